@@ -1,0 +1,63 @@
+import type { Picture } from './picture.ts';
+
+export type Samples = Uint8Array | Uint16Array | Int16Array | Float32Array;
+
+/** The colours of the top-left 2×2 pixels, row by row, with the top row first. */
+export type Mosaic = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
+
+/** What a pixel is, when it is not a plain measurement. */
+export const PixelFlag = { measured: 0, missing: 1, clippedHigh: 2, clippedLow: 3 } as const;
+
+/** One exposure, upright, in its file's own units and depth. Its arrays are in shared memory. */
+export interface Frame {
+  readonly name: string;
+  /** Its place in the input, from 1, counting the frames that were left out. */
+  readonly number: number;
+  readonly width: number;
+  readonly height: number;
+  /** A mosaic has one channel. */
+  readonly channels: 1 | 3;
+  readonly bits: number;
+  /** Top row first; colour is interleaved RGB. A value that is not finite is missing. */
+  readonly samples: Samples;
+  /** One `PixelFlag` a pixel. Absent when every pixel is measured. */
+  readonly flags?: Uint8Array;
+  readonly mosaic?: Mosaic;
+}
+
+export interface LeftOutFrame {
+  readonly name: string;
+  readonly number: number;
+  readonly reason: string;
+}
+
+/** What the exports carry over from the input. */
+export interface StackMetadata {
+  readonly colourProfile?: Uint8Array;
+  /** Width and height of a frame pixel, in micrometres. */
+  readonly pixelSize?: readonly [number, number];
+}
+
+/** Frames of one scene, all of one size and kind, with the files that the settings name already read. */
+export interface Stack {
+  readonly name: string;
+  readonly frames: readonly Frame[];
+  /** Frames of the input that are not in `frames`: unreadable, of another size, or not chosen. */
+  readonly leftOut: readonly LeftOutFrame[];
+  readonly metadata: StackMetadata;
+  readonly warnings: readonly string[];
+  /** Known motion, for each of `frames`: its pixel (x, y) shows reference position (x + dx, y + dy). */
+  readonly shifts?: readonly (readonly [number, number])[];
+  /** A measured point-spread function: the whole of H, in output pixels, in one channel. */
+  readonly measuredBlur?: Picture;
+}
+
+interface SamplesConstructor<Kind extends Samples> {
+  new (buffer: SharedArrayBuffer): Kind;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** Zeroed samples that worker threads can read without a copy. */
+export function sharedSamples<Kind extends Samples>(kind: SamplesConstructor<Kind>, length: number): Kind {
+  return new kind(new SharedArrayBuffer(length * kind.BYTES_PER_ELEMENT));
+}

@@ -1,0 +1,82 @@
+/** A byte address in a heap. */
+export type Pointer = number;
+
+const PAGE_BYTES = 65536;
+const CACHE_LINE_BYTES = 64;
+const compiled = new Map<string, WebAssembly.Module>();
+
+/** WebAssembly memory, handed out and taken back like a stack. */
+export class Heap {
+  private readonly memory = new WebAssembly.Memory({ initial: 2 });
+  private readonly instances = new Map<string, unknown>();
+  // The first page is left to the modules' own constants.
+  private top: Pointer = PAGE_BYTES;
+  private highWater: Pointer = PAGE_BYTES;
+
+  /** The functions of a generated kernel module, working on this heap. */
+  load<Kernels>(base64: string): Kernels {
+    if (!this.instances.has(base64)) {
+      const module =
+        compiled.get(base64) ?? new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
+      compiled.set(base64, module);
+      this.instances.set(base64, new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports);
+    }
+    return this.instances.get(base64) as Kernels;
+  }
+
+  /** Room for `count` zeroed four-byte values. This may move the memory: take views afterwards. */
+  allocate(count: number): Pointer {
+    const start = this.top;
+    const end = start + Math.ceil((count * 4) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+    // The spare line lets a kernel load a whole vector at the end of an array.
+    const missing = end + CACHE_LINE_BYTES - this.memory.buffer.byteLength;
+    if (missing > 0) this.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 2, 2 ** 26)) / PAGE_BYTES));
+    if (start < this.highWater) this.bytes(start, Math.min(end, this.highWater) - start).fill(0);
+    this.top = end;
+    this.highWater = Math.max(this.highWater, end);
+    return start;
+  }
+
+  /** A copy of `values` on the heap. */
+  store(values: ArrayLike<number>): Pointer {
+    const pointer = this.allocate(values.length);
+    this.floats(pointer, values.length).set(values);
+    return pointer;
+  }
+
+  /** A point to come back to with `release`. */
+  mark(): Pointer {
+    return this.top;
+  }
+
+  /** Frees all that was allocated since `mark`. */
+  release(mark: Pointer): void {
+    this.top = mark;
+  }
+
+  /** Runs `work`, and frees what it allocated. */
+  scoped<Output>(work: () => Output): Output {
+    const mark = this.mark();
+    try {
+      return work();
+    } finally {
+      this.release(mark);
+    }
+  }
+
+  floats(pointer: Pointer, count: number): Float32Array {
+    return new Float32Array(this.memory.buffer, pointer, count);
+  }
+
+  doubles(pointer: Pointer, count: number): Float64Array {
+    return new Float64Array(this.memory.buffer, pointer, count);
+  }
+
+  integers(pointer: Pointer, count: number): Int32Array {
+    return new Int32Array(this.memory.buffer, pointer, count);
+  }
+
+  bytes(pointer: Pointer, count: number): Uint8Array {
+    return new Uint8Array(this.memory.buffer, pointer, count);
+  }
+}

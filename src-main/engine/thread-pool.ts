@@ -1,0 +1,62 @@
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { InputError } from '../../src-core/input-error.ts';
+import { type Pool, type Remote, remote } from '../../src-core/pool.ts';
+import type { WorkerTasks } from '../../src-core/reconstruction/worker-tasks.ts';
+
+export interface Call {
+  readonly id: number;
+  readonly name: string;
+  readonly input: unknown[];
+}
+
+export interface Reply {
+  readonly id: number;
+  readonly output?: unknown;
+  readonly fault?: { readonly name: string; readonly message: string; readonly stack?: string };
+}
+
+export interface ThreadPool {
+  readonly workers: Pool<WorkerTasks>;
+  /** Ends the threads. Calls that are under way reject. */
+  close(): Promise<void>;
+}
+
+function connect(thread: Worker): Remote<WorkerTasks> {
+  const waiting = new Map<number, { resolve(output: unknown): void; reject(error: Error): void }>();
+  let nextId = 0;
+  let death: Error | undefined;
+  const die = (error: Error): void => {
+    death ??= error;
+    for (const { reject } of waiting.values()) reject(death);
+    waiting.clear();
+  };
+  thread.on('error', die);
+  thread.on('exit', () => die(new Error('A worker thread ended before its work was done.')));
+  thread.on('message', ({ id, output, fault }: Reply) => {
+    const call = waiting.get(id);
+    waiting.delete(id);
+    if (!fault) call?.resolve(output);
+    else call?.reject(Object.assign(fault.name === 'InputError' ? new InputError() : new Error(), fault));
+  });
+  return remote<WorkerTasks>(
+    (name, input) =>
+      new Promise((resolve, reject) => {
+        if (death) throw death;
+        waiting.set(nextId, { resolve, reject });
+        thread.postMessage({ id: nextId++, name, input } satisfies Call);
+      }),
+  );
+}
+
+/** Starts the engine's threads. The build puts their script beside this one. */
+export function startThreadPool(threads: number = availableParallelism()): ThreadPool {
+  const script = new URL('./worker.js', import.meta.url);
+  const started = Array.from({ length: threads }, () => new Worker(script, { execArgv: [] }));
+  return {
+    workers: started.map(connect),
+    close: async (): Promise<void> => {
+      await Promise.all(started.map((thread) => thread.terminate()));
+    },
+  };
+}

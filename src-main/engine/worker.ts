@@ -1,0 +1,16 @@
+import { parentPort } from 'node:worker_threads';
+import { createWorkerTasks } from '../../src-core/reconstruction/worker-tasks.ts';
+import type { Call, Reply } from './thread-pool.ts';
+
+const tasks = createWorkerTasks() as unknown as Record<string, (...input: unknown[]) => unknown>;
+
+function answer({ id, name, input }: Call): Reply {
+  try {
+    return { id, output: tasks[name](...input) };
+  } catch (error) {
+    const fault = error instanceof Error ? error : new Error(String(error));
+    return { id, fault: { name: fault.name, message: fault.message, stack: fault.stack } };
+  }
+}
+
+parentPort?.on('message', (call: Call) => parentPort?.postMessage(answer(call)));
