@@ -1,0 +1,50 @@
+import type { Rectangle } from './picture.ts';
+import type { Frame } from './stack.ts';
+import { surveyValues } from './survey.ts';
+
+/** Values at or past these are censored. A level is infinite where nothing is clipped. */
+export interface ClipLevels {
+  readonly low: number;
+  readonly high: number;
+}
+
+const SURVEY_SIZE = 100_000;
+const LEAST_PILE = 8;
+/** With fewer levels than this the input is a drawing, whose extremes are its real values. */
+const LEAST_LEVELS = 8;
+
+/** Whether more pixels sit on the end value than on its neighbours, which a fading tail never does. */
+function isPiledUp(values: Float32Array, end: number): boolean {
+  const nearest = new Array<number>(LEAST_LEVELS).fill(Number.POSITIVE_INFINITY);
+  const counts = new Array<number>(LEAST_LEVELS).fill(0);
+  for (let i = 0; i < values.length; i++) {
+    const distance = Math.abs(values[i] - end);
+    if (distance > nearest[LEAST_LEVELS - 1]) continue;
+    let rank = 0;
+    while (nearest[rank] < distance) rank++;
+    if (nearest[rank] !== distance) {
+      nearest.copyWithin(rank + 1, rank)[rank] = distance;
+      counts.copyWithin(rank + 1, rank)[rank] = 0;
+    }
+    counts[rank]++;
+  }
+  return counts[LEAST_LEVELS - 1] > 0 && counts[0] >= LEAST_PILE && counts[0] > 1.25 * counts[1];
+}
+
+/**
+ * Finds clipping from the values alone. The file's depth says little: twelve bits are stored in sixteen, black
+ * has a pedestal, and the result must not change when the input is scaled or offset.
+ */
+export function findClipLevels(frames: readonly Frame[], region: Rectangle): ClipLevels {
+  const values = surveyValues(frames, region, SURVEY_SIZE);
+  let least = Number.POSITIVE_INFINITY;
+  let most = Number.NEGATIVE_INFINITY;
+  for (let i = 0; i < values.length; i++) {
+    least = Math.min(least, values[i]);
+    most = Math.max(most, values[i]);
+  }
+  return {
+    low: isPiledUp(values, least) ? least : Number.NEGATIVE_INFINITY,
+    high: isPiledUp(values, most) ? most : Number.POSITIVE_INFINITY,
+  };
+}
