@@ -1,0 +1,77 @@
+// Bundles everything that runs in Node or in Electron's main process.
+
+import { existsSync } from 'node:fs';
+import { readdir, readFile, rm } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+
+const ENTRY_POINTS = {
+  cli: 'src-main/cli/main.ts',
+  worker: 'src-main/engine/worker.ts',
+  engine: 'src-main/engine/process.ts',
+  library: 'src-main/library/index.ts',
+  desktop: 'src-main/desktop/main.ts',
+};
+
+// Every run loads these, and one bundled file loads several times faster than their many small ones.
+const BUNDLED = ['commander', 'fft.js', 'zod'];
+
+/** Zod's index pulls in its messages in every language. Only the English ones are ever shown. */
+const englishOnly = {
+  name: 'english-only',
+  setup(plugin) {
+    plugin.onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    }));
+  },
+};
+
+/** Leaves a module that is not written yet to fail when it is loaded, so that the rest can be run. */
+const allowUnwritten = {
+  name: 'allow-unwritten',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^\..*\.ts$/ }, ({ path, resolveDir }) =>
+      existsSync(join(resolveDir, path)) ? undefined : { path, external: true },
+    );
+  },
+};
+
+export async function buildNode(outdir) {
+  const { dependencies, optionalDependencies } = JSON.parse(await readFile('package.json', 'utf8'));
+  const installed = Object.keys({ ...dependencies, ...optionalDependencies });
+  const common = {
+    outdir,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    external: ['electron', ...installed.filter((name) => !BUNDLED.includes(name))],
+    logLevel: 'warning',
+  };
+  const { metafile } = await build({
+    ...common,
+    entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
+    format: 'esm',
+    // Chunks lie beside the entry points, so each finds worker.js and engine.js relative to itself.
+    splitting: true,
+    chunkNames: 'chunk-[hash]',
+    metafile: true,
+    plugins: [englishOnly, allowUnwritten],
+    // Bundled CommonJS packages call require.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+    },
+  });
+  // A sandboxed preload script must be one CommonJS file.
+  if (existsSync('src-main/desktop/preload.ts'))
+    await build({
+      ...common,
+      entryPoints: ['src-main/desktop/preload.ts'],
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+    });
+
+  const current = new Set(Object.keys(metafile.outputs).map((path) => basename(path)));
+  for (const name of await readdir(outdir)) {
+    if (name.startsWith('chunk-') && !current.has(name)) await rm(join(outdir, name));
+  }
+}

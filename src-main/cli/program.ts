@@ -1,0 +1,35 @@
+import { Command } from 'commander';
+import { VERSION } from '../version.ts';
+
+type AddCommand = (program: Command) => void;
+
+const COMMANDS = new Map<string, () => Promise<AddCommand>>([
+  ['reconstruct', async () => (await import('./reconstruct.ts')).addReconstructCommand],
+  ['demo', async () => (await import('./demo.ts')).addDemoCommand],
+  ['simulate', async () => (await import('./simulate.ts')).addSimulateCommand],
+  ['inspect', async () => (await import('./inspect.ts')).addInspectCommand],
+  ['compare', async () => (await import('./compare.ts')).addCompareCommand],
+  ['ui', async () => (await import('./ui.ts')).addUiCommand],
+]);
+
+/** The command line. Given a command's name it loads that command alone, since start-up is part of every run. */
+export async function createProgram(commandName?: string): Promise<Command> {
+  const program = new Command('resolvent')
+    .description('Turns several frames of one scene into a sharper, larger image, and a map of its uncertainty.')
+    .version(VERSION)
+    .configureOutput({ outputError: (text, write) => write(usageSentence(text)) })
+    .exitOverride();
+  const named = COMMANDS.get(commandName ?? '');
+  for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
+  return program;
+}
+
+/** Commander's complaint, in the form of our own. */
+function usageSentence(text: string): string {
+  const [complaint, suggestion] = text
+    .trim()
+    .replace(/^error: /, '')
+    .split('\n');
+  const sentence = complaint[0].toUpperCase() + complaint.slice(1).replace(/\.$/, '');
+  return `resolvent: ${sentence}${suggestion ? ` ${suggestion.replace('(Did', '(did')}` : ''}.\n`;
+}

@@ -1,0 +1,75 @@
+import type { Progress, RunEvent, Stage } from '../../src-core/reconstruction/run.ts';
+import { formatDuration, printable } from './terminal-text.ts';
+
+export interface ProgressDisplay {
+  update(progress: Progress): void;
+  /** For a run's `onEvent`. */
+  onEvent(event: RunEvent): void;
+  /** Clears the bar. Call it before printing anything else. */
+  finish(): void;
+}
+
+export interface ProgressOptions {
+  readonly quiet?: boolean;
+  /** Goes before each line. */
+  readonly label?: string;
+  readonly stream?: Pick<NodeJS.WriteStream, 'isTTY' | 'columns'> & { write(text: string): unknown };
+  /** The time in milliseconds. */
+  readonly now?: () => number;
+}
+
+const STAGE_NAMES: Readonly<Record<Stage, string>> = {
+  reading: 'Reading',
+  registering: 'Registering',
+  learning: 'Learning blur and noise',
+  'warming up': 'Warming up',
+  sampling: 'Sampling',
+  tiles: 'Sampling tiles',
+  writing: 'Writing',
+};
+const BAR_CELLS = 24;
+const BAR_INTERVAL_MS = 80;
+const LINE_INTERVAL_MS = 5000;
+const CLEAR_LINE = '\r\x1b[K';
+
+function bar(share: number): string {
+  const filled = Math.round(Math.min(1, Math.max(0, share)) * BAR_CELLS);
+  return '█'.repeat(filled) + '░'.repeat(BAR_CELLS - filled);
+}
+
+/** Progress and the time left, on standard error: a bar on a terminal, plain lines elsewhere. */
+export function createProgress(options: ProgressOptions = {}): ProgressDisplay {
+  const { quiet, label, stream = process.stderr, now = (): number => performance.now() } = options;
+  const isTerminal = stream.isTTY && process.env.TERM !== 'dumb';
+  let shown: { stage: Stage; time: number } | undefined;
+  // The pace is measured over the whole reconstruction once it has started, and over each stage before that.
+  let origin: { span: Stage | 'run'; time: number; share: number } | undefined;
+
+  function update({ stage, done, total, fraction }: Progress): void {
+    if (quiet) return;
+    const time = now();
+    const share = fraction ?? (total > 0 ? done / total : 0);
+    const span = fraction === undefined ? stage : 'run';
+    if (origin?.span !== span || share < origin.share) origin = { span, time, share };
+    if (shown?.stage === stage && time - shown.time < (isTerminal ? BAR_INTERVAL_MS : LINE_INTERVAL_MS)) return;
+    shown = { stage, time };
+
+    const secondsLeft = (((time - origin.time) / 1000) * (1 - share)) / (share - origin.share);
+    const left = share > origin.share && share < 1 ? `${formatDuration(secondsLeft)} left` : '';
+    const steps = total > 1 ? ` ${done} of ${total}` : '';
+    const text = `${label ? `${printable(label)}: ` : ''}${STAGE_NAMES[stage]}${steps}${left && `, ${left}`}`;
+    if (isTerminal) stream.write(CLEAR_LINE + `${bar(share)} ${text}`.slice(0, (stream.columns || 80) - 1));
+    else stream.write(`${text}\n`);
+  }
+
+  return {
+    update,
+    onEvent(event: RunEvent): void {
+      if (event.type === 'progress') update(event.progress);
+    },
+    finish(): void {
+      if (isTerminal && shown) stream.write(CLEAR_LINE);
+      shown = undefined;
+    },
+  };
+}

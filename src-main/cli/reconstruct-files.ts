@@ -1,0 +1,41 @@
+import type { Report } from '../../src-core/reconstruction/result.ts';
+import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import { completeReport, reconstructStack, secondsSince } from '../engine/reconstruct-stack.ts';
+import type { ThreadPool } from '../engine/thread-pool.ts';
+import { openStack } from '../formats/open-stack.ts';
+import { checkOutputFolder, writeResults } from '../formats/results.ts';
+import type { ProgressDisplay } from './progress.ts';
+
+export interface FileJob {
+  readonly inputs: readonly string[];
+  readonly settings: Settings;
+  readonly out: string;
+  readonly force: boolean;
+}
+
+export interface Surroundings {
+  readonly pool: ThreadPool;
+  readonly signal: AbortSignal;
+  readonly progress: ProgressDisplay;
+}
+
+/** One stack, from its files to its folder of results. */
+export async function reconstructFiles(job: FileJob, { pool, signal, progress }: Surroundings): Promise<Report> {
+  const { inputs, settings, out, force } = job;
+  try {
+    await checkOutputFolder(out, { force, inputs });
+    const start = performance.now();
+    const stack = await openStack(inputs, settings, {
+      signal,
+      onProgress: (done, total) => progress.update({ stage: 'reading', done, total }),
+    });
+    const reading = secondsSince(start);
+    const sampled = await reconstructStack(stack, settings, { pool, signal, onEvent: progress.onEvent });
+    const result = completeReport(sampled, { reading });
+    progress.update({ stage: 'writing', done: 0, total: 1 });
+    await writeResults(out, result, { stack, force });
+    return result.report;
+  } finally {
+    progress.finish();
+  }
+}
