@@ -1,14 +1,12 @@
 import type { Report } from '../../src-core/reconstruction/result.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
 import { completeReport, reconstructStack, secondsSince } from '../engine/reconstruct-stack.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { checkOutputFolder, writeResults } from '../formats/results.ts';
+import type { Job } from './job.ts';
 import type { ProgressDisplay } from './progress.ts';
 
-export interface FileJob {
-  readonly inputs: readonly string[];
-  readonly settings: Settings;
+export interface Destination {
   readonly out: string;
   readonly force: boolean;
 }
@@ -20,8 +18,11 @@ export interface Surroundings {
 }
 
 /** One stack, from its files to its folder of results. */
-export async function reconstructFiles(job: FileJob, { pool, signal, progress }: Surroundings): Promise<Report> {
-  const { inputs, settings, out, force } = job;
+export async function reconstructFiles(
+  { inputs, settings, choices }: Job,
+  { out, force }: Destination,
+  { pool, signal, progress }: Surroundings,
+): Promise<Report> {
   try {
     await checkOutputFolder(out, { force, inputs });
     const start = performance.now();
@@ -30,7 +31,7 @@ export async function reconstructFiles(job: FileJob, { pool, signal, progress }:
       onProgress: (done, total) => progress.update({ stage: 'reading', done, total }),
     });
     const reading = secondsSince(start);
-    const sampled = await reconstructStack(stack, settings, { pool, signal, onEvent: progress.onEvent });
+    const sampled = await reconstructStack(stack, settings, { pool, choices, signal, onEvent: progress.onEvent });
     const result = completeReport(sampled, { reading });
     progress.update({ stage: 'writing', done: 0, total: 1 });
     await writeResults(out, result, { stack, force });

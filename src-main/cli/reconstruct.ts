@@ -1,25 +1,26 @@
 import type { Command } from 'commander';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { interruptSignal } from './interruption.ts';
+import { jobFromArguments } from './job.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
-import { addSettingOptions, settingsFromOptions } from './setting-options.ts';
+import { addSettingOptions } from './setting-options.ts';
 import { printSummary, printWarnings } from './summary.ts';
 
-interface Options extends OutputOptions {
+export interface ReconstructOptions extends OutputOptions {
   readonly out: string;
+  readonly batch?: boolean;
 }
 
-async function reconstruct(inputs: string[], options: Options): Promise<void> {
-  const settings = settingsFromOptions(options);
+async function reconstruct(inputs: string[], options: ReconstructOptions): Promise<void> {
   const { out, force = false, quiet } = options;
+  const job = await jobFromArguments(inputs, options);
   // The threads start up while the readers load and the files are read.
-  const pool = startThreadPool(settings.threads);
+  const pool = startThreadPool(job.settings.threads);
   try {
     const signal = interruptSignal();
     const { reconstructFiles } = await import('./reconstruct-files.ts');
-    const progress = createProgress({ quiet });
-    const report = await reconstructFiles({ inputs, settings, out, force }, { pool, signal, progress });
+    const report = await reconstructFiles(job, { out, force }, { pool, signal, progress: createProgress({ quiet }) });
     printWarnings(report);
     if (options.json) printJson(report);
     else if (!quiet) printSummary(report, out, process.uptime());
@@ -32,8 +33,12 @@ export function addReconstructCommand(program: Command): void {
   const command = program
     .command('reconstruct')
     .description('Make the sharper image and its uncertainty map.')
-    .argument('<input...>', 'Image files, a folder of them, or one video or multi-frame file.')
+    .argument('<input...>', 'Image files, a folder of them, one video or multi-frame file, or a project.')
     .requiredOption('-o, --out <dir>', 'The folder for the results.')
-    .action(reconstruct);
+    .option('--batch', 'The input is a folder of stacks. Each gets a folder of results; those done are skipped.')
+    .action(async (inputs: string[], options: ReconstructOptions) => {
+      if (options.batch) await (await import('./batch.ts')).reconstructBatch(inputs, options);
+      else await reconstruct(inputs, options);
+    });
   addSettingOptions(addOutputOptions(command));
 }

@@ -5,11 +5,13 @@ import type { Run, RunOptions } from '../../src-core/reconstruction/run.ts';
 import type { Settings } from '../../src-core/reconstruction/settings.ts';
 import { alignStack } from '../../src-core/registration/align-stack.ts';
 import { VERSION } from '../version.ts';
+import { excludedIndices, type FrameChoices, NO_CHOICES, withEditedMotion } from './frame-choices.ts';
 import { startThreadPool, type ThreadPool } from './thread-pool.ts';
 
 export interface StackOptions extends RunOptions {
   /** Threads that are already running. Without them, some are started and ended. */
   readonly pool?: ThreadPool;
+  readonly choices?: FrameChoices;
 }
 
 /** Adds the times of the stages that ran outside the sampler, and the versions of what ran. */
@@ -29,13 +31,15 @@ export async function startStack(
   settings: Settings,
   options: StackOptions & { readonly pool: ThreadPool },
 ): Promise<{ run: Run; registeringSeconds: number }> {
-  const { pool, signal, onEvent, live } = options;
+  const { pool, signal, onEvent, live, choices = NO_CHOICES } = options;
   const start = performance.now();
-  const alignment = await alignStack(stack, settings, pool.workers, {
+  const measured = await alignStack(stack, settings, pool.workers, {
     signal,
+    excluded: excludedIndices(stack, choices),
     onProgress: (done, total) => onEvent?.({ type: 'progress', progress: { stage: 'registering', done, total } }),
   });
   const registeringSeconds = secondsSince(start);
+  const alignment = withEditedMotion(measured, stack, choices);
   const run = startReconstruction({ stack, alignment, settings }, pool.workers, { signal, onEvent, live });
   return { run, registeringSeconds };
 }

@@ -1,0 +1,5 @@
+export const PROJECT_EXTENSION = 'resolvent';
+
+export function isProjectPath(path: string): boolean {
+  return path.toLowerCase().endsWith(`.${PROJECT_EXTENSION}`);
+}
