@@ -10,11 +10,15 @@ const ENTRY_POINTS = {
   worker: 'src-main/engine/worker.ts',
   engine: 'src-main/engine/process.ts',
   library: 'src-main/library/index.ts',
-  desktop: 'src-main/desktop/main.ts',
 };
 
-// Every run loads these, and one bundled file loads several times faster than their many small ones.
-const BUNDLED = ['commander', 'fft.js', 'zod'];
+// Development dependencies are bundled, and the others are not. Zod is installed for the library's types, and bundled
+// too, since one file loads several times faster than its many.
+const BUNDLED = ['zod'];
+
+// Bundled CommonJS packages call require.
+const REQUIRE =
+  "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);";
 
 /** Zod's index pulls in its messages in every language. Only the English ones are ever shown. */
 const englishOnly = {
@@ -36,6 +40,7 @@ const allowUnwritten = {
   },
 };
 
+/** Gives the paths of the modules that it bundled. */
 export async function buildNode(outdir) {
   const { dependencies, optionalDependencies } = JSON.parse(await readFile('package.json', 'utf8'));
   const installed = Object.keys({ ...dependencies, ...optionalDependencies });
@@ -45,33 +50,28 @@ export async function buildNode(outdir) {
     platform: 'node',
     target: 'node20',
     external: ['electron', ...installed.filter((name) => !BUNDLED.includes(name))],
+    plugins: [englishOnly, allowUnwritten],
+    metafile: true,
     logLevel: 'warning',
   };
-  const { metafile } = await build({
-    ...common,
-    entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
-    format: 'esm',
+  const modules = { ...common, format: 'esm', banner: { js: REQUIRE } };
+  const builds = await Promise.all([
     // Chunks lie beside the entry points, so each finds worker.js and engine.js relative to itself.
-    splitting: true,
-    chunkNames: 'chunk-[hash]',
-    metafile: true,
-    plugins: [englishOnly, allowUnwritten],
-    // Bundled CommonJS packages call require.
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
-    },
-  });
-  // A sandboxed preload script must be one CommonJS file.
-  if (existsSync('src-main/desktop/preload.ts'))
-    await build({
-      ...common,
-      entryPoints: ['src-main/desktop/preload.ts'],
-      format: 'cjs',
-      outExtension: { '.js': '.cjs' },
-    });
+    build({
+      ...modules,
+      entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
+      splitting: true,
+      chunkNames: 'chunk-[hash]',
+    }),
+    // Electron's main process shares no chunk, so all its code stays in the archive, whose integrity is checked.
+    build({ ...modules, entryPoints: { desktop: 'src-main/desktop/main.ts' } }),
+    // A sandboxed preload script must be one CommonJS file.
+    build({ ...common, entryPoints: ['src-main/desktop/preload.ts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
+  ]);
 
-  const current = new Set(Object.keys(metafile.outputs).map((path) => basename(path)));
+  const current = new Set(Object.keys(builds[0].metafile.outputs).map((path) => basename(path)));
   for (const name of await readdir(outdir)) {
     if (name.startsWith('chunk-') && !current.has(name)) await rm(join(outdir, name));
   }
+  return builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 }

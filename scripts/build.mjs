@@ -1,28 +1,45 @@
-// node scripts/build.mjs [OUT_DIR] [--no-renderer] [--no-types]
+// node scripts/build.mjs [OUT_DIR] [--no-renderer] [--types]
+
+import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { copyFile, rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { buildKernels } from './build-kernels.mjs';
 import { buildNode } from './build-node.mjs';
+import { thirdPartyNotices } from './notices.mjs';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { 'no-renderer': { type: 'boolean' }, 'no-types': { type: 'boolean' } },
+  options: { 'no-renderer': { type: 'boolean' }, types: { type: 'boolean' } },
 });
 const root = fileURLToPath(new URL('..', import.meta.url));
-const out = positionals[0] ? resolve(positionals[0]) : resolve(root, 'dist');
+const out = positionals[0] ? resolve(positionals[0]) : join(root, 'dist');
 process.chdir(root);
 
+/** Gives the paths of the modules that it bundled. */
 async function buildRenderer() {
   const { build } = await import('vite');
-  await build({
+  const { output } = await build({
     configFile: 'vite.config.ts',
     logLevel: 'warn',
-    build: { outDir: resolve(out, 'renderer'), emptyOutDir: true },
+    build: { outDir: join(out, 'renderer'), emptyOutDir: true },
   });
+  return output.flatMap((file) => file.moduleIds ?? []);
+}
+
+async function buildTypes() {
+  await rm(join(out, 'types'), { recursive: true, force: true });
+  const words = ['node_modules/typescript/bin/tsc', '-p', 'src-main/library', '--outDir', join(out, 'types')];
+  execFileSync(process.execPath, words, { stdio: 'inherit' });
 }
 
 await buildKernels();
-await buildNode(out);
-if (!values['no-renderer'] && existsSync('vite.config.ts')) await buildRenderer();
+const bundled = await buildNode(out);
+if (!values['no-renderer'] && existsSync('vite.config.ts')) bundled.push(...(await buildRenderer()));
+if (values.types) await buildTypes();
+await copyFile('assets/icon.png', join(out, 'icon.png'));
+// An installed application's engine runs outside the archive that holds the project's own package.json.
+await writeFile(join(out, 'package.json'), '{ "type": "module" }\n');
+await writeFile(join(out, 'THIRD-PARTY-NOTICES.txt'), await thirdPartyNotices(bundled));

@@ -1,0 +1,69 @@
+import { fileURLToPath } from 'node:url';
+import { app, BrowserWindow, dialog, nativeTheme } from 'electron';
+import type { Application } from '../api/host.ts';
+import { WINDOW_URL } from './security.ts';
+
+export const ICON_PATH: string = fileURLToPath(new URL('./icon.png', import.meta.url));
+
+/** The one window, hidden until its page has been painted. */
+export function createWindow(): BrowserWindow {
+  const window = new BrowserWindow({
+    name: 'main',
+    windowStatePersistence: true,
+    title: 'Resolvent',
+    icon: ICON_PATH,
+    width: 1360,
+    height: 860,
+    minWidth: 900,
+    minHeight: 600,
+    show: false,
+    backgroundColor: nativeTheme.shouldUseDarkColors ? '#17181b' : '#f5f5f6',
+    webPreferences: {
+      preload: fileURLToPath(new URL('./preload.cjs', import.meta.url)),
+      contextIsolation: true,
+      sandbox: true,
+      nodeIntegration: false,
+      webviewTag: false,
+      spellcheck: false,
+      devTools: !app.isPackaged,
+    },
+  });
+  window.once('ready-to-show', () => window.show());
+  // The title names the document, which the main process knows.
+  window.on('page-title-updated', (event) => event.preventDefault());
+  return window;
+}
+
+/** Asks before unsaved results are lost, and brings the page back if its process dies. */
+export function guardResults(window: BrowserWindow, application: Application): void {
+  window.on('close', (event) => {
+    if (!application.hasUnsavedResults()) return;
+    const buttons = ['Save Project…', 'Cancel', 'Quit Without Saving'];
+    const [save, cancel, discard] = buttons.keys();
+    const answer = dialog.showMessageBoxSync(window, {
+      type: 'warning',
+      message: 'Quit without saving the result?',
+      detail: 'It has been neither exported nor saved in a project.',
+      buttons,
+      defaultId: save,
+      cancelId: cancel,
+      noLink: true,
+    });
+    if (answer !== discard) event.preventDefault();
+    if (answer === save) application.command('save');
+  });
+  // The page's own guard is for a browser. Here it would keep the window open without a word.
+  window.webContents.on('will-prevent-unload', (event) => event.preventDefault());
+  window.webContents.on('render-process-gone', async (_, { reason }) => {
+    if (reason === 'clean-exit' || window.isDestroyed()) return;
+    const { response } = await dialog.showMessageBox(window, {
+      type: 'error',
+      message: 'The window stopped working.',
+      detail: 'Your frames, settings and result are safe.',
+      buttons: ['Reload the Window', 'Quit'],
+      cancelId: 0,
+    });
+    if (response === 0) await window.loadURL(WINDOW_URL);
+    else window.close();
+  });
+}
