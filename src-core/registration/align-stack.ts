@@ -6,10 +6,9 @@ import { keptCount, type Settings } from '../reconstruction/settings.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
 import { namedReference, regionToMatch, unusableReference } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
+import { type Attempt, electReference, matching } from './election.ts';
 import { luminanceOf } from './luminance.ts';
 import { MOTION_MODELS } from './motion-models.ts';
-import type { FrameFit } from './register-frame.ts';
-import { quantile } from './statistics.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -17,13 +16,6 @@ export interface AlignOptions {
   readonly onProgress?: (done: number, total: number) => void;
   /** Indices of the frames that the user left out. */
   readonly excluded?: readonly number[];
-}
-
-/** The frames fitted so far to one reference, by index. The reference is among them. */
-interface Attempt {
-  readonly id: number;
-  readonly reference: number;
-  readonly fits: Map<number, FrameFit>;
 }
 
 const REASONS = {
@@ -35,42 +27,8 @@ const REASONS = {
 };
 /** Frames with a shorter side hold no block to match. */
 const SHORTEST_SIDE = 12;
-/** A would-be reference is tried against this many frames. */
-const JURY = 12;
 
 let nextTargetId = 0;
-
-/** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
-function matching({ reference, fits }: Attempt): number[] {
-  const others = [...fits].filter(([index, fit]) => index !== reference && fit.matches);
-  const usual = (others[0]?.[1].correlations ?? []).map((_, level) =>
-    quantile(
-      others.map(([, fit]) => fit.correlations[level]),
-      0.5,
-    ),
-  );
-  const level = usual.findIndex((correlation) => correlation >= 0.6);
-  const agreeing = others.filter(([, fit]) => level < 0 || fit.correlations[level] >= 0.4 * usual[level]);
-  return [reference, ...agreeing.map(([index]) => index)];
-}
-
-/** The first candidate that half of its jury matches, or failing that, the one that most match. */
-async function electReference(
-  candidates: readonly number[],
-  tryOut: (reference: number, jury: number[]) => Promise<Attempt>,
-): Promise<Attempt> {
-  const count = candidates.length;
-  const places = new Set([0, 1, 2, 3, count >> 2, count >> 1, (3 * count) >> 2].filter((place) => place < count));
-  let best: Attempt | undefined;
-  for (const place of places) {
-    const first = Math.max(0, Math.min(place, count - JURY));
-    const jury = candidates.slice(first, first + JURY);
-    const attempt = await tryOut(candidates[place], jury);
-    if (!best || matching(attempt).length > matching(best).length) best = attempt;
-    if (2 * matching(best).length >= Math.max(jury.length, 3)) break;
-  }
-  return best as Attempt;
-}
 
 /** Why each frame that is plainly useless is left out. Blank frames are kept if there is nothing else. */
 function screenFrames(

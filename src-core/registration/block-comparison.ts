@@ -30,6 +30,8 @@ export interface Comparison {
   readonly contrast: number;
   /** For each block, the precision of its pixels: small where it is noise, or where the scene changed. */
   readonly weights: readonly number[];
+  /** The variance of the difference in a quiet block. */
+  readonly noise: number;
   /** The mean correlation of the blocks, by their votes. */
   readonly correlation: number;
   /** How many blocks of equal vote that mean is worth. */
@@ -40,6 +42,9 @@ export interface Comparison {
 const PATCH_MARGIN = 7;
 /** Aliasing leaves residuals as if each block were displaced by at least this many pixels. */
 const LEAST_JITTER = 0.02;
+
+/** The squared gradient that noise may give a block along one axis, over the variance of a quiet block's difference. */
+const NOISE_GRADIENT = 0.4;
 
 /** The plane to sample for each block: the pyramid's if it has one at this scale, or else a patch read for it. */
 export function planesFor(space: Workspace, level: Level, pyramid: Pyramid, toFrame: Homography): Plane[] {
@@ -90,16 +95,36 @@ function measureBlocks(space: Workspace, { blocks }: Level, planes: readonly Pla
 }
 
 /** A block should differ by noise, plus a jitter times its gradient. One that differs by much more is ignored. */
-function weigh(moments: readonly Moments[], contrast: number): number[] {
+function weigh(moments: readonly Moments[], contrast: number): Pick<Comparison, 'weights' | 'noise'> {
   const misfits = moments.map(({ tt, tf, ff }) => Math.max(0, ff / contrast ** 2 - (2 * tf) / contrast + tt));
   const noise = quantile(misfits, 0.3) + 1e-10;
-  const signalShares = moments.map(({ tt }) => ((tt * tt) / (tt * tt + (1.5 * noise) ** 2)) ** 2);
+  const signalShares = moments.map(({ tf }) => (tf > 0 ? (1 + ((contrast * noise) / tf) ** 2) ** -2 : 0));
   const jitters = moments.map(({ xx, yy }, index) => (misfits[index] - noise) / (xx + yy));
   const jitter = Math.max(LEAST_JITTER ** 2, weightedMedian(jitters, signalShares));
-  return moments.map(({ xx, yy }, index) => {
+  const weights = moments.map(({ xx, yy }, index) => {
     const expected = noise + jitter * (xx + yy);
     return signalShares[index] / (expected * (1 + (misfits[index] / (4 * expected)) ** 2));
   });
+  return { weights, noise };
+}
+
+/**
+ * The same comparison, with gradients only as far as they stand above noise. Noise gives every block a gradient in
+ * every direction, which would pass for knowledge of motions that the scene leaves open.
+ */
+export function withoutNoiseGradients(comparison: Comparison): Comparison {
+  const floor = NOISE_GRADIENT * comparison.noise;
+  const discounted = (energy: number): number => (energy > floor ? (energy - floor) ** 2 / energy : 1e-3 * energy);
+  const moments = comparison.moments.map((block) => {
+    const { xx, xy, yy } = block;
+    const gap = Math.hypot((xx - yy) / 2, xy);
+    const strong = discounted((xx + yy) / 2 + gap);
+    const weak = discounted(Math.max(0, (xx + yy) / 2 - gap));
+    const stretch = gap > 0 ? (strong - weak) / (2 * gap) : 0;
+    const [mean, skew] = [(strong + weak) / 2, (stretch * (xx - yy)) / 2];
+    return { ...block, xx: mean + skew, xy: stretch * xy, yy: mean - skew };
+  });
+  return { ...comparison, moments };
 }
 
 export function compareLevel(
@@ -123,7 +148,7 @@ export function compareLevel(
   return {
     moments,
     contrast,
-    weights: weigh(moments, contrast),
+    ...weigh(moments, contrast),
     correlation: sumOf(votes, (vote, index) => vote * correlations[index]) / total || 0,
     voters: total ** 2 / sumOf(votes, (vote) => vote ** 2) || 0,
   };

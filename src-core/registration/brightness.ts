@@ -27,7 +27,9 @@ export function fitBrightness({ moments, contrast }: Comparison, reference: Lumi
     const squares = misfits();
     const usual = quantile(squares, 0.5) + 1e-12;
     // Edges differ more than flat ground does, and are what tells the gain.
-    const weights = squares.map((square, index) => 1 / (1 + (square / (4 * usual + 0.05 * moments[index].ff)) ** 2));
+    const weights = squares.map(
+      (square, index) => 1 / (1 + (square / (4 * usual + 0.05 * gain ** 2 * moments[index].tt)) ** 2),
+    );
     const total = sumOf(weights, (weight) => weight);
     const centreT = sumOf(moments, ({ meanT }, index) => weights[index] * meanT) / total;
     const centreF = sumOf(moments, ({ meanF }, index) => weights[index] * meanF) / total;

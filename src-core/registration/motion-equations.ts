@@ -2,8 +2,8 @@
 import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { MotionModel } from './alignment.ts';
-import type { Comparison } from './block-comparison.ts';
-import { motionBasis } from './motion-models.ts';
+import { type Comparison, withoutNoiseGradients } from './block-comparison.ts';
+import { MOTION_MODELS, motionBasis } from './motion-models.ts';
 import { centreOf } from './regions.ts';
 import { sumOf } from './statistics.ts';
 
@@ -20,7 +20,7 @@ export interface MotionEquations {
 /** The best motion within one model. */
 export interface ModelFit {
   readonly toFrame: Homography;
-  /** The cost, in units of χ². Only differences between models mean anything. */
+  /** How much worse it fits than the best homography, in units of χ². */
   readonly chiSquare: number;
   /** The same cost, as a squared distance in frame pixels. */
   readonly squaredMisfit: number;
@@ -147,14 +147,8 @@ function nearestIn(model: MotionModel, map: Homography, region: Rectangle): Homo
   return [p, q, x + radius * c - p * x - q * y, r, s, y + radius * f - r * x - s * y, 0, 0, 1];
 }
 
-/** The best motion within a model, from the equations at the best homography, with no new look at the pixels. */
-export function fitModel(
-  model: MotionModel,
-  best: Homography,
-  equations: MotionEquations,
-  region: Rectangle,
-): ModelFit {
-  const { information, pull, dispersion, shiftInformation } = equations;
+function fitModel(model: MotionModel, best: Homography, equations: MotionEquations, region: Rectangle): ModelFit {
+  const { information, dispersion, shiftInformation } = equations;
   const basis = motionBasis(model);
   const reduced = basis.map((generator) => times(basis, times(information, generator)));
   // Where the scene says nothing of a generator, it keeps the value that the expectations gave it.
@@ -163,17 +157,18 @@ export function fitModel(
   let toFrame = nearestIn(model, best, region);
   for (let round = 0; round < (model === 'homography' ? 0 : 2); round++) {
     const resisted = times(information, offsetOf(toFrame));
-    const amounts = solve(
-      reduced,
-      times(
-        basis,
-        pull.map((value, index) => value - resisted[index]),
-      ),
-    );
-    const delta = pull.map((_, entry) => sumOf(basis, (generator, index) => generator[entry] * amounts[index]));
+    const amounts = solve(reduced, times(basis, resisted));
+    const delta = resisted.map((_, entry) => -sumOf(basis, (generator, index) => generator[entry] * amounts[index]));
     toFrame = nearestIn(model, applyDelta(toFrame, delta, region), region);
   }
   const offset = offsetOf(toFrame);
-  const cost = dot(offset, times(information, offset)) - 2 * dot(pull, offset);
+  const cost = dot(offset, times(information, offset));
   return { toFrame, chiSquare: cost / dispersion, squaredMisfit: cost / shiftInformation || 0 };
+}
+
+/** The best motion within each of `MOTION_MODELS`, from the comparison at the best homography alone. */
+export function fitModels(best: Homography, comparison: Comparison, region: Rectangle): ModelFit[] {
+  const { dispersion, shiftInformation } = buildEquations(comparison, region);
+  const equations = { ...buildEquations(withoutNoiseGradients(comparison), region), dispersion, shiftInformation };
+  return MOTION_MODELS.map((model) => fitModel(model, best, equations, region));
 }

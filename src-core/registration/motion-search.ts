@@ -1,6 +1,6 @@
 import { compose, type Homography, IDENTITY, mapPoint, translation } from '../image/homography.ts';
 import { type Comparison, compareLevel, planesFor } from './block-comparison.ts';
-import { buildEquations, type MotionEquations, stepMotion } from './motion-equations.ts';
+import { buildEquations, stepMotion } from './motion-equations.ts';
 import { correlationPeaks, spectrumOf } from './phase-correlation.ts';
 import { type Pyramid, sampleLattice } from './planes.ts';
 import { centreOf, distanceBetween, shareInside } from './regions.ts';
@@ -11,7 +11,6 @@ export interface LevelFit {
   readonly level: Level;
   readonly toFrame: Homography;
   readonly comparison: Comparison;
-  readonly equations: MotionEquations;
 }
 
 interface Start {
@@ -58,12 +57,11 @@ export function settle(
     let toFrame = start;
     for (let step = 1; ; step++) {
       const comparison = compareLevel(space, level, planes, toFrame);
-      const equations = buildEquations(comparison, region);
-      const next = stepMotion(toFrame, equations, region);
+      const next = stepMotion(toFrame, buildEquations(comparison, region), region);
       const isHopeless = step >= 5 && comparison.correlation < 0.15;
       const hasSettled = !(distanceBetween(toFrame, next, region) > tolerance * level.bin);
       if (hasSettled || isHopeless || step === MOST_STEPS || !isPlausible(template, next)) {
-        return { level, toFrame, comparison, equations };
+        return { level, toFrame, comparison };
       }
       toFrame = next;
     }

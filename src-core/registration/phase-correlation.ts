@@ -49,6 +49,9 @@ function taper(length: number): Float64Array {
   });
 }
 
+/** Keeps one very bright thing, which may be moving, from outweighing the rest of the scene. */
+const compress = (value: number): number => value / Math.sqrt(1 + Math.abs(value));
+
 export function spectrumOf(pixels: Float32Array, columns: number, rows: number): Spectrum {
   const [width, height] = [columns, rows].map((side) => 2 ** Math.ceil(Math.log2(Math.max(side, 2))));
   const spectrum = { width, height, values: new Float64Array(2 * width * height) };
@@ -56,14 +59,15 @@ export function spectrumOf(pixels: Float32Array, columns: number, rows: number):
   let count = 0;
   for (let index = 0; index < pixels.length; index++) {
     if (Number.isNaN(pixels[index])) continue;
-    sum += pixels[index];
+    sum += compress(pixels[index]);
     count++;
   }
   const across = taper(columns);
   const down = taper(rows);
   for (let y = 0; y < rows; y++) {
     for (let x = 0; x < columns; x++) {
-      spectrum.values[2 * (y * width + x)] = (pixels[y * columns + x] - sum / count || 0) * across[x] * down[y];
+      spectrum.values[2 * (y * width + x)] =
+        (compress(pixels[y * columns + x]) - sum / count || 0) * across[x] * down[y];
     }
   }
   transform(spectrum, rows);

@@ -3,26 +3,35 @@ import type { Frame } from '../image/stack.ts';
 import { compareLevel, planesFor } from './block-comparison.ts';
 import { type Brightness, fitBrightness } from './brightness.ts';
 import { type Luminance, luminanceOf } from './luminance.ts';
-import { fitModel, type ModelFit } from './motion-equations.ts';
-import { MOTION_MODELS } from './motion-models.ts';
+import { fitModels, type ModelFit } from './motion-equations.ts';
 import { CONVINCING, type LevelFit, marginOverChance, searchLevel, searchMotion, settle } from './motion-search.ts';
 import { type Pyramid, readPyramid } from './planes.ts';
 import { centreOf, regionAround } from './regions.ts';
+import { sumOf } from './statistics.ts';
 import type { Template } from './template.ts';
 
 /** What one frame's pixels say about its place. */
 export interface FrameFit extends Brightness {
-  /** Whether it resembles the reference by more than chance. */
-  readonly matches: boolean;
+  /** How far its likeness to the reference stands above none. */
+  readonly significance: number;
   /** One for each of `MOTION_MODELS`. None where the motion was given. */
   readonly models: readonly ModelFit[];
-  /** With the reference, at each of the template's levels, from the finest to the search level. */
+  /** With the reference, at each of the template's levels, from the finest. */
   readonly correlations: readonly number[];
   readonly sharpness: number;
 }
 
 /** Below this correlation a level is mostly noise, and a coarser one tells the motion better. */
 const NOISY = 0.5;
+
+/** Fisher's transform of each level's correlation, pooled over the levels, which see different bands of detail. */
+function significanceOf(fits: readonly LevelFit[]): number {
+  const scores = fits.map(
+    ({ comparison: { correlation, voters } }) =>
+      Math.atanh(Math.max(0, Math.min(0.999, correlation))) * Math.sqrt(voters),
+  );
+  return Math.max(...scores, sumOf(scores, (score) => score) / Math.sqrt(scores.length));
+}
 
 function withPyramid<Output>(
   template: Template,
@@ -45,18 +54,16 @@ function descend(template: Template, pyramid: Pyramid, found: LevelFit): FrameFi
     if (fit.comparison.correlation >= Math.min(NOISY, best.comparison.correlation)) best = fit;
   }
   if (best === found) best = settle(template, pyramid, found.level, found.toFrame, 0.005);
-  const judged = [...fits];
   for (const level of template.levels.filter(({ bin }) => bin > found.level.bin)) {
-    if (best.comparison.correlation >= NOISY) break;
-    const fit = settle(template, pyramid, level, best.toFrame, 0.005);
-    if (fit.comparison.voters < 12 || marginOverChance(fit.comparison) < 0) continue;
-    judged.push(fit);
-    best = fit;
+    const isNoisy = best.comparison.correlation < NOISY;
+    const fit = settle(template, pyramid, level, best.toFrame, isNoisy ? 0.005 : Number.POSITIVE_INFINITY);
+    fits.push(fit);
+    if (isNoisy && fit.comparison.voters >= 8 && marginOverChance(fit.comparison) > 0) best = fit;
   }
   return {
     ...fitBrightness(best.comparison, template.source, pyramid.source),
-    matches: judged.some(({ comparison }) => marginOverChance(comparison) > 0),
-    models: MOTION_MODELS.map((model) => fitModel(model, best.toFrame, best.equations, template.region)),
+    significance: significanceOf(fits),
+    models: fitModels(best.toFrame, best.comparison, template.region),
     correlations: fits.map(({ comparison }) => comparison.correlation),
     sharpness: pyramid.sharpness,
   };
@@ -74,24 +81,27 @@ function fitAnywhere(template: Template, source: Luminance): FrameFit {
   );
 }
 
+/** Whether a frame resembles the reference by more than unrelated pictures usually do. */
+export const matches = (fit: FrameFit): boolean => fit.significance > 2.5;
+
 const motionOf = (fit: FrameFit): Homography => fit.models[fit.models.length - 1].toFrame;
-const agreementOf = (fit: FrameFit): number => (fit.matches ? Math.max(...fit.correlations) : 0);
+const agreementOf = (fit: FrameFit): number => (matches(fit) ? Math.max(...fit.correlations.slice(0, 2)) : 0);
 
 /** Looks for a region near its own place first, and reads the whole frame only if it is not plainly there. */
 function fitRegion(template: Template, source: Luminance, wholeTemplate: () => Template): FrameFit {
   let near = fitAnywhere(template, source);
-  if (near.matches) {
+  if (matches(near)) {
     const [x, y] = centreOf(template.region);
     const [u, v] = mapPoint(motionOf(near), x, y);
     if (Math.hypot(u - x, v - y) > 16) near = fitNear(template, source, motionOf(near));
     if (agreementOf(near) >= CONVINCING) return near;
   }
   const whole = fitAnywhere(wholeTemplate(), source);
-  if (!whole.matches) return near;
+  if (!matches(whole)) return near;
   const guided = fitNear(template, source, motionOf(whole));
   if (agreementOf(near) > agreementOf(guided) + 0.1) return near;
   // A region of empty sky or paper moves with the rest of the frame.
-  return guided.matches ? guided : { ...whole, correlations: guided.correlations, sharpness: guided.sharpness };
+  return matches(guided) ? guided : { ...whole, correlations: guided.correlations, sharpness: guided.sharpness };
 }
 
 /** `wholeTemplate` is for a template that covers only part of the reference. */
@@ -110,7 +120,7 @@ export function measureFrame(template: Template, frame: Frame, toFrame: Homograp
     const clear = comparisons.find(({ correlation }) => correlation >= NOISY);
     return {
       ...(clear ? fitBrightness(clear, template.source, pyramid.source) : { gain: 1, offset: 0, residual: 0 }),
-      matches: clear !== undefined,
+      significance: 0,
       models: [],
       correlations: [],
       sharpness: pyramid.sharpness,

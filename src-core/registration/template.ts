@@ -107,7 +107,7 @@ function chooseBlocks(space: Workspace, plane: Plane, most: number): Level {
     .slice(0, most)
     .map(({ lattice, energy }) => {
       const pointer = space.heap.allocate((lattice.columns + 2) ** 2);
-      return cutBlock(space, pointer, plane, lattice, (energy / (energy + 8 * floor)) ** 2);
+      return cutBlock(space, pointer, plane, lattice, (energy / (energy + 8 * floor)) ** 4);
     });
   return { bin: plane.bin, blocks };
 }

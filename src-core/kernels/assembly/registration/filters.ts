@@ -1,10 +1,16 @@
 // Filters on planes of floats, without padding, in which NaN stands for a missing pixel.
 import { at, isMissing, sumOfLanes } from './lanes';
 
+// A star lights its four nearest pixels more than the diagonal ones, and a hot pixel does not. That halo buys a
+// pixel room to stand out, once it passes a share of the neighbours' range that noise seldom reaches.
+const HALO_GAIN: f32 = 20;
+const HALO_NOISE: f32 = 0.25;
+
 function despeckleOne(plane: usize, width: i32, height: i32, x: i32, y: i32, reach: i32): f32 {
   let low = f32.MAX_VALUE;
   let high = -f32.MAX_VALUE;
   let sum: f32 = 0;
+  let halo: f32 = 0;
   let count = 0;
   for (let step = 1; step <= reach; step++) {
     sum = 0;
@@ -17,17 +23,23 @@ function despeckleOne(plane: usize, width: i32, height: i32, x: i32, y: i32, rea
         low = min(low, neighbour);
         high = max(high, neighbour);
         sum += neighbour;
+        halo += row === y || column === x ? neighbour : -neighbour;
         count++;
       }
     }
   }
   const value = load<f32>(at(plane, y * width + x));
   if (isMissing(value)) return count >= 4 ? sum / <f32>count : value;
-  return count < 3 ? value : max(min(value, high + (high - low)), low - (high - low));
+  if (count < 3) return value;
+  halo = reach === 1 && count === 8 ? halo / 4 : 0;
+  const range = high - low;
+  const above = range / 2 + HALO_GAIN * max<f32>(0, halo - HALO_NOISE * range);
+  const below = range / 2 + HALO_GAIN * max<f32>(0, -halo - HALO_NOISE * range);
+  return max(min(value, high + above), low - below);
 }
 
 /**
- * Holds each pixel within one range of its neighbours' range, which flattens a hot pixel and spares a star, and
+ * Holds each pixel near to its neighbours' range, which flattens a hot pixel and spares a star, and
  * fills a missing pixel that has four neighbours. A `reach` of 2 suits a mosaic. Writes `rows` rows from `firstRow`.
  */
 export function despeckle(
@@ -39,6 +51,10 @@ export function despeckle(
   rows: i32,
   reach: i32,
 ): void {
+  const zero = f32x4.splat(0);
+  const half = f32x4.splat(0.5);
+  const haloGain = f32x4.splat(reach === 1 ? HALO_GAIN / 4 : 0);
+  const haloDoubt = f32x4.splat(HALO_GAIN * HALO_NOISE);
   for (let y = firstRow; y < firstRow + rows; y++) {
     const target = at(out, (y - firstRow) * width);
     const inner = y >= reach && y < height - reach;
@@ -50,7 +66,8 @@ export function despeckle(
         const value = v128.load(centre);
         let low = v128.load(centre - 4);
         let high = low;
-        let sum = value;
+        let sides = f32x4.splat(0);
+        let corners = sides;
         for (let step = 1; step <= reach; step++) {
           const across = <usize>(step << 2);
           const above = centre - across * <usize>width;
@@ -67,12 +84,18 @@ export function despeckle(
           low = f32x4.pmin(low, f32x4.pmin(f32x4.pmin(e, f), f32x4.pmin(g, h)));
           high = f32x4.pmax(high, f32x4.pmax(f32x4.pmax(a, b), f32x4.pmax(c, d)));
           high = f32x4.pmax(high, f32x4.pmax(f32x4.pmax(e, f), f32x4.pmax(g, h)));
-          sum = f32x4.add(sum, f32x4.add(f32x4.add(a, b), f32x4.add(c, d)));
-          sum = f32x4.add(sum, f32x4.add(f32x4.add(e, f), f32x4.add(g, h)));
+          sides = f32x4.add(sides, f32x4.add(f32x4.add(b, d), f32x4.add(e, g)));
+          corners = f32x4.add(corners, f32x4.add(f32x4.add(a, c), f32x4.add(f, h)));
         }
+        const sum = f32x4.add(value, f32x4.add(sides, corners));
         if (!v128.any_true(f32x4.ne(sum, sum))) {
           const range = f32x4.sub(high, low);
-          v128.store(at(target, x), f32x4.pmax(f32x4.pmin(value, f32x4.add(high, range)), f32x4.sub(low, range)));
+          const halo = f32x4.mul(f32x4.sub(sides, corners), haloGain);
+          const doubt = f32x4.mul(range, haloDoubt);
+          const slack = f32x4.mul(range, half);
+          const ceiling = f32x4.add(f32x4.add(high, slack), f32x4.pmax(zero, f32x4.sub(halo, doubt)));
+          const ground = f32x4.add(f32x4.sub(low, slack), f32x4.pmin(zero, f32x4.add(halo, doubt)));
+          v128.store(at(target, x), f32x4.pmax(f32x4.pmin(value, ceiling), ground));
           x += 4;
           continue;
         }

@@ -1,0 +1,59 @@
+// Decides, from the whole stack, which frames belong to it and which can be its reference.
+import { type FrameFit, matches } from './register-frame.ts';
+import { quantile, sumOf } from './statistics.ts';
+
+/** The frames fitted so far to one reference, by index. The reference is among them. */
+export interface Attempt {
+  readonly id: number;
+  readonly reference: number;
+  readonly fits: Map<number, FrameFit>;
+}
+
+/** A would-be reference is tried against this many frames. */
+const JURY = 12;
+/** A significance that unrelated pictures do not reach. */
+const CERTAIN = 7;
+
+/** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
+export function matching({ reference, fits }: Attempt): number[] {
+  const others = [...fits].filter(([index, fit]) => index !== reference && matches(fit));
+  const usual = (measure: (fit: FrameFit) => number): number =>
+    quantile(
+      others.map(([, fit]) => measure(fit)),
+      0.5,
+    );
+  const correlations = (others[0]?.[1].correlations ?? []).map((_, level) => usual((fit) => fit.correlations[level]));
+  const clearLevel = correlations.findIndex((correlation) => correlation >= 0.6);
+  const leastSignificance = Math.min(CERTAIN, 0.4 * usual((fit) => fit.significance));
+  const agrees = (fit: FrameFit): boolean =>
+    fit.significance >= leastSignificance &&
+    (clearLevel < 0 || fit.correlations[clearLevel] >= 0.35 * correlations[clearLevel]);
+  return [reference, ...others.filter(([, fit]) => agrees(fit)).map(([index]) => index)];
+}
+
+function significancesIn(attempt: Attempt): number[] {
+  return matching(attempt)
+    .slice(1)
+    .map((index) => attempt.fits.get(index)?.significance ?? 0);
+}
+
+/** The first candidate that half of its jury matches. A later one displaces it only with far more support. */
+export async function electReference(
+  candidates: readonly number[],
+  tryOut: (reference: number, jury: number[]) => Promise<Attempt>,
+): Promise<Attempt> {
+  const count = candidates.length;
+  const places = new Set([0, 1, 2, 3, count >> 2, count >> 1, (3 * count) >> 2].filter((place) => place < count));
+  const support = (attempt: Attempt): number => sumOf(significancesIn(attempt), (significance) => significance);
+  let best: Attempt | undefined;
+  for (const place of places) {
+    const first = Math.max(0, Math.min(place, count - JURY));
+    const jury = candidates.slice(first, first + JURY);
+    const attempt = await tryOut(candidates[place], jury);
+    if (!best || support(attempt) > 2 * support(best)) best = attempt;
+    // A faint match may be chance, until two rivals have done no better.
+    const supporters = significancesIn(best).filter((significance) => significance >= CERTAIN || place >= 2);
+    if (2 * (supporters.length + 1) >= Math.max(jury.length, 3) || count <= 2) break;
+  }
+  return best as Attempt;
+}
