@@ -2,6 +2,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../../src-core/input-error.ts';
 import { READABLE_EXTENSIONS } from '../formats/extensions.ts';
+import { compareNaturally } from '../formats/stack/natural-order.ts';
 import { isProjectPath } from '../project/project-path.ts';
 import { isInside } from '../project/stored-paths.ts';
 import { asInputError } from '../system-error.ts';
@@ -12,8 +13,6 @@ export interface BatchStack {
   readonly name: string;
 }
 
-const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
-
 async function isFolder(path: string): Promise<boolean> {
   return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
 }
@@ -23,11 +22,11 @@ async function stacksIn(folder: string, notStacks: readonly string[]): Promise<s
     throw asInputError(error, `Cannot read the folder of stacks ${folder}`);
   });
   const stacks: string[] = [];
-  for (const name of names.sort(naturalOrder)) {
+  for (const name of names.sort(compareNaturally)) {
     const path = join(folder, name);
     const isProjectData = isProjectPath(name.replace(/-data$/, '')) && !isProjectPath(name);
     if (name.startsWith('.') || isProjectData || notStacks.some((other) => isInside(path, other))) continue;
-    const readable = (READABLE_EXTENSIONS as readonly string[]).includes(extname(name).slice(1).toLowerCase());
+    const readable = READABLE_EXTENSIONS.includes(extname(name).slice(1).toLowerCase());
     if (readable || isProjectPath(name) || (await isFolder(path))) stacks.push(path);
   }
   if (stacks.length === 0) throw new InputError(`${folder} holds no stacks: no folder, video, image file or project.`);

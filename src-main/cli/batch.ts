@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { InputError } from '../../src-core/input-error.ts';
 import { secondsSince } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
-import { checkOutputFolder } from '../formats/results.ts';
+import { checkOutputFolder, hasResults } from '../formats/results.ts';
 import { settingPaths } from '../project/stored-paths.ts';
 import { type BatchStack, listBatchStacks } from './batch-stacks.ts';
 import { ExitStatus, inputFailure } from './failure.ts';
@@ -52,18 +51,18 @@ export async function reconstructBatch(inputs: readonly string[], options: Recon
   }
   const stacks = await listBatchStacks(inputs, [options.out, ...settingPaths(settings)]);
   await checkOutputFolder(options.out, { force: true, inputs: [] });
+  const { force = false } = options;
   const signal = interruptSignal();
   const outcomes: Outcome[] = [];
   let pool = startThreadPool(settings.threads);
 
   async function attempt({ input, name }: BatchStack, out: string): Promise<Pick<Outcome, 'status' | 'error'>> {
-    // The report is written last, so a folder without one holds only what an interrupted run left.
-    if (!options.force && existsSync(join(out, 'report.json'))) return { status: 'skipped', error: null };
+    if (!force && (await hasResults(out))) return { status: 'skipped', error: null };
     const label = `${name} (${outcomes.length + 1} of ${stacks.length})`;
     const progress = createProgress({ quiet: options.quiet, label });
     try {
       const job = await jobFromArguments([input], options);
-      printWarnings(await reconstructFiles(job, { out, force: true }, { pool, signal, progress }), name);
+      printWarnings(await reconstructFiles(job, { out, force }, { pool, signal, progress }), name);
       return { status: 'done', error: null };
     } catch (error) {
       signal.throwIfAborted();

@@ -1,0 +1,66 @@
+import { PixelFlag, type Samples, type Stack } from '../../src-core/image/stack.ts';
+import { InputError } from '../../src-core/input-error.ts';
+import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import { openStack, stackFromEntries } from '../formats/open-stack.ts';
+import type { Raster } from '../formats/raster.ts';
+import { frameByFrame } from '../formats/readers/frame-source.ts';
+import type { Entry } from '../formats/stack/catalogue.ts';
+import type { ReadOptions } from '../formats/stack/read-frames.ts';
+
+/** A frame in memory. Its arrays must not change until the frames have been read. */
+export interface FrameArray {
+  readonly width: number;
+  readonly height: number;
+  /** Top row first: one value a pixel, or interleaved RGB. A value that is not finite is missing. */
+  readonly data: ArrayLike<number>;
+  /** One value a pixel. Zero means ignore. */
+  readonly mask?: ArrayLike<number>;
+  /** For the report, and for the `reference` setting. */
+  readonly name?: string;
+}
+
+/** Files or folders, as on the command line, or frames in memory. */
+export type Input = string | readonly string[] | readonly FrameArray[];
+
+function samplesOf(data: ArrayLike<number>): Samples {
+  if (data instanceof Uint8Array || data instanceof Uint16Array || data instanceof Int16Array) return data;
+  if (data instanceof Uint8ClampedArray) return new Uint8Array(data);
+  return data instanceof Float32Array ? data : Float32Array.from(data);
+}
+
+function rasterOf({ width, height, data, mask }: FrameArray): Raster {
+  const samples = samplesOf(data);
+  const flags = mask && Uint8Array.from(mask, (kept) => (kept ? PixelFlag.measured : PixelFlag.missing));
+  const channels = data.length === width * height ? 1 : 3;
+  return { width, height, channels, bits: samples.BYTES_PER_ELEMENT * 8, samples, flags };
+}
+
+function entryOf(frame: FrameArray, index: number): Entry {
+  const { width, height, data, mask, name = `frame ${index + 1}` } = frame ?? {};
+  if (![width, height].every((side) => Number.isInteger(side) && side > 0) || typeof data?.length !== 'number') {
+    throw new InputError(`Cannot read ${name}: a frame needs a width and a height in whole pixels, and its data.`);
+  }
+  const pixels = width * height;
+  if (data.length !== pixels && data.length !== 3 * pixels) {
+    const needed = `${width} × ${height} pixels need ${pixels} (grey) or ${3 * pixels} (RGB)`;
+    throw new InputError(`Cannot read ${name}: it has ${data.length} values, and ${needed}.`);
+  }
+  if (mask && mask.length !== pixels) {
+    throw new InputError(`Cannot read ${name}: its mask has ${mask.length} values, and it has ${pixels} pixels.`);
+  }
+  const bytesPerPixel = (data.length / pixels) * Math.min(4, (data as Partial<Samples>).BYTES_PER_ELEMENT ?? 4);
+  const read = frameByFrame(() => rasterOf(frame));
+  return { name, number: index + 1, index: 0, source: { width, height, count: 1, bytesPerPixel, read } };
+}
+
+export function pathsOf(input: Input): string[] {
+  return [input].flat().filter((item) => typeof item === 'string');
+}
+
+export async function readInput(input: Input, settings: Settings, options: ReadOptions): Promise<Stack> {
+  const items = [input].flat();
+  const paths = pathsOf(input);
+  if (paths.length === items.length) return openStack(paths, settings, options);
+  if (paths.length > 0) throw new InputError('The input must be all paths or all frames, not some of each.');
+  return stackFromEntries('the input', (items as FrameArray[]).map(entryOf), settings, options);
+}

@@ -1,0 +1,146 @@
+import type { Picture } from '../../src-core/image/picture.ts';
+import type { Stack } from '../../src-core/image/stack.ts';
+import type { ChainRow, Result as EngineResult } from '../../src-core/reconstruction/result.ts';
+import type { Progress, Run, RunEvent } from '../../src-core/reconstruction/run.ts';
+import { resolveSettings, type SettingsInput } from '../../src-core/reconstruction/settings.ts';
+import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
+import { startThreadPool } from '../engine/thread-pool.ts';
+import { checkOutputFolder, writeResults } from '../formats/results.ts';
+import { type Input, pathsOf, readInput } from './input.ts';
+
+/** The settings, under the names of the command line's options in camel case, and the means to follow a run. */
+export interface ReconstructOptions extends SettingsInput {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** The estimates so far. They are updated in place, so copy what you keep. `std` is NaN where nothing is known yet. */
+  readonly onEstimate?: (estimate: { readonly mean: Picture; readonly std: Picture }) => void;
+  readonly onSweep?: (rows: readonly ChainRow[]) => void;
+}
+
+export interface Result extends EngineResult {
+  /** Writes the files that `resolvent reconstruct` does. Earlier results are replaced only with `force`. */
+  save(folder: string, options?: { readonly force?: boolean }): Promise<void>;
+}
+
+/** A reconstruction under way. It keeps its threads, for `continue`, until it is closed or aborted. */
+export interface Reconstruction {
+  readonly result: Promise<Result>;
+  pause(): void;
+  resume(): void;
+  /** Ends early. The pending result resolves with what there is. */
+  stop(): void;
+  /** Once the results asked for so far are in, adds samples to the same chains. */
+  continue(samples: number): Promise<Result>;
+  /** Rejects the pending result with `reason`, by default an AbortError, and frees the threads. */
+  abort(reason?: unknown): void;
+  /** Aborts whatever is pending, and resolves when the threads have ended. */
+  close(): Promise<void>;
+}
+
+/** The run goes on changing its own pictures, and holds them in shared memory, which many APIs refuse. */
+function ownCopy(picture: Picture): Picture {
+  return { ...picture, data: new Float32Array(picture.data) };
+}
+
+/** Starts a reconstruction that can be steered. Wrong settings throw at once; wrong frames reject `result`. */
+export function startReconstruction(input: Input, options: ReconstructOptions = {}): Reconstruction {
+  const { signal: callerSignal, onProgress, onEstimate, onSweep, ...given } = options;
+  const settings = resolveSettings(given);
+  const pool = startThreadPool(settings.threads);
+  const controller = new AbortController();
+  const { signal } = controller;
+  const seconds: Record<string, number> = {};
+  // The controls can be used while the frames are still being read and registered.
+  const wanted = { pause: false, stop: false };
+  let run: Run | undefined;
+
+  function onEvent(event: RunEvent): void {
+    if (event.type === 'progress') onProgress?.(event.progress);
+    else if (event.type === 'sweep') onSweep?.(event.rows);
+    else if (event.type === 'estimate' && run) onEstimate?.({ mean: run.mean, std: run.std });
+  }
+
+  async function start(): Promise<{ stack: Stack; run: Run }> {
+    const began = performance.now();
+    const stack = await readInput(input, settings, {
+      signal,
+      onProgress: (done, total) => onProgress?.({ stage: 'reading', done, total }),
+    });
+    seconds.reading = secondsSince(began);
+    const started = await startStack(stack, settings, { pool, signal, onEvent, live: onEstimate !== undefined });
+    seconds.registering = started.registeringSeconds;
+    run = started.run;
+    if (wanted.stop) run.stop();
+    else if (wanted.pause) run.pause();
+    return { stack, run };
+  }
+
+  async function deliver(work: (run: Run) => Promise<EngineResult>): Promise<Result> {
+    try {
+      const { stack, run } = await starting;
+      const done = completeReport(await work(run), seconds);
+      const result = { ...done, mean: ownCopy(done.mean), std: ownCopy(done.std), chains: [...done.chains] };
+      const save: Result['save'] = async (folder, { force = false } = {}) => {
+        await checkOutputFolder(folder, { force, inputs: pathsOf(input) });
+        await writeResults(folder, result, { stack, force });
+      };
+      return { ...result, save };
+    } catch (error) {
+      throw signal.aborted ? signal.reason : error;
+    }
+  }
+
+  function close(reason?: unknown): Promise<void> {
+    callerSignal?.removeEventListener('abort', followCaller);
+    // Whoever aborts need not also catch the result.
+    latest.catch(() => undefined);
+    controller.abort(reason);
+    return pool.close();
+  }
+
+  const followCaller = (): void => void close(callerSignal?.reason);
+  const starting = start();
+  const result = deliver((run) => run.result).catch(async (error: unknown) => {
+    await pool.close();
+    throw error;
+  });
+  let latest = result;
+  if (callerSignal?.aborted) followCaller();
+  else callerSignal?.addEventListener('abort', followCaller);
+
+  return {
+    result,
+    pause(): void {
+      wanted.pause = true;
+      run?.pause();
+    },
+    resume(): void {
+      wanted.pause = false;
+      run?.resume();
+    },
+    stop(): void {
+      wanted.stop = true;
+      run?.stop();
+    },
+    continue(samples: number): Promise<Result> {
+      resolveSettings({ samples: samples ?? null });
+      latest = latest.then(() => {
+        signal.throwIfAborted();
+        return deliver((run) => run.continue(samples));
+      });
+      return latest;
+    },
+    abort: (reason) => void close(reason),
+    close: () => close(),
+  };
+}
+
+/** Gives the posterior mean and standard deviation of the scene behind some frames. */
+export async function reconstruct(input: Input, options: ReconstructOptions = {}): Promise<Result> {
+  const reconstruction = startReconstruction(input, options);
+  try {
+    return await reconstruction.result;
+  } finally {
+    await reconstruction.close();
+  }
+}
