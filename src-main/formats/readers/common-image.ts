@@ -1,0 +1,92 @@
+// PNG, JPEG, WebP, GIF and AVIF, decoded by sharp.
+
+import type { Metadata, SharpOptions } from 'sharp';
+import { CUT_OFF, Unreadable } from '../file-errors.ts';
+import { checkFrameCount, checkFrameSize } from '../limits.ts';
+import { isTransposed, type Raster, rasterFromPixels, upright } from '../raster.ts';
+import { loadSharp } from '../sharp.ts';
+import { viewAs } from './binary-file.ts';
+import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
+
+// Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
+const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
+/** An animation is decoded from its start at every call, so each call takes many frames. */
+const BATCH_PIXELS = 32_000_000;
+
+function damaged(error: Error): never {
+  const isShort = /premature|truncat|end of (stream|file|input)|read error|not enough/i.test(error.message);
+  throw new Unreadable(isShort ? `${CUT_OFF}, or damaged` : 'it is damaged, or uses a feature that cannot be decoded');
+}
+
+async function readHeader(path: string, page: number): Promise<Metadata> {
+  const sharp = await loadSharp();
+  const header = await sharp(path, { ...OPTIONS, page })
+    .metadata()
+    .catch(damaged);
+  checkFrameSize(header.width, header.height);
+  return header;
+}
+
+function layoutOf({ depth, space }: Metadata): { isDeep: boolean; isGrey: boolean } {
+  return { isDeep: depth === 'ushort', isGrey: space === 'b-w' || space === 'grey16' };
+}
+
+async function decodePages(path: string, header: Metadata, page: number, pages: number): Promise<Raster[]> {
+  const sharp = await loadSharp();
+  const { isDeep, isGrey } = layoutOf(header);
+  const [grey, colour] = isDeep ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
+  // Values stay in the file's own colour space. Only inks need their profile to become RGB.
+  const { data, info } = await sharp(path, { ...OPTIONS, page, pages, ignoreIcc: header.space !== 'cmyk' })
+    // sharp drops the alpha channel of raw grey output.
+    .toColourspace(isGrey && !header.hasAlpha ? grey : colour)
+    .raw({ depth: isDeep ? 'ushort' : 'uchar' })
+    .toBuffer({ resolveWithObject: true })
+    .catch(damaged);
+  const pixels = isDeep ? viewAs(Uint16Array, data) : viewAs(Uint8Array, data);
+  const length = pixels.length / pages;
+  return Array.from({ length: pages }, (_, index) => {
+    // A copy, so that one kept frame does not hold its whole batch in memory.
+    const own = pages === 1 ? pixels : pixels.slice(index * length, (index + 1) * length);
+    return upright(rasterFromPixels(info.width, info.height / pages, isDeep ? 16 : 8, own), header.orientation ?? 1);
+  });
+}
+
+/** One page of any file that sharp reads, upright. */
+export async function decodeWithSharp(path: string, page: number): Promise<Raster> {
+  return (await decodePages(path, await readHeader(path, page), page, 1))[0];
+}
+
+export async function openCommonImage(path: string): Promise<FrameSource> {
+  const header = await readHeader(path, 0);
+  const { width, height, density = 0 } = header;
+  const count = header.pages ?? 1;
+  checkFrameCount(count);
+  const { isDeep, isGrey } = layoutOf(header);
+  const turned = isTransposed(header.orientation ?? 1);
+  const batchSize = header.format === 'heif' ? 1 : Math.ceil(BATCH_PIXELS / (width * height));
+  return {
+    width: turned ? height : width,
+    height: turned ? width : height,
+    count,
+    bytesPerPixel: (isGrey ? 1 : 3) * (isDeep ? 2 : 1),
+    metadata: { colourProfile: header.icc, pixelSize: pixelSizeFromDensity(density, density) },
+    read(indices: readonly number[]): AsyncIterable<Raster | Unreadable> {
+      let first = 0;
+      let batch: Raster[] = [];
+      let size = batchSize;
+      return frameByFrame(async (index) => {
+        while (index >= first + batch.length) {
+          const pages = Math.min(size, indices[indices.length - 1] + 1 - index);
+          try {
+            [batch, first] = [await decodePages(path, header, index, pages), index];
+          } catch (error) {
+            // One damaged frame must not take its neighbours with it.
+            if (pages === 1) throw error;
+            size = Math.ceil(pages / 2);
+          }
+        }
+        return batch[index - first];
+      })(indices);
+    },
+  };
+}

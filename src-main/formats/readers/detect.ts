@@ -1,0 +1,87 @@
+import { extname } from 'node:path';
+import { Unreadable } from '../file-errors.ts';
+import { type BinaryFile, withFile } from './binary-file.ts';
+import type { AxisChoice, FrameSource, Reader } from './frame-source.ts';
+
+export type Format = 'common' | 'tiff' | 'fits' | 'ser' | 'bmp' | 'heic' | 'video';
+
+/** Each decoder is loaded only when a file needs it. */
+const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
+  common: async () => (await import('./common-image.ts')).openCommonImage,
+  tiff: async () => (await import('./tiff/tiff.ts')).openTiff,
+  fits: async () => (await import('./fits.ts')).openFits,
+  ser: async () => (await import('./ser.ts')).openSer,
+  bmp: async () => (await import('./bmp.ts')).openBmp,
+  heic: async () => (await import('./heic.ts')).openHeic,
+  video: async () => (await import('./video.ts')).openVideo,
+};
+
+/** A file that is in no image format: a stranger in a folder, and an error when it is named. */
+export class NotAnImage extends Unreadable {}
+
+export class CameraRaw extends Unreadable {
+  constructor() {
+    super('it is a camera RAW file; convert it to 16-bit TIFF first, with sharpening and noise reduction off');
+  }
+}
+
+/** Many RAW formats are TIFF files whose first page is only a preview. */
+const RAW_EXTENSION = /^\.(3fr|arw|cr2|dcr|dng|erf|fff|iiq|kdc|mef|mos|nef|nrw|pef|rwl|sr2|srf|srw)$/i;
+const RAW_SIGNATURES = ['FUJIFILMCCD-RAW', 'IIRO', 'IIRS', 'MMOR', 'IIU\0', 'FOVb', '\0MRM', 'II\x1a\0\0\0HEAPCCDR'];
+const TIFF_SIGNATURES = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
+const BMP_HEADER_SIZES = [12, 40, 52, 56, 64, 108, 124];
+
+/** An animated PNG has an acTL chunk before its first IDAT. */
+function isAnimatedPng(file: BinaryFile): boolean {
+  for (let at = 8, chunks = 0; at + 8 <= file.size && chunks < 256; chunks++) {
+    const chunk = file.read(at, 8);
+    const type = chunk.toString('latin1', 4);
+    if (type === 'acTL' || type === 'IDAT') return type === 'acTL';
+    at += chunk.readUInt32BE(0) + 12;
+  }
+  return false;
+}
+
+function formatOfBrands(head: Buffer): Format {
+  const brands: string[] = head.toString('latin1', 8, head.readUInt32BE(0)).match(/.{4}/gs) ?? [];
+  const has = (...wanted: string[]): boolean => wanted.some((brand) => brands.includes(brand));
+  if (has('crx ')) throw new CameraRaw();
+  if (has('avif', 'avis')) return 'common';
+  return has('heic', 'heix', 'heim', 'heis', 'mif1') ? 'heic' : 'video';
+}
+
+function formatOfFile(file: BinaryFile, extension: string): Format {
+  if (file.size === 0) throw new NotAnImage('it is empty');
+  const head = file.read(0, Math.min(file.size, 256));
+  const text = head.toString('latin1');
+  const at = (position: number, ...signatures: string[]): boolean =>
+    signatures.some((signature) => text.startsWith(signature, position));
+
+  if (at(0, '\x89PNG')) return isAnimatedPng(file) ? 'video' : 'common';
+  if (at(0, '\xff\xd8\xff', 'GIF87a', 'GIF89a') || (at(0, 'RIFF') && at(8, 'WEBP'))) return 'common';
+  if (at(0, ...RAW_SIGNATURES)) throw new CameraRaw();
+  if (at(0, ...TIFF_SIGNATURES)) {
+    if (at(8, 'CR\x02') || RAW_EXTENSION.test(extension)) throw new CameraRaw();
+    return 'tiff';
+  }
+  if (at(0, 'SIMPLE  =')) return 'fits';
+  if (at(0, 'LUCAM-RECORDER')) return 'ser';
+  if (at(0, 'BM') && head.length >= 18 && BMP_HEADER_SIZES.includes(head.readUInt32LE(14))) return 'bmp';
+  if (at(4, 'ftyp')) return formatOfBrands(head);
+  if (at(0, '\0') && at(4, 'moov', 'mdat', 'wide', 'free', 'skip')) return 'video';
+  if ((at(0, 'RIFF') && at(8, 'AVI ')) || at(0, '\x1a\x45\xdf\xa3')) return 'video';
+  // Some capture programs put their own name where the SER signature belongs.
+  if (/^\.ser$/i.test(extension) && head.length >= 178) return 'ser';
+  if (at(0, '\x1f\x8b', 'PK\x03\x04')) throw new NotAnImage('it is a compressed archive; unpack it first');
+  throw new NotAnImage('it is not an image or a video in a format that Resolvent reads');
+}
+
+export function detectFormat(path: string): Format {
+  return withFile(path, (file) => formatOfFile(file, extname(path)));
+}
+
+/** Reads a file's header with the reader that its content calls for. */
+export async function openSource(path: string, choice: AxisChoice = {}): Promise<FrameSource> {
+  const reader = await READERS[detectFormat(path)]();
+  return reader(path, choice);
+}

@@ -1,0 +1,83 @@
+// SER, version 3: a header of 178 bytes, then the frames with their top rows first.
+
+import { basename } from 'node:path';
+import { CUT_OFF, Unreadable } from '../file-errors.ts';
+import { checkFrameCount, checkFrameSize } from '../limits.ts';
+import type { Raster } from '../raster.ts';
+import { type BinaryFile, swapBytes, viewAs, withFile } from './binary-file.ts';
+import { type FrameSource, frameByFrame } from './frame-source.ts';
+import { MOSAICS } from './mosaic.ts';
+
+const HEADER_BYTES = 178;
+const Colour = { mono: 0, firstMosaic: 8, rgb: 100, bgr: 101 } as const;
+
+/**
+ * Capture programs disagree on what the byte-order flag means. Read the wrong way, the noisy low byte becomes the
+ * high one, so the right order is the one in which neighbours differ less. Undefined when the pixels cannot tell.
+ */
+function looksBigEndian(bytes: Buffer, depth: number): boolean | undefined {
+  // Six words on is the same colour in grey, mosaic and RGB frames alike.
+  const neighbour = 12;
+  let [little, big, evenBits, oddBits] = [0, 0, 0, 0];
+  for (let at = 0; at + neighbour + 1 < bytes.length; at += 2) {
+    little += Math.abs(bytes.readUInt16LE(at) - bytes.readUInt16LE(at + neighbour));
+    big += Math.abs(bytes.readUInt16BE(at) - bytes.readUInt16BE(at + neighbour));
+    evenBits |= bytes[at];
+    oddBits |= bytes[at + 1];
+  }
+  // With one byte always zero, both orders give the same picture, 256 times apart. Only the depth can tell them apart.
+  if (evenBits === 0 || oddBits === 0) {
+    const fits = (highByte: number): boolean => highByte < 2 ** (depth - 8);
+    return fits(evenBits) === fits(oddBits) ? undefined : fits(evenBits);
+  }
+  return little === big ? undefined : big < little;
+}
+
+function describeSer(path: string, file: BinaryFile): FrameSource {
+  const header = file.read(0, HEADER_BYTES);
+  const [colour, width, height, depth, stated] = [18, 26, 30, 34, 38].map((at) => header.readInt32LE(at));
+  checkFrameSize(width, height);
+  if (depth < 1 || depth > 16 || stated < 0) throw new Unreadable('its SER header is damaged');
+  const mosaic = MOSAICS[colour - Colour.firstMosaic];
+  const channels = colour === Colour.rgb || colour === Colour.bgr ? 3 : 1;
+  if (channels === 1 && colour !== Colour.mono && !mosaic) {
+    throw new Unreadable(`its SER colour layout (${colour}) is not grey, RGB or a Bayer mosaic; convert it to RGB`);
+  }
+  const bits = depth > 8 ? 16 : 8;
+  const frameBytes = (width * height * channels * bits) / 8;
+  const whole = Math.floor((file.size - HEADER_BYTES) / frameBytes);
+  if (whole === 0) throw new Unreadable(CUT_OFF);
+  // A capture that was interrupted leaves a count of zero.
+  const count = Math.min(stated || whole, whole);
+  checkFrameCount(count);
+
+  const sampleBytes = Math.min(frameBytes, 2 ** 17);
+  const middleOf = (frame: number): Buffer =>
+    file.read(HEADER_BYTES + frame * frameBytes + 2 * Math.floor((frameBytes - sampleBytes) / 4), sampleBytes);
+  const isBigEndian = bits === 16 && looksBigEndian(Buffer.concat([0, count >> 1, count - 1].map(middleOf)), depth);
+
+  const decode = (index: number): Raster => {
+    const bytes = withFile(path, (open) => open.read(HEADER_BYTES + index * frameBytes, frameBytes));
+    if (isBigEndian) swapBytes(bytes, 2);
+    const samples = bits === 16 ? viewAs(Uint16Array, bytes) : viewAs(Uint8Array, bytes);
+    for (let at = 0; colour === Colour.bgr && at < samples.length; at += 3) {
+      const blue = samples[at];
+      samples[at] = samples[at + 2];
+      samples[at + 2] = blue;
+    }
+    return { width, height, channels, bits, samples, mosaic };
+  };
+  return {
+    width,
+    height,
+    count,
+    bytesPerPixel: (channels * bits) / 8,
+    isVideo: true,
+    warnings: stated > whole ? [`${basename(path)} is cut off: it holds ${whole} of its ${stated} frames.`] : [],
+    read: frameByFrame(decode),
+  };
+}
+
+export function openSer(path: string): FrameSource {
+  return withFile(path, (file) => describeSer(path, file));
+}

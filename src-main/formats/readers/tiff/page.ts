@@ -1,0 +1,96 @@
+// What a TIFF page's numbers mean: grey, colour, a palette, transparency.
+
+import { PixelFlag, type Samples } from '../../../../src-core/image/stack.ts';
+import { Unreadable } from '../../file-errors.ts';
+import { type Raster, takeChannels, transparencyFlags, upright } from '../../raster.ts';
+import { Photometric, SampleFormat, Tag } from '../../tiff-tags.ts';
+import type { BinaryFile } from '../binary-file.ts';
+import { CODECS } from './compression.ts';
+import type { Directory } from './directory.ts';
+import { readLayout, readSamples, type SampleLayout } from './samples.ts';
+
+export interface PageOptions {
+  /** Which sample of a pixel to take, from 0, where there are several bands that are not RGB. */
+  readonly band: number;
+  /** See `readSamples`. */
+  readonly later: number;
+  /** ImageJ's palettes and inverted greys are only its way to display measured values. */
+  readonly ignoresLookup: boolean;
+}
+
+const [PREMULTIPLIED_ALPHA, STRAIGHT_ALPHA] = [1, 2];
+
+function photometricOf(directory: Directory, { stride }: SampleLayout): number {
+  return directory.number(Tag.photometric, stride === 3 ? Photometric.rgb : Photometric.blackIsZero);
+}
+
+export function isColour(directory: Directory, layout: SampleLayout): boolean {
+  return photometricOf(directory, layout) > Photometric.blackIsZero;
+}
+
+function findAlpha(directory: Directory, { stride }: SampleLayout): { at: number; kind: number } | undefined {
+  const extras = directory.numbers(Tag.extraSamples);
+  const index = extras.findIndex((kind) => kind === PREMULTIPLIED_ALPHA || kind === STRAIGHT_ALPHA);
+  const at = stride - extras.length + index;
+  return index >= 0 && at > 0 ? { at, kind: extras[index] } : undefined;
+}
+
+/** How many separate grey measurements a pixel holds. */
+export function countBands(directory: Directory, layout: SampleLayout): number {
+  return isColour(directory, layout) ? 1 : (findAlpha(directory, layout)?.at ?? layout.stride);
+}
+
+function applyPalette(indices: Samples, bits: number, palette: number[]): Pick<Raster, 'samples' | 'bits'> {
+  const size = 2 ** bits;
+  if (palette.length < 3 * size) throw new Unreadable('its palette is damaged');
+  // A palette always has 16 bits, but nearly always holds 8-bit colours, scaled in one of three ways.
+  const divisor = [1, 257, 256].find((unit) => palette.every((value) => value % unit === 0 && value / unit < 256));
+  const samples = new (divisor ? Uint8Array : Uint16Array)(indices.length * 3);
+  for (let pixel = 0; pixel < indices.length; pixel++) {
+    for (let channel = 0; channel < 3; channel++) {
+      samples[pixel * 3 + channel] = palette[channel * size + indices[pixel]] / (divisor ?? 1);
+    }
+  }
+  return { samples, bits: divisor ? 8 : 16 };
+}
+
+/** Satellite images mark pixels that were not measured with one value, named in GDAL's tag. */
+function flagNoData(raster: Raster, directory: Directory): Raster {
+  const noData = Math.fround(Number.parseFloat(directory.bytes(Tag.gdalNoData)?.toString('latin1') ?? ''));
+  const { samples, channels, width, height } = raster;
+  if (Number.isNaN(noData) || !samples.includes(noData)) return raster;
+  const flags = raster.flags ?? new Uint8Array(width * height);
+  for (let pixel = 0; pixel < flags.length; pixel++) {
+    let matches = 0;
+    while (matches < channels && samples[pixel * channels + matches] === noData) matches++;
+    if (matches === channels) flags[pixel] = PixelFlag.missing;
+  }
+  return { ...raster, flags };
+}
+
+/** Undefined for the pages that are left to libtiff: JPEG or fax compression, and inks or other colour spaces. */
+export function decodePage(file: BinaryFile, directory: Directory, options: PageOptions): Raster | undefined {
+  const layout = readLayout(directory);
+  const { width, height, stride, format } = layout;
+  const photometric = photometricOf(directory, layout);
+  const codec = CODECS.get(directory.number(Tag.compression, 1));
+  if (!codec || photometric > Photometric.palette) return undefined;
+  const channels = photometric === Photometric.rgb ? 3 : 1;
+  if (options.band + channels > stride) throw new Unreadable('it has too few samples in a pixel');
+
+  const stored = readSamples(file, directory, layout, codec, options.later);
+  const full = format === SampleFormat.float ? 1 : 2 ** (layout.bits - (format === SampleFormat.signed ? 1 : 0)) - 1;
+  const alpha = findAlpha(directory, layout);
+  // Premultiplied colours are darkened wherever they are not fully opaque.
+  const flags = alpha && transparencyFlags(stored, stride, alpha.at, alpha.kind === STRAIGHT_ALPHA ? full / 2 : full);
+  const samples = takeChannels(stored, stride, options.band, channels);
+  const bits = samples instanceof Float32Array ? Math.max(32, layout.bits) : layout.bits;
+  let raster = flagNoData({ width, height, channels, bits, samples, flags }, directory);
+  if (photometric === Photometric.palette && !options.ignoresLookup) {
+    raster = { ...raster, channels: 3, ...applyPalette(samples, layout.bits, directory.numbers(Tag.colourMap)) };
+  } else if (photometric === Photometric.whiteIsZero && !options.ignoresLookup) {
+    const white = format === SampleFormat.signed ? -1 : full;
+    for (let at = 0; at < samples.length; at++) samples[at] = white - samples[at];
+  }
+  return upright(raster, directory.number(Tag.orientation, 1));
+}

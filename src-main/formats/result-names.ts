@@ -1,0 +1,17 @@
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+
+/** In the order that they appear: the report comes last, and so marks a finished folder. */
+export const RESULT_FILES = ['mean.tif', 'std.tif', 'mean.png', 'std.png', 'chains.csv', 'report.json'] as const;
+
+/** Whether the folder holds a report of ours, which is written last. */
+export async function hasResults(folder: string): Promise<boolean> {
+  try {
+    const path = join(folder, 'report.json');
+    if (!(await stat(path)).isFile()) return false;
+    const report = JSON.parse(await readFile(path, 'utf8'));
+    return typeof report.format === 'number' && Array.isArray(report.frames);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,139 @@
+// A table of shifts, as people and spreadsheets in any locale save one. What could mean two things is refused.
+
+import { InputError } from '../../src-core/input-error.ts';
+import { csvText, decodeText, splitCells } from './csv.ts';
+
+export type Shift = readonly [dx: number, dy: number];
+
+export interface ShiftRow {
+  readonly shift: Shift;
+  /** The row's other cells, one of which may name its frame. */
+  readonly labels: readonly string[];
+}
+
+interface Row {
+  readonly line: number;
+  readonly cells: readonly string[];
+}
+
+type Refuse = (cause: string) => never;
+
+const NUMBER = /^[+\-−]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
+const NAME_THE_COLUMNS = 'put the headings dx and dy above the two columns';
+const MAX_SHIFT = 1e6;
+
+function isNumber(cell: string): boolean {
+  return NUMBER.test(cell);
+}
+
+function quoted(cell: string): string {
+  return JSON.stringify(cell.length > 30 ? `${cell.slice(0, 30)}…` : cell);
+}
+
+/** Judged from the last line, which is data: a title may hold anything. */
+function findSeparator(lines: readonly string[]): string {
+  const last = lines.findLast((line) => /\d/.test(line) && !line.startsWith('#')) ?? '';
+  const separators = [';', '\t', ',', ' '];
+  const numbersWith = (separator: string): number => splitCells(last, separator).filter(isNumber).length;
+  return (
+    separators.find(
+      (separator) => numbersWith(separator) >= 2 && (separator !== ',' || !/^[^,"]*,\d+ +-?\d+,\d+$/.test(last)),
+    ) ??
+    separators.find((separator) => last.includes(separator)) ??
+    ','
+  );
+}
+
+function readRows(text: string): Row[] {
+  const lines = text.split(/\r\n|\r|\n/);
+  const separator = /^"?sep=(.)"?$/i.exec(lines[0])?.[1] ?? findSeparator(lines);
+  return lines
+    .map((line, index) => ({ line: index + 1, cells: splitCells(line, separator) }))
+    .filter(({ cells }) => cells.some(Boolean) && !/^sep=/i.test(cells[0]));
+}
+
+/** The columns whose heading names this axis. `dx` and `x shift (px)` are preferred to a bare `x`. */
+function columnsOf(axis: 'x' | 'y', cells: readonly string[]): number[] {
+  const words = cells.map((cell) => cell.toLowerCase().replace(/[^\p{L}\d]|pixels?|pix|px/gu, ''));
+  const matching = (pattern: RegExp): number[] => words.flatMap((word, column) => (pattern.test(word) ? [column] : []));
+  const named = matching(new RegExp(`^((d|δ|delta|shift|offset)${axis}|${axis}(shift|offset))$`));
+  return named.length > 0 ? named : matching(new RegExp(`^${axis}$`));
+}
+
+function widthOf({ cells }: Row): number {
+  return cells.findLastIndex(Boolean) + 1;
+}
+
+function findTable(rows: readonly Row[], refuse: Refuse): { data: Row[]; columns: number[]; width: number } {
+  const isData = ({ cells }: Row): boolean => cells.filter(isNumber).length >= 2;
+  const withoutComments = (part: readonly Row[]): Row[] =>
+    part.filter((row) => !row.cells[0].startsWith('#') || (isData(row) && row.cells[0].includes('.')));
+  const top = rows.findIndex(({ cells }) => columnsOf('x', cells).length > 0 && columnsOf('y', cells).length > 0);
+  if (top >= 0) {
+    const columns = [...columnsOf('x', rows[top].cells), ...columnsOf('y', rows[top].cells)];
+    if (columns.length > 2) refuse(`line ${rows[top].line} has more than one dx or dy column`);
+    return { data: withoutComments(rows.slice(top + 1)), columns, width: widthOf(rows[top]) };
+  }
+  const plain = withoutComments(rows);
+  const first = plain.findIndex(({ cells }) => cells.some(isNumber));
+  if (first < 0) refuse('it has no rows of numbers');
+  const heading = plain[first - 1]?.cells.filter(Boolean) ?? [];
+  if (heading.length > 1) {
+    refuse(
+      `its headings, ${heading.slice(0, 4).map(quoted).join(' and ')}, do not say which is dx and which is dy; ${NAME_THE_COLUMNS}`,
+    );
+  }
+  const { line, cells } = plain[first];
+  const columns = cells.flatMap((cell, column) => (isNumber(cell) ? [column] : []));
+  if (columns.length !== 2) {
+    const numbers = columns.length === 1 ? 'one number' : `${columns.length} numbers`;
+    refuse(
+      `line ${line} has ${numbers} and not two; ${NAME_THE_COLUMNS}, and use semicolons between numbers that have decimal commas`,
+    );
+  }
+  return { data: plain.slice(first), columns, width: widthOf(plain[first]) };
+}
+
+export function parseShiftTable(bytes: Uint8Array, fileName: string): ShiftRow[] {
+  const refuse: Refuse = (cause) => {
+    throw new InputError(`Cannot read the shifts in ${fileName}: ${cause}.`);
+  };
+  const text = decodeText(bytes);
+  if (text.startsWith('PK\x03\x04') || text.includes('\0')) refuse('it is not a text file; save it as CSV');
+  const { data, columns, width } = findTable(readRows(text), refuse);
+  if (data.length === 0) refuse('it has no rows of numbers');
+  const firstWith = (mark: string): Row | undefined =>
+    data.find(({ cells }) => columns.some((at) => cells[at]?.includes(mark) && isNumber(cells[at])));
+  const [point, comma] = [firstWith('.'), firstWith(',')];
+  if (point && comma) {
+    refuse(
+      `line ${point.line} has a decimal point and line ${comma.line} a decimal comma, so one of them may mark thousands`,
+    );
+  }
+  return data.map((row) => {
+    const { line, cells } = row;
+    if (cells.slice(width).some(isNumber)) {
+      refuse(
+        `line ${line} has ${widthOf(row)} cells and not ${width}; use semicolons between numbers that have decimal commas`,
+      );
+    }
+    const [dx, dy] = columns.map((column, axis) => {
+      const [cell, name] = [cells[column], axis === 0 ? 'dx' : 'dy'];
+      if (!cell) refuse(`line ${line} has no ${name}`);
+      const value = isNumber(cell) ? Number(cell.replace(',', '.').replace('−', '-')) : Number.NaN;
+      if (!(Math.abs(value) <= MAX_SHIFT))
+        refuse(`the ${name} on line ${line}, ${quoted(cell)}, is not a number of pixels`);
+      return value;
+    });
+    const labels = cells.filter((cell, column) => cell && !columns.includes(column));
+    return { shift: [dx, dy], labels: labels.map((label) => label.replace(/^'(?=[=+\-@])/, '')) };
+  });
+}
+
+export function parseShifts(bytes: Uint8Array, fileName: string): Shift[] {
+  return parseShiftTable(bytes, fileName).map(({ shift }) => shift);
+}
+
+export function formatShifts(rows: readonly Shift[]): string {
+  return csvText([['dx', 'dy'], ...rows]);
+}

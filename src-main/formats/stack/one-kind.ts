@@ -1,0 +1,33 @@
+import type { Frame } from '../../../src-core/image/stack.ts';
+import { greyAsColour } from '../raster.ts';
+import { commonest } from './majority.ts';
+import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts';
+
+/** Frames of different kinds are in different units, so they cannot be combined. */
+function kindOf({ bits, channels, mosaic, samples }: Frame): string {
+  const depth = samples instanceof Float32Array ? 'floating-point' : `${bits > 8 ? 16 : 8}-bit`;
+  return `${depth} ${mosaic ? 'Bayer' : channels === 3 ? 'colour' : 'grey'}`;
+}
+
+/** Keeps the frames of the commonest depth and colour. */
+export function keepOneKind({ frames, madeGrey }: ReadFrames): { frames: Frame[]; faults: Fault[] } {
+  if (frames.length === 0) return { frames, faults: [] };
+  // RGB frames are a grey stack only if none of them has any colour.
+  const areAllRgb = frames.every(({ channels, number }) => channels === 3 || madeGrey.has(number));
+  const hasColour = areAllRgb
+    ? frames.some(({ channels }) => channels === 3)
+    : commonest(frames, kindOf).channels === 3;
+  const restored = frames.map((frame) =>
+    hasColour && madeGrey.has(frame.number) ? toFrame(frame, greyAsColour(frame)) : frame,
+  );
+  const usual = kindOf(commonest(restored, kindOf));
+  const kept = restored.filter((frame) => kindOf(frame) === usual);
+  // One sensor has one pattern, though a dark frame of it may not show which.
+  const { mosaic } = commonest(kept, (frame) => frame.mosaic ?? '');
+  return {
+    frames: mosaic ? kept.map((frame) => ({ ...frame, mosaic })) : kept,
+    faults: restored
+      .filter((frame) => kindOf(frame) !== usual)
+      .map((frame) => ({ entry: frame, cause: differs(kindOf(frame), usual) })),
+  };
+}

@@ -1,0 +1,114 @@
+// Decodes the chosen entries into frames in shared memory, keeping only the sharpest where the plan says so.
+
+import { type Frame, type Samples, sharedSamples } from '../../../src-core/image/stack.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import type { Settings } from '../../../src-core/reconstruction/settings.ts';
+import { Unreadable } from '../file-errors.ts';
+import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.ts';
+import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
+import type { ReadingPlan } from './reading-plan.ts';
+
+export interface ReadOptions {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface Fault {
+  readonly entry: Pick<Entry, 'name' | 'number'>;
+  /** A clause, as in `Unreadable`. */
+  readonly cause: string;
+}
+
+export function toShared<Kind extends Samples>(samples: Kind): Kind {
+  const shared = sharedSamples(samples.constructor as Parameters<typeof sharedSamples<Kind>>[0], samples.length);
+  shared.set(samples);
+  return shared;
+}
+
+export function toFrame({ name, number }: Fault['entry'], { flags, mosaic, ...raster }: Raster): Frame {
+  const optional = { ...(flags && { flags: toShared(flags) }), ...(mosaic && { mosaic }) };
+  return { ...raster, name, number, samples: toShared(raster.samples), ...optional };
+}
+
+/** The channel that the user chose from a colour frame, or one channel if all three are the same. */
+export function reduceChannels(raster: Raster, { source }: ReadableEntry, channel?: number): Raster {
+  if (channel !== undefined && channel <= raster.channels && !source.chosenAxes?.includes('channel')) {
+    return oneChannel(raster, channel - 1);
+  }
+  return isGreyStoredAsColour(raster) ? oneChannel(raster, 0) : raster;
+}
+
+function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel, plane = 1 }: Settings): void {
+  if (plane > 1 && !source.chosenAxes?.includes('plane')) {
+    throw new InputError(`${name} has no z-planes, so there is no plane ${plane}.`);
+  }
+  if (channel === undefined || source.chosenAxes?.includes('channel')) return;
+  if (raster.mosaic)
+    throw new InputError(`${name} is a Bayer mosaic, whose colours are reconstructed together: leave out --channel.`);
+  if (channel > raster.channels) {
+    throw new InputError(
+      `${name} has ${raster.channels === 1 ? 'one channel' : '3 channels'}, so there is no channel ${channel}.`,
+    );
+  }
+}
+
+export interface ReadFrames {
+  readonly frames: Frame[];
+  readonly faults: Fault[];
+  /** The numbers of frames that are RGB in their files, with three equal channels. */
+  readonly madeGrey: ReadonlySet<number>;
+}
+
+export async function readFrames(
+  entries: readonly ReadableEntry[],
+  plan: ReadingPlan,
+  settings: Settings,
+  { signal, onProgress }: ReadOptions,
+): Promise<ReadFrames> {
+  const { best } = plan;
+  const measure = best ? (await import('../../../src-core/registration/sharpness.ts')).measureSharpness : undefined;
+  const frames: Frame[] = [];
+  const faults: Fault[] = [];
+  const madeGrey = new Set<number>();
+  /** Sharpest first. Shared memory is freed late, so a frame moves there only once it is sure to stay. */
+  const ranking: { entry: Entry; raster: Raster; sharpness: number }[] = [];
+
+  const take = (entry: ReadableEntry, decoded: Raster): void => {
+    checkChoice(decoded, entry, settings);
+    const whole = reduceChannels(decoded, entry, settings.channel);
+    if (whole.channels < decoded.channels) madeGrey.add(entry.number);
+    const raster = plan.crop ? crop(whole, plan.crop) : whole;
+    if (!best || !measure) {
+      frames.push(toFrame(entry, raster));
+      return;
+    }
+    const isReference = [entry.number, entry.name].some((key) => key === settings.reference);
+    const subject = { ...(plan.subject ? crop(whole, plan.subject) : whole), name: entry.name, number: entry.number };
+    const sharpness = isReference ? Number.MAX_VALUE : measure(subject) || 0;
+    const place = ranking.findLastIndex(
+      (other) => (other.sharpness - sharpness || entry.number - other.entry.number) > 0,
+    );
+    ranking.splice(place + 1, 0, { entry, raster, sharpness });
+    ranking.splice(best);
+  };
+
+  let done = 0;
+  onProgress?.(done, entries.length);
+  await readEntries(entries, signal, (entry, decoded) => {
+    const { width, height } = entry.source;
+    if (decoded instanceof Unreadable) faults.push({ entry, cause: decoded.message });
+    else if (decoded.width === width && decoded.height === height) take(entry, decoded);
+    else faults.push({ entry, cause: differs(sizeOf(decoded), sizeOf(entry.source)) });
+    onProgress?.(++done, entries.length);
+  });
+  for (let kept = ranking.pop(); kept; kept = ranking.pop()) frames.push(toFrame(kept.entry, kept.raster));
+  return { frames: frames.sort((first, second) => first.number - second.number), faults, madeGrey };
+}
+
+export function sizeOf({ width, height }: Pick<Raster, 'width' | 'height'>): string {
+  return `${width} × ${height} pixels`;
+}
+
+export function differs(own: string, usual: string): string {
+  return `it is ${own}, and the other frames are ${usual}`;
+}

@@ -1,0 +1,76 @@
+// Decides from the headers how many frames to keep, and whether they fit in memory.
+
+import type { Rectangle } from '../../../src-core/image/picture.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import { keptCount, parseRegion, type Settings } from '../../../src-core/reconstruction/settings.ts';
+import { DEFAULT_VIDEO_FRAMES, DEFAULT_VIDEO_PIXELS, MAX_FRAMES_IN_STACK } from '../limits.ts';
+import type { FrameSource } from '../readers/frame-source.ts';
+
+export interface ReadingPlan {
+  /** Keep only this many of the sharpest frames, as they are read. Absent when all are kept. */
+  readonly best?: number;
+  /** The part of a frame whose sharpness counts. */
+  readonly subject?: Rectangle;
+  /** Keep only this part of each frame. Absent when whole frames fit. */
+  readonly crop?: Rectangle;
+}
+
+const FEWEST_DEFAULT_FRAMES = 8;
+const LEAST_MARGIN = 128;
+
+/** The region with room for the frames to move, from even coordinates so that a mosaic keeps its pattern. */
+function withMargin({ x, y, width, height }: Rectangle, frame: FrameSource, margin: number): Rectangle {
+  const [left, top] = [x, y].map((start) => Math.max(0, start - margin) & ~1);
+  const [right, bottom] = [Math.min(frame.width, x + width + margin), Math.min(frame.height, y + height + margin)];
+  return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+function gigabytes(bytes: number): string {
+  return `${Number((bytes / 1e9).toPrecision(2))} GB`;
+}
+
+export function planReading(
+  name: string,
+  count: number,
+  frame: FrameSource,
+  settings: Settings,
+  memory: number,
+): ReadingPlan {
+  const region = settings.roi === undefined ? undefined : parseRegion(settings.roi);
+  if (region && (region.x + region.width > frame.width || region.y + region.height > frame.height)) {
+    throw new InputError(
+      `The region ${settings.roi} reaches outside the frames, which are ${frame.width} × ${frame.height} pixels.`,
+    );
+  }
+  // Calibration adds a float copy of each sample. It and masks add a flag to each pixel.
+  const isCalibrated = Boolean(settings.dark ?? settings.flat);
+  const floatBytes = frame.bytesPerPixel % 3 === 0 ? 12 : 4;
+  const bytesPerPixel = frame.bytesPerPixel + (isCalibrated ? floatBytes + 1 : 0) + (settings.masks ? 1 : 0);
+  const fitting = ({ width, height }: Pick<Rectangle, 'width' | 'height'>): number =>
+    Math.min(MAX_FRAMES_IN_STACK, Math.floor(memory / (width * height * bytesPerPixel)));
+
+  const affordable = Math.max(FEWEST_DEFAULT_FRAMES, Math.floor(DEFAULT_VIDEO_PIXELS / (frame.width * frame.height)));
+  const byDefault = frame.isVideo ? Math.min(count, DEFAULT_VIDEO_FRAMES, affordable) : count;
+  const wanted = settings.keep === undefined ? byDefault : keptCount(settings.keep, count);
+  // A stack that is short enough is read whole, and registration chooses from it with better knowledge.
+  if (count <= Math.min(fitting(frame), Math.max(byDefault, wanted))) return {};
+
+  const best = wanted < count ? wanted : undefined;
+  const subject = region && withMargin(region, frame, 0);
+  if (wanted <= fitting(frame)) return { best, subject };
+  if (wanted > MAX_FRAMES_IN_STACK) {
+    throw new InputError(
+      `${name} would give ${wanted} frames, over the limit of ${MAX_FRAMES_IN_STACK} in one stack: choose fewer with --keep or --frames.`,
+    );
+  }
+  const crop =
+    region && withMargin(region, frame, Math.max(LEAST_MARGIN, Math.ceil(Math.max(region.width, region.height) / 2)));
+  if (crop && wanted <= fitting(crop)) return { best, subject, crop };
+  const { width, height } = crop ?? frame;
+  const fewer =
+    fitting({ width, height }) > 0 ? `, or at most ${fitting({ width, height })} frames with --keep or --frames` : '';
+  throw new InputError(
+    `The ${wanted} frames of ${name} need ${gigabytes(wanted * width * height * bytesPerPixel)} of memory, over the limit of ` +
+      `${gigabytes(memory)} on this computer: choose a ${region ? 'smaller ' : ''}region with --roi${fewer}.`,
+  );
+}

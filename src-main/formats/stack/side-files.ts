@@ -1,0 +1,187 @@
+// The files that settings name: masks, dark frames, flat fields, shifts and a measured blur.
+
+import { readFile, stat } from 'node:fs/promises';
+import { createPicture, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
+import { type Frame, PixelFlag, sharedSamples } from '../../../src-core/image/stack.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import { parseBlur, type Settings } from '../../../src-core/reconstruction/settings.ts';
+import { cannotRead, Unreadable } from '../file-errors.ts';
+import { crop, type Raster } from '../raster.ts';
+import { readPicture } from '../read-picture.ts';
+import type { FrameSource } from '../readers/frame-source.ts';
+import { parseShiftTable, type Shift } from '../shifts-csv.ts';
+import { catalogue, type Entry, isReadable, type ReadableEntry, readEntries } from './catalogue.ts';
+import { findInputFiles } from './input-files.ts';
+import { reduceChannels, sizeOf } from './read-frames.ts';
+
+const MAX_SHIFTS_BYTES = 2 ** 26;
+
+/** The input's frames: all, those in the chosen range, and those of them that can be used. */
+export interface Selection {
+  readonly all: readonly Entry[];
+  readonly inRange: readonly Entry[];
+  readonly usable: readonly ReadableEntry[];
+}
+
+/** Pairs items with frame numbers in order, counting the frames in whichever way the two numbers agree. */
+function pairWithFrames<Item>(
+  items: readonly Item[],
+  selection: Selection,
+  holder: string,
+  noun: string,
+): Map<number, Item> {
+  const entries = [selection.all, selection.inRange, selection.usable].find(({ length }) => length === items.length);
+  if (!entries) {
+    const counted = `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
+    throw new InputError(
+      `${holder} has ${counted}, but there must be one for each of the ${selection.all.length} frames.`,
+    );
+  }
+  return new Map(entries.map(({ number }, index) => [number, items[index]]));
+}
+
+/** Checks from their headers that all the images at `path` can be read, and are as large as the frames. */
+export async function listSideImages(
+  path: string,
+  role: string,
+  like: FrameSource,
+  settings: Settings,
+): Promise<ReadableEntry[]> {
+  const { files } = await findInputFiles([path]);
+  const entries = await catalogue(files, { channel: settings.channel, plane: settings.plane, frames: '1-' });
+  return entries.map((entry) => {
+    if (!isReadable(entry)) throw cannotRead(`the ${role} ${entry.name}`, entry.source);
+    checkSize(entry.source, like, `${role} ${entry.name}`);
+    return entry;
+  });
+}
+
+function checkSize(image: Pick<Raster, 'width' | 'height'>, like: FrameSource, name: string): void {
+  if (sizeOf(image) !== sizeOf(like))
+    throw new InputError(`The ${name} is ${sizeOf(image)}, but the frames are ${sizeOf(like)}.`);
+}
+
+interface SideReading {
+  readonly crop?: Rectangle;
+  readonly signal?: AbortSignal;
+}
+
+function readSideImages(
+  entries: readonly ReadableEntry[],
+  role: string,
+  options: SideReading,
+  take: (entry: ReadableEntry, raster: Raster) => void,
+): Promise<void> {
+  return readEntries(entries, options.signal, (entry, raster) => {
+    if (raster instanceof Unreadable) throw cannotRead(`the ${role} ${entry.name}`, raster);
+    checkSize(raster, entry.source, `${role} ${entry.name}`);
+    take(entry, options.crop ? crop(raster, options.crop) : raster);
+  });
+}
+
+/** A mask for each frame number. A single mask serves every frame. */
+export async function listMasks(
+  path: string,
+  selection: Selection,
+  settings: Settings,
+): Promise<Map<number, ReadableEntry>> {
+  const masks = await listSideImages(path, 'mask', selection.usable[0].source, settings);
+  return pairWithFrames(masks.length === 1 ? selection.all.map(() => masks[0]) : masks, selection, path, 'mask');
+}
+
+function flagsOfMask({ width, height, channels, samples, flags }: Raster): Uint8Array {
+  const missing = sharedSamples(Uint8Array, width * height);
+  for (let pixel = 0, at = 0; pixel < missing.length; pixel++, at += channels) {
+    const isSet = samples[at] || (channels === 3 && (samples[at + 1] || samples[at + 2]));
+    if (!isSet || flags?.[pixel]) missing[pixel] = PixelFlag.missing;
+  }
+  return missing;
+}
+
+export async function applyMasks(
+  frames: readonly Frame[],
+  masks: ReadonlyMap<number, ReadableEntry>,
+  options: SideReading,
+): Promise<Frame[]> {
+  const flagsOf = new Map<ReadableEntry | undefined, Uint8Array>();
+  const needed = new Set(frames.flatMap(({ number }) => masks.get(number) ?? []));
+  await readSideImages([...needed], 'mask', options, (entry, mask) => flagsOf.set(entry, flagsOfMask(mask)));
+  return frames.map((frame) => {
+    const masked = flagsOf.get(masks.get(frame.number));
+    const { flags } = frame;
+    if (!masked?.includes(PixelFlag.missing)) return frame;
+    for (let pixel = 0; flags && pixel < flags.length; pixel++) flags[pixel] ||= masked[pixel];
+    return { ...frame, flags: flags ?? masked };
+  });
+}
+
+/** The mean of any number of calibration frames, in the memory of one. An empty list gives an empty list. */
+export async function readCalibration(
+  entries: readonly ReadableEntry[],
+  role: string,
+  channel: number | undefined,
+  options: SideReading,
+): Promise<Frame[]> {
+  let first: Frame | undefined;
+  // Sums of whole numbers are exact in doubles, so the order in which files finish does not matter.
+  let sums = new Float64Array(0);
+  await readSideImages(entries, role, options, (entry, decoded) => {
+    const raster = channel === undefined ? decoded : reduceChannels(decoded, entry, channel);
+    if (!first)
+      [first, sums] = [{ ...raster, name: entries[0].name, number: 1 }, new Float64Array(raster.samples.length)];
+    if (raster.channels !== first.channels || raster.bits !== first.bits) {
+      throw new InputError(`The ${role} ${entry.name} differs from the others in depth or colour.`);
+    }
+    for (let at = 0; at < sums.length; at++) {
+      sums[at] += raster.flags?.[Math.floor(at / raster.channels)] ? Number.NaN : raster.samples[at];
+    }
+  });
+  if (!first) return [];
+  const mean = { ...first, flags: undefined, samples: new Float32Array(sums.map((sum) => sum / entries.length)) };
+  return [{ ...mean, ...reduceChannels(mean, entries[0]) }];
+}
+
+/** A shift for each frame number: by name if the file names every usable frame, and otherwise in order. */
+export async function readShifts(path: string, selection: Selection): Promise<Map<number, Shift>> {
+  let bytes: Uint8Array;
+  try {
+    const entry = await stat(path);
+    if (entry.isDirectory()) throw new Unreadable('it is a folder, not a CSV file');
+    if (entry.size > MAX_SHIFTS_BYTES) throw new Unreadable('it is too large to be a table of shifts');
+    bytes = await readFile(path);
+  } catch (error) {
+    throw cannotRead(`the shifts file ${path}`, error);
+  }
+  const rows = parseShiftTable(bytes, path);
+  const byName = new Map(
+    rows.flatMap(({ labels, shift }) => labels.map((label) => [label.normalize(), shift] as const)),
+  );
+  const named = selection.usable.flatMap(({ name, number }) => {
+    const shift = byName.get(name.normalize());
+    return shift ? [[number, shift] as const] : [];
+  });
+  if (named.length === selection.usable.length) return new Map(named);
+  return pairWithFrames(
+    rows.map(({ shift }) => shift),
+    selection,
+    path,
+    'shift',
+  );
+}
+
+/** The blur that the psf setting names, in one channel that sums to 1. */
+export async function readMeasuredBlur(psf: string): Promise<Picture | undefined> {
+  const choice = parseBlur(psf);
+  if (choice.kind !== 'file') return undefined;
+  if (!(await stat(choice.path).catch(() => null))) {
+    throw new InputError(`The blur ${psf} is not auto, gaussian:S, box:W or an image file that exists.`);
+  }
+  const { width, height, channels, data } = await readPicture(choice.path);
+  const total = data.reduce((sum, value) => sum + (Number.isFinite(value) ? value : 0), 0);
+  if (!(total > 0)) throw new InputError(`The blur in ${psf} is black; it must be a bright spot on a black ground.`);
+  const blur = createPicture(width, height, 1);
+  data.forEach((value, at) => {
+    if (Number.isFinite(value)) blur.data[Math.floor(at / channels)] += value / total;
+  });
+  return blur;
+}

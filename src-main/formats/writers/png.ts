@@ -1,0 +1,63 @@
+// PNG, a strip at a time. sharp would need the whole image in memory a second time.
+
+import { pipeline, Readable } from 'node:stream';
+import { constants, crc32, createDeflate, deflateSync } from 'node:zlib';
+import { type OutputImage, rowsInStrip } from './output-image.ts';
+
+const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+const [GREY, RGB] = [0, 2];
+const FILTER_SUB = 1;
+const METRE = 1;
+
+function longs(...values: number[]): Buffer {
+  const bytes = Buffer.alloc(4 * values.length);
+  for (const [index, value] of values.entries()) bytes.writeUInt32BE(value, 4 * index);
+  return bytes;
+}
+
+function chunk(type: string, ...parts: Uint8Array[]): Buffer {
+  const body = Buffer.concat([Buffer.from(type, 'latin1'), ...parts]);
+  return Buffer.concat([longs(body.length - 4), body, longs(crc32(body))]);
+}
+
+/** Each byte is stored as its difference from the same byte of the pixel to its left. */
+function* filteredStrips(image: OutputImage): Generator<Uint8Array> {
+  const { width, height, channels, bits } = image;
+  const rowLength = width * channels;
+  const step = rowsInStrip(image);
+  for (let first = 0; first < height; first += step) {
+    const rows = Math.min(step, height - first);
+    const levels = image.rows(first, rows);
+    const bytes = new Uint8Array(levels.byteLength + rows);
+    for (let start = 0, to = 0; start < levels.length; start += rowLength) {
+      bytes[to++] = FILTER_SUB;
+      for (let at = start; at < start + rowLength; at++) {
+        const left = at - start < channels ? 0 : levels[at - channels];
+        if (bits === 16) bytes[to++] = (levels[at] >> 8) - (left >> 8);
+        bytes[to++] = levels[at] - left;
+      }
+    }
+    yield bytes;
+  }
+}
+
+export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array> {
+  const { width, height, channels, bits, colourProfile, pixelSize, description } = image;
+  const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
+  const perMetre = pixelSize?.map((micrometres) => Math.round(1e6 / micrometres));
+  const hasDensity = perMetre?.every((pixels) => pixels >= 1 && pixels < 2 ** 31);
+  yield Buffer.concat([
+    SIGNATURE,
+    chunk('IHDR', longs(width, height), Uint8Array.of(bits, channels === 3 ? RGB : GREY, 0, 0, 0)),
+    ...(colourProfile ? [chunk('iCCP', latin1('ICC profile\0\0'), deflateSync(colourProfile))] : []),
+    ...(perMetre && hasDensity ? [chunk('pHYs', longs(...perMetre), Uint8Array.of(METRE))] : []),
+    chunk('tEXt', latin1('Software\0Resolvent')),
+    ...(description ? [chunk('tEXt', latin1(`Description\0${description}`))] : []),
+  ]);
+  // Filtered photographs hold few long repeats, so searching for them would cost time and save little.
+  const deflate = createDeflate({ level: 1, strategy: constants.Z_RLE, chunkSize: 2 ** 19 });
+  // A failure destroys `deflate`, and so is thrown by the loop.
+  pipeline(Readable.from(filteredStrips(image), { highWaterMark: 2 }), deflate, () => undefined);
+  for await (const compressed of deflate) yield chunk('IDAT', compressed);
+  yield chunk('IEND');
+}
