@@ -1,12 +1,12 @@
 import type { ChainRow } from '../../src-core/reconstruction/result.ts';
-import { csvText } from './csv.ts';
+import { type Cell, csvText } from './csv.ts';
 
-const HEADINGS = ['chain', 'channel', 'sweep', 'seconds', 'gamma_n', 'gamma_x', 'directions', 'accepted'];
+export const CHAIN_HEADINGS = ['chain', 'channel', 'sweep', 'seconds', 'gamma_n', 'gamma_x', 'directions', 'accepted'];
+
+export function chainCells({ chain, channel, sweep, seconds, gammaN, gammaX, directions, accepted }: ChainRow): Cell[] {
+  return [chain, channel, sweep, Number(seconds.toFixed(6)), gammaN, gammaX, directions, accepted];
+}
 
 export function formatChains(rows: readonly ChainRow[]): string {
-  const cells = rows.map(({ chain, channel, sweep, seconds, gammaN, gammaX, directions, accepted }) => [
-    ...[chain, channel, sweep, Number(seconds.toFixed(6))],
-    ...[gammaN, gammaX, directions, accepted],
-  ]);
-  return csvText([HEADINGS, ...cells]);
+  return csvText([CHAIN_HEADINGS, ...rows.map(chainCells)]);
 }

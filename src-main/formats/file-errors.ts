@@ -19,6 +19,7 @@ const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',
   EDQUOT: 'your disk quota is used up',
   EFBIG: 'the file is larger than this disk allows',
+  EADDRINUSE: 'another program is using it',
   EBUSY: 'another program is using it',
   ELOOP: 'it is a link that leads back to itself',
   ENAMETOOLONG: 'the name is too long',

@@ -66,25 +66,21 @@ function listLeftOut({ all, inRange }: Selection, frames: readonly Frame[], faul
     });
 }
 
-/**
- * Reads the frames that `inputs` name (files, folders or both), and the files that the settings name. A frame that
- * cannot be used is listed in `leftOut`. Every check that headers allow is made before a frame is decoded.
- */
-export async function openStack(
-  inputs: readonly string[],
+/** A frame that cannot be used is listed in `leftOut`. Every check that headers allow comes before any decoding. */
+export async function stackFromEntries(
+  name: string,
+  entries: readonly Entry[],
   settings: Settings,
   options: ReadOptions = {},
 ): Promise<Stack> {
-  const { signal } = options;
-  const { name, files, warnings } = await findInputFiles(inputs);
-  const selection = select(name, await catalogue(files, settings, signal), settings.frames);
+  const selection = select(name, entries, settings.frames);
   const { usable } = selection;
   const like = usable[0].source;
   const plan = planReading(name, usable.length, like, settings, frameMemoryLimit());
   const shifts = settings.shifts ? await readShifts(settings.shifts, selection) : undefined;
   const measuredBlur = await readMeasuredBlur(settings.psf);
   const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
-  const side = { crop: plan.crop, signal };
+  const side = { crop: plan.crop, signal: options.signal };
   const calibration = async (path: string | undefined, role: string): Promise<Frame[]> =>
     path ? readCalibration(await listSideImages(path, role, like, settings), role, settings.channel, side) : [];
   const dark = await calibration(settings.dark, 'dark frame');
@@ -104,10 +100,21 @@ export async function openStack(
     frames,
     leftOut: listLeftOut(selection, frames, faults),
     metadata,
-    warnings: [...warnings, ...ofFiles, ...(plan.best && settings.keep === undefined ? [choice] : [])],
+    warnings: [...ofFiles, ...(plan.best && settings.keep === undefined ? [choice] : [])],
     ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
     ...(measuredBlur && { measuredBlur }),
     ...(plan.best && { keepApplied: true }),
     ...(plan.crop && { origin: [plan.crop.x, plan.crop.y] }),
   };
+}
+
+/** Reads the frames that `inputs` name (files, folders or both), and the files that the settings name. */
+export async function openStack(
+  inputs: readonly string[],
+  settings: Settings,
+  options: ReadOptions = {},
+): Promise<Stack> {
+  const { name, files, warnings } = await findInputFiles(inputs);
+  const stack = await stackFromEntries(name, await catalogue(files, settings, options.signal), settings, options);
+  return { ...stack, warnings: [...warnings, ...stack.warnings] };
 }

@@ -37,8 +37,15 @@ export async function checkNotAnInput(path: string, inputs: readonly string[]): 
   }
 }
 
-async function checkNames(folder: string, force: boolean, inputs: readonly string[]): Promise<void> {
-  for (const name of RESULT_FILES) {
+export interface OutputCheck {
+  readonly force?: boolean;
+  readonly inputs?: readonly string[];
+  /** The files that will be written. A reconstruction's by default. */
+  readonly names?: readonly string[];
+}
+
+async function checkNames(folder: string, { force, inputs = [], names = RESULT_FILES }: OutputCheck): Promise<void> {
+  for (const name of names) {
     const path = join(folder, name);
     const existing = await lstat(path).catch(() => null);
     if (!existing) continue;
@@ -68,15 +75,12 @@ async function checkWritable(folder: string): Promise<void> {
 }
 
 /** Refuses, before any long work, a folder that the results could not be written to. It leaves nothing behind. */
-export async function checkOutputFolder(
-  folder: string,
-  { force = false, inputs = [] }: { force?: boolean; inputs?: readonly string[] } = {},
-): Promise<void> {
+export async function checkOutputFolder(folder: string, check: OutputCheck = {}): Promise<void> {
   if (folder === '') throw new InputError('The output folder has an empty name.');
   await checkWritable(resolve(folder)).catch((error) => {
     throw cannotWrite(folder, error);
   });
-  await checkNames(folder, force, inputs);
+  await checkNames(folder, check);
 }
 
 /** Writes all six files or none, so earlier results stay whole if anything fails. */
@@ -86,7 +90,7 @@ export async function writeResults(
   { stack, force = false }: { stack: Stack; force?: boolean },
 ): Promise<void> {
   const started = performance.now();
-  await checkNames(folder, force, []);
+  await checkNames(folder, { force });
   const { bits, ...scaling } = viewingScaling(mean, stack);
   const top = colourMapTop(std);
   const meanImage = resultImage(mean, { kind: 'mean', bits, stack, report }, scaling);

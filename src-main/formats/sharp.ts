@@ -1,10 +1,28 @@
+import { createRequire, Module } from 'node:module';
 import type sharp from 'sharp';
 
 export type Sharp = typeof sharp;
 
 let loading: Promise<Sharp> | undefined;
 
+/**
+ * Native sharp crashes in Electron on Linux, where two copies of GLib collide. sharp has no switch for its
+ * WebAssembly build, but falls back on it when the native one comes up empty, so the module cache is told that it did.
+ */
+function hideNativeBuild(): void {
+  const require = createRequire(createRequire(import.meta.url).resolve('sharp'));
+  for (const platform of ['linux', 'linuxmusl']) {
+    try {
+      const path = require.resolve(`@img/sharp-${platform}-${process.arch}/sharp.node`);
+      require.cache[path] = Object.assign(new Module(path), { exports: null, loaded: true });
+    } catch {
+      // A build that is not installed needs no hiding.
+    }
+  }
+}
+
 async function load(): Promise<Sharp> {
+  if (process.versions.electron && process.platform === 'linux') hideNativeBuild();
   const { default: loaded } = await import('sharp');
   // The cache would hold files open, and serve old pixels for a file that has changed.
   loaded.cache(false);

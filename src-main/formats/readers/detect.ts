@@ -13,7 +13,7 @@ const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
   ser: async () => (await import('./ser.ts')).openSer,
   bmp: async () => (await import('./bmp.ts')).openBmp,
   heic: async () => (await import('./heic.ts')).openHeic,
-  video: async () => (await import('./video.ts')).openVideo,
+  video: async () => (await import('./video/video.ts')).openVideo,
 };
 
 /** A file that is in no image format: a stranger in a folder, and an error when it is named. */

@@ -9,28 +9,32 @@ import { type FrameSource, frameByFrame } from './frame-source.ts';
 import { MOSAICS } from './mosaic.ts';
 
 const HEADER_BYTES = 178;
+const MOST_SAMPLED_BYTES = 2 ** 23;
 const Colour = { mono: 0, firstMosaic: 8, rgb: 100, bgr: 101 } as const;
 
 /**
  * Capture programs disagree on what the byte-order flag means. Read the wrong way, the noisy low byte becomes the
- * high one, so the right order is the one in which neighbours differ less. Undefined when the pixels cannot tell.
+ * high one, so the right order is the one in which neighbours differ less.
  */
-function looksBigEndian(bytes: Buffer, depth: number): boolean | undefined {
+function looksBigEndian(frames: readonly Buffer[], depth: number, isFlagSet: boolean): boolean {
   // Six words on is the same colour in grey, mosaic and RGB frames alike.
   const neighbour = 12;
-  let [little, big, evenBits, oddBits] = [0, 0, 0, 0];
-  for (let at = 0; at + neighbour + 1 < bytes.length; at += 2) {
-    little += Math.abs(bytes.readUInt16LE(at) - bytes.readUInt16LE(at + neighbour));
-    big += Math.abs(bytes.readUInt16BE(at) - bytes.readUInt16BE(at + neighbour));
-    evenBits |= bytes[at];
-    oddBits |= bytes[at + 1];
+  let [little, big, firstBytes, secondBytes] = [0, 0, 0, 0];
+  for (const bytes of frames) {
+    for (let at = 0; at < bytes.length; at += 2) {
+      firstBytes |= bytes[at];
+      secondBytes |= bytes[at + 1];
+      if (at < neighbour) continue;
+      const [first, second] = [bytes[at] - bytes[at - neighbour], bytes[at + 1] - bytes[at + 1 - neighbour]];
+      little += Math.abs(first + 256 * second);
+      big += Math.abs(256 * first + second);
+    }
   }
-  // With one byte always zero, both orders give the same picture, 256 times apart. Only the depth can tell them apart.
-  if (evenBits === 0 || oddBits === 0) {
-    const fits = (highByte: number): boolean => highByte < 2 ** (depth - 8);
-    return fits(evenBits) === fits(oddBits) ? undefined : fits(evenBits);
-  }
-  return little === big ? undefined : big < little;
+  if (firstBytes !== 0 && secondBytes !== 0) return big < little;
+  // With one byte always zero, both orders give the same picture, 256 times apart. The values should fit the depth,
+  // and else fill it. Small little-endian values are common, so only the flag makes them large big-endian ones.
+  const fitsAsHighByte = (firstBytes | secondBytes) < 2 ** (depth - 8);
+  return firstBytes === 0 ? !fitsAsHighByte : fitsAsHighByte && isFlagSet;
 }
 
 function describeSer(path: string, file: BinaryFile): FrameSource {
@@ -51,10 +55,11 @@ function describeSer(path: string, file: BinaryFile): FrameSource {
   const count = Math.min(stated || whole, whole);
   checkFrameCount(count);
 
-  const sampleBytes = Math.min(frameBytes, 2 ** 17);
+  const sampled = [...new Set([0, count >> 1, count - 1])];
+  const sampleBytes = Math.min(frameBytes, MOST_SAMPLED_BYTES);
   const middleOf = (frame: number): Buffer =>
     file.read(HEADER_BYTES + frame * frameBytes + 2 * Math.floor((frameBytes - sampleBytes) / 4), sampleBytes);
-  const isBigEndian = bits === 16 && looksBigEndian(Buffer.concat([0, count >> 1, count - 1].map(middleOf)), depth);
+  const isBigEndian = bits === 16 && looksBigEndian(sampled.map(middleOf), depth, header.readInt32LE(22) !== 0);
 
   const decode = (index: number): Raster => {
     const bytes = withFile(path, (open) => open.read(HEADER_BYTES + index * frameBytes, frameBytes));

@@ -1,0 +1,84 @@
+export interface FfmpegJob {
+  readonly program: 'exec' | 'ffprobe';
+  readonly path: string;
+  readonly arguments: readonly string[];
+  readonly pieceBytes: number;
+  readonly module: WebAssembly.Module;
+  /** How many pieces the reader has finished with. */
+  readonly taken: Int32Array;
+}
+
+export type FfmpegMessage = Uint8Array | 'done' | 'crashed';
+
+type Core = Record<FfmpegJob['program'], (...input: string[]) => number> & {
+  FS: {
+    filesystems: { WORKERFS: unknown };
+    mkdir(path: string): void;
+    mount(kind: unknown, options: unknown, path: string): void;
+    makedev(major: number, minor: number): number;
+    registerDevice(device: number, operations: unknown): void;
+    mkdev(path: string, device: number): void;
+  };
+};
+
+/** The body of FFmpeg's thread. It is sent there as text, so it may use nothing from outside itself. */
+export async function ffmpegThread(
+  load: NodeJS.Require,
+  createCore: (options: unknown) => Promise<Core>,
+): Promise<void> {
+  const fs: typeof import('node:fs') = load('node:fs');
+  const { parentPort, workerData }: typeof import('node:worker_threads') = load('node:worker_threads');
+  const job: FfmpegJob = workerData;
+  const core = await createCore({
+    instantiateWasm: (imports: WebAssembly.Imports, receive: (instance: WebAssembly.Instance) => void): void =>
+      receive(new WebAssembly.Instance(job.module, imports)),
+  });
+
+  // The build reads browsers' Blobs piece by piece, so the file is dressed as one and never loaded whole.
+  const descriptor = fs.openSync(job.path, 'r');
+  const slice = (start: number, end: number): { size: number; buffer: ArrayBuffer } => {
+    const bytes = new Uint8Array(Math.min(end, file.size) - start);
+    return { size: fs.readSync(descriptor, bytes, 0, bytes.length, start), buffer: bytes.buffer };
+  };
+  const file = { size: fs.fstatSync(descriptor).size, slice };
+  class FileReaderSync {
+    readAsArrayBuffer({ buffer }: { buffer: ArrayBuffer }): ArrayBuffer {
+      return buffer;
+    }
+  }
+  Object.assign(globalThis, { FileReaderSync });
+  core.FS.mkdir('/input');
+  core.FS.mount(core.FS.filesystems.WORKERFS, { blobs: [{ name: 'video', data: file }] }, '/input');
+
+  let piece = new Uint8Array(job.pieceBytes);
+  let [filled, sent] = [0, 0];
+  const send = (): void => {
+    for (let taken = Atomics.load(job.taken, 0); sent - taken >= 2; taken = Atomics.load(job.taken, 0)) {
+      Atomics.wait(job.taken, 0, taken);
+    }
+    parentPort?.postMessage(piece.subarray(0, filled), [piece.buffer]);
+    [piece, filled, sent] = [new Uint8Array(job.pieceBytes), 0, sent + 1];
+  };
+  const write = (_stream: unknown, heap: Int8Array, start: number, length: number): number => {
+    for (let done = 0; done < length; ) {
+      const part = new Uint8Array(heap.buffer, start + done, Math.min(length - done, piece.length - filled));
+      piece.set(part, filled);
+      filled += part.length;
+      done += part.length;
+      if (filled === piece.length) send();
+    }
+    return length;
+  };
+  const device = core.FS.makedev(64, 0);
+  core.FS.registerDevice(device, { write });
+  core.FS.mkdev('/dev/output', device);
+
+  let ending: FfmpegMessage = 'done';
+  try {
+    core[job.program](...job.arguments);
+  } catch {
+    ending = 'crashed';
+  }
+  if (filled > 0) send();
+  parentPort?.postMessage(ending);
+}

@@ -1,0 +1,67 @@
+import { stat } from 'node:fs/promises';
+import { CUT_OFF, Unreadable } from '../../file-errors.ts';
+import { checkFrameCount, checkFrameSize, MAX_FRAME_PIXELS } from '../../limits.ts';
+import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+
+export interface VideoHeader {
+  /** Upright. */
+  readonly width: number;
+  readonly height: number;
+  readonly count: number;
+  /** Frames that the header promises, and the file does not hold. */
+  readonly lost: number;
+  readonly codec: string;
+  /** FFmpeg's name for it. */
+  readonly pixelFormat: string;
+  readonly isInterlaced: boolean;
+}
+
+/** A frame that is cut off is dropped, not patched up. `V` is video that is not a cover picture. */
+export const INPUT_OPTIONS = [
+  ...['-format_whitelist', 'avi,mov,matroska,apng', '-fflags', '+discardcorrupt'],
+  ...['-max_pixels', String(MAX_FRAME_PIXELS)],
+];
+export const FIRST_VIDEO = 'V:0';
+/** Counting frames reads the whole file. Above this size, the header's count is trusted. */
+const LARGEST_COUNTED = 2 ** 30;
+const STREAM_ENTRIES = 'stream=codec_name,width,height,pix_fmt,field_order,nb_frames:stream_side_data=rotation';
+
+async function ask(path: string, entries: string): Promise<string> {
+  const options = ['-v', 'quiet', '-select_streams', FIRST_VIDEO, '-show_entries', entries, '-of', 'default=nw=1'];
+  const command = [...options, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
+  let text = '';
+  for await (const piece of runFfmpeg({ program: 'ffprobe', path, arguments: command, pieceBytes: 2 ** 16 })) {
+    text += Buffer.from(piece).toString('latin1');
+  }
+  return text;
+}
+
+export async function probeVideo(path: string): Promise<VideoHeader> {
+  const isSmall = (await stat(path)).size <= LARGEST_COUNTED;
+  const text = await ask(path, isSmall ? `${STREAM_ENTRIES}:packet=flags` : STREAM_ENTRIES);
+  const field = (name: string): string => new RegExp(`^${name}=(.*)$`, 'm').exec(text)?.[1] ?? '';
+  const [codec, pixelFormat, stated] = [field('codec_name'), field('pix_fmt'), Number(field('nb_frames')) || 0];
+  if (codec === '') throw new Unreadable(`it has no video in it, or ${CUT_OFF}`);
+  const [width, height] = [Number(field('width')), Number(field('height'))];
+  checkFrameSize(width, height);
+  checkFrameCount(stated);
+
+  const isCounted = isSmall || stated === 0;
+  const packets = (isCounted && !isSmall ? await ask(path, 'packet=flags') : text).match(/^flags=.*$/gm) ?? [];
+  // D marks a frame that the file's edit list trims away.
+  const count = isCounted ? packets.filter((flags) => !flags.includes('D')).length : stated;
+  if (count === 0) throw new Unreadable(CUT_OFF);
+  checkFrameCount(count);
+  if (pixelFormat === 'unknown')
+    throw new Unreadable(`its video (${codec}) cannot be decoded; convert it to H.264 or to images`);
+  const turned = Math.abs(Number(field('rotation'))) % 180 === 90;
+  return {
+    width: turned ? height : width,
+    height: turned ? width : height,
+    count,
+    lost: isCounted ? Math.max(0, stated - packets.length) : 0,
+    codec,
+    pixelFormat,
+    isInterlaced: /^[tb]{2}$/.test(field('field_order')),
+  };
+}

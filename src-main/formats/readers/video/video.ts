@@ -1,0 +1,76 @@
+// MP4, MOV, AVI, Matroska and animated PNG, read as a stream.
+
+import { basename } from 'node:path';
+import { causeOf, Unreadable } from '../../file-errors.ts';
+import { type Raster, rasterFromPixels } from '../../raster.ts';
+import { viewAs } from '../binary-file.ts';
+import type { FrameSource } from '../frame-source.ts';
+import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type VideoHeader } from './probe.ts';
+
+interface Decoding {
+  readonly pixelFormat: string;
+  readonly bits: 8 | 16;
+  readonly stride: number;
+}
+
+function chooseDecoding({ codec, pixelFormat }: VideoHeader): Decoding {
+  const isDeep = /(9|10|12|14|16|32|48|64)[lb]e$/.test(pixelFormat);
+  // Only PNG's alpha is sure to mean transparency: capture programs leave the fourth byte of raw video at zero.
+  const hasAlpha = /png/.test(codec) && /^(rgba|ya|pal)/.test(pixelFormat);
+  const stride = hasAlpha ? 4 : /^(gray|mono)/.test(pixelFormat) ? 1 : 3;
+  const formats = { 1: ['gray', 'gray16le'], 3: ['rgb24', 'rgb48le'], 4: ['rgba', 'rgba64le'] }[stride];
+  return { pixelFormat: formats[isDeep ? 1 : 0], bits: isDeep ? 16 : 8, stride };
+}
+
+async function* readVideo(
+  path: string,
+  header: VideoHeader,
+  indices: readonly number[],
+  signal?: AbortSignal,
+): AsyncGenerator<Raster | Unreadable> {
+  const { width, height } = header;
+  const { pixelFormat, bits, stride } = chooseDecoding(header);
+  const pieceBytes = (width * height * stride * bits) / 8;
+  // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
+  const filters = `trim=start_frame=${indices[0]},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int`;
+  const command = [
+    ...['-v', 'quiet', ...INPUT_OPTIONS, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
+    // Each frame comes out once, whatever its timing.
+    ...['-fps_mode', 'passthrough', '-pix_fmt', pixelFormat, '-f', 'rawvideo', OUTPUT],
+  ];
+  let [frame, next] = [indices[0], 0];
+  try {
+    for await (const bytes of runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal })) {
+      if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
+      yield rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
+      if (++next === indices.length) return;
+    }
+    if (next === 0) throw new Unreadable(`its video (${header.codec}) is damaged, or cannot be decoded`);
+  } catch (error) {
+    const fault = new Unreadable(causeOf(error));
+    for (; next < indices.length; next++) yield fault;
+  }
+}
+
+export async function openVideo(path: string): Promise<FrameSource> {
+  const header = await probeVideo(path);
+  const { width, height, count, lost } = header;
+  const { bits, stride } = chooseDecoding(header);
+  const warnings = [];
+  if (lost > 0)
+    warnings.push(
+      `${basename(path)} holds ${count} of the ${count + lost} frames that its header lists: it is cut off, or the camera dropped some.`,
+    );
+  if (header.isInterlaced)
+    warnings.push(`${basename(path)} is interlaced, so motion within a frame may leave combed edges.`);
+  return {
+    width,
+    height,
+    count,
+    bytesPerPixel: (Math.min(3, stride) * bits) / 8,
+    isVideo: true,
+    warnings,
+    read: (indices, signal) => readVideo(path, header, indices, signal),
+  };
+}

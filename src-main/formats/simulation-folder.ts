@@ -1,0 +1,102 @@
+// A stack with a known answer, on disk: frames/, truth.png, truth.json and perhaps shifts.csv.
+
+import { readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { toRows } from '../../src-core/image/homography.ts';
+import type { Picture } from '../../src-core/image/picture.ts';
+import { InputError } from '../../src-core/input-error.ts';
+import type { Simulation } from '../../src-core/simulation/simulate-stack.ts';
+import { writeTogether } from './atomic-file.ts';
+import { checkNotAnInput, checkOutputFolder } from './results.ts';
+import { formatShifts } from './shifts-csv.ts';
+import { encodeImage } from './write-picture.ts';
+import { imageOfPicture } from './writers/output-image.ts';
+
+/** The content of truth.json. */
+export interface Truth {
+  readonly format: 1;
+  readonly scale: number;
+  /** The value, in the frames' units, for which 65535 stands in truth.png. */
+  readonly peak: number;
+  readonly noiseStd: number;
+  /** In frame pixels. Null for a box. */
+  readonly opticalBlurSigma: number | null;
+  /** In the truth's pixels. Null for Gaussian optics. */
+  readonly boxWidth: number | null;
+  readonly frameToReference: number[][][];
+  readonly gains: readonly number[];
+}
+
+const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
+
+/** The files in a folder that have the names which a simulation writes. */
+async function simulationFiles(folder: string): Promise<string[]> {
+  const answers = (await namesIn(folder)).filter((name) => ['truth.png', 'truth.json', 'shifts.csv'].includes(name));
+  const frames = (await namesIn(join(folder, 'frames'))).filter((name) => /^frame-\d+\.(png|tif)$/.test(name));
+  return [...answers.map((name) => join(folder, name)), ...frames.map((name) => join(folder, 'frames', name))];
+}
+
+/** Refuses a folder in which a simulation would replace anything but an earlier one, or that without `force`. */
+export async function checkSimulationFolder(
+  folder: string,
+  force: boolean,
+  inputs: readonly string[] = [],
+): Promise<void> {
+  await checkOutputFolder(folder, { force: true });
+  const earlier = await simulationFiles(folder);
+  const isOccupied =
+    earlier.length > 0 || (await namesIn(join(folder, 'frames'))).some((name) => !name.startsWith('.'));
+  if (isOccupied && !earlier.includes(join(folder, 'truth.json'))) {
+    throw new InputError(`${folder} holds frames or files that no simulation wrote: choose another folder.`);
+  }
+  for (const path of earlier) await checkNotAnInput(path, inputs);
+  if (isOccupied && !force) {
+    throw new InputError(
+      `${folder} already holds a simulated stack: choose another folder, or replace it with --force.`,
+    );
+  }
+}
+
+/** Writes every file or none, and then removes what is left of an earlier simulation. */
+export async function writeSimulation(
+  folder: string,
+  simulation: Simulation,
+  { peak, withShifts = false }: { peak: number; withShifts?: boolean },
+): Promise<Truth> {
+  const { stack, toReference, gains, truth, scale, noiseStd, blurSigma, boxWidth } = simulation;
+  const frameToReference = toReference.map(toRows);
+  const answer: Truth = {
+    format: 1,
+    scale,
+    peak,
+    noiseStd,
+    opticalBlurSigma: blurSigma,
+    boxWidth,
+    frameToReference,
+    gains,
+  };
+  const stale = new Set(await simulationFiles(folder));
+  await writeTogether(async (batch) => {
+    const add = (name: string, content: Parameters<typeof batch.add>[1]): Promise<void> => {
+      stale.delete(join(folder, name));
+      return batch.add(join(folder, name), content);
+    };
+    const addPicture = (name: string, picture: Picture, bits: 8 | 16 | 32): Promise<void> =>
+      add(
+        `${name}.${bits === 32 ? 'tif' : 'png'}`,
+        encodeImage(imageOfPicture(picture, bits), bits === 32 ? 'tiff' : 'png'),
+      );
+    for (const { name, width, height, channels, samples, bits } of stack.frames) {
+      await addPicture(
+        join('frames', name),
+        { width, height, channels, data: new Float32Array(samples) },
+        bits as 8 | 16 | 32,
+      );
+    }
+    await addPicture('truth', { ...truth, data: truth.data.map((value) => (value * 65535) / peak) }, 16);
+    if (withShifts) await add('shifts.csv', formatShifts(toReference.map((motion) => [motion[2], motion[5]])));
+    await add('truth.json', `${JSON.stringify(answer)}\n`);
+  });
+  for (const path of stale) await rm(path, { force: true });
+  return answer;
+}
