@@ -1,14 +1,15 @@
-import { compose, type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
+import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
-import { InputError } from '../input-error.ts';
-import { mapOnPool, type Pool } from '../pool.ts';
+import type { Pool } from '../pool.ts';
 import { keptCount, type Settings } from '../reconstruction/settings.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
-import { namedReference, regionToMatch, unusableReference } from './choices.ts';
+import { namedReference, regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
-import { type Attempt, electReference, matching } from './election.ts';
-import { luminanceOf } from './luminance.ts';
+import { electReference, matching } from './election.ts';
+import { type Attempt, Fitter } from './fitter.ts';
 import { MOTION_MODELS } from './motion-models.ts';
+import { REASONS, type Screening, screenFrames, whyUnmatched } from './screening.ts';
+import { quantile } from './statistics.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -18,42 +19,113 @@ export interface AlignOptions {
   readonly excluded?: readonly number[];
 }
 
-const REASONS = {
-  excluded: 'It was left out by choice.',
-  soft: 'It is not among the sharpest frames.',
-  blank: 'It is blank.',
-  empty: 'All of its pixels are missing.',
-  unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
-};
-/** Frames with a shorter side hold no block to match. */
-const SHORTEST_SIDE = 12;
-
-let nextTargetId = 0;
-
-/** Why each frame that is plainly useless is left out. Blank frames are kept if there is nothing else. */
-function screenFrames(
-  { frames }: Stack,
-  excluded: readonly number[],
-): { reasons: Map<number, string>; allBlank: boolean } {
-  const reasons = new Map(excluded.map((index) => [index, REASONS.excluded]));
-  const blank: number[] = [];
-  frames.forEach((frame, index) => {
-    if (reasons.has(index)) return;
-    const { centre, spread } = luminanceOf(frame);
-    if (Number.isNaN(centre)) reasons.set(index, REASONS.empty);
-    else if (spread === 0) blank.push(index);
-  });
-  const left = frames.filter((_, index) => !reasons.has(index)).length;
-  if (left === 0) throw new InputError('No frame is left to use: each is left out, or has only missing pixels.');
-  if (blank.length < left) for (const index of blank) reasons.set(index, REASONS.blank);
-  return { reasons, allBlank: blank.length === left };
+/** What the settings ask of a stack. */
+interface Plan extends Screening {
+  readonly wanted: number;
+  readonly named?: number;
+  readonly known?: readonly Homography[];
+  readonly sharpestLeads: boolean;
+  /** The frames must be ranked by sharpness before any is fitted. */
+  readonly isRanked: boolean;
+  readonly isTiny: boolean;
 }
 
-function modelWarnings(asked: MotionModel, needed: MotionModel): string[] {
-  if (MOTION_MODELS.indexOf(needed) <= MOTION_MODELS.indexOf(asked)) return [];
-  return [
-    `The frames move in ways that ${asked} motion cannot follow. Set the motion to ${needed} or auto for a sharper result.`,
-  ];
+interface Outcome {
+  readonly attempt: Attempt;
+  /** The frames to use besides the reference. */
+  readonly others: readonly number[];
+  readonly sharpness: ReadonlyMap<number, number>;
+}
+
+/** Frames with a shorter side hold too little to match. */
+const SHORTEST_SIDE = 12;
+
+function planFor(stack: Stack, { reference, keep }: Settings, excluded: readonly number[]): Plan {
+  const { frames, shifts } = stack;
+  const screening = screenFrames(frames, excluded);
+  const { usable, reasons, allBlank } = screening;
+  const sharpestLeads = reference === 'sharpest';
+  const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && keep) || '100%', frames.length));
+  const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
+  const still = allBlank || isTiny ? frames.map(() => IDENTITY) : undefined;
+  return {
+    ...screening,
+    wanted,
+    named: reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, reasons),
+    known: shifts?.map(([dx, dy]) => translation(dx, dy)) ?? still,
+    sharpestLeads,
+    isRanked: sharpestLeads || wanted < usable.length,
+    isTiny,
+  };
+}
+
+async function fitFrames(
+  fitter: Fitter,
+  { usable, wanted, named, known, sharpestLeads, isRanked }: Plan,
+): Promise<Outcome> {
+  const measured = isRanked ? await fitter.measureSharpness(usable) : [];
+  const sharpness = new Map(measured.map((value, place) => [usable[place], value]));
+  const ranked = usable.toSorted((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0));
+  const candidates = sharpestLeads
+    ? ranked
+    : [...ranked.slice(0, wanted).sort((first, second) => first - second), ...ranked.slice(wanted)];
+  const attempt = await (named !== undefined || known
+    ? fitter.start(named ?? candidates[0], [], known)
+    : electReference(fitter, candidates));
+
+  // Each of the sharpest that fails to match gives its place to the next.
+  const queue = ranked.filter((index) => index !== attempt.reference);
+  let others: number[] = [];
+  for (let reach = 0; others.length < wanted - 1 && reach < queue.length; ) {
+    reach += wanted - 1 - others.length;
+    const matched = new Set(matching(await fitter.extend(attempt, queue.slice(0, reach))));
+    others = queue.slice(0, reach).filter((index) => matched.has(index));
+  }
+  if (!isRanked) for (const [index, fit] of attempt.fits) sharpness.set(index, fit.sharpness);
+  return { attempt, others: others.slice(0, wanted - 1), sharpness };
+}
+
+/** Programs disagree on the sign of a shift, so a few frames are also tried with the opposite one. */
+async function fitsBetterReversed(fitter: Fitter, { attempt, others }: Outcome): Promise<boolean> {
+  const trial = others.slice(-4);
+  const reversed = await fitter.start(attempt.reference, trial, attempt.known?.map(invert));
+  const misfit = ({ fits }: Attempt): number =>
+    quantile(
+      trial.map((index) => 1 - (fits.get(index)?.correlations[0] ?? 0)),
+      0.5,
+    );
+  return misfit(attempt) > 0.02 + 1.5 * misfit(reversed);
+}
+
+function describeFrames(
+  stack: Stack,
+  settings: Settings,
+  plan: Plan,
+  outcome: Outcome,
+  model: MotionModel,
+): FrameAlignment[] {
+  const { attempt, sharpness } = outcome;
+  const { reference, fits } = attempt;
+  const matched = new Set(matching(attempt));
+  const used = new Set([reference, ...outcome.others]);
+  const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
+  return stack.frames.map((frame, index) => {
+    const fit = matched.has(index) && index !== reference ? fits.get(index) : undefined;
+    const motion = fit?.models[MOTION_MODELS.indexOf(model)];
+    const brightness = settings.outliers === 'on' ? fit : undefined;
+    const otherwise =
+      fits.has(index) && !matched.has(index) ? whyUnmatched(frame, stack.frames[reference]) : REASONS.soft;
+    return {
+      used: used.has(index),
+      reason: used.has(index) ? null : (plan.reasons.get(index) ?? otherwise),
+      toReference: plan.known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY),
+      given: stack.shifts !== undefined,
+      gain: brightness?.gain ?? 1,
+      offset: brightness?.offset ?? 0,
+      sharpness: greatest > 0 ? Math.min(1, (sharpness.get(index) ?? 0) / greatest) : Number(used.has(index)),
+      residual: fit?.residual ?? 0,
+    };
+  });
 }
 
 /** Chooses the reference, the frames to use and the motion model, and fits each frame's motion and brightness. */
@@ -63,110 +135,49 @@ export async function alignStack(
   pool: Pool<RegistrationTasks>,
   options: AlignOptions = {},
 ): Promise<Alignment> {
-  const { frames, shifts } = stack;
   const { signal, onProgress, excluded = [] } = options;
-  const { reasons, allBlank } = screenFrames(stack, excluded);
-  const region = regionToMatch(settings.roi, stack);
-  const named =
-    settings.reference === undefined || settings.reference === 'sharpest'
-      ? undefined
-      : namedReference(stack, settings.reference);
-  if (named !== undefined && reasons.has(named))
-    throw unusableReference(frames[named].name, reasons.get(named) as string);
-  const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
-  const known: Homography[] | undefined =
-    shifts?.map(([dx, dy]) => translation(dx, dy)) ?? (allBlank || isTiny ? frames.map(() => IDENTITY) : undefined);
-
-  const usable = frames.map((_, index) => index).filter((index) => !reasons.has(index));
-  const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && settings.keep) || '100%', frames.length));
-  const isRanked = wanted < usable.length || settings.reference === 'sharpest';
-  const total = wanted + (isRanked ? usable.length : 0);
+  signal?.throwIfAborted();
+  const plan = planFor(stack, settings, excluded);
+  const total = plan.wanted + (plan.isRanked ? plan.usable.length : 0);
   let done = 0;
-  const counted = async <Output>(work: () => Promise<Output>): Promise<Output> => {
+  const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, () => {
     signal?.throwIfAborted();
-    const output = await work();
+    // A change of reference makes more work than was planned.
     onProgress?.(Math.min(++done, total - 1), total);
-    return output;
-  };
-  const extend = async (attempt: Attempt, indices: readonly number[]): Promise<Attempt> => {
-    const { id, reference, fits } = attempt;
-    const fresh = indices.filter((index) => !fits.has(index));
-    const results = await mapOnPool(pool, fresh, (worker, index) => {
-      const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
-      return counted(() => worker.registerFrame({ id, reference: frames[reference], region }, frames[index], toFrame));
-    });
-    for (const [place, index] of fresh.entries()) fits.set(index, results[place]);
-    return attempt;
-  };
-  const tryOut = (reference: number, jury: number[]): Promise<Attempt> =>
-    extend({ id: nextTargetId++, reference, fits: new Map() }, [...new Set([reference, ...jury])]);
-  const usedIn = (attempt: Attempt): number[] => (known ? [...attempt.fits.keys()] : matching(attempt));
-
-  const sharpness = new Map<number, number>();
-  let attempt: Attempt;
-  let ranked = usable;
+  });
+  const warnings: string[] = [];
+  let outcome: Outcome;
   try {
-    if (isRanked) {
-      await mapOnPool(pool, usable, async (worker, index) =>
-        sharpness.set(index, await counted(() => worker.measureSharpness(frames[index]))),
+    outcome = await fitFrames(fitter, plan);
+    if (stack.shifts && (await fitsBetterReversed(fitter, outcome))) {
+      warnings.push(
+        'The frames fit the given shifts better with their signs reversed. Pixel (x, y) of a frame must show reference position (x + dx, y + dy).',
       );
-      ranked = usable.toSorted((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0));
-    }
-    const sharpest = ranked.slice(0, wanted);
-    const candidates =
-      settings.reference === 'sharpest'
-        ? ranked
-        : [...sharpest.toSorted((first, second) => first - second), ...ranked.slice(wanted)];
-    attempt =
-      named !== undefined || known
-        ? await tryOut(named ?? candidates[0], [])
-        : await electReference(candidates, tryOut);
-    // Each of the sharpest that fails to match gives its place to the next.
-    for (let reach = wanted; ; ) {
-      const tried = ranked.slice(0, reach);
-      const used = new Set(usedIn(await extend(attempt, tried)));
-      const missing = wanted - tried.filter((index) => used.has(index)).length;
-      if (missing <= 0 || reach >= ranked.length) break;
-      reach += missing;
     }
   } finally {
-    await Promise.allSettled(pool.map((worker) => worker.forgetTarget()));
+    await fitter.release();
   }
-  signal?.throwIfAborted();
   onProgress?.(total, total);
 
-  const { reference, fits } = attempt;
-  const matched = new Set(usedIn(attempt));
-  const others = ranked.filter((index) => index !== reference && matched.has(index)).slice(0, wanted - 1);
-  const used = new Set([reference, ...others]);
-  const needed = known ? 'translation' : chooseModel(others.map((index) => fits.get(index)?.models ?? []));
-  const model = known || settings.motion === 'auto' ? needed : settings.motion;
-  if (!isRanked) for (const [index, fit] of fits) sharpness.set(index, fit.sharpness);
-  const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
-
-  const describe = (index: number): FrameAlignment => {
-    const fit = matched.has(index) && index !== reference ? fits.get(index) : undefined;
-    const motion = fit?.models[MOTION_MODELS.indexOf(model)];
-    const brightness = settings.outliers === 'on' ? fit : undefined;
-    const otherwise = fits.has(index) && !matched.has(index) ? REASONS.unmatched : REASONS.soft;
-    return {
-      used: used.has(index),
-      reason: used.has(index) ? null : (reasons.get(index) ?? otherwise),
-      toReference: known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY),
-      given: shifts !== undefined,
-      gain: brightness?.gain ?? 1,
-      offset: brightness?.offset ?? 0,
-      sharpness: greatest > 0 ? Math.min(1, (sharpness.get(index) ?? 0) / greatest) : Number(used.has(index)),
-      residual: fit?.residual ?? 0,
-    };
-  };
-  const warnings = modelWarnings(model, needed);
-  if (!shifts && isTiny && used.size > 1)
-    warnings.push('The frames are too small to align, so they are taken not to move.');
-  if (used.size === 1 && fits.size > matched.size) {
+  const { attempt, others } = outcome;
+  const needed = plan.known ? 'translation' : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
+  const model = plan.known || settings.motion === 'auto' ? needed : settings.motion;
+  if (MOTION_MODELS.indexOf(needed) > MOTION_MODELS.indexOf(model)) {
     warnings.push(
-      `No other frame matches ${frames[reference].name}. Check that the frames show one scene, or choose another reference.`,
+      `The frames move in ways that ${model} motion cannot follow. Set the motion to ${needed} or auto for a sharper result.`,
     );
   }
-  return { reference, model, frames: frames.map((_, index) => describe(index)), warnings };
+  if (plan.isTiny && !stack.shifts && others.length > 0)
+    warnings.push('The frames are too small to align, so they are taken not to move.');
+  if (others.length === 0 && plan.wanted > 1) {
+    warnings.push(
+      `No other frame matches ${stack.frames[attempt.reference].name}. Check that the frames show one scene, or choose another reference.`,
+    );
+  }
+  return {
+    reference: attempt.reference,
+    model,
+    frames: describeFrames(stack, settings, plan, outcome, model),
+    warnings,
+  };
 }

@@ -38,7 +38,7 @@ export function fitBrightness({ moments, contrast }: Comparison, reference: Lumi
     gain = Math.sqrt(spreadF / spreadT) || gain;
     offset = centreF - gain * centreT;
   }
-  const inUnits = (gain * frame.spread) / reference.spread;
+  const inUnits = (gain * frame.spread) / reference.spread || 1;
   return {
     gain: inUnits,
     offset: frame.centre + offset * frame.spread - inUnits * reference.centre,

@@ -1,6 +1,6 @@
 // Reads the settings that name a frame or a region, against the stack.
 import type { Rectangle } from '../image/picture.ts';
-import type { Stack } from '../image/stack.ts';
+import type { Frame, LeftOutFrame, Stack } from '../image/stack.ts';
 import { InputError } from '../input-error.ts';
 import { parseRegion } from '../reconstruction/settings.ts';
 import { centreOf, regionAround, wholeOf } from './regions.ts';
@@ -36,20 +36,23 @@ function findFrame<Named extends { name: string; number: number }>(
   );
 }
 
-/** The index of the frame with this name, or this number in the input. */
-export function namedReference({ frames, leftOut }: Stack, wanted: string | number): number {
-  const frame = findFrame(frames, wanted);
-  if (frame) return frames.indexOf(frame);
-  const dropped = findFrame(leftOut, wanted);
-  if (dropped) throw unusableReference(dropped.name, dropped.reason);
+/** The index of the frame with this name, or this number in the input. `reasons` has the unusable ones. */
+export function namedReference(
+  { frames, leftOut }: Stack,
+  wanted: string | number,
+  reasons: ReadonlyMap<number, string>,
+): number {
+  const found = findFrame<Frame | LeftOutFrame>([...frames, ...leftOut], wanted);
+  if (found) {
+    const index = frames.indexOf(found as Frame);
+    const reason = 'reason' in found ? found.reason : reasons.get(index);
+    if (reason === undefined) return index;
+    throw new InputError(
+      `${found.name} cannot be the reference, because it is left out (${reason.replace(/\.$/, '').replace(/^\w/, (initial) => initial.toLowerCase())}).`,
+    );
+  }
   const [first, last] = [frames[0], frames[frames.length - 1]];
   throw new InputError(
     `The reference ${wanted} is not one of the frames, which run from ${first.number} (${first.name}) to ${last.number} (${last.name}).`,
-  );
-}
-
-export function unusableReference(name: string, reason: string): InputError {
-  return new InputError(
-    `${name} cannot be the reference, because it is left out (${reason.replace(/\.$/, '').replace(/^It /, 'it ')}).`,
   );
 }

@@ -1,13 +1,7 @@
 // Decides, from the whole stack, which frames belong to it and which can be its reference.
+import type { Attempt, Fitter } from './fitter.ts';
 import { type FrameFit, matches } from './register-frame.ts';
 import { quantile, sumOf } from './statistics.ts';
-
-/** The frames fitted so far to one reference, by index. The reference is among them. */
-export interface Attempt {
-  readonly id: number;
-  readonly reference: number;
-  readonly fits: Map<number, FrameFit>;
-}
 
 /** A would-be reference is tried against this many frames. */
 const JURY = 12;
@@ -15,7 +9,8 @@ const JURY = 12;
 const CERTAIN = 7;
 
 /** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
-export function matching({ reference, fits }: Attempt): number[] {
+export function matching({ reference, known, fits }: Attempt): number[] {
+  if (known) return [...fits.keys()];
   const others = [...fits].filter(([index, fit]) => index !== reference && matches(fit));
   const usual = (measure: (fit: FrameFit) => number): number =>
     quantile(
@@ -38,10 +33,7 @@ function significancesIn(attempt: Attempt): number[] {
 }
 
 /** The first candidate that half of its jury matches. A later one displaces it only with far more support. */
-export async function electReference(
-  candidates: readonly number[],
-  tryOut: (reference: number, jury: number[]) => Promise<Attempt>,
-): Promise<Attempt> {
+export async function electReference(fitter: Fitter, candidates: readonly number[]): Promise<Attempt> {
   const count = candidates.length;
   const places = new Set([0, 1, 2, 3, count >> 2, count >> 1, (3 * count) >> 2].filter((place) => place < count));
   const support = (attempt: Attempt): number => sumOf(significancesIn(attempt), (significance) => significance);
@@ -49,7 +41,7 @@ export async function electReference(
   for (const place of places) {
     const first = Math.max(0, Math.min(place, count - JURY));
     const jury = candidates.slice(first, first + JURY);
-    const attempt = await tryOut(candidates[place], jury);
+    const attempt = await fitter.start(candidates[place], jury);
     if (!best || support(attempt) > 2 * support(best)) best = attempt;
     // A faint match may be chance, until two rivals have done no better.
     const supporters = significancesIn(best).filter((significance) => significance >= CERTAIN || place >= 2);

@@ -27,7 +27,7 @@ export function subPixelPhases(alignment: Alignment, frameSize: Size): Phase[] {
   return phasesAt(alignment, centreOf(wholeOf(frameSize)));
 }
 
-/** The share of the result's pixels whose centre is within a pixel's width, or so, of some frame's sample. */
+/** The chance that a pixel of the result, placed at random, holds the centre of some frame's pixel. */
 function shareSampled(phases: readonly Phase[], scale: number): number {
   const side = 4 * scale;
   const near = (phase: number, step: number): boolean =>
@@ -42,11 +42,8 @@ function shareSampled(phases: readonly Phase[], scale: number): number {
 
 /** How closely the phases bunch along one axis: 1 if they are all alike, near 0 if they are spread. */
 function bunching(phases: readonly Phase[], axis: 'x' | 'y'): number {
-  const resultant = (harmonic: number): number =>
-    Math.hypot(
-      ...[Math.cos, Math.sin].map((part) => sumOf(phases, (phase) => part(2 * Math.PI * harmonic * phase[axis]))),
-    );
-  return resultant(1) / phases.length;
+  const parts = [Math.cos, Math.sin].map((part) => sumOf(phases, (phase) => part(2 * Math.PI * phase[axis])));
+  return Math.hypot(...parts) / phases.length;
 }
 
 /** What the frames' motion means for the result, in plain words. Empty when all is well, and for a single frame. */

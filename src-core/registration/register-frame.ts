@@ -118,11 +118,13 @@ export function measureFrame(template: Template, frame: Frame, toFrame: Homograp
       compareLevel(space, level, planesFor(space, level, pyramid, toFrame), toFrame),
     );
     const clear = comparisons.find(({ correlation }) => correlation >= NOISY);
+    const brightness = fitBrightness(clear ?? comparisons[0], template.source, pyramid.source);
     return {
-      ...(clear ? fitBrightness(clear, template.source, pyramid.source) : { gain: 1, offset: 0, residual: 0 }),
+      ...brightness,
+      ...(!clear && { gain: 1, offset: 0 }),
       significance: 0,
       models: [],
-      correlations: [],
+      correlations: comparisons.map(({ correlation }) => correlation),
       sharpness: pyramid.sharpness,
     };
   });

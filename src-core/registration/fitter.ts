@@ -1,0 +1,54 @@
+import { compose, type Homography, IDENTITY, invert } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Frame } from '../image/stack.ts';
+import { mapOnPool, type Pool } from '../pool.ts';
+import type { FrameFit } from './register-frame.ts';
+import type { RegistrationTasks } from './tasks.ts';
+
+/** The frames fitted so far to one reference, by index. The reference is among them. */
+export interface Attempt {
+  readonly id: number;
+  readonly reference: number;
+  /** Each frame's motion to a common view, where that is not to be fitted. */
+  readonly known?: readonly Homography[];
+  readonly fits: Map<number, FrameFit>;
+}
+
+let nextId = 0;
+
+/** Sends frames to the workers. Each is fitted on its own, so the order and the number of threads change nothing. */
+export class Fitter {
+  constructor(
+    private readonly frames: readonly Frame[],
+    private readonly region: Rectangle,
+    private readonly pool: Pool<RegistrationTasks>,
+    /** Called after each frame. It may throw, to abort. */
+    private readonly onFrame: () => void,
+  ) {}
+
+  measureSharpness(indices: readonly number[]): Promise<number[]> {
+    return mapOnPool(this.pool, indices, (worker, index) =>
+      worker.measureSharpness(this.frames[index]).finally(this.onFrame),
+    );
+  }
+
+  start(reference: number, indices: readonly number[], known?: readonly Homography[]): Promise<Attempt> {
+    return this.extend({ id: nextId++, reference, known, fits: new Map() }, [...new Set([reference, ...indices])]);
+  }
+
+  async extend(attempt: Attempt, indices: readonly number[]): Promise<Attempt> {
+    const { id, reference, known, fits } = attempt;
+    const target = { id, reference: this.frames[reference], region: this.region };
+    const fresh = indices.filter((index) => !fits.has(index));
+    const results = await mapOnPool(this.pool, fresh, (worker, index) => {
+      const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
+      return worker.registerFrame(target, this.frames[index], toFrame).finally(this.onFrame);
+    });
+    for (const [place, index] of fresh.entries()) fits.set(index, results[place]);
+    return attempt;
+  }
+
+  async release(): Promise<void> {
+    await Promise.allSettled(this.pool.map((worker) => worker.forgetTarget()));
+  }
+}

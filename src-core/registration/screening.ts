@@ -1,0 +1,46 @@
+import type { Frame } from '../image/stack.ts';
+import { InputError } from '../input-error.ts';
+import { luminanceOf } from './luminance.ts';
+
+/** Why a frame is left out. */
+export const REASONS = {
+  excluded: 'It was left out by choice.',
+  empty: 'All of its pixels are missing.',
+  blank: 'It is blank.',
+  faint: 'It is nearly blank.',
+  unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
+  soft: 'It is not among the sharpest frames.',
+} as const;
+
+export interface Screening {
+  /** The indices of the frames that are worth fitting. */
+  readonly usable: readonly number[];
+  /** For each of the others. */
+  readonly reasons: ReadonlyMap<number, string>;
+  /** Blank frames are usable when there is nothing else. */
+  readonly allBlank: boolean;
+}
+
+/** Sets aside the frames that are plainly useless. */
+export function screenFrames(frames: readonly Frame[], excluded: readonly number[]): Screening {
+  const reasons = new Map<number, string>(excluded.map((index) => [index, REASONS.excluded]));
+  const blank: number[] = [];
+  const detailed: number[] = [];
+  frames.forEach((frame, index) => {
+    if (reasons.has(index)) return;
+    const { centre, spread } = luminanceOf(frame);
+    if (Number.isNaN(centre)) reasons.set(index, REASONS.empty);
+    else (spread === 0 ? blank : detailed).push(index);
+  });
+  if (detailed.length === 0) {
+    if (blank.length === 0)
+      throw new InputError('No frame is left to use: each is left out, or has only missing pixels.');
+    return { usable: blank, reasons, allBlank: true };
+  }
+  for (const index of blank) reasons.set(index, REASONS.blank);
+  return { usable: detailed, reasons, allBlank: false };
+}
+
+export function whyUnmatched(frame: Frame, reference: Frame): string {
+  return luminanceOf(frame).spread < 0.15 * luminanceOf(reference).spread ? REASONS.faint : REASONS.unmatched;
+}
