@@ -49,6 +49,17 @@ export function enlargeBicubic(
   return enlarged;
 }
 
+/** A colour picture's luma. A grey picture is returned as it is. */
+export function toGrey(picture: Picture): Picture {
+  const { width, height, channels, data } = picture;
+  if (channels === 1) return picture;
+  const grey = createPicture(width, height, 1);
+  for (let pixel = 0; pixel < grey.data.length; pixel++) {
+    grey.data[pixel] = 0.299 * data[3 * pixel] + 0.587 * data[3 * pixel + 1] + 0.114 * data[3 * pixel + 2];
+  }
+  return grey;
+}
+
 export function cropPicture({ width, channels, data }: Picture, region: Rectangle): Picture {
   const cropped = createPicture(region.width, region.height, channels);
   const rowLength = region.width * channels;

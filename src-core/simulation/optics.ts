@@ -75,6 +75,9 @@ export function blur({ width, height, channels, data }: Picture, kernel: Float64
   return { width, height, channels, data: blurred };
 }
 
+const firstTap = (position: number): number => Math.floor(position) - (LOBES - 1);
+const firstWeight = (position: number): number => Math.round((position - Math.floor(position)) * PHASES) * TAPS;
+
 let lanczosTable: Float64Array | undefined;
 
 function lanczosWeights(): Float64Array {
@@ -85,6 +88,43 @@ function lanczosWeights(): Float64Array {
     lanczosTable.set(normalised(offsets.map((offset) => sinc(offset) * sinc(offset / LOBES))), phase * TAPS);
   }
   return lanczosTable;
+}
+
+/** The same samples as `sampleScene`, one axis at a time, for a map that neither turns nor shears. */
+function sampleUpright(
+  scene: Picture,
+  toScene: Homography,
+  width: number,
+  height: number,
+  boundary: Boundary,
+): Float32Array {
+  const { channels, data } = scene;
+  const tapsAlong = (count: number, step: number, first: number, length: number): [Int32Array, Float64Array] => {
+    const fold = folding(boundary, length);
+    const positionOf = (entry: number): number => (first + step * Math.floor(entry / TAPS)) / toScene[8];
+    const table = lanczosWeights();
+    return [
+      new Int32Array(count * TAPS).map((_, entry) => fold(firstTap(positionOf(entry)) + (entry % TAPS))),
+      new Float64Array(count * TAPS).map((_, entry) => table[firstWeight(positionOf(entry)) + (entry % TAPS)]),
+    ];
+  };
+  const [columns, across] = tapsAlong(width, toScene[0], toScene[2], scene.width);
+  const [rows, down] = tapsAlong(height, toScene[4], toScene[5], scene.height);
+  const line = new Float64Array(scene.width * channels);
+  const samples = new Float32Array(width * height * channels);
+  for (let y = 0; y < height; y++) {
+    line.fill(0);
+    for (let tap = y * TAPS; tap < (y + 1) * TAPS; tap++) addScaled(line, data, rows[tap] * line.length, down[tap]);
+    for (let x = 0; x < width; x++) {
+      for (let channel = 0; channel < channels; channel++) {
+        let sum = 0;
+        for (let tap = x * TAPS; tap < (x + 1) * TAPS; tap++)
+          sum += across[tap] * line[columns[tap] * channels + channel];
+        samples[(y * width + x) * channels + channel] = sum;
+      }
+    }
+  }
+  return samples;
 }
 
 /** Lanczos samples of a scene, at the points to which `toScene` takes the pixels of a frame. */
@@ -99,6 +139,7 @@ export function sampleScene(
   const weights = lanczosWeights();
   const [foldColumn, foldRow] = [folding(boundary, scene.width), folding(boundary, scene.height)];
   const [a, b, c, d, e, f, g, h, i] = toScene;
+  if (b === 0 && d === 0 && g === 0 && h === 0) return sampleUpright(scene, toScene, width, height, boundary);
   const columns = new Int32Array(TAPS);
   const rows = new Int32Array(TAPS);
   const samples = new Float32Array(width * height * channels);
@@ -107,10 +148,10 @@ export function sampleScene(
       const depth = g * x + h * y + i;
       const u = (a * x + b * y + c) / depth;
       const v = (d * x + e * y + f) / depth;
-      const left = Math.floor(u) - (LOBES - 1);
-      const top = Math.floor(v) - (LOBES - 1);
-      const across = Math.round((u - Math.floor(u)) * PHASES) * TAPS;
-      const down = Math.round((v - Math.floor(v)) * PHASES) * TAPS;
+      const left = firstTap(u);
+      const top = firstTap(v);
+      const across = firstWeight(u);
+      const down = firstWeight(v);
       const isInside = left >= 0 && top >= 0 && left + TAPS <= scene.width && top + TAPS <= scene.height;
       for (let tap = 0; tap < TAPS; tap++) {
         columns[tap] = (isInside ? left + tap : foldColumn(left + tap)) * channels;

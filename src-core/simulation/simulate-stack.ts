@@ -49,6 +49,10 @@ export interface Simulation {
   /** The part of the scene that a perfect reconstruction shows. */
   readonly truth: Picture;
   readonly scale: number;
+  readonly noiseStd: number;
+  /** Null for a box. */
+  readonly blurSigma: number | null;
+  readonly boxWidth: number | null;
 }
 
 /** The problem of Féron, Orieux and Giovannelli: five frames, at known shifts of whole scene pixels. */
@@ -144,5 +148,14 @@ export function simulateStack(scene: Picture, options: SimulationOptions = {}): 
     return { name, number: index + 1, width, height, channels, bits, samples: digitise(data, bits) };
   });
   const stack = { name: 'Simulation', frames, leftOut: [], metadata: {}, warnings: [] };
-  return { stack, toReference, gains, truth: cut(0), scale };
+  return {
+    stack,
+    toReference,
+    gains,
+    truth: cut(0),
+    scale,
+    noiseStd,
+    blurSigma: boxWidth ? null : blurSigma,
+    boxWidth: boxWidth ?? null,
+  };
 }

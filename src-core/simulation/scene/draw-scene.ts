@@ -1,4 +1,5 @@
-import { createPicture, type Picture } from '../../image/picture.ts';
+import type { Picture } from '../../image/picture.ts';
+import { toGrey } from '../../image/resample.ts';
 import { Canvas, type Point } from './canvas.ts';
 import { clouds } from './clouds.ts';
 import { write } from './lettering.ts';
@@ -49,14 +50,6 @@ function drawCard(canvas: Canvas): void {
   });
   for (const [text, baseline, size] of PRINT)
     write(canvas, text, [MIDDLE, baseline], { size, colour: PALETTE.ink, align: 0.5 });
-}
-
-function toGrey({ width, height, data }: Picture): Picture {
-  const grey = createPicture(width, height, 1);
-  for (let pixel = 0; pixel < grey.data.length; pixel++) {
-    grey.data[pixel] = 0.3 * data[3 * pixel] + 0.59 * data[3 * pixel + 1] + 0.11 * data[3 * pixel + 2];
-  }
-  return grey;
 }
 
 /**

@@ -1,0 +1,67 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { motionError, rmsError } from '../../../src-core/simulation/measures.ts';
+import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
+import { openStack } from '../../../src-main/formats/open-stack.ts';
+import { readPicture } from '../../../src-main/formats/read-picture.ts';
+import { writePicture } from '../../../src-main/formats/write-picture.ts';
+import { align } from '../../core/registration/scenes.ts';
+import { resolvent, scratchFolders } from '../../support/built.ts';
+
+const newFolder = scratchFolders();
+const image = join(newFolder(), 'scene.png');
+const simulate = (out, ...words) => resolvent(['simulate', image, '--out', out, ...words]);
+
+beforeAll(() => writePicture(image, drawScene(192, 120, 3), { format: 'png', bits: 8 }));
+
+it('writes frames that move as truth.json says, and the true image', async () => {
+  const out = newFolder();
+  const { status, stdout } = await simulate(out, '--frames', '4', '--motion', 'rigid');
+  expect([status, stdout]).toEqual([0, expect.stringContaining('4 frames of 96×60')]);
+  const truth = JSON.parse(readFileSync(join(out, 'truth.json'), 'utf8'));
+  expect(truth).toMatchObject({ scale: 2, peak: 255, noiseStd: 2, opticalBlurSigma: 0.35 });
+  const stack = await openStack([join(out, 'frames')], resolveSettings());
+  const found = (await align(stack)).frames.map(({ toReference }) => toReference);
+  expect(
+    motionError(
+      found,
+      truth.frameToReference.map((rows) => rows.flat()),
+      stack.frames[0],
+    ),
+  ).toBeLessThan(0.05);
+  const stored = await readPicture(join(out, 'truth.png'));
+  expect(rmsError({ ...stored, data: stored.data.map((value) => value / 257) }, await readPicture(image), 0)).toBe(0);
+});
+
+it('replaces an earlier simulation only with --force, and then wholly', async () => {
+  const out = newFolder();
+  await simulate(out, '--paper');
+  expect(readFileSync(join(out, 'shifts.csv'), 'utf8')).toMatch(/^dx,dy\s+-0.25,-0.25\s+0.25,-0.25\s+-0.25,0.25\s/);
+  expect((await simulate(out)).status).toBe(2);
+  expect(readdirSync(join(out, 'frames'))).toEqual([0, 1, 2, 3, 4].map((index) => `frame-0${index}.tif`));
+  expect((await simulate(out, '--frames', '2', '--force')).status).toBe(0);
+  expect(readdirSync(join(out, 'frames'))).toEqual(['frame-00.png', 'frame-01.png']);
+  expect(readdirSync(out)).toEqual(['frames', 'truth.json', 'truth.png']);
+});
+
+it("never replaces a user's own frames", async () => {
+  const out = newFolder();
+  mkdirSync(join(out, 'frames'));
+  writeFileSync(join(out, 'frames', 'frame-00.png'), 'precious');
+  expect(await simulate(out, '--force')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no simulation wrote'),
+  });
+  expect(readFileSync(join(out, 'frames', 'frame-00.png'), 'utf8')).toBe('precious');
+});
+
+it.each([
+  [['--scale', '2.5'], /--scale must be a whole number from 1 to 8/],
+  [['--paper', '--blur', '1'], /--paper.*cannot be used with.*--blur/],
+])('refuses %j', async (words, message) => {
+  const out = newFolder();
+  expect(await simulate(out, ...words)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+  expect(readdirSync(out)).toEqual([]);
+});
