@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { copyFile, rm, writeFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { buildKernels } from './build-kernels.mjs';
@@ -26,7 +26,10 @@ async function buildRenderer() {
     logLevel: 'warn',
     build: { outDir: join(out, 'renderer'), emptyOutDir: true },
   });
-  return output.flatMap((file) => file.moduleIds ?? []);
+  const modules = output.flatMap((file) => file.moduleIds ?? []);
+  const stray = modules.find((path) => relative(root, path).startsWith('src-main'));
+  if (stray) throw new Error(`The window may import only types from src-main, and it bundles ${stray}.`);
+  return modules;
 }
 
 async function buildTypes() {

@@ -7,8 +7,14 @@ import { join } from 'node:path';
 const HEADING = `Resolvent includes the software below, each under its own licence.
 
 Electron's and Chromium's notices are in LICENSE.electron.txt and LICENSES.chromium.html, in the installed application.
-Libraries under the LGPL are separate files in node_modules (within app.asar.unpacked, in the installed application),
-and may be replaced by other builds. Their source is at the addresses given.`;
+
+The video decoder, @ffmpeg/core, is FFmpeg with x264, x265 and libvpx, under the GPL. libvips and libheif are under the
+LGPL. Each is shipped unchanged, as separate files in node_modules (within app.asar.unpacked, in the installed
+application), and may be replaced by another build. Their source is at the addresses given, and the GNU licences are
+at the end of this file.`;
+
+// The packages that are under these licences do not all carry their text.
+const GNU_LICENCES = 'assets/licences';
 
 function packageFolderOf(modulePath) {
   return /node_modules\/(?:@[^/]+\/)?[^/]+(?!.*node_modules)/.exec(modulePath.replaceAll('\\', '/'))?.[0];
@@ -39,5 +45,8 @@ export async function thirdPartyNotices(bundledModules) {
     [...bundledModules.map(packageFolderOf), ...installed].filter((folder) => folder && existsSync(folder)),
   );
   const notices = await Promise.all([...folders].sort().map(noticeOf));
-  return `${[HEADING, ...notices].join(`\n\n${'='.repeat(80)}\n`)}\n`;
+  const gnuLicences = await Promise.all(
+    (await readdir(GNU_LICENCES)).sort().map((name) => readFile(join(GNU_LICENCES, name), 'utf8')),
+  );
+  return `${[HEADING, ...notices, ...gnuLicences].join(`\n\n${'='.repeat(80)}\n`)}\n`;
 }

@@ -1,6 +1,7 @@
 // Electron's main process. It holds the window and the handlers; the engine has a process of its own.
 
 import { mkdirSync, mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { app, dialog } from 'electron';
@@ -43,6 +44,13 @@ async function runApplication(): Promise<void> {
   onOpenedPaths((paths) => application.open(paths));
 }
 
+async function testAndExit(folder: string): Promise<void> {
+  const status = await runSelfTest(folder);
+  // Windows keeps Chromium's files locked until the exit.
+  await rm(folder, { recursive: true, force: true }).catch(() => undefined);
+  app.exit(status);
+}
+
 function fail(error: unknown): void {
   dialog.showErrorBox('Resolvent could not start', String(error));
   app.exit(1);
@@ -55,6 +63,6 @@ mkdirSync(userData, { recursive: true });
 app.setPath('userData', userData);
 secureApplication();
 
-if (isSelfTest) runSelfTest(userData).then((status) => app.exit(status));
+if (isSelfTest) void testAndExit(userData);
 else if (app.requestSingleInstanceLock({ paths: pathsInArguments() })) runApplication().catch(fail);
 else app.quit();

@@ -11,6 +11,7 @@ import { createToken } from './access.ts';
 import { startChildEngine } from './child-engine.ts';
 import { Pages } from './pages.ts';
 import { createRoutes } from './routes.ts';
+import { Uploads } from './transfers.ts';
 
 export interface BrowserHost {
   readonly address: string;
@@ -33,6 +34,7 @@ export async function startBrowserHost(options: { port: number; paths: readonly 
   const uploadFolder = join(scratch, 'uploads');
   const newExportFolder = (): Promise<string> => mkdtemp(join(scratch, 'export-'));
   const pages = new Pages();
+  const uploads = new Uploads(uploadFolder);
   const downloads: string[] = [];
   const application = createApplication({
     preferencesFolder: preferencesFolder(),
@@ -51,7 +53,7 @@ export async function startBrowserHost(options: { port: number; paths: readonly 
     showDocument: () => undefined,
   });
   const [token, singleUseToken] = [createToken(), createToken()];
-  server.on('request', createRoutes({ token, singleUseToken, application, pages, uploadFolder, downloads }));
+  server.on('request', createRoutes({ token, singleUseToken, application, pages, uploads, downloads }));
   if (options.paths.length > 0) application.open(options.paths);
 
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;

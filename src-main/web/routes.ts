@@ -5,7 +5,7 @@ import { readWindowFile, securityHeaders } from '../window-files.ts';
 import { checkHostAndOrigin, isToken } from './access.ts';
 import { Refusal, readJson, send, sendJson } from './http.ts';
 import type { Pages } from './pages.ts';
-import { receiveUpload, sendDownload } from './transfers.ts';
+import { sendDownload, type Uploads } from './transfers.ts';
 
 export interface Site {
   /** Every route lies under it. A cookie would not do: browsers show cookies to every port of a host. */
@@ -14,7 +14,7 @@ export interface Site {
   readonly singleUseToken: string;
   readonly application: Application;
   readonly pages: Pages;
-  readonly uploadFolder: string;
+  readonly uploads: Uploads;
   /** The paths of exported files, by their number. */
   readonly downloads: readonly string[];
 }
@@ -35,7 +35,7 @@ async function route(site: Site, url: URL, request: IncomingMessage, response: S
     case 'POST call':
       return call(site, page, request, response);
     case 'PUT upload':
-      return sendJson(response, await receiveUpload(request, url.searchParams, site.uploadFolder));
+      return sendJson(response, await site.uploads.receive(request, url.searchParams));
     case 'GET download': {
       const exported = site.downloads[Number(url.searchParams.get('file') ?? Number.NaN)];
       if (!exported) throw new Refusal(404, 'There is no such export.');

@@ -12,22 +12,28 @@ function isPlainName(name: string): boolean {
   return !['', '.', '..'].includes(name) && !name.includes('\0') && !name.includes(sep);
 }
 
-/** Stores one file of a drop, and gives the path of the dropped file or folder that it belongs to. */
-export async function receiveUpload(request: IncomingMessage, query: URLSearchParams, folder: string): Promise<string> {
-  const drop = query.get('drop') ?? '';
-  const names = (query.get('path') ?? '').split('/');
-  if (!/^[\w-]{1,64}$/.test(drop) || !names.every(isPlainName)) throw new Refusal(400, 'That is not a file name.');
-  // Loose frames take their folder's name as the stack's.
-  const root = join(folder, drop, 'frames');
-  const path = join(root, ...names);
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await pipeline(request, createWriteStream(path));
-  } catch (error) {
-    await rm(path, { force: true }).catch(() => undefined);
-    throw asInputError(error, `Cannot store ${names.join('/')}`);
+/** Keeps each drop in a folder of its own, whose name loose frames take as their stack's. */
+export class Uploads {
+  private readonly drops: string[] = [];
+
+  constructor(private readonly folder: string) {}
+
+  /** Stores one file, and gives the path of the dropped file or folder that it belongs to. */
+  async receive(request: IncomingMessage, query: URLSearchParams): Promise<string> {
+    const drop = query.get('drop') ?? '';
+    const names = (query.get('path') ?? '').split('/');
+    if (!names.every(isPlainName)) throw new Refusal(400, 'That is not a file name.');
+    const root = join(this.folder, `Upload ${this.drops.indexOf(drop) + 1 || this.drops.push(drop)}`);
+    const path = join(root, ...names);
+    try {
+      await mkdir(dirname(path), { recursive: true });
+      await pipeline(request, createWriteStream(path));
+    } catch (error) {
+      await rm(path, { force: true }).catch(() => undefined);
+      throw asInputError(error, `Cannot store ${names.join('/')}`);
+    }
+    return join(root, names[0]);
   }
-  return join(root, names[0]);
 }
 
 export async function sendDownload(response: ServerResponse, path: string): Promise<void> {
