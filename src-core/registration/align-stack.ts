@@ -5,7 +5,7 @@ import { keptCount, type Settings } from '../reconstruction/settings.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
 import { namedReference, regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
-import { electReference, matching } from './election.ts';
+import { doubtful, electReference, matching } from './election.ts';
 import { type Attempt, Fitter } from './fitter.ts';
 import { MOTION_MODELS } from './motion-models.ts';
 import { REASONS, type Screening, screenFrames, whyUnmatched } from './screening.ts';
@@ -77,8 +77,14 @@ async function fitFrames(
   const queue = ranked.filter((index) => index !== attempt.reference);
   let others: number[] = [];
   for (let reach = 0; others.length < wanted - 1 && reach < queue.length; ) {
-    reach += wanted - 1 - others.length;
-    const matched = new Set(matching(await fitter.extend(attempt, queue.slice(0, reach))));
+    const fresh = queue.slice(reach, reach + wanted - 1 - others.length);
+    reach += fresh.length;
+    const unsure = new Set(doubtful(await fitter.extend(attempt, fresh)));
+    await fitter.retry(
+      attempt,
+      fresh.filter((index) => unsure.has(index)),
+    );
+    const matched = new Set(matching(attempt));
     others = queue.slice(0, reach).filter((index) => matched.has(index));
   }
   if (!isRanked) for (const [index, fit] of attempt.fits) sharpness.set(index, fit.sharpness);

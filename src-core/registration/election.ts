@@ -26,6 +26,17 @@ export function matching({ reference, known, fits }: Attempt): number[] {
   return [reference, ...others.filter(([, fit]) => agrees(fit)).map(([index]) => index)];
 }
 
+/** Frames that fit well, but far less well than most: in a pattern that repeats, they may be a period off. */
+export function doubtful({ reference, known, fits }: Attempt): number[] {
+  const others = known ? [] : [...fits].filter(([index, fit]) => index !== reference && matches(fit));
+  const misfitOf = ({ correlations }: FrameFit): number => 1 - correlations[0];
+  const usual = quantile(
+    others.map(([, fit]) => misfitOf(fit)),
+    0.3,
+  );
+  return others.filter(([, fit]) => misfitOf(fit) > 0.01 + 4 * usual).map(([index]) => index);
+}
+
 function significancesIn(attempt: Attempt): number[] {
   return matching(attempt)
     .slice(1)

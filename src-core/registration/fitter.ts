@@ -42,10 +42,22 @@ export class Fitter {
     const fresh = indices.filter((index) => !fits.has(index));
     const results = await mapOnPool(this.pool, fresh, (worker, index) => {
       const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
-      return worker.registerFrame(target, this.frames[index], toFrame).finally(this.onFrame);
+      const frame = this.frames[index];
+      return (toFrame ? worker.measureFrame(target, frame, toFrame) : worker.registerFrame(target, frame)).finally(
+        this.onFrame,
+      );
     });
     for (const [place, index] of fresh.entries()) fits.set(index, results[place]);
     return attempt;
+  }
+
+  /** Searches again, from every start. */
+  async retry({ id, reference, fits }: Attempt, indices: readonly number[]): Promise<void> {
+    const target = { id, reference: this.frames[reference], region: this.region };
+    await mapOnPool(this.pool, indices, async (worker, index) => {
+      const fit = await worker.registerFrame(target, this.frames[index], true).finally(this.onFrame);
+      if (fit.significance > (fits.get(index)?.significance ?? 0)) fits.set(index, fit);
+    });
   }
 
   async release(): Promise<void> {

@@ -19,8 +19,6 @@ interface Start {
 }
 
 const MOST_STEPS = 20;
-/** A correlation at which no other start is worth trying. */
-export const CONVINCING: number = 0.85;
 const LEAST_OVERLAP = 0.1;
 const TURNS_IN_DEGREES = [-4, 4, -8, 8, -12, 12, -17, 17, -23, 23];
 const ZOOMS = [0.92, 1.09, 0.84, 1.19];
@@ -73,6 +71,11 @@ export function marginOverChance({ correlation, voters }: Comparison): number {
   return correlation - Math.min(0.9, 0.12 + 1.7 / Math.sqrt(voters));
 }
 
+/** Fisher's transform of the correlation, in rough standard deviations. */
+export function significanceOf({ correlation, voters }: Comparison): number {
+  return Math.atanh(Math.max(0, Math.min(0.999, correlation))) * Math.sqrt(voters);
+}
+
 /** Shifts that phase correlation suggests once `guess`, which is affine, has been undone. */
 function startsFrom({ space, search, region }: Template, pyramid: Pyramid, guess: Homography, count: number): Start[] {
   const plane = pyramid.planes.find(({ bin }) => bin === search.bin) ?? pyramid.planes[0];
@@ -89,21 +92,34 @@ function startsFrom({ space, search, region }: Template, pyramid: Pyramid, guess
   }));
 }
 
-function turnedAndZoomed({ region }: Template): Homography[] {
+/** Correlation wraps around, so a long shift one way may stand for a longer one the other way. */
+function wrappedAround({ search: { bin, spectrum } }: Template, { toFrame, height }: Start): Start[] {
+  const readings = (shift: number, period: number): number[] =>
+    Math.abs(shift) > period / 4 ? [shift, shift - Math.sign(shift) * period] : [shift];
+  return readings(toFrame[2], spectrum.width * bin)
+    .flatMap((dx) =>
+      readings(toFrame[5], spectrum.height * bin).map((dy) => ({ toFrame: translation(dx, dy), height })),
+    )
+    .slice(1);
+}
+
+function aboutCentre({ region }: Template, radians: number, zoom: number): Homography {
   const [x, y] = centreOf(region);
-  const about = (degrees: number, zoom: number): Homography => {
-    const [cosine, sine] = [Math.cos, Math.sin].map((part) => zoom * part((degrees * Math.PI) / 180));
-    return compose(translation(x, y), [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1], translation(-x, -y));
-  };
-  return [...TURNS_IN_DEGREES.map((degrees) => about(degrees, 1)), ...ZOOMS.map((zoom) => about(0, zoom))];
+  const [cosine, sine] = [zoom * Math.cos(radians), zoom * Math.sin(radians)];
+  return compose(translation(x, y), [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1], translation(-x, -y));
+}
+
+function turnedAndZoomed(template: Template): Homography[] {
+  const turns = TURNS_IN_DEGREES.map((degrees) => aboutCentre(template, (degrees * Math.PI) / 180, 1));
+  return [...turns, ...ZOOMS.map((zoom) => aboutCentre(template, 0, zoom))];
 }
 
 export function searchLevel({ levels, search }: Template): Level {
   return levels.find(({ bin }) => bin === search.bin) ?? levels[0];
 }
 
-/** Finds the frame at the search level. Turns, zooms and coarser levels are tried only if a plain shift fails. */
-export function searchMotion(template: Template, pyramid: Pyramid): LevelFit {
+/** Finds the frame at the search level. Turns, zooms and coarser levels are tried until one correlates `enough`. */
+export function searchMotion(template: Template, pyramid: Pyramid, enough: number): LevelFit {
   const level = searchLevel(template);
   const direct = (start: Homography): LevelFit => settle(template, pyramid, level, start, 0.03);
   const fromCoarsest = (start: Homography): LevelFit =>
@@ -112,14 +128,13 @@ export function searchMotion(template: Template, pyramid: Pyramid): LevelFit {
         .filter(({ bin }) => bin > level.bin)
         .reduceRight((toFrame, coarser) => settle(template, pyramid, coarser, toFrame, 0.03).toFrame, start),
     );
-  const shifts = startsFrom(template, pyramid, IDENTITY, 4);
+  const shifts = startsFrom(template, pyramid, IDENTITY, 6);
   const likeliest = shifts[0] ?? { toFrame: IDENTITY, height: 0 };
   let best = direct(likeliest.toFrame);
   const consider = (fit: LevelFit): void => {
-    if (marginOverChance(fit.comparison) > marginOverChance(best.comparison) + 0.01) best = fit;
+    if (significanceOf(fit.comparison) > 1.03 * significanceOf(best.comparison)) best = fit;
   };
-  const isConvincing = (): boolean =>
-    best.comparison.correlation >= CONVINCING && marginOverChance(best.comparison) > 0;
+  const isConvincing = (): boolean => best.comparison.correlation >= enough && marginOverChance(best.comparison) > 0;
 
   // A pattern that repeats, or an object that moves, gives rival peaks.
   for (const rival of shifts.slice(1)) if (rival.height > 0.6 * likeliest.height) consider(direct(rival.toFrame));
@@ -131,8 +146,14 @@ export function searchMotion(template: Template, pyramid: Pyramid): LevelFit {
     .flatMap((guess) => startsFrom(template, pyramid, guess, 2))
     .filter((start) => start.height > 0.6 * likeliest.height)
     .sort((first, second) => second.height - first.height);
-  for (const start of [...others.slice(0, 6), ...shifts.slice(1)]) {
+  for (const start of [...wrappedAround(template, likeliest), ...others.slice(0, 8), ...shifts.slice(1)]) {
     if (!isConvincing()) consider(direct(start.toFrame));
+  }
+  if (isConvincing() || best.comparison.correlation < 0.5) return best;
+  // A good fit that is a period off still has the right turn.
+  const [a, b, , c, d] = best.toFrame;
+  for (const start of startsFrom(template, pyramid, aboutCentre(template, Math.atan2(c - b, a + d), 1), 12)) {
+    if (distanceBetween(start.toFrame, best.toFrame, template.region) > 2 * level.bin) consider(direct(start.toFrame));
   }
   return best;
 }

@@ -76,10 +76,11 @@ function halve(space: Workspace, { pointer, width, height, bin, x, y }: Plane): 
 }
 
 /** The rms gradient, less what white noise explains, over the rms contrast. */
-function sharpnessFrom([count, sum, squares, gradients, roughness]: Float64Array, isMosaic: boolean): number {
+function sharpnessFrom([count, sum, squares, gradients, bends, roughness]: Float64Array, isMosaic: boolean): number {
   const contrast = squares - (sum * sum) / count;
-  // White noise gives the two Sobel masks 24 parts for every 36 of roughness. A mosaic's pattern is all roughness.
-  const edges = gradients - (isMosaic ? 0 : (24 / 36) * roughness);
+  // Together the masks see every frequency. White noise gives them 24 and 72 parts for 36 of roughness. A mosaic's
+  // pattern escapes only the gradient.
+  const edges = isMosaic ? gradients : gradients + bends - (96 / 36) * roughness;
   return contrast > 0 && edges > 0 ? Math.sqrt(edges / contrast) / 8 : 0;
 }
 
@@ -87,10 +88,10 @@ export function readPyramid(space: Workspace, source: Luminance, region: Rectang
   const shorter = Math.min(region.width, region.height);
   let bin = 1;
   while (region.width * region.height > MOST_WHOLE_PIXELS * bin * bin && shorter >= 2 * bin * SHORTEST_SIDE) bin *= 2;
-  const detail = space.heap.allocate(10);
+  const detail = space.heap.allocate(12);
   const planes = [readPlane(space, source, region, bin, detail)];
   for (; shorter >= 2 * bin * SHORTEST_SIDE; bin *= 2) planes.push(halve(space, planes[planes.length - 1]));
-  return { source, planes, sharpness: sharpnessFrom(space.heap.doubles(detail, 5), Boolean(source.frame.mosaic)) };
+  return { source, planes, sharpness: sharpnessFrom(space.heap.doubles(detail, 6), Boolean(source.frame.mosaic)) };
 }
 
 /** A grid of points in the reference: its centre, the count of points on each axis, and their spacing. */

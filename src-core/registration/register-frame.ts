@@ -4,7 +4,7 @@ import { compareLevel, planesFor } from './block-comparison.ts';
 import { type Brightness, fitBrightness } from './brightness.ts';
 import { type Luminance, luminanceOf } from './luminance.ts';
 import { fitModels, type ModelFit } from './motion-equations.ts';
-import { CONVINCING, type LevelFit, marginOverChance, searchLevel, searchMotion, settle } from './motion-search.ts';
+import { type LevelFit, marginOverChance, searchLevel, searchMotion, settle, significanceOf } from './motion-search.ts';
 import { type Pyramid, readPyramid } from './planes.ts';
 import { centreOf, regionAround } from './regions.ts';
 import { sumOf } from './statistics.ts';
@@ -24,12 +24,9 @@ export interface FrameFit extends Brightness {
 /** Below this correlation a level is mostly noise, and a coarser one tells the motion better. */
 const NOISY = 0.5;
 
-/** Fisher's transform of each level's correlation, pooled over the levels, which see different bands of detail. */
-function significanceOf(fits: readonly LevelFit[]): number {
-  const scores = fits.map(
-    ({ comparison: { correlation, voters } }) =>
-      Math.atanh(Math.max(0, Math.min(0.999, correlation))) * Math.sqrt(voters),
-  );
+/** The levels see different bands of detail, so their evidence adds up. */
+function pooledSignificance(fits: readonly LevelFit[]): number {
+  const scores = fits.map(({ comparison }) => significanceOf(comparison));
   return Math.max(...scores, sumOf(scores, (score) => score) / Math.sqrt(scores.length));
 }
 
@@ -62,7 +59,7 @@ function descend(template: Template, pyramid: Pyramid, found: LevelFit): FrameFi
   }
   return {
     ...fitBrightness(best.comparison, template.source, pyramid.source),
-    significance: significanceOf(fits),
+    significance: pooledSignificance(fits),
     models: fitModels(best.toFrame, best.comparison, template.region),
     correlations: fits.map(({ comparison }) => comparison.correlation),
     sharpness: pyramid.sharpness,
@@ -75,9 +72,9 @@ function fitNear(template: Template, source: Luminance, guess: Homography): Fram
   );
 }
 
-function fitAnywhere(template: Template, source: Luminance): FrameFit {
+function fitAnywhere(template: Template, source: Luminance, enough: number): FrameFit {
   return withPyramid(template, source, IDENTITY, (pyramid) =>
-    descend(template, pyramid, searchMotion(template, pyramid)),
+    descend(template, pyramid, searchMotion(template, pyramid, enough)),
   );
 }
 
@@ -88,26 +85,31 @@ const motionOf = (fit: FrameFit): Homography => fit.models[fit.models.length - 1
 const agreementOf = (fit: FrameFit): number => (matches(fit) ? Math.max(...fit.correlations.slice(0, 2)) : 0);
 
 /** Looks for a region near its own place first, and reads the whole frame only if it is not plainly there. */
-function fitRegion(template: Template, source: Luminance, wholeTemplate: () => Template): FrameFit {
-  let near = fitAnywhere(template, source);
+function fitRegion(template: Template, source: Luminance, enough: number, wholeTemplate: () => Template): FrameFit {
+  let near = fitAnywhere(template, source, enough);
   if (matches(near)) {
     const [x, y] = centreOf(template.region);
     const [u, v] = mapPoint(motionOf(near), x, y);
     if (Math.hypot(u - x, v - y) > 16) near = fitNear(template, source, motionOf(near));
-    if (agreementOf(near) >= CONVINCING) return near;
+    if (agreementOf(near) >= enough) return near;
   }
-  const whole = fitAnywhere(wholeTemplate(), source);
+  const whole = fitAnywhere(wholeTemplate(), source, enough);
   if (!matches(whole)) return near;
   const guided = fitNear(template, source, motionOf(whole));
-  if (agreementOf(near) > agreementOf(guided) + 0.1) return near;
+  if (matches(near) && near.significance > 1.1 * guided.significance) return near;
   // A region of empty sky or paper moves with the rest of the frame.
   return matches(guided) ? guided : { ...whole, correlations: guided.correlations, sharpness: guided.sharpness };
 }
 
-/** `wholeTemplate` is for a template that covers only part of the reference. */
-export function registerFrame(template: Template, frame: Frame, wholeTemplate?: () => Template): FrameFit {
+/** The search ends at a correlation of `enough`. `wholeTemplate` is for a template that covers only part of the reference. */
+export function registerFrame(
+  template: Template,
+  frame: Frame,
+  enough: number,
+  wholeTemplate?: () => Template,
+): FrameFit {
   const source = luminanceOf(frame);
-  return wholeTemplate ? fitRegion(template, source, wholeTemplate) : fitAnywhere(template, source);
+  return wholeTemplate ? fitRegion(template, source, enough, wholeTemplate) : fitAnywhere(template, source, enough);
 }
 
 /** Measures a frame whose motion is known. */

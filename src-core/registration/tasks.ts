@@ -15,25 +15,42 @@ export interface Target {
 
 export interface RegistrationTasks {
   measureSharpness(frame: Frame): number;
-  /** With `toFrame`, the motion is known, and only the brightness is fitted. */
-  registerFrame(target: Target, frame: Frame, toFrame?: Homography): FrameFit;
+  /** A first search stops at a good match; one that `isThorough` tries every start. */
+  registerFrame(target: Target, frame: Frame, isThorough?: boolean): FrameFit;
+  /** For a frame whose motion is known. */
+  measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit;
   forgetTarget(): void;
 }
 
+interface Prepared {
+  readonly id: number;
+  readonly template: Template;
+  whole?: Template;
+}
+
+/** A correlation at which a first search looks no further. */
+const CONVINCING = 0.85;
+
 export function createRegistrationTasks(): RegistrationTasks {
-  let prepared: { id: number; template: Template; whole?: Template } | undefined;
+  let prepared: Prepared | undefined;
+  const prepare = ({ id, reference, region }: Target): Prepared => {
+    if (prepared?.id !== id) prepared = { id, template: createTemplate(reference, region) };
+    return prepared;
+  };
   return {
     measureSharpness,
-    registerFrame({ id, reference, region }: Target, frame: Frame, toFrame?: Homography): FrameFit {
-      const current = prepared?.id === id ? prepared : { id, template: createTemplate(reference, region) };
-      prepared = current;
-      if (toFrame) return measureFrame(current.template, frame, toFrame);
+    registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
+      const { reference, region } = target;
+      const current = prepare(target);
       const wholeTemplate = (): Template => {
         current.whole ??= createTemplate(reference, wholeOf(reference));
         return current.whole;
       };
       const isPart = region.width < reference.width || region.height < reference.height;
-      return registerFrame(current.template, frame, isPart ? wholeTemplate : undefined);
+      return registerFrame(current.template, frame, isThorough ? 1 : CONVINCING, isPart ? wholeTemplate : undefined);
+    },
+    measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit {
+      return measureFrame(prepare(target).template, frame, toFrame);
     },
     forgetTarget(): void {
       prepared = undefined;

@@ -126,17 +126,25 @@ it.each([2, 4, 8])('bins by %i', (factor) => {
 
 it('sums detail', () => {
   const { pointer, at } = noisePlane(23, 9);
-  const totals = heap.allocate(10);
+  const totals = heap.allocate(12);
   kernels.addDetail(totals, pointer, 23, 9, 1);
-  const expected = [0, 0, 0, 0, 0];
+  const expected = [0, 0, 0, 0, 0, 0];
   for (const [x, y] of square(23).filter(([x, y]) => x >= 1 && x <= 20 && y >= 1 && y <= 7)) {
     const mask = (across, down) => sum(square(3).map(([i, j]) => across[i] * down[j] * at(x + i - 1, y + j - 1)));
     const gradient = mask([-1, 0, 1], [1, 2, 1]) ** 2 + mask([1, 2, 1], [-1, 0, 1]) ** 2;
+    const bend = mask([1, -2, 1], [1, 2, 1]) ** 2 + mask([1, 2, 1], [1, -2, 1]) ** 2;
     if (Number.isNaN(gradient)) continue;
-    for (const [index, term] of [1, at(x, y), at(x, y) ** 2, gradient, mask([1, -2, 1], [1, -2, 1]) ** 2].entries())
+    for (const [index, term] of [
+      1,
+      at(x, y),
+      at(x, y) ** 2,
+      gradient,
+      bend,
+      mask([1, -2, 1], [1, -2, 1]) ** 2,
+    ].entries())
       expected[index] += term;
   }
-  expectValues(heap.doubles(totals, 5), expected);
+  expectValues(heap.doubles(totals, 6), expected);
 });
 
 it.each(SIZES)('warps %i×%i', (width, height) => {

@@ -75,6 +75,24 @@ describe('registration copes with', () => {
     return expectRecovered(shoot({ toReference }), 'rigid');
   });
 
+  it('a drift of more than half of the frame', () =>
+    expectRecovered(
+      shoot({ margin: 68, toReference: [IDENTITY, translation(37.5, 2.2), translation(1.4, -36.3)] }),
+      'translation',
+      0.1,
+    ));
+
+  it('a wall, whose bricks nearly repeat', () => {
+    const mortar = (position, period) => Math.exp(-(((((position % period) + period) % period) - period / 2) ** 2) / 6);
+    const wall = paint(
+      400,
+      400,
+      (x, y) =>
+        60 + 120 * mortar(x + 2e-4 * x * x, 31) + 120 * mortar(y + 1e-4 * y * y, 47) + 0.15 * land.data[400 * y + x],
+    );
+    return expectRecovered(shoot({ frames: 12, drift: 35, motion: 'rigid', rotation: 7 }, wall), 'rigid');
+  });
+
   it('noise as strong as the scene', () =>
     expectRecovered(shoot({ noiseStd: 45, drift: 12, margin: 12 }), 'translation', 0.25));
 

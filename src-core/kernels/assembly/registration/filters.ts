@@ -107,8 +107,9 @@ export function despeckle(
 }
 
 /**
- * Adds to five doubles: the count of pixels, and the sums of their values, squared values, squared Sobel gradients
- * and squared responses to [1 −2 1] ⊗ [1 −2 1]. It leaves out the border, and columns that fill no whole vector.
+ * Adds to six doubles: the count of pixels, and the sums of their values, squared values, squared Sobel gradients,
+ * squared Sobel second derivatives, and squared responses to [1 −2 1] ⊗ [1 −2 1]. It leaves out the border, and
+ * columns that fill no whole vector.
  */
 export function addDetail(totals: usize, plane: usize, width: i32, height: i32, rowStep: i32): void {
   const down = <usize>(width << 2);
@@ -117,6 +118,7 @@ export function addDetail(totals: usize, plane: usize, width: i32, height: i32, 
     let values = counts;
     let squares = counts;
     let gradients = counts;
+    let bends = counts;
     let roughness = counts;
     for (let x = 1; x + 5 <= width; x += 4) {
       const centre = at(plane, y * width + x);
@@ -136,6 +138,10 @@ export function addDetail(totals: usize, plane: usize, width: i32, height: i32, 
       const alongY = f32x4.add(f32x4.sub(falling, rising), f32x4.mul(two, f32x4.sub(under, up)));
       const sides = f32x4.sub(f32x4.add(f32x4.add(up, under), f32x4.add(left, right)), f32x4.mul(two, middle));
       const rough = f32x4.sub(f32x4.add(f32x4.add(a, c), f32x4.add(f, h)), f32x4.mul(two, sides));
+      // Across each axis, [1 2 1] is [1 −2 1] with four more of the centre.
+      const twice = f32x4.mul(two, middle);
+      const bendX = f32x4.add(rough, f32x4.mul(f32x4.splat(4), f32x4.sub(f32x4.add(left, right), twice)));
+      const bendY = f32x4.add(rough, f32x4.mul(f32x4.splat(4), f32x4.sub(f32x4.add(up, under), twice)));
       const known = f32x4.eq(rough, rough);
       const value = v128.and(known, middle);
       counts = f32x4.add(counts, v128.and(known, f32x4.splat(1)));
@@ -145,13 +151,15 @@ export function addDetail(totals: usize, plane: usize, width: i32, height: i32, 
         gradients,
         v128.and(known, f32x4.add(f32x4.mul(alongX, alongX), f32x4.mul(alongY, alongY))),
       );
+      bends = f32x4.add(bends, v128.and(known, f32x4.add(f32x4.mul(bendX, bendX), f32x4.mul(bendY, bendY))));
       roughness = f32x4.add(roughness, v128.and(known, f32x4.mul(rough, rough)));
     }
     addTo(totals, counts);
     addTo(totals + 8, values);
     addTo(totals + 16, squares);
     addTo(totals + 24, gradients);
-    addTo(totals + 32, roughness);
+    addTo(totals + 32, bends);
+    addTo(totals + 40, roughness);
   }
 }
 
