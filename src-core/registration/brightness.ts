@@ -7,6 +7,8 @@ export interface Brightness {
   readonly gain: number;
   readonly offset: number;
   readonly residual: number;
+  /** The residual of the median block, in the reference's units. A moving object does not raise it. */
+  readonly usualResidual: number;
 }
 
 /**
@@ -42,6 +44,7 @@ export function fitBrightness({ moments, contrast }: Comparison, reference: Lumi
   return {
     gain: inUnits,
     offset: frame.centre + offset * frame.spread - inUnits * reference.centre,
+    usualResidual: (reference.spread * Math.sqrt(quantile(misfits(), 0.5))) / gain,
     residual: frame.spread * Math.sqrt(sumOf(misfits(), (square) => square) / Math.max(1, moments.length)),
   };
 }

@@ -29,12 +29,14 @@ export function matching({ reference, known, fits }: Attempt): number[] {
 /** Frames that fit well, but far less well than most: in a pattern that repeats, they may be a period off. */
 export function doubtful({ reference, known, fits }: Attempt): number[] {
   const others = known ? [] : [...fits].filter(([index, fit]) => index !== reference && matches(fit));
-  const misfitOf = ({ correlations }: FrameFit): number => 1 - correlations[0];
-  const usual = quantile(
-    others.map(([, fit]) => misfitOf(fit)),
-    0.3,
-  );
-  return others.filter(([, fit]) => misfitOf(fit) > 0.01 + 4 * usual).map(([index]) => index);
+  const farAboveUsual = (misfit: (fit: FrameFit) => number, factor: number): number[] => {
+    const usual = quantile(
+      others.map(([, fit]) => misfit(fit)),
+      0.3,
+    );
+    return others.filter(([, fit]) => misfit(fit) > factor * usual).map(([index]) => index);
+  };
+  return [...farAboveUsual((fit) => fit.usualResidual, 2.5), ...farAboveUsual((fit) => 1.003 - fit.correlations[0], 4)];
 }
 
 function significancesIn(attempt: Attempt): number[] {
