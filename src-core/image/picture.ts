@@ -17,3 +17,10 @@ export interface Rectangle {
 export function createPicture(width: number, height: number, channels: 1 | 3): Picture {
   return { width, height, channels, data: new Float32Array(new SharedArrayBuffer(width * height * channels * 4)) };
 }
+
+/** What two rectangles share. Its width or height is zero if they are apart. */
+export function intersect(a: Rectangle, b: Rectangle): Rectangle {
+  const [x, y] = [Math.max(a.x, b.x), Math.max(a.y, b.y)];
+  const width = Math.max(0, Math.min(a.x + a.width, b.x + b.width) - x);
+  return { x, y, width, height: Math.max(0, Math.min(a.y + a.height, b.y + b.height) - y) };
+}

@@ -50,6 +50,10 @@ export interface Stack {
   readonly shifts?: readonly (readonly [number, number])[];
   /** A measured point-spread function: the whole of H, in output pixels, in one channel. */
   readonly measuredBlur?: Picture;
+  /** The sharpest frames were already chosen as the input was read. */
+  readonly keepApplied?: true;
+  /** Where the frames were cropped to a region as they were read: the whole frame's pixel that is their (0, 0). */
+  readonly origin?: readonly [number, number];
 }
 
 interface SamplesConstructor<Kind extends Samples> {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Rectangle } from '../image/picture.ts';
 import { InputError } from '../input-error.ts';
 

@@ -36,13 +36,17 @@ function connect(thread: Worker): Remote<WorkerTasks> {
   thread.on('message', ({ id, output, fault }: Reply) => {
     const call = waiting.get(id);
     waiting.delete(id);
+    if (waiting.size === 0) thread.unref();
     if (!fault) call?.resolve(output);
     else call?.reject(Object.assign(fault.name === 'InputError' ? new InputError() : new Error(), fault));
   });
+  // An idle thread must not keep a finished program alive.
+  thread.unref();
   return remote<WorkerTasks>(
     (name, input) =>
       new Promise((resolve, reject) => {
         if (death) throw death;
+        thread.ref();
         waiting.set(nextId, { resolve, reject });
         thread.postMessage({ id: nextId++, name, input } satisfies Call);
       }),

@@ -1,0 +1,97 @@
+import { patchHeight, patchStride, patchWidth, project } from './patch';
+import { extendRow, reflect } from './rows';
+import { add, all, clearTail, get, mad, mul, put, sub } from './simd';
+
+function median(a: v128, b: v128, c: v128): v128 {
+  return f32x4.pmax(f32x4.pmin(a, b), f32x4.pmin(f32x4.pmax(a, b), c));
+}
+
+/** The median of three down each column, then along each row. It erases hot pixels and thin tracks. */
+export function filterMedian(out: usize, image: usize, width: i32, height: i32, stride: i32, row: usize): void {
+  const end = (<usize>width) << 2;
+  for (let y = 0; y < height; y++) {
+    const above = image + reflect(y - 1, height, false) * stride;
+    const below = image + reflect(y + 1, height, false) * stride;
+    for (let i: usize = 0; i < end; i += 16) {
+      put(row + i, median(get(above + i), get(image + y * stride + i), get(below + i)));
+    }
+    extendRow(row, width, false, 1);
+    for (let i: usize = 0; i < end; i += 16) {
+      put(out + y * stride + i, median(get(row + i - 4), get(row + i), get(row + i + 4)));
+    }
+    clearTail(out + y * stride, width);
+  }
+}
+
+/** out = gain · |∇ image|², by central differences. */
+export function squareSlope(
+  out: usize,
+  image: usize,
+  gain: f32,
+  width: i32,
+  height: i32,
+  stride: i32,
+  row: usize,
+): void {
+  for (let y = 0; y < height; y++) {
+    const above = image + reflect(y - 1, height, false) * stride;
+    const below = image + reflect(y + 1, height, false) * stride;
+    memory.copy(row, image + y * stride, width << 2);
+    extendRow(row, width, false, 1);
+    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
+      const across = sub(get(row + i + 4), get(row + i - 4));
+      const down = sub(get(below + i), get(above + i));
+      put(out + y * stride + i, mul(mad(mul(across, across), down, down), all(gain / 4)));
+    }
+    clearTail(out + y * stride, width);
+  }
+}
+
+function nearest(map: usize, axis: i32, x: i32, y: i32, length: i32): v128 {
+  const place = f32x4.pmin(all(<f32>(length - 1)), f32x4.pmax(all(0), inline.always(project(map, axis, x, y))));
+  return v128.and(add(place, all(8388608)), i32x4.splat(0x7fffff));
+}
+
+/** out −= the nearest value of `source`, an image on the patch `other`, to which `map` leads from `patch`. */
+export function subtractWarped(out: usize, patch: usize, source: usize, other: usize, map: usize): void {
+  const width = patchWidth(patch);
+  const otherStride = i32x4.splat(patchStride(other));
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = out + y * patchStride(patch);
+    for (let x = 0; x < width; x += 4) {
+      const columns = i32x4.shl(inline.always(nearest(map, 0, x, y, patchWidth(other))), 2);
+      const at = i32x4.add(columns, i32x4.mul(inline.always(nearest(map, 1, x, y, patchHeight(other))), otherStride));
+      let values = v128.load32_zero(source + i32x4.extract_lane(at, 0));
+      values = v128.load32_lane(source + i32x4.extract_lane(at, 1), values, 1);
+      values = v128.load32_lane(source + i32x4.extract_lane(at, 2), values, 2);
+      values = v128.load32_lane(source + i32x4.extract_lane(at, 3), values, 3);
+      put(row + (x << 2), sub(get(row + (x << 2)), values));
+    }
+    clearTail(row, width);
+  }
+}
+
+/** weights ·= min(1, (limit + slack·allowance) / energy)^(2^squarings). */
+export function distrust(
+  weights: usize,
+  energy: usize,
+  limit: f32,
+  slack: f32,
+  allowance: usize,
+  squarings: i32,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const allowed = mad(all(limit), all(slack), get(allowance + i));
+    if (!v128.any_true(f32x4.gt(get(energy + i), allowed))) continue;
+    // The floor keeps later products clear of the slow subnormal range.
+    let trust = f32x4.pmax(all(0.01), f32x4.pmin(all(1), f32x4.div(allowed, get(energy + i))));
+    for (let k = 0; k < squarings; k++) trust = mul(trust, trust);
+    put(weights + i, mul(get(weights + i), trust));
+  }
+}
+
+/** out = min(x, most). */
+export function cap(out: usize, x: usize, most: f32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) put(out + i, f32x4.pmin(get(x + i), all(most)));
+}

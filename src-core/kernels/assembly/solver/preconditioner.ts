@@ -1,0 +1,105 @@
+import { binomialAt, binomialColumns } from './rows';
+import { add, all, clearTail, get, log2, mad, mul, put, sub } from './simd';
+
+/** One band of F: smooth = K image, and sum += gain·smooth. */
+export function analyseBand(
+  sum: usize,
+  smooth: usize,
+  image: usize,
+  gain: usize,
+  width: i32,
+  height: i32,
+  stride: i32,
+  periodic: bool,
+  gap: i32,
+  row: usize,
+): void {
+  for (let y = 0; y < height; y++) {
+    binomialColumns(row, image, y, width, height, stride, periodic, gap);
+    const start = <usize>(y * stride);
+    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
+      const value = mul(binomialAt(row + i, gap << 2), all(0.0625));
+      put(smooth + start + i, value);
+      put(sum + start + i, mad(get(sum + start + i), get(gain + start + i), value));
+    }
+  }
+}
+
+/** One band of Fᵀ, in Horner's form: out = K image + gain·sum. */
+export function synthesiseBand(
+  out: usize,
+  image: usize,
+  gain: usize,
+  sum: usize,
+  width: i32,
+  height: i32,
+  stride: i32,
+  periodic: bool,
+  gap: i32,
+  row: usize,
+): void {
+  for (let y = 0; y < height; y++) {
+    binomialColumns(row, image, y, width, height, stride, periodic, gap);
+    const start = <usize>(y * stride);
+    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
+      const value = mul(binomialAt(row + i, gap << 2), all(0.0625));
+      put(out + start + i, mad(value, get(gain + start + i), get(sum + start + i)));
+    }
+    clearTail(out + start, width);
+  }
+}
+
+/**
+ * Finds each pixel's place in a table with one entry for each octave of prior / data, from 2^lowest up to
+ * 2^highest, and the scale 1/√data. Where data is scarcer than the table allows, it is taken as just enough.
+ */
+export function locateRatios(
+  places: usize,
+  scales: usize,
+  density: usize,
+  noisePrecision: f32,
+  weights: usize,
+  imagePrecision: f32,
+  lowest: i32,
+  highest: i32,
+  width: i32,
+  height: i32,
+  stride: i32,
+): void {
+  const scarcest = all(reinterpret<f32>((127 - highest) << 23));
+  for (let y = 0; y < height; y++) {
+    for (let i = <usize>(y * stride), end = i + (width << 2); i < end; i += 16) {
+      const own = get(weights + i);
+      const around = add(add(own, own), add(get(weights + i - 4), get(weights + i - stride)));
+      const prior = mul(around, all(imagePrecision / 4));
+      const data = f32x4.pmax(mul(get(density + i), all(noisePrecision)), mul(prior, scarcest));
+      const place = sub(log2(f32x4.div(prior, data)), all(<f32>lowest));
+      put(places + i, f32x4.pmin(all(<f32>(highest - lowest)), f32x4.pmax(all(0), place)));
+      put(scales + i, f32x4.div(all(1), f32x4.sqrt(data)));
+    }
+    clearTail(places + y * stride, width);
+    clearTail(scales + y * stride, width);
+  }
+}
+
+/** out = scale · table[place], interpolated. The table holds pairs: a value, and the step to the next. */
+export function lookUp(out: usize, table: usize, places: usize, scales: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const place = get(places + i);
+    const whole = f32x4.floor(place);
+    // Adding 2²³ leaves a small whole number in the low bits.
+    const entries = i32x4.shl(v128.and(add(whole, all(8388608)), i32x4.splat(0xff)), 3);
+    const low = v128.load64_lane(
+      table + i32x4.extract_lane(entries, 1),
+      v128.load64_zero(table + i32x4.extract_lane(entries, 0)),
+      1,
+    );
+    const high = v128.load64_lane(
+      table + i32x4.extract_lane(entries, 3),
+      v128.load64_zero(table + i32x4.extract_lane(entries, 2)),
+      1,
+    );
+    const value = mad(f32x4.shuffle(low, high, 0, 2, 4, 6), sub(place, whole), f32x4.shuffle(low, high, 1, 3, 5, 7));
+    put(out + i, mul(value, get(scales + i)));
+  }
+}

@@ -1,0 +1,214 @@
+// S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 160 bytes for every four pixels of a row.
+import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, position, tileStride } from './patch';
+import { add, all, clearTail, get, mad, mul, put } from './simd';
+
+const SPOT_BYTES: usize = 2 * AXIS_BYTES;
+
+function spotOf(spots: usize, x: i32): usize {
+  return spots + <usize>(x >> 2) * SPOT_BYTES;
+}
+
+/** Locates a row's pixels. With `amounts`, groups of four that are all zero are passed over. */
+function locateRow(spots: usize, patch: usize, y: i32, amounts: usize, slopeAxis: i32): void {
+  for (let x = 0, width = patchWidth(patch); x < width; x += 4) {
+    if (amounts !== 0 && !v128.any_true(f32x4.abs(get(amounts + (x << 2))))) continue;
+    inline.always(locate(spotOf(spots, x), patch, 0, x, y, slopeAxis === 0));
+    inline.always(locate(spotOf(spots, x) + AXIS_BYTES, patch, 1, x, y, slopeAxis === 1));
+  }
+}
+
+function firstCell(spot: usize, lane: i32, stride: i32): usize {
+  return load<i32>(spot + (lane << 2), AXIS_BYTES) * stride + (load<i32>(spot + (lane << 2)) << 2);
+}
+
+function downWeight(spot: usize, lane: i32, row: i32): v128 {
+  return v128.load32_splat(spot + (lane << 4) + (row << 2), AXIS_BYTES + 16);
+}
+
+function acrossWeights(spot: usize, lane: i32): v128 {
+  return v128.load(spot + (lane << 4), 16);
+}
+
+/** The four columns' shares of one pixel's value. */
+function gather(image: usize, spot: usize, lane: i32, stride: i32): v128 {
+  const at = image + inline.always(firstCell(spot, lane, stride));
+  const upper = mad(mul(get(at), downWeight(spot, lane, 0)), get(at + stride), downWeight(spot, lane, 1));
+  const lower = mad(
+    mul(get(at + 2 * stride), downWeight(spot, lane, 2)),
+    get(at + 3 * stride),
+    downWeight(spot, lane, 3),
+  );
+  return mul(add(upper, lower), acrossWeights(spot, lane));
+}
+
+function addPairs(a: v128, b: v128): v128 {
+  return add(f32x4.shuffle(a, b, 0, 2, 4, 6), f32x4.shuffle(a, b, 1, 3, 5, 7));
+}
+
+/** out = S c, or its slope along the tile's axis `slopeAxis` (0 or 1; −1 for the value itself). */
+export function sample(out: usize, image: usize, patch: usize, slopeAxis: i32, spots: usize): void {
+  const width = patchWidth(patch);
+  const stride = tileStride(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = out + y * patchStride(patch);
+    locateRow(spots, patch, y, 0, slopeAxis);
+    for (let x = 0, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+      const low = addPairs(
+        inline.always(gather(image, spot, 0, stride)),
+        inline.always(gather(image, spot, 1, stride)),
+      );
+      const high = addPairs(
+        inline.always(gather(image, spot, 2, stride)),
+        inline.always(gather(image, spot, 3, stride)),
+      );
+      put(row + (x << 2), addPairs(low, high));
+    }
+    clearTail(row, width);
+  }
+}
+
+function addTo(at: usize, a: v128, b: v128): void {
+  put(at, mad(get(at), a, b));
+}
+
+/** image += Sᵀ amounts. */
+export function spread(image: usize, amounts: usize, patch: usize, spots: usize): void {
+  const width = patchWidth(patch);
+  const stride = tileStride(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = amounts + y * patchStride(patch);
+    locateRow(spots, patch, y, row, -1);
+    // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
+    for (let lane = 0; lane < 4; lane++) {
+      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+        if (load<i32>(row + (x << 2)) << 1 === 0) continue;
+        const across = mul(v128.load32_splat(row + (x << 2)), acrossWeights(spot, lane));
+        const at = image + inline.always(firstCell(spot, lane, stride));
+        addTo(at, across, downWeight(spot, lane, 0));
+        addTo(at + stride, across, downWeight(spot, lane, 1));
+        addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
+        addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
+      }
+    }
+  }
+}
+
+/** Adds one pixel's outer product to the stencil, whose layout `stencil.ts` gives. */
+function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
+  const zero = all(0);
+  const across = acrossWeights(spot, lane);
+  const weighted = mul(across, weight);
+  const left3 = mul(weighted, f32x4.shuffle(zero, across, 1, 2, 3, 4));
+  const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
+  const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
+  const same = mul(weighted, across);
+  const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
+  const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
+  const right3 = mul(weighted, f32x4.shuffle(across, zero, 3, 4, 5, 6));
+  for (let row = 0; row < 4; row++) {
+    const own = downWeight(spot, lane, row);
+    const square = mul(own, own);
+    let at = corner + row * 25 * stride;
+    addTo(at, square, same);
+    addTo(at + stride, square, right1);
+    addTo(at + 2 * stride, square, right2);
+    addTo(at + 3 * stride, square, right3);
+    at += 4 * stride;
+    for (let below = row + 1; below < 4; below++, at += 7 * stride) {
+      const both = mul(own, downWeight(spot, lane, below));
+      addTo(at, both, left3);
+      addTo(at + stride, both, left2);
+      addTo(at + 2 * stride, both, left1);
+      addTo(at + 3 * stride, both, same);
+      addTo(at + 4 * stride, both, right1);
+      addTo(at + 5 * stride, both, right2);
+      addTo(at + 6 * stride, both, right3);
+    }
+  }
+}
+
+/** stencil += Sᵀ diag(weights) S. */
+export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+  const width = patchWidth(patch);
+  const stride = tileStride(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = weights + y * patchStride(patch);
+    locateRow(spots, patch, y, row, -1);
+    for (let lane = 0; lane < 4; lane++) {
+      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+        if (load<i32>(row + (x << 2)) << 1 === 0) continue;
+        const corner = stencil + inline.always(firstCell(spot, lane, 25 * stride));
+        inline.always(addOuterProduct(corner, v128.load32_splat(row + (x << 2)), spot, lane, stride));
+      }
+    }
+  }
+}
+
+/** out = values where the pixel falls in [left, right) × [top, bottom) of the tile, and 0 elsewhere. */
+export function keepInside(
+  out: usize,
+  values: usize,
+  patch: usize,
+  left: f32,
+  top: f32,
+  right: f32,
+  bottom: f32,
+): void {
+  const width = patchWidth(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = y * patchStride(patch);
+    for (let x = 0; x < width; x += 4) {
+      const across = inline.always(position(patch, 0, x, y));
+      const down = inline.always(position(patch, 1, x, y));
+      const inColumns = v128.and(f32x4.ge(across, all(left)), f32x4.lt(across, all(right)));
+      const inRows = v128.and(f32x4.ge(down, all(top)), f32x4.lt(down, all(bottom)));
+      put(out + row + (x << 2), v128.and(get(values + row + (x << 2)), v128.and(inColumns, inRows)));
+    }
+    clearTail(out + row, width);
+  }
+}
+
+/**
+ * For each block of 8×8 pixels, 4×5 floats: the sums Σ w·a·b, with a among (slope across, slope down, prediction,
+ * 1), and b among those and the residual.
+ */
+export function blockMoments(
+  out: usize,
+  across: usize,
+  down: usize,
+  predicted: usize,
+  residual: usize,
+  weights: usize,
+  patch: usize,
+): void {
+  const width = patchWidth(patch);
+  const height = patchHeight(patch);
+  const stride = patchStride(patch);
+  for (let top = 0; top < height; top += 8) {
+    for (let left = 0; left < width; left += 8) {
+      for (let factor = 0; factor < 4; factor++) {
+        const source = factor === 0 ? across : factor === 1 ? down : predicted;
+        let withAcross = all(0);
+        let withDown = withAcross;
+        let withPredicted = withAcross;
+        let alone = withAcross;
+        let withResidual = withAcross;
+        for (let y = top; y < min(height, top + 8); y++) {
+          for (let x = left; x < min(width, left + 8); x += 4) {
+            const i = y * stride + (x << 2);
+            const weighted = factor === 3 ? get(weights + i) : mul(get(weights + i), get(source + i));
+            withAcross = mad(withAcross, weighted, get(across + i));
+            withDown = mad(withDown, weighted, get(down + i));
+            withPredicted = mad(withPredicted, weighted, get(predicted + i));
+            alone = add(alone, weighted);
+            withResidual = mad(withResidual, weighted, get(residual + i));
+          }
+        }
+        put(out, addPairs(addPairs(withAcross, withDown), addPairs(withPredicted, alone)));
+        const halves = addPairs(withResidual, withResidual);
+        v128.store32_lane(out + 16, addPairs(halves, halves), 0);
+        out += 20;
+      }
+    }
+  }
+}

@@ -1,0 +1,50 @@
+// Shorthand for four floats. Throughout the kernels, strides and offsets are in bytes, and counts in floats.
+
+export function get(at: usize): v128 {
+  return v128.load(at);
+}
+
+export function put(at: usize, value: v128): void {
+  v128.store(at, value);
+}
+
+export function all(value: f32): v128 {
+  return f32x4.splat(value);
+}
+
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+
+/** sum + a·b. */
+export function mad(sum: v128, a: v128, b: v128): v128 {
+  return f32x4.add(sum, f32x4.mul(a, b));
+}
+
+export function total(lanes: v128): f64 {
+  const low = <f64>f32x4.extract_lane(lanes, 0) + <f64>f32x4.extract_lane(lanes, 1);
+  return low + <f64>f32x4.extract_lane(lanes, 2) + <f64>f32x4.extract_lane(lanes, 3);
+}
+
+/** The base-2 logarithm of positive values, to about 1e-5. */
+export function log2(value: v128): v128 {
+  const exponent = i32x4.shr_s(i32x4.sub(value, i32x4.splat(0x3f3504f3)), 23);
+  const mantissa = i32x4.sub(value, i32x4.shl(exponent, 23));
+  const t = f32x4.div(sub(mantissa, all(1)), add(mantissa, all(1)));
+  const square = mul(t, t);
+  const series = mad(all(2.88539), square, mad(all(0.961797), square, all(0.5897)));
+  return mad(f32x4.convert_i32x4_s(exponent), t, series);
+}
+
+/** Zeroes what a row's last vector wrote past its end. */
+export function clearTail(row: usize, width: i32): void {
+  put(row + (width << 2), all(0));
+}

@@ -1,0 +1,72 @@
+import { add, all, get, log2, mad, mul, put, total } from './simd';
+
+/** out = a·x + b·y. */
+export function combine(out: usize, a: f32, x: usize, b: f32, y: usize, count: i32): void {
+  const first = all(a);
+  const second = all(b);
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(out + i, mad(mul(first, get(x + i)), second, get(y + i)));
+  }
+}
+
+export function multiply(out: usize, x: usize, y: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) put(out + i, mul(get(x + i), get(y + i)));
+}
+
+/** out += x·y. */
+export function multiplyAdd(out: usize, x: usize, y: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(out + i, mad(get(out + i), get(x + i), get(y + i)));
+  }
+}
+
+/** out = x / y, and 0 where y is not positive. */
+export function divide(out: usize, x: usize, y: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const divisor = get(y + i);
+    put(out + i, v128.and(f32x4.div(get(x + i), divisor), f32x4.gt(divisor, all(0))));
+  }
+}
+
+export function squareRoot(out: usize, x: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) put(out + i, f32x4.sqrt(get(x + i)));
+}
+
+/** Short runs are summed in float32, and the runs in float64. */
+export function dot(x: usize, y: usize, count: i32): f64 {
+  const end = (<usize>count) << 2;
+  const paired = end & ~31;
+  let sum: f64 = 0;
+  let i: usize = 0;
+  while (i < paired) {
+    let even = all(0);
+    let odd = all(0);
+    for (const stop = min(i + 1024, paired); i < stop; i += 32) {
+      even = mad(even, get(x + i), get(y + i));
+      odd = mad(odd, get(x + i + 16), get(y + i + 16));
+    }
+    sum += total(add(even, odd));
+  }
+  for (; i < end; i += 4) sum += <f64>load<f32>(x + i) * <f64>load<f32>(y + i);
+  return sum;
+}
+
+export function dotRectangle(x: usize, y: usize, width: i32, height: i32, stride: i32): f64 {
+  let sum: f64 = 0;
+  for (let row = 0; row < height; row++) sum += dot(x + row * stride, y + row * stride, width);
+  return sum;
+}
+
+/** Σ log₂ x over a rectangle of positive values. */
+export function sumLogs(x: usize, width: i32, height: i32, stride: i32): f64 {
+  let sum: f64 = 0;
+  for (let row = 0; row < height; row++) {
+    let lanes = all(0);
+    for (let column = 0; column < width; column += 4) {
+      const inside = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(width - column));
+      lanes = add(lanes, v128.and(inside, log2(get(x + row * stride + (column << 2)))));
+    }
+    sum += total(lanes);
+  }
+  return sum;
+}

@@ -1,0 +1,185 @@
+import { compose, invert } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import type { Workspace } from '../../kernels/workspace.ts';
+import { createBlur } from '../../model/blur.ts';
+import { type BlurEvidence, weighBlur } from '../../model/blur-evidence.ts';
+import type { SeparableShape } from '../../model/blur-taps.ts';
+import type { Exposure } from '../../model/exposure.ts';
+import { averageIntoMean } from '../../model/first-estimate.ts';
+import { createFourierBlocks } from '../../model/fourier-blocks.ts';
+import { type FrameEvidence, weighFrames } from '../../model/frame-evidence.ts';
+import { createGrid } from '../../model/grid.ts';
+import { Measurements, type Misfit } from '../../model/measurements.ts';
+import { Planes } from '../../model/planes.ts';
+import { Posterior } from '../../model/posterior.ts';
+import type { Precisions } from '../../model/preconditioner.ts';
+import { Prior } from '../../model/prior.ts';
+import { reweigh, type Weighing, type WeighingRule } from '../../model/reweigh.ts';
+import { STENCIL_PADDING } from '../../model/stencil.ts';
+import { createRandom } from '../../sampling/random.ts';
+import { referenceToTile, referenceToUnit, type Scene } from '../scene.ts';
+import type { TileArea } from '../tiling.ts';
+import { type Disagreement, DisagreementMap } from './disagreement.ts';
+
+/** One round of the warm-up, for one channel. */
+export interface Round {
+  readonly precisions: Precisions;
+  readonly meanSteps: number;
+  readonly drawSteps: number;
+  /** Null leaves wn as it is. */
+  readonly weighing: WeighingRule | null;
+  /** Whether to learn wx. */
+  readonly adapt: boolean;
+  /** The last round also notes where the frames disagree. */
+  readonly last: boolean;
+}
+
+/** Sums over a tile's core. Those of several tiles add up. */
+export interface Totals extends Misfit {
+  readonly pixels: number;
+  /** Σ wn (A e)²: times γn, the degrees of freedom that the data fixes. */
+  readonly spent: number;
+  /** Σ wx |D m|², and Σ ln wx. */
+  readonly penalty: number;
+  readonly logWeights: number;
+  readonly changes?: Float64Array;
+}
+
+/** The model on one tile, with every channel's posterior. It lives on one worker. */
+export class Tile {
+  readonly planes: Planes;
+  readonly posteriors: readonly Posterior[];
+  /** In the tile's own pixels. */
+  readonly core: Rectangle;
+  disagreement: Disagreement | null = null;
+  private readonly stale = new Set<Posterior>();
+
+  constructor(
+    workspace: Workspace,
+    readonly scene: Scene,
+    readonly area: TileArea,
+  ) {
+    const { domain, core } = area;
+    const grid = createGrid(domain.width, domain.height, STENCIL_PADDING);
+    const planes = new Planes(workspace, grid, scene.periodic, [domain.x, domain.y]);
+    const prior = new Prior(planes, scene.prior);
+    const blur = createBlur(planes, scene.blur);
+    this.planes = planes;
+    this.core = { ...core, x: core.x - domain.x, y: core.y - domain.y };
+    this.posteriors = scene.colours.readings.flatMap((reading, index) => {
+      const seed = createRandom(scene.seed, index).bits();
+      const measurements = new Measurements(planes, {
+        ...scene,
+        reading,
+        seed,
+        referenceToTile: referenceToTile(scene, domain),
+      });
+      return reading.mixes.map((_, channel) => new Posterior(planes, measurements, channel, prior, blur));
+    });
+    for (const posterior of this.posteriors) this.restart(posterior);
+    if (scene.fourier) this.attachFourierBlocks();
+  }
+
+  /** Starts a channel's warm-up. Later channels start again from the guide's finished weights and mean. */
+  begin(channel: number): Totals {
+    const posterior = this.posteriors[channel];
+    if (channel > 0) this.restart(posterior);
+    return this.totals(posterior, this.misfit(channel));
+  }
+
+  round(channel: number, round: Round): Totals {
+    const posterior = this.prepared(channel, round.precisions);
+    posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
+    posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
+    const misfit = round.weighing ? this.reweigh(posterior, round.weighing, round.last) : this.misfit(channel);
+    if (round.adapt) posterior.prior.adapt(posterior.mean, posterior.deviation);
+    return this.totals(posterior, misfit);
+  }
+
+  /** With the weights frozen, solves for the mean to a mean square error of `meanError` posterior deviations. */
+  settle(channel: number, precisions: Precisions, meanError: number): void {
+    this.prepared(channel, precisions).improveMean({ maxSteps: 200, tolerance: meanError * this.planes.dimension });
+  }
+
+  misfit(channel: number): Misfit {
+    const posterior = this.posteriors[channel];
+    const { measurements, mean } = posterior;
+    return posterior.withCoefficients(mean, (spline) => measurements.misfit(posterior.channel, spline, this.core));
+  }
+
+  weighFrames(): FrameEvidence[] {
+    const toUnit = compose(referenceToUnit(this.scene), invert(referenceToTile(this.scene, this.area.domain)));
+    return weighFrames(this.posteriors[0], this.core, toUnit);
+  }
+
+  /** Reads the guide's pixels again, with corrected motion, brightness and noise. */
+  setExposures(exposures: readonly Exposure[], rule: WeighingRule): void {
+    this.posteriors[0].measurements.load(exposures);
+    this.reweigh(this.posteriors[0], rule, false);
+  }
+
+  weighBlur(shape: SeparableShape): BlurEvidence {
+    return weighBlur(this.posteriors[0], shape, this.core);
+  }
+
+  setBlur(shape: SeparableShape): void {
+    this.posteriors[0].blur = createBlur(this.planes, shape);
+  }
+
+  smoothingLength(): number {
+    return this.posteriors[0].smoothingLength();
+  }
+
+  private restart(posterior: Posterior): void {
+    const { measurements } = posterior;
+    const [guide] = this.posteriors;
+    if (posterior.channel === 0) {
+      if (posterior === guide) measurements.load(this.scene.exposures);
+      else guide.withCoefficients(guide.mean, (spline) => measurements.load(this.scene.exposures, spline));
+      measurements.trustAll();
+    }
+    averageIntoMean(posterior);
+    this.stale.add(posterior);
+  }
+
+  private prepared(channel: number, precisions: Precisions): Posterior {
+    const posterior = this.posteriors[channel];
+    posterior.prepare(precisions, this.stale.delete(posterior));
+    return posterior;
+  }
+
+  private reweigh(posterior: Posterior, rule: WeighingRule, noteDisagreement: boolean): Weighing {
+    this.stale.add(posterior);
+    return posterior.withCoefficients(posterior.mean, (spline) => {
+      const map = noteDisagreement && posterior === this.posteriors[0] ? new DisagreementMap(this.planes) : null;
+      const weighing = reweigh(posterior.measurements, spline, rule, this.core, map?.add);
+      if (map) this.disagreement = map.worst(this.scene, this.area);
+      return weighing;
+    });
+  }
+
+  private totals(posterior: Posterior, misfit: Misfit): Totals {
+    const { core } = this;
+    return {
+      ...misfit,
+      pixels: core.width * core.height,
+      spent: posterior.dataEnergy(posterior.deviation, core),
+      penalty: posterior.prior.penalty(posterior.mean, core),
+      logWeights: posterior.prior.sumLogWeights(core),
+    };
+  }
+
+  private attachFourierBlocks(): void {
+    const [guide] = this.posteriors;
+    const blocks = createFourierBlocks(
+      this.planes.heap,
+      this.planes.grid,
+      this.scene.scale,
+      (out, image) => guide.applyDataTerm(out, image),
+      (out, image) => guide.prior.addTo(out, 0, 1, image),
+    );
+    for (const posterior of this.posteriors) {
+      posterior.directSolver = (out, residual, { noise, image }) => blocks.solve(out, residual, noise, image);
+    }
+  }
+}
