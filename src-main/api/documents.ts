@@ -1,0 +1,165 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { InputError } from '../../src-core/input-error.ts';
+import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
+import { EXAMPLE_SCALE } from '../../src-core/simulation/example.ts';
+import { commandText } from '../cli/command-text.ts';
+import { NO_CHOICES } from '../engine/frame-choices.ts';
+import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
+import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
+import { EngineLink } from './engine-link.ts';
+import type { ExportRequest } from './requests.ts';
+import type { Job } from './state.ts';
+import type { Workspace } from './workspace.ts';
+
+const MOST_RECENT = 8;
+const EXAMPLE_NAME = 'Star atlas';
+
+/** A typed path may be quoted, as a file manager copies it, or start from the home folder. */
+export function absolutePath(typed: string): string {
+  return resolve(typed.replace(/^"(.*)"$/, '$1').replace(/^~(?=$|[\\/])/, () => homedir()));
+}
+
+/** What is opened from disk, and what goes back to it. */
+export class Documents {
+  /** The job that the open project's file holds, and where its frames are: uploads are copied only once. */
+  private saved: { job: Job; files: readonly string[] } | null = null;
+  private exportFolder: string | null = null;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  async open(paths: readonly string[]): Promise<void> {
+    const inputs = paths.map(absolutePath);
+    const project = inputs.find(isProjectPath);
+    if (project && inputs.length > 1) throw new InputError(`${basename(project)} is a project: open it alone.`);
+    if (project) return this.openProject(project);
+    this.saved = this.exportFolder = null;
+    return this.workspace.open({ inputs, settings: this.workspace.preferences.settings, choices: NO_CHOICES });
+  }
+
+  openExample(): Promise<void> {
+    this.saved = this.exportFolder = null;
+    const job = { inputs: [], settings: resolveSettings({ scale: EXAMPLE_SCALE }), choices: NO_CHOICES };
+    return this.workspace.open(job, { example: EXAMPLE_NAME });
+  }
+
+  suggestProjectPath(): string {
+    return this.workspace.store.state.projectPath ?? join(this.homeFolder(), `${this.stem()}.${PROJECT_EXTENSION}`);
+  }
+
+  /** Without a path, the host asks for one. */
+  async saveProject(typed: string | null, replace: boolean): Promise<'saved' | 'cancelled' | 'exists'> {
+    const { host, store, job } = this.workspace;
+    const engine = await this.workspace.engine();
+    const kind = { name: 'Resolvent project', extensions: [PROJECT_EXTENSION] };
+    const chosen = typed ? absolutePath(typed) : await host.chooseSavePath(this.suggestProjectPath(), kind);
+    if (!chosen) return 'cancelled';
+    const path = isProjectPath(chosen) ? chosen : `${chosen}.${PROJECT_EXTENSION}`;
+    const again = path === store.state.projectPath;
+    if (!replace && !again && existsSync(path)) return 'exists';
+
+    const inputs = again && this.saved ? this.saved.files : job.inputs;
+    const project = { ...job, inputs, name: store.state.stack?.name ?? this.stem() };
+    this.saved = { job, files: (await engine.saveProject(path, project, this.scratchFolders())).inputs };
+    const notice = { tone: 'done', text: `Saved ${basename(path)}` } as const;
+    store.markKept({ projectPath: path, recent: this.remember(path), notice });
+    return 'saved';
+  }
+
+  /** If some of the files exist, it only names them. Replacing then writes to the same folder without asking again. */
+  async exportResult(request: ExportRequest, replace: boolean): Promise<{ written: boolean; existing: string[] }> {
+    const { host, store } = this.workspace;
+    const engine = await this.workspace.engine();
+    const folder = replace ? this.exportFolder : await host.chooseExportFolder(this.exportFolder ?? this.homeFolder());
+    if (!folder) return { written: false, existing: [] };
+    this.exportFolder = folder;
+    const { written, existing } = await engine.writeExport(request, folder, replace);
+    if (written.length === 0) return { written: false, existing };
+    host.deliver(written);
+    const text = `Exported ${written.length === 1 ? basename(written[0]) : `${written.length} files`}`;
+    const changes = { notice: { tone: 'done', text } } as const;
+    if (request.mean) store.markKept(changes);
+    else store.change(changes);
+    return { written: true, existing };
+  }
+
+  async exportShifts(): Promise<void> {
+    const { host, store } = this.workspace;
+    const { alignment } = store.state;
+    if (!alignment) throw new InputError('The frames have not been registered yet.');
+    const suggested = join(this.homeFolder(), `${this.stem()}-shifts.csv`);
+    const path = await host.chooseSavePath(suggested, { name: 'Shifts', extensions: ['csv'] });
+    if (!path) return;
+    const shifts = alignment.frames.map(({ shift }) => shift);
+    await (await this.workspace.engine()).writeShifts(path, shifts);
+    host.deliver([path]);
+  }
+
+  /** The command line for the run on show. */
+  commandText(): string {
+    const { host, store, scratch } = this.workspace;
+    const { run, projectPath } = store.state;
+    const job = run?.job ?? this.workspace.job;
+    const out = `${this.stem()}-result`;
+    const hasSavedChoices = JSON.stringify(job.choices) === JSON.stringify(this.saved?.job.choices);
+    const hasSavedSettings = JSON.stringify(job.settings) === JSON.stringify(this.saved?.job.settings);
+    if (projectPath && hasSavedChoices && hasSavedSettings) return commandText({ inputs: [projectPath], out });
+    if (job.choices.excluded.length + job.choices.motion.length > 0) {
+      throw new InputError('Only a project can hold your edits to frames. Save one, and the command will run it.');
+    }
+    if (scratch && isInside(scratch, job.inputs[0])) {
+      throw new InputError("The example's frames are temporary. Save a project, and the command will run it.");
+    }
+    // An upload is named as it is in the folder that it came from.
+    const { uploadFolder } = host;
+    const original = (path: string): string =>
+      uploadFolder && isInside(uploadFolder, path) ? relative(uploadFolder, path).split(sep).slice(1).join(sep) : path;
+    return commandText({ inputs: job.inputs.map(original), settings: mapSettingPaths(job.settings, original), out });
+  }
+
+  /** A project that cannot be read leaves what is open as it is. */
+  private async openProject(path: string): Promise<void> {
+    const { host, store } = this.workspace;
+    if (host.uploadFolder && isInside(host.uploadFolder, path)) {
+      throw new InputError(
+        `${basename(path)} needs the frames beside it, so it cannot be uploaded. Use “Open by path”.`,
+      );
+    }
+    const link = new EngineLink(host.startEngine());
+    const { project, missing } = await link.calls.readProject(path).catch(async (error: unknown) => {
+      await link.end();
+      throw error;
+    });
+    const { name, ...job } = project;
+    this.saved = { job, files: job.inputs };
+    this.exportFolder = null;
+    const notice = missing ? ({ tone: 'error', text: `${missing} It is open with the rest.` } as const) : null;
+    await this.workspace.open(job, { link, name, state: { projectPath: path, recent: this.remember(path), notice } });
+    if (store.state.projectPath === path) store.markKept();
+  }
+
+  private remember(path: string): string[] {
+    const { preferences } = this.workspace;
+    const recent = [...new Set([path, ...preferences.stored.recent])].slice(0, MOST_RECENT);
+    preferences.remember({ recent });
+    return recent;
+  }
+
+  private scratchFolders(): string[] {
+    return [this.workspace.host.uploadFolder ?? [], this.workspace.scratch ?? []].flat();
+  }
+
+  private stem(): string {
+    const name = this.workspace.store.state.stack?.name ?? 'frames';
+    return name.replace(/\.[a-z0-9]{3,4}$/i, '').replace(/[\\/:*?"<>|]/g, '_');
+  }
+
+  /** Beside the frames and never among them, where an export would be read as one more frame. */
+  private homeFolder(): string {
+    const { inputs, projectPath } = this.workspace.store.state;
+    if (projectPath) return dirname(projectPath);
+    if (inputs.length === 0 || this.scratchFolders().some((folder) => isInside(folder, inputs[0]))) return homedir();
+    return inputs.length === 1 ? dirname(inputs[0]) : dirname(dirname(inputs[0]));
+  }
+}

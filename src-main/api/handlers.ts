@@ -1,0 +1,94 @@
+// All that the window can ask for. Each handler has the schema that its input must pass.
+
+import * as z from 'zod';
+import { NO_CHOICES } from '../engine/frame-choices.ts';
+import type { Documents } from './documents.ts';
+import { withFrameIncluded, withSettings, withShift } from './job-edits.ts';
+import { exportSchema, probeSchema, profileSchema, regionSchema, thumbnailSchema, tileSchema } from './requests.ts';
+import type { Workspace } from './workspace.ts';
+
+export interface Handler<Input, Output> {
+  readonly schema: z.ZodType<Input>;
+  run(input: Input): Output | Promise<Output>;
+}
+
+function handler<Input, Output>(
+  schema: z.ZodType<Input>,
+  run: (input: Input) => Output | Promise<Output>,
+): Handler<Input, Output> {
+  return { schema, run };
+}
+
+const nothing = z.strictObject({});
+const path = z.string().min(1).max(32_767);
+const frameNumber = z.int().min(1);
+const pixels = z.number().min(-1e6).max(1e6);
+
+// The return type is left to inference, since the window's own type is derived from it.
+export function createHandlers(workspace: Workspace, documents: Documents) {
+  const { store, preferences } = workspace;
+  const engine = workspace.engine.bind(workspace);
+  return {
+    state: handler(nothing, () => store.state),
+    dismissNotice: handler(nothing, () => store.change({ notice: null })),
+    setTheme: handler(z.strictObject({ theme: z.enum(['system', 'light', 'dark']) }), ({ theme }) => {
+      preferences.remember({ theme });
+      store.change({ theme });
+    }),
+
+    open: handler(z.strictObject({ paths: z.array(path).min(1) }), ({ paths }) => documents.open(paths)),
+    openExample: handler(nothing, () => documents.openExample()),
+    close: handler(nothing, () => workspace.close()),
+    retry: handler(nothing, () => workspace.changeJob({})),
+
+    changeSettings: handler(
+      z.strictObject({ changes: z.record(z.string(), z.union([z.string(), z.number(), z.null()])) }),
+      async ({ changes }) => {
+        await workspace.changeJob(withSettings(store.state, changes));
+        preferences.rememberSettings(changes);
+      },
+    ),
+    includeFrame: handler(z.strictObject({ number: frameNumber, included: z.boolean() }), ({ number, included }) =>
+      workspace.changeJob(withFrameIncluded(store.state, number, included)),
+    ),
+    setShift: handler(
+      z.strictObject({ number: frameNumber, shift: z.tuple([pixels, pixels]).nullable() }),
+      ({ number, shift }) => workspace.changeJob(withShift(store.state, number, shift)),
+    ),
+    clearEdits: handler(nothing, () => workspace.changeJob({ choices: NO_CHOICES })),
+
+    start: handler(nothing, () => workspace.start()),
+    control: handler(z.strictObject({ action: z.enum(['pause', 'resume', 'step', 'stop']) }), async ({ action }) =>
+      (await engine()).control(action),
+    ),
+    addSamples: handler(nothing, async () => (await engine()).addSamples()),
+
+    tile: handler(tileSchema, async (request) => (await engine()).tile(request)),
+    thumbnail: handler(thumbnailSchema, async (request) => (await engine()).thumbnail(request)),
+    probe: handler(probeSchema, async (request) => (await engine()).probe(request)),
+    profile: handler(profileSchema, async (request) => (await engine()).profile(request)),
+    draw: handler(z.strictObject({ region: regionSchema, count: z.int().min(1).max(32) }), async ({ region, count }) =>
+      (await engine()).draw(region, count),
+    ),
+
+    planExport: handler(exportSchema, async (request) => (await engine()).planExport(request)),
+    exportResult: handler(z.strictObject({ request: exportSchema, replace: z.boolean() }), ({ request, replace }) =>
+      documents.exportResult(request, replace),
+    ),
+    exportShifts: handler(nothing, () => documents.exportShifts()),
+    commandText: handler(nothing, () => documents.commandText()),
+    suggestProjectPath: handler(nothing, () => documents.suggestProjectPath()),
+    saveProject: handler(z.strictObject({ path: path.nullable(), replace: z.boolean() }), (request) =>
+      documents.saveProject(request.path, request.replace),
+    ),
+  };
+}
+
+type Handlers = ReturnType<typeof createHandlers>;
+
+/** The handlers as the window calls them. */
+export type Api = {
+  [Name in keyof Handlers]: Handlers[Name] extends Handler<infer Input, infer Output>
+    ? (...input: Input extends Record<string, never> ? [] : [Input]) => Promise<Output>
+    : never;
+};

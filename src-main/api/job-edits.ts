@@ -1,0 +1,47 @@
+// How the user's edits change the job.
+
+import { compose, translation } from '../../src-core/image/homography.ts';
+import { InputError } from '../../src-core/input-error.ts';
+import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
+import type { FrameKey } from '../engine/frame-choices.ts';
+import { mapSettingPaths } from '../project/stored-paths.ts';
+import { absolutePath } from './documents.ts';
+import type { Job, WindowState } from './state.ts';
+
+function findFrame({ stack }: WindowState, number: number): { key: FrameKey; index: number } {
+  const index = stack?.frames.findIndex((frame) => frame.number === number) ?? -1;
+  if (!stack || index < 0) throw new InputError(`There is no frame ${number}.`);
+  return { key: stack.frames[index], index };
+}
+
+/** Null puts a setting back to its default. */
+export function withSettings(state: WindowState, changes: Readonly<Record<string, unknown>>): Partial<Job> {
+  const given = Object.entries({ ...state.settings, ...changes }).filter(([, value]) => value !== null);
+  const settings = mapSettingPaths(resolveSettings(Object.fromEntries(given)), absolutePath);
+  // Edited motion leads to the reference that there was when it was typed.
+  const moved = settings.reference !== state.settings.reference;
+  return moved ? { settings, choices: { ...state.choices, motion: [] } } : { settings };
+}
+
+export function withFrameIncluded(state: WindowState, number: number, included: boolean): Partial<Job> {
+  const { key, index } = findFrame(state, number);
+  const others = state.choices.excluded.filter((frame) => frame.number !== number);
+  const excluded = included ? others : [...others, key].sort((one, other) => one.number - other.number);
+  if (excluded.length === state.stack?.frames.length) throw new InputError('At least one frame must be used.');
+  if (included || index !== state.alignment?.reference) return { choices: { ...state.choices, excluded } };
+  const { reference, ...unnamed } = state.settings;
+  return { settings: reference === 'sharpest' ? state.settings : unnamed, choices: { excluded, motion: [] } };
+}
+
+/** Moves a frame's centre to `shift`, and keeps its turn and zoom. Null goes back to the measured motion. */
+export function withShift(state: WindowState, number: number, shift: readonly [number, number] | null): Partial<Job> {
+  const { key, index } = findFrame(state, number);
+  const now = state.alignment?.frames[index];
+  if (!now) throw new InputError('The frames have not been registered yet.');
+  const motion = state.choices.motion.filter((frame) => frame.number !== number);
+  if (shift) {
+    const toReference = compose(translation(shift[0] - now.shift[0], shift[1] - now.shift[1]), now.toReference);
+    motion.push({ ...key, toReference });
+  }
+  return { choices: { ...state.choices, motion } };
+}

@@ -1,0 +1,74 @@
+// The shapes of the window's requests that go on to the engine.
+
+import * as z from 'zod';
+
+const index = z.int().min(0);
+const point = z.strictObject({ x: z.number(), y: z.number() });
+
+export const regionSchema = z.strictObject({
+  x: index,
+  y: index,
+  width: z.int().min(1).max(512),
+  height: z.int().min(1).max(512),
+});
+
+/** The values shown as black and white, or as the ends of a colour map. */
+const tone = z.strictObject({ low: z.number(), high: z.number(), gamma: z.number().min(0.1).max(10) });
+
+const source = z.discriminatedUnion('kind', [
+  /** A frame, moved onto the reference and enlarged `factor` times. */
+  z.strictObject({ kind: z.literal('frame'), frame: index, factor: z.int().min(1).max(8), smooth: z.boolean() }),
+  z.strictObject({ kind: z.enum(['mean', 'std']), run: index }),
+  z.strictObject({ kind: z.literal('draw'), draw: index }),
+  /** Here the frame is named by its number, as the run may have read other frames than those now listed. */
+  z.strictObject({ kind: z.literal('residual'), frame: index }),
+]);
+
+/** A block of a picture that has been shrunk `step` times. The answer is its RGBA bytes. */
+export const tileSchema = z.strictObject({ source, tone, step: z.int().min(1).max(4096), block: regionSchema });
+export const thumbnailSchema = z.strictObject({ frame: index, tone, size: z.int().min(1).max(256) });
+export const probeSchema = z.strictObject({ point, frame: index });
+export const profileSchema = z.strictObject({ from: point, to: point, frame: index });
+
+const encoding = z.enum(['tiff-32', 'tiff-16', 'tiff-8', 'png-16', 'png-8', 'fits-32']);
+
+export const exportSchema = z.strictObject({
+  name: z.string().max(200),
+  mean: encoding.nullable(),
+  std: encoding.nullable(),
+  colourMap: z.boolean(),
+  chains: z.boolean(),
+  report: z.boolean(),
+});
+
+export type Point = z.output<typeof point>;
+export type Tone = z.output<typeof tone>;
+export type Source = z.output<typeof source>;
+export type Encoding = z.output<typeof encoding>;
+export type TileRequest = z.output<typeof tileSchema>;
+export type ThumbnailRequest = z.output<typeof thumbnailSchema>;
+export type ProbeRequest = z.output<typeof probeSchema>;
+export type ProfileRequest = z.output<typeof profileSchema>;
+export type ExportRequest = z.output<typeof exportSchema>;
+
+/** One value for each channel. Null where there is none. */
+export interface Probe {
+  readonly frame: readonly number[] | null;
+  readonly mean: readonly number[] | null;
+  readonly std: readonly number[] | null;
+}
+
+/** A point of a line profile. For colour, the values are those of green. */
+export interface ProfilePoint {
+  readonly distance: number;
+  readonly frame: number | null;
+  readonly mean: number | null;
+  readonly std: number | null;
+}
+
+export interface ExportedFile {
+  readonly content: Exclude<keyof ExportRequest, 'name'>;
+  readonly name: string;
+  /** For whole-number formats: value = offset + level · unitsPerLevel. */
+  readonly scaling?: { readonly unitsPerLevel: number; readonly offset: number };
+}

@@ -1,0 +1,139 @@
+import { randomUUID } from 'node:crypto';
+import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
+import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import type { Frame } from '../../../src-core/image/stack.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import type {
+  Point,
+  Probe,
+  ProbeRequest,
+  ProfilePoint,
+  ProfileRequest,
+  Source,
+  ThumbnailRequest,
+  TileRequest,
+} from '../../api/requests.ts';
+import type { Preparation } from '../session/preparation.ts';
+import type { Runs } from '../session/runs.ts';
+import { deviationColours, naturalColours, residualColours } from './colouring.ts';
+import { shrunkBlock, warpedBlock } from './sampling.ts';
+
+const MOST_PROFILE_POINTS = 1000;
+
+function present<Thing>(thing: Thing | null | undefined): Thing {
+  if (!thing) throw new InputError('That picture is no longer there.');
+  return thing;
+}
+
+/** Maps the pixel centres of a grid whose pixels are `size` wide, and whose corner is at (x, y), to the frame's. */
+function grid(size: number, x: number, y: number): Homography {
+  return [size, 0, x + size / 2 - 0.5, 0, size, y + size / 2 - 0.5, 0, 0, 1];
+}
+
+function finite(values: ArrayLike<number>): number[] | null {
+  const list = Array.from(values);
+  return list.every(Number.isFinite) ? list : null;
+}
+
+/** The window never gets a whole picture: only coloured blocks of the size that it shows, and single values. */
+export class Previews {
+  private draws: readonly Picture[] = [];
+
+  constructor(
+    private readonly preparation: Preparation,
+    private readonly runs: Runs,
+  ) {}
+
+  async tile({ source, tone, step, block }: TileRequest): Promise<Uint8Array> {
+    const cut = (picture: Picture | null | undefined): Picture => shrunkBlock(present(picture), step, block);
+    switch (source.kind) {
+      case 'frame':
+        return naturalColours(this.frameBlock(source, step, block), tone);
+      case 'mean':
+        return naturalColours(cut(this.runs.find(source.run)?.mean), tone);
+      case 'std':
+        return deviationColours(cut(this.runs.find(source.run)?.std), tone);
+      case 'draw':
+        return naturalColours(cut(this.draws[source.draw]), tone);
+      case 'residual': {
+        const found = await present(this.runs.live).residual(source.frame);
+        if (!found) return new Uint8Array(block.width * block.height * 4);
+        return residualColours(cut(found.residual), cut(found.weight), tone);
+      }
+    }
+  }
+
+  /** The middle square of a frame. */
+  thumbnail({ frame: index, tone, size }: ThumbnailRequest): Uint8Array {
+    const frame = this.frame(index);
+    const side = Math.min(frame.width, frame.height);
+    const toFrame = grid(side / (2 * size), (frame.width - side) / 2, (frame.height - side) / 2);
+    const doubled = warpedBlock(frame, toFrame, 2 * size, 2 * size, false);
+    return naturalColours(shrunkBlock(doubled, 2, { x: 0, y: 0, width: size, height: size }), tone);
+  }
+
+  probe({ point, frame }: ProbeRequest): Probe {
+    const estimate = this.runs.current;
+    const [x, y] = this.preparation.stack?.origin ?? [0, 0];
+    const toFrame = compose(this.toFrame(frame), translation(point.x - x - 0.5, point.y - y - 0.5));
+    return {
+      frame: finite(warpedBlock(this.frame(frame), toFrame, 1, 1, false).data),
+      mean: estimate?.summary.hasMean ? this.valueAt(estimate.mean, point) : null,
+      std: estimate?.std && estimate.summary.stdRange ? this.valueAt(estimate.std, point) : null,
+    };
+  }
+
+  profile({ from, to, frame }: ProfileRequest): ProfilePoint[] {
+    const length = Math.hypot(to.x - from.x, to.y - from.y);
+    const scale = this.runs.current?.summary.job.settings.scale ?? 1;
+    const steps = Math.max(1, Math.min(MOST_PROFILE_POINTS, Math.round(length * scale)));
+    const green = (values: readonly number[] | null): number | null => values?.[values.length >> 1] ?? null;
+    return Array.from({ length: steps + 1 }, (_, step) => {
+      const share = step / steps;
+      const point = { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+      const probe = this.probe({ point, frame });
+      return { distance: share * length, frame: green(probe.frame), mean: green(probe.mean), std: green(probe.std) };
+    });
+  }
+
+  async draw(region: Rectangle, count: number): Promise<{ id: string; count: number }> {
+    this.draws = await present(this.runs.live).draw(region, count);
+    return { id: randomUUID(), count: this.draws.length };
+  }
+
+  private frame(index: number): Frame {
+    return present(this.preparation.stack?.frames[index]);
+  }
+
+  /** From the reference's pixels to a frame's. */
+  private toFrame(index: number): Homography {
+    const motion = this.preparation.alignment?.frames[index];
+    return motion ? invert(motion.toReference) : IDENTITY;
+  }
+
+  private frameBlock(
+    { frame: index, factor, smooth }: Source & { kind: 'frame' },
+    step: number,
+    block: Rectangle,
+  ): Picture {
+    const frame = this.frame(index);
+    const toFrame = this.toFrame(index);
+    const size = step / factor;
+    const still = toFrame.every((entry, place) => entry === IDENTITY[place]);
+    if (still && Number.isInteger(size) && !frame.mosaic)
+      return shrunkBlock({ ...frame, data: frame.samples }, size, block);
+    // A block that is coarser than the frame is made twice as fine and then halved, against aliasing.
+    const fineness = size > 1 ? 2 : 1;
+    const placed = compose(toFrame, grid(size / fineness, block.x * size, block.y * size));
+    const fine = warpedBlock(frame, placed, block.width * fineness, block.height * fineness, smooth && size <= 1);
+    return fineness === 1 ? fine : shrunkBlock(fine, fineness, { ...block, x: 0, y: 0 });
+  }
+
+  private valueAt({ width, height, channels, data }: Picture, point: Point): number[] | null {
+    const { area, job } = present(this.runs.current).summary;
+    const [x, y] = [point.x - area.x, point.y - area.y].map((offset) => Math.floor(offset * job.settings.scale));
+    if (x < 0 || y < 0 || x >= width || y >= height) return null;
+    const start = (y * width + x) * channels;
+    return finite(data.subarray(start, start + channels));
+  }
+}

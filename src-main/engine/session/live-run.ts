@@ -1,0 +1,183 @@
+import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import { startReconstruction } from '../../../src-core/reconstruction/reconstruct.ts';
+import type { Result } from '../../../src-core/reconstruction/result.ts';
+import type { FrameResidual, Progress, Run, RunEvent } from '../../../src-core/reconstruction/run.ts';
+import type { RunStatus, RunSummary } from '../../api/state.ts';
+import { completeReport } from '../reconstruct-stack.ts';
+import type { ThreadPool } from '../thread-pool.ts';
+import type { Checkpoints } from './checkpoints.ts';
+import { deviationRange, type Estimate, finishedEstimate, newEstimate } from './estimate.ts';
+import type { Prepared } from './preparation.ts';
+import { type Publisher, Throttle } from './publisher.ts';
+import { TimeLeft } from './time-left.ts';
+
+export type Control = 'pause' | 'resume' | 'step' | 'stop';
+
+/** Previews come less often as more pixels change, so that drawing them takes little from the sampler. */
+const PREVIEW_MS = { least: 150, most: 800, pixelsEach: 2000 };
+/** The colour map's end follows the deviation only in steps, since each step redraws all of it. */
+const RANGE_STEP = 0.1;
+
+const TRANSITIONS: Readonly<Record<Control, { from: readonly RunStatus[]; to: RunStatus }>> = {
+  pause: { from: ['running'], to: 'pausing' },
+  resume: { from: ['pausing', 'paused'], to: 'running' },
+  step: { from: ['paused'], to: 'pausing' },
+  stop: { from: ['running', 'pausing', 'paused'], to: 'stopping' },
+};
+
+/** A run whose sampler is in memory, and what the window hears of it. */
+export class LiveRun {
+  estimate: Estimate;
+  private readonly run: Run;
+  private readonly controller = new AbortController();
+  private readonly previews = new Throttle(() => this.preview());
+  private clock = new TimeLeft();
+  private changed: Rectangle[] = [];
+  private hasStd = false;
+  private sentRows = 0;
+  private inspections: Promise<unknown> = Promise.resolve();
+  private lastResidual?: { frame: number; residual: Promise<FrameResidual> };
+
+  constructor(
+    id: number,
+    readonly prepared: Prepared,
+    pool: ThreadPool,
+    private readonly publisher: Publisher,
+    private readonly checkpoints: Checkpoints,
+  ) {
+    const { stack, alignment, job } = prepared;
+    // Events wait a turn, so that none comes before the estimate exists.
+    const onEvent = (event: RunEvent): void => queueMicrotask(() => this.receive(event));
+    const options = { signal: this.controller.signal, onEvent, live: true };
+    this.run = startReconstruction({ stack, alignment, settings: job.settings }, pool.workers, options);
+    this.estimate = newEstimate(id, job, this.run);
+  }
+
+  get resting(): boolean {
+    return this.estimate.summary.status === 'finished';
+  }
+
+  finish(): Promise<void> {
+    return this.follow(this.run.result);
+  }
+
+  /** Doubles the samples. */
+  async addSamples(): Promise<void> {
+    this.clock = new TimeLeft();
+    this.change({ status: 'running', stoppedEarly: false });
+    await this.inspections;
+    const stopped = this.estimate.summary.status !== 'running';
+    const result = this.run.continue(Math.max(4, this.estimate.summary.report?.sampler.samples ?? 0));
+    if (stopped) this.run[this.estimate.summary.status === 'stopping' ? 'stop' : 'pause']();
+    await this.follow(result);
+  }
+
+  control(action: Control): void {
+    const { from, to } = TRANSITIONS[action];
+    if (!from.includes(this.estimate.summary.status)) return;
+    this.clock.resume();
+    this.change({ status: to, stoppedEarly: action === 'stop' });
+    this.run[action]();
+  }
+
+  draw(region: Rectangle, count: number): Promise<Picture[]> {
+    return this.inspect(() => this.run.draw(region, count));
+  }
+
+  /** By the frame's number. Null if the run did not use it. */
+  async residual(number: number): Promise<FrameResidual | null> {
+    const frame = this.prepared.stack.frames.findIndex((candidate) => candidate.number === number);
+    if (!this.prepared.alignment.frames[frame]?.used) return null;
+    if (this.lastResidual?.frame !== frame) {
+      this.lastResidual = { frame, residual: this.inspect(() => this.run.residual(frame)) };
+    }
+    return this.lastResidual.residual;
+  }
+
+  /** Frees the threads for another run. */
+  async release(): Promise<void> {
+    this.estimate.summary = { ...this.estimate.summary, hasSampler: false };
+    await this.inspections;
+    this.controller.abort();
+  }
+
+  /** Draws and residuals use the sampler's threads, so they take turns, with each other and with sampling. */
+  private inspect<Output>(work: () => Promise<Output>): Promise<Output> {
+    if (!this.resting) throw new InputError('Wait for the run to finish.');
+    const output = this.inspections.then(work);
+    this.inspections = output.catch(() => undefined);
+    return output;
+  }
+
+  private async follow(pending: Promise<Result>): Promise<void> {
+    const result = completeReport(await pending, this.prepared.seconds);
+    this.previews.flush();
+    const finished = finishedEstimate({ summary: { ...this.estimate.summary, hasSampler: true } }, result);
+    await this.checkpoints.keep('finished', finished);
+    this.estimate = finished;
+    this.lastResidual = undefined;
+    this.sentRows = result.chains.length;
+    const { id } = finished.summary;
+    const { width, height } = result.mean;
+    this.publisher.send({ type: 'sweeps', run: id, from: 0, rows: result.chains });
+    this.publisher.send({ type: 'estimate', run: id, regions: [{ x: 0, y: 0, width, height }] });
+    this.publisher.now({ run: finished.summary, progress: null });
+  }
+
+  private change(changes: Partial<RunSummary>): void {
+    this.estimate.summary = { ...this.estimate.summary, ...changes };
+    this.publisher.now({ run: this.estimate.summary });
+  }
+
+  private receive(event: RunEvent): void {
+    const { summary, chains } = this.estimate;
+    if (this.resting || this.controller.signal.aborted) return;
+    switch (event.type) {
+      case 'progress':
+        this.showProgress(event.progress);
+        break;
+      case 'model':
+        this.change({ noiseStd: event.noiseStd, blurSigma: event.blurSigma });
+        break;
+      case 'estimate':
+        this.changed.push(event.region);
+        this.hasStd ||= event.hasStd;
+        this.previews.request();
+        break;
+      case 'sweep':
+        chains.push(...event.rows);
+        if (event.burnIn !== summary.burnIn) this.change({ burnIn: event.burnIn });
+        this.previews.request();
+        break;
+      case 'paused':
+        this.previews.flush();
+        if (summary.status !== 'pausing') return;
+        this.clock.pause();
+        this.change({ status: 'paused' });
+    }
+  }
+
+  private showProgress(progress: Progress): void {
+    this.publisher.soon({ progress: { ...progress, secondsLeft: this.clock.secondsLeft(progress.fraction ?? 0) } });
+  }
+
+  /** Sends what has changed, and gives the time to wait before doing so again. */
+  private preview(): number {
+    const { summary, chains, std } = this.estimate;
+    if (chains.length > this.sentRows) {
+      this.publisher.send({ type: 'sweeps', run: summary.id, from: this.sentRows, rows: chains.slice(this.sentRows) });
+      this.sentRows = chains.length;
+    }
+    const regions = [...new Map(this.changed.splice(0).map((region) => [JSON.stringify(region), region])).values()];
+    if (regions.length === 0) return PREVIEW_MS.least;
+
+    const range = this.hasStd && std ? deviationRange(std) : null;
+    const moved = range && !(Math.abs(range[1] / (summary.stdRange?.[1] ?? 0) - 1) < RANGE_STEP);
+    if (moved || !summary.hasMean) this.change({ hasMean: true, stdRange: range });
+    this.publisher.send({ type: 'estimate', run: summary.id, regions });
+    void this.checkpoints.keep('live', this.estimate);
+    const pixels = regions.reduce((sum, { width, height }) => sum + width * height, 0);
+    return Math.min(PREVIEW_MS.most, PREVIEW_MS.least + pixels / PREVIEW_MS.pixelsEach);
+  }
+}

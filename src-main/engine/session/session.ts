@@ -1,0 +1,128 @@
+// What the application can ask of the engine's process.
+
+import { mkdir } from 'node:fs/promises';
+import { basename } from 'node:path';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
+import { InputError } from '../../../src-core/input-error.ts';
+import type {
+  ExportedFile,
+  ExportRequest,
+  Probe,
+  ProbeRequest,
+  ProfilePoint,
+  ProfileRequest,
+  ThumbnailRequest,
+  TileRequest,
+} from '../../api/requests.ts';
+import type { Job } from '../../api/state.ts';
+import { writeAtomically } from '../../formats/atomic-file.ts';
+import { formatShifts, type Shift } from '../../formats/shifts-csv.ts';
+import {
+  type LoadedProject,
+  loadProject,
+  missingFilesError,
+  type Project,
+  saveProject,
+} from '../../project/project-file.ts';
+import { mapSettingPaths, settingPaths } from '../../project/stored-paths.ts';
+import { Previews } from '../preview/previews.ts';
+import type { EngineEvent } from '../protocol.ts';
+import { Checkpoints } from './checkpoints.ts';
+import { type Exportable, planExport, writeExample, writeExport } from './files.ts';
+import type { Control } from './live-run.ts';
+import { Preparation } from './preparation.ts';
+import { Publisher } from './publisher.ts';
+import { Runs } from './runs.ts';
+
+export interface Opening {
+  readonly job: Job;
+  /** Replaces the name that the frames would get from their folder. */
+  readonly name: string | null;
+  /** A folder for this stack alone, which outlives the process. */
+  readonly scratch: string;
+  /** The id of the last run of an earlier process on this stack, or zero. */
+  readonly lastRun: number;
+  /** The example's frames are to be written to the job's input first. */
+  readonly example: boolean;
+}
+
+export interface Session {
+  /** Reads a project's file, without opening it. Frames that are missing are left out, and named. */
+  readProject(path: string): Promise<{ project: Project; missing: string | null }>;
+  /** Must come before all that follows. It takes up the result of a project that was read, or of a process that died. */
+  open(opening: Opening): Promise<void>;
+  update(job: Job): void;
+  start(): void;
+  control(action: Control): void;
+  addSamples(): void;
+  tile(request: TileRequest): Promise<Uint8Array>;
+  thumbnail(request: ThumbnailRequest): Uint8Array;
+  probe(request: ProbeRequest): Probe;
+  profile(request: ProfileRequest): ProfilePoint[];
+  draw(region: Rectangle, count: number): Promise<{ id: string; count: number }>;
+  planExport(request: ExportRequest): ExportedFile[];
+  writeExport(request: ExportRequest, folder: string, replace: boolean): ReturnType<typeof writeExport>;
+  writeShifts(path: string, shifts: readonly Shift[]): Promise<void>;
+  saveProject(path: string, project: Project, copyFrom: readonly string[]): Promise<Project>;
+}
+
+async function adoptResult(runs: Runs, loaded: LoadedProject, job: Job): Promise<void> {
+  const result = await loaded.readResult();
+  if (!result) return;
+  // The report names its side files by where they were then, and the project may have moved since.
+  const moved = (path: string): string =>
+    settingPaths(job.settings).find((now) => basename(now) === basename(path)) ?? path;
+  await runs.adopt({ ...job, settings: mapSettingPaths(result.report.settings, moved) }, result);
+}
+
+export function createSession(send: (event: EngineEvent) => void): Session {
+  const publisher = new Publisher(send);
+  let loaded: LoadedProject | undefined;
+  let preparation: Preparation;
+  let runs: Runs;
+  let previews: Previews;
+
+  const exportable = (): Exportable => {
+    const stack = runs.live?.prepared.stack ?? preparation.stack;
+    const { result, summary } = runs.current ?? {};
+    if (!result || !summary || !stack) throw new InputError('There is no result to export yet.');
+    return { result, stack, inputs: summary.job.inputs };
+  };
+
+  return {
+    async readProject(path) {
+      loaded = await loadProject(path);
+      const { project, missing } = loaded;
+      const inputs = project.inputs.filter((input) => !missing.includes(input));
+      if (inputs.length === 0) throw missingFilesError(path, missing);
+      return {
+        project: { ...project, inputs },
+        missing: missing.length > 0 ? missingFilesError(path, missing).message : null,
+      };
+    },
+    async open({ job, name, scratch, lastRun, example }) {
+      const checkpoints = new Checkpoints(scratch);
+      preparation = new Preparation(publisher, name);
+      runs = new Runs(preparation, publisher, checkpoints, lastRun);
+      previews = new Previews(preparation, runs);
+      await mkdir(scratch, { recursive: true });
+      if (example) await writeExample(job.inputs[0]);
+      preparation.update(job);
+      if (loaded) await adoptResult(runs, loaded, job);
+      else runs.restore(await checkpoints.recover());
+    },
+    update: (job) => preparation.update(job),
+    start: () => void runs.start(),
+    control: (action) => runs.control(action),
+    addSamples: () => void runs.addSamples(),
+    tile: (request) => previews.tile(request),
+    thumbnail: (request) => previews.thumbnail(request),
+    probe: (request) => previews.probe(request),
+    profile: (request) => previews.profile(request),
+    draw: (region, count) => previews.draw(region, count),
+    planExport: (request) => planExport(exportable(), request),
+    writeExport: (request, folder, replace) => writeExport(exportable(), request, folder, replace),
+    writeShifts: (path, shifts) => writeAtomically(path, formatShifts(shifts)),
+    saveProject: (path, project, copyFrom) => saveProject(path, project, { result: runs.current?.result, copyFrom }),
+  };
+}

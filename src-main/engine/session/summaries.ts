@@ -1,0 +1,51 @@
+// What the window is told about the frames and their motion.
+
+import { mapPoint } from '../../../src-core/image/homography.ts';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
+import type { Stack } from '../../../src-core/image/stack.ts';
+import { surveyValues } from '../../../src-core/image/survey.ts';
+import type { Alignment, FrameAlignment } from '../../../src-core/registration/alignment.ts';
+import { motionAdvice } from '../../../src-core/registration/phases.ts';
+import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../api/state.ts';
+
+const SURVEYED_VALUES = 100_000;
+/** An 8-bit picture that is at least this bright is shown as any viewer would show it. */
+const BRIGHT_ENOUGH = 100;
+
+export function areaOf({ frames: [{ width, height }], origin: [x, y] = [0, 0] }: Stack): Rectangle {
+  return { x, y, width, height };
+}
+
+function levelsOf({ frames }: Stack): StackSummary['levels'] {
+  const [{ width, height, bits }] = frames;
+  const values = surveyValues(frames, { x: 0, y: 0, width, height }, SURVEYED_VALUES).sort();
+  const at = (share: number): number => values[Math.round(share * (values.length - 1))] ?? 0;
+  const range = (low: number, high: number): Range => [low, high > low ? high : low + 1];
+  const occupied = range(at(0.001), at(0.9995));
+  const full = bits > 16 || at(0) < 0 ? range(at(0), at(1)) : range(0, Math.max(at(1), 2 ** bits - 1));
+  return { full, occupied, initial: bits <= 8 && occupied[1] >= BRIGHT_ENOUGH ? [0, 255] : occupied };
+}
+
+export function summariseStack(id: string, stack: Stack): StackSummary {
+  const { name, leftOut, warnings } = stack;
+  const [{ channels, mosaic, bits }] = stack.frames;
+  const frames = stack.frames.map(({ name, number }) => ({ name, number }));
+  const colour = channels === 3 || mosaic !== undefined;
+  return { id, name, area: areaOf(stack), colour, bits, frames, leftOut, warnings, levels: levelsOf(stack) };
+}
+
+/** The shift, turn and zoom at the frame's centre. */
+function describeMotion(frame: FrameAlignment, width: number, height: number): FrameMotion {
+  const [x, y] = [Math.round((width - 1) / 2), Math.round((height - 1) / 2)];
+  const [u, v] = mapPoint(frame.toReference, x, y);
+  const [right, below] = [mapPoint(frame.toReference, x + 1, y), mapPoint(frame.toReference, x, y + 1)];
+  const [a, b, c, d] = [right[0] - u, below[0] - u, right[1] - v, below[1] - v];
+  const degrees = (Math.atan2(c - b, a + d) * 180) / Math.PI;
+  return { ...frame, shift: [u - x, v - y], degrees, zoom: Math.sqrt(Math.abs(a * d - b * c)) };
+}
+
+export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, scale: number): AlignmentSummary {
+  const { width, height } = areaOf(stack);
+  const frames = alignment.frames.map((frame) => describeMotion(frame, width, height));
+  return { ...alignment, id, frames, advice: motionAdvice(alignment, { width, height }, scale) };
+}

@@ -1,0 +1,81 @@
+<script lang="ts">
+import ChartsPanel from './charts/ChartsPanel.svelte';
+import SettingsPanel from './controls/SettingsPanel.svelte';
+import ExportDialog from './export/ExportDialog.svelte';
+import FramesPanel from './frames/FramesPanel.svelte';
+import { handleKey, perform } from './session/commands.ts';
+import { dialogs } from './session/dialogs.svelte.ts';
+import { openPaths } from './session/documents.ts';
+import { session } from './session/session.svelte.ts';
+import DropTarget from './shell/DropTarget.svelte';
+import NoticeBar from './shell/NoticeBar.svelte';
+import QuestionDialog from './shell/QuestionDialog.svelte';
+import ShortcutsDialog from './shell/ShortcutsDialog.svelte';
+import StatusBar from './shell/StatusBar.svelte';
+import TopBar from './shell/TopBar.svelte';
+import Welcome from './shell/Welcome.svelte';
+import Viewer from './viewer/Viewer.svelte';
+import Tooltip from './widgets/Tooltip.svelte';
+
+const { state } = session;
+
+$effect(() => {
+  document.documentElement.dataset.theme = state.theme;
+});
+
+$effect(() =>
+  session.listen((event) => {
+    if (event.type === 'command') perform(event.command);
+    if (event.type === 'open') void session.attempt(openPaths(event.paths));
+  }),
+);
+</script>
+
+<svelte:window onkeydown={handleKey} />
+
+<div class="window">
+  <TopBar />
+  <NoticeBar />
+  {#if state.inputs.length === 0}
+    <Welcome />
+  {:else}
+    {#key state.opening}
+      <div class="columns">
+        <FramesPanel />
+        <main>
+          <Viewer />
+          <ChartsPanel />
+        </main>
+        <SettingsPanel />
+      </div>
+    {/key}
+    <StatusBar />
+  {/if}
+</div>
+
+{#if dialogs.open === 'export' && state.run}<ExportDialog run={state.run} />{/if}
+{#if dialogs.open === 'shortcuts'}<ShortcutsDialog />{/if}
+{#key dialogs.question}
+  {#if dialogs.question}<QuestionDialog question={dialogs.question} />{/if}
+{/key}
+<DropTarget />
+<Tooltip />
+
+<style>
+.window {
+  display: flex;
+  flex-direction: column;
+  height: 100%;
+}
+.columns {
+  flex: 1;
+  min-height: 0;
+  display: grid;
+  grid-template: minmax(0, 1fr) / clamp(228px, 16vw, 280px) minmax(0, 1fr) clamp(248px, 17vw, 296px);
+}
+main {
+  display: flex;
+  flex-direction: column;
+  border-inline: 1px solid var(--line);
+}
+</style>

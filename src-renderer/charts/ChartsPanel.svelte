@@ -1,0 +1,20 @@
+<script lang="ts">
+import { session } from '../session/session.svelte.ts';
+import { view } from '../viewer/view.svelte.ts';
+import Chains from './Chains.svelte';
+import Profile from './Profile.svelte';
+</script>
+
+{#if view.line}
+  <section aria-label="Line profile"><Profile line={view.line} /></section>
+{:else if session.state.run}
+  <section aria-label="Chains"><Chains run={session.state.run} /></section>
+{/if}
+
+<style>
+section {
+  --chart-height: clamp(100px, 14vh, 160px);
+  flex: none;
+  border-top: 1px solid var(--line);
+}
+</style>

@@ -1,0 +1,50 @@
+<script lang="ts">
+import Download from '@lucide/svelte/icons/download';
+import Pause from '@lucide/svelte/icons/pause';
+import Play from '@lucide/svelte/icons/play';
+import Plus from '@lucide/svelte/icons/plus';
+import Square from '@lucide/svelte/icons/square';
+import StepForward from '@lucide/svelte/icons/step-forward';
+import type { Component } from 'svelte';
+import type { Command } from '../../src-main/api/host.ts';
+import { isEnabled, perform, shortcutText } from '../session/commands.ts';
+import { session } from '../session/session.svelte.ts';
+
+const resting = $derived(session.state.run?.status === 'paused' || session.state.run?.status === 'pausing');
+const done = $derived(isEnabled('export') && !session.stale);
+
+/** One button starts, pauses and resumes, so that it keeps the keyboard's focus through a run. */
+const main = $derived.by((): Parameters<typeof action> => {
+  if (!session.busy) return ['start', Play, 'Start', 'Reconstruct with these settings', !done];
+  if (resting) return ['pause-or-resume', Play, 'Resume', 'Go on with the run', true];
+  return ['pause-or-resume', Pause, 'Pause', 'Hold the run where it is', false];
+});
+</script>
+
+{#snippet action(command: Command, Icon: Component<{ size?: number }>, label: string, tip: string, primary: boolean)}
+  {@const keys = shortcutText(command)}
+  <button
+    type="button"
+    class:primary
+    disabled={!isEnabled(command)}
+    data-tip={keys ? `${tip} (${keys})` : tip}
+    onclick={() => perform(command)}
+  >
+    <Icon size={14} />{label}
+  </button>
+{/snippet}
+
+{#if resting}{@render action('step', StepForward, 'One sweep', 'Do one more step, and pause again', false)}{/if}
+{#if session.busy}
+  {@render action('stop', Square, 'Stop', 'End now, and keep what there is', false)}
+{:else if isEnabled('more-samples') && !session.stale}
+  {@render action('more-samples', Plus, 'More samples', 'Double the samples, for a smoother uncertainty map', false)}
+{/if}
+{@render action(main[0], main[1], main[2], main[3], main[4])}
+{@render action('export', Download, 'Export', 'Save the image and its uncertainty', done)}
+
+<style>
+button {
+  min-width: 96px;
+}
+</style>

@@ -1,0 +1,181 @@
+<script lang="ts">
+import Check from '@lucide/svelte/icons/check';
+import Copy from '@lucide/svelte/icons/copy';
+import { untrack } from 'svelte';
+import type { Encoding, ExportedFile } from '../../src-main/api/requests.ts';
+import type { RunSummary } from '../../src-main/api/state.ts';
+import { api } from '../bridge/api.ts';
+import { dialogs } from '../session/dialogs.svelte.ts';
+import { counted, significant } from '../session/format.ts';
+import { session } from '../session/session.svelte.ts';
+import { latestOnly } from '../viewer/latest-only.ts';
+import { runLayer } from '../viewer/layers.ts';
+import Dialog from '../widgets/Dialog.svelte';
+import { choices, ENCODINGS } from './choices.svelte.ts';
+import Preview from './Preview.svelte';
+
+type Content = ExportedFile['content'];
+
+let { run }: { run: RunSummary } = $props();
+const bits = session.state.stack?.bits ?? 8;
+const stem = (session.state.stack?.name ?? 'result').replace(/\.[a-z0-9]{3,4}$/i, '').replace(/[\\/:*?"<>|]/g, '_');
+
+let name = $state(`${stem}-${untrack(() => run.job.settings.scale)}x`);
+let files = $state.raw<readonly ExportedFile[]>([]);
+let problem = $state('');
+let command = $state('');
+let writing = $state(false);
+
+const request = $derived(choices.request(name.trim(), bits));
+const count = $derived(Object.values(choices.ticked).filter(Boolean).length);
+const plan = latestOnly(api.planExport, (planned) => {
+  files = planned ?? [];
+});
+
+$effect(() => plan(request));
+
+function close(): void {
+  dialogs.open = null;
+}
+
+function fileFor(content: Content): ExportedFile | undefined {
+  return files.find((file) => file.content === content);
+}
+
+function scalingText({ scaling }: ExportedFile): string {
+  if (!scaling) return "In the frames' own units, unclipped.";
+  if (scaling.unitsPerLevel === 1 && scaling.offset === 0) return "In the frames' own units, rounded.";
+  const offset = scaling.offset === 0 ? '' : ` + ${significant(scaling.offset, 5)}`;
+  return `Value = level × ${significant(scaling.unitsPerLevel, 5)}${offset}. The file records this.`;
+}
+
+async function guarded(work: () => Promise<void>): Promise<void> {
+  problem = '';
+  try {
+    await work();
+  } catch (error) {
+    problem = (error as Error).message;
+  }
+}
+
+async function write(): Promise<void> {
+  let outcome = await api.exportResult({ request, replace: false });
+  if (outcome.existing.length > 0) {
+    const text = `The folder already has ${outcome.existing.join(', ')}.`;
+    if (!(await dialogs.ask({ title: 'Replace these files?', text, answers: ['Replace'] }))) return;
+    outcome = await api.exportResult({ request, replace: true });
+  }
+  if (outcome.written) close();
+}
+
+async function submit(): Promise<void> {
+  writing = true;
+  await guarded(write);
+  writing = false;
+}
+
+async function copyCommand(): Promise<void> {
+  command = await api.commandText();
+  await navigator.clipboard.writeText(command);
+}
+</script>
+
+{#snippet picture(content: 'mean' | 'std', title: string, encoding: Encoding)}
+  {@const file = fileFor(content)}
+  <div class="picture">
+    <Preview layer={runLayer(run, content)} label="Preview of the {title}" dimmed={!choices.ticked[content]} />
+    <div class="about">
+      <label class="row title"><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
+      <p class="quiet small">Posterior {content === 'mean' ? 'mean' : 'standard deviation'}</p>
+      <select
+        aria-label="{title} format"
+        value={encoding}
+        disabled={!choices.ticked[content]}
+        onchange={(event) => (choices[content] = event.currentTarget.value as Encoding)}
+      >
+        {#each Object.entries(ENCODINGS) as [value, label]}<option {value}>{label}</option>{/each}
+      </select>
+      {#if file}
+        <p class="small">{file.name}</p>
+        <p class="quiet small" data-testid="{content}-scaling">{scalingText(file)}</p>
+      {/if}
+    </div>
+  </div>
+{/snippet}
+
+{#snippet extra(content: Content, title: string)}
+  <div class="row">
+    <label class="row extra"><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
+    <span class="quiet small clipped">{fileFor(content)?.name}</span>
+  </div>
+{/snippet}
+
+<Dialog title="Export {run.report?.width} × {run.report?.height} pixels" width={760} onclose={close} onsubmit={submit}>
+  <label class="row">Name<input class="grow" type="text" spellcheck="false" maxlength="200" bind:value={name} /></label>
+  <div class="pictures">
+    {@render picture('mean', 'Image', choices.meanFor(bits))}
+    {@render picture('std', 'Uncertainty', choices.std)}
+  </div>
+  <div class="extras">
+    {@render extra('colourMap', 'Uncertainty in colour, with its bar')}
+    {@render extra('chains', 'Chains, as a table')}
+    {@render extra('report', 'Report: motion, noise, blur and settings')}
+  </div>
+  {#if command}<code class="small">{command}</code>{/if}
+  {#if problem}<p class="problem" role="alert">{problem}</p>{/if}
+  {#snippet buttons()}
+    <button type="button" class="plain" onclick={() => guarded(copyCommand)}>
+      {#if command && !problem}<Check size={14} />{:else}<Copy size={14} />{/if}Copy as command
+    </button>
+    <span class="grow"></span>
+    <button type="button" onclick={close}>Cancel</button>
+    <button type="submit" class="primary" disabled={count === 0 || writing}>
+      {writing ? 'Writing…' : `Export ${counted(count, 'file')}`}
+    </button>
+  {/snippet}
+</Dialog>
+
+<style>
+.pictures {
+  display: grid;
+  grid-template-columns: repeat(2, minmax(0, 1fr));
+  gap: 20px;
+}
+.picture {
+  display: grid;
+  grid-template-columns: auto minmax(0, 1fr);
+  gap: 14px;
+}
+.about {
+  display: grid;
+  align-content: start;
+  gap: 3px;
+}
+.title {
+  font-weight: 600;
+}
+select {
+  margin: 7px 0;
+}
+.extras {
+  display: grid;
+  gap: 8px;
+  padding: 14px 0;
+  border-block: 1px solid var(--line);
+}
+.extra {
+  flex: none;
+  width: calc(50% + 2px);
+}
+code {
+  max-height: 90px;
+  padding: 8px 10px;
+  overflow: auto;
+  border-radius: 7px;
+  background: var(--sunken);
+  user-select: all;
+}
+.problem {
+  color: var(--danger);
+}
+</style>

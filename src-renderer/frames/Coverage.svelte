@@ -1,0 +1,77 @@
+<!-- Where the frames fall within one pixel, and whether that supports the chosen scale. -->
+<script lang="ts">
+import type { AlignmentSummary } from '../../src-main/api/state.ts';
+
+const SIDE = 72;
+
+let { alignment, scale }: { alignment: AlignmentSummary; scale: number } = $props();
+
+/** The reference falls in the middle of the first output pixel. */
+function place(shift: number): number {
+  const phase = shift + 0.5 / scale;
+  return (phase - Math.floor(phase)) * SIDE;
+}
+
+const dots = $derived(
+  alignment.frames
+    .filter(({ used }) => used)
+    .map(({ shift }) => `M${place(shift[0]).toFixed(1)} ${place(shift[1]).toFixed(1)}h0`),
+);
+const grid = $derived(
+  Array.from({ length: scale - 1 }, (_, line) => ((line + 1) * SIDE) / scale).map(
+    (at) => `M${at} 0V${SIDE}M0 ${at}H${SIDE}`,
+  ),
+);
+</script>
+
+<section aria-label="Sub-pixel coverage">
+  <h2>Sub-pixel coverage</h2>
+  <div class="body small">
+    <svg
+      width={SIDE}
+      height={SIDE}
+      role="img"
+      aria-label="Where each of {dots.length} frames falls within one pixel"
+      data-tip="One frame pixel, cut into the result's pixels. Each dot is a frame. The more evenly they spread, the more detail there is to find."
+    >
+      <rect width={SIDE} height={SIDE} rx="3" />
+      <path class="grid" d={grid.join('')} />
+      <path class="dots" d={dots.join('')} stroke-width={dots.length > 100 ? 2 : 5} />
+    </svg>
+    {#if alignment.advice.length > 0}
+      <p class="advice">{alignment.advice.join(' ')}</p>
+    {:else}
+      <p class="quiet">{scale > 1 ? `The frames are spread well enough to support ${scale}×.` : 'At 1×, any motion will do.'}</p>
+    {/if}
+  </div>
+</section>
+
+<style>
+section {
+  padding: 10px 14px 12px;
+  border-top: 1px solid var(--line);
+}
+.body {
+  display: flow-root;
+  margin-top: 8px;
+}
+svg {
+  float: left;
+  margin: 2px 12px 2px 0;
+  overflow: visible;
+}
+rect {
+  fill: var(--sunken);
+  stroke: var(--outline);
+}
+.grid {
+  stroke: var(--outline);
+}
+.dots {
+  stroke: var(--accent);
+  stroke-linecap: round;
+}
+.advice {
+  color: var(--warning);
+}
+</style>

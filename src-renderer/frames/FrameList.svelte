@@ -1,0 +1,171 @@
+<!-- Only the rows in sight exist, so that thousands of frames cost no more than a dozen. -->
+<script lang="ts">
+import { untrack } from 'svelte';
+import { api } from '../bridge/api.ts';
+import { percent, signed } from '../session/format.ts';
+import { session } from '../session/session.svelte.ts';
+import type { Row } from './rows.ts';
+import Thumbnail from './Thumbnail.svelte';
+
+const ROW_HEIGHT = 44;
+
+let { rows, current, onselect }: { rows: readonly Row[]; current: number; onselect(row: Row): void } = $props();
+const id = $props.id();
+let list: HTMLElement;
+let height = $state(0);
+let scrolled = $state(0);
+
+const first = $derived(Math.max(0, Math.floor(scrolled / ROW_HEIGHT) - 2));
+const inSight = $derived(rows.slice(first, first + Math.ceil(height / ROW_HEIGHT) + 5));
+
+$effect(() => {
+  const top = current * ROW_HEIGHT;
+  const room = untrack(() => height);
+  if (room > 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - room));
+});
+
+function canToggle(row: Row): boolean {
+  return !session.busy && (row.excluded || row.reason === null);
+}
+
+function toggle(row: Row): void {
+  if (canToggle(row)) void session.attempt(api.includeFrame({ number: row.number, included: row.excluded }));
+}
+
+function onkeydown(event: KeyboardEvent): void {
+  const page = Math.floor(height / ROW_HEIGHT);
+  const moves = { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -rows.length, End: rows.length };
+  const move = moves[event.key as keyof typeof moves];
+  if (move === undefined && event.key !== ' ') return;
+  event.preventDefault();
+  if (move === undefined) toggle(rows[current]);
+  else onselect(rows[Math.min(rows.length - 1, Math.max(0, current + move))]);
+}
+
+function note({ reason, isReference, motion }: Row): string {
+  if (reason) return reason;
+  if (isReference) return 'Reference';
+  return motion ? `${signed(motion.shift[0])}, ${signed(motion.shift[1])}${motion.given ? ' given' : ''}` : '';
+}
+</script>
+
+<div
+  bind:this={list}
+  bind:clientHeight={height}
+  class="list"
+  role="grid"
+  tabindex="0"
+  aria-label="Frames"
+  aria-rowcount={rows.length}
+  aria-activedescendant={inSight.includes(rows[current]) ? `${id}-${current}` : undefined}
+  onscroll={() => {
+    scrolled = list.scrollTop;
+  }}
+  {onkeydown}
+>
+  <div role="rowgroup" style:height="{rows.length * ROW_HEIGHT}px" style:padding-top="{first * ROW_HEIGHT}px">
+    {#each inSight as row, offset (`${row.number} ${row.name}`)}
+      {@const place = first + offset}
+      <div
+        id="{id}-{place}"
+        class="row frame"
+        class:unused={row.reason !== null}
+        role="row"
+        aria-rowindex={place + 1}
+        aria-selected={place === current}
+        style:height="{ROW_HEIGHT}px"
+      >
+        <span class="row" role="gridcell">
+          <input
+            type="checkbox"
+            tabindex="-1"
+            aria-label="Use {row.name}"
+            checked={row.reason === null}
+            disabled={!canToggle(row)}
+            onclick={(event) => {
+              event.preventDefault();
+              toggle(row);
+            }}
+          />
+        </span>
+        <!-- svelte-ignore a11y_click_events_have_key_events, a11y_interactive_supports_focus -->
+        <span class="row grow about" role="gridcell" onclick={() => onselect(row)}>
+          <span class="thumbnail">{#if row.index !== null}<Thumbnail frame={row.index} />{/if}</span>
+          <span class="grow words">
+            <span class="clipped name"><bdi>{row.name}</bdi></span>
+            <span class="clipped small note" class:reference={row.isReference} data-tip={row.reason}>{note(row)}</span>
+          </span>
+          {#if row.motion && row.reason === null}
+            <span class="sharpness" data-tip="Sharpness {percent(row.motion.sharpness)}">
+              <span style:height={percent(row.motion.sharpness)}></span>
+            </span>
+          {/if}
+        </span>
+      </div>
+    {/each}
+  </div>
+</div>
+
+<style>
+.list {
+  flex: 1;
+  min-height: 88px;
+  overflow-y: auto;
+  overflow-anchor: none;
+  outline-offset: -2px;
+}
+.frame {
+  gap: 10px;
+  margin: 0 6px;
+  padding: 0 8px;
+  border-radius: 7px;
+}
+.frame:hover {
+  background: var(--hover);
+}
+.frame[aria-selected="true"] {
+  background: var(--accent-wash);
+}
+.about {
+  height: 100%;
+}
+.thumbnail {
+  flex: none;
+  width: 34px;
+  height: 34px;
+  overflow: hidden;
+  border-radius: 4px;
+  background: var(--surround);
+}
+.words {
+  display: grid;
+  line-height: 1.3;
+}
+/* Frames differ at the ends of their names, so a long one loses its start. */
+.name {
+  direction: rtl;
+  text-align: left;
+}
+.note,
+.unused .name {
+  color: var(--quiet);
+}
+.reference {
+  color: var(--accent);
+}
+.unused .thumbnail {
+  opacity: 0.35;
+}
+.sharpness {
+  display: grid;
+  align-items: end;
+  width: 4px;
+  height: 24px;
+  overflow: hidden;
+  border-radius: 2px;
+  background: var(--line);
+}
+.sharpness span {
+  background: var(--quiet);
+}
+</style>

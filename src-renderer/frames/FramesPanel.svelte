@@ -1,0 +1,84 @@
+<script lang="ts">
+import Ellipsis from '@lucide/svelte/icons/ellipsis';
+import Repeat from '@lucide/svelte/icons/repeat';
+import { api, bridge } from '../bridge/api.ts';
+import { changeSettings } from '../controls/change-settings.ts';
+import { session } from '../session/session.svelte.ts';
+import { view } from '../viewer/view.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import MenuItem from '../widgets/MenuItem.svelte';
+import Popover from '../widgets/Popover.svelte';
+import Coverage from './Coverage.svelte';
+import FrameDetails from './FrameDetails.svelte';
+import FrameList from './FrameList.svelte';
+import { listRows, type Row } from './rows.ts';
+
+const { state } = session;
+const rows = $derived(state.stack ? listRows(state.stack, state.alignment, state.choices.excluded) : []);
+const used = $derived(rows.filter(({ reason }) => reason === null).length);
+const chosen = $derived(rows.findIndex(({ number }) => number === view.selected));
+const current = $derived(chosen >= 0 ? chosen : rows.findIndex(({ index }) => index === view.frame));
+const hasEdits = $derived(state.choices.excluded.length + state.choices.motion.length > 0);
+
+function select(row: Row | null): void {
+  view.blinking = false;
+  view.selected = row?.number ?? null;
+}
+
+function toggleBlink(): void {
+  const blinking = !view.blinking;
+  select(null);
+  view.show('result');
+  view.blinking = blinking;
+}
+
+async function importShifts(): Promise<void> {
+  const kind = { name: 'Shifts', extensions: ['csv', 'txt'] };
+  const [path] = await bridge.choosePaths({ title: 'Import shifts', pick: 'file', kind });
+  if (path) changeSettings({ shifts: path });
+}
+</script>
+
+<aside aria-label="Frames">
+  <div class="row heading">
+    <h2>Frames</h2>
+    <span class="quiet small grow clipped">{state.alignment ? `${used} of ${rows.length} used` : ''}</span>
+    <IconButton
+      icon={Repeat}
+      label="Blink"
+      tip="Play the aligned frames. If the registration is good, the scene stands still."
+      aria-pressed={view.blinking}
+      disabled={!state.alignment}
+      onclick={toggleBlink}
+    />
+    <Popover icon={Ellipsis} label="More for frames" align="left">
+      <MenuItem label="Import shifts…" disabled={session.busy} onclick={() => session.attempt(importShifts())} />
+      <MenuItem label="Export shifts…" disabled={!state.alignment} onclick={() => session.attempt(api.exportShifts())} />
+      <MenuItem
+        label="Undo all edits to frames"
+        disabled={session.busy || !hasEdits}
+        onclick={() => session.attempt(api.clearEdits())}
+      />
+    </Popover>
+  </div>
+  {#if rows.length > 0}<FrameList {rows} {current} onselect={select} />{/if}
+  {#if chosen >= 0 && !view.blinking}<FrameDetails row={rows[chosen]} onclose={() => select(null)} />{/if}
+  {#if state.alignment}<Coverage alignment={state.alignment} scale={state.settings.scale} />{/if}
+</aside>
+
+<style>
+aside {
+  display: flex;
+  flex-direction: column;
+  overflow-y: auto;
+}
+.heading {
+  flex: none;
+  gap: 0;
+  height: 42px;
+  padding: 0 6px 0 14px;
+}
+h2 {
+  margin-right: 8px;
+}
+</style>

@@ -1,0 +1,34 @@
+import type { AlignmentSummary, FrameMotion, StackSummary } from '../../src-main/api/state.ts';
+import type { FrameKey } from '../../src-main/engine/frame-choices.ts';
+
+export interface Row {
+  readonly name: string;
+  readonly number: number;
+  /** Its place in the stack. Null for a file that was not read. */
+  readonly index: number | null;
+  readonly motion: FrameMotion | null;
+  readonly isReference: boolean;
+  /** Left out by the user, who can take that back. */
+  readonly excluded: boolean;
+  /** Why it is not used. Null if it is. */
+  readonly reason: string | null;
+}
+
+/** Every frame of the input, read or not, in the input's order. */
+export function listRows(
+  stack: StackSummary,
+  alignment: AlignmentSummary | null,
+  excluded: readonly FrameKey[],
+): Row[] {
+  const unwanted = new Set(excluded.map(({ number }) => number));
+  const read = stack.frames.map(({ name, number }, index): Row => {
+    const motion = alignment?.frames[index] ?? null;
+    const reason = unwanted.has(number) ? 'Left out by you' : motion?.used === false ? motion.reason : null;
+    const isReference = index === alignment?.reference;
+    return { name, number, index, motion, isReference, excluded: unwanted.has(number), reason };
+  });
+  const unread = stack.leftOut.map(
+    (frame): Row => ({ ...frame, index: null, motion: null, isReference: false, excluded: false }),
+  );
+  return [...read, ...unread].sort((one, other) => one.number - other.number);
+}

@@ -1,0 +1,108 @@
+// What the menus, buttons and keys do.
+
+import type { Command } from '../../src-main/api/host.ts';
+import { api, bridge } from '../bridge/api.ts';
+import { camera } from '../viewer/camera.svelte.ts';
+import { type Mode, view } from '../viewer/view.svelte.ts';
+import { dialogs } from './dialogs.svelte.ts';
+import { chooseAndOpen, mayLeave, openProject, saveProject } from './documents.ts';
+import { session } from './session.svelte.ts';
+
+interface Action {
+  readonly label: string;
+  /** With Ctrl, or ⌘ on a Mac. */
+  readonly key?: string;
+  enabled?(): boolean;
+  run(): unknown;
+}
+
+const isOpen = (): boolean => session.state.inputs.length > 0;
+const hasStack = (): boolean => session.state.stack !== null;
+const canSave = (): boolean => hasStack() && !session.busy;
+const status = (): string | undefined => session.state.run?.status;
+
+function show(label: string, key: string, mode: Mode): Action {
+  return { label, key, enabled: () => view.offers(mode), run: () => view.show(mode) };
+}
+
+function openDialog(name: 'export' | 'shortcuts'): void {
+  dialogs.open = name;
+}
+
+export const actions: Readonly<Record<Command, Action>> = {
+  open: { label: 'Open files…', key: 'O', run: () => chooseAndOpen({ title: 'Open frames', pick: 'files' }) },
+  'open-folder': {
+    label: 'Open folder…',
+    key: 'Shift+O',
+    run: () => chooseAndOpen({ title: 'Open a folder of frames', pick: 'folder' }),
+  },
+  'open-project': { label: bridge.host === 'desktop' ? 'Open project…' : 'Open by path…', run: openProject },
+  example: { label: 'Try an example', run: async () => (await mayLeave()) && api.openExample() },
+  save: { label: 'Save project', key: 'S', enabled: canSave, run: () => saveProject(false) },
+  'save-as': { label: 'Save project as…', key: 'Shift+S', enabled: canSave, run: () => saveProject(true) },
+  export: {
+    label: 'Export…',
+    key: 'E',
+    enabled: () => canSave() && Boolean(session.state.run?.report),
+    run: () => openDialog('export'),
+  },
+  close: { label: 'Close', enabled: isOpen, run: async () => (await mayLeave()) && api.close() },
+  start: { label: 'Start', key: 'Enter', enabled: () => isOpen() && !session.busy, run: () => api.start() },
+  'pause-or-resume': {
+    label: 'Pause or resume',
+    key: 'P',
+    enabled: () => status() === 'running' || status() === 'paused',
+    run: () => api.control({ action: status() === 'paused' ? 'resume' : 'pause' }),
+  },
+  step: { label: 'One sweep', enabled: () => status() === 'paused', run: () => api.control({ action: 'step' }) },
+  stop: {
+    label: 'Stop',
+    key: '.',
+    enabled: () => session.busy && status() !== 'stopping',
+    run: () => api.control({ action: 'stop' }),
+  },
+  'more-samples': {
+    label: 'More samples',
+    enabled: () => !session.busy && Boolean(session.state.run?.hasSampler),
+    run: () => api.addSamples(),
+  },
+  'show-result': show('Result', '1', 'result'),
+  'show-uncertainty': show('Uncertainty', '2', 'uncertainty'),
+  'show-draws': show('Draws', '3', 'draws'),
+  'show-residual': show('Residual', '4', 'residual'),
+  'zoom-in': { label: 'Zoom in', key: '=', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT2) },
+  'zoom-out': { label: 'Zoom out', key: '-', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT1_2) },
+  'zoom-fit': { label: 'Fit', key: '0', enabled: hasStack, run: () => camera.fit() },
+  'zoom-actual': { label: 'Actual size', enabled: hasStack, run: () => camera.zoomTo(view.actualZoom) },
+  shortcuts: { label: 'Keyboard shortcuts', run: () => openDialog('shortcuts') },
+};
+
+export function isEnabled(command: Command): boolean {
+  return actions[command].enabled?.() ?? true;
+}
+
+export function perform(command: Command): void {
+  if (!isEnabled(command) || dialogs.open || dialogs.question) return;
+  // A setting that is still being typed takes effect first.
+  if (document.activeElement?.matches('input[type=text]')) {
+    document.activeElement.dispatchEvent(new Event('change', { bubbles: true }));
+  }
+  void session.attempt(Promise.resolve(actions[command].run()));
+}
+
+export function shortcutText(command: Command): string {
+  const { key } = actions[command];
+  if (!key) return '';
+  return navigator.platform.startsWith('Mac') ? `⌘${key.replace('Shift+', '⇧')}` : `Ctrl+${key}`;
+}
+
+/** Runs a key's command. On the desktop, the native menu has the keys that go with Ctrl. */
+export function handleKey(event: KeyboardEvent): void {
+  if (event.key === '?' && !(event.target instanceof HTMLInputElement)) perform('shortcuts');
+  if (bridge.host === 'desktop' || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+  const pressed = `${event.shiftKey ? 'shift+' : ''}${event.key.toLowerCase()}`;
+  const command = (Object.keys(actions) as Command[]).find((name) => actions[name].key?.toLowerCase() === pressed);
+  if (!command) return;
+  event.preventDefault();
+  perform(command);
+}

@@ -1,0 +1,32 @@
+export interface Question {
+  readonly title: string;
+  readonly text: string;
+  /** The last is the suggested one. */
+  readonly answers: readonly string[];
+  /** Asks for a line of text too. */
+  readonly field?: { readonly label: string; readonly value: string };
+}
+
+export interface Answer {
+  readonly choice: string;
+  readonly text: string;
+}
+
+class Dialogs {
+  open = $state<'export' | 'shortcuts' | null>(null);
+  question = $state.raw<(Question & { settle(answer: Answer | null): void }) | null>(null);
+
+  /** Resolves with null if the user cancels. */
+  ask(question: Question): Promise<Answer | null> {
+    this.question?.settle(null);
+    return new Promise((resolve) => {
+      const settle = (answer: Answer | null): void => {
+        this.question = null;
+        resolve(answer);
+      };
+      this.question = { ...question, settle };
+    });
+  }
+}
+
+export const dialogs = new Dialogs();

@@ -1,0 +1,59 @@
+<!-- The whole window takes dropped files. -->
+<script lang="ts">
+import { bridge } from '../bridge/api.ts';
+import { dialogs } from '../session/dialogs.svelte.ts';
+import { openPaths } from '../session/documents.ts';
+import { session } from '../session/session.svelte.ts';
+
+let hovering = $state(false);
+let receiving = $state(false);
+
+function hover(event: DragEvent): void {
+  event.preventDefault();
+  hovering = event.dataTransfer?.types.includes('Files') ?? false;
+}
+
+function leave(event: DragEvent): void {
+  if (!event.relatedTarget) hovering = false;
+}
+
+async function drop(event: DragEvent): Promise<void> {
+  event.preventDefault();
+  hovering = false;
+  const items = [...(event.dataTransfer?.items ?? [])].filter((item) => item.kind === 'file');
+  const files = [...(event.dataTransfer?.files ?? [])];
+  if (files.length === 0) return;
+  receiving = true;
+  const entries = bridge.host === 'browser' ? items.map((item) => item.webkitGetAsEntry()) : undefined;
+  const paths = await session.attempt(bridge.droppedPaths(files, entries));
+  receiving = false;
+  dialogs.open = null;
+  if (paths?.length === 0) session.notify({ tone: 'error', text: 'There are no files in what was dropped.' });
+  else if (paths) await session.attempt(openPaths(paths));
+}
+</script>
+
+<svelte:window ondragover={hover} ondragleave={leave} ondrop={drop} />
+
+{#if hovering || receiving}
+  <div><p class="floating" role="status">{receiving ? 'Receiving the files…' : 'Drop to open'}</p></div>
+{/if}
+
+<style>
+div {
+  position: fixed;
+  z-index: 3;
+  inset: 8px;
+  display: grid;
+  place-items: center;
+  border: 2px dashed var(--accent);
+  border-radius: 14px;
+  background: color-mix(in srgb, var(--accent-wash) 80%, transparent);
+  pointer-events: none;
+}
+p {
+  padding: 14px 24px;
+  font-size: 18px;
+  font-weight: 600;
+}
+</style>

@@ -1,0 +1,44 @@
+<script lang="ts">
+import { session } from '../session/session.svelte.ts';
+import { describeStatus } from './status-text.ts';
+
+const status = $derived(describeStatus(session.state, session.stale));
+</script>
+
+<footer class="row small">
+  {#if status.fraction !== undefined}<progress aria-label="Progress" value={status.fraction}></progress>{/if}
+  <strong role="status" aria-label="Status">{status.headline}</strong>
+  <span class="quiet clipped">{status.detail}</span>
+</footer>
+
+<style>
+footer {
+  flex: none;
+  gap: 10px;
+  height: 30px;
+  padding: 0 14px;
+  border-top: 1px solid var(--line);
+}
+strong {
+  font-weight: 500;
+}
+progress {
+  appearance: none;
+  width: calc(clamp(228px, 16vw, 280px) - 26px);
+  height: 5px;
+  margin-right: 14px;
+  overflow: hidden;
+  border: 0;
+  border-radius: 3px;
+  background: var(--line);
+}
+progress::-webkit-progress-bar {
+  background: var(--line);
+}
+progress::-webkit-progress-value {
+  background: var(--accent);
+}
+progress::-moz-progress-bar {
+  background: var(--accent);
+}
+</style>

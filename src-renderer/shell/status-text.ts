@@ -1,0 +1,53 @@
+import type { Progress, Stage } from '../../src-core/reconstruction/run.ts';
+import type { WindowState } from '../../src-main/api/state.ts';
+import { counted, duration } from '../session/format.ts';
+
+const STAGE_NAMES: Readonly<Record<Stage, string>> = {
+  reading: 'Reading frames',
+  registering: 'Registering frames',
+  learning: 'Measuring blur and noise',
+  'warming up': 'Refining the image',
+  sampling: 'Sampling',
+  tiles: 'Reconstructing tiles',
+  writing: 'Writing',
+};
+
+export interface Status {
+  readonly headline: string;
+  readonly detail: string;
+  /** For the progress bar. Absent when nothing is under way. */
+  readonly fraction?: number;
+}
+
+function steps({ done, total }: Progress): string {
+  return total > 1 ? `${done.toLocaleString('en')} of ${total.toLocaleString('en')}` : '';
+}
+
+function sentence(...parts: (string | false | null | undefined)[]): string {
+  return parts.filter(Boolean).join(' · ');
+}
+
+export function describeStatus(state: WindowState, stale: boolean): Status {
+  const { preparing, run, progress } = state;
+  if (preparing) {
+    const detail = sentence(steps(preparing), state.waitingToStart && 'the run starts next');
+    return { headline: STAGE_NAMES[preparing.stage], detail, fraction: preparing.done / (preparing.total || 1) };
+  }
+  if (state.fault) return { headline: 'The frames are not ready', detail: '' };
+  if (!run) return { headline: 'Ready', detail: 'Press Start. Every setting has a sound default.' };
+  if (run.status === 'interrupted') return { headline: 'Interrupted', detail: 'This is the last estimate.' };
+  if (run.status === 'finished') {
+    if (stale) return { headline: 'Settings changed', detail: 'Press Start to apply them.' };
+    const seconds = Object.values(run.report?.seconds ?? {}).reduce((sum, part) => sum + part, 0);
+    const detail = sentence(counted(run.report?.sampler.samples ?? 0, 'sample'), duration(seconds));
+    return { headline: run.stoppedEarly ? 'Stopped' : 'Finished', detail };
+  }
+  const fraction = progress?.fraction ?? 0;
+  const stage = progress ? STAGE_NAMES[progress.stage] : 'Starting';
+  if (run.status === 'running') {
+    const left = progress?.secondsLeft ? `${duration(progress.secondsLeft)} left` : null;
+    return { headline: stage, detail: sentence(progress && steps(progress), left), fraction };
+  }
+  const headline = { pausing: 'Pausing', paused: 'Paused', stopping: 'Stopping' }[run.status];
+  return { headline, detail: sentence(stage, progress && steps(progress)), fraction };
+}

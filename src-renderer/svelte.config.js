@@ -1,0 +1,2 @@
+// Without a file here, svelte-check looks for its options in Vite's configuration.
+export default {};

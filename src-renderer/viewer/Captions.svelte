@@ -1,0 +1,92 @@
+<!-- Says what is on show, and holds the controls that belong to it. -->
+<script lang="ts">
+import { colourMapTable } from '../../src-core/image/colour-map.ts';
+import { runLabel } from '../session/format.ts';
+import { session } from '../session/session.svelte.ts';
+import ColourBar from './ColourBar.svelte';
+import DrawsCaption from './DrawsCaption.svelte';
+import { RESIDUAL_SPAN } from './layers.ts';
+import { view } from './view.svelte.ts';
+
+const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));
+const HINTS = { pan: '', region: 'Drag a rectangle round what you want', profile: 'Drag a line across the picture' };
+
+const { state } = session;
+const run = $derived(state.run?.hasMean && !view.blinking ? state.run : null);
+const frameName = $derived(state.stack?.frames[view.frame].name);
+
+$effect(() => {
+  if (typeof view.before === 'number' && !state.earlier.some(({ id }) => id === view.before)) view.before = 'nearest';
+});
+</script>
+
+<div class="captions top">
+  {#if view.blinking}
+    <span class="chip"><span class="clipped">{frameName}</span></span>
+  {:else if view.mode === 'result'}
+    <select class="chip" aria-label="Compare with" bind:value={view.before}>
+      <option value="nearest">One frame</option>
+      <option value="bicubic">One frame, bicubic</option>
+      {#each run ? state.earlier : [] as earlier (earlier.id)}
+        <option value={earlier.id}>{runLabel(earlier)}</option>
+      {/each}
+    </select>
+    {#if run}
+      <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×</span>
+    {/if}
+  {:else if view.mode === 'uncertainty'}
+    <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
+  {:else if view.mode === 'draws' && run}
+    <DrawsCaption {run} />
+  {:else}
+    <span class="chip">
+      <span class="clipped">
+        {state.alignment?.frames[view.frame].used === false
+          ? `${frameName} is left out, so it has no residual`
+          : `What the model leaves unexplained in ${frameName}`}
+      </span>
+    </span>
+  {/if}
+</div>
+
+<div class="captions bottom">
+  {#if HINTS[view.tool]}
+    <span class="chip">{HINTS[view.tool]}</span>
+  {:else if run?.stdRange && view.mode === 'uncertainty'}
+    <ColourBar label="Standard deviation, in the frames' units" table={colourMapTable()} range={run.stdRange} />
+  {:else if run && view.mode === 'residual'}
+    {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}
+    <ColourBar label="Measured less predicted" table={GREYS} range={[-span, span]} ignored />
+  {/if}
+</div>
+
+<style>
+.captions {
+  position: absolute;
+  inset-inline: 10px;
+  display: flex;
+  gap: 8px;
+  pointer-events: none;
+}
+.top {
+  top: 10px;
+  justify-content: space-between;
+}
+.bottom {
+  bottom: 10px;
+  justify-content: center;
+}
+.chip {
+  min-width: 0;
+}
+select,
+label {
+  pointer-events: auto;
+  cursor: pointer;
+}
+select.chip {
+  field-sizing: content;
+  padding: 0 6px;
+  background: #16171a;
+}
+</style>

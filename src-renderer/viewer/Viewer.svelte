@@ -1,0 +1,128 @@
+<script lang="ts">
+import ChartLine from '@lucide/svelte/icons/chart-line';
+import Contrast from '@lucide/svelte/icons/contrast';
+import Minus from '@lucide/svelte/icons/minus';
+import Plus from '@lucide/svelte/icons/plus';
+import { perform } from '../session/commands.ts';
+import { percent } from '../session/format.ts';
+import { session } from '../session/session.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import Popover from '../widgets/Popover.svelte';
+import Segments from '../widgets/Segments.svelte';
+import { camera } from './camera.svelte.ts';
+import { Gestures, lineAcrossView } from './gestures.svelte.ts';
+import Levels from './Levels.svelte';
+import Placeholder from './Placeholder.svelte';
+import Readout from './Readout.svelte';
+import Stage from './Stage.svelte';
+import { type Mode, view } from './view.svelte.ts';
+
+const MODES: { value: Mode; label: string; tip: string }[] = [
+  { value: 'result', label: 'Result', tip: 'The posterior mean, beside one frame' },
+  { value: 'uncertainty', label: 'Uncertainty', tip: 'How far each pixel may be from the truth' },
+  { value: 'draws', label: 'Draws', tip: 'Images that all fit the frames. They need a run that has just finished.' },
+  {
+    value: 'residual',
+    label: 'Residual',
+    tip: 'What the model cannot explain. It needs a run that has just finished.',
+  },
+];
+
+const { state } = session;
+const gestures = new Gestures();
+const runId = $derived(state.run?.hasMean ? state.run.id : null);
+
+$effect(() => {
+  if (!state.stack) return;
+  const { run, stack } = state;
+  const showsResult = run?.hasMean && view.tool !== 'region' && run.job.settings.roi === state.settings.roi;
+  camera.bounds = stack.area;
+  camera.subject = showsResult ? run.area : stack.area;
+});
+
+$effect(() => {
+  if (runId !== null) view.blinking = false;
+});
+
+$effect(() => {
+  if (session.busy && view.tool === 'region') view.tool = 'pan';
+});
+
+$effect(() => () => {
+  view.reset();
+  camera.fit();
+});
+
+function toggleProfile(): void {
+  view.toggleTool('profile');
+  if (view.tool === 'profile') view.line = lineAcrossView();
+}
+
+function leaveTool(event: KeyboardEvent): void {
+  if (event.key === 'Escape' && view.tool !== 'pan') view.toggleTool(view.tool);
+}
+</script>
+
+<svelte:window onkeydown={leaveTool} />
+
+<section aria-label="Viewer">
+  <div class="row bar top">
+    <Segments
+      label="View"
+      options={MODES.map((mode) => ({ ...mode, disabled: !view.offers(mode.value) }))}
+      value={view.mode}
+      onchange={(mode) => view.show(mode)}
+    />
+    <span class="grow"></span>
+    {#if state.stack}
+      {@const { levels } = state.stack}
+      <IconButton
+        icon={ChartLine}
+        label="Line profile"
+        tip="Plot the values along a line, with their 95% band"
+        aria-pressed={view.tool === 'profile'}
+        onclick={toggleProfile}
+      />
+      <Popover icon={Contrast} label="Levels" align="right"><Levels {levels} /></Popover>
+    {/if}
+  </div>
+
+  {#if state.stack}
+    <Stage {gestures} />
+    <div class="row bar bottom small">
+      <Readout pointer={gestures.pointer} />
+      <IconButton icon={Minus} label="Zoom out" onclick={() => perform('zoom-out')} />
+      <span class="zoom" data-testid="zoom">{percent(camera.zoom / view.actualZoom)}</span>
+      <IconButton icon={Plus} label="Zoom in" onclick={() => perform('zoom-in')} />
+      <button type="button" class="plain" onclick={() => perform('zoom-fit')}>Fit</button>
+      <button type="button" class="plain" onclick={() => perform('zoom-actual')}>1:1</button>
+    </div>
+  {:else}
+    <Placeholder />
+  {/if}
+</section>
+
+<style>
+section {
+  flex: 1;
+  min-height: 0;
+  display: flex;
+  flex-direction: column;
+}
+.bar {
+  flex: none;
+  gap: 2px;
+}
+.top {
+  height: 42px;
+  padding: 0 8px;
+}
+.bottom {
+  height: 32px;
+  padding: 0 6px 0 12px;
+}
+.zoom {
+  min-width: 42px;
+  text-align: center;
+}
+</style>

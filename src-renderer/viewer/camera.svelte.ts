@@ -1,0 +1,86 @@
+import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { Point } from '../../src-main/api/requests.ts';
+
+const MARGIN = 16;
+const MOST_ZOOM = 256;
+
+/** Which part of the scene is in view. The scene is measured in frame pixels, the screen in CSS pixels. */
+export interface Lens {
+  readonly width: number;
+  readonly height: number;
+  readonly zoom: number;
+  /** The scene point in the middle of the view. */
+  readonly centre: Point;
+}
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.min(most, Math.max(least, value));
+}
+
+export class Camera implements Lens {
+  width = $state(1);
+  height = $state(1);
+  /** What "fit" shows, and the whole scene. */
+  subject = $state.raw<Rectangle>({ x: 0, y: 0, width: 1, height: 1 });
+  bounds = $state.raw<Rectangle>({ x: 0, y: 0, width: 1, height: 1 });
+  /** Null while the view follows the subject. */
+  private chosen = $state.raw<{ zoom: number; centre: Point } | null>(null);
+
+  get fitted(): boolean {
+    return this.chosen === null;
+  }
+
+  get zoom(): number {
+    return this.chosen?.zoom ?? this.zoomToFit(this.subject);
+  }
+
+  get centre(): Point {
+    const { x, y, width, height } = this.subject;
+    return this.chosen?.centre ?? { x: x + width / 2, y: y + height / 2 };
+  }
+
+  toScene({ x, y }: Point): Point {
+    const { centre, zoom } = this;
+    return { x: centre.x + (x - this.width / 2) / zoom, y: centre.y + (y - this.height / 2) / zoom };
+  }
+
+  toScreen({ x, y }: Point): Point {
+    const { centre, zoom } = this;
+    return { x: (x - centre.x) * zoom + this.width / 2, y: (y - centre.y) * zoom + this.height / 2 };
+  }
+
+  fit(): void {
+    this.chosen = null;
+  }
+
+  panBy(dx: number, dy: number): void {
+    const { centre, zoom } = this;
+    this.moveTo(zoom, { x: centre.x - dx / zoom, y: centre.y - dy / zoom });
+  }
+
+  /** Keeps the scene point under `anchor` where it is. */
+  zoomTo(wanted: number, anchor: Point = { x: this.width / 2, y: this.height / 2 }): void {
+    const zoom = clamp(wanted, Math.min(0.5, this.zoomToFit(this.bounds) / 2), MOST_ZOOM);
+    const held = this.toScene(anchor);
+    const x = held.x - (anchor.x - this.width / 2) / zoom;
+    const y = held.y - (anchor.y - this.height / 2) / zoom;
+    this.moveTo(zoom, { x, y });
+  }
+
+  zoomBy(factor: number, anchor?: Point): void {
+    this.zoomTo(this.zoom * factor, anchor);
+  }
+
+  private zoomToFit({ width, height }: Rectangle): number {
+    const room = (length: number): number => Math.max(1, length - 2 * MARGIN);
+    return Math.min(room(this.width) / width, room(this.height) / height, MOST_ZOOM);
+  }
+
+  /** The middle of the view stays on the picture, so that it cannot be lost. */
+  private moveTo(zoom: number, centre: Point): void {
+    const { x, y, width, height } = this.bounds;
+    this.chosen = { zoom, centre: { x: clamp(centre.x, x, x + width), y: clamp(centre.y, y, y + height) } };
+  }
+}
+
+export const camera = new Camera();

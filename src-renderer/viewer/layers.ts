@@ -1,0 +1,82 @@
+// The pictures that the engine can show, placed in the scene.
+
+import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { Source, Tone } from '../../src-main/api/requests.ts';
+import type { RunSummary, StackSummary } from '../../src-main/api/state.ts';
+import { session } from '../session/session.svelte.ts';
+import { view } from './view.svelte.ts';
+
+export interface Layer {
+  /** Names the picture. Tiles of one id stand in for each other while better ones load. */
+  readonly id: string;
+  /** Changes when the picture's tiles must be fetched again, for another reason than the tone. */
+  readonly revision?: string;
+  readonly source: Source;
+  readonly tone: Tone;
+  readonly area: Rectangle;
+  /** Its pixels for each frame pixel. */
+  readonly scale: number;
+  readonly opacity?: number;
+}
+
+/** What is drawn on each side of the split, from the back to the front. Without `before`, there is no split. */
+export interface Scene {
+  readonly before: readonly Layer[] | null;
+  readonly after: readonly Layer[];
+}
+
+/** The residual's colours span this many times the noise, either way. */
+export const RESIDUAL_SPAN = 4;
+/** Enough to show a shift of a fraction of a pixel. */
+const MOVED_FRAME_SCALE = 4;
+
+function layer(source: Source, identity: unknown, rest: Omit<Layer, 'id' | 'source'>): Layer {
+  return { id: JSON.stringify([session.state.opening, source, identity]), source, ...rest };
+}
+
+export function frameLayer(stack: StackSummary, frame: number): Layer {
+  const { alignment, run, settings } = session.state;
+  const smooth = view.before === 'bicubic';
+  const moved = alignment !== null && frame !== alignment.reference;
+  const factor = moved ? MOVED_FRAME_SCALE : smooth ? (run?.job.settings ?? settings).scale : 1;
+  const placed = { tone: view.tone, area: stack.area, scale: factor, revision: moved ? alignment.id : undefined };
+  return layer({ kind: 'frame', frame, factor, smooth }, stack.id, placed);
+}
+
+export function runLayer(run: RunSummary, kind: 'mean' | 'std'): Layer {
+  const [low, high] = run.stdRange ?? [0, 1];
+  const tone = kind === 'mean' ? view.tone : { low, high, gamma: 1 };
+  return layer({ kind, run: run.id }, null, { tone, area: run.area, scale: run.job.settings.scale });
+}
+
+export function drawLayer(run: RunSummary, draw: number): Layer[] {
+  if (!view.draws) return [];
+  const { id, area } = view.draws;
+  return [layer({ kind: 'draw', draw }, id, { tone: view.tone, area, scale: run.job.settings.scale })];
+}
+
+function residualLayer(stack: StackSummary, run: RunSummary): Layer {
+  const span = RESIDUAL_SPAN * (run.noiseStd ?? 1);
+  const tone = { low: -span, high: span, gamma: 1 };
+  const source = { kind: 'residual', frame: stack.frames[view.frame].number } as const;
+  return layer(source, run.id, { tone, area: stack.area, scale: 1 });
+}
+
+export function currentScene(): Scene {
+  const { stack, run, earlier } = session.state;
+  const frame = stack ? [frameLayer(stack, view.frame)] : [];
+  if (!run?.hasMean || view.blinking) return { before: null, after: frame };
+
+  const mean = runLayer(run, 'mean');
+  // The frame shows faintly round a region, and wherever tiles are still to come.
+  const backdrop = frame.map((faint) => ({ ...faint, opacity: 0.35 }));
+  if (view.mode === 'residual') return { before: null, after: stack ? [residualLayer(stack, run)] : [] };
+  if (view.mode === 'draws') {
+    return { before: null, after: [{ ...mean, opacity: view.draws ? 0.35 : 1 }, ...drawLayer(run, view.draw)] };
+  }
+  if (view.mode === 'uncertainty') {
+    return { before: null, after: [...backdrop, mean, { ...runLayer(run, 'std'), opacity: view.overlay ? 0.5 : 1 }] };
+  }
+  const rival = earlier.find(({ id }) => id === view.before);
+  return { before: rival ? [...backdrop, runLayer(rival, 'mean')] : frame, after: [...backdrop, mean] };
+}

@@ -1,0 +1,80 @@
+import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { Point, Tone } from '../../src-main/api/requests.ts';
+import { session } from '../session/session.svelte.ts';
+
+export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual';
+export type Tool = 'pan' | 'region' | 'profile';
+/** What stands left of the split: the frame in one of two enlargements, or an earlier run's id. */
+export type Before = 'nearest' | 'bicubic' | number;
+
+/** How the user is looking at the frames and the result. None of it changes them. */
+class View {
+  private chosenMode = $state<Mode>('result');
+  tool = $state<Tool>('pan');
+  before = $state<Before>('nearest');
+  /** The divider's place, as a share of the view's width. */
+  split = $state(0.5);
+  overlay = $state(false);
+  blinking = $state(false);
+  /** A frame's number. Null for the reference. */
+  selected = $state<number | null>(null);
+  chosenTone = $state.raw<Tone | null>(null);
+  line = $state.raw<{ from: Point; to: Point } | null>(null);
+  /** The posterior draws in hand, and the one on show. */
+  draws = $state.raw<{ id: string; area: Rectangle; count: number } | null>(null);
+  draw = $state(0);
+
+  get mode(): Mode {
+    return this.offers(this.chosenMode) ? this.chosenMode : 'result';
+  }
+
+  /** The index of the frame on show. */
+  get frame(): number {
+    const { stack, alignment } = session.state;
+    const index = stack?.frames.findIndex(({ number }) => number === this.selected) ?? -1;
+    return index >= 0 ? index : (alignment?.reference ?? 0);
+  }
+
+  get tone(): Tone {
+    const [low, high] = session.state.stack?.levels.initial ?? [0, 255];
+    return this.chosenTone ?? { low, high, gamma: 1 };
+  }
+
+  /** Pixels of the picture on show, for each frame pixel. */
+  get scale(): number {
+    const { run } = session.state;
+    return run?.hasMean && this.mode !== 'residual' ? run.job.settings.scale : 1;
+  }
+
+  /** The zoom at which one pixel of that picture is one of the screen. */
+  get actualZoom(): number {
+    return this.scale / devicePixelRatio;
+  }
+
+  offers(mode: Mode): boolean {
+    const { run } = session.state;
+    if (mode === 'result') return true;
+    if (mode === 'uncertainty') return Boolean(run?.stdRange);
+    return run?.status === 'finished' && run.hasSampler;
+  }
+
+  show(mode: Mode): void {
+    this.chosenMode = mode;
+    this.blinking = false;
+  }
+
+  toggleTool(tool: Tool): void {
+    this.tool = this.tool === tool ? 'pan' : tool;
+    this.line = null;
+  }
+
+  reset(): void {
+    this.show('result');
+    this.tool = 'pan';
+    this.before = 'nearest';
+    this.split = 0.5;
+    this.selected = this.chosenTone = this.line = this.draws = null;
+  }
+}
+
+export const view = new View();
