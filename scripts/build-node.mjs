@@ -1,6 +1,5 @@
 // Bundles everything that runs in Node or in Electron's main process.
 
-import { existsSync } from 'node:fs';
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
@@ -30,16 +29,6 @@ const englishOnly = {
   },
 };
 
-/** Leaves a module that is not written yet to fail when it is loaded, so that the rest can be run. */
-const allowUnwritten = {
-  name: 'allow-unwritten',
-  setup(plugin) {
-    plugin.onResolve({ filter: /^\..*\.ts$/ }, ({ path, resolveDir }) =>
-      existsSync(join(resolveDir, path)) ? undefined : { path, external: true },
-    );
-  },
-};
-
 /** Gives the paths of the modules that it bundled. */
 export async function buildNode(outdir) {
   const { dependencies, optionalDependencies } = JSON.parse(await readFile('package.json', 'utf8'));
@@ -50,7 +39,7 @@ export async function buildNode(outdir) {
     platform: 'node',
     target: 'node20',
     external: ['electron', ...installed.filter((name) => !BUNDLED.includes(name))],
-    plugins: [englishOnly, allowUnwritten],
+    plugins: [englishOnly],
     metafile: true,
     logLevel: 'warning',
   };
@@ -59,7 +48,7 @@ export async function buildNode(outdir) {
     // Chunks lie beside the entry points, so each finds worker.js and engine.js relative to itself.
     build({
       ...modules,
-      entryPoints: Object.fromEntries(Object.entries(ENTRY_POINTS).filter(([, path]) => existsSync(path))),
+      entryPoints: ENTRY_POINTS,
       splitting: true,
       chunkNames: 'chunk-[hash]',
     }),

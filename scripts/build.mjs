@@ -1,7 +1,6 @@
 // node scripts/build.mjs [OUT_DIR] [--no-renderer] [--types]
 
 import { execFileSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
 import { copyFile, rm, writeFile } from 'node:fs/promises';
 import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -40,7 +39,7 @@ async function buildTypes() {
 
 await buildKernels();
 const bundled = await buildNode(out);
-if (!values['no-renderer'] && existsSync('vite.config.ts')) bundled.push(...(await buildRenderer()));
+if (!values['no-renderer']) bundled.push(...(await buildRenderer()));
 if (values.types) await buildTypes();
 await copyFile('assets/icon.png', join(out, 'icon.png'));
 // An installed application's engine runs outside the archive that holds the project's own package.json.

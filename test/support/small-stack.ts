@@ -14,13 +14,19 @@ export const SHIFTS = [
 export const scene = (x, y) =>
   128 + 35 * Math.sin(0.5 * x + 0.02 * y * y) + 30 * Math.cos(0.31 * y + 0.012 * x * x) + 25 * Math.sin(0.013 * x * y);
 
+/** The scene as a pixel sees it: averaged over a spread like that of the pixel's area and a little optical blur. */
+function seen(x, y) {
+  const offsets = [-0.5, 0, 0.5];
+  return offsets.flatMap((dy) => offsets.map((dx) => scene(x + dx, y + dy))).reduce((sum, value) => sum + value) / 9;
+}
+
 export function smallFrames(width = 40, height = 32) {
   const random = createRandom(5);
   return SHIFTS.map(([dx, dy]) => ({
     width,
     height,
     data: Uint8Array.from({ length: width * height }, (_, index) =>
-      Math.round(scene((index % width) + dx, Math.floor(index / width) + dy) + random.normal()),
+      Math.round(seen((index % width) + dx, Math.floor(index / width) + dy) + random.normal()),
     ),
   }));
 }
@@ -35,6 +41,9 @@ export async function writeSmallStack(folder) {
   }
   return folder;
 }
+
+/** What bicubic enlargement of one frame achieves. The scene is smooth, so the Laplacian prior suits it. */
+export const BICUBIC_ERROR = 2.04;
 
 /** The rms difference of a 2× result from the scene, away from the borders. */
 export function errorFromScene({ width, height, data }) {

@@ -1,0 +1,142 @@
+// The built main process, preload script, window and engine, with a stand-in for Electron between them.
+
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { scratchFolders, start } from '../../support/built.ts';
+import { launchChromium } from '../../support/chromium.ts';
+import { writeSmallStack } from '../../support/small-stack.ts';
+import { launch, layOut } from './launch.ts';
+import { isPrevented } from './stand-in/electron.ts';
+
+const scratch = scratchFolders();
+const browser = await launchChromium();
+afterAll(() => browser.close());
+const soon = (read) => expect.poll(read, { timeout: 40_000 });
+
+async function open(...words) {
+  const standIn = await launch(layOut(scratch()), words, { browser });
+  const { seen } = standIn;
+  await soon(() => seen.windows[0]?.state.shown).toBe(true);
+  const [window] = seen.windows;
+  const bridge = window.contents.world.resolvent;
+  const items = seen.menu.flatMap((menu) => menu.submenu ?? []);
+  const choose = (id) => items.find((item) => item.id === id).click();
+  const state = async () => (await bridge.call('state', {})).value;
+  return { ...standIn, window, bridge, items, choose, state };
+}
+
+test("the stand-in agrees with Electron's declarations", async () => {
+  const words = ['node_modules/typescript/bin/tsc', '-p', 'test/main/desktop/stand-in'];
+  expect(await start(process.execPath, words).finished).toMatchObject({ status: 0, stdout: '' });
+});
+
+test('the window is shut in, and the main process answers only its page', async () => {
+  const { seen, window, bridge, items } = await open();
+  const { contents } = window;
+  const shutIn = { contextIsolation: true, sandbox: true, nodeIntegration: false, devTools: false };
+  expect(window.options.webPreferences).toMatchObject(shutIn);
+  expect(Object.keys(bridge).sort()).toEqual(['call', 'choosePaths', 'droppedPaths', 'host', 'listen']);
+  for (const name of ['will-navigate', 'will-frame-navigate', 'will-attach-webview']) {
+    expect(isPrevented(contents, name)).toBe(true);
+  }
+  expect(contents.openHandler({ url: 'resolvent://window/' })).toEqual({ action: 'deny' });
+  expect(['media', 'clipboard-sanitized-write'].map((name) => seen.checkPermission(contents, name))).toEqual([
+    false,
+    true,
+  ]);
+  expect(await new Promise((answer) => seen.requestPermission(contents, 'openExternal', answer))).toBe(false);
+  const isCancelled = async (url) => (await new Promise((answer) => seen.filterRequest({ url }, answer))).cancel;
+  const addresses = ['https://site.example/', 'file:///notes.txt', 'resolvent://window/index.html'];
+  expect(await Promise.all(addresses.map(isCancelled))).toEqual([true, true, false]);
+
+  const policy = (await seen.serve(new Request('resolvent://window/'))).headers.get('content-security-policy');
+  expect(policy).toContain("connect-src 'none'");
+  expect(policy).not.toContain('unsafe');
+  for (const url of ['resolvent://window/..%2Fdesktop.js', 'resolvent://other/index.html']) {
+    expect((await seen.serve(new Request(url))).status).toBe(404);
+  }
+
+  const frame = { url: 'resolvent://window/', parent: null };
+  const strangers = [
+    { sender: {}, senderFrame: frame },
+    { sender: contents, senderFrame: null },
+    { sender: contents, senderFrame: { ...frame, parent: frame } },
+    { sender: contents, senderFrame: { ...frame, url: 'https://site.example/' } },
+  ];
+  expect(seen.handlers.size).toBe(3);
+  for (const handler of seen.handlers.values()) {
+    for (const event of strangers) expect(() => handler(event, 'state')).toThrow('only to its own page');
+  }
+  expect(await bridge.call('open', { paths: 7 })).toMatchObject({ kind: 'error' });
+  await expect(bridge.choosePaths({ title: 'Open', pick: 'everything' })).rejects.toThrow();
+  expect(await bridge.droppedPaths([{ onDisk: '/frames/a.png' }, {}])).toEqual(['/frames/a.png']);
+
+  const keys = items.flatMap((item) => item.accelerator ?? []);
+  expect(new Set(keys).size).toBe(keys.length);
+  expect(seen.problems).toEqual([]);
+});
+
+test('by the menus: open, run, outlive the engine and the page, save, and quit leaving no process', async () => {
+  const { electron, seen, answers, window, choose, state } = await open();
+  const home = scratch();
+  await window.contents.page.getByRole('button', { name: /example/i }).waitFor();
+  answers.push(await writeSmallStack(join(home, 'nuit 1')));
+  choose('open-folder');
+  await soon(() => window.state.title).toContain('nuit 1');
+  expect(seen.processes[0].script).toContain(join('app.asar.unpacked', 'dist', 'engine.js'));
+
+  await soon(async () => (await state()).alignment).not.toBeNull();
+  seen.processes[0].emit('error', 'FatalError', '', '');
+  seen.processes[0].child.kill('SIGKILL');
+  await soon(async () => seen.processes.length === 2 && (await state()).preparing).toBeNull();
+  answers.push('Reload the Window');
+  const { page } = window.contents;
+  window.contents.emit('render-process-gone', {}, { reason: 'crashed' });
+  await soon(() => window.contents.page !== page).toBe(true);
+  await page.close();
+  await window.contents.page.getByText('frame-4.png').first().waitFor();
+
+  choose('start');
+  await soon(async () => (await state()).run?.status).toBe('finished');
+  expect(window.state.progress.some((share) => share >= 0 && share <= 1)).toBe(true);
+  expect(window.state.progress.at(-1)).toBe(-1);
+
+  answers.push('Cancel');
+  electron.app.quit();
+  expect(window.isDestroyed()).toBe(false);
+  const project = join(home, 'nuit.resolvent');
+  answers.push('Save Project…', project);
+  electron.app.quit();
+  await soon(() => seen.recent).toEqual([project]);
+  expect(existsSync(project)).toBe(true);
+
+  electron.app.quit();
+  await soon(() => seen.exitStatus).toBe(0);
+  expect(seen.processes.map((engine) => engine.pid)).toEqual([undefined, undefined]);
+  expect(seen.problems).toEqual([]);
+});
+
+test('files arrive from the command line, from "open with" one by one, and from a second start', async () => {
+  const [first, second] = [await writeSmallStack(scratch()), await writeSmallStack(scratch())];
+  const { electron, window, state } = await open('--some-switch', first);
+  await soon(async () => (await state()).inputs).toEqual([first]);
+
+  const files = readdirSync(second).map((name) => join(second, name));
+  for (const file of files) expect(isPrevented(electron.app, 'open-file', file)).toBe(true);
+  await soon(async () => (await state()).inputs).toEqual(files);
+
+  const { seen } = await launch(layOut(scratch()), [first], { browser, anotherInstanceRuns: true });
+  expect(seen).toMatchObject({ exitStatus: 0, windows: [] });
+  window.state.minimized = true;
+  electron.app.emit('second-instance', {}, [], '/', seen.handedOver);
+  await soon(async () => (await state()).inputs).toEqual([first]);
+  expect(window.state).toMatchObject({ minimized: false, focused: true });
+});
+
+test('the self-test fails when the engine cannot start', async () => {
+  const resources = layOut(scratch(), null);
+  writeFileSync(join(resources, 'app.asar.unpacked/dist/engine.js'), 'process.exit(1);');
+  const { seen } = await launch(resources, ['--self-test'], { browser });
+  await soon(() => seen.exitStatus).toBe(1);
+});

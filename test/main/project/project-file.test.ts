@@ -1,0 +1,123 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join, win32 } from 'node:path';
+import { expect, test } from 'vitest';
+import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { loadProject, saveProject } from '../../../src-main/project/project-file.ts';
+import { toStoredPath } from '../../../src-main/project/stored-paths.ts';
+import { resolvent, scratchFolders } from '../../support/built.ts';
+import { writeSmallStack } from '../../support/small-stack.ts';
+
+const scratch = scratchFolders();
+const FORMAT_1 = readFileSync(new URL('./format-1.resolvent', import.meta.url), 'utf8');
+const choices = {
+  excluded: [{ name: 'frame-3.png', number: 3 }],
+  motion: [{ name: 'frame-2.png', number: 2, toReference: [1, 0, 0.5, 0, 1, 0.125, 0, 0, 1] }],
+};
+const picture = (...values) => ({ width: 2, height: 1, channels: 1, data: Float32Array.from(values) });
+const result = {
+  mean: picture(-3.25, 70000.5),
+  std: picture(0.001, Number.NaN),
+  chains: [{ chain: 1, sweep: 1, gammaN: 0.25 }],
+  report: { format: 1, width: 2, height: 1 },
+};
+
+async function projectIn(folder) {
+  const inputs = [await writeSmallStack(join(folder, 'frames'))];
+  writeFileSync(join(folder, 'shifts.csv'), 'dx,dy\n');
+  return { name: 'Moon', inputs, choices, settings: resolveSettings({ seed: 7, shifts: join(folder, 'shifts.csv') }) };
+}
+
+test('a project reopens whole after its folder has moved', async () => {
+  const [before, after] = [scratch(), join(scratch(), 'moved')];
+  const project = await projectIn(before);
+  await saveProject(join(before, 'moon.resolvent'), project, { result });
+  renameSync(before, after);
+  const loaded = await loadProject(join(after, 'moon.resolvent'));
+  expect(loaded.project).toEqual({
+    ...project,
+    inputs: [1, 2, 3, 4].map((number) => join(after, 'frames', `frame-${number}.png`)),
+    settings: { ...project.settings, shifts: join(after, 'shifts.csv') },
+  });
+  expect(loaded.missing).toEqual([]);
+  expect(await loaded.readResult()).toEqual(result);
+});
+
+test('frames from a scratch folder are copied, and a second save keeps them and one result', async () => {
+  const [uploads, home] = [scratch(), scratch()];
+  const path = join(home, 'moon.resolvent');
+  const saved = await saveProject(path, await projectIn(uploads), { result, copyFrom: [uploads] });
+  rmSync(uploads, { recursive: true });
+  await saveProject(path, saved, { result, copyFrom: [uploads] });
+  expect((await loadProject(path)).missing).toEqual([]);
+  expect(
+    readdirSync(`${path}-data`)
+      .map((name) => name.split('-')[0])
+      .sort(),
+  ).toEqual(['frames', 'result']);
+});
+
+test('a save that fails leaves the earlier one whole', async () => {
+  const [uploads, home] = [scratch(), scratch()];
+  const path = join(home, 'moon.resolvent');
+  const project = await projectIn(home);
+  await saveProject(path, project, { result });
+  const broken = { ...project, name: 'Other', settings: { ...project.settings, dark: join(uploads, 'gone.png') } };
+  await expect(saveProject(path, broken, { copyFrom: [uploads] })).rejects.toThrow(`Cannot save ${path}`);
+  const loaded = await loadProject(path);
+  expect(loaded.project.name).toBe('Moon');
+  expect(await loaded.readResult()).toEqual(result);
+});
+
+test.each([
+  ['as written', Buffer.from(FORMAT_1)],
+  ['with a byte-order mark and CRLF', Buffer.from(`\ufeff${FORMAT_1.replaceAll('\n', '\r\n')}`)],
+  ['as UTF-16', Buffer.from(`\ufeff${FORMAT_1}`, 'utf16le')],
+])('format 1 opens %s', async (_, bytes) => {
+  const path = join(scratch(), 'old.resolvent');
+  writeFileSync(path, bytes);
+  const { project } = await loadProject(path);
+  expect(project).toMatchObject({
+    name: 'Première lune',
+    choices,
+    settings: { scale: 3, psf: 'gaussian:0.2', seed: 7 },
+  });
+});
+
+test.each([
+  [FORMAT_1.replace('"format": 1', '"format": 2'), 'was saved by a newer Resolvent'],
+  [FORMAT_1.slice(0, 90), 'is not valid JSON'],
+  ['{ "format": 1 }', 'is not a Resolvent project'],
+  [FORMAT_1.replace('"files"', '"flies"'), 'its field files is missing'],
+  [FORMAT_1.replace('"scale": 3', '"scale": 30'), 'the setting scale must be'],
+])('a project that cannot be used says why (%#)', async (text, reason) => {
+  const path = join(scratch(), 'bad.resolvent');
+  writeFileSync(path, text);
+  await expect(loadProject(path)).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringContaining(reason),
+  });
+});
+
+test('Windows paths are stored with forward slashes, and relative where they can be', () => {
+  expect(toStoredPath('C:\\Mes données\\a', 'C:\\Mes données\\b\\1.png', win32)).toBe('../b/1.png');
+  expect(toStoredPath('C:\\a', 'D:\\b\\1.png', win32)).toBe('D:/b/1.png');
+});
+
+test('the command line runs a project with its choices, and names a missing frame', async () => {
+  const cwd = scratch();
+  mkdirSync(join(cwd, 'work'));
+  await writeSmallStack(join(cwd, 'work/frames'));
+  writeFileSync(join(cwd, 'work/old.resolvent'), FORMAT_1);
+  const { stdout } = await resolvent(['reconstruct', 'work/old.resolvent', '--out', 'a', '--scale', '2', '--json'], {
+    cwd,
+  });
+  const { settings, frames } = JSON.parse(stdout);
+  expect(settings).toMatchObject({ scale: 2, seed: 7 });
+  expect(frames.map((frame) => frame.used)).toEqual([true, true, false, true]);
+  expect(frames[1].toReference.flat()).toEqual(choices.motion[0].toReference);
+
+  rmSync(join(cwd, 'work/frames/frame-4.png'));
+  const refused = await resolvent(['reconstruct', 'work/old.resolvent', '--out', 'b'], { cwd });
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('frame-4.png') });
+  expect(existsSync(join(cwd, 'b'))).toBe(false);
+});
