@@ -19,7 +19,8 @@ export interface ExportOptions extends PictureFormat {
 
 /** The settings and the scaling as ASCII JSON. Paths are cut to their last part, since images get shared. */
 function describe({ kind, report }: Omit<ExportOptions, 'format'>, { unitsPerLevel, offset }: Scaling): string {
-  const settings = { ...report.settings };
+  // The thread count changes no pixel, so it must not change the file.
+  const settings = { ...report.settings, threads: undefined };
   for (const key of ['shifts', 'masks', 'dark', 'flat'] as const) settings[key] &&= basename(settings[key]);
   if (parseBlur(settings.psf).kind === 'file') settings.psf = basename(settings.psf);
   const record = JSON.stringify({ format: 1, unitsPerLevel, offset, settings, versions: report.versions });

@@ -4,9 +4,9 @@ import { InputError } from '../../src-core/input-error.ts';
 import { parseFrameRange, type Settings } from '../../src-core/reconstruction/settings.ts';
 import { Unreadable } from './file-errors.ts';
 import { frameMemoryLimit } from './limits.ts';
+import { commonest } from './majority.ts';
 import { catalogue, type Entry, isReadable } from './stack/catalogue.ts';
 import { findInputFiles } from './stack/input-files.ts';
-import { commonest } from './stack/majority.ts';
 import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, readFrames, sizeOf } from './stack/read-frames.ts';
 import { planReading } from './stack/reading-plan.ts';
@@ -36,6 +36,8 @@ function select(name: string, all: readonly Entry[], range: string = '1-'): Sele
   const inRange = all.slice(first - 1, last);
   const faultsOf = (entries: readonly Entry[]): Fault[] =>
     entries.flatMap((entry) => (entry.source instanceof Unreadable ? [{ entry, cause: entry.source.message }] : []));
+  if (all.length === 0)
+    throw new InputError(`The chosen channel or plane is not in ${name}, but in another file of its data set.`);
   if (!all.some(isReadable)) throw nothingReadable(faultsOf(all));
   if (inRange.length === 0)
     throw new InputError(`The range of frames ${range} starts past the end of ${name}, which has ${all.length}.`);

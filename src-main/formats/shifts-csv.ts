@@ -48,7 +48,10 @@ function readRows(text: string): Row[] {
   const lines = text.split(/\r\n|\r|\n/);
   const separator = /^"?sep=(.)"?$/i.exec(lines[0])?.[1] ?? findSeparator(lines);
   return lines
-    .map((line, index) => ({ line: index + 1, cells: splitCells(line, separator) }))
+    .map((line, index) => ({
+      line: index + 1,
+      cells: splitCells(separator === ' ' ? line.replace(/^# +/, '#') : line, separator),
+    }))
     .filter(({ cells }) => cells.some(Boolean) && !/^sep=/i.test(cells[0]));
 }
 
@@ -64,17 +67,21 @@ function widthOf({ cells }: Row): number {
   return cells.findLastIndex(Boolean) + 1;
 }
 
+/** A row that starts with # is a comment, unless it has its numbers or holds a spreadsheet's error, such as #N/A. */
+function withoutComments(rows: readonly Row[], columns: readonly number[]): Row[] {
+  return rows.filter(
+    ({ cells }) => !/^#(?![A-Z/]+\d?[!?]$|N\/A$)/.test(cells[0]) || columns.every((at) => isNumber(cells[at] ?? '')),
+  );
+}
+
 function findTable(rows: readonly Row[], refuse: Refuse): { data: Row[]; columns: number[]; width: number } {
-  const isData = ({ cells }: Row): boolean => cells.filter(isNumber).length >= 2;
-  const withoutComments = (part: readonly Row[]): Row[] =>
-    part.filter((row) => !row.cells[0].startsWith('#') || (isData(row) && row.cells[0].includes('.')));
   const top = rows.findIndex(({ cells }) => columnsOf('x', cells).length > 0 && columnsOf('y', cells).length > 0);
   if (top >= 0) {
     const columns = [...columnsOf('x', rows[top].cells), ...columnsOf('y', rows[top].cells)];
     if (columns.length > 2) refuse(`line ${rows[top].line} has more than one dx or dy column`);
-    return { data: withoutComments(rows.slice(top + 1)), columns, width: widthOf(rows[top]) };
+    return { data: withoutComments(rows.slice(top + 1), columns), columns, width: widthOf(rows[top]) };
   }
-  const plain = withoutComments(rows);
+  const plain = withoutComments(rows, [0]);
   const first = plain.findIndex(({ cells }) => cells.some(isNumber));
   if (first < 0) refuse('it has no rows of numbers');
   const heading = plain[first - 1]?.cells.filter(Boolean) ?? [];
@@ -112,7 +119,8 @@ export function parseShiftTable(bytes: Uint8Array, fileName: string): ShiftRow[]
   }
   return data.map((row) => {
     const { line, cells } = row;
-    if (cells.slice(width).some(isNumber)) {
+    // A decimal comma that splits a cell pushes a number out of its column. A mere remark at the end does not.
+    if (widthOf(row) > width && cells.some((cell, at) => at > Math.max(...columns) && isNumber(cell))) {
       refuse(
         `line ${line} has ${widthOf(row)} cells and not ${width}; use semicolons between numbers that have decimal commas`,
       );

@@ -27,6 +27,7 @@ export const Tag = {
   subDirectories: 330,
   extraSamples: 338,
   sampleFormat: 339,
+  zeissInfo: 34412,
   colourProfile: 34675,
   gdalNoData: 42113,
   dngVersion: 50706,

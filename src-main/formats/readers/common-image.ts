@@ -1,7 +1,7 @@
 // PNG, JPEG, WebP, GIF and AVIF, decoded by sharp.
 
 import type { Metadata, SharpOptions } from 'sharp';
-import { CUT_OFF, Unreadable } from '../file-errors.ts';
+import { Unreadable } from '../file-errors.ts';
 import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { isTransposed, type Raster, rasterFromPixels, upright } from '../raster.ts';
 import { loadSharp } from '../sharp.ts';
@@ -13,9 +13,9 @@ const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
 /** An animation is decoded from its start at every call, so each call takes many frames. */
 const BATCH_PIXELS = 32_000_000;
 
-function damaged(error: Error): never {
-  const isShort = /premature|truncat|end of (stream|file|input)|read error|not enough/i.test(error.message);
-  throw new Unreadable(isShort ? `${CUT_OFF}, or damaged` : 'it is damaged, or uses a feature that cannot be decoded');
+/** libvips keeps one error text for all of its threads, so its words may be about another file. */
+function damaged(): never {
+  throw new Unreadable('it is cut off or damaged');
 }
 
 async function readHeader(path: string, page: number): Promise<Metadata> {

@@ -1,6 +1,6 @@
 import type { Frame } from '../../../src-core/image/stack.ts';
+import { commonest } from '../majority.ts';
 import { greyAsColour } from '../raster.ts';
-import { commonest } from './majority.ts';
 import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts';
 
 /** Frames of different kinds are in different units, so they cannot be combined. */

@@ -141,7 +141,7 @@ export async function readCalibration(
   return [{ ...mean, ...reduceChannels(mean, entries[0]) }];
 }
 
-/** A shift for each frame number: by name if the file names every usable frame, and otherwise in order. */
+/** A shift for each frame number: by name if the file names the frames, and otherwise in order. */
 export async function readShifts(path: string, selection: Selection): Promise<Map<number, Shift>> {
   let bytes: Uint8Array;
   try {
@@ -160,7 +160,10 @@ export async function readShifts(path: string, selection: Selection): Promise<Ma
     const shift = byName.get(name.normalize());
     return shift ? [[number, shift] as const] : [];
   });
-  if (named.length === selection.usable.length) return new Map(named);
+  const shifts = new Map(named);
+  const unnamed = selection.usable.find(({ number }) => !shifts.has(number));
+  if (!unnamed) return shifts;
+  if (named.length > 0) throw new InputError(`${path} names its frames, but has no row for ${unnamed.name}.`);
   return pairWithFrames(
     rows.map(({ shift }) => shift),
     selection,

@@ -1,40 +1,12 @@
 // The axes and pixel size that ImageJ, OME and tifffile put in a TIFF's description.
 
 import { basename } from 'node:path';
-import type { StackMetadata } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { Tag } from '../../tiff-tags.ts';
-import type { Axis } from '../axes.ts';
 import { pixelSizeFromDensity } from '../frame-source.ts';
+import { axisOf, type Description, inMicrometres } from './description-parts.ts';
 import type { Directory } from './directory.ts';
-
-export interface Description {
-  /** From the one that varies fastest. Absent when the pages are a plain series. */
-  readonly axes?: readonly Axis[];
-  readonly pixelSize?: StackMetadata['pixelSize'];
-  readonly isImageJ?: boolean;
-  /** ImageJ stores signed 16-bit values as unsigned ones, with this to add. */
-  readonly offset?: number;
-  readonly warnings?: readonly string[];
-}
-
-const MICROMETRES_IN = new Map([
-  ...['um', 'µm', 'μm', '\\u00b5m', '&#181;m', '&#xb5;m', 'micron', 'microns'].map((unit) => [unit, 1] as const),
-  ...Object.entries({ pm: 1e-6, å: 1e-4, nm: 1e-3, mm: 1e3, cm: 1e4, m: 1e6, meter: 1e6, inch: 25400, in: 25400 }),
-]);
-const AXIS_KINDS: Readonly<Record<string, Axis['kind']>> = { C: 'channel', E: 'channel', Z: 'plane' };
-
-function inMicrometres(width: number, height: number, unit: string = ''): StackMetadata['pixelSize'] {
-  const factor = MICROMETRES_IN.get(unit.toLowerCase()) ?? Number.NaN;
-  const size = [width * factor, height * factor] as const;
-  return size.every((side) => Number.isFinite(side) && side > 0) ? size : undefined;
-}
-
-function axisOf(letter: string, stated: unknown = 1): Axis {
-  const size = Number(stated);
-  if (!Number.isSafeInteger(size) || size < 1) throw new Unreadable('the description of its axes is damaged');
-  return { kind: AXIS_KINDS[letter] ?? 'time', size };
-}
+import { describeOme } from './ome.ts';
 
 function describeImageJ(text: string, directory: Directory, name: string): Description {
   const fields = new Map(text.split('\n').map((line) => line.trim().split('=', 2) as [string, string]));
@@ -60,32 +32,6 @@ function describeImageJ(text: string, directory: Directory, name: string): Descr
   return { ...common, axes: [axisOf('T', slices)], warnings: [warning] };
 }
 
-function describeOme(xml: string, name: string): Description {
-  const images = [...xml.matchAll(/<(?:\w+:)?Pixels\s[^<>]*>/g)];
-  if (images.length === 0) {
-    throw new Unreadable('its OME axes are described in another file; save the series as one OME-TIFF or ImageJ TIFF');
-  }
-  const attribute = (element: string, key: string): string | undefined =>
-    new RegExp(`\\s${key}\\s*=\\s*["']([^"']*)`).exec(element)?.[1];
-  const [pixels] = images[0];
-  const body = xml.slice(images[0].index, images[1]?.index);
-  const order = attribute(pixels, 'DimensionOrder') ?? '';
-  if (!/^XY(ZCT|ZTC|CZT|CTZ|TZC|TCZ)$/.test(order)) throw new Unreadable('the description of its axes is damaged');
-  // SizeC counts samples, and the three of an RGB image share one page.
-  const samplesInPage = Number(attribute(body, 'SamplesPerPixel') ?? 1);
-  const axes = [...order.slice(2)].map((letter) => {
-    const size = Number(attribute(pixels, `Size${letter}`));
-    return axisOf(letter, letter === 'C' ? Math.ceil(size / samplesInPage) : size);
-  });
-  const [width, height] = ['X', 'Y'].map((side) => Number(attribute(pixels, `PhysicalSize${side}`)));
-  const warning = `${name} holds ${images.length} separate images (positions or series), and only the first was read.`;
-  return {
-    axes,
-    pixelSize: inMicrometres(width, height || width, attribute(pixels, 'PhysicalSizeXUnit') ?? 'µm'),
-    warnings: images.length > 1 ? [warning] : [],
-  };
-}
-
 /** tifffile records the shape of the array that it saved, and sometimes a letter for each axis. */
 function describeArray(text: string, directory: Directory): Description {
   const shape = /"shape": *\[([\d, ]+)\]/.exec(text)?.[1].split(',') ?? [];
@@ -101,14 +47,15 @@ function describeArray(text: string, directory: Directory): Description {
   return axes.some(({ kind }) => kind !== 'time') ? { axes: axes.reverse() } : {};
 }
 
-export function readDescription(path: string, directory: Directory): Description {
+export function readDescription(path: string, directory: Directory, pageCount: number): Description {
   const bytes = directory.bytes(Tag.description) ?? Buffer.alloc(0);
   const utf8 = bytes.toString('utf8');
   const text = (utf8.includes('\ufffd') ? bytes.toString('latin1') : utf8).split('\0')[0];
   let described: Description = {};
-  if (/<(\w+:)?OME[\s>]/.test(text)) described = describeOme(text, basename(path));
+  if (/<(\w+:)?OME[\s>]/.test(text)) described = describeOme(text, basename(path), pageCount);
   else if (/^(ImageJ|SCIFIO)=/.test(text)) described = describeImageJ(text, directory, basename(path));
   else if (text.startsWith('{')) described = describeArray(text, directory);
+  else if (directory.has(Tag.zeissInfo)) described = { hasUnknownAxes: pageCount > 1 };
   const unitsInInch = [0, 0, 1, 2.54][directory.number(Tag.resolutionUnit, 2)];
   const [across, down] = [Tag.xResolution, Tag.yResolution].map((tag) => directory.number(tag) * unitsInInch);
   return { ...described, pixelSize: described.pixelSize ?? pixelSizeFromDensity(across, down) };

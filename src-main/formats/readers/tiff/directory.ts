@@ -54,8 +54,9 @@ export function readDirectory(file: BinaryFile, { littleEndian, isBig }: TiffHea
   for (let at = 0; at < entryCount * entrySize; at += entrySize) {
     const type = numberAt(table, at + 2, 3, littleEndian);
     const count = numberAt(table, at + 4, wordType, littleEndian);
-    // The specification tells readers to skip types that they do not know.
-    if (TYPE_SIZES[type] && count > 0) entries.set(numberAt(table, at, 3, littleEndian), { type, count, at });
+    const tag = numberAt(table, at, 3, littleEndian);
+    // The specification tells readers to skip types that they do not know. Of a repeated tag, the first counts.
+    if (TYPE_SIZES[type] && count > 0 && !entries.has(tag)) entries.set(tag, { type, count, at });
   }
 
   const bytes = (tag: number, most: number = Number.POSITIVE_INFINITY): Buffer | undefined => {
@@ -89,6 +90,7 @@ export interface PageEntry {
   readonly position: number;
   /** Its place in the file, counting thumbnails and masks. */
   readonly page: number;
+  readonly size: string;
 }
 
 /** Every full-size page, in order. A broken chain ends the list, and says so. */
@@ -99,7 +101,8 @@ export function listPages(file: BinaryFile, header: TiffHeader): { pages: PageEn
     for (let position = header.firstDirectory; position !== 0 && !seen.has(position); ) {
       const directory = readDirectory(file, header, position);
       const isThumbnailOrMask = (directory.number(Tag.newSubfileType) & 0b101) !== 0;
-      if (!isThumbnailOrMask) pages.push({ position, page: seen.size });
+      const size = `${directory.number(Tag.width)}×${directory.number(Tag.height)}`;
+      if (!isThumbnailOrMask) pages.push({ position, page: seen.size, size });
       seen.add(position);
       checkFrameCount(seen.size);
       position = directory.next;
@@ -109,5 +112,8 @@ export function listPages(file: BinaryFile, header: TiffHeader): { pages: PageEn
     if (pages.length === 0 || !(error instanceof Unreadable)) throw error;
     return { pages, isBroken: true };
   }
-  return { pages: pages.length > 0 ? pages : [{ position: header.firstDirectory, page: 0 }], isBroken: false };
+  return {
+    pages: pages.length > 0 ? pages : [{ position: header.firstDirectory, page: 0, size: '' }],
+    isBroken: false,
+  };
 }

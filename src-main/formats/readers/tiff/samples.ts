@@ -33,7 +33,7 @@ export function readLayout(directory: Directory): SampleLayout {
   const isReadable =
     format === SampleFormat.float
       ? [16, 32, 64].includes(bits)
-      : [1, 2].includes(format) && Number.isInteger(bits) && ((bits >= 1 && bits <= 32) || bits === 64);
+      : [1, 2].includes(format) && Number.isInteger(bits) && ((bits >= 1 && bits <= 16) || bits === 32 || bits === 64);
   if (!isReadable || otherBits.some((other) => other !== bits)) {
     throw new Unreadable('its samples are of an unusual kind; save it as 16-bit or 32-bit float TIFF');
   }
@@ -80,18 +80,14 @@ function undoFloatDifferences(bytes: Uint8Array, size: number, rowLength: number
   }
 }
 
-/** Samples of any width, packed from the most significant bit. Each row starts on a byte. */
-function unpackBits(bytes: Uint8Array, { bits, format }: SampleLayout, rowLength: number, rows: number): Float64Array {
-  const values = new Float64Array(rowLength * rows);
-  const range = 2 ** bits;
+/** Samples of fewer than 16 bits, packed from the most significant bit. Each row starts on a byte. */
+function unpackBits(bytes: Uint8Array, { bits, format }: SampleLayout, rowLength: number, rows: number): Int16Array {
+  const values = new Int16Array(rowLength * rows);
   for (let row = 0, read = 0; row < rows; row++) {
-    let [held, heldRange] = [0, 1];
-    for (let at = row * rowLength; at < (row + 1) * rowLength; at++) {
-      for (; heldRange < range; heldRange *= 256) held = held * 256 + bytes[read++];
-      heldRange /= range;
-      const value = Math.floor(held / heldRange);
-      held -= value * heldRange;
-      values[at] = format === SampleFormat.signed && value >= range / 2 ? value - range : value;
+    for (let at = row * rowLength, held = 0, heldBits = 0; at < (row + 1) * rowLength; at++, heldBits -= bits) {
+      for (; heldBits < bits; heldBits += 8) held = (held << 8) | bytes[read++];
+      const atTop = held << (32 - heldBits);
+      values[at] = format === SampleFormat.signed ? atTop >> (32 - bits) : atTop >>> (32 - bits);
     }
   }
   return values;
@@ -190,10 +186,6 @@ export function readSamples(
     if (predictor === 3) undoFloatDifferences(bytes, bits / 8, rowLength, blockStride);
     else if (isWords && !directory.littleEndian) swapBytes(bytes, bits / 8);
     if (predictor === 2) undoDifferences(bytes, bits / 8, rowLength, blockStride);
-    // libtiff stores 24-bit samples as words in the file's byte order, not as packed bits.
-    if (bits === 24 && directory.littleEndian) {
-      for (let at = 0; at < bytes.length; at += 3) [bytes[at], bytes[at + 2]] = [bytes[at + 2], bytes[at]];
-    }
     const values = isWords ? wordsAsNumbers(bytes, layout) : unpackBits(bytes, layout, rowLength, rows);
     if (rowLength === width * stride && blockStride === stride) {
       samples.set(values, y * rowLength);

@@ -1,0 +1,91 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { largestError, open, pattern, refusal, scratchFolders, timesOf, valuesOf } from '../support.ts';
+
+const folder = scratchFolders()();
+const [width, height] = [48, 32];
+const TIMES = [0, 1, 2, 3, 4, 5];
+const frameAt = (time, options = {}) => pattern({ width, height, time, ...options });
+const smooth = (time) =>
+  Array.from({ length: width * height * 3 }, (_, at) => {
+    const [x, y] = [Math.floor(at / 3) % width, Math.floor(at / 3 / width)];
+    return [40 + 3 * x + 5 * time, 200 - 4 * y, 60 + x + y][at % 3];
+  });
+let ffmpeg;
+
+beforeAll(async () => {
+  const require = createRequire(import.meta.url);
+  globalThis.self = { location: { href: '' } };
+  ffmpeg = await require('@ffmpeg/core')({ wasmBinary: readFileSync(require.resolve('@ffmpeg/core/wasm')) });
+});
+
+function encode(name, pixelFormat, frames, options) {
+  const kind = /le$/.test(pixelFormat) ? Uint16Array : Uint8Array;
+  ffmpeg.FS.writeFile('frames', new Uint8Array(kind.from(frames.flat()).buffer));
+  ffmpeg.exec(...`-f rawvideo -pix_fmt ${pixelFormat} -s ${width}x${height} -i frames ${options} ${name}`.split(' '));
+  return save(name, ffmpeg.FS.readFile(name));
+}
+
+function save(name, bytes) {
+  writeFileSync(join(folder, name), bytes);
+  return join(folder, name);
+}
+
+test.each([
+  ['raw.avi', 'gray', '-c:v rawvideo', {}],
+  ['grey-as-colour.avi', 'gray', '-c:v rawvideo -pix_fmt bgr24', {}],
+  ['colour.mov', 'rgb24', '-c:v qtrle', { channels: 3 }],
+  ['deep.mkv', 'gray16le', '-c:v ffv1', { gain: 259 }],
+  ['animated.apng', 'rgb24', '-c:v apng', { channels: 3 }],
+])('lossless %s is exact', async (name, pixelFormat, options, kind) => {
+  const frames = TIMES.map((time) => frameAt(time, kind));
+  const stack = await open(encode(name, pixelFormat, frames, options));
+  expect([stack.frames.map(valuesOf), stack.leftOut, stack.warnings]).toEqual([frames, [], []]);
+});
+
+test('H.264 is converted with the colour matrix that it names', async () => {
+  const options = '-vf scale=out_color_matrix=bt709 -colorspace bt709 -c:v libx264 -crf 2 -pix_fmt yuv444p';
+  const { frames } = await open(encode('hd.mp4', 'rgb24', TIMES.map(smooth), options));
+  expect(Math.max(...TIMES.map((time) => largestError(frames[time].samples, smooth(time))))).toBeLessThan(5);
+});
+
+test("a phone's rotation is applied", async () => {
+  const bytes = readFileSync(encode('flat.mov', 'gray', [frameAt(0)], '-c:v png'));
+  // The track's matrix, for a quarter turn clockwise.
+  const matrix = bytes.indexOf('tkhd') + 44;
+  for (const [index, value] of [0, 1, 0, -1, 0].entries()) bytes.writeInt32BE(value << 16, matrix + 4 * index);
+  const [frame] = (await open(save('turned.mov', bytes))).frames;
+  const flat = frameAt(0);
+  expect([frame.width, frame.height]).toEqual([height, width]);
+  expect(valuesOf(frame)).toEqual(
+    flat.map((_, at) => flat[(height - 1 - (at % height)) * width + Math.floor(at / height)]),
+  );
+});
+
+test('uneven timing repeats no frame, and a range is counted in frames', async () => {
+  const path = encode(
+    'uneven.mkv',
+    'gray',
+    TIMES.map((time) => frameAt(time)),
+    '-vf setpts=N*N/TB -fps_mode vfr -c:v ffv1',
+  );
+  const stack = await open(path, { frames: '3-5' });
+  expect(timesOf(stack)).toEqual([2, 3, 4]);
+  expect(stack.frames[0]).toMatchObject({ name: 'uneven.mkv #3', number: 3 });
+});
+
+test('a recording that is cut off gives its whole frames, or a clear error', async () => {
+  const bytes = readFileSync(join(folder, 'raw.avi'));
+  const stack = await open(save('cut.avi', bytes.subarray(0, -1000)));
+  expect([timesOf(stack), stack.warnings]).toEqual([[0, 1, 2, 3, 4], [expect.stringMatching(/5 of the 6 frames/)]]);
+  const noIndex = save('cut.mp4', readFileSync(join(folder, 'hd.mp4')).subarray(0, 900));
+  await expect(open(noIndex)).rejects.toMatchObject(refusal(/^Cannot read cut\.mp4: .*cut off/));
+});
+
+test('aborting ends the reading', async () => {
+  const controller = new AbortController();
+  const onProgress = (done) => done === 2 && controller.abort(new Error('enough'));
+  await expect(open(join(folder, 'raw.avi'), {}, { signal: controller.signal, onProgress })).rejects.toThrow('enough');
+});
