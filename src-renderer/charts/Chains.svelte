@@ -84,7 +84,7 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
             </span>
           {/if}
           {#if summary?.rHat}
-            <span data-tip="Near 1 when the chains agree. It is rough for short chains.">R̂ <b>{summary.rHat.toFixed(2)}</b></span>
+            <span data-tip="Near 1 when the chains agree. It is rough for short chains.">R-hat <b>{summary.rHat.toFixed(2)}</b></span>
           {/if}
         </figcaption>
         {#if sweeps > 0}

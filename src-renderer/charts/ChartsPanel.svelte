@@ -8,7 +8,7 @@ import Profile from './Profile.svelte';
 {#if view.line}
   <section aria-label="Line profile"><Profile line={view.line} /></section>
 {:else if session.state.run}
-  <section aria-label="Chains"><Chains run={session.state.run} /></section>
+  <section aria-label="Chains" data-run={session.state.run.id}><Chains run={session.state.run} /></section>
 {/if}
 
 <style>

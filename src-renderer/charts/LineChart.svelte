@@ -37,8 +37,8 @@ const ink = $derived(
 const shading: Plugin<'line'> = {
   id: 'shading',
   beforeDatasetsDraw({ ctx, chartArea, scales }: Chart): void {
+    if (!scales.x || shadedUntil <= scales.x.min) return;
     const width = Math.min(chartArea.right, scales.x.getPixelForValue(shadedUntil)) - chartArea.left;
-    if (shadedUntil <= 0 || width <= 0) return;
     ctx.fillStyle = `${ink.text}26`;
     ctx.fillRect(chartArea.left, chartArea.top, width, chartArea.height);
   },

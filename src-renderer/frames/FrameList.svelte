@@ -93,13 +93,17 @@ function note({ reason, isReference, motion }: Row): string {
           <span class="thumbnail">{#if row.index !== null}<Thumbnail frame={row.index} />{/if}</span>
           <span class="grow words">
             <span class="clipped name"><bdi>{row.name}</bdi></span>
-            <span class="clipped small note" class:reference={row.isReference} data-tip={row.reason}>{note(row)}</span>
-          </span>
-          {#if row.motion && row.reason === null}
-            <span class="sharpness" data-tip="Sharpness {percent(row.motion.sharpness)}">
-              <span style:height={percent(row.motion.sharpness)}></span>
+            <span class="row">
+              <span class="grow clipped small note" class:reference={row.isReference} data-tip={row.reason}>
+                {note(row)}
+              </span>
+              {#if row.motion && row.reason === null}
+                <span class="sharpness" data-tip="Sharpness {percent(row.motion.sharpness)}">
+                  <span style:width={percent(row.motion.sharpness)}></span>
+                </span>
+              {/if}
             </span>
-          {/if}
+          </span>
         </span>
       </div>
     {/each}
@@ -139,6 +143,7 @@ function note({ reason, isReference, motion }: Row): string {
 }
 .words {
   display: grid;
+  grid-template-columns: minmax(0, 1fr);
   line-height: 1.3;
 }
 /* Frames differ at the ends of their names, so a long one loses its start. */
@@ -158,14 +163,15 @@ function note({ reason, isReference, motion }: Row): string {
 }
 .sharpness {
   display: grid;
-  align-items: end;
-  width: 4px;
-  height: 24px;
-  overflow: hidden;
-  border-radius: 2px;
-  background: var(--line);
+  width: 26px;
+  height: 15px;
+  padding-block: 6px;
+  background: var(--line) content-box;
 }
 .sharpness span {
-  background: var(--quiet);
+  background: light-dark(#9aa0aa, #6c717b);
+}
+input {
+  accent-color: light-dark(#6c717b, #575b64);
 }
 </style>

@@ -34,31 +34,34 @@ $effect(() => {
     {#if run}
       <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×</span>
     {/if}
-  {:else if view.mode === 'uncertainty'}
+  {:else if view.mode === 'uncertainty' && run?.stdRange}
     <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
+    <ColourBar
+      label="Standard deviation"
+      tip="In the frames' own units. The truth is within twice this of the result, 19 times in 20."
+      table={colourMapTable()}
+      range={run.stdRange}
+    />
   {:else if view.mode === 'draws' && run}
     <DrawsCaption {run} />
-  {:else}
-    <span class="chip">
-      <span class="clipped">
-        {state.alignment?.frames[view.frame].used === false
-          ? `${frameName} is left out, so it has no residual`
-          : `What the model leaves unexplained in ${frameName}`}
-      </span>
-    </span>
+  {:else if run}
+    {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}
+    <span class="chip"><span class="clipped">{frameName}</span></span>
+    {#if state.alignment?.frames[view.frame].used === false}
+      <span class="chip">Left out, so it has no residual</span>
+    {:else}
+      <ColourBar
+        label="Unexplained"
+        tip="Measured less predicted. Even grain means that the model fits. Choose other frames in the list."
+        table={GREYS}
+        range={[-span, span]}
+        ignored
+      />
+    {/if}
   {/if}
 </div>
 
-<div class="captions bottom">
-  {#if HINTS[view.tool]}
-    <span class="chip">{HINTS[view.tool]}</span>
-  {:else if run?.stdRange && view.mode === 'uncertainty'}
-    <ColourBar label="Standard deviation, in the frames' units" table={colourMapTable()} range={run.stdRange} />
-  {:else if run && view.mode === 'residual'}
-    {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}
-    <ColourBar label="Measured less predicted" table={GREYS} range={[-span, span]} ignored />
-  {/if}
-</div>
+{#if HINTS[view.tool]}<div class="captions bottom"><span class="chip">{HINTS[view.tool]}</span></div>{/if}
 
 <style>
 .captions {

@@ -4,6 +4,7 @@ import { significant } from '../session/format.ts';
 
 interface Props {
   label: string;
+  tip: string;
   /** 256 RGB colours. */
   table: Uint8Array;
   range: Range;
@@ -11,46 +12,44 @@ interface Props {
   ignored?: boolean;
 }
 
-let { label, table, range, ignored = false }: Props = $props();
+let { label, tip, table, range, ignored = false }: Props = $props();
 const stops = $derived(
   Array.from({ length: 18 }, (_, stop) => `rgb(${table.subarray(stop * 45, stop * 45 + 3).join()})`),
 );
 </script>
 
 <figure class="chip">
-  <figcaption class="row">
-    <span class="grow">{label}</span>
-    {#if ignored}<span class="swatch"></span>Ignored{/if}
-  </figcaption>
-  <div class="bar" style:background="linear-gradient(to right, {stops.join()})"></div>
-  <div class="ticks">
-    {#each [range[0], (range[0] + range[1]) / 2, range[1]] as tick}<span>{significant(tick, 2)}</span>{/each}
-  </div>
+  <figcaption data-tip={tip}>{label}</figcaption>
+  <span>{significant(range[0], 2)}</span>
+  <span class="bar" style:background="linear-gradient(to right, {stops.join()})"></span>
+  <span>{significant(range[1], 2)}</span>
+  {#if ignored}<span class="swatch"></span><span>ignored</span>{/if}
 </figure>
 
 <style>
 figure {
-  display: grid;
-  grid-template-columns: 250px;
-  gap: 4px;
-  padding: 8px 12px 6px;
+  flex: none;
+  gap: 6px;
+  white-space: nowrap;
+  pointer-events: auto;
 }
 figcaption {
-  gap: 5px;
+  margin-right: 6px;
+}
+span {
+  font-weight: 400;
 }
 .bar {
+  width: clamp(80px, 9vw, 200px);
   height: 8px;
   border-radius: 2px;
+  outline: 1px solid #fff3;
 }
 .swatch {
   width: 10px;
   height: 10px;
+  margin-left: 6px;
   border-radius: 2px;
   background: #ff7a1a;
-}
-.ticks {
-  display: flex;
-  justify-content: space-between;
-  font-weight: 400;
 }
 </style>

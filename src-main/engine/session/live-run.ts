@@ -64,13 +64,11 @@ export class LiveRun {
 
   /** Doubles the samples. */
   async addSamples(): Promise<void> {
+    await this.inspections;
+    if (!this.resting || this.controller.signal.aborted) return;
     this.clock = new TimeLeft();
     this.change({ status: 'running', stoppedEarly: false });
-    await this.inspections;
-    const stopped = this.estimate.summary.status !== 'running';
-    const result = this.run.continue(Math.max(4, this.estimate.summary.report?.sampler.samples ?? 0));
-    if (stopped) this.run[this.estimate.summary.status === 'stopping' ? 'stop' : 'pause']();
-    await this.follow(result);
+    await this.follow(this.run.continue(Math.max(4, this.estimate.summary.report?.sampler.samples ?? 0)));
   }
 
   control(action: Control): void {
