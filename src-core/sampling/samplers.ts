@@ -49,7 +49,7 @@ function createMove<Vector>({ sampler, directions, adaptTolerance }: SamplerOpti
 export function createSampler<Vector>(options: SamplerOptions, space: VectorSpace<Vector>): Sampler<Vector> {
   const move = createMove<Vector>(options);
   const schedule = options.sampler === 'cds' ? 'never' : options.perturbEvery;
-  const perturb = createPerturbation(options.perturbation, schedule, space);
+  const perturb = createPerturbation<Vector>(options.perturbation, schedule);
   return {
     step: (random, gaussian, x, context) =>
       space.borrow(1, ([target]) => {

@@ -108,7 +108,8 @@ function charts(comparison: Comparison): string {
     chainChart(comparison, 'gammaX', by),
   ]);
   return `<h2>Chains</h2>
-<p>Dashed lines mark the end of the burn-in${comparison.problem.truth ? ', and the true γn' : ''}.</p>
+<p>Dashed lines mark the end of the burn-in${comparison.problem.truth ? ', and the true γn' : ''}. All samplers
+get the same random numbers, so the lines of those that solve in full lie on top of each other.</p>
 <div class="legend">${legend.join('')}</div><div class="charts">${drawn.join('\n')}</div>`;
 }
 

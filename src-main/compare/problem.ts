@@ -18,9 +18,9 @@ export const PAPER_MODEL: Partial<Settings> = {
   outliers: 'off',
 };
 
-/** Five frames of 128 × 128 pixels, of a part of the project's own scene. */
+/** Five frames of 128 × 128 pixels, of the part of our scene that is about as rough as a photograph. */
 export function simulatePaperProblem(noiseStd: number, seed: number): Problem {
-  const scene = cropPicture(drawScene(768, 480, 1), { x: 486, y: 208, width: 256, height: 256 });
+  const scene = cropPicture(drawScene(768, 480, 1), { x: 130, y: 130, width: 256, height: 256 });
   const { stack, toReference, truth } = simulateStack(scene, { ...PAPER_PROBLEM, noiseStd, seed });
   return {
     stack: { ...stack, name: 'the paper’s problem', shifts: toReference.map((motion) => [motion[2], motion[5]]) },

@@ -100,21 +100,15 @@ describe('approximate samplers', () => {
 });
 
 describe('the perturbation', () => {
-  const distinct = (draws) => new Set(draws.map((x) => x.join())).size;
-
   it.each([
-    [1, 12],
-    [3, 4],
-    ['once', 1],
-    ['never', 1],
-  ])('drawn at %s gives %d different draws in 12, and is exact only when fresh', (perturbEvery, count) => {
-    expect(distinct(run({ sampler: 'fourier', perturbEvery }, { sweeps: 12, burnIn: 0 }).draws)).toBe(count);
+    [1, [0, 1, 2, 3, 4, 5, 6]],
+    [3, [0, 3, 6]],
+    ['once', [0]],
+    ['never', []],
+  ])('at %s moves the sweeps %j off the mean, and is exact only at every sweep', (perturbEvery, perturbed) => {
+    const { draws } = run({ sampler: 'fourier', perturbEvery }, { sweeps: 7, burnIn: 0 });
+    expect([...draws.keys()].filter((sweep) => draws[sweep].join() !== denseProblem().mean.join())).toEqual(perturbed);
     expect(isExact({ ...DEFAULTS, perturbEvery })).toBe(perturbEvery === 1);
-  });
-
-  it('leaves the mean when it is never drawn', () => {
-    const [x] = run({ sampler: 'fourier', perturbEvery: 'never' }, { sweeps: 1 }).draws;
-    expect([...x]).toEqual(denseProblem().mean);
   });
 
   it('when white, gives Qx − b the covariance I, which is not exact', () => {
