@@ -21,7 +21,7 @@ files:
 
 # Worker threads, native modules and the decoders' WebAssembly need real files. The window's own code stays inside.
 asarUnpack:
-  - dist/{engine.js,worker.js,chunk-*.js,package.json}
+  - dist/{engine.js,worker.js,package.json}
   - node_modules/**
 
 extraResources:

@@ -1,7 +1,6 @@
 // Bundles everything that runs in Node or in Electron's main process.
 
-import { readdir, readFile, rm } from 'node:fs/promises';
-import { basename, join } from 'node:path';
+import { readFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
 const ENTRY_POINTS = {
@@ -9,6 +8,7 @@ const ENTRY_POINTS = {
   worker: 'src-main/engine/worker.ts',
   engine: 'src-main/engine/process.ts',
   library: 'src-main/library/index.ts',
+  desktop: 'src-main/desktop/main.ts',
 };
 
 // Development dependencies are bundled, and the others are not. Zod is installed for the library's types, and bundled
@@ -31,8 +31,8 @@ const englishOnly = {
 
 /** Gives the paths of the modules that it bundled. */
 export async function buildNode(outdir) {
-  const { dependencies, optionalDependencies } = JSON.parse(await readFile('package.json', 'utf8'));
-  const installed = Object.keys({ ...dependencies, ...optionalDependencies });
+  const { dependencies } = JSON.parse(await readFile('package.json', 'utf8'));
+  const installed = Object.keys(dependencies);
   const common = {
     outdir,
     bundle: true,
@@ -43,24 +43,11 @@ export async function buildNode(outdir) {
     metafile: true,
     logLevel: 'warning',
   };
-  const modules = { ...common, format: 'esm', banner: { js: REQUIRE } };
   const builds = await Promise.all([
-    // Chunks lie beside the entry points, so each finds worker.js and engine.js relative to itself.
-    build({
-      ...modules,
-      entryPoints: ENTRY_POINTS,
-      splitting: true,
-      chunkNames: 'chunk-[hash]',
-    }),
-    // Electron's main process shares no chunk, so all its code stays in the archive, whose integrity is checked.
-    build({ ...modules, entryPoints: { desktop: 'src-main/desktop/main.ts' } }),
-    // A sandboxed preload script must be one CommonJS file.
+    // Each is one whole file, which starts faster than many chunks, and finds the others beside itself.
+    build({ ...common, entryPoints: ENTRY_POINTS, format: 'esm', banner: { js: REQUIRE } }),
+    // A sandboxed preload script must be CommonJS.
     build({ ...common, entryPoints: ['src-main/desktop/preload.ts'], format: 'cjs', outExtension: { '.js': '.cjs' } }),
   ]);
-
-  const current = new Set(Object.keys(builds[0].metafile.outputs).map((path) => basename(path)));
-  for (const name of await readdir(outdir)) {
-    if (name.startsWith('chunk-') && !current.has(name)) await rm(join(outdir, name));
-  }
   return builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 }

@@ -1,7 +1,7 @@
-import type { Report } from '../../src-core/reconstruction/result.ts';
+import type { FrameReport, Report } from '../../src-core/reconstruction/result.ts';
 import { counted, printable } from './terminal-text.ts';
 
-const MOST_FRAMES_LISTED = 5;
+const MOST_REASONS_LISTED = 6;
 
 function figure(value: number): string {
   return String(Number(value.toPrecision(3)));
@@ -14,18 +14,26 @@ export function printWarnings(report: Report, label?: string): void {
   }
 }
 
+/** A line for each reason, so that many frames that were merely not chosen do not bury a damaged one. */
+export function leftOutLines(leftOut: readonly Pick<FrameReport, 'name' | 'reason'>[]): string[] {
+  return [...new Set(leftOut.map(({ reason }) => reason))].map((reason) => {
+    const [first, ...others] = leftOut.filter((frame) => frame.reason === reason);
+    return `Left out ${first.name}${others.length > 0 ? ` and ${others.length} more like it` : ''}: ${reason}`;
+  });
+}
+
 /** What a person wants to know of a finished run. */
 export function printSummary(report: Report, folder: string, seconds: number): void {
   const { width, height, frames, noiseStd, blurSigma, sampler } = report;
   const leftOut = frames.filter((frame) => !frame.used);
-  const unlisted = leftOut.length - MOST_FRAMES_LISTED;
+  const reasons = leftOutLines(leftOut);
   const used = `${leftOut.length > 0 ? `${frames.length - leftOut.length} of ` : ''}${counted(frames.length, 'frame')}`;
   const blur = blurSigma === null ? '' : `, blur ${blurSigma.toFixed(2)} px`;
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
-    ...leftOut.slice(0, MOST_FRAMES_LISTED).map((frame) => `Left out ${frame.name}: ${frame.reason}`),
-    ...(unlisted > 0 ? [`Left out ${unlisted} more: see report.json.`] : []),
+    ...reasons.slice(0, MOST_REASONS_LISTED),
+    ...(reasons.length > MOST_REASONS_LISTED ? ['More were left out: see report.json.'] : []),
     `The image is mean.png and its uncertainty std.png, with their values in mean.tif and std.tif, in ${folder}`,
   ];
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);

@@ -29,7 +29,8 @@ async function pack(platform, arch) {
   const [electronDist, output] = [scratch(), scratch()];
   const fuses = Buffer.from([1, 9, ...Buffer.from('101100011')]);
   writeFileSync(join(electronDist, 'electron'), Buffer.concat([Buffer.from(SENTINEL), fuses]), { mode: 0o755 });
-  for (const name of ['resources', 'locales']) mkdirSync(join(electronDist, name));
+  mkdirSync(join(electronDist, 'locales'));
+  writeFileSync(join(electronDist, 'locales/en-US.pak'), '');
   const directories = { ...config.directories, output };
   const changed = { ...config, electronDist, directories, linux: { ...config.linux, files: config[platform].files } };
   writeFileSync(join(checkout, 'stand-in.json'), JSON.stringify(changed));
@@ -89,7 +90,7 @@ test('the archive holds the shell and the window, the engine lies outside it, an
     'dist/renderer/index.html',
     'package.json',
   ]);
-  const own = unpacked.filter((path) => !/^(node_modules\/|dist\/chunk-)/.test(path));
+  const own = unpacked.filter((path) => !path.startsWith('node_modules/'));
   expect(own.sort()).toEqual(['dist/engine.js', 'dist/package.json', 'dist/worker.js']);
   expect(sharpBuilds(linux)).toEqual(['sharp-wasm32']);
 
