@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../src-core/input-error.ts';
 import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
 import { EXAMPLE_SCALE } from '../../src-core/simulation/example.ts';
@@ -11,15 +12,11 @@ import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
 import { EngineLink } from './engine-link.ts';
 import type { ExportRequest } from './requests.ts';
 import type { Job } from './state.ts';
+import { absolutePath } from './typed-path.ts';
 import type { Workspace } from './workspace.ts';
 
 const MOST_RECENT = 8;
 const EXAMPLE_NAME = 'Star atlas';
-
-/** A typed path may be quoted, as a file manager copies it, or start from the home folder. */
-export function absolutePath(typed: string): string {
-  return resolve(typed.replace(/^"(.*)"$/, '$1').replace(/^~(?=$|[\\/])/, () => homedir()));
-}
 
 /** What is opened from disk, and what goes back to it. */
 export class Documents {
@@ -102,9 +99,11 @@ export class Documents {
     const { run, projectPath } = store.state;
     const job = run?.job ?? this.workspace.job;
     const out = `${this.stem()}-result`;
-    const hasSavedChoices = JSON.stringify(job.choices) === JSON.stringify(this.saved?.job.choices);
-    const hasSavedSettings = JSON.stringify(job.settings) === JSON.stringify(this.saved?.job.settings);
-    if (projectPath && hasSavedChoices && hasSavedSettings) return commandText({ inputs: [projectPath], out });
+    const made = run?.report && (run.stoppedEarly || run.extended) ? { samples: run.report.settings.samples } : {};
+    const parts = ({ settings, choices }: Job): unknown => JSON.parse(JSON.stringify([settings, choices]));
+    if (projectPath && this.saved && isDeepStrictEqual(parts(job), parts(this.saved.job))) {
+      return commandText({ inputs: [projectPath], settings: resolveSettings(made), out });
+    }
     if (job.choices.excluded.length + job.choices.motion.length > 0) {
       throw new InputError('Only a project can hold your edits to frames. Save one, and the command will run it.');
     }
@@ -115,7 +114,8 @@ export class Documents {
     const { uploadFolder } = host;
     const original = (path: string): string =>
       uploadFolder && isInside(uploadFolder, path) ? relative(uploadFolder, path).split(sep).slice(1).join(sep) : path;
-    return commandText({ inputs: job.inputs.map(original), settings: mapSettingPaths(job.settings, original), out });
+    const settings = { ...mapSettingPaths(job.settings, original), ...made };
+    return commandText({ inputs: job.inputs.map(original), settings, out });
   }
 
   /** A project that cannot be read leaves what is open as it is. */
@@ -151,8 +151,7 @@ export class Documents {
   }
 
   private stem(): string {
-    const name = this.workspace.store.state.stack?.name ?? 'frames';
-    return name.replace(/\.[a-z0-9]{3,4}$/i, '').replace(/[\\/:*?"<>|]/g, '_');
+    return this.workspace.store.state.stack?.stem ?? 'frames';
   }
 
   /** Beside the frames and never among them, where an export would be read as one more frame. */

@@ -5,8 +5,8 @@ import { InputError } from '../../src-core/input-error.ts';
 import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
 import type { FrameKey } from '../engine/frame-choices.ts';
 import { mapSettingPaths } from '../project/stored-paths.ts';
-import { absolutePath } from './documents.ts';
 import type { Job, WindowState } from './state.ts';
+import { absolutePath } from './typed-path.ts';
 
 function findFrame({ stack }: WindowState, number: number): { key: FrameKey; index: number } {
   const index = stack?.frames.findIndex((frame) => frame.number === number) ?? -1;

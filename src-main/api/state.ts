@@ -23,6 +23,8 @@ export interface StackSummary {
   /** Changes whenever the pixels do. */
   readonly id: string;
   readonly name: string;
+  /** The name, made fit to start a file's name. */
+  readonly stem: string;
   readonly area: Rectangle;
   readonly colour: boolean;
   readonly bits: number;
@@ -60,6 +62,8 @@ export interface RunSummary {
   readonly job: Job;
   readonly area: Rectangle;
   readonly stoppedEarly: boolean;
+  /** Its settings alone may not give its number of samples: some were added, or it comes from a project. */
+  readonly extended: boolean;
   readonly hasMean: boolean;
   /** The ends of the uncertainty's colour map. Null until there is a deviation. */
   readonly stdRange: Range | null;
@@ -97,6 +101,8 @@ export interface WindowState extends EngineState, Job {
   /** Changes when other inputs are opened. */
   readonly opening: number;
   readonly projectPath: string | null;
+  /** A run is under way or waiting, so that the job cannot change. */
+  readonly busy: boolean;
   /** There is a result that has been neither saved nor exported. */
   readonly unsaved: boolean;
   readonly recent: readonly string[];

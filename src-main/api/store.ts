@@ -19,6 +19,7 @@ export const NOTHING_OPEN = {
   earlier: [],
   chains: {},
   notice: null,
+  busy: false,
   unsaved: false,
 } satisfies Partial<WindowState>;
 
@@ -40,11 +41,6 @@ export class Store {
     this.state = { ...NOTHING_OPEN, opening: 0, settings: preferences.settings, recent, theme };
   }
 
-  get busy(): boolean {
-    const { run, waitingToStart } = this.state;
-    return waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
-  }
-
   emit(event: StateEvent): void {
     this.host.emit(event);
   }
@@ -52,10 +48,11 @@ export class Store {
   change(changes: Partial<WindowState>): void {
     const before = this.state;
     if ('opening' in changes) this.kept = null;
-    const version = versionOf({ ...before, ...changes }.run);
-    const unsaved = version !== null && version !== this.kept;
-    this.state = { ...before, ...changes, unsaved };
-    this.emit({ type: 'state', changes: { ...changes, unsaved } });
+    const { run, waitingToStart } = { ...before, ...changes };
+    const busy = waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
+    const unsaved = versionOf(run) !== null && versionOf(run) !== this.kept;
+    this.state = { ...before, ...changes, busy, unsaved };
+    this.emit({ type: 'state', changes: { ...changes, busy, unsaved } });
 
     const { stack, projectPath, preparing, progress } = this.state;
     if ('preparing' in changes || 'progress' in changes) {

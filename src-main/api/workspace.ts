@@ -66,7 +66,7 @@ export class Workspace {
 
   /** Has the engine redo whatever the changes make stale. An engine that has died is started anew. */
   async changeJob(changes: Partial<Job>): Promise<void> {
-    if (this.store.busy) throw new InputError('Stop the run before changing its frames or settings.');
+    if (this.store.state.busy) throw new InputError('Stop the run before changing its frames or settings.');
     this.store.change(changes);
     if (!this.scratch) return;
     if (this.link) await (await this.engine()).update(this.job);
@@ -111,8 +111,8 @@ export class Workspace {
   private recover(): void {
     const { run, preparing } = this.store.state;
     this.link = null;
-    const last =
-      run && ({ ...run, hasSampler: false, status: run.status === 'finished' ? run.status : 'interrupted' } as const);
+    // The new engine puts a finished result back, if there is a copy of it.
+    const last = run && ({ ...run, hasSampler: false, report: null, status: 'interrupted' } as const);
     const kept = { run: last, earlier: [], progress: null, waitingToStart: false };
     if (preparing) {
       this.store.change({ ...kept, preparing: null, fault: `${ENGINE_DIED} Try a region, or fewer frames.` });

@@ -10,6 +10,7 @@ import Segments from '../widgets/Segments.svelte';
 import LineChart, { type Series } from './LineChart.svelte';
 import { type Axis, burnInEnd, keptMean, traces } from './traces.ts';
 
+const SAMPLES_TO_DIAGNOSE = 30;
 const AXES: { value: Axis; label: string }[] = [
   { value: 'sweep', label: 'Sweep' },
   { value: 'seconds', label: 'Time' },
@@ -36,6 +37,7 @@ let withEarlier = $state(false);
 
 const rows = $derived(session.state.chains[run.id] ?? []);
 const sweeps = $derived(rows.filter(({ channel }) => channel === 0).length);
+const rough = $derived((run.report?.sampler.samples ?? 0) < SAMPLES_TO_DIAGNOSE);
 const acceptance = $derived(keptMean(rows, run.burnIn, 'accepted'));
 
 function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
@@ -80,11 +82,13 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
           <span class="grow clipped" data-tip={tip}>{name} γ<sub>{symbol}</sub></span>
           {#if summary?.effectiveSamples}
             <span data-tip="Effective sample size: how many independent draws the chains are worth.">
-              ESS <b>{Math.round(summary.effectiveSamples)}</b>
+              ESS <b class:rough>{rough ? '~' : ''}{Math.round(summary.effectiveSamples)}</b>
             </span>
           {/if}
           {#if summary?.rHat}
-            <span data-tip="Near 1 when the chains agree. It is rough for short chains.">R-hat <b>{summary.rHat.toFixed(2)}</b></span>
+            <span data-tip="Near 1 when the chains agree.{rough ? ' With so few samples it says little.' : ''}">
+              R-hat <b class:rough>{rough ? `~${summary.rHat.toFixed(1)}` : summary.rHat.toFixed(2)}</b>
+            </span>
           {/if}
         </figcaption>
         {#if sweeps > 0}
@@ -117,6 +121,10 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
 b {
   color: var(--text);
   font-weight: 500;
+}
+.rough {
+  color: inherit;
+  font-weight: inherit;
 }
 sub {
   line-height: 0;

@@ -22,9 +22,11 @@ interface Props {
   /** The plot is shaded from its left edge to here. */
   shadedUntil?: number;
   wholeSteps?: boolean;
+  /** The data fill the height, instead of the round numbers about them. */
+  tight?: boolean;
 }
 
-let { label, series, shadedUntil = 0, wholeSteps = false }: Props = $props();
+let { label, series, shadedUntil = 0, wholeSteps = false, tight = false }: Props = $props();
 let chart = $state.raw<Chart<'line', Series['points']>>();
 
 const prefersDark = new MediaQuery('prefers-color-scheme: dark');
@@ -64,6 +66,12 @@ function tickText(value: number | string, _index: number, ticks: { value: number
   return significant(Number(value), Math.min(7, Math.max(1, digits)));
 }
 
+function heightRange(): { min?: number; max?: number } {
+  const values = series.flatMap(({ points }) => points.flatMap(({ y }) => y ?? []));
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  return most > least ? { min: least - 0.05 * (most - least), max: most + 0.05 * (most - least) } : {};
+}
+
 function create(canvas: HTMLCanvasElement): () => void {
   const created = new Chart<'line', Series['points']>(canvas, { type: 'line', data: { datasets: [] }, plugins: [shading] });
   chart = created;
@@ -87,9 +95,10 @@ $effect(() => {
         ticks: { ...ticks, maxTicksLimit: 7, padding: 0, includeBounds: false, precision: wholeSteps ? 0 : undefined },
       },
       y: {
+        ...(tight && heightRange()),
         grid: { color: ink.grid, drawTicks: false },
         border: { display: false },
-        ticks: { ...ticks, maxTicksLimit: 4, padding: 6, callback: tickText },
+        ticks: { ...ticks, maxTicksLimit: tight ? 6 : 4, includeBounds: false, padding: 6, callback: tickText },
       },
     },
   };

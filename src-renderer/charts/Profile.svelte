@@ -40,13 +40,13 @@ const series = $derived([
 </script>
 
 <div class="row heading small">
-  <h2>Profile</h2>
+  <h2 data-tip="Distance is in frame pixels.">{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
   <span class="key main"></span><span class="quiet">Result, 95% band</span>
   <span class="key"></span><span class="quiet">One frame</span>
-  <span class="quiet grow clipped unit">{session.state.stack?.colour ? 'green, ' : ''}by frame pixels</span>
+  <span class="quiet grow clipped unit">Drag a line on the picture</span>
   <IconButton icon={X} label="Close the profile" onclick={() => view.toggleTool('profile')} />
 </div>
-<div class="chart"><LineChart label="Values at {profile.length} points along the line" {series} /></div>
+<div class="chart"><LineChart label="Values at {profile.length} points along the line" {series} tight /></div>
 
 <style>
 .heading {

@@ -6,12 +6,7 @@ import { session } from '../session/session.svelte.ts';
 
 const { state } = session;
 const run = $derived(state.run);
-
-const warnings = $derived.by(() => {
-  const all = [state.stack?.warnings, state.alignment?.warnings, run?.report?.warnings].flatMap((list) => list ?? []);
-  // Advice on the motion stands beside its plot.
-  return [...new Set(all)].filter((warning) => !state.alignment?.advice.includes(warning));
-});
+const warnings = $derived(session.warnings);
 </script>
 
 {#if run && run.noiseStd !== null}
@@ -33,7 +28,7 @@ const warnings = $derived.by(() => {
 {/if}
 
 {#if warnings.length > 0}
-  <section aria-label="Warnings">
+  <section id="warnings" aria-label="Warnings" tabindex="-1">
     <ul class="small">
       {#each warnings as warning (warning)}<li><TriangleAlert size={14} /><span>{warning}</span></li>{/each}
     </ul>
@@ -49,6 +44,7 @@ ul {
 section {
   padding: 12px 14px;
   border-top: 1px solid var(--line);
+  outline-offset: -2px;
 }
 li {
   display: flex;

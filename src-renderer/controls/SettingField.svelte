@@ -2,7 +2,7 @@
 import FileIcon from '@lucide/svelte/icons/file';
 import FolderOpen from '@lucide/svelte/icons/folder-open';
 import type { Snippet } from 'svelte';
-import { bridge } from '../bridge/api.ts';
+import { choosePaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import { changeSettings } from './change-settings.ts';
@@ -32,7 +32,7 @@ function commit(event: Event & { currentTarget: HTMLInputElement | HTMLSelectEle
 }
 
 async function browse(pick: 'file' | 'folder'): Promise<void> {
-  const [path] = (await session.attempt(bridge.choosePaths({ title: field.label, pick }))) ?? [];
+  const [path] = (await session.attempt(choosePaths({ title: field.label, pick }))) ?? [];
   if (path) changeSettings({ [name]: path });
 }
 </script>

@@ -73,7 +73,8 @@ export function parseTyped(name: SettingName, typed: string): SettingValue {
   const text = typed.trim();
   if (text === '') return null;
   const schema = settingsSchema.shape[name];
-  const number = Number(text.replace(/^(\d+),(\d{1,2})$/, '$1.$2'));
+  // A decimal comma is taken. 1,000 and 1.000 are not, as each means two things.
+  const number = /^[1-9]\d*[.,]000$/.test(text) ? Number.NaN : Number(text.replace(/^(0|\d+(?=,\d{1,2}$)),/, '$1.'));
   if (schema.safeParse(number).success) return number;
   if (schema.safeParse(text).success) return text;
   resolveSettings({ [name]: Number.isNaN(number) ? text : number }, () => FIELDS[name].label);

@@ -18,7 +18,7 @@ type Content = ExportedFile['content'];
 
 let { run }: { run: RunSummary } = $props();
 const bits = session.state.stack?.bits ?? 8;
-const stem = (session.state.stack?.name ?? 'result').replace(/\.[a-z0-9]{3,4}$/i, '').replace(/[\\/:*?"<>|]/g, '_');
+const stem = session.state.stack?.stem ?? 'result';
 
 let name = $state(`${stem}-${untrack(() => run.job.settings.scale)}x`);
 let files = $state.raw<readonly ExportedFile[]>([]);

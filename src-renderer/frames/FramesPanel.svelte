@@ -1,8 +1,9 @@
 <script lang="ts">
 import Ellipsis from '@lucide/svelte/icons/ellipsis';
 import Repeat from '@lucide/svelte/icons/repeat';
-import { api, bridge } from '../bridge/api.ts';
+import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
+import { choosePaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -34,7 +35,7 @@ function toggleBlink(): void {
 
 async function importShifts(): Promise<void> {
   const kind = { name: 'Shifts', extensions: ['csv', 'txt'] };
-  const [path] = await bridge.choosePaths({ title: 'Import shifts', pick: 'file', kind });
+  const [path] = await choosePaths({ title: 'Import shifts', pick: 'file', kind });
   if (path) changeSettings({ shifts: path });
 }
 </script>

@@ -14,6 +14,8 @@ export interface Answer {
 
 class Dialogs {
   open = $state<'export' | 'shortcuts' | null>(null);
+  /** Files are on their way to the engine. */
+  receiving = $state(false);
   question = $state.raw<(Question & { settle(answer: Answer | null): void }) | null>(null);
 
   /** Resolves with null if the user cancels. */

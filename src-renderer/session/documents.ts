@@ -42,8 +42,14 @@ export async function openPaths(paths: readonly string[]): Promise<void> {
   if (paths.length > 0 && (await mayLeave())) await api.open({ paths: [...paths] });
 }
 
+export function choosePaths(request: OpenRequest): Promise<string[]> {
+  return bridge.choosePaths(request).finally(() => {
+    dialogs.receiving = false;
+  });
+}
+
 export async function chooseAndOpen(request: OpenRequest): Promise<void> {
-  await openPaths(await bridge.choosePaths(request));
+  await openPaths(await choosePaths(request));
 }
 
 export async function openProject(): Promise<void> {

@@ -23,10 +23,8 @@ class Session {
   private readonly listeners = new Set<Listener>();
   private early: StateEvent[] = [];
 
-  /** A run is under way or waiting, so that its settings cannot change. */
   get busy(): boolean {
-    const { run, waitingToStart } = this.state;
-    return waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
+    return this.state.busy;
   }
 
   /** The result on show was made with other settings or frames than those now chosen. */
@@ -36,6 +34,13 @@ class Session {
     const names = Object.keys({ ...settings, ...run.job.settings }) as (keyof typeof settings)[];
     const changed = names.some((name) => name !== 'threads' && settings[name] !== run.job.settings[name]);
     return changed || JSON.stringify(choices) !== JSON.stringify(run.job.choices);
+  }
+
+  /** Advice on the motion is not among them: it stands beside its plot. */
+  get warnings(): string[] {
+    const { stack, alignment, run } = this.state;
+    const all = [stack?.warnings, alignment?.warnings, run?.report?.warnings].flatMap((list) => list ?? []);
+    return [...new Set(all)].filter((warning) => !alignment?.advice.includes(warning));
   }
 
   async connect(): Promise<void> {

@@ -6,7 +6,6 @@ import { openPaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 
 let hovering = $state(false);
-let receiving = $state(false);
 
 function hover(event: DragEvent): void {
   event.preventDefault();
@@ -17,26 +16,31 @@ function leave(event: DragEvent): void {
   if (!event.relatedTarget) hovering = false;
 }
 
+/** In a browser, an upload starts when the file picker closes. */
+function picked({ target }: Event): void {
+  if (target instanceof HTMLInputElement && target.type === 'file') dialogs.receiving = true;
+}
+
 async function drop(event: DragEvent): Promise<void> {
   event.preventDefault();
   hovering = false;
   const items = [...(event.dataTransfer?.items ?? [])].filter((item) => item.kind === 'file');
   const files = [...(event.dataTransfer?.files ?? [])];
   if (files.length === 0) return;
-  receiving = true;
+  dialogs.receiving = true;
   const entries = bridge.host === 'browser' ? items.map((item) => item.webkitGetAsEntry()) : undefined;
   const paths = await session.attempt(bridge.droppedPaths(files, entries));
-  receiving = false;
+  dialogs.receiving = false;
   dialogs.open = null;
   if (paths?.length === 0) session.notify({ tone: 'error', text: 'There are no files in what was dropped.' });
   else if (paths) await session.attempt(openPaths(paths));
 }
 </script>
 
-<svelte:window ondragover={hover} ondragleave={leave} ondrop={drop} />
+<svelte:window ondragover={hover} ondragleave={leave} ondrop={drop} onchangecapture={picked} />
 
-{#if hovering || receiving}
-  <div><p class="floating" role="status">{receiving ? 'Receiving the files…' : 'Drop to open'}</p></div>
+{#if hovering || dialogs.receiving}
+  <div><p class="floating" role="status">{dialogs.receiving ? 'Receiving the files…' : 'Drop to open'}</p></div>
 {/if}
 
 <style>

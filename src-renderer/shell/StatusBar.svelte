@@ -1,4 +1,6 @@
 <script lang="ts">
+import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { counted } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { describeStatus } from './status-text.ts';
 
@@ -8,7 +10,12 @@ const status = $derived(describeStatus(session.state, session.stale));
 <footer class="row small">
   {#if status.fraction !== undefined}<progress aria-label="Progress" value={status.fraction}></progress>{/if}
   <strong role="status" aria-label="Status">{status.headline}</strong>
-  <span class="quiet clipped">{status.detail}</span>
+  <span class="quiet clipped grow">{status.detail}</span>
+  {#if session.warnings.length > 0}
+    <button type="button" class="plain" onclick={() => document.getElementById('warnings')?.focus()}>
+      <TriangleAlert size={13} />{counted(session.warnings.length, 'warning')}
+    </button>
+  {/if}
 </footer>
 
 <style>
@@ -18,6 +25,10 @@ footer {
   height: 30px;
   padding: 0 14px;
   border-top: 1px solid var(--line);
+}
+button.plain {
+  margin-right: -8px;
+  color: var(--warning);
 }
 strong {
   font-weight: 500;

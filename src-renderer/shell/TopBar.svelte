@@ -8,6 +8,8 @@ import MainMenu from './MainMenu.svelte';
 const { state } = session;
 const name = $derived(state.projectPath ? fileName(state.projectPath).replace(/\.resolvent$/, '') : state.stack?.name);
 
+const title = $derived(name ?? (state.inputs.length === 1 ? fileName(state.inputs[0]) : 'Resolvent'));
+
 const outline = $derived.by(() => {
   if (!state.stack) return '';
   const { scale, roi } = state.settings;
@@ -21,7 +23,7 @@ const outline = $derived.by(() => {
 
 <header class="row">
   <MainMenu />
-  <h1 class="clipped">{name ?? 'Resolvent'}</h1>
+  <h1 class="clipped">{title}</h1>
   <span class="quiet clipped outline">{outline}</span>
   {#if state.inputs.length > 0}<RunControls />{/if}
 </header>

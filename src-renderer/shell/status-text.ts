@@ -12,6 +12,8 @@ const STAGE_NAMES: Readonly<Record<Stage, string>> = {
   writing: 'Writing',
 };
 
+const LARGE_RESULT = 3e6;
+
 export interface Status {
   readonly headline: string;
   readonly detail: string;
@@ -19,12 +21,20 @@ export interface Status {
   readonly fraction?: number;
 }
 
-function steps({ done, total }: Progress): string {
+function steps({ stage, done, total }: Progress): string {
+  // These stages count in hundredths, which the bar already shows.
+  if (stage === 'learning' || stage === 'warming up') return '';
   return total > 1 ? `${done.toLocaleString('en')} of ${total.toLocaleString('en')}` : '';
 }
 
 function sentence(...parts: (string | false | null | undefined)[]): string {
   return parts.filter(Boolean).join(' · ');
+}
+
+function invitation({ stack, settings }: WindowState): string {
+  const pixels = (stack?.area.width ?? 0) * (stack?.area.height ?? 0) * settings.scale ** 2;
+  const large = !settings.roi && pixels > LARGE_RESULT;
+  return large ? 'Press Start, or choose a region first for a quick look.' : 'Press Start. There is nothing to tune.';
 }
 
 export function describeStatus(state: WindowState, stale: boolean): Status {
@@ -34,7 +44,7 @@ export function describeStatus(state: WindowState, stale: boolean): Status {
     return { headline: STAGE_NAMES[preparing.stage], detail, fraction: preparing.done / (preparing.total || 1) };
   }
   if (state.fault) return { headline: 'The frames are not ready', detail: '' };
-  if (!run) return { headline: 'Ready', detail: 'Press Start. Every setting has a sound default.' };
+  if (!run) return { headline: 'Ready', detail: invitation(state) };
   if (run.status === 'interrupted') return { headline: 'Interrupted', detail: 'This is the last estimate.' };
   if (run.status === 'finished') {
     if (stale) return { headline: 'Settings changed', detail: 'Press Start to apply them.' };

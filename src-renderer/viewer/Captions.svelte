@@ -9,7 +9,6 @@ import { RESIDUAL_SPAN } from './layers.ts';
 import { view } from './view.svelte.ts';
 
 const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));
-const HINTS = { pan: '', region: 'Drag a rectangle round what you want', profile: 'Drag a line across the picture' };
 
 const { state } = session;
 const run = $derived(state.run?.hasMean && !view.blinking ? state.run : null);
@@ -61,7 +60,9 @@ $effect(() => {
   {/if}
 </div>
 
-{#if HINTS[view.tool]}<div class="captions bottom"><span class="chip">{HINTS[view.tool]}</span></div>{/if}
+{#if view.tool === 'region'}
+  <div class="captions bottom"><span class="chip">Drag a rectangle round what you want</span></div>
+{/if}
 
 <style>
 .captions {
@@ -89,7 +90,7 @@ label {
 }
 select.chip {
   field-sizing: content;
-  padding: 0 6px;
-  background: #16171a;
+  padding-right: 26px;
+  background: #16171a var(--chevron);
 }
 </style>

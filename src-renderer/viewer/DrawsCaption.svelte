@@ -8,7 +8,7 @@ import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';
 import { view } from './view.svelte.ts';
 
-const COUNT = 8;
+const COUNT = 6;
 const MOST_SIDE = 512;
 
 let { run }: { run: RunSummary } = $props();

@@ -8,12 +8,12 @@ import { view } from './view.svelte.ts';
 
 let { dragged }: { dragged: Rectangle | null } = $props();
 
-const region = $derived.by(() => {
-  const { settings, run } = session.state;
-  // Once a region has its result, the result itself shows where it is.
-  const pending = settings.roi && !(run?.hasMean && run.job.settings.roi === settings.roi);
-  return dragged ?? (pending && settings.roi ? parseRegion(settings.roi) : null);
-});
+const roi = $derived(session.state.settings.roi);
+const region = $derived(dragged ?? (roi ? parseRegion(roi) : null));
+// Once a region has its result, the shade round it is enough.
+const outlined = $derived(
+  dragged !== null || !session.state.run?.hasMean || session.state.run.job.settings.roi !== roi,
+);
 </script>
 
 <svg aria-hidden="true">
@@ -21,8 +21,10 @@ const region = $derived.by(() => {
     {@const { x, y } = camera.toScreen(region)}
     {@const [width, height] = [region.width * camera.zoom, region.height * camera.zoom]}
     <path class="shade" d="M0 0H{camera.width}V{camera.height}H0ZM{x} {y}h{width}v{height}h{-width}Z" />
-    <rect class="edge" {x} {y} {width} {height} />
-    <text x={x + 2} y={y - 7}>{region.width} × {region.height}</text>
+    {#if outlined}
+      <rect class="edge" {x} {y} {width} {height} />
+      <text x={x + 2} y={y - 7}>{region.width} × {region.height}</text>
+    {/if}
   {/if}
   {#if view.line}
     {@const [from, to] = [camera.toScreen(view.line.from), camera.toScreen(view.line.to)]}
@@ -40,7 +42,7 @@ svg {
   pointer-events: none;
 }
 .shade {
-  fill: color-mix(in srgb, var(--surround) 60%, transparent);
+  fill: color-mix(in srgb, var(--surround) 65%, transparent);
   fill-rule: evenodd;
 }
 .edge {

@@ -1,7 +1,9 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point } from '../../src-main/api/requests.ts';
 
-const MARGIN = 16;
+const MARGIN = 12;
+/** A fitted picture also leaves this much at the top, for the captions. */
+const CAPTIONS = 32;
 const MOST_ZOOM = 256;
 
 /** Which part of the scene is in view. The scene is measured in frame pixels, the screen in CSS pixels. */
@@ -36,7 +38,7 @@ export class Camera implements Lens {
 
   get centre(): Point {
     const { x, y, width, height } = this.subject;
-    return this.chosen?.centre ?? { x: x + width / 2, y: y + height / 2 };
+    return this.chosen?.centre ?? { x: x + width / 2, y: y + height / 2 - CAPTIONS / 2 / this.zoom };
   }
 
   toScene({ x, y }: Point): Point {
@@ -73,7 +75,7 @@ export class Camera implements Lens {
 
   private zoomToFit({ width, height }: Rectangle): number {
     const room = (length: number): number => Math.max(1, length - 2 * MARGIN);
-    return Math.min(room(this.width) / width, room(this.height) / height, MOST_ZOOM);
+    return Math.min(room(this.width) / width, room(this.height - CAPTIONS) / height, MOST_ZOOM);
   }
 
   /** The middle of the view stays on the picture, so that it cannot be lost. */

@@ -68,15 +68,13 @@ export function currentScene(): Scene {
   if (!run?.hasMean || view.blinking) return { before: null, after: frame };
 
   const mean = runLayer(run, 'mean');
-  // The frame shows faintly round a region, and wherever tiles are still to come.
-  const backdrop = frame.map((faint) => ({ ...faint, opacity: 0.35 }));
   if (view.mode === 'residual') return { before: null, after: stack ? [residualLayer(stack, run)] : [] };
   if (view.mode === 'draws') {
     return { before: null, after: [{ ...mean, opacity: view.draws ? 0.35 : 1 }, ...drawLayer(run, view.draw)] };
   }
   if (view.mode === 'uncertainty') {
-    return { before: null, after: [...backdrop, mean, { ...runLayer(run, 'std'), opacity: view.overlay ? 0.5 : 1 }] };
+    return { before: null, after: [...frame, mean, { ...runLayer(run, 'std'), opacity: view.overlay ? 0.5 : 1 }] };
   }
   const rival = earlier.find(({ id }) => id === view.before);
-  return { before: rival ? [...backdrop, runLayer(rival, 'mean')] : frame, after: [...backdrop, mean] };
+  return { before: rival ? [...frame, runLayer(rival, 'mean')] : frame, after: [...frame, mean] };
 }

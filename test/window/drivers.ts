@@ -3,9 +3,10 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, dirname, join } from 'node:path';
-import { _electron, chromium, type Page } from 'playwright-core';
+import { dirname, join } from 'node:path';
+import { _electron, type Page } from 'playwright-core';
 import { CLI, DIST, start } from '../support/built.ts';
+import { launchChromium } from '../support/chromium.ts';
 
 export interface Driver {
   page: Page;
@@ -25,15 +26,6 @@ export async function chooseFromMenu(page, name) {
   await page.getByRole('group', { name: 'Menu' }).getByRole('button', { name, exact: true }).click();
 }
 
-/** CHROMIUM names the browser. Otherwise it is on the path, or else it is an installed Google Chrome. */
-function findChromium() {
-  const onPath = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => ['chromium', 'chromium-browser'].map((name) => join(folder, name)));
-  const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  return executablePath ? { executablePath } : { channel: 'chrome' };
-}
-
 /** Importing `electron` would try to download a missing binary, so this only looks. */
 export function findElectron() {
   const folder = dirname(createRequire(import.meta.url).resolve('electron/package.json'));
@@ -50,7 +42,7 @@ function childOf(pid) {
 }
 
 export async function startInBrowser(preferences): Promise<Driver> {
-  const browser = await chromium.launch({ ...findChromium(), args: ['--disable-gpu'] });
+  const browser = await launchChromium();
   const env = { ...process.env, RESOLVENT_PREFERENCES: preferences };
   const server = start(process.execPath, [CLI, 'ui', '--no-open', '--port', '0'], { env });
   const page = await browser.newPage({ viewport: VIEWPORT, permissions: ['clipboard-write'] });

@@ -50,10 +50,10 @@ export function createUser({ page }: Driver) {
     /** Where a point of the frame is on the screen, while the whole frame is fitted to the view. */
     async locate(x, y, frame) {
       const box = await picture.boundingBox();
-      const zoom = Math.min((box.width - 32) / frame.width, (box.height - 32) / frame.height);
+      const zoom = Math.min((box.width - 24) / frame.width, (box.height - 56) / frame.height);
       return [
         box.x + box.width / 2 + (x - frame.width / 2) * zoom,
-        box.y + box.height / 2 + (y - frame.height / 2) * zoom,
+        box.y + 16 + box.height / 2 + (y - frame.height / 2) * zoom,
       ];
     },
 

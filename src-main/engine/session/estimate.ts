@@ -40,6 +40,7 @@ export function newEstimate(id: number, job: Job, { mean, std }: Pick<Result, 'm
     status: 'running',
     area: areaOfResult(mean, job.settings),
     stoppedEarly: false,
+    extended: false,
     hasMean: false,
     stdRange: null,
     noiseStd: null,

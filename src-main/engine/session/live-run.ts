@@ -67,7 +67,7 @@ export class LiveRun {
     await this.inspections;
     if (!this.resting || this.controller.signal.aborted) return;
     this.clock = new TimeLeft();
-    this.change({ status: 'running', stoppedEarly: false });
+    this.change({ status: 'running', stoppedEarly: false, extended: true });
     await this.follow(this.run.continue(Math.max(4, this.estimate.summary.report?.sampler.samples ?? 0)));
   }
 

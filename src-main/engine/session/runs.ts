@@ -71,7 +71,8 @@ export class Runs {
 
   /** Takes up a project's result. */
   async adopt(job: Job, result: Result): Promise<void> {
-    const estimate = finishedEstimate(newEstimate(++this.lastId, job, result), result);
+    const { summary } = newEstimate(++this.lastId, job, result);
+    const estimate = finishedEstimate({ summary: { ...summary, extended: true } }, result);
     this.restore([estimate]);
     await this.checkpoints.keep('finished', estimate);
   }

@@ -72,7 +72,12 @@ async function adoptResult(runs: Runs, loaded: LoadedProject, job: Job): Promise
   // The report names its side files by where they were then, and the project may have moved since.
   const moved = (path: string): string =>
     settingPaths(job.settings).find((now) => basename(now) === basename(path)) ?? path;
-  await runs.adopt({ ...job, settings: mapSettingPaths(result.report.settings, moved) }, result);
+  // The report also fills in what the preset chose, which is no change of the user's.
+  const { samples, burnIn, chains } = job.settings;
+  const settings = { ...mapSettingPaths(result.report.settings, moved), samples, burnIn, chains };
+  const used = new Set(result.report.frames.filter((frame) => frame.used).map(({ name }) => name));
+  const choices = { ...job.choices, excluded: job.choices.excluded.filter(({ name }) => !used.has(name)) };
+  await runs.adopt({ ...job, settings, choices }, result);
 }
 
 export function createSession(send: (event: EngineEvent) => void): Session {

@@ -31,7 +31,8 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
   const [{ channels, mosaic, bits }] = stack.frames;
   const frames = stack.frames.map(({ name, number }) => ({ name, number }));
   const colour = channels === 3 || mosaic !== undefined;
-  return { id, name, area: areaOf(stack), colour, bits, frames, leftOut, warnings, levels: levelsOf(stack) };
+  const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
+  return { id, name, stem, area: areaOf(stack), colour, bits, frames, leftOut, warnings, levels: levelsOf(stack) };
 }
 
 /** The shift, turn and zoom at the frame's centre. */

@@ -1,0 +1,210 @@
+// The handlers and the real engine's process, without a window.
+
+import { fork } from 'node:child_process';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterEach, expect, test } from 'vitest';
+import { createApplication } from '../../../src-main/api/application.ts';
+import { DIST, scratchFolders } from '../../support/built.ts';
+import { SHIFTS, writeSmallStack } from '../../support/small-stack.ts';
+
+const newFolder = scratchFolders();
+const PATIENCE = { timeout: 60_000, interval: 20 };
+const EXPORT = { name: 'out', mean: 'tiff-32', std: null, colourMap: false, chains: false, report: false };
+const running = [];
+afterEach(() => Promise.all(running.splice(0).map((application) => application.shutdown())));
+
+function launch(preferencesFolder = newFolder()) {
+  const seen = { events: [], engines: [], progress: [], folder: newFolder() };
+  const application = createApplication({
+    preferencesFolder,
+    startEngine() {
+      const child = fork(join(DIST, 'engine.js'), { serialization: 'advanced', execArgv: [] });
+      seen.engines.push(child);
+      return {
+        send: (message) => child.send(message, () => undefined),
+        onMessage: (listener) => child.on('message', listener),
+        onExit: (listener) => child.on('exit', listener),
+        kill: () => child.kill('SIGKILL'),
+      };
+    },
+    emit: (event) => seen.events.push(event),
+    chooseSavePath: async () => join(seen.folder, 'shifts.csv'),
+    chooseExportFolder: async () => seen.folder,
+    deliver: () => undefined,
+    showProgress: (fraction) => seen.progress.push(fraction),
+    showDocument: () => undefined,
+  });
+  running.push(application);
+  const call = async (name, input = {}) => {
+    const reply = await application.dispatch(name, input);
+    if (reply.kind === 'error') throw new Error(reply.message);
+    return reply.value ?? reply.bytes;
+  };
+  const until = async (expected) => {
+    await expect.poll(() => call('state'), PATIENCE).toMatchObject(expected);
+    return call('state');
+  };
+  /** Does something that changes the job, and names the stages that were then done again. */
+  const stagesAfter = async (name, input) => {
+    seen.events.length = 0;
+    await call(name, input);
+    await expect
+      .poll(() => seen.events.some(({ changes }) => changes?.alignment || changes?.fault), PATIENCE)
+      .toBe(true);
+    return [...new Set(seen.events.flatMap(({ changes }) => changes?.preparing?.stage ?? []))];
+  };
+  const openStack = async () => {
+    const frames = await writeSmallStack(join(newFolder(), 'waves'));
+    await stagesAfter('open', { paths: [frames] });
+    return frames;
+  };
+  const finish = async (id = 1) => {
+    await call('start');
+    return until({ run: { id, status: 'finished' } });
+  };
+  return { application, seen, call, until, stagesAfter, openStack, finish };
+}
+
+test('a request that is not valid is refused, and starts nothing', async () => {
+  const { application, seen } = launch();
+  const requests = [
+    ['toString', {}],
+    [undefined, {}],
+    ['open', { paths: 'frames' }],
+    ['open', { paths: ['frames'], more: 1 }],
+    ['control', { action: 'constructor' }],
+    ['thumbnail', { frame: 0, size: 1e6, tone: { low: 0, high: 1, gamma: 1 } }],
+  ];
+  for (const [name, input] of requests) {
+    expect(await application.dispatch(name, input)).toEqual({
+      kind: 'error',
+      message: expect.stringMatching(/not valid/),
+    });
+  }
+  expect(await application.dispatch('changeSettings', { changes: { scale: 9 } })).toMatchObject({
+    message: expect.stringMatching(/from 1 to 8/),
+  });
+  expect(seen.engines).toEqual([]);
+});
+
+test('a change redoes only the stages that it makes stale', async () => {
+  const { stagesAfter, openStack } = launch();
+  await openStack();
+  const change = (changes) => stagesAfter('changeSettings', { changes });
+  expect(await change({ scale: 3, seed: 4, psf: 'gaussian:0.4' })).toEqual([]);
+  expect(await stagesAfter('setShift', { number: 2, shift: [0.3, 0.2] })).toEqual([]);
+  expect(await change({ motion: 'rigid' })).toEqual(['registering']);
+  expect(await change({ roi: '2,2,30,20' })).toEqual(['registering']);
+  expect(await stagesAfter('includeFrame', { number: 3, included: false })).toEqual(['registering']);
+  expect(await change({ frames: '1-3' })).toEqual(['reading', 'registering']);
+});
+
+test('a setting that cannot work is reported, keeps the frames, and can be taken back', async () => {
+  const { call, until, stagesAfter, openStack, finish } = launch();
+  await openStack();
+  await stagesAfter('changeSettings', { changes: { reference: 40 } });
+  await call('start');
+  const { stack } = await until({ fault: expect.stringMatching(/reference 40 is not one of/), busy: false, run: null });
+  expect(stack.frames).toHaveLength(4);
+  await call('changeSettings', { changes: { reference: null, sampler: 'fourier' } });
+  await call('start');
+  await until({ fault: null, busy: false, notice: { tone: 'error', text: expect.stringMatching(/fourier/i) } });
+  await call('changeSettings', { changes: { sampler: null } });
+  await finish();
+});
+
+test('exported shifts can be imported again, and leaving out the reference chooses another', async () => {
+  const { seen, call, stagesAfter, openStack } = launch();
+  await openStack();
+  await call('exportShifts');
+  await stagesAfter('changeSettings', { changes: { shifts: join(seen.folder, 'shifts.csv'), reference: 1 } });
+  for (const [index, { shift, given }] of (await call('state')).alignment.frames.entries()) {
+    expect([given, ...shift]).toEqual([true, ...SHIFTS[index].map((part) => expect.closeTo(part, 1))]);
+  }
+  await stagesAfter('includeFrame', { number: 1, included: false });
+  expect(await call('state')).toMatchObject({ fault: null, alignment: { reference: 1 } });
+});
+
+test('an export asks before it replaces a file, and never replaces a frame', async () => {
+  const { application, seen, call, stagesAfter, openStack, finish } = launch();
+  const frames = await openStack();
+  copyFileSync(join(frames, 'frame-4.png'), join(frames, 'last-mean.png'));
+  await stagesAfter('open', { paths: [frames] });
+  await finish();
+  expect(application.hasUnsavedResults()).toBe(true);
+  expect(seen.progress.some((fraction) => fraction > 0)).toBe(true);
+  expect(seen.progress.at(-1)).toBeNull();
+
+  const target = join(seen.folder, 'out-mean.tif');
+  writeFileSync(target, 'precious');
+  expect(await call('exportResult', { request: EXPORT, replace: false })).toEqual({
+    written: false,
+    existing: ['out-mean.tif'],
+  });
+  expect(readFileSync(target, 'utf8')).toBe('precious');
+  await call('exportResult', { request: EXPORT, replace: true });
+  expect(readFileSync(target).length).toBeGreaterThan(80 * 64 * 4);
+  expect(application.hasUnsavedResults()).toBe(false);
+
+  await expect(call('exportResult', { request: { ...EXPORT, name: '../out' }, replace: true })).rejects.toThrow(
+    /A name cannot/,
+  );
+  seen.folder = frames;
+  const onFrame = { ...EXPORT, name: 'last', mean: 'png-8' };
+  await expect(call('exportResult', { request: onFrame, replace: false })).rejects.toThrow(/one of the inputs/);
+});
+
+test('a finished result outlives its engine', async () => {
+  const { seen, call, until, openStack, finish } = launch();
+  await openStack();
+  await finish();
+  const block = { x: 0, y: 0, width: 80, height: 64 };
+  const tile = () =>
+    call('tile', { source: { kind: 'std', run: 1 }, tone: { low: 0, high: 20, gamma: 1 }, step: 1, block });
+  const before = await tile();
+  seen.engines[0].kill('SIGKILL');
+  await until({
+    notice: { text: expect.stringMatching(/engine stopped/) },
+    preparing: null,
+    run: { status: 'finished' },
+  });
+  expect(await tile()).toEqual(before);
+  await call('exportResult', { request: EXPORT, replace: false });
+  expect(existsSync(join(seen.folder, 'out-mean.tif'))).toBe(true);
+  expect((await finish(2)).earlier.map(({ id }) => id)).toEqual([1]);
+});
+
+test('a project names a missing frame, opens with the rest, and is among the recent ones', async () => {
+  const { seen, call, until, openStack } = launch();
+  const frames = await openStack();
+  const path = join(seen.folder, 'study.resolvent');
+  await call('saveProject', { path: join(seen.folder, 'study'), replace: false });
+  expect(readdirSync(seen.folder)).toEqual(['study.resolvent']);
+  rmSync(join(frames, 'frame-3.png'));
+  await call('open', { paths: [path] });
+  const { stack } = await until({
+    preparing: null,
+    recent: [path],
+    notice: { text: expect.stringMatching(/missing: .*frame-3\.png/) },
+  });
+  expect([stack.name, stack.frames.length]).toEqual(['waves', 3]);
+});
+
+test('settings are remembered, but for those of one capture, and a damaged entry costs only itself', async () => {
+  const folder = newFolder();
+  const first = launch(folder);
+  await first.call('changeSettings', { changes: { scale: 4, preset: 'fast', roi: '0,0,9,9' } });
+  await first.call('setTheme', { theme: 'dark' });
+  const { settings, theme } = await launch(folder).call('state');
+  expect([settings.scale, settings.preset, settings.roi, theme]).toEqual([4, 'fast', undefined, 'dark']);
+
+  writeFileSync(
+    join(folder, 'preferences.json'),
+    '{"format":1,"theme":3,"settings":{"scale":3,"preset":"x","later":1}}',
+  );
+  expect(await launch(folder).call('state')).toMatchObject({
+    theme: 'system',
+    settings: { scale: 3, preset: 'balanced' },
+  });
+});
