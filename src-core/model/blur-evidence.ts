@@ -1,35 +1,59 @@
 import type { Rectangle } from '../image/picture.ts';
-import { createSeparableBlur } from './blur.ts';
-import { type SeparableShape, separableTaps } from './blur-taps.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { Planes } from './planes.ts';
 import type { Posterior } from './posterior.ts';
 
-/** The two halves of the log evidence's slope in σ², which is γn (fit − cost). With A′ = ∂A/∂σ²: */
+/**
+ * Widening the blur by dσ² turns A into A (1 − L dσ²), with L = −½∇². The log evidence's slope in σ² is then
+ * γn (A e)ᵀWn A L e − γx (D m)ᵀWx D L m, and its slope in γx is the same with L left out. Both vanish when the
+ * detail found in the mean is, on average, as fine as the detail that the frames can resolve. Comparing those two
+ * averages needs neither γx nor the solves to have converged. The sums of several tiles add up.
+ */
 export interface BlurEvidence {
-  /** resᵀWn A′m: how much better a wider blur would fit the frames. */
-  readonly fit: number;
-  /** (A e)ᵀWn (A′e): how much better it would fit a draw of pure noise. */
-  readonly cost: number;
+  readonly found: number;
+  readonly foundFineness: number;
+  readonly resolved: number;
+  readonly resolvedFineness: number;
+  /** The coarse parts of each, which the blur hardly touches: they show how well the prior fits the scene. */
+  readonly foundCoarse: number;
+  readonly resolvedCoarse: number;
 }
 
-const VARIANCE_STEP = 0.02;
+const STEP = 0.1;
 
-export function weighBlur(posterior: Posterior, shape: SeparableShape, area: Rectangle): BlurEvidence {
-  const { planes, measurements, blur, mean, deviation } = posterior;
-  return planes.borrow(4, ([blurred, change, weighted, pull]) => {
-    const radius = separableTaps(shape).length - 1;
-    const widerTaps = separableTaps({ ...shape, sigma: Math.sqrt(shape.sigma ** 2 + VARIANCE_STEP) }, radius);
-    const wider = createSeparableBlur(planes, widerTaps, blur.width);
-    const differentiate = (image: number): void => {
-      blur.apply(blurred, image);
-      wider.apply(change, image);
-      planes.combine(change, 1 / VARIANCE_STEP, change, -1 / VARIANCE_STEP, blurred);
-      measurements.stencil.apply(weighted, blurred);
+/** out = L x, to fourth order. */
+function roughen(planes: Planes, out: Pointer, image: Pointer): void {
+  const taps = [1 - (5 / 4) * STEP, (2 / 3) * STEP, -STEP / 24];
+  planes.heap.scoped(() => planes.filter(out, image, planes.storeTaps(taps)));
+  planes.combine(out, 1 / STEP, image, -1 / STEP, out);
+}
+
+/** `coarse` is the width of the Gaussian that parts coarse detail from the rest, in output pixels. */
+export function weighBlur(posterior: Posterior, area: Rectangle, coarse: number): BlurEvidence {
+  const { planes, prior, mean, deviation } = posterior;
+  return planes.borrow(2, ([weighted, filtered]) => {
+    const split = (image: Pointer): number[] => {
+      roughen(planes, filtered, image);
+      const fineness = planes.dotWithin(weighted, filtered, area);
+      planes.smoothGaussian(filtered, image, coarse);
+      return [fineness, planes.dotWithin(weighted, filtered, area)];
     };
-    differentiate(mean);
-    measurements.backProjection(pull, posterior.channel);
-    planes.combine(pull, 1, pull, -1, weighted);
-    const fit = planes.dotWithin(pull, change, area);
-    differentiate(deviation);
-    return { fit, cost: planes.dotWithin(weighted, change, area) };
+    prior.addTo(weighted, 0, 1, mean);
+    const [foundFineness, foundCoarse] = split(mean);
+    posterior.applyDataTerm(weighted, deviation);
+    const [resolvedFineness, resolvedCoarse] = split(deviation);
+    const [found, resolved] = [prior.penalty(mean, area), planes.dotWithin(weighted, deviation, area)];
+    return { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse };
+  });
+}
+
+/** out = ∂m/∂σ² = Q⁻¹ γn AᵀWnA L m, to the few steps that an error bar needs. */
+export function blurSensitivity(posterior: Posterior, out: Pointer): void {
+  const { planes, mean, precisions } = posterior;
+  planes.borrow(1, ([residual]) => {
+    roughen(planes, out, mean);
+    planes.combine(out, precisions.noise, out, 0, out);
+    posterior.applyDataTerm(residual, out);
+    posterior.solve(out, residual, { maxSteps: 3, tolerance: 0 });
   });
 }

@@ -1,23 +1,54 @@
 import type { Picture } from '../image/picture.ts';
 
-/** H, in output pixels: Gaussian optics of width `sigma` followed by a square pixel, or a measured picture. */
-export type BlurShape =
-  | { readonly kind: 'separable'; readonly sigma: number; readonly pixel: number }
-  | { readonly kind: 'measured'; readonly picture: Picture };
+/** Gaussian optics of width `sigma` followed by a square pixel, in output pixels. */
+export interface SeparableShape {
+  readonly kind: 'separable';
+  readonly sigma: number;
+  readonly pixel: number;
+  /**
+   * The variance of a small filter K that belongs to the prior: the image is K x, since real scenes are a little
+   * smoother than a penalty on gradients allows. The model's blur is then H K.
+   */
+  readonly softness?: number;
+}
 
-export type SeparableShape = Extract<BlurShape, { kind: 'separable' }>;
+export type BlurShape = SeparableShape | { readonly kind: 'measured'; readonly picture: Picture };
+
+/** The share of even the finest detail that K passes on each axis, since every real scene has some grain. */
+const GRAIN = +((globalThis as any).process.env.GR ?? 0.4);
+
+/** K, from the centre outwards: a sharp core, and a discrete Gaussian that holds the variance. */
+export function softnessTaps(softness: number): number[] {
+  const variance = softness / (1 - GRAIN);
+  const passes = Math.ceil(variance / 0.25);
+  let taps = [1];
+  for (let pass = 0; pass < passes; pass++) {
+    const [last, side] = [taps, variance / passes / 2];
+    const at = (k: number): number => last[Math.abs(k)] ?? 0;
+    taps = [...last, 0].map((_, k) => at(k) + side * (at(k - 1) - 2 * at(k) + at(k + 1)));
+  }
+  return taps.map((tap, k) => (1 - GRAIN) * tap + (k ? 0 : GRAIN));
+}
+
+/** The response of a symmetric filter, whose taps run from the centre outwards. */
+export function responseOf(taps: readonly number[], frequency: number): number {
+  let sum = taps[0];
+  for (let k = 1; k < taps.length; k++) sum += 2 * taps[k] * Math.cos(k * frequency);
+  return sum;
+}
 
 const QUADRATURE_POINTS = 256;
 const PREFILTER_REACH = 5;
 
-/** The band-limited filter with this response, times the cubic spline's prefilter, at a distance from its centre. */
-function splineTap(response: (frequency: number) => number, distance: number): number {
-  let sum = 0;
+/** The band-limited filter with this response, times the cubic spline's prefilter, from its centre outwards. */
+function splineTaps(response: (frequency: number) => number, count: number, spacing: number): number[] {
+  const taps = new Array<number>(count).fill(0);
   for (let point = 0; point < QUADRATURE_POINTS; point++) {
     const frequency = (Math.PI * (point + 0.5)) / QUADRATURE_POINTS;
-    sum += (response(frequency) * Math.cos(frequency * distance) * 3) / (2 + Math.cos(frequency));
+    const gain = (3 * response(frequency)) / (2 + Math.cos(frequency)) / QUADRATURE_POINTS;
+    for (let k = 0; k < count; k++) taps[k] += gain * Math.cos(frequency * k * spacing);
   }
-  return sum / QUADRATURE_POINTS;
+  return taps;
 }
 
 /** The standard deviation of the whole blur, in output pixels. */
@@ -37,13 +68,15 @@ export function blurWidth(shape: BlurShape): number {
  * One axis of the blur and the prefilter, from the centre outwards. An output pixel is itself an average over its
  * area, so the sensor's pixel is a sum of whole output pixels and not a continuous box.
  */
-export function separableTaps({ sigma, pixel }: SeparableShape, radius?: number): number[] {
+export function separableTaps({ sigma, pixel, softness = 0 }: SeparableShape): number[] {
+  const prior = softnessTaps(softness);
   const response = (frequency: number): number =>
-    (Math.exp(-0.5 * (sigma * frequency) ** 2) * Math.sin((pixel * frequency) / 2)) / (pixel * Math.sin(frequency / 2));
-  const longest = radius ?? Math.ceil(3.5 * sigma + pixel / 2 + 9);
-  const taps = Array.from({ length: longest + 1 }, (_, k) => splineTap(response, k));
+    (responseOf(prior, frequency) * Math.exp(-0.5 * (sigma * frequency) ** 2) * Math.sin((pixel * frequency) / 2)) /
+    (pixel * Math.sin(frequency / 2));
+  const longest = Math.ceil(3.5 * Math.sqrt(sigma ** 2 + softness) + pixel / 2 + 9);
+  const taps = splineTaps(response, longest + 1, 1);
   const negligible = taps[0] * (sigma > 0 ? 2e-3 : 1e-5);
-  while (radius === undefined && taps.length > 2 && taps.slice(-2).every((tap) => Math.abs(tap) < negligible)) {
+  while (taps.length > 2 && taps.slice(-2).every((tap) => Math.abs(tap) < negligible)) {
     taps.pop();
   }
   // The tail alternates in sign, so half of its first term stands for all of it.
@@ -55,7 +88,7 @@ export function separableTaps({ sigma, pixel }: SeparableShape, radius?: number)
 export function measuredTaps({ width, height, data }: Picture): { taps: Float64Array; radius: number } {
   const radius = Math.floor(Math.max(width, height) / 2) + PREFILTER_REACH;
   const side = 2 * radius + 1;
-  const halfSteps = Array.from({ length: 4 * side }, (_, step) => splineTap(() => 1, step / 2));
+  const halfSteps = splineTaps(() => 1, 2 * side, 0.5);
   const tap = (index: number, pixel: number, length: number): number =>
     halfSteps[Math.abs(2 * (index - radius - pixel) + length - 1)];
   const rows = new Float64Array(height * side);

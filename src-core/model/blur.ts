@@ -1,26 +1,44 @@
 import type { Picture } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { type BlurShape, blurWidth, measuredTaps, separableTaps } from './blur-taps.ts';
+import {
+  type BlurShape,
+  blurWidth,
+  measuredTaps,
+  responseOf,
+  type SeparableShape,
+  separableTaps,
+} from './blur-taps.ts';
 import type { Planes } from './planes.ts';
 
 /** H with the spline's prefilter folded in: it turns an image into the spline coefficients of its blurred self. */
 export interface Blur {
+  /** Equal for blurs that are the same. */
+  readonly key: string;
   /** Its standard deviation, in output pixels. */
   readonly width: number;
   apply(out: Pointer, image: Pointer): void;
   applyAdjoint(out: Pointer, coefficients: Pointer): void;
   /** |Ĥ|² at a pair of frequencies, in radians a pixel. */
   power(across: number, down: number): number;
+  /** The variance of the prior's own filter K, which is part of this blur. */
+  readonly softness: number;
 }
 
-export function createSeparableBlur(planes: Planes, taps: readonly number[], width: number): Blur {
+function createSeparableBlur(planes: Planes, shape: SeparableShape): Blur {
+  const taps = separableTaps(shape);
   const stored = planes.storeTaps(taps);
-  const response = (frequency: number): number =>
-    taps.reduce((sum, tap, k) => sum + (k ? 2 : 1) * tap * Math.cos(k * frequency), 0);
-  const gain = response(0) ** 2;
+  const gain = responseOf(taps, 0) ** 2;
   const apply = (out: Pointer, image: Pointer): void => planes.filter(out, image, stored);
-  const power = (across: number, down: number): number => ((response(across) * response(down)) / gain) ** 2;
-  return { width, apply, applyAdjoint: apply, power };
+  const power = (across: number, down: number): number =>
+    ((responseOf(taps, across) * responseOf(taps, down)) / gain) ** 2;
+  return {
+    key: JSON.stringify(shape),
+    width: blurWidth(shape),
+    softness: shape.softness ?? 0,
+    apply,
+    applyAdjoint: apply,
+    power,
+  };
 }
 
 function createMeasuredBlur(planes: Planes, picture: Picture, width: number): Blur {
@@ -30,7 +48,9 @@ function createMeasuredBlur(planes: Planes, picture: Picture, width: number): Bl
   const rest = [...planes.shape, +planes.periodic, heap.store(taps), radius, workspace.row];
   const blankRow = heap.allocate(planes.grid.width + 4 * radius + 8) + 8 * radius;
   return {
+    key: taps.join(),
     width,
+    softness: 0,
     apply: (out: Pointer, image: Pointer): void => {
       planes.zero(out);
       kernels.convolve(planes.at(out), planes.at(image), ...rest);
@@ -49,6 +69,6 @@ function createMeasuredBlur(planes: Planes, picture: Picture, width: number): Bl
 
 export function createBlur(planes: Planes, shape: BlurShape): Blur {
   return shape.kind === 'separable'
-    ? createSeparableBlur(planes, separableTaps(shape), blurWidth(shape))
+    ? createSeparableBlur(planes, shape)
     : createMeasuredBlur(planes, shape.picture, blurWidth(shape));
 }

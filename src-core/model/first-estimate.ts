@@ -5,8 +5,8 @@ const WIDEST_GAP = 64;
 /** What each wider average counts for, beside the one before it. It matters only where that one has no data. */
 const FALLBACK_WEIGHT = 0.01;
 
-/** Sets the mean to the local average of the frames' pixels, reaching further wherever there are none. */
-export function averageIntoMean({ planes, measurements, channel, mean }: Posterior): void {
+/** out = the local average of the frames' pixels, reaching further wherever there are none. */
+export function averageFrames({ planes, measurements, channel }: Posterior, out: Pointer): void {
   const blend = (sum: Pointer, start: Pointer, spare: Pointer): void => {
     let [from, into] = [start, spare];
     for (let gap = 1, weight = 1; gap <= WIDEST_GAP; gap *= 2, weight *= FALLBACK_WEIGHT) {
@@ -20,6 +20,6 @@ export function averageIntoMean({ planes, measurements, channel, mean }: Posteri
     blend(values, raw, spare);
     measurements.density(raw);
     blend(weights, raw, spare);
-    planes.divide(mean, values, weights);
+    planes.divide(out, values, weights);
   });
 }

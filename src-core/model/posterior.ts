@@ -4,6 +4,7 @@ import { solveByConjugateGradients } from '../sampling/conjugate-gradients.ts';
 import type { Gaussian } from '../sampling/gaussian.ts';
 import { createRandom, type Random } from '../sampling/random.ts';
 import type { Blur } from './blur.ts';
+import { softnessTaps } from './blur-taps.ts';
 import type { Measurements } from './measurements.ts';
 import type { Planes } from './planes.ts';
 import { type Precisions, Preconditioner } from './preconditioner.ts';
@@ -119,9 +120,20 @@ export class Posterior {
   drawDeviation(out: Pointer, random: Random, limits: SolveLimits): void {
     this.planes.borrow(1, ([residual]) => {
       this.drawPerturbation(residual, random);
-      this.planes.zero(out);
-      solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
+      this.solve(out, residual, limits);
     });
+  }
+
+  /** out = Q⁻¹ r. It overwrites r. */
+  solve(out: Pointer, residual: Pointer, limits: SolveLimits): void {
+    this.planes.zero(out);
+    solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
+  }
+
+  /** out = K x: the image that the unknowns stand for. */
+  toImage(out: Pointer, unknowns: Pointer): void {
+    const { planes } = this;
+    planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(softnessTaps(this.blur.softness))));
   }
 
   /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */

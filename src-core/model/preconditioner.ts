@@ -11,12 +11,21 @@ export interface Precisions {
 }
 
 const T = (globalThis as any).process.env;
-const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
+const GAPS: readonly number[] = (T.GAPS ?? '1,1,2,4,8,16,32').split(',').map(Number);
 /** A few pixels of scarce data, such as a border's, are not worth more bands. */
 const SCARCE_SHARE = 0.02;
 const SURVEY_STEP = 6;
 
-const tableCache = new WeakMap<object, Map<number, LocalTables>>();
+/** Every tile has the same blur, so the tables for the latest one serve them all. */
+let cache = { key: '', byBands: new Map<number, LocalTables>() };
+
+function tablesFor(blur: Blur, order: number, gaps: readonly number[]): LocalTables {
+  const key = `${order} ${blur.key}`;
+  if (cache.key !== key) cache = { key, byBands: new Map() };
+  const tables = cache.byBands.get(gaps.length) ?? tabulateLocalSpectrum(blur, order, gaps);
+  cache.byBands.set(gaps.length, tables);
+  return tables;
+}
 
 /**
  * P⁻¹ = FᵀF, where F mixes ever smoother copies of an image with gains that differ from pixel to pixel. At each
@@ -40,9 +49,7 @@ export class Preconditioner {
     const reach = Math.max(+(T.RB ?? 1.5) * blur.width, +(T.RP ?? 1) * this.smoothingLength(density, precisions));
     const needed = GAPS.findIndex((gap, band) => band > 0 && gap >= reach);
     this.gaps = GAPS.slice(0, needed < 0 ? GAPS.length : needed + 1);
-    const cached = tableCache.get(blur) ?? new Map<number, LocalTables>();
-    this.tables = cached.get(this.gaps.length) ?? tabulateLocalSpectrum(blur, this.prior.order, this.gaps);
-    tableCache.set(blur, cached.set(this.gaps.length, this.tables));
+    this.tables = tablesFor(blur, this.prior.order, this.gaps);
     this.lookUp(this.gains, this.tables.gains, density, precisions);
   }
 

@@ -7,8 +7,9 @@ const T = (globalThis as any).process.env;
 export interface Effort {
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
   readonly probePixels: number;
-  /** Trials of the blur. */
-  readonly blurTrials: number;
+  /** Trials of the blur, and how many of the first ones also correct the frames. */
+  readonly trials: number;
+  readonly refits: number;
   /** Rounds of the warm-up, for the guiding channel and for each of the others. */
   readonly rounds: number;
   readonly chromaRounds: number;
@@ -23,7 +24,8 @@ export interface Effort {
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
     probePixels: 50_000,
-    blurTrials: 4,
+    trials: 3,
+    refits: 1,
     rounds: 5,
     chromaRounds: 3,
     meanSteps: 2,
@@ -33,7 +35,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   },
   balanced: {
     probePixels: +(T.PP ?? 110_000),
-    blurTrials: +(T.BT ?? 6),
+    trials: +(T.BT ?? 4),
+    refits: +(T.RF ?? 2),
     rounds: +(T.R ?? 8),
     chromaRounds: 4,
     meanSteps: +(T.MS ?? 3),
@@ -43,7 +46,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   },
   thorough: {
     probePixels: 400_000,
-    blurTrials: 9,
+    trials: 8,
+    refits: 5,
     rounds: 16,
     chromaRounds: 8,
     meanSteps: 6,

@@ -77,7 +77,7 @@ export class Preparation {
       const warmUp = await ChannelWarmUp.begin(leaders, scene, settings, channel);
       this.channels.push(warmUp);
       for (let round = 1; round <= count; round++) {
-        await warmUp.step(steps, round === count);
+        await warmUp.step(steps, round === count ? 'disagreement' : undefined);
         yield { stage: 'warming up', share: ++done / total };
       }
       this.warmUps.push(await warmUp.settle(steps.meanError));

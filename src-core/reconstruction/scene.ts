@@ -3,7 +3,7 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
 import { surveyValues } from '../image/survey.ts';
-import type { BlurShape } from '../model/blur-taps.ts';
+import type { BlurShape, SeparableShape } from '../model/blur-taps.ts';
 import type { Exposure, Units } from '../model/exposure.ts';
 import type { PriorKind } from '../model/prior.ts';
 import { type ColourPlan, planColours } from './colours.ts';
@@ -24,6 +24,8 @@ export interface Scene {
   readonly scale: number;
   readonly colours: ColourPlan;
   readonly blur: BlurShape;
+  /** The standard deviation of the optics' variance, in output pixels². Zero for a blur that was given. */
+  readonly blurDoubt: number;
   readonly prior: PriorKind;
   readonly periodic: boolean;
   /** Whether Q is block diagonal in the Fourier basis, and those blocks are worth building. */
@@ -31,8 +33,8 @@ export interface Scene {
   readonly seed: number;
 }
 
-/** Where `auto` starts, in frame pixels: the blur of sharp optics. */
-export const USUAL_BLUR = 0.35;
+/** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
+const USUAL_BLUR = 0.35;
 const SURVEY_SIZE = 20_000;
 /** Float32 cannot follow a fit much closer than this share of the scene's contrast. */
 const LEAST_NOISE = 3e-4;
@@ -60,7 +62,7 @@ function measureUnits(frames: readonly Frame[], region: Rectangle): Pick<Scene, 
   };
 }
 
-export function opticalBlur(sigma: number, scale: number): BlurShape {
+export function opticalBlur(sigma: number, scale: number): SeparableShape {
   return { kind: 'separable', sigma: sigma * scale, pixel: scale };
 }
 
@@ -97,6 +99,7 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     scale: settings.scale,
     colours: planColours(frames[0]),
     blur: blurOf(job),
+    blurDoubt: 0,
     prior: settings.prior,
     periodic: settings.boundary === 'periodic',
     fourier,

@@ -124,7 +124,7 @@ export const settingsSchema = z.strictObject({
   perturbEvery: z
     .union([whole(1, 1e9), oneOf(['once', 'never'])], { error: 'must be a whole number from 1, once or never' })
     .default(1)
-    .describe('Draw that noise anew every so many sweeps, once, or never. Only 1 is exact.'),
+    .describe('Add that noise only every so many sweeps, once, or never. Only 1 is exact.'),
   samples: whole(1, 1e7).optional().describe('Sweeps to keep, over all chains. The preset chooses by default.'),
   burnIn: whole(0, 1e7).optional().describe('Sweeps to drop at the start of each chain.'),
   chains: whole(1, 64).optional().describe('Independent chains. Several let the diagnostics compare them.'),

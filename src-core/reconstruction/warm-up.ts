@@ -48,19 +48,22 @@ export class ChannelWarmUp {
     };
   }
 
-  async step({ meanSteps, drawSteps }: Pick<Effort, 'meanSteps' | 'drawSteps'>, last: boolean = false): Promise<void> {
+  async step(
+    { meanSteps, drawSteps }: Pick<Effort, 'meanSteps' | 'drawSteps'>,
+    survey?: Round['survey'],
+  ): Promise<void> {
     const { channel, scene, precisions } = this;
     // Chroma takes the weights of its luminance. A mosaic's colours are other pixels, and need their own.
     const ownsPixels = channel === 0 || scene.colours.readings.length > 1;
     const weighing = ownsPixels && this.settings.outliers === 'on' ? this.rule : null;
     const adapt = channel === 0 && scene.prior === 'adaptive' && this.rounds.length >= FIRST_ADAPTING_ROUND;
     const head = this.rounds.length === 0 ? 1 : 0;
-    const round = { precisions, meanSteps: meanSteps + head, drawSteps: drawSteps + head, weighing, adapt, last };
+    const round = { precisions, meanSteps: meanSteps + head, drawSteps: drawSteps + head, weighing, adapt, survey };
     const totals = addUp(await this.group.call('round', channel, round));
     const next = this.hyperparameters.maximise(precisions, totals);
     // New weights make the old mean look too smooth, so go only halfway from the γx that keeps the prior's strength.
     const kept = (precisions.image * typicalWeight(this.totals)) / typicalWeight(totals);
-    this.precisions = adapt ? { ...next, image: Math.sqrt(next.image * kept) } : next;
+    this.precisions = adapt ? { ...next, image: next.image ** +(T.DP ?? 1) * kept ** (1 - +(T.DP ?? 1)) } : next;
     if (totals.changes) this.changeVariance = changeVarianceOf(totals.changes);
     this.totals = totals;
     this.rounds.push(round);

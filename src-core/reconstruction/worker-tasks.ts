@@ -19,7 +19,7 @@ import type { TileArea } from './tiling.ts';
 /** The methods of a resident tile that its group may call. */
 export type TileMethods = Pick<
   Tile,
-  'begin' | 'round' | 'settle' | 'weighFrames' | 'setExposures' | 'weighBlur' | 'setBlur' | 'smoothingLength'
+  'begin' | 'round' | 'settle' | 'weighFrames' | 'setExposures' | 'setBlur' | 'smoothingLength'
 >;
 
 export interface WorkerTasks extends RegistrationTasks {
@@ -91,7 +91,9 @@ export function createWorkerTasks(): WorkerTasks {
       }),
     explainFrame(area, exposure, mean, rule, out) {
       const exposures = [...new Set([scene.reference, exposure])].map((index) => scene.exposures[index]);
-      passing({ ...scene, exposures, reference: 0, fourier: false }, area, (tile) =>
+      // The finished picture already holds the prior's filter.
+      const blur = { ...scene.blur, softness: 0 };
+      passing({ ...scene, exposures, blur, reference: 0, fourier: false }, area, (tile) =>
         explainExposure(tile, exposures.length - 1, mean, rule, out),
       );
     },

@@ -1,10 +1,11 @@
 import type { Rectangle } from '../../image/picture.ts';
 import type { Pointer } from '../../kernels/heap.ts';
+import { averageFrames } from '../../model/first-estimate.ts';
 import type { Misfit } from '../../model/measurements.ts';
 import type { Posterior } from '../../model/posterior.ts';
 import type { Precisions } from '../../model/preconditioner.ts';
 import { createRandom } from '../../sampling/random.ts';
-import { createSampler, type Sampler } from '../../sampling/samplers.ts';
+import { createSampler, isExact, type Sampler } from '../../sampling/samplers.ts';
 import type { SamplingPlan } from '../effort.ts';
 
 /** What γ's next draw needs from one tile's core. Those of several tiles add up. */
@@ -48,7 +49,10 @@ export class Chain {
   private readonly counts: [number, number] = [0, 0];
   private readonly sampler: Sampler<Pointer>;
 
-  /** It starts from a posterior draw: from the mean alone, the first γx would leap. */
+  /**
+   * An exact chain starts from a posterior draw: from the mean alone, the first γx would leap. Any other starts from
+   * the frames' plain average, as in the paper, so that it gets no head start that hides its own faults.
+   */
   constructor(
     private readonly ground: ChainGround,
     private readonly plan: SamplingPlan,
@@ -59,6 +63,11 @@ export class Chain {
     [this.state, this.sum, ...this.squares] = [planes.create(), planes.create(), planes.create(), planes.create()];
     this.sampler = createSampler(plan, planes);
     posterior.precisions = precisions;
+    if (!isExact(plan)) {
+      averageFrames(posterior, this.state);
+      planes.combine(this.state, 1, this.state, -1, posterior.mean);
+      return;
+    }
     posterior.drawDeviation(this.state, this.randomAt(0), { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
   }
 
@@ -79,8 +88,11 @@ export class Chain {
     });
     if (!burningIn) {
       const half = (sweep + this.index) % 2;
-      planes.combine(this.sum, 1, this.sum, 1, this.state);
-      planes.multiplyAdd(this.squares[half], this.state, this.state);
+      planes.borrow(1, ([image]) => {
+        posterior.toImage(image, this.state);
+        planes.combine(this.sum, 1, this.sum, 1, image);
+        planes.multiplyAdd(this.squares[half], image, image);
+      });
       this.counts[half]++;
     }
     return { directions, accepted: Number(accepted) };

@@ -13,11 +13,12 @@ export function drawCore(tile: Tile, index: number): Picture {
   const { planes, scene } = tile;
   const { local } = shownPart(tile);
   const channels = tile.posteriors.map((posterior, channel) =>
-    planes.borrow(1, ([draw]) => {
+    planes.borrow(2, ([draw, image]) => {
       const random = createRandom(scene.seed, DISPLAY_STREAM, channel, index);
       posterior.drawDeviation(draw, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
       planes.combine(draw, 1, draw, 1, posterior.mean);
-      return planes.read(draw, local);
+      posterior.toImage(image, draw);
+      return planes.read(image, local);
     }),
   );
   const { width, height } = local;

@@ -60,7 +60,7 @@ export function momentsOf(
       variance: planes.read(variance, area),
       squaredError,
     });
-    planes.copy(mean, posterior.mean);
+    posterior.toImage(mean, posterior.mean);
     posterior.localDeviation(model);
     planes.multiply(model, model, model);
     if (draws === 0) {

@@ -62,6 +62,8 @@ export function publish(
   );
   const squaredShares = colours.toOutput.map((shares) => shares.map((share) => share ** 2));
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
+  const blurVariance = tile.planes.read(tile.blurVariance, local);
+  for (let i = 0; i < blurVariance.length; i++) variances[0][i] += blurVariance[i];
   mixInto(outputs.mean, region, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
   mixInto(outputs.std, region, variances, squaredShares, { level: 0, gain: units.unit, root: true });
   return { region, squaredError: moments[0].squaredError };

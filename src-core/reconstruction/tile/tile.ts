@@ -1,11 +1,12 @@
 import { compose, invert } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
+import type { Pointer } from '../../kernels/heap.ts';
 import type { Workspace } from '../../kernels/workspace.ts';
 import { createBlur } from '../../model/blur.ts';
-import { type BlurEvidence, weighBlur } from '../../model/blur-evidence.ts';
+import { type BlurEvidence, blurSensitivity, weighBlur } from '../../model/blur-evidence.ts';
 import type { SeparableShape } from '../../model/blur-taps.ts';
 import type { Exposure } from '../../model/exposure.ts';
-import { averageIntoMean } from '../../model/first-estimate.ts';
+import { averageFrames } from '../../model/first-estimate.ts';
 import { createFourierBlocks } from '../../model/fourier-blocks.ts';
 import { type FrameEvidence, weighFrames } from '../../model/frame-evidence.ts';
 import { createGrid } from '../../model/grid.ts';
@@ -30,12 +31,12 @@ export interface Round {
   readonly weighing: WeighingRule | null;
   /** Whether to learn wx. */
   readonly adapt: boolean;
-  /** The last round also notes where the frames disagree. */
-  readonly last: boolean;
+  /** What else to look at: the evidence about the blur, or where the frames disagree. */
+  readonly survey?: 'blur' | 'disagreement';
 }
 
 /** Sums over a tile's core. Those of several tiles add up. */
-export interface Totals extends Misfit {
+export interface Totals extends Misfit, Partial<BlurEvidence> {
   readonly pixels: number;
   /** Σ wn (A e)²: times γn, the degrees of freedom that the data fixes. */
   readonly spent: number;
@@ -45,6 +46,9 @@ export interface Totals extends Misfit {
   readonly changes?: Float64Array;
 }
 
+/** In frame pixels. */
+const COARSE_DETAIL = 0.7;
+
 /** The model on one tile, with every channel's posterior. It lives on one worker. */
 export class Tile {
   readonly planes: Planes;
@@ -52,6 +56,8 @@ export class Tile {
   /** In the tile's own pixels. */
   readonly core: Rectangle;
   disagreement: Disagreement | null = null;
+  /** What the doubt about the blur adds to the first channel's variance. */
+  readonly blurVariance: Pointer;
   private readonly stale = new Set<Posterior>();
 
   constructor(
@@ -65,6 +71,7 @@ export class Tile {
     const prior = new Prior(planes, scene.prior);
     const blur = createBlur(planes, scene.blur);
     this.planes = planes;
+    this.blurVariance = planes.create();
     this.core = { ...core, x: core.x - domain.x, y: core.y - domain.y };
     this.posteriors = scene.colours.readings.flatMap((reading, index) => {
       const seed = createRandom(scene.seed, index).bits();
@@ -91,14 +98,25 @@ export class Tile {
     const posterior = this.prepared(channel, round.precisions);
     posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
     posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
-    const misfit = round.weighing ? this.reweigh(posterior, round.weighing, round.last) : this.misfit(channel);
+    const misfit = round.weighing
+      ? this.reweigh(posterior, round.weighing, round.survey === 'disagreement')
+      : this.misfit(channel);
+    const evidence = round.survey === 'blur' ? weighBlur(posterior, this.core, COARSE_DETAIL * this.scene.scale) : {};
     if (round.adapt) posterior.prior.adapt(posterior.mean, posterior.deviation);
-    return this.totals(posterior, misfit);
+    return { ...this.totals(posterior, misfit), ...evidence };
   }
 
   /** With the weights frozen, solves for the mean to a mean square error of `meanError` posterior deviations. */
   settle(channel: number, precisions: Precisions, meanError: number): void {
-    this.prepared(channel, precisions).improveMean({ maxSteps: 200, tolerance: meanError * this.planes.dimension });
+    const posterior = this.prepared(channel, precisions);
+    posterior.improveMean({ maxSteps: 200, tolerance: meanError * this.planes.dimension });
+    if (channel > 0 || this.scene.blurDoubt === 0) return;
+    this.planes.borrow(2, ([sensitivity, shift]) => {
+      blurSensitivity(posterior, sensitivity);
+      posterior.toImage(shift, sensitivity);
+      this.planes.combine(shift, this.scene.blurDoubt, shift, 0, shift);
+      this.planes.multiply(this.blurVariance, shift, shift);
+    });
   }
 
   misfit(channel: number): Misfit {
@@ -118,10 +136,6 @@ export class Tile {
     this.reweigh(this.posteriors[0], rule, false);
   }
 
-  weighBlur(shape: SeparableShape): BlurEvidence {
-    return weighBlur(this.posteriors[0], shape, this.core);
-  }
-
   setBlur(shape: SeparableShape): void {
     this.posteriors[0].blur = createBlur(this.planes, shape);
   }
@@ -138,7 +152,7 @@ export class Tile {
       else guide.withCoefficients(guide.mean, (spline) => measurements.load(this.scene.exposures, spline));
       measurements.trustAll();
     }
-    averageIntoMean(posterior);
+    averageFrames(posterior, posterior.mean);
     this.stale.add(posterior);
   }
 
