@@ -46,6 +46,7 @@ fileAssociations:
     mimeType: application/x-resolvent
     role: Editor
 
+# Each system's list of files names package.json, since a list of exclusions alone would take in the whole checkout.
 win:
   target: [{ target: nsis, arch: x64 }]
   files:

@@ -34,19 +34,24 @@ async function stacksIn(folder: string, notStacks: readonly string[]): Promise<s
 }
 
 /**
- * Each folder, readable file and project within a single input; or, of several inputs, each one. `notStacks` are the
+ * Each folder, readable file and project within a single folder; otherwise each input. `notStacks` are the
  * results and calibration files, which may lie among the stacks.
  */
 export async function listBatchStacks(inputs: readonly string[], notStacks: readonly string[]): Promise<BatchStack[]> {
-  const paths = inputs.length === 1 && !isProjectPath(inputs[0]) ? await stacksIn(inputs[0], notStacks) : inputs;
-  // A name must not depend on which other stacks there are, or a later run would take one stack's results for
-  // another's. So a file keeps its extension.
-  const stacks = paths.map((input) => ({ input, name: basename(resolve(input)) }));
-  const seen = new Map<string, string>();
-  for (const { input, name } of stacks) {
-    const twin = seen.get(name.toLowerCase());
-    if (twin) throw new InputError(`${twin} and ${input} would share a folder of results: rename one of them.`);
-    seen.set(name.toLowerCase(), input);
-  }
-  return stacks;
+  const isFile = (await stat(inputs[0]).catch(() => undefined))?.isFile();
+  const paths = inputs.length === 1 && !isFile ? await stacksIn(inputs[0], notStacks) : inputs;
+  // A file keeps its extension, so that moon.avi and moon.ser get a folder each whether or not both are there yet.
+  const areDistinct = (names: string[]): boolean =>
+    new Set(names.map((name) => name.toLowerCase())).size === names.length;
+  const own = paths.map((path) => basename(resolve(path)));
+  const withParents = paths.map((path, index) => `${basename(resolve(path, '..'))}-${own[index]}`);
+  const names = [own, withParents].find(areDistinct);
+  if (!names) throw new InputError('Two of the stacks have one name, and would share a folder of results: rename one.');
+  return Promise.all(
+    paths.map(async (path, index) => {
+      // This is how `simulate` lays a stack out, with the true image beside the frames.
+      const frames = join(path, 'frames');
+      return { input: (await isFolder(frames)) ? frames : path, name: names[index] };
+    }),
+  );
 }

@@ -27,6 +27,8 @@ const STAGE_NAMES: Readonly<Record<Stage, string>> = {
   tiles: 'Sampling tiles',
   writing: 'Writing',
 };
+/** The steps of these stages are nothing that a user could count. */
+const UNCOUNTED: readonly Stage[] = ['learning', 'warming up'];
 const BAR_CELLS = 24;
 const BAR_INTERVAL_MS = 80;
 const LINE_INTERVAL_MS = 5000;
@@ -56,7 +58,7 @@ export function createProgress(options: ProgressOptions = {}): ProgressDisplay {
 
     const secondsLeft = (((time - origin.time) / 1000) * (1 - share)) / (share - origin.share);
     const left = share > origin.share && share < 1 ? `${formatDuration(secondsLeft)} left` : '';
-    const steps = total > 1 ? ` ${done} of ${total}` : '';
+    const steps = total > 1 && !UNCOUNTED.includes(stage) ? ` ${done} of ${total}` : '';
     const text = `${label ? `${printable(label)}: ` : ''}${STAGE_NAMES[stage]}${steps}${left && `, ${left}`}`;
     if (isTerminal) stream.write(CLEAR_LINE + `${bar(share)} ${text}`.slice(0, (stream.columns || 80) - 1));
     else stream.write(`${text}\n`);

@@ -33,7 +33,7 @@ export async function reconstructFiles(
     const reading = secondsSince(start);
     const sampled = await reconstructStack(stack, settings, { pool, choices, signal, onEvent: progress.onEvent });
     const result = completeReport(sampled, { reading });
-    progress.update({ stage: 'writing', done: 0, total: 1 });
+    progress.update({ stage: 'writing', done: 0, total: 1, fraction: 1 });
     await writeResults(out, result, { stack, force });
     return result.report;
   } finally {

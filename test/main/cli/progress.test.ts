@@ -17,7 +17,7 @@ function record(isTTY, steps, options = {}) {
 
 const STEPS = [
   [0, { stage: 'reading', done: 0, total: 4 }],
-  [30, { stage: 'learning', done: 0, total: 1, fraction: 0 }],
+  [30, { stage: 'learning', done: 0, total: 100, fraction: 0 }],
   [40, { stage: 'sampling', done: 1, total: 50, fraction: 0.1 }],
   [41, { stage: 'sampling', done: 2, total: 50, fraction: 0.11 }],
   [105, { stage: 'sampling', done: 40, total: 50, fraction: 0.75 }],
