@@ -68,10 +68,11 @@ export function deviationError(draws: number): number {
 /** Silent unless the acceptance is below one half by more than chance would explain. */
 export function acceptanceWarning(acceptance: number, samples: number): string | null {
   if (!(acceptance + 0.5 / Math.sqrt(samples) < 0.5)) return null;
-  return (
-    `Only ${Math.round(100 * acceptance)}% of the proposed draws were accepted, so the uncertainty rests on few of ` +
-    'them. Allow more directions, or leave their number automatic.'
-  );
+  const finding =
+    acceptance > 0
+      ? `Only ${Math.max(1, Math.round(100 * acceptance))}% of the proposed draws were accepted, so the uncertainty rests on few of them`
+      : 'No proposed draw was accepted, so the uncertainty rests on the starting point alone';
+  return `${finding}. Allow more directions, or leave their number automatic.`;
 }
 
 /**
@@ -80,11 +81,14 @@ export function acceptanceWarning(acceptance: number, samples: number): string |
  */
 export function settlingWarning(name: string, { mean, std, rHat }: ChainSummary, samples: number): string | null {
   if (rHat === null) return null;
-  const wanders = samples >= 20 && std > 0.05 * Math.abs(mean) && rHat > 1.2;
-  if (!wanders && !(samples >= 200 && rHat > 1.3)) return null;
+  const matters = std > 0.05 * Math.abs(mean);
+  if (!(matters ? samples >= 20 && rHat > 1.2 : samples >= 150 && rHat > 1.3)) return null;
+  const advice = matters
+    ? 'Run a longer burn-in and more samples.'
+    : 'It varies by under 5% of its value; run more samples if that much matters.';
   return (
     `The estimate of ${name} has not settled: different stretches of the run disagree (R̂ = ${rHat.toFixed(2)}, ` +
-    'where 1 is ideal). Run a longer burn-in and more samples.'
+    `where 1 is ideal). ${advice}`
   );
 }
 

@@ -74,4 +74,13 @@ describe('mixing warnings', () => {
       expect.stringContaining('γx) has not settled'),
     ]);
   });
+
+  it('mention a slight drift only in a long run', () => {
+    const warningsAfter = (samples) => {
+      const gammaX = summariseChains([Array.from({ length: samples }, (_, sweep) => 1 + (0.05 * sweep) / samples)]);
+      return mixingWarnings({ gammaN: healthy(1000), gammaX, acceptance: 0.9, samples });
+    };
+    expect(warningsAfter(64)).toEqual([]);
+    expect(warningsAfter(150)).toEqual([expect.stringContaining('varies by under 5%')]);
+  });
 });
