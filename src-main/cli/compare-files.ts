@@ -31,11 +31,17 @@ async function jobToCompare(inputs: readonly string[], options: CompareOptions):
   }
   const misplaced = FOR_FILES.find((name) => name in options);
   if (misplaced) throw new InputError(`${flagOf(misplaced)} needs frames to work on: name an input.`);
-  return { inputs, settings: settingsFromOptions(options, PAPER_MODEL) };
+  const settings = settingsFromOptions(options, PAPER_MODEL);
+  if (settings.scale !== PAPER_MODEL.scale) {
+    throw new InputError(`The paper's problem has scale ${PAPER_MODEL.scale}: name an input to use another --scale.`);
+  }
+  return { inputs, settings };
 }
 
 function withLongChain(settings: Settings): Settings {
-  const { chains = 1, burnIn = SWEEPS, maxSeconds, targetError } = settings;
+  const { chains = 1, maxSeconds, targetError } = settings;
+  // A long burn-in would use up a time limit.
+  const burnIn = settings.burnIn ?? (maxSeconds ? undefined : SWEEPS);
   const samples = settings.samples ?? (maxSeconds || targetError ? undefined : SWEEPS);
   return { ...settings, chains, burnIn, samples };
 }

@@ -14,11 +14,11 @@ h1 { font-size: 26px; margin: 0; overflow-wrap: anywhere; }
 h2 { font-size: 19px; margin: 40px 0 4px; }
 p, li { max-width: 95ch; color: var(--soft); margin: 4px 0 12px; }
 .wide { overflow-x: auto; }
-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-th, td { padding: 5px 8px; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--rule); }
+table { border-collapse: collapse; width: 100%; font-size: clamp(11px, 1.15vw, 15px); font-variant-numeric: tabular-nums; }
+th, td { padding: 5px 0.4em; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--rule); }
 thead th { vertical-align: top; }
 tbody th { text-align: left; font-weight: normal; color: var(--soft); }
-small { display: block; font-weight: normal; color: var(--soft); }
+small { display: block; white-space: normal; font-weight: normal; color: var(--soft); }
 .swatch { display: inline-block; width: 16px; height: 4px; margin-right: 6px; vertical-align: middle; background: var(--series); }
 .pictures { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(150px, 420px); gap: 8px; }
 .pictures figcaption { min-height: 3em; font-weight: 600; }
@@ -28,7 +28,8 @@ small { display: block; font-weight: normal; color: var(--soft); }
 figure { margin: 0; }
 .legend { display: flex; flex-wrap: wrap; gap: 4px 24px; margin: 12px 0; }
 .legend small { display: inline; margin-left: 6px; }
-.charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 480px), 1fr)); gap: 16px 32px; }
+.charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 420px), 1fr)); gap: 16px 32px; }
+.charts svg { max-width: 720px; }
 .charts figcaption { font-weight: 600; }
 svg text { fill: var(--soft); font-size: 11px; }
 svg .grid { stroke: var(--rule); }

@@ -97,7 +97,7 @@ function chainChart({ problem, outcomes }: Comparison, value: 'gammaN' | 'gammaX
     logarithmicX: by === 'seconds',
     lines,
     trueY: value === 'gammaN' ? problem.truth?.gammaN : undefined,
-    burnInX: by === 'sweep' ? outcomes[0].figures.burn_in : undefined,
+    burnInX: by === 'sweep' ? Math.max(...outcomes.map(({ figures }) => figures.burn_in)) : undefined,
   });
 }
 
@@ -108,7 +108,7 @@ function charts(comparison: Comparison): string {
     chainChart(comparison, 'gammaX', by),
   ]);
   return `<h2>Chains</h2>
-<p>Dashed lines mark the end of the burn-in${comparison.problem.truth ? ', and the true γn' : ''}. All samplers
+<p>Dashed lines mark the end of the longest burn-in${comparison.problem.truth ? ', and the true γn' : ''}. All samplers
 get the same random numbers, so the lines of those that solve in full lie on top of each other.</p>
 <div class="legend">${legend.join('')}</div><div class="charts">${drawn.join('\n')}</div>`;
 }

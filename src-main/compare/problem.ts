@@ -12,6 +12,7 @@ export interface Problem {
 }
 
 export const PAPER_MODEL: Partial<Settings> = {
+  scale: 2,
   psf: 'box:5',
   prior: 'laplacian',
   boundary: 'periodic',

@@ -83,6 +83,7 @@ test.each([
   ['--samplers gsgs:0', 'the number of directions'],
   ['--noise loud', '--noise must be a number'],
   [`${FRAMES} --noise 10`, 'give it no input'],
+  ['--scale 3', 'has scale 2'],
   ['--masks clouds', '--masks needs frames'],
 ])('%s gets status 2 and one sentence', async (words, named) => {
   const { status, stderr } = await compare(`${words} -o bad --quiet`);
