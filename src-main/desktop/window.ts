@@ -28,7 +28,12 @@ export function createWindow(): BrowserWindow {
       devTools: !app.isPackaged,
     },
   });
-  window.once('ready-to-show', () => window.show());
+  // Under Wayland a hidden window may never be painted, so the end of loading counts too.
+  const painted = new Promise<void>((resolve) => {
+    window.once('ready-to-show', () => resolve());
+    window.webContents.once('did-finish-load', () => resolve());
+  });
+  void painted.then(() => window.isDestroyed() || window.show());
   // The title names the document, which the main process knows.
   window.on('page-title-updated', (event) => event.preventDefault());
   return window;

@@ -44,16 +44,17 @@ function parseJson(bytes: Uint8Array, path: string): unknown {
   // Editors on Windows may save with a byte-order mark, which the decoder drops, or as UTF-16.
   const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
   try {
-    return JSON.parse(new TextDecoder(encoding).decode(bytes));
-  } catch {
-    throw new InputError(`${path} is not a Resolvent project: it is not valid JSON.`);
+    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+  } catch (error) {
+    throw new InputError(`${path} is not a Resolvent project: it is not valid JSON (${(error as Error).message}).`);
   }
 }
 
 export function parseProject(bytes: Uint8Array, path: string): StoredProject {
   const json = parseJson(bytes, path);
   const { data: head } = header.safeParse(json);
-  if (!head) throw new InputError(`${path} is not a Resolvent project.`);
+  if (!head)
+    throw new InputError(`${path} is not a Resolvent project: it lacks "application": "resolvent" or a format number.`);
   if (head.format > PROJECT_FORMAT) {
     throw new InputError(
       `${path} was saved by a newer Resolvent (format ${head.format}; this one reads up to ${PROJECT_FORMAT}), so update to open it.`,
