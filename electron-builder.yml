@@ -50,6 +50,7 @@ fileAssociations:
 win:
   target: [{ target: nsis, arch: x64 }]
   files:
+    - package.json
     - "!node_modules/@img/sharp-!(win32-${arch})/**"
 
 nsis:
@@ -63,6 +64,7 @@ mac:
   category: public.app-category.photography
   darkModeSupport: true
   files:
+    - package.json
     - "!node_modules/@img/sharp-!(darwin-${arch}|libvips-darwin-${arch})/**"
   extendInfo:
     # Lets frames be dropped on the dock's icon, without claiming their file types.
@@ -82,6 +84,7 @@ linux:
   maintainer: The Resolvent authors
   # Native sharp crashes in Electron on Linux.
   files:
+    - package.json
     - "!node_modules/@img/sharp-!(wasm32)/**"
 
 appImage:
