@@ -5,6 +5,7 @@ import { jobFromArguments } from './job.ts';
 import { printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { addSettingOptions } from './setting-options.ts';
+import { leftOutLines } from './summary.ts';
 import { counted, printable } from './terminal-text.ts';
 
 interface FrameFacts extends Pick<Frame, 'name' | 'number' | 'width' | 'height' | 'channels' | 'bits'> {
@@ -51,10 +52,7 @@ function describe({ name, frames, leftOut, metadata }: Stack): string[] {
       ]),
   ];
   const widths = rows[0].slice(0, -1).map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const reasons = [...new Set(leftOut.map(({ reason }) => reason))].map((reason) => {
-    const [first, ...others] = leftOut.filter((frame) => frame.reason === reason);
-    return `Left out ${first.name}${others.length > 0 ? ` and ${others.length} more like it` : ''}: ${reason}`;
-  });
+  const reasons = leftOutLines(leftOut);
   return [
     `${name}: ${counted(frames.length, 'frame')} of ${width}×${height} pixels, ${bits}-bit ${kind}.`,
     ...(metadata.pixelSize ? [`A pixel is ${metadata.pixelSize.map(figure).join(' × ')} µm.`] : []),

@@ -19,19 +19,25 @@ export interface FileBatch {
   add(path: string, content: FileContent): Promise<void>;
 }
 
-async function writeDraft(draft: string, content: FileContent): Promise<void> {
+async function writeDraft(draft: string, content: FileContent, signal?: AbortSignal): Promise<void> {
   const file = await open(draft, 'wx');
   try {
     const pieces = typeof content === 'string' || content instanceof Uint8Array ? [content] : content;
-    for await (const piece of pieces) await file.writeFile(piece);
+    for await (const piece of pieces) {
+      signal?.throwIfAborted();
+      await file.writeFile(piece);
+    }
     await file.datasync();
   } finally {
     await file.close();
   }
 }
 
-/** If `write` or the disk fails, no file is touched. Otherwise the files appear in the order that they were added. */
-export async function writeTogether(write: (batch: FileBatch) => Promise<unknown>): Promise<void> {
+/** A failure or an abort touches no file. Otherwise the files appear in the order that they were added. */
+export async function writeTogether(
+  write: (batch: FileBatch) => Promise<unknown>,
+  signal?: AbortSignal,
+): Promise<void> {
   const added: { path: string; draft: string }[] = [];
   const writing: Promise<void>[] = [];
   const naming = <Output>(path: string, work: Promise<Output>): Promise<Output> =>
@@ -47,7 +53,7 @@ export async function writeTogether(write: (batch: FileBatch) => Promise<unknown
     writing.push(
       naming(
         path,
-        folder.then(() => writeDraft(draft, content)),
+        folder.then(() => writeDraft(draft, content, signal)),
       ),
     );
     return writing[writing.length - 1];
@@ -55,6 +61,7 @@ export async function writeTogether(write: (batch: FileBatch) => Promise<unknown
   try {
     await write({ add });
     await allFinished(writing);
+    signal?.throwIfAborted();
     // Synchronous, so that a signal cannot be handled between one file and the next.
     for (const { path, draft } of added) {
       try {

@@ -87,7 +87,7 @@ export async function checkOutputFolder(folder: string, check: OutputCheck = {})
 export async function writeResults(
   folder: string,
   { mean, std, chains, report }: Result,
-  { stack, force = false }: { stack: Stack; force?: boolean },
+  { stack, force = false, signal }: { stack: Stack; force?: boolean; signal?: AbortSignal },
 ): Promise<void> {
   const started = performance.now();
   await checkNames(folder, { force });
@@ -107,5 +107,5 @@ export async function writeResults(
     const seconds = { ...report.seconds, writing: Math.round(performance.now() - started) / 1000 };
     const previews = { mean: scaling, std: { low: 0, high: top } };
     await add('report.json', `${JSON.stringify({ ...report, previews, seconds }, null, 2)}\n`);
-  });
+  }, signal);
 }

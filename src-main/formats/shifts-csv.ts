@@ -45,14 +45,14 @@ function findSeparator(lines: readonly string[]): string {
 }
 
 function readRows(text: string): Row[] {
-  const lines = text.split(/\r\n|\r|\n/);
+  const lines = text.replace(/[\uff01-\uff5e]/g, (fullWidth) => fullWidth.normalize('NFKC')).split(/\r\n|\r|\n/);
   const separator = /^"?sep=(.)"?$/i.exec(lines[0])?.[1] ?? findSeparator(lines);
   return lines
     .map((line, index) => ({
       line: index + 1,
       cells: splitCells(separator === ' ' ? line.replace(/^# +/, '#') : line, separator),
     }))
-    .filter(({ cells }) => cells.some(Boolean) && !/^sep=/i.test(cells[0]));
+    .filter(({ cells }) => cells.some(Boolean) && !/^(sep=|```)/i.test(cells[0]));
 }
 
 /** The columns whose heading names this axis. `dx` and `x shift (px)` are preferred to a bare `x`. */
@@ -79,7 +79,8 @@ function findTable(rows: readonly Row[], refuse: Refuse): { data: Row[]; columns
   if (top >= 0) {
     const columns = [...columnsOf('x', rows[top].cells), ...columnsOf('y', rows[top].cells)];
     if (columns.length > 2) refuse(`line ${rows[top].line} has more than one dx or dy column`);
-    return { data: withoutComments(rows.slice(top + 1), columns), columns, width: widthOf(rows[top]) };
+    const hasUnits = columns.every((at) => /^[[(]?(px|pix|pixels?)[)\]]?$/i.test(rows[top + 1]?.cells[at] ?? ''));
+    return { data: withoutComments(rows.slice(top + (hasUnits ? 2 : 1)), columns), columns, width: widthOf(rows[top]) };
   }
   const plain = withoutComments(rows, [0]);
   const first = plain.findIndex(({ cells }) => cells.some(isNumber));

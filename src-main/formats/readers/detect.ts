@@ -46,7 +46,8 @@ function formatOfBrands(head: Buffer): Format {
   const brands: string[] = head.toString('latin1', 8, head.readUInt32BE(0)).match(/.{4}/gs) ?? [];
   const has = (...wanted: string[]): boolean => wanted.some((brand) => brands.includes(brand));
   if (has('crx ')) throw new CameraRaw();
-  if (has('avif', 'avis')) return 'common';
+  if (has('avis')) return 'video';
+  if (has('avif')) return 'common';
   return has('heic', 'heix', 'heim', 'heis', 'mif1') ? 'heic' : 'video';
 }
 

@@ -154,10 +154,10 @@ export async function readShifts(path: string, selection: Selection): Promise<Ma
   }
   const rows = parseShiftTable(bytes, path);
   const byName = new Map(
-    rows.flatMap(({ labels, shift }) => labels.map((label) => [label.normalize(), shift] as const)),
+    rows.flatMap(({ labels, shift }) => labels.map((label) => [label.normalize('NFKC'), shift] as const)),
   );
   const named = selection.usable.flatMap(({ name, number }) => {
-    const shift = byName.get(name.normalize());
+    const shift = byName.get(name.normalize('NFKC'));
     return shift ? [[number, shift] as const] : [];
   });
   const shifts = new Map(named);

@@ -4,7 +4,7 @@ import { colourMapTable } from '../../../src-core/image/colour-map.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
 import type { OutputImage } from './output-image.ts';
 
-const SAMPLED_PIXELS = 20_000;
+const SAMPLED_PIXELS = 8000;
 /** A few uncovered pixels at the border must not use up the whole map. */
 const TOP_QUANTILE = 0.995;
 
@@ -67,22 +67,28 @@ function drawBar(width: number, top: number, table: Uint8Array): Uint8Array {
   return pixels;
 }
 
+function paintRow(std: Picture, start: number, levelsPerUnit: number, table: Uint8Array, colours: Uint8Array): void {
+  for (let pixel = start, to = 0; to < colours.length; pixel++, to += 3) {
+    const level = levelsPerUnit * deviationAt(std, pixel) + 0.5;
+    // A deviation that is not known counts as the largest.
+    const entry = 3 * (level < 255 ? level | 0 : 255);
+    colours[to] = table[entry];
+    colours[to + 1] = table[entry + 1];
+    colours[to + 2] = table[entry + 2];
+  }
+}
+
 export function colourMapImage(std: Picture, top: number, hasBar: boolean): OutputImage {
   const { width, height } = std;
   const table = colourMapTable();
   const bar = hasBar ? drawBar(width, top, table) : new Uint8Array(0);
   const rows = (first: number, count: number): Uint8Array => {
     const colours = new Uint8Array(count * width * 3);
-    const [start, end] = [first * width, Math.min(first + count, height) * width];
-    let to = 0;
-    for (let pixel = start; pixel < end; pixel++) {
-      const level = (255 * deviationAt(std, pixel)) / top + 0.5;
-      // A deviation that is not known counts as the largest.
-      const entry = 3 * (level < 255 ? level | 0 : 255);
-      colours[to++] = table[entry];
-      colours[to++] = table[entry + 1];
-      colours[to++] = table[entry + 2];
+    const inside = Math.max(0, Math.min(count, height - first));
+    for (let row = 0; row < inside; row++) {
+      paintRow(std, (first + row) * width, 255 / top, table, colours.subarray(row * width * 3, (row + 1) * width * 3));
     }
+    const to = inside * width * 3;
     const barStart = Math.max(0, first - height) * width * 3;
     colours.set(bar.subarray(barStart, barStart + colours.length - to), to);
     return colours;

@@ -2,7 +2,7 @@
 
 import { pipeline, Readable } from 'node:stream';
 import { constants, crc32, createDeflate, deflateSync } from 'node:zlib';
-import { type OutputImage, rowsInStrip } from './output-image.ts';
+import { bytesOf, type OutputImage, rowsInStrip } from './output-image.ts';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const [GREY, RGB] = [0, 2];
@@ -16,28 +16,34 @@ function longs(...values: number[]): Buffer {
 }
 
 function chunk(type: string, ...parts: Uint8Array[]): Buffer {
-  const body = Buffer.concat([Buffer.from(type, 'latin1'), ...parts]);
-  return Buffer.concat([longs(body.length - 4), body, longs(crc32(body))]);
+  const bytes = Buffer.concat([longs(0), Buffer.from(type, 'latin1'), ...parts, longs(0)]);
+  bytes.writeUInt32BE(bytes.length - 12);
+  bytes.writeUInt32BE(crc32(bytes.subarray(4, -4)), bytes.length - 4);
+  return bytes;
 }
 
 /** Each byte is stored as its difference from the same byte of the pixel to its left. */
+function filterRow(row: Uint8Array, pixelBytes: number, target: Uint8Array): void {
+  target.set(row.subarray(0, pixelBytes));
+  for (let at = pixelBytes; at < row.length; at++) target[at] = row[at] - row[at - pixelBytes];
+}
+
 function* filteredStrips(image: OutputImage): Generator<Uint8Array> {
   const { width, height, channels, bits } = image;
-  const rowLength = width * channels;
+  const pixelBytes = (channels * bits) / 8;
+  const rowBytes = width * pixelBytes;
   const step = rowsInStrip(image);
   for (let first = 0; first < height; first += step) {
     const rows = Math.min(step, height - first);
-    const levels = image.rows(first, rows);
-    const bytes = new Uint8Array(levels.byteLength + rows);
-    for (let start = 0, to = 0; start < levels.length; start += rowLength) {
-      bytes[to++] = FILTER_SUB;
-      for (let at = start; at < start + rowLength; at++) {
-        const left = at - start < channels ? 0 : levels[at - channels];
-        if (bits === 16) bytes[to++] = (levels[at] >> 8) - (left >> 8);
-        bytes[to++] = levels[at] - left;
-      }
+    const levels = bytesOf(image.rows(first, rows));
+    const bytes = bits === 16 ? Buffer.from(levels).swap16() : levels;
+    const filtered = new Uint8Array(rows * (rowBytes + 1));
+    for (let row = 0; row < rows; row++) {
+      const start = row * (rowBytes + 1);
+      filtered[start] = FILTER_SUB;
+      filterRow(bytes.subarray(row * rowBytes, (row + 1) * rowBytes), pixelBytes, filtered.subarray(start + 1));
     }
-    yield bytes;
+    yield filtered;
   }
 }
 

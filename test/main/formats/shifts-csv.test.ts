@@ -24,6 +24,7 @@ test.each([
   'Stage log; run 3, 2026,\n,\ndx,dy,\n0,0,\n,,\n\n0.5,-1.25,\n,,\n',
   'Shifts\n0,0\n0.5,-1.25\n',
   '# measured on 3 May\n# dx dy\n0 0\n0.5 -1.25\n',
+  'dx,dy\n(px),(px)\n０,０\n０．５,－１．２５\n',
   'dy,dx\n0,0\n-1.25,0.5\n',
   ',frame,X shift (px),Y shift (px),score\n0,"a, b.png",0,0,1\n1,#2,0.5,-1.25,0.9\n',
   'name,dx,dy\n#1,0,0\n#2,0.5,-1.25\n',

@@ -49,7 +49,7 @@ describe('exports, read by other programs', () => {
   const pictures = { 1: null, 3: null };
   const scalings = {};
   const floatsIn = (name) => new Float32Array(new Uint8Array(readFileSync(join(folder, name))).buffer);
-  let headers;
+  let headers = null;
 
   beforeAll(async () => {
     for (const channels of [1, 3])
@@ -232,6 +232,17 @@ describe('a folder of results', () => {
     await expect(checkOutputFolder(folder, { force: true })).rejects.toMatchObject(
       refusal(/std\.tif: a folder of that name/),
     );
+  });
+
+  test('stays as it was when the writing is aborted', async () => {
+    const folder = newFolder();
+    await writeResults(folder, resultOf(1), { stack: BYTES });
+    const before = contentsOf(folder);
+    const controller = new AbortController();
+    const writing = writeResults(folder, resultOf(0.5), { stack: BYTES, force: true, signal: controller.signal });
+    controller.abort(new Error('Ctrl-C'));
+    await expect(writing).rejects.toThrow('Ctrl-C');
+    expect(contentsOf(folder)).toEqual(before);
   });
 
   test('stays as it was when the disk fills up half way', async () => {

@@ -23,6 +23,21 @@ function chooseDecoding({ codec, pixelFormat }: VideoHeader): Decoding {
   return { pixelFormat: formats[isDeep ? 1 : 0], bits: isDeep ? 16 : 8, stride };
 }
 
+/** Some encoders store grey with its chroma one step off neutral, which parts the channels by up to this much. */
+const MOST_TINT = 4;
+
+/** Makes a frame exactly grey if its only colour is such a tint. */
+function removeTint(pixels: Uint8Array): void {
+  for (let at = 0; at < pixels.length; at += 3) {
+    if (Math.abs(pixels[at] - pixels[at + 1]) > MOST_TINT || Math.abs(pixels[at + 2] - pixels[at + 1]) > MOST_TINT)
+      return;
+  }
+  for (let at = 0; at < pixels.length; at += 3) {
+    const luma = (77 * pixels[at] + 150 * pixels[at + 1] + 29 * pixels[at + 2] + 128) >> 8;
+    pixels[at] = pixels[at + 1] = pixels[at + 2] = luma;
+  }
+}
+
 async function* readVideo(
   path: string,
   header: VideoHeader,
@@ -43,6 +58,7 @@ async function* readVideo(
   try {
     for await (const bytes of runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal })) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
+      if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       yield rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
       if (++next === indices.length) return;
     }

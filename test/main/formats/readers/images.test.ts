@@ -119,6 +119,16 @@ test('AVIF and HEIC', async () => {
     expect(largestError((await firstFrame(folder, name)).samples, wanted)).toBeLessThan(8);
 });
 
+test("a HEIC's rotation is applied", async () => {
+  // The encoder writes no rotation, so a property that can be spared is made into a quarter turn to the left.
+  const bytes = readFileSync(at('a.heic'));
+  bytes.write('irot\x01', bytes.indexOf('pixi'), 'latin1');
+  writeFileSync(at('turned.heic'), bytes);
+  const frame = await firstFrame(folder, 'turned.heic');
+  expect([frame.width, frame.height]).toEqual([64, 96]);
+  expect(largestError(frame.samples, convert('smooth-8.png', '-rotate', '-90', 'rgb:-'))).toBeLessThan(8);
+});
+
 test('a 10-bit HEIC keeps its depth', async () => {
   run(folder, 'heif-enc', '-q', '95', '-b', '10', '-o', 'deep.heic', 'smooth.png');
   const frame = await firstFrame(folder, 'deep.heic');

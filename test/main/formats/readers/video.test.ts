@@ -13,7 +13,7 @@ const smooth = (time) =>
     const [x, y] = [Math.floor(at / 3) % width, Math.floor(at / 3 / width)];
     return [40 + 3 * x + 5 * time, 200 - 4 * y, 60 + x + y][at % 3];
   });
-let ffmpeg;
+let ffmpeg = null;
 
 beforeAll(async () => {
   const require = createRequire(import.meta.url);
@@ -49,6 +49,15 @@ test('H.264 is converted with the colour matrix that it names', async () => {
   const options = '-vf scale=out_color_matrix=bt709 -colorspace bt709 -c:v libx264 -crf 2 -pix_fmt yuv444p';
   const { frames } = await open(encode('hd.mp4', 'rgb24', TIMES.map(smooth), options));
   expect(Math.max(...TIMES.map((time) => largestError(frames[time].samples, smooth(time))))).toBeLessThan(5);
+});
+
+test.each([
+  [127, 1],
+  [128, 1],
+  [124, 3],
+])('video whose chroma is %i throughout has %i channels', async (chroma, channels) => {
+  const planes = [...frameAt(0), ...new Array((width * height) / 2).fill(chroma)];
+  expect((await open(encode('tinted.avi', 'yuv420p', [planes], '-c:v rawvideo'))).frames[0].channels).toBe(channels);
 });
 
 test("a phone's rotation is applied", async () => {
