@@ -80,7 +80,7 @@ export async function stackFromEntries(
   const like = usable[0].source;
   const plan = planReading(name, usable.length, like, settings, frameMemoryLimit());
   const shifts = settings.shifts ? await readShifts(settings.shifts, selection) : undefined;
-  const measuredBlur = await readMeasuredBlur(settings.psf);
+  const measuredBlur = await readMeasuredBlur(settings);
   const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
   const side = { crop: plan.crop, signal: options.signal };
   const calibration = async (path: string | undefined, role: string): Promise<Frame[]> =>

@@ -173,13 +173,13 @@ export async function readShifts(path: string, selection: Selection): Promise<Ma
 }
 
 /** The blur that the psf setting names, in one channel that sums to 1. */
-export async function readMeasuredBlur(psf: string): Promise<Picture | undefined> {
+export async function readMeasuredBlur({ psf, channel, plane }: Settings): Promise<Picture | undefined> {
   const choice = parseBlur(psf);
   if (choice.kind !== 'file') return undefined;
   if (!(await stat(choice.path).catch(() => null))) {
     throw new InputError(`The blur ${psf} is not auto, gaussian:S, box:W or an image file that exists.`);
   }
-  const { width, height, channels, data } = await readPicture(choice.path);
+  const { width, height, channels, data } = await readPicture(choice.path, { channel, plane });
   const total = data.reduce((sum, value) => sum + (Number.isFinite(value) ? value : 0), 0);
   if (!(total > 0)) throw new InputError(`The blur in ${psf} is black; it must be a bright spot on a black ground.`);
   const blur = createPicture(width, height, 1);

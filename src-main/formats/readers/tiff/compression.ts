@@ -81,20 +81,24 @@ function decodeDeflate(input: Uint8Array, output: Uint8Array, largest: number): 
   }
 }
 
-/** The decoder allocates the window that a Zstandard frame asks for, so that is checked first (RFC 8878, 3.1.1.1). */
-function zstdWindow(frame: Buffer): number {
+/**
+ * The decoder allocates the window that a Zstandard frame asks for (RFC 8878, 3.1.1.1), often megabytes for one row.
+ * A frame cannot look further back than its own length, so its header is changed to ask for no more than that.
+ */
+function limitWindow(frame: Buffer, largest: number): void {
   const isSingleSegment = (frame[4] & 0x20) !== 0;
-  if (!isSingleSegment) return 2 ** (10 + (frame[5] >> 3));
-  const at = 5 + [0, 1, 2, 4][frame[4] & 3];
-  const size = 1 << (frame[4] >> 6);
-  return size === 8 ? Number(frame.readBigUInt64LE(at)) : frame.readUIntLE(at, size);
+  if (!isSingleSegment) {
+    frame[5] = Math.min(frame[5], Math.max(0, Math.ceil(Math.log2(largest)) - 9) << 3);
+    return;
+  }
+  const [at, size] = [5 + [0, 1, 2, 4][frame[4] & 3], 1 << (frame[4] >> 6)];
+  if ((size === 8 ? frame.readBigUInt64LE(at) : frame.readUIntLE(at, size)) > largest) throw new Unreadable(DAMAGED);
 }
 
 function decodeZstd(input: Uint8Array, output: Uint8Array, largest: number): number {
   let written = 0;
   try {
-    const window = zstdWindow(Buffer.from(input.buffer, input.byteOffset, input.length));
-    if (window > Math.max(2 * largest, 2 ** 27)) throw new Unreadable(DAMAGED);
+    limitWindow(Buffer.from(input.buffer, input.byteOffset, input.length), largest);
     new Decompress((part) => {
       if (written + part.length > largest) throw new Unreadable(DAMAGED);
       copy(part, output.subarray(written));

@@ -117,6 +117,11 @@ describe('samples', () => {
     );
   });
 
+  test.each(['1', '300'])('Zstandard in strips of %s rows', async (rows) => {
+    run(folder, 'tiffcp', '-c', 'zstd', '-r', rows, 'noise.tif', 'long.tif');
+    expect(readFileSync(at('noise.raw')).equals((await firstFrame(folder, 'long.tif')).samples)).toBe(true);
+  });
+
   test('an LZW strip long enough to fill and clear its table, with its bits in either order', async () => {
     for (const fill of ['msb2lsb', 'lsb2msb']) {
       run(folder, 'tiffcp', '-c', 'lzw', '-r', '300', '-f', fill, 'noise.tif', 'long.tif');
