@@ -14,8 +14,23 @@ export interface SeparableShape {
 
 export type BlurShape = SeparableShape | { readonly kind: 'measured'; readonly picture: Picture };
 
+/** A square pixel passes nothing at the frames' own sampling rate. A soft one, of the same variance, does. */
+export type PixelShape = 'square' | 'soft';
+
+/** `variance` is the optics', in frame pixels². A negative one narrows the sensor's pixel instead. */
+export function opticalBlur(variance: number, scale: number, shape: PixelShape = 'square'): SeparableShape {
+  const pixel = shape === 'soft' ? 1 : Math.max(1, scale * Math.sqrt(1 + 12 * Math.min(0, variance)));
+  const rest = variance * scale ** 2 + (scale ** 2 - pixel ** 2) / 12;
+  return { kind: 'separable', sigma: rest > 1e-9 ? Math.sqrt(rest) : 0, pixel };
+}
+
+/** The inverse of `opticalBlur`. */
+export function opticsVariance({ sigma, pixel }: SeparableShape, scale: number): number {
+  return (sigma ** 2 + (pixel ** 2 - scale ** 2) / 12) / scale ** 2;
+}
+
 /** The share of even the finest detail that K passes on each axis, since every real scene has some grain. */
-const GRAIN = +((globalThis as any).process.env.GR ?? 0.4);
+const GRAIN = 0.4;
 
 /** K, from the centre outwards: a sharp core, and a discrete Gaussian that holds the variance. */
 export function softnessTaps(softness: number): number[] {

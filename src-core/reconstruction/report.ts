@@ -1,4 +1,5 @@
 import { compose, toRows, translation } from '../image/homography.ts';
+import { opticsVariance } from '../model/blur-taps.ts';
 import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
 import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
 import { adviceFor } from './advice.ts';
@@ -24,7 +25,9 @@ export interface Outcome {
 export function blurSigmaOf({ settings }: Job, { blur, scale }: Scene): number | null {
   const choice = parseBlur(settings.psf);
   if (choice.kind === 'gaussian') return choice.sigma;
-  return choice.kind === 'auto' && blur.kind === 'separable' ? blur.sigma / scale : null;
+  return choice.kind === 'auto' && blur.kind === 'separable'
+    ? Math.sqrt(Math.max(0, opticsVariance(blur, scale)))
+    : null;
 }
 
 function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {

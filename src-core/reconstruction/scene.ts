@@ -3,7 +3,7 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
 import { surveyValues } from '../image/survey.ts';
-import type { BlurShape, SeparableShape } from '../model/blur-taps.ts';
+import { type BlurShape, opticalBlur } from '../model/blur-taps.ts';
 import type { Exposure, Units } from '../model/exposure.ts';
 import type { PriorKind } from '../model/prior.ts';
 import { type ColourPlan, planColours } from './colours.ts';
@@ -62,15 +62,11 @@ function measureUnits(frames: readonly Frame[], region: Rectangle): Pick<Scene, 
   };
 }
 
-export function opticalBlur(sigma: number, scale: number): SeparableShape {
-  return { kind: 'separable', sigma: sigma * scale, pixel: scale };
-}
-
 function blurOf({ stack, settings: { psf, scale } }: Job): BlurShape {
   const choice = parseBlur(psf);
   if (choice.kind === 'box') return { kind: 'separable', sigma: 0, pixel: choice.width };
   if (choice.kind === 'file' && stack.measuredBlur) return { kind: 'measured', picture: stack.measuredBlur };
-  return opticalBlur(choice.kind === 'gaussian' ? choice.sigma : USUAL_BLUR, scale);
+  return opticalBlur((choice.kind === 'gaussian' ? choice.sigma : USUAL_BLUR) ** 2, scale);
 }
 
 /** For each exposure, its index among the stack's frames. */

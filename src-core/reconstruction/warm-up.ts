@@ -13,8 +13,8 @@ const T = (globalThis as any).process.env;
 /** Outliers must be found before the prior adapts, or it would take a hot pixel for a star. */
 const FIRST_REJECTING_ROUND = +(T.FR ?? 1);
 const FIRST_ADAPTING_ROUND = +(T.FA ?? 1);
-/** Two frames' local residuals differ by about a quarter of the noise variance, if it is white. */
-const LEAST_CHANGE_SHARE = 0.15;
+/** Under white noise, two frames' local residuals differ by this share of its variance. */
+const WHITE_CHANGE_SHARE = 0.16;
 
 /** Evidence maximisation for one channel on a group of tiles: it learns wn, wx, γn and γx, a round at a time. */
 export class ChannelWarmUp {
@@ -37,6 +37,11 @@ export class ChannelWarmUp {
     return new ChannelWarmUp(group, scene, settings, channel, hyperparameters, totals, hyperparameters.guess(totals));
   }
 
+  /** How many times more the frames differ locally than white noise would make them. */
+  get discord(): number {
+    return (this.changeVariance * this.precisions.noise) / WHITE_CHANGE_SHARE;
+  }
+
   /** How pixels are judged, given the noise found so far. */
   get rule(): WeighingRule {
     const noiseVariance = 1 / this.precisions.noise;
@@ -44,7 +49,7 @@ export class ChannelWarmUp {
     return {
       outliers: this.settings.outliers === 'on' ? active : 'keep',
       noiseVariance,
-      changeVariance: Math.max(this.changeVariance, LEAST_CHANGE_SHARE * noiseVariance),
+      changeVariance: Math.max(1, this.discord) * WHITE_CHANGE_SHARE * noiseVariance,
     };
   }
 

@@ -1,15 +1,18 @@
 import type { BlurEvidence } from '../../model/blur-evidence.ts';
+import { opticalBlur, type PixelShape } from '../../model/blur-taps.ts';
 import type { Pool } from '../../pool.ts';
+import { bunching, subPixelPhases } from '../../registration/phases.ts';
 import { guideOnly } from '../colours.ts';
 import { EFFORTS } from '../effort.ts';
 import type { Job } from '../job.ts';
 import type { Milestone } from '../preparation.ts';
-import { opticalBlur, type Scene, usedFrames } from '../scene.ts';
+import { type Scene, usedFrames } from '../scene.ts';
 import { parseBlur } from '../settings.ts';
 import { addUp, TileGroup } from '../tile-group.ts';
 import { ChannelWarmUp } from '../warm-up.ts';
 import type { WorkerTasks } from '../worker-tasks.ts';
-import { BlurSearch, inferOptics, withSoftness } from './blur-search.ts';
+import { BlurSearch } from './blur-search.ts';
+import { type ApparentBlur, inferOptics, withSoftness } from './optics.ts';
 import { chooseProbes } from './probes.ts';
 import { type Freedom, refitFrames } from './refit-frames.ts';
 
@@ -23,25 +26,29 @@ const T = (globalThis as any).process.env;
 /** Rounds before the first trial, by which outliers are found and the prior has begun to adapt. */
 const OPENING_ROUNDS = +(T.OR ?? 2);
 const ROUNDS_PER_TRIAL = +(T.RT ?? 2);
+const STEPS = { meanSteps: +(T.LM ?? 3), drawSteps: +(T.LD ?? 2) };
 /** The search may go on this many times longer than planned while it has not settled. */
 const PATIENCE = 3;
+/** A square pixel's blind frequency lies inside the output's band from this scale on. */
+const LEAST_SCALE_FOR_SHAPE = 3;
+/** The soft pixel must explain this much more of the frames, as a ratio of noise variances, to be preferred. */
+const SHAPE_MARGIN = 1.04;
 
 function freedomOf(job: Job): Freedom | null {
   const movable = usedFrames(job).map((index) => !job.alignment.frames[index].given);
   const photometric = job.settings.outliers === 'on';
-  return movable.length > 1 && (photometric || movable.includes(true))
-    ? { model: job.alignment.model, movable, photometric }
-    : null;
+  const isFree = movable.length > 1 && (photometric || movable.includes(true));
+  return isFree ? { model: job.alignment.model, movable, photometric } : null;
 }
 
-/** The scene with the blur that an apparent variance implies. */
-function withBlur(job: Job, scene: Scene, search: BlurSearch): Scene {
+/** The scene with the blur that the apparent one implies. */
+function withBlur(job: Job, scene: Scene, apparent: ApparentBlur, pixel: PixelShape): Scene {
   const { scale } = scene;
-  const found = job.settings.psf === 'auto' ? inferOptics(search, scale) : null;
-  const optics = found ? opticalBlur(Math.sqrt(found.variance), scale) : scene.blur;
+  const found = job.settings.psf === 'auto' ? inferOptics(apparent, scale) : null;
+  const optics = found ? opticalBlur(found.variance, scale, pixel) : scene.blur;
   const blur =
-    optics.kind === 'separable' && scene.prior === 'adaptive' ? withSoftness(optics, search.variance, scale) : optics;
-  return { ...scene, blur, blurDoubt: (found?.doubt ?? 0) * scale ** 2 * +(T.BD ?? 1) };
+    optics.kind === 'separable' && scene.prior === 'adaptive' ? withSoftness(optics, apparent, scale) : optics;
+  return { ...scene, blur, blurDoubt: (found?.doubt ?? 0) * scale ** 2 };
 }
 
 /**
@@ -57,8 +64,9 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
 
   const effort = EFFORTS[settings.preset];
   const search = new BlurSearch();
-  const trialBlur = (): ReturnType<typeof opticalBlur> => opticalBlur(Math.sqrt(search.variance), given.scale);
-  const blur = searches ? trialBlur() : given.blur;
+  let pixel: PixelShape = 'square';
+  let share = 0;
+  const blur = searches ? opticalBlur(search.variance, given.scale) : given.blur;
   let scene: Scene = {
     ...given,
     blur,
@@ -70,26 +78,45 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
   const group = await TileGroup.open(pool, scene, chooseProbes(scene, effort.probePixels), 1);
   const warmUp = await ChannelWarmUp.begin(group, scene, settings, 0);
 
-  for (let trial = 1; trial <= effort.trials * (searches && !search.settled ? PATIENCE : 1); trial++) {
-    for (let left = ROUNDS_PER_TRIAL + (trial === 1 ? OPENING_ROUNDS : 0); left > 0; left--) {
-      yield { stage: 'learning', share: Math.min(1, (trial - 1) / effort.trials) };
-      await warmUp.step(
-        { meanSteps: +(T.LM ?? 3), drawSteps: +(T.LD ?? 2) },
-        searches && left === 1 ? 'blur' : undefined,
-      );
+  async function* tryBlur(rounds: number): AsyncGenerator<Milestone, void> {
+    if (searches) await group.call('setBlur', opticalBlur(search.variance, given.scale, pixel));
+    for (let left = rounds; left > 0; left--) {
+      yield { stage: 'learning', share };
+      await warmUp.step(STEPS, searches && left === 1 ? 'blur' : undefined);
     }
-    if (searches) search.learn(warmUp.totals as BlurEvidence);
+  }
+
+  for (let trial = 1; trial <= effort.trials * (searches && !search.settled ? PATIENCE : 1); trial++) {
+    share = Math.min(1, (trial - 1) / effort.trials);
+    yield* tryBlur(ROUNDS_PER_TRIAL + (trial === 1 ? OPENING_ROUNDS : 0));
+    let evidence = warmUp.totals as BlurEvidence;
+    if (trial === 2 && kind === 'auto' && given.scale >= LEAST_SCALE_FOR_SHAPE) {
+      const underSquare = warmUp.precisions.noise;
+      pixel = 'soft';
+      yield* tryBlur(ROUNDS_PER_TRIAL);
+      if (T.DB) console.error('apparent', 'SOFT', (warmUp.precisions.noise / underSquare).toFixed(3));
+      if (warmUp.precisions.noise > SHAPE_MARGIN * underSquare) evidence = warmUp.totals as BlurEvidence;
+      else pixel = 'square';
+    }
+    if (searches) search.learn(evidence);
+    if (T.DB) console.error('apparent', search.variance.toFixed(3));
     if (freedom && trial <= effort.refits) {
       const tiles = await group.call('weighFrames');
-      const evidence = scene.exposures.map((_, index) => addUp(tiles.map((frames) => frames[index])));
-      scene = { ...scene, exposures: refitFrames(scene, evidence, freedom, warmUp.precisions.noise) };
+      const frames = scene.exposures.map((_, index) => addUp(tiles.map((each) => each[index])));
+      scene = { ...scene, exposures: refitFrames(scene, frames, freedom, warmUp.precisions.noise) };
       await group.call('setExposures', scene.exposures, warmUp.rule);
     }
-    if (T.DB) console.error('apparent', Math.sqrt(search.variance).toFixed(3));
-    if (searches) await group.call('setBlur', trialBlur());
   }
 
   const lengths = (await group.call('smoothingLength')).sort((a, b) => a - b);
+  const phases = subPixelPhases(job.alignment, job.stack.frames[0]);
+  const { variance, flatness } = search;
+  const apparent = {
+    variance,
+    flatness,
+    discord: warmUp.discord,
+    bunching: bunching(phases, 'x') * bunching(phases, 'y'),
+  };
   const learnt = { ...given, exposures: scene.exposures };
-  return { scene: searches ? withBlur(job, learnt, search) : learnt, smoothing: lengths[lengths.length >> 1] };
+  return { scene: searches ? withBlur(job, learnt, apparent, pixel) : learnt, smoothing: lengths[lengths.length >> 1] };
 }

@@ -1,0 +1,77 @@
+// Frames cannot tell soft optics from a soft scene: the evidence finds only their sum. What is known of optics and
+// of scenes shares it out. Variances are in frame pixels², unless they say otherwise.
+import { opticsVariance, type SeparableShape } from '../../model/blur-taps.ts';
+
+const T = (globalThis as any).process.env;
+export interface ApparentBlur {
+  readonly variance: number;
+  /** How far the scene lacks coarse detail beside the prior's idea of a scene, as print and star fields do. */
+  readonly flatness: number;
+  /** How many times more the frames differ from one another, over a few pixels, than white noise would. */
+  readonly discord: number;
+  /** From 0 where the frames' pixels fall evenly between one another's, to 1 where they all coincide. */
+  readonly bunching: number;
+}
+
+/** Optics have a log-normal width, with this median in frame pixels and these deviations in its logarithm. */
+const USUAL_OPTICS = 0.38;
+const OPTICS_SPREAD = { sharper: 0.35, softer: 0.55 };
+/** Sharp scenes look this soft, in output pixels², and differ from one another by `SCENE_SPREAD`. */
+const USUAL_SOFTNESS = 0.16;
+const SCENE_SPREAD = 0.045;
+/** This share of scenes is smooth by nature, with a softness that is even in its logarithm over this range. */
+const SMOOTH_SHARE = +(T.SS ?? 0.08);
+const SMOOTH_RANGE = [0.05, 10];
+/** A scene with more fine detail than the prior expects hides part of the blur: this much for each unit of flatness. */
+const HIDDEN_BY_FLATNESS = 0.45;
+const MOST_HIDDEN = 0.06;
+/**
+ * Frames that sample the same places cannot tell fine detail from their own differences, and deblurring turns those
+ * into ripples. So it is held back as they grow past this discord.
+ */
+const HARMLESS_DISCORD = 2;
+const WITHHELD_BY_DISCORD = 0.05;
+const MOST_WITHHELD = 0.15;
+/** Near zero the posterior is squeezed, but the errors that scenes cause are not, and they have long tails. */
+const LEAST_DOUBT = +(T.LDB ?? 0.06);
+/** The prior takes this share of the scene's softness, since erring towards a rough scene keeps the deviation honest. */
+const SOFTNESS_SHARE = +(T.SF ?? 0.7);
+/** In output pixels². */
+const GREATEST_SOFTNESS = 4;
+
+const normalDensity = (offset: number, spread: number): number =>
+  Math.exp(-0.5 * (offset / spread) ** 2) / (spread * Math.sqrt(2 * Math.PI));
+
+/** The variance of the optics to deblur by, and the standard deviation of its error. */
+export function inferOptics(
+  { variance, flatness, discord, bunching }: ApparentBlur,
+  scale: number,
+): { variance: number; doubt: number } {
+  const hidden = Math.min(HIDDEN_BY_FLATNESS * flatness, MOST_HIDDEN, Math.abs(variance));
+  const usual = USUAL_SOFTNESS / Math.max(2, scale) ** 2;
+  const spread = Math.hypot(SCENE_SPREAD, 0.1 * variance, hidden / 2);
+  const moments = [0, 0, 0];
+  for (let sigma = 0.02; sigma < 4; sigma *= 1.02) {
+    const softness = variance + hidden - sigma ** 2;
+    const smooth = softness > SMOOTH_RANGE[0] ? 1 / (softness * Math.log(SMOOTH_RANGE[1] / SMOOTH_RANGE[0])) : 0;
+    const likelihood = (1 - SMOOTH_SHARE) * normalDensity(softness - usual, spread) + SMOOTH_SHARE * smooth;
+    const rarity = Math.log(sigma / USUAL_OPTICS) / OPTICS_SPREAD[sigma < USUAL_OPTICS ? 'sharper' : 'softer'];
+    const weight = likelihood * normalDensity(rarity, 1);
+    for (const power of [0, 1, 2]) moments[power] += weight * sigma ** (2 * power);
+  }
+  const expected = moments[1] / moments[0];
+  // Frames that look sharper than any optics allow are believed: more deblurring would make them ring.
+  const mean = Math.min(expected, Math.max(variance, 2.5 * variance));
+  const doubt = Math.max(LEAST_DOUBT, Math.sqrt(moments[2] / moments[0] - expected ** 2));
+  const withheld = Math.max(
+    0,
+    Math.min(mean, bunching * WITHHELD_BY_DISCORD * (discord - HARMLESS_DISCORD), MOST_WITHHELD),
+  );
+  return { variance: mean - withheld, doubt: Math.hypot(doubt, withheld) };
+}
+
+/** What the optics leave of the apparent blur goes to the scene's prior. */
+export function withSoftness(optics: SeparableShape, apparent: ApparentBlur, scale: number): SeparableShape {
+  const left = Math.max(0, apparent.variance - opticsVariance(optics, scale)) * scale ** 2;
+  return { ...optics, softness: Math.min(GREATEST_SOFTNESS, SOFTNESS_SHARE * left) };
+}
