@@ -41,7 +41,7 @@ function shareSampled(phases: readonly Phase[], scale: number): number {
 }
 
 /** How closely the phases bunch along one axis: 1 if they are all alike, near 0 if they are spread. */
-function bunching(phases: readonly Phase[], axis: 'x' | 'y'): number {
+export function bunching(phases: readonly Phase[], axis: 'x' | 'y'): number {
   const parts = [Math.cos, Math.sin].map((part) => sumOf(phases, (phase) => part(2 * Math.PI * phase[axis])));
   return Math.hypot(...parts) / phases.length;
 }
