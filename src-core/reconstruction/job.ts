@@ -3,7 +3,8 @@ import { PixelFlag, type Stack } from '../image/stack.ts';
 import { InputError } from '../input-error.ts';
 import { MAX_TILE_WIDTH } from '../kernels/workspace.ts';
 import type { Alignment } from '../registration/alignment.ts';
-import { parseBlur, parseRegion, type Settings } from './settings.ts';
+import { parseBlur, parseRegion } from './setting-values.ts';
+import type { Settings } from './settings.ts';
 
 export interface Job {
   readonly stack: Stack;

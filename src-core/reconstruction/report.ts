@@ -8,7 +8,7 @@ import type { Job } from './job.ts';
 import type { Preparation } from './preparation.ts';
 import type { ChainRow, FrameReport, Report } from './result.ts';
 import { outputArea, type Scene, usedFrames } from './scene.ts';
-import { parseBlur } from './settings.ts';
+import { parseBlur } from './setting-values.ts';
 import type { Disagreement } from './tile/disagreement.ts';
 
 /** What only the run itself knows. */

@@ -8,7 +8,7 @@ import type { Exposure, Units } from '../model/exposure.ts';
 import type { PriorKind } from '../model/prior.ts';
 import { type ColourPlan, planColours } from './colours.ts';
 import { type Job, regionOf } from './job.ts';
-import { parseBlur } from './settings.ts';
+import { parseBlur } from './setting-values.ts';
 
 /** All that a worker needs to know to build the model on any tile. */
 export interface Scene {

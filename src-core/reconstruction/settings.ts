@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { Rectangle } from '../image/picture.ts';
 import { InputError } from '../input-error.ts';
+import { parseBlur, parseFrameRange } from './setting-values.ts';
 
 function whole(least: number, most: number): z.ZodNumber {
   const error = `must be a whole number from ${least} to ${most}`;
@@ -22,41 +22,10 @@ function text(error: string, accepts: (value: string) => boolean = Boolean): z.Z
   return z.string({ error }).refine(accepts, { error });
 }
 
-export type BlurChoice =
-  | { readonly kind: 'auto' }
-  | { readonly kind: 'gaussian'; readonly sigma: number }
-  | { readonly kind: 'box'; readonly width: number }
-  | { readonly kind: 'file'; readonly path: string };
-
-export function parseBlur(psf: string): BlurChoice {
-  if (psf === 'auto') return { kind: 'auto' };
-  const [, kind, size] = /^(gaussian|box)(?::(.*))?$/.exec(psf) ?? [];
-  const value = size ? Number(size) : Number.NaN;
-  if (kind === 'gaussian') return { kind, sigma: value };
-  return kind === 'box' ? { kind, width: value } : { kind: 'file', path: psf };
-}
-
 function isBlur(psf: string): boolean {
   const blur = parseBlur(psf);
   if (blur.kind === 'gaussian') return blur.sigma >= 0 && blur.sigma <= 4;
   return blur.kind === 'box' ? blur.width >= 1 && blur.width <= 64 : psf !== '';
-}
-
-export function parseRegion(roi: string): Rectangle {
-  const [x, y, width, height] = roi.split(',').map(Number);
-  return { x, y, width, height };
-}
-
-/** Frame numbers from 1, both ends included. `5-` runs to the end. */
-export function parseFrameRange(frames: string): { first: number; last: number } {
-  const [first, last] = frames.split('-');
-  return { first: Number(first), last: last === '' ? Number.POSITIVE_INFINITY : Number(last ?? first) };
-}
-
-/** How many of `total` frames the `keep` setting asks for. */
-export function keptCount(keep: number | string, total: number): number {
-  const wanted = typeof keep === 'number' ? keep : Math.round((Number.parseFloat(keep) / 100) * total);
-  return Math.min(total, Math.max(1, wanted));
 }
 
 const isRange = (value: string): boolean => {

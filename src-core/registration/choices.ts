@@ -2,7 +2,7 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame, LeftOutFrame, Stack } from '../image/stack.ts';
 import { InputError } from '../input-error.ts';
-import { parseRegion } from '../reconstruction/settings.ts';
+import { parseRegion } from '../reconstruction/setting-values.ts';
 import { centreOf, regionAround, wholeOf } from './regions.ts';
 
 const LEAST_SURROUND = 32;

@@ -7,7 +7,7 @@ import { EFFORTS } from '../effort.ts';
 import type { Job } from '../job.ts';
 import type { Milestone } from '../preparation.ts';
 import { type Scene, usedFrames } from '../scene.ts';
-import { parseBlur } from '../settings.ts';
+import { parseBlur } from '../setting-values.ts';
 import { addUp, TileGroup } from '../tile-group.ts';
 import { ChannelWarmUp } from '../warm-up.ts';
 import type { WorkerTasks } from '../worker-tasks.ts';

@@ -1,6 +1,7 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { ChainRow, Result } from '../../../src-core/reconstruction/result.ts';
-import { parseRegion, type Settings } from '../../../src-core/reconstruction/settings.ts';
+import { parseRegion } from '../../../src-core/reconstruction/setting-values.ts';
+import type { Settings } from '../../../src-core/reconstruction/settings.ts';
 import type { Job, Range, RunSummary } from '../../api/state.ts';
 
 const SURVEYED_PIXELS = 20_000;

@@ -2,7 +2,8 @@
 
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { InputError } from '../../../src-core/input-error.ts';
-import { keptCount, parseRegion, type Settings } from '../../../src-core/reconstruction/settings.ts';
+import { keptCount, parseRegion } from '../../../src-core/reconstruction/setting-values.ts';
+import type { Settings } from '../../../src-core/reconstruction/settings.ts';
 import { DEFAULT_VIDEO_FRAMES, DEFAULT_VIDEO_PIXELS, MAX_FRAMES_IN_STACK } from '../limits.ts';
 import type { FrameSource } from '../readers/frame-source.ts';
 
