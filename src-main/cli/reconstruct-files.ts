@@ -34,7 +34,7 @@ export async function reconstructFiles(
     const sampled = await reconstructStack(stack, settings, { pool, choices, signal, onEvent: progress.onEvent });
     const result = completeReport(sampled, { reading });
     progress.update({ stage: 'writing', done: 0, total: 1, fraction: 1 });
-    await writeResults(out, result, { stack, force });
+    await writeResults(out, result, { stack, force, signal });
     return result.report;
   } finally {
     progress.finish();

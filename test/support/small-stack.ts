@@ -42,7 +42,10 @@ export async function writeSmallStack(folder) {
   return folder;
 }
 
-/** What bicubic enlargement of one frame achieves. The scene is smooth, so the Laplacian prior suits it. */
+/** The optical blur of `seen`, and the prior that suits so smooth a scene. */
+export const TRUE_MODEL = { psf: 'gaussian:0.29', prior: 'laplacian' };
+
+/** What bicubic enlargement of one frame achieves. */
 export const BICUBIC_ERROR = 2.04;
 
 /** The rms difference of a 2× result from the scene, away from the borders. */

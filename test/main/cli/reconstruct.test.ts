@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
 import { CLI, resolvent, scratchFolders, start } from '../../support/built.ts';
-import { BICUBIC_ERROR, errorFromScene, writeSmallStack } from '../../support/small-stack.ts';
+import { BICUBIC_ERROR, errorFromScene, TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 
+const MODEL = `--psf ${TRUE_MODEL.psf} --prior ${TRUE_MODEL.prior}`;
 const scratch = scratchFolders();
 const cwd = scratch();
 const run = (words) => resolvent(['reconstruct', ...words.split(' ')], { cwd });
@@ -17,7 +18,7 @@ beforeAll(async () => {
 });
 
 test('writes the scene, reports each stage, and replaces results only when forced', async () => {
-  const first = await run('frames --out out --prior laplacian --threads 2');
+  const first = await run(`frames --out out ${MODEL} --threads 2`);
   expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('80×64 pixels from 4 frames') });
   expect(first.stderr).toContain('Registering');
   const files = ['chains.csv', 'mean.png', 'mean.tif', 'report.json', 'std.png', 'std.tif'];
@@ -38,7 +39,7 @@ test('writes the scene, reports each stage, and replaces results only when force
     status: 2,
     stderr: expect.stringContaining('--force'),
   });
-  const forced = await run('frames --out out --prior laplacian --threads 1 --force --quiet --json');
+  const forced = await run(`frames --out out ${MODEL} --threads 1 --force --quiet --json`);
   expect(JSON.parse(forced.stdout).settings.threads).toBe(1);
   expect(forced.stderr).not.toContain('Registering');
   expect(images()).toEqual(before);

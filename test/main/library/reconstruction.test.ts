@@ -4,30 +4,33 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { DIST, resolvent, scratchFolders, start } from '../../support/built.ts';
-import { BICUBIC_ERROR, errorFromScene, smallFrames, writeSmallStack } from '../../support/small-stack.ts';
+import { BICUBIC_ERROR, errorFromScene, smallFrames, TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 
 const LIBRARY = pathToFileURL(join(DIST, 'library.js')).href;
 const { InputError, reconstruct, startReconstruction } = await import(LIBRARY);
 const scratch = scratchFolders();
-const ENDLESS = { prior: 'laplacian', samples: 1e6, threads: 1 };
+const ENDLESS = { ...TRUE_MODEL, samples: 1e6, threads: 1 };
 
 test("arrays, files and the command line give the same images, and they are the scene's", async () => {
   const cwd = scratch();
   const frames = await writeSmallStack(join(cwd, 'frames'));
   const stages = new Set();
   const fromArrays = await reconstruct(smallFrames(), {
-    prior: 'laplacian',
+    ...TRUE_MODEL,
     seed: 3,
     onProgress: ({ stage }) => stages.add(stage),
   });
   expect(errorFromScene(fromArrays.mean)).toBeLessThan(BICUBIC_ERROR);
   expect([...stages]).toEqual(expect.arrayContaining(['reading', 'registering', 'sampling']));
 
-  const fromFiles = await reconstruct(frames, { prior: 'laplacian', seed: 3 });
+  const fromFiles = await reconstruct(frames, { ...TRUE_MODEL, seed: 3 });
   expect(fromFiles.std).toEqual(fromArrays.std);
   await fromFiles.save(join(cwd, 'library'));
   await expect(fromFiles.save(join(cwd, 'library'))).rejects.toThrow(InputError);
-  await resolvent(['reconstruct', 'frames', '--out', 'command', '--prior', 'laplacian', '--seed', '3'], { cwd });
+  await resolvent(
+    ['reconstruct', 'frames', '--out', 'command', '--psf', TRUE_MODEL.psf, '--prior', TRUE_MODEL.prior, '--seed', '3'],
+    { cwd },
+  );
   const [saved, written] = ['library', 'command'].map((name) => readFileSync(join(cwd, name, 'mean.tif')));
   expect(saved.equals(written)).toBe(true);
 });
@@ -38,7 +41,7 @@ test('masks and settings apply to arrays', async () => {
   frames[1].data.fill(0, 600);
   const { mean, report } = await reconstruct(frames, {
     frames: '1-3',
-    prior: 'laplacian',
+    ...TRUE_MODEL,
     outliers: 'off',
     threads: 1,
   });
