@@ -118,7 +118,7 @@ export class Workspace {
       this.store.change({ ...kept, preparing: null, fault: `${ENGINE_DIED} Try a region, or fewer frames.` });
       return;
     }
-    const text = `${ENGINE_DIED} It has been restarted, with your frames, settings and last estimate. Press Start to run again.`;
+    const text = `${ENGINE_DIED} Your frames, settings and last estimate are kept.`;
     this.store.change({ ...kept, preparing: READING, notice: { tone: 'error', text } });
     void this.connect();
   }

@@ -39,7 +39,7 @@ const ink = $derived(
 const shading: Plugin<'line'> = {
   id: 'shading',
   beforeDatasetsDraw({ ctx, chartArea, scales }: Chart): void {
-    if (!scales.x || shadedUntil <= scales.x.min) return;
+    if (!scales.x || shadedUntil <= 0) return;
     const width = Math.min(chartArea.right, scales.x.getPixelForValue(shadedUntil)) - chartArea.left;
     ctx.fillStyle = `${ink.text}26`;
     ctx.fillRect(chartArea.left, chartArea.top, width, chartArea.height);
@@ -89,7 +89,8 @@ $effect(() => {
     scales: {
       x: {
         type: 'linear',
-        bounds: 'data',
+        min: 0,
+        max: Math.max(...series.map(({ points }) => points.at(-1)?.x ?? 0)) || 1,
         grid: { display: false },
         border: { color: ink.grid },
         ticks: { ...ticks, maxTicksLimit: 7, padding: 0, includeBounds: false, precision: wholeSteps ? 0 : undefined },

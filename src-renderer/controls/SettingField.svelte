@@ -3,6 +3,7 @@ import FileIcon from '@lucide/svelte/icons/file';
 import FolderOpen from '@lucide/svelte/icons/folder-open';
 import type { Snippet } from 'svelte';
 import { choosePaths } from '../session/documents.ts';
+import { fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import { changeSettings } from './change-settings.ts';
@@ -67,7 +68,11 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
   {/each}
   {@render children?.()}
 </div>
-{#if problem}<p class="small" role="alert">{problem}</p>{/if}
+{#if problem}
+  <p class="small problem" role="alert">{problem}</p>
+{:else if field.browse && /[\\/]/.test(String(value))}
+  <p class="small quiet path">{fileName(String(value))}</p>
+{/if}
 
 <style>
 .field {
@@ -94,7 +99,12 @@ input:not(:last-child) {
 }
 p {
   margin-bottom: 6px;
-  color: var(--danger);
   overflow-wrap: anywhere;
+}
+.problem {
+  color: var(--danger);
+}
+.path {
+  margin-left: 100px;
 }
 </style>

@@ -17,6 +17,11 @@ const dots = $derived(
     .filter(({ used }) => used)
     .map(({ shift }) => `M${place(shift[0]).toFixed(1)} ${place(shift[1]).toFixed(1)}h0`),
 );
+const verdict = $derived.by(() => {
+  if (dots.length === 1) return 'One frame can be sharpened, but holds no further detail.';
+  if (alignment.advice.length > 0) return `Where ${dots.length} frames fall within one pixel.`;
+  return scale > 1 ? `The frames are spread well enough to support ${scale}×.` : 'At 1×, any motion will do.';
+});
 const grid = $derived(
   Array.from({ length: scale - 1 }, (_, line) => ((line + 1) * SIDE) / scale).map(
     (at) => `M${at} 0V${SIDE}M0 ${at}H${SIDE}`,
@@ -38,12 +43,9 @@ const grid = $derived(
       <path class="grid" d={grid.join('')} />
       <path class="dots" d={dots.join('')} stroke-width={dots.length > 100 ? 2 : 5} />
     </svg>
-    {#if alignment.advice.length > 0}
-      <p class="advice">{alignment.advice.join(' ')}</p>
-    {:else}
-      <p class="quiet">{scale > 1 ? `The frames are spread well enough to support ${scale}×.` : 'At 1×, any motion will do.'}</p>
-    {/if}
+    <p class="quiet">{verdict}</p>
   </div>
+  {#each alignment.advice as advice}<p class="small advice">{advice}</p>{/each}
 </section>
 
 <style>
@@ -52,12 +54,12 @@ section {
   border-top: 1px solid var(--line);
 }
 .body {
-  display: flow-root;
+  display: flex;
+  gap: 12px;
   margin-top: 8px;
 }
 svg {
-  float: left;
-  margin: 2px 12px 2px 0;
+  margin-top: 2px;
   overflow: visible;
 }
 rect {
@@ -72,6 +74,7 @@ rect {
   stroke-linecap: round;
 }
 .advice {
+  margin-top: 8px;
   color: var(--warning);
 }
 </style>

@@ -1,6 +1,5 @@
 <!-- Only the rows in sight exist, so that thousands of frames cost no more than a dozen. -->
 <script lang="ts">
-import { untrack } from 'svelte';
 import { api } from '../bridge/api.ts';
 import { percent, signed } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
@@ -20,8 +19,7 @@ const inSight = $derived(rows.slice(first, first + Math.ceil(height / ROW_HEIGHT
 
 $effect(() => {
   const top = current * ROW_HEIGHT;
-  const room = untrack(() => height);
-  if (room > 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - room));
+  if (height > 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - height));
 });
 
 function canToggle(row: Row): boolean {

@@ -43,7 +43,7 @@ async function importShifts(): Promise<void> {
 <aside aria-label="Frames">
   <div class="row heading">
     <h2>Frames</h2>
-    <span class="quiet small grow clipped">{state.alignment ? `${used} of ${rows.length} used` : ''}</span>
+    <span class="quiet small grow clipped">{state.alignment ? `${used.toLocaleString('en')} of ${rows.length.toLocaleString('en')} used` : ''}</span>
     <IconButton
       icon={Repeat}
       label="Blink"

@@ -19,6 +19,7 @@ interface Action {
 const isOpen = (): boolean => session.state.inputs.length > 0;
 const hasStack = (): boolean => session.state.stack !== null;
 const canSave = (): boolean => hasStack() && !session.busy;
+const canStart = (): boolean => isOpen() && !session.busy && (hasStack() || !session.state.fault);
 const status = (): string | undefined => session.state.run?.status;
 
 function show(label: string, key: string, mode: Mode): Action {
@@ -47,7 +48,7 @@ export const actions: Readonly<Record<Command, Action>> = {
     run: () => openDialog('export'),
   },
   close: { label: 'Close', enabled: isOpen, run: async () => (await mayLeave()) && api.close() },
-  start: { label: 'Start', key: 'Enter', enabled: () => isOpen() && !session.busy, run: () => api.start() },
+  start: { label: 'Start', key: 'Enter', enabled: canStart, run: () => api.start() },
   'pause-or-resume': {
     label: 'Pause or resume',
     key: 'P',

@@ -45,10 +45,12 @@ export function describeStatus(state: WindowState, stale: boolean): Status {
   }
   if (state.fault) return { headline: 'The frames are not ready', detail: '' };
   if (!run) return { headline: 'Ready', detail: invitation(state) };
-  if (run.status === 'interrupted') return { headline: 'Interrupted', detail: 'This is the last estimate.' };
+  if (run.status === 'interrupted')
+    return { headline: 'Interrupted', detail: 'This is the last estimate. Press Start to run again.' };
   if (run.status === 'finished') {
     if (stale) return { headline: 'Settings changed', detail: 'Press Start to apply them.' };
-    const seconds = Object.values(run.report?.seconds ?? {}).reduce((sum, part) => sum + part, 0);
+    const { reading: _, registering: __, ...stages } = run.report?.seconds ?? {};
+    const seconds = Object.values(stages).reduce((sum, part) => sum + part, 0);
     const detail = sentence(counted(run.report?.sampler.samples ?? 0, 'sample'), duration(seconds));
     return { headline: run.stoppedEarly ? 'Stopped' : 'Finished', detail };
   }

@@ -78,10 +78,17 @@ export class Camera implements Lens {
     return Math.min(room(this.width) / width, room(this.height - CAPTIONS) / height, MOST_ZOOM);
   }
 
-  /** The middle of the view stays on the picture, so that it cannot be lost. */
+  /** The picture cannot be pushed far out of view. */
   private moveTo(zoom: number, centre: Point): void {
     const { x, y, width, height } = this.bounds;
-    this.chosen = { zoom, centre: { x: clamp(centre.x, x, x + width), y: clamp(centre.y, y, y + height) } };
+    const held = (at: number, start: number, length: number, room: number): number => {
+      const inset = Math.min(length, room / zoom) / 4;
+      return clamp(at, start + inset, start + length - inset);
+    };
+    this.chosen = {
+      zoom,
+      centre: { x: held(centre.x, x, width, this.width), y: held(centre.y, y, height, this.height) },
+    };
   }
 }
 

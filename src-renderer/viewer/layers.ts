@@ -46,7 +46,9 @@ export function frameLayer(stack: StackSummary, frame: number): Layer {
 export function runLayer(run: RunSummary, kind: 'mean' | 'std'): Layer {
   const [low, high] = run.stdRange ?? [0, 1];
   const tone = kind === 'mean' ? view.tone : { low, high, gamma: 1 };
-  return layer({ kind, run: run.id }, null, { tone, area: run.area, scale: run.job.settings.scale });
+  // Once some tiles have a deviation, the engine dims the others.
+  const revision = String(run.stdRange !== null);
+  return layer({ kind, run: run.id }, null, { tone, revision, area: run.area, scale: run.job.settings.scale });
 }
 
 export function drawLayer(run: RunSummary, draw: number): Layer[] {

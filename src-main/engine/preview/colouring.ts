@@ -6,6 +6,7 @@ import type { Tone } from '../../api/requests.ts';
 
 const CURVE_STEPS = 4095;
 const IGNORED_COLOUR = [255, 122, 26];
+const UNREACHED_BRIGHTNESS = 0.55;
 const COLOUR_MAP = colourMapTable();
 
 /** From a value to a level from 0 to 255. */
@@ -40,6 +41,14 @@ export function deviationColours({ data, channels }: Picture, tone: Tone): Uint8
     const entry = 3 * level(value);
     for (let part = 0; part < 3; part++) bytes[to + part] = COLOUR_MAP[entry + part];
     bytes[to + 3] = 255;
+  }
+  return bytes;
+}
+
+/** Darkens the parts of a mean that have no deviation yet, so that tiles are seen to finish. */
+export function dimUnreached(bytes: Uint8Array, { data, channels }: Picture): Uint8Array {
+  for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
+    if (Number.isNaN(data[from])) for (let part = 0; part < 3; part++) bytes[to + part] *= UNREACHED_BRIGHTNESS;
   }
   return bytes;
 }

@@ -15,7 +15,7 @@ import type {
 } from '../../api/requests.ts';
 import type { Preparation } from '../session/preparation.ts';
 import type { Runs } from '../session/runs.ts';
-import { deviationColours, naturalColours, residualColours } from './colouring.ts';
+import { deviationColours, dimUnreached, naturalColours, residualColours } from './colouring.ts';
 import { shrunkBlock, warpedBlock } from './sampling.ts';
 
 const MOST_PROFILE_POINTS = 1000;
@@ -49,8 +49,11 @@ export class Previews {
     switch (source.kind) {
       case 'frame':
         return naturalColours(this.frameBlock(source, step, block), tone);
-      case 'mean':
-        return naturalColours(cut(this.runs.find(source.run)?.mean), tone);
+      case 'mean': {
+        const { mean, std, summary } = present(this.runs.find(source.run));
+        const bytes = naturalColours(cut(mean), tone);
+        return std && summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
+      }
       case 'std':
         return deviationColours(cut(this.runs.find(source.run)?.std), tone);
       case 'draw':

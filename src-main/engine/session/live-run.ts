@@ -65,7 +65,7 @@ export class LiveRun {
   /** Doubles the samples. */
   async addSamples(): Promise<void> {
     await this.inspections;
-    if (!this.resting || this.controller.signal.aborted) return;
+    if (!this.resting || !this.estimate.summary.hasSampler) return;
     this.clock = new TimeLeft();
     this.change({ status: 'running', stoppedEarly: false, extended: true });
     await this.follow(this.run.continue(Math.max(4, this.estimate.summary.report?.sampler.samples ?? 0)));

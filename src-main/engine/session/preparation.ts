@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import type { Stage as StageName } from '../../../src-core/reconstruction/run.ts';
-import { parseBlur, type Settings } from '../../../src-core/reconstruction/settings.ts';
+import { parseBlur } from '../../../src-core/reconstruction/setting-values.ts';
+import type { Settings } from '../../../src-core/reconstruction/settings.ts';
 import { alignStack } from '../../../src-core/registration/align-stack.ts';
 import type { Alignment } from '../../../src-core/registration/alignment.ts';
 import type { Job } from '../../api/state.ts';
@@ -11,6 +12,7 @@ import { describeFault } from '../protocol.ts';
 import { secondsSince } from '../reconstruct-stack.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
 import type { Publisher } from './publisher.ts';
+import { RememberedFits } from './remembered-fits.ts';
 import { Stage } from './stage.ts';
 import { summariseAlignment, summariseStack } from './summaries.ts';
 
@@ -36,6 +38,7 @@ export class Preparation {
   private readonly reading = new Stage<Done<Stack>>();
   private readonly registering = new Stage<Done<Alignment>>();
   private latest: Promise<Prepared | null> = Promise.resolve(null);
+  private fits = new RememberedFits();
   private job?: Job;
   private part: Pick<Settings, 'roi' | 'reference'> = {};
   private threads?: { count: number | undefined; pool: ThreadPool };
@@ -85,15 +88,16 @@ export class Preparation {
     if (this.job !== job) return null;
     const stack = read.output;
     if (stack !== this.stack) {
-      Object.assign(this, { stack, alignment: null });
+      Object.assign(this, { stack, alignment: null, fits: new RememberedFits() });
       this.publisher.now({ stack: summariseStack(read.id, stack), alignment: null });
     }
 
     const { motion, reference, roi, outliers } = settings;
+    const { fits } = this;
     const excluded = excludedIndices(stack, choices);
     const measured = await this.registering.get([read.id, motion, reference, roi, outliers, excluded], (signal) =>
       this.timed('registering', signal, (onProgress) =>
-        alignStack(stack, settings, this.pool.workers, { signal, onProgress, excluded }),
+        alignStack(stack, settings, fits.over(this.pool.workers), { signal, onProgress, excluded }),
       ),
     );
     if (this.job !== job) return null;

@@ -44,8 +44,9 @@ export class Runs {
     const prepared = await this.preparation.ready();
     if (this.waiting !== press) return;
     if (prepared) await this.retire();
-    this.waiting = null;
-    if (!prepared) return this.publish();
+    const cancelled = this.waiting !== press;
+    if (!cancelled) this.waiting = null;
+    if (!prepared || cancelled) return this.publish();
     this.preparation.renewThreads(false);
     await this.guarded(() => {
       const live = new LiveRun(this.lastId + 1, prepared, this.preparation.pool, this.publisher, this.checkpoints);
