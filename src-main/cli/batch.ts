@@ -8,13 +8,16 @@ import { type BatchStack, listBatchStacks } from './batch-stacks.ts';
 import { ExitStatus, inputFailure } from './failure.ts';
 import { interruptSignal } from './interruption.ts';
 import { jobFromArguments } from './job.ts';
-import { printJson } from './output-options.ts';
+import { type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
-import type { ReconstructOptions } from './reconstruct.ts';
 import { reconstructFiles } from './reconstruct-files.ts';
 import { settingsFromOptions } from './setting-options.ts';
 import { printWarnings } from './summary.ts';
 import { counted, printable } from './terminal-text.ts';
+
+interface BatchOptions extends OutputOptions {
+  readonly out: string;
+}
 
 interface Outcome extends BatchStack {
   readonly out: string;
@@ -31,7 +34,7 @@ function printOutcome({ name, status, error, seconds }: Outcome, silent: boolean
   }
 }
 
-function printTotals(stacks: readonly Outcome[], { json, quiet }: ReconstructOptions): void {
+function printTotals(stacks: readonly Outcome[], { json, quiet }: BatchOptions): void {
   const [done, skipped, failed] = ['done', 'skipped', 'failed'].map((status) =>
     stacks.filter((stack) => stack.status === status).map((stack) => stack.name),
   );
@@ -44,7 +47,7 @@ function printTotals(stacks: readonly Outcome[], { json, quiet }: ReconstructOpt
 }
 
 /** `reconstruct --batch`: many stacks in turn. A failure is reported, and the rest go on. */
-export async function reconstructBatch(inputs: readonly string[], options: ReconstructOptions): Promise<void> {
+export async function reconstructBatch(inputs: readonly string[], options: BatchOptions): Promise<void> {
   const settings = settingsFromOptions(options);
   if (inputs.some((input) => resolve(input) === resolve(options.out))) {
     throw new InputError(`--out ${options.out} is the input itself: choose another folder for the results.`);

@@ -7,7 +7,7 @@ import { createProgress } from './progress.ts';
 import { addSettingOptions } from './setting-options.ts';
 import { printSummary, printWarnings } from './summary.ts';
 
-export interface ReconstructOptions extends OutputOptions {
+interface ReconstructOptions extends OutputOptions {
   readonly out: string;
   readonly batch?: boolean;
 }
