@@ -90,7 +90,7 @@ export function separableTaps({ sigma, pixel, softness = 0 }: SeparableShape): n
     (pixel * Math.sin(frequency / 2));
   const longest = Math.ceil(3.5 * Math.sqrt(sigma ** 2 + softness) + pixel / 2 + 9);
   const taps = splineTaps(response, longest + 1, 1);
-  const negligible = taps[0] * (sigma > 0 ? 2e-3 : 1e-5);
+  const negligible = taps[0] * (sigma > 0 ? 6e-3 : 1e-5);
   while (taps.length > 2 && taps.slice(-2).every((tap) => Math.abs(tap) < negligible)) {
     taps.pop();
   }

@@ -9,14 +9,15 @@ export interface Tolerance {
   readonly changeVariance: number;
 }
 
-const T = (globalThis as any).process.env;
 /** A pixel starts to lose its weight at three deviations. */
 const PIXEL_LIMIT = 9;
 /** Local disagreement has few degrees of freedom: noise passes seven times its mean at a few pixels in 10,000. */
-const CHANGE_LIMIT = +(T.CL ?? 7);
+const CHANGE_LIMIT = 7;
 /** Edges may be misplaced by these shares of a frame pixel before they count against a frame. */
-const PIXEL_SLIP = +(T.PS ?? 0.12);
-const CHANGE_SLIP = +(T.CS ?? 0.1);
+const PIXEL_SLIP = 0.12;
+const CHANGE_SLIP = 0.1;
+/** The reference's pixel may be four times as far out as its neighbours are. */
+const BACKING = 16;
 
 const OCTAVES = 64;
 const BINS_PER_OCTAVE = 2;
@@ -105,7 +106,7 @@ export function distrustOutliers(
     } else {
       planes.multiply(energy, local, local);
       planes.smoothBinomial(backing, energy);
-      planes.combine(slope, 1, slope, +(T.BK ?? 16) / PIXEL_SLIP ** 2, backing);
+      planes.combine(slope, 1, slope, BACKING / PIXEL_SLIP ** 2, backing);
     }
     planes.multiply(energy, residual, residual);
     const limit = (PIXEL_LIMIT * tolerance.noiseVariance) / precision;

@@ -10,8 +10,8 @@ export interface Precisions {
   readonly image: number;
 }
 
-const T = (globalThis as any).process.env;
-const GAPS: readonly number[] = (T.GAPS ?? '1,1,2,4,8,16,32').split(',').map(Number);
+/** How far apart each band's binomial taps are. A tile takes bands until one spans its blur and its prior's reach. */
+const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
 /** A few pixels of scarce data, such as a border's, are not worth more bands. */
 const SCARCE_SHARE = 0.02;
 const SURVEY_STEP = 6;
@@ -46,7 +46,7 @@ export class Preconditioner {
 
   /** `density` is how much data each pixel has, smoothed. */
   update(blur: Blur, density: Pointer, precisions: Precisions): void {
-    const reach = Math.max(+(T.RB ?? 1.5) * blur.width, +(T.RP ?? 1) * this.smoothingLength(density, precisions));
+    const reach = Math.max(1.5 * blur.width, this.smoothingLength(density, precisions));
     const needed = GAPS.findIndex((gap, band) => band > 0 && gap >= reach);
     this.gaps = GAPS.slice(0, needed < 0 ? GAPS.length : needed + 1);
     this.tables = tablesFor(blur, this.prior.order, this.gaps);

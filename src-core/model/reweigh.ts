@@ -17,8 +17,6 @@ export interface WeighingRule extends Tolerance {
 }
 
 export interface Weighing extends Misfit {
-  /** The measured pixels on the core, before any lost weight. */
-  readonly measured: number;
   readonly changes: Float64Array;
 }
 
@@ -35,8 +33,7 @@ export function reweigh(
 ): Weighing {
   const { observations, source } = measurements;
   const changes = createChangeHistogram();
-  let measured = 0;
-  if (observations.length === 0) return { count: 0, squares: 0, measured, changes };
+  if (observations.length === 0) return { count: 0, squares: 0, changes };
 
   return observations[0].planes.heap.scoped(() => {
     const references = observations
@@ -53,7 +50,6 @@ export function reweigh(
       observation.censor(predicted, rule.noiseVariance, weights, shift);
       observation.residual(residual, 0, predicted);
       observation.keepMeasured(counted, usable, core);
-      measured += planes.dot(counted, counted);
       planes.copy(trust, usable);
       if (rule.outliers !== 'keep') {
         const reference = references.find(({ lattice }) => lattice === observation.lattice);
@@ -79,6 +75,6 @@ export function reweigh(
     };
 
     const misfit = sumMisfits(observations.map((each) => each.planes.borrow(8, (scratch) => weigh(each, scratch))));
-    return { ...misfit, measured, changes };
+    return { ...misfit, changes };
   });
 }

@@ -1,8 +1,8 @@
 import type { SamplerOptions } from '../sampling/samplers.ts';
 import { isExact } from '../sampling/samplers.ts';
 import type { Settings } from './settings.ts';
+import type { RoundWish } from './warm-up.ts';
 
-const T = (globalThis as any).process.env;
 /** What a preset spends. None of it changes the model. */
 export interface Effort {
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
@@ -23,10 +23,10 @@ export interface Effort {
 
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
-    probePixels: 50_000,
+    probePixels: 30_000,
     trials: 3,
     refits: 1,
-    rounds: 5,
+    rounds: 4,
     chromaRounds: 3,
     meanSteps: 2,
     drawSteps: 1,
@@ -34,15 +34,15 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     samples: 2,
   },
   balanced: {
-    probePixels: +(T.PP ?? 110_000),
-    trials: +(T.BT ?? 4),
-    refits: +(T.RF ?? 2),
-    rounds: +(T.R ?? 8),
+    probePixels: 90_000,
+    trials: 4,
+    refits: 2,
+    rounds: 6,
     chromaRounds: 4,
-    meanSteps: +(T.MS ?? 3),
-    drawSteps: +(T.DS ?? 2),
+    meanSteps: 3,
+    drawSteps: 2,
     meanError: 1e-3,
-    samples: +(T.SA ?? 8),
+    samples: 6,
   },
   thorough: {
     probePixels: 400_000,
@@ -56,6 +56,21 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     samples: 64,
   },
 };
+
+/** Round `index` of a warm-up of `count`, from 0. */
+export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {
+  const last = index === count - 1;
+  const head = index === 0 ? 1 : 0;
+  return {
+    meanSteps: meanSteps + head,
+    drawSteps: drawSteps + head,
+    // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
+    weigh: last || Number.isInteger(Math.log2(index)),
+    // γ suits only weights that the mean has been solved under.
+    adapt: !last,
+    survey: last ? 'disagreement' : undefined,
+  };
+}
 
 export interface SamplingPlan extends SamplerOptions {
   readonly chains: number;

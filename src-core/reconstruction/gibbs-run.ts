@@ -20,6 +20,7 @@ export class GibbsRun {
   readonly gammas: Precisions[][][];
   /** Time spent in sweeps. */
   seconds = 0;
+  burnIn: number;
   private readonly sweeps: Sweeps[] = [];
   private acceptedKept = 0;
 
@@ -31,6 +32,7 @@ export class GibbsRun {
     private readonly settled: readonly Totals[],
     private readonly unit: number,
   ) {
+    this.burnIn = plan.burnIn;
     this.gammas = Array.from({ length: plan.chains }, () => []);
   }
 
@@ -44,7 +46,7 @@ export class GibbsRun {
           drawHyperparameters: (random) =>
             totals.map((sums, channel) => hyperparameters.draw(random, sums, settled[channel])),
           moveLargeBlock: async (precisions, sweep) => {
-            totals = await group.moveChain(chain, sweep, precisions);
+            totals = await group.moveChain(chain, { sweep, precisions, burningIn: sweep <= this.burnIn });
             return totals;
           },
         },
@@ -60,7 +62,7 @@ export class GibbsRun {
 
   /** Those of them that came after the burn-in. */
   get kept(): number {
-    return this.gammas.reduce((sum, sweeps) => sum + Math.max(0, sweeps.length - this.plan.burnIn), 0);
+    return this.gammas.reduce((sum, sweeps) => sum + Math.max(0, sweeps.length - this.burnIn), 0);
   }
 
   /** The deviation's relative error before pixels borrow from their neighbours. */
@@ -68,18 +70,22 @@ export class GibbsRun {
     return deviationError(effectiveDraws(this.kept, this.acceptedKept / Math.max(1, this.kept)));
   }
 
+  endBurnIn(): void {
+    this.burnIn = Math.min(this.burnIn, this.gammas[0].length);
+  }
+
   /** One sweep of each of the shortest chains, without passing `samples` kept in all. It returns their rows. */
   async sweep(samples: number): Promise<ChainRow[]> {
     const shortest = Math.min(...this.gammas.map((sweeps) => sweeps.length));
     const due = [...this.gammas.keys()].filter((chain) => this.gammas[chain].length === shortest);
-    const chains = shortest < this.plan.burnIn ? due : due.slice(0, samples - this.kept);
+    const chains = shortest < this.burnIn ? due : due.slice(0, samples - this.kept);
     const start = performance.now();
     const results = await Promise.all(chains.map(async (chain) => (await this.sweeps[chain].next()).value));
     this.seconds += (performance.now() - start) / 1000;
     const rows = results.flatMap(({ sweep, hyperparameters, info }, index) => {
       const tiles = this.group.areas.length;
       this.gammas[chains[index]].push(hyperparameters);
-      if (sweep > this.plan.burnIn) this.acceptedKept += info[0].accepted / tiles;
+      if (sweep > this.burnIn) this.acceptedKept += info[0].accepted / tiles;
       return hyperparameters.map(({ noise, image }, channel) => ({
         chain: chains[index] + 1,
         channel,

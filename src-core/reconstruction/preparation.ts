@@ -1,14 +1,15 @@
 import type { Pool } from '../pool.ts';
-import { EFFORTS, planSampling, type SamplingPlan } from './effort.ts';
+import { EFFORTS, planRound, planSampling, type SamplingPlan } from './effort.ts';
 import { GibbsRun } from './gibbs-run.ts';
 import { Hyperparameters } from './hyperparameters.ts';
 import { type Job, obstacleToFourier } from './job.ts';
+import { assignRoles } from './leaders.ts';
 import { learn } from './learning/learn.ts';
 import type { Stage } from './run.ts';
 import { describeScene, type Scene } from './scene.ts';
 import type { WarmUp } from './tile/follow.ts';
 import { TileGroup } from './tile-group.ts';
-import { chooseLeaders, haloWidth, type TileArea, tileOutput } from './tiling.ts';
+import { haloWidth, type TileArea, tileOutput } from './tiling.ts';
 import { ChannelWarmUp } from './warm-up.ts';
 import type { WorkerTasks } from './worker-tasks.ts';
 
@@ -18,7 +19,6 @@ export interface Milestone {
   readonly share: number;
 }
 
-const T = (globalThis as any).process.env;
 /** The Fourier blocks grow with the fourth power of the scale. Past this they are built only when asked for. */
 const LARGEST_FOURIER_SCALE = 4;
 /** A prior that does not adapt is cheap to warm up, and its γ is the figure that studies compare. */
@@ -29,6 +29,7 @@ export class Preparation {
   scene: Scene;
   halo = 0;
   tiles: readonly TileArea[] = [];
+  followers: readonly TileArea[] = [];
   plan: SamplingPlan;
   leaders: TileGroup | null = null;
   /** The channels that have begun their warm-up, and those that have finished it. */
@@ -55,15 +56,11 @@ export class Preparation {
     this.halo = haloWidth(scene, learnt.smoothing);
     this.tiles = tileOutput(scene, this.halo);
     this.plan = planSampling(settings, this.tiles.length);
-    if (T.DBG) console.error('halo', this.halo, 'tiles', this.tiles.length);
+    const roles = assignRoles(scene, this.tiles, this.halo, this.plan);
+    this.followers = roles.followers;
     yield { stage: 'warming up', share: 0 };
 
-    const leaders = await TileGroup.open(
-      pool,
-      scene,
-      [...chooseLeaders(scene, this.tiles, this.plan.chains)],
-      this.plan.chains,
-    );
+    const leaders = await TileGroup.open(pool, scene, roles.leaders, this.plan.chains);
     this.leaders = leaders;
     const effort = EFFORTS[settings.preset];
     const plain = scene.prior !== 'adaptive';
@@ -75,9 +72,10 @@ export class Preparation {
     let done = 0;
     for (const [channel, count] of rounds.entries()) {
       const warmUp = await ChannelWarmUp.begin(leaders, scene, settings, channel);
+      warmUp.discord = learnt.discord;
       this.channels.push(warmUp);
-      for (let round = 1; round <= count; round++) {
-        await warmUp.step(steps, round === count ? 'disagreement' : undefined);
+      for (let round = 0; round < count; round++) {
+        await warmUp.step(planRound(steps, round, count));
         yield { stage: 'warming up', share: ++done / total };
       }
       this.warmUps.push(await warmUp.settle(steps.meanError));

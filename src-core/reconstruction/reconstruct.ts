@@ -15,7 +15,7 @@ import { outputArea } from './scene.ts';
 import { mergeDisagreements } from './tile/disagreement.ts';
 import type { Followed } from './tile/follow.ts';
 import type { Outputs, Published } from './tile/publish.ts';
-import { split, type TileArea, tileOutput } from './tiling.ts';
+import { divide, type TileArea, tileOutput } from './tiling.ts';
 import type { WorkerTasks } from './worker-tasks.ts';
 
 export { checkJob, type Job };
@@ -23,6 +23,7 @@ export { checkJob, type Job };
 /** Live estimates come at most this often, in milliseconds. */
 const LIVE_INTERVAL = 250;
 const PROGRESS_STEPS = 100;
+const STRIP_HEIGHT = 256;
 
 /** The stages in order: prepare the model, sample on the leading tiles, take the others through, report. */
 class Reconstruction implements Run {
@@ -113,12 +114,12 @@ class Reconstruction implements Run {
     const missing =
       led.length === 0
         ? [outputArea(state.scene)]
-        : this.followers.filter((area) => !this.followed.has(area)).map(({ core }) => core);
+        : this.state.followers.filter((area) => !this.followed.has(area)).map(({ core }) => core);
     if (!this.options.live) await this.preview(missing);
     const done = [...led, ...this.followed.values()].filter(({ region }) => region.width * region.height > 0);
     const disagreements = [
       ...((await state.leaders?.disagreements()) ?? []),
-      ...this.followers.map((area) => this.followed.get(area)?.disagreement),
+      ...this.state.followers.map((area) => this.followed.get(area)?.disagreement),
     ];
     const report = buildReport(this.job, state, {
       disagreement: mergeDisagreements(disagreements.filter((found) => !!found)),
@@ -146,16 +147,19 @@ class Reconstruction implements Run {
   }
 
   private async sample(gibbs: GibbsRun): Promise<void> {
-    const { burnIn, chains, samples } = this.state.plan;
+    const { chains, samples } = this.state.plan;
     const wanted = this.wanted ?? samples;
     // The settings' limits end the first stretch only: `continue` asks for a number of samples.
     const { maxSeconds = Number.POSITIVE_INFINITY, targetError = 0 } = this.wanted === null ? this.job.settings : {};
     // Followers will repeat every sweep, so the leaders get only their share of the time.
-    const seconds = (maxSeconds * (this.state.tiles.length - this.followers.length)) / this.state.tiles.length;
+    const seconds = maxSeconds * (1 - this.state.followers.length / this.state.tiles.length);
     const goesOn = (): boolean =>
       gibbs.kept < wanted && (gibbs.kept === 0 || (gibbs.seconds < seconds && gibbs.plainError > targetError));
     while (goesOn() && (await this.control.proceed())) {
       const rows = await this.meter.timed('sampling', () => gibbs.sweep(wanted));
+      // A time limit must leave time for samples, however long a burn-in was asked for.
+      if (gibbs.kept === 0 && gibbs.seconds > seconds / 2) gibbs.endBurnIn();
+      const { burnIn } = gibbs;
       this.emit({ type: 'sweep', rows, burnIn });
       const byError = gibbs.kept * (gibbs.plainError / targetError) ** 2 || Number.POSITIVE_INFINITY;
       const expected = Math.min(
@@ -170,9 +174,9 @@ class Reconstruction implements Run {
 
   private async takeFollowers(gibbs: GibbsRun): Promise<void> {
     const { control, state } = this;
-    const waiting = this.followers;
+    const waiting = [...state.followers];
     const total = waiting.length;
-    const script = { warmUps: state.warmUps, plan: state.plan, gammas: gibbs.gammas };
+    const script = { warmUps: state.warmUps, plan: { ...state.plan, burnIn: gibbs.burnIn }, gammas: gibbs.gammas };
     let done = 0;
     const drain = async (worker: Pool<WorkerTasks>[number]): Promise<void> => {
       for (let area = waiting.shift(); area; area = control.isPaused || control.stopped ? undefined : waiting.shift()) {
@@ -192,16 +196,10 @@ class Reconstruction implements Run {
     return { mean: this.mean, std: this.std };
   }
 
-  private get followers(): TileArea[] {
-    return this.state.tiles.filter((area) => !this.state.leaders?.areas.includes(area));
-  }
-
   private async preview(areas: readonly Rectangle[]): Promise<void> {
     const { scene } = this.state;
     const regions = areas.map((area) => intersect(area, outputArea(scene)));
-    const strips = regions.flatMap((region) =>
-      split(region.y, region.height, Math.ceil(region.height / 256)).map(([y, height]) => ({ ...region, y, height })),
-    );
+    const strips = regions.flatMap((region) => divide(region, 1, Math.ceil(region.height / STRIP_HEIGHT)));
     await mapOnPool(this.pool, strips, (worker, strip) => worker.paintPreview(scene, this.outputs, strip));
     for (const region of regions) this.emit({ type: 'estimate', region, hasStd: false });
   }
@@ -216,15 +214,15 @@ class Reconstruction implements Run {
     if (!leaders || channels.length === 0) return [];
     const published = await leaders.publish(this.outputs, gibbs ? plan.chains : 0, isExact(plan));
     this.lastPublished = performance.now();
-    const regions = this.followers.length === 0 ? [outputArea(scene)] : published.map(({ region }) => region);
+    const regions = this.state.followers.length === 0 ? [outputArea(scene)] : published.map(({ region }) => region);
     for (const region of regions) this.emit({ type: 'estimate', region, hasStd: true });
     return published;
   }
 
   private report(stage: Stage, done: number, total: number): void {
-    const { scene, tiles, leaders, plan, gibbs } = this.state;
+    const { scene, tiles, followers, plan, gibbs } = this.state;
     const count = tiles.length || tileOutput(scene, 0).length;
-    const leading = leaders?.areas.length ?? count;
+    const leading = count - followers.length;
     const planned = Math.min(plan.samples + plan.burnIn * plan.chains, 1000);
     const sweeps = stage === 'sampling' ? total : gibbs?.made || planned;
     const progress = this.meter.progress(stage, done, total, { leaders: leading, followers: count - leading, sweeps });

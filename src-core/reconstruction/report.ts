@@ -67,7 +67,8 @@ function meanOf(rows: readonly ChainRow[], field: 'accepted' | 'directions'): nu
 
 export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparation, outcome: Outcome): Report {
   const { stack, alignment, settings } = job;
-  const kept = gibbs?.rows.filter(({ channel, sweep }) => channel === 0 && sweep > plan.burnIn) ?? [];
+  const burnIn = gibbs?.burnIn ?? plan.burnIn;
+  const kept = gibbs?.rows.filter(({ channel, sweep }) => channel === 0 && sweep > burnIn) ?? [];
   const [guide] = channels;
   const summarise = (field: 'gammaN' | 'gammaX', warmUpValue: number): ChainSummary => {
     if (kept.length === 0)
@@ -103,7 +104,7 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
       meanDirections: meanOf(kept, 'directions'),
       secondsPerSweep: gibbs ? gibbs.seconds / Math.max(1, gibbs.made) : 0,
       samples,
-      burnIn: plan.burnIn,
+      burnIn,
       chains: plan.chains,
       stdRelativeError: outcome.stdRelativeError || (gibbs?.plainError ?? 1),
     },
@@ -113,9 +114,10 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
       ...adviceFor(job, scene, blurSigma, outcome.disagreement),
       ...(inexact ? [inexact] : []),
       ...(samples > 0 ? mixingWarnings({ gammaN, gammaX, acceptance, samples }) : []),
+      ...(burnIn < plan.burnIn ? [`The time limit cut the burn-in from ${plan.burnIn} sweeps to ${burnIn}.`] : []),
       ...stoppingWarnings(outcome, samples),
     ],
-    settings: { ...settings, samples: Math.max(1, samples), burnIn: plan.burnIn, chains: plan.chains },
+    settings: { ...settings, samples: Math.max(1, samples), burnIn, chains: plan.chains },
     versions: {},
     seconds: outcome.seconds,
   };

@@ -1,10 +1,10 @@
-import type { Precisions } from '../model/preconditioner.ts';
 import type { Pool, Remote } from '../pool.ts';
 import type { SamplingPlan } from './effort.ts';
 import type { Scene } from './scene.ts';
 import type { ChainTotals } from './tile/chain.ts';
 import type { Disagreement } from './tile/disagreement.ts';
 import type { Outputs, Published } from './tile/publish.ts';
+import type { Sweep } from './tile/tile-chains.ts';
 import type { TileArea } from './tiling.ts';
 import type { TileMethods, WorkerTasks } from './worker-tasks.ts';
 
@@ -66,8 +66,8 @@ export class TileGroup {
     return this.onChain(chain, (worker, id) => worker.startChain(id, chain, plan));
   }
 
-  moveChain(chain: number, sweep: number, precisions: readonly Precisions[]): Promise<ChainTotals[]> {
-    return this.onChain(chain, (worker, id) => worker.moveChain(id, chain, sweep, precisions));
+  moveChain(chain: number, sweep: Sweep): Promise<ChainTotals[]> {
+    return this.onChain(chain, (worker, id) => worker.moveChain(id, chain, sweep));
   }
 
   /** Writes the estimates, from the first `chains` chains. */

@@ -10,9 +10,8 @@ export interface TileArea {
   readonly core: Rectangle;
 }
 
-const T = (globalThis as any).process.env;
 /** Larger cores waste less on halos, and smaller ones stay in the cache. */
-const CORE_SIDE = +(T.CORE ?? 272);
+const CORE_SIDE = 272;
 const LEAST_CORE_SIDE = 48;
 /** A side this long is split, so that even a small image has work for several threads. */
 const SPLIT_SIDE = 200;
@@ -39,7 +38,7 @@ export function extentOf(scene: Scene, halo: number): Rectangle {
   const { region, scale, exposures } = scene;
   const { width, height } = exposures[0].frame;
   const frames = { x: -region.x * scale, y: -region.y * scale, width: width * scale, height: height * scale };
-  return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(+(T.MG ?? 3) * blurWidth(scene.blur)))));
+  return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(3 * blurWidth(scene.blur)))));
 }
 
 export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle {
@@ -47,9 +46,15 @@ export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle 
 }
 
 /** `count` spans of nearly one length that cover [start, start + length). */
-export function split(start: number, length: number, count: number): [number, number][] {
+function split(start: number, length: number, count: number): [number, number][] {
   const edge = (index: number): number => start + Math.round((index * length) / count);
   return Array.from({ length: count }, (_, index) => [edge(index), edge(index + 1) - edge(index)]);
+}
+
+export function divide(area: Rectangle, columns: number, rows: number): Rectangle[] {
+  return split(area.y, area.height, rows).flatMap(([y, height]) =>
+    split(area.x, area.width, columns).map(([x, width]) => ({ x, y, width, height })),
+  );
 }
 
 export function tileAround(scene: Scene, core: Rectangle, halo: number): TileArea {
@@ -64,27 +69,5 @@ export function tileOutput(scene: Scene, halo: number): TileArea[] {
   const affordable = Math.sqrt(TILE_BYTES / bytesPerPixel(scene, 1)) - 2 * halo;
   const side = Math.max(LEAST_CORE_SIDE, Math.min(Math.max(CORE_SIDE, 12 * halo), affordable));
   const count = (length: number): number => Math.max(Math.ceil(length / side), length >= SPLIT_SIDE ? 2 : 1);
-  return split(extent.y, extent.height, count(extent.height)).flatMap(([y, height]) =>
-    split(extent.x, extent.width, count(extent.width)).map(([x, width]) =>
-      tileAround(scene, { x, y, width, height }, halo),
-    ),
-  );
-}
-
-const RESIDENT_BYTES = 400 * 2 ** 20;
-const LEAD_TILES = 16;
-
-/**
- * The leading tiles stay in memory and sample γ together: all of them if they fit, or else an even spread. The
- * others follow one at a time, with the γ that the leaders drew.
- */
-export function chooseLeaders(scene: Scene, tiles: readonly TileArea[], chains: number): Set<TileArea> {
-  const pixels = tiles.reduce((sum, { domain }) => sum + domain.width * domain.height, 0);
-  const affordable = Math.floor((tiles.length * RESIDENT_BYTES) / (pixels * bytesPerPixel(scene, chains)));
-  if (affordable >= tiles.length) return new Set(tiles);
-  const count = Math.max(2, Math.min(LEAD_TILES, affordable - (affordable % 2)));
-  // The golden-ratio jitter keeps the choice from lining up in one column.
-  const place = (index: number): number =>
-    Math.floor(((index + ((0.5 + index * 0.618034) % 1)) * tiles.length) / count);
-  return new Set(Array.from({ length: count }, (_, index) => tiles[place(index)]));
+  return divide(extent, count(extent.width), count(extent.height)).map((core) => tileAround(scene, core, halo));
 }

@@ -1,6 +1,5 @@
 import type { Picture } from '../image/picture.ts';
 import { Workspace } from '../kernels/workspace.ts';
-import type { Precisions } from '../model/preconditioner.ts';
 import type { WeighingRule } from '../model/reweigh.ts';
 import { createRegistrationTasks, type RegistrationTasks } from '../registration/tasks.ts';
 import type { SamplingPlan } from './effort.ts';
@@ -13,7 +12,7 @@ import { drawCore, explainExposure } from './tile/inspect.ts';
 import { paintPreview } from './tile/preview.ts';
 import { type Outputs, type Published, publish } from './tile/publish.ts';
 import { Tile } from './tile/tile.ts';
-import { TileChains } from './tile/tile-chains.ts';
+import { type Sweep, TileChains } from './tile/tile-chains.ts';
 import type { TileArea } from './tiling.ts';
 
 /** The methods of a resident tile that its group may call. */
@@ -29,7 +28,7 @@ export interface WorkerTasks extends RegistrationTasks {
   callTile(id: number, method: keyof TileMethods, input: unknown[]): unknown;
   disagreementOf(id: number): Disagreement | null;
   startChain(id: number, chain: number, plan: SamplingPlan): ChainTotals[];
-  moveChain(id: number, chain: number, sweep: number, precisions: readonly Precisions[]): ChainTotals[];
+  moveChain(id: number, chain: number, sweep: Sweep): ChainTotals[];
   chainSums(id: number, chain: number): ChainSums[];
   /** Each of `chains` is the number of a chain that is here, or the sums of one that is not. */
   publishTile(id: number, outputs: Outputs, chains: readonly (number | ChainSums[])[], exact: boolean): Published;
@@ -73,8 +72,8 @@ export function createWorkerTasks(): WorkerTasks {
       chains[id].start(chain);
       return chains[id].totals(chain).map((totals) => ({ ...totals, directions: 0, accepted: 0 }));
     },
-    moveChain(id, chain, sweep, precisions) {
-      const moves = chains[id].move(chain, sweep, precisions);
+    moveChain(id, chain, sweep) {
+      const moves = chains[id].move(chain, sweep);
       return chains[id].totals(chain).map((totals, channel) => ({ ...totals, ...moves[channel] }));
     },
     chainSums: (id, chain) => chains[id].sums(chain),

@@ -20,13 +20,14 @@ export interface Learnt {
   readonly scene: Scene;
   /** How far the prior spreads the data in a typical probe's smoothest parts, in output pixels. */
   readonly smoothing: number;
+  /** See `ChannelWarmUp`. */
+  readonly discord: number | null;
 }
 
-const T = (globalThis as any).process.env;
 /** Rounds before the first trial, by which outliers are found and the prior has begun to adapt. */
-const OPENING_ROUNDS = +(T.OR ?? 2);
-const ROUNDS_PER_TRIAL = +(T.RT ?? 2);
-const STEPS = { meanSteps: +(T.LM ?? 3), drawSteps: +(T.LD ?? 2) };
+const OPENING_ROUNDS = 2;
+const ROUNDS_PER_TRIAL = 2;
+const STEPS = { meanSteps: 3, drawSteps: 2 };
 /** The search may go on this many times longer than planned while it has not settled. */
 const PATIENCE = 3;
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
@@ -60,7 +61,7 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
   const { kind } = parseBlur(settings.psf);
   const searches = kind === 'auto' || (kind === 'gaussian' && given.prior === 'adaptive');
   const freedom = freedomOf(job);
-  if (!searches && !freedom) return { scene: given, smoothing: 0 };
+  if (!searches && !freedom) return { scene: given, smoothing: 0, discord: null };
 
   const effort = EFFORTS[settings.preset];
   const search = new BlurSearch();
@@ -82,7 +83,8 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
     if (searches) await group.call('setBlur', opticalBlur(search.variance, given.scale, pixel));
     for (let left = rounds; left > 0; left--) {
       yield { stage: 'learning', share };
-      await warmUp.step(STEPS, searches && left === 1 ? 'blur' : undefined);
+      const weigh = left === 1 || warmUp.rounds.length < OPENING_ROUNDS;
+      await warmUp.step({ ...STEPS, weigh, adapt: true, survey: searches && left === 1 ? 'blur' : undefined });
     }
   }
 
@@ -94,12 +96,10 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
       const underSquare = warmUp.precisions.noise;
       pixel = 'soft';
       yield* tryBlur(ROUNDS_PER_TRIAL);
-      if (T.DB) console.error('apparent', 'SOFT', (warmUp.precisions.noise / underSquare).toFixed(3));
       if (warmUp.precisions.noise > SHAPE_MARGIN * underSquare) evidence = warmUp.totals as BlurEvidence;
       else pixel = 'square';
     }
     if (searches) search.learn(evidence);
-    if (T.DB) console.error('apparent', search.variance.toFixed(3));
     if (freedom && trial <= effort.refits) {
       const tiles = await group.call('weighFrames');
       const frames = scene.exposures.map((_, index) => addUp(tiles.map((each) => each[index])));
@@ -111,12 +111,17 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
   const lengths = (await group.call('smoothingLength')).sort((a, b) => a - b);
   const phases = subPixelPhases(job.alignment, job.stack.frames[0]);
   const { variance, flatness } = search;
+  const { discord } = warmUp;
   const apparent = {
     variance,
     flatness,
-    discord: warmUp.discord,
+    discord: discord ?? 1,
     bunching: bunching(phases, 'x') * bunching(phases, 'y'),
   };
   const learnt = { ...given, exposures: scene.exposures };
-  return { scene: searches ? withBlur(job, learnt, apparent, pixel) : learnt, smoothing: lengths[lengths.length >> 1] };
+  return {
+    scene: searches ? withBlur(job, learnt, apparent, pixel) : learnt,
+    discord,
+    smoothing: lengths[lengths.length >> 1],
+  };
 }

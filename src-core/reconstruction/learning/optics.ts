@@ -2,7 +2,6 @@
 // of scenes shares it out. Variances are in frame pixels², unless they say otherwise.
 import { opticsVariance, type SeparableShape } from '../../model/blur-taps.ts';
 
-const T = (globalThis as any).process.env;
 export interface ApparentBlur {
   readonly variance: number;
   /** How far the scene lacks coarse detail beside the prior's idea of a scene, as print and star fields do. */
@@ -20,7 +19,7 @@ const OPTICS_SPREAD = { sharper: 0.35, softer: 0.55 };
 const USUAL_SOFTNESS = 0.16;
 const SCENE_SPREAD = 0.045;
 /** This share of scenes is smooth by nature, with a softness that is even in its logarithm over this range. */
-const SMOOTH_SHARE = +(T.SS ?? 0.08);
+const SMOOTH_SHARE = 0.08;
 const SMOOTH_RANGE = [0.05, 10];
 /** A scene with more fine detail than the prior expects hides part of the blur: this much for each unit of flatness. */
 const HIDDEN_BY_FLATNESS = 0.45;
@@ -33,9 +32,9 @@ const HARMLESS_DISCORD = 2;
 const WITHHELD_BY_DISCORD = 0.05;
 const MOST_WITHHELD = 0.15;
 /** Near zero the posterior is squeezed, but the errors that scenes cause are not, and they have long tails. */
-const LEAST_DOUBT = +(T.LDB ?? 0.06);
+const LEAST_DOUBT = 0.06;
 /** The prior takes this share of the scene's softness, since erring towards a rough scene keeps the deviation honest. */
-const SOFTNESS_SHARE = +(T.SF ?? 0.7);
+const SOFTNESS_SHARE = 0.7;
 /** In output pixels². */
 const GREATEST_SOFTNESS = 4;
 

@@ -2,7 +2,7 @@ import type { Rectangle } from '../../image/picture.ts';
 import { PixelFlag } from '../../image/stack.ts';
 import { blurWidth } from '../../model/blur-taps.ts';
 import { outputArea, type Scene } from '../scene.ts';
-import { bytesPerPixel, haloWidth, split, type TileArea, tileAround, tileOutput } from '../tiling.ts';
+import { bytesPerPixel, divide, haloWidth, type TileArea, tileAround, tileOutput } from '../tiling.ts';
 
 const PROBES = 16;
 const PROBE_BYTES = 320 * 2 ** 20;
@@ -55,9 +55,7 @@ export function chooseProbes(scene: Scene, pixels: number): TileArea[] {
   );
   const side = Math.round(Math.sqrt(budget / PROBES));
   const halo = Math.ceil(3 + 4 * blurWidth(scene.blur));
-  return split(0, output.height, PROBES / columns).flatMap(([y, height]) =>
-    split(0, output.width, columns).map(([x, width]) =>
-      tileAround(scene, mostDetailed(scene, { x, y, width, height }, side), halo),
-    ),
+  return divide(output, columns, PROBES / columns).map((cell) =>
+    tileAround(scene, mostDetailed(scene, cell, side), halo),
   );
 }

@@ -15,7 +15,6 @@ export interface Freedom {
   readonly photometric: boolean;
 }
 
-const T = (globalThis as any).process.env;
 const [GAIN, OFFSET] = [8, 9];
 /** How far registration may be off before the frames are seen: in frame pixels, and as a share of the contrast. */
 const MOTION_DOUBT = 0.2;

@@ -28,8 +28,7 @@ export interface ChainGround {
   readonly posterior: Posterior;
   readonly channel: number;
   readonly core: Rectangle;
-  /** At m: the misfit, and AᵀWn (y − A m). */
-  readonly misfit: Misfit;
+  /** AᵀWn (y − A m). */
   readonly pull: Pointer;
   /** The γ at which m was solved. */
   readonly precisions: Precisions;
@@ -68,14 +67,18 @@ export class Chain {
       planes.combine(this.state, 1, this.state, -1, posterior.mean);
       return;
     }
-    posterior.drawDeviation(this.state, this.randomAt(0), { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
+    const limits = { maxSteps: 200, tolerance: START_ERROR * planes.dimension };
+    if (index === 0) {
+      // The warm-up's own draw is nearly solved already.
+      posterior.improveDeviation(limits);
+      planes.copy(this.state, posterior.deviation);
+    } else posterior.drawDeviation(this.state, this.randomAt(0), limits);
   }
 
-  /** Moves x given γ. Sweeps count from 1. */
-  move(sweep: number, precisions: Precisions): Pick<ChainTotals, 'directions' | 'accepted'> {
+  /** Moves x given γ. */
+  move(sweep: number, precisions: Precisions, burningIn: boolean): Pick<ChainTotals, 'directions' | 'accepted'> {
     const { posterior, pull, zeroLevel } = this.ground;
     const { planes, prior, mean } = posterior;
-    const burningIn = sweep <= this.plan.burnIn;
     posterior.precisions = precisions;
     const { directions, accepted } = planes.borrow(2, ([linearTerm, centre]) => {
       planes.copy(linearTerm, pull);
@@ -98,8 +101,9 @@ export class Chain {
     return { directions, accepted: Number(accepted) };
   }
 
-  totals(): Omit<ChainTotals, 'directions' | 'accepted'> {
-    const { posterior, pull, misfit, core } = this.ground;
+  /** `misfit` is the mean's. */
+  totals(misfit: Misfit): Omit<ChainTotals, 'directions' | 'accepted'> {
+    const { posterior, pull, core } = this.ground;
     const { planes } = posterior;
     const change = posterior.dataEnergy(this.state, core) - 2 * planes.dotWithin(this.state, pull, core);
     const penalty = planes.borrow(1, ([image]) => {

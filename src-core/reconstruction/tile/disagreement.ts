@@ -3,7 +3,7 @@ import type { Pointer } from '../../kernels/heap.ts';
 import type { Observation } from '../../model/observation.ts';
 import type { Planes } from '../../model/planes.ts';
 import { outputArea, type Scene } from '../scene.ts';
-import { split, type TileArea } from '../tiling.ts';
+import { divide, type TileArea } from '../tiling.ts';
 
 /** Where frame pixels lost their weight. */
 export interface Disagreement {
@@ -41,20 +41,17 @@ export class DisagreementMap {
   worst(scene: Scene, { core, domain }: TileArea): Disagreement {
     const { planes } = this;
     const shown = intersect(core, outputArea(scene));
-    const cellsAlong = (start: number, length: number): number[][] =>
-      length > 0 ? split(start, length, Math.ceil(length / (CELL_SIDE * scene.scale))) : [];
-    const found = { x: 0, y: 0, share: 0, troubled: 0, cells: 0 };
+    const along = (length: number): number => Math.ceil(length / (CELL_SIDE * scene.scale));
+    const cells = divide(shown, along(shown.width), along(shown.height));
+    const found = { x: 0, y: 0, share: 0, troubled: 0, cells: cells.length };
     planes.borrow(1, ([ones]) => {
       planes.fill(ones, 1);
-      for (const [y, height] of cellsAlong(shown.y, shown.height)) {
-        for (const [x, width] of cellsAlong(shown.x, shown.width)) {
-          const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
-          const share = (lost * scene.scale ** 2) / (this.frames * width * height);
-          found.cells++;
-          if (share < NOTABLE_SHARE || lost < LEAST_PIXELS_LOST) continue;
-          found.troubled++;
-          if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
-        }
+      for (const { x, y, width, height } of cells) {
+        const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
+        const share = (lost * scene.scale ** 2) / (this.frames * width * height);
+        if (share < NOTABLE_SHARE || lost < LEAST_PIXELS_LOST) continue;
+        found.troubled++;
+        if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
       }
     });
     return found;

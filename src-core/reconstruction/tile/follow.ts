@@ -22,8 +22,8 @@ export interface Followed extends Published {
 
 export function repeatWarmUp(tile: Tile, warmUps: readonly WarmUp[], cancelled: () => boolean): void {
   warmUps.forEach(({ rounds, precisions, meanError }, channel) => {
-    tile.begin(channel);
-    for (const round of rounds) if (!cancelled()) tile.round(channel, round);
+    tile.enter(channel);
+    for (const round of rounds) if (!cancelled()) tile.improve(channel, round);
     if (!cancelled()) tile.settle(channel, precisions, meanError);
   });
 }
@@ -40,7 +40,9 @@ export function follow(
   const chains = new TileChains(tile, script.plan);
   const sums = script.gammas.map((sweeps, chain) => {
     chains.start(chain);
-    for (let sweep = 1; sweep <= sweeps.length && !cancelled(); sweep++) chains.move(chain, sweep, sweeps[sweep - 1]);
+    sweeps.forEach((precisions, index) => {
+      if (!cancelled()) chains.move(chain, { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn });
+    });
     return chains.sums(chain);
   });
   return cancelled()

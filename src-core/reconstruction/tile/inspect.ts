@@ -48,7 +48,7 @@ function loadMean(tile: Tile, { width, height, channels, data }: Picture): void 
         mixes[channel].reduce((sum, share, colour) => sum + share * (data[at + colour] - units.level), 0) / units.unit
       );
     });
-    if (channel > 0) tile.begin(channel);
+    tile.enter(channel);
     tile.planes.write(posterior.mean, pixels);
   });
 }

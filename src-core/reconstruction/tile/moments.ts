@@ -11,9 +11,8 @@ export interface Moments {
   readonly squaredError: number;
 }
 
-const T = (globalThis as any).process.env;
 /** Pixels borrow from their neighbours until each has about this many independent draws behind it. */
-const WANTED_DRAWS = +(T.WD ?? 100);
+const WANTED_DRAWS = 100;
 
 function addUp(posterior: Posterior, out: Pointer, parts: readonly Float32Array[], gain: number): void {
   const { planes } = posterior;

@@ -1,15 +1,25 @@
+import type { Misfit } from '../../model/measurements.ts';
 import type { Precisions } from '../../model/preconditioner.ts';
 import type { SamplingPlan } from '../effort.ts';
 import { Chain, type ChainGround, type ChainSums, type ChainTotals } from './chain.ts';
 import type { Tile } from './tile.ts';
 
+export interface Sweep {
+  /** From 1. */
+  readonly sweep: number;
+  /** For each channel. */
+  readonly precisions: readonly Precisions[];
+  readonly burningIn: boolean;
+}
+
 /** Some or all of the chains on a tile whose warm-up is over. Results come by channel. */
 export class TileChains {
   private readonly grounds: readonly ChainGround[];
+  private misfits: Misfit[] | undefined;
   private readonly chains = new Map<number, Chain[]>();
 
   constructor(
-    tile: Tile,
+    private readonly tile: Tile,
     private readonly plan: SamplingPlan,
   ) {
     const { level, unit } = tile.scene.units;
@@ -19,7 +29,7 @@ export class TileChains {
       posterior.dataPull(pull);
       const zeroLevel = channel === 0 ? (-level / unit) * mixes[0].reduce((sum, share) => sum + share) : 0;
       const { precisions } = posterior;
-      return { posterior, channel, core: tile.core, misfit: tile.misfit(channel), pull, precisions, zeroLevel };
+      return { posterior, channel, core: tile.core, pull, precisions, zeroLevel };
     });
   }
 
@@ -30,16 +40,14 @@ export class TileChains {
     );
   }
 
-  move(
-    chain: number,
-    sweep: number,
-    precisions: readonly Precisions[],
-  ): Pick<ChainTotals, 'directions' | 'accepted'>[] {
-    return this.channelsOf(chain).map((each, channel) => each.move(sweep, precisions[channel]));
+  move(chain: number, { sweep, precisions, burningIn }: Sweep): Pick<ChainTotals, 'directions' | 'accepted'>[] {
+    return this.channelsOf(chain).map((each, channel) => each.move(sweep, precisions[channel], burningIn));
   }
 
   totals(chain: number): Omit<ChainTotals, 'directions' | 'accepted'>[] {
-    return this.channelsOf(chain).map((each) => each.totals());
+    this.misfits ??= this.grounds.map(({ channel }) => this.tile.misfit(channel));
+    const { misfits } = this;
+    return this.channelsOf(chain).map((each, channel) => each.totals(misfits[channel]));
   }
 
   sums(chain: number): ChainSums[] {

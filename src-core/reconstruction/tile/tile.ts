@@ -88,22 +88,33 @@ export class Tile {
   }
 
   /** Starts a channel's warm-up. Later channels start again from the guide's finished weights and mean. */
-  begin(channel: number): Totals {
-    const posterior = this.posteriors[channel];
-    if (channel > 0) this.restart(posterior);
-    return this.totals(posterior, this.misfit(channel));
+  enter(channel: number): void {
+    if (channel > 0) this.restart(this.posteriors[channel]);
   }
 
-  round(channel: number, round: Round): Totals {
+  /** One round. It returns what it measured on the way. */
+  improve(channel: number, round: Round): Partial<Totals> {
     const posterior = this.prepared(channel, round.precisions);
     posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
     posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
-    const misfit = round.weighing
-      ? this.reweigh(posterior, round.weighing, round.survey === 'disagreement')
-      : this.misfit(channel);
-    const evidence = round.survey === 'blur' ? weighBlur(posterior, this.core, COARSE_DETAIL * this.scene.scale) : {};
+    const measured = {
+      ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
+      ...(round.survey === 'blur' && weighBlur(posterior, this.core, COARSE_DETAIL * this.scene.scale)),
+    };
     if (round.adapt) posterior.prior.adapt(posterior.mean, posterior.deviation);
-    return { ...this.totals(posterior, misfit), ...evidence };
+    return measured;
+  }
+
+  /** `enter`, for a leading tile, whose sums decide γ. */
+  begin(channel: number): Totals {
+    this.enter(channel);
+    return this.totals(channel, this.misfit(channel));
+  }
+
+  /** `improve`, for a leading tile. */
+  round(channel: number, round: Round): Totals {
+    const measured = this.improve(channel, round);
+    return this.totals(channel, round.weighing ? (measured as Misfit) : { ...measured, ...this.misfit(channel) });
   }
 
   /** With the weights frozen, solves for the mean to a mean square error of `meanError` posterior deviations. */
@@ -172,7 +183,8 @@ export class Tile {
     });
   }
 
-  private totals(posterior: Posterior, misfit: Misfit): Totals {
+  private totals(channel: number, misfit: Misfit): Totals {
+    const posterior = this.posteriors[channel];
     const { core } = this;
     return {
       ...misfit,
