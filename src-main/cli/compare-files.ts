@@ -39,9 +39,7 @@ async function jobToCompare(inputs: readonly string[], options: CompareOptions):
 }
 
 function withLongChain(settings: Settings): Settings {
-  const { chains = 1, maxSeconds, targetError } = settings;
-  // A long burn-in would use up a time limit.
-  const burnIn = settings.burnIn ?? (maxSeconds ? undefined : SWEEPS);
+  const { chains = 1, burnIn = SWEEPS, maxSeconds, targetError } = settings;
   const samples = settings.samples ?? (maxSeconds || targetError ? undefined : SWEEPS);
   return { ...settings, chains, burnIn, samples };
 }

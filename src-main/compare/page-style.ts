@@ -21,8 +21,9 @@ tbody th { text-align: left; font-weight: normal; color: var(--soft); }
 small { display: block; white-space: normal; font-weight: normal; color: var(--soft); }
 .swatch { display: inline-block; width: 16px; height: 4px; margin-right: 6px; vertical-align: middle; background: var(--series); }
 .pictures { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(150px, 420px); gap: 8px; }
-.pictures figcaption { min-height: 3em; font-weight: 600; }
-.pictures img { display: block; width: 100%; margin-bottom: 8px; }
+.pictures figure { display: grid; grid-row: span 4; grid-template-rows: subgrid; }
+.pictures figcaption { font-weight: 600; }
+.pictures img { width: 100%; }
 .pictures .detail { image-rendering: pixelated; }
 .bar { width: 200px; height: 12px; vertical-align: middle; }
 figure { margin: 0; }
