@@ -6,6 +6,8 @@ import { surveyValues } from './survey.ts';
 export interface ClipLevels {
   readonly low: number;
   readonly high: number;
+  /** The share of all values that are clipped. */
+  readonly share: number;
 }
 
 const SURVEY_SIZE = 100_000;
@@ -43,8 +45,9 @@ export function findClipLevels(frames: readonly Frame[], region: Rectangle): Cli
     least = Math.min(least, values[i]);
     most = Math.max(most, values[i]);
   }
-  return {
-    low: isPiledUp(values, least) ? least : Number.NEGATIVE_INFINITY,
-    high: isPiledUp(values, most) ? most : Number.POSITIVE_INFINITY,
-  };
+  const low = isPiledUp(values, least) ? least : Number.NEGATIVE_INFINITY;
+  const high = isPiledUp(values, most) ? most : Number.POSITIVE_INFINITY;
+  let clipped = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] <= low || values[i] >= high) clipped++;
+  return { low, high, share: clipped / Math.max(1, values.length) };
 }

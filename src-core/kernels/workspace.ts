@@ -7,7 +7,6 @@ type KernelName =
   | 'applyStencil'
   | 'assemble'
   | 'blockMoments'
-  | 'cap'
   | 'combine'
   | 'convolve'
   | 'convolveAdjoint'

@@ -17,6 +17,9 @@ export interface BlurEvidence {
   /** The coarse parts of each, which the blur hardly touches: they show how well the prior fits the scene. */
   readonly foundCoarse: number;
   readonly resolvedCoarse: number;
+  /** Σ (H m)² and Σ (L H m)²: the frames' contrast without their noise, and the change that deblurring would make. */
+  readonly contrast: number;
+  readonly roughness: number;
 }
 
 const STEP = 0.1;
@@ -43,7 +46,10 @@ export function weighBlur(posterior: Posterior, area: Rectangle, coarse: number)
     posterior.applyDataTerm(weighted, deviation);
     const [resolvedFineness, resolvedCoarse] = split(deviation);
     const [found, resolved] = [prior.penalty(mean, area), planes.dotWithin(weighted, deviation, area)];
-    return { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse };
+    posterior.blur.apply(weighted, mean);
+    roughen(planes, filtered, weighted);
+    const [contrast, roughness] = [weighted, filtered].map((image) => planes.dotWithin(image, image, area));
+    return { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse, contrast, roughness };
   });
 }
 

@@ -19,6 +19,8 @@ export interface Units {
   readonly level: number;
   readonly unit: number;
   readonly clip: ClipLevels;
+  /** The gap between the levels that values were rounded to, in the engine's units. Near zero for floats. */
+  readonly step: number;
 }
 
 /** Every `step`-th pixel of a frame from (x, y): all of them, or one colour's corner of a mosaic. */

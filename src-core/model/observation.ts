@@ -54,7 +54,9 @@ export class Observation {
       });
     }
     const first = planes.view(values[0]);
-    this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1]);
+    // The end level also takes all that would have been rounded to it.
+    const halfStep = (units.step / 2) * this.mixes[0].reduce((sum, share) => sum + share);
+    this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
   }
 
   /** out = y − prediction, where the pixel is usable. */

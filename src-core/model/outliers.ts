@@ -98,7 +98,7 @@ export function distrustOutliers(
   const { planes } = patch;
   const { kernels, grid } = planes;
   planes.borrow(3, ([slope, energy, backing]) => {
-    kernels.squareSlope(slope, predicted, 1, ...planes.shape, planes.workspace.row);
+    kernels.squareSlope(slope, predicted, ...planes.shape, planes.workspace.row);
     if (change) {
       planes.smoothBinomial(energy, change.squares);
       const limit = (CHANGE_LIMIT * tolerance.changeVariance) / change.scale;

@@ -17,6 +17,9 @@ export interface SolveLimits {
   readonly tolerance: number;
 }
 
+/** A place counts as unseen as its data falls below this share of one frame's. */
+const UNSEEN_BELOW_FRAMES = 0.3;
+
 type DirectSolver = (out: Pointer, residual: Pointer, precisions: Precisions) => void;
 
 /**
@@ -128,6 +131,20 @@ export class Posterior {
   solve(out: Pointer, residual: Pointer, limits: SolveLimits): void {
     this.planes.zero(out);
     solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
+  }
+
+  /** Learns wx from the mean and the draw. */
+  adaptPrior(): void {
+    const { planes } = this;
+    const [scale] = this.measurements.source.referenceToTile;
+    planes.borrow(2, ([unseen, square]) => {
+      planes.fill(unseen, 1);
+      planes.combine(unseen, 1, unseen, -(scale ** 2) / UNSEEN_BELOW_FRAMES, this.density);
+      // Dividing its square by itself zeroes what is negative.
+      planes.multiply(square, unseen, unseen);
+      planes.divide(unseen, square, unseen);
+      this.prior.adapt(this.mean, this.deviation, unseen);
+    });
   }
 
   /** out = K x: the image that the unknowns stand for. */

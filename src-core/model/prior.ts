@@ -7,6 +7,8 @@ export type PriorKind = 'adaptive' | 'gradient' | 'laplacian';
 
 /** Keeps the weights finite on an image with no gradient at all. */
 const ENERGY_FLOOR = 1e-12;
+/** In the tile's mean squared gradients. A hole may hide an edge, which adds up over distance as noise does not. */
+const UNSEEN_DETAIL = 16;
 
 /** The penalty Σ wx |D x|², where D takes forward differences or the five-point Laplacian. */
 export class Prior {
@@ -76,9 +78,10 @@ export class Prior {
 
   /**
    * Learns wx = G₁(|D m|² + v)^(−3/4) from the mean m and one centred draw e, where v = G₃(wx |D e|²) / wx is the
-   * posterior variance of the gradient.
+   * posterior variance of the gradient. `unseen` rises to 1 where there is no data: m is smooth there only for want
+   * of it, so ample detail is assumed.
    */
-  adapt(mean: Pointer, deviation: Pointer): void {
+  adapt(mean: Pointer, deviation: Pointer, unseen: Pointer): void {
     const { planes, weights } = this;
     planes.borrow(2, ([energy, variance]) => {
       this.squareDerivative(energy, deviation);
@@ -87,6 +90,8 @@ export class Prior {
       planes.divide(variance, variance, weights);
       this.squareDerivative(energy, mean);
       planes.combine(variance, 1, variance, 1, energy);
+      planes.squareRoot(energy, energy);
+      planes.combine(variance, 1, variance, (UNSEEN_DETAIL * planes.dot(energy, energy)) / planes.dimension, unseen);
       planes.smoothGaussian(energy, variance, 1);
       planes.kernels.weighEdges(planes.at(weights), planes.at(energy), ENERGY_FLOOR, ...planes.shape);
       planes.extend(weights, 1);

@@ -5,17 +5,39 @@ import type { Disagreement } from './tile/disagreement.ts';
 
 /** Optics wider than this, in frame pixels, pass almost nothing finer than a frame's own pixels can hold. */
 const SOFT_BLUR = 0.8;
+const NOTABLE_CLIPPING = 0.03;
 
-function disagreementAdvice({ x, y, share, troubled, cells }: Disagreement): string[] {
+const percent = (share: number): string => `${Math.min(100, Math.round(100 * share))}%`;
+
+function disagreementAdvice({ x, y, share, troubled, cells }: Disagreement, periodic: boolean): string[] {
   if (troubled === 0) return [];
   const extent =
-    troubled / cells >= 0.01 ? `over ${Math.round((100 * troubled) / cells)}% of the picture` : 'in a few places';
+    troubled / cells < 0.1 ? 'in a few places' : troubled / cells < 0.5 ? 'in many places' : 'almost everywhere';
+  const cause = periodic
+    ? 'The periodic boundary causes this at the borders, unless the scene really wraps around.'
+    : 'Something may have moved or changed there; the result follows the reference frame.';
+  const place = `(${Math.round(x)}, ${Math.round(y)})`;
   return [
-    `The frames disagree with the model ${extent}, most near (${Math.round(x)}, ${Math.round(y)}) in the result, where ` +
-      `${Math.min(100, Math.round(100 * share))}% of their pixels were ignored. Something may have moved or changed there; ` +
-      'the result follows the reference frame.',
+    `The frames disagree with the model ${extent}, most near ${place} in the result, where ${percent(share)} of their pixels were ignored. ${cause}`,
   ];
 }
+
+function clippingAdvice(share: number): string[] {
+  if (share < NOTABLE_CLIPPING) return [];
+  return [
+    `${percent(share)} of the frames' values are clipped at black or white. Where every frame is clipped, the result is only a bound, and the uncertainty does not say how far past it the scene goes.`,
+  ];
+}
+
+function softnessAdvice(blurSigma: number | null, scale: number): string[] {
+  if (blurSigma === null || blurSigma <= SOFT_BLUR || scale <= 2) return [];
+  return [
+    `The frames are soft (blur ${blurSigma.toFixed(2)} pixels), so a scale of ${scale} is more than this stack supports: 2 would show as much.`,
+  ];
+}
+
+const ONE_FRAME =
+  'There is only one frame to use, so it can only be deblurred, and its noise only guessed: new detail needs several frames that move a little.';
 
 /** What the user could do better, and what the result cannot do, in plain words. */
 export function adviceFor(
@@ -24,19 +46,12 @@ export function adviceFor(
   blurSigma: number | null,
   disagreement: Disagreement,
 ): string[] {
-  if (scene.exposures.length === 1) {
-    return [
-      'There is only one frame to use, so it can only be deblurred: new detail needs several frames that move a little.',
-    ];
-  }
-  const soft = blurSigma !== null && blurSigma > SOFT_BLUR && scene.scale > 2;
+  const clipping = clippingAdvice(scene.units.clip.share);
+  if (scene.exposures.length === 1) return [ONE_FRAME, ...clipping];
   return [
     ...motionAdvice(alignment, stack.frames[0], scene.scale),
-    ...(soft
-      ? [
-          `The frames are soft (blur ${blurSigma.toFixed(2)} pixels), so a scale of ${scene.scale} is more than this stack supports: 2 would show as much.`,
-        ]
-      : []),
-    ...disagreementAdvice(disagreement),
+    ...softnessAdvice(blurSigma, scene.scale),
+    ...disagreementAdvice(disagreement, scene.periodic),
+    ...clipping,
   ];
 }

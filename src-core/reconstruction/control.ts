@@ -5,8 +5,6 @@ export class Control {
   /** Set while the run is stopped or aborted. Workers read it in the middle of long tasks. */
   readonly cancel: Int32Array = new Int32Array(new SharedArrayBuffer(4));
   stopped = false;
-  /** Milliseconds spent paused. */
-  idle = 0;
   private paused = false;
   private credit = 0;
   private wake: () => void = () => {};
@@ -58,7 +56,6 @@ export class Control {
 
   /** Waits out a pause. False if the run should end instead of taking its next step. */
   async proceed(): Promise<boolean> {
-    const start = performance.now();
     const held = (): boolean => this.paused && this.credit === 0 && !this.stopped;
     if (held()) this.onRest();
     while (held()) {
@@ -66,7 +63,6 @@ export class Control {
         this.wake = wake;
       });
     }
-    this.idle += performance.now() - start;
     this.signal?.throwIfAborted();
     if (this.paused && this.credit > 0) this.credit--;
     return !this.stopped;

@@ -23,7 +23,7 @@ export interface Effort {
 
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
-    probePixels: 30_000,
+    probePixels: 50_000,
     trials: 3,
     refits: 1,
     rounds: 4,

@@ -56,7 +56,7 @@ export class Hyperparameters {
   /** Keeps both finite for frames with no noise, no detail or no pixels. A NaN takes the limit. */
   private limit(noise: number, image: number, totals: Totals): Precisions {
     const atMost = (value: number, most: number): number => (value > 0 && value < most ? value : most);
-    const limited = atMost(noise, 1 / this.scene.leastNoiseVariance);
+    const limited = atMost(noise, this.scene.leastNoise ** -2);
     const density = Math.max(1, totals.count) / totals.pixels;
     return { noise: limited, image: atMost(image, (STRONGEST_PRIOR * limited * density) / typicalWeight(totals)) };
   }

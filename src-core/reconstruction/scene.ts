@@ -1,5 +1,6 @@
 import { findClipLevels } from '../image/clipping.ts';
 import type { Homography } from '../image/homography.ts';
+import { guessLoneNoise } from '../image/lone-noise.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
 import { surveyValues } from '../image/survey.ts';
@@ -17,8 +18,8 @@ export interface Scene {
   /** An index into the exposures. */
   readonly reference: number;
   readonly units: Units;
-  /** The noise that rounding to the file's levels adds by itself, in the engine's units. */
-  readonly leastNoiseVariance: number;
+  /** The noise is taken to be at least this, in the engine's units. */
+  readonly leastNoise: number;
   /** The reference's pixels that the output covers. */
   readonly region: Rectangle;
   readonly scale: number;
@@ -39,7 +40,7 @@ const SURVEY_SIZE = 20_000;
 /** Float32 cannot follow a fit much closer than this share of the scene's contrast. */
 const LEAST_NOISE = 3e-4;
 
-function measureUnits(frames: readonly Frame[], region: Rectangle): Pick<Scene, 'units' | 'leastNoiseVariance'> {
+function measureUnits(frames: readonly Frame[], region: Rectangle): Units {
   const values = surveyValues(frames, region, SURVEY_SIZE).sort();
   let sum = 0;
   let squares = 0;
@@ -55,11 +56,7 @@ function measureUnits(frames: readonly Frame[], region: Rectangle): Pick<Scene, 
   }
   const unit = levels > 1 ? Math.sqrt(squares / values.length) : 1;
   // A drawing in two or three tones was not rounded to them.
-  const rounding = levels > 3 ? (step / unit) ** 2 / 12 : 0;
-  return {
-    units: { level, unit, clip: findClipLevels(frames, region) },
-    leastNoiseVariance: Math.max(LEAST_NOISE ** 2, rounding),
-  };
+  return { level, unit, clip: findClipLevels(frames, region), step: levels > 3 ? step / unit : 0 };
 }
 
 function blurOf({ stack, settings: { psf, scale } }: Job): BlurShape {
@@ -83,14 +80,15 @@ export function describeScene(job: Job, fourier: boolean): Scene {
   });
   const region = regionOf(job);
   const frames = exposures.map(({ frame }) => frame);
-  const { units, leastNoiseVariance } = measureUnits(frames, region);
+  const units = measureUnits(frames, region);
   // Without outlier weights the model is the plain Gaussian one, which takes every value as measured.
-  const unclipped = { low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
+  const unclipped = { ...units.clip, low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
   return {
     exposures,
     reference: used.indexOf(alignment.reference),
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
-    leastNoiseVariance,
+    // Rounding to the file's levels is noise too, even where it happens to leave none.
+    leastNoise: Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit),
     region,
     scale: settings.scale,
     colours: planColours(frames[0]),

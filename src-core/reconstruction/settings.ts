@@ -2,8 +2,11 @@ import * as z from 'zod';
 import { InputError } from '../input-error.ts';
 import { parseBlur, parseFrameRange } from './setting-values.ts';
 
-function whole(least: number, most: number): z.ZodNumber {
-  const error = `must be a whole number from ${least} to ${most}`;
+function whole(
+  least: number,
+  most: number,
+  error: string = `must be a whole number from ${least} to ${most}`,
+): z.ZodNumber {
   return z.number({ error }).int({ error }).min(least, { error }).max(most, { error });
 }
 
@@ -36,6 +39,10 @@ const isPercentage = (value: string): boolean =>
   /^\d+(\.\d+)?%$/.test(value) && Number.parseFloat(value) > 0 && Number.parseFloat(value) <= 100;
 const isRegion = (value: string): boolean => /^\d+, *\d+, *[1-9]\d*, *[1-9]\d*$/.test(value);
 const path = text('must be a path');
+const REFERENCE_ERROR = 'must be a file name, a number from 1, or sharpest';
+const RANGE_ERROR = 'must be a range such as 1-200';
+const DIRECTIONS_ERROR = 'must be auto or a whole number from 1 to 100000';
+const SCHEDULE_ERROR = 'must be a whole number from 1, once or never';
 const KEEP_ERROR = 'must be a number of frames, or a share such as 25%';
 
 /** Every setting's name, default, range and help, for the command line, the window, projects and the library. */
@@ -59,20 +66,20 @@ export const settingsSchema = z.strictObject({
     .describe('How the frames may move. Auto takes the simplest kind that fits.'),
   shifts: path.optional().describe('A CSV file of known shifts, dx,dy, with one row for each frame.'),
   reference: z
-    .union([whole(1, 1e9), text('')], { error: 'must be a file name, a number from 1, or sharpest' })
+    .union([whole(1, 1e9, REFERENCE_ERROR), text(REFERENCE_ERROR)], { error: REFERENCE_ERROR })
     .optional()
     .describe('The frame whose view the result shows: a file name, a number from 1, or sharpest.'),
   roi: text('must be X,Y,W,H in whole pixels, such as 10,20,128,96', isRegion)
     .optional()
     .describe("Reconstruct only the region X,Y,W,H, in the reference frame's pixels."),
   frames: z
-    .union([whole(1, 1e9).transform(String), text('must be a range such as 1-200', isRange)], {
-      error: 'must be a range such as 1-200',
+    .union([whole(1, 1e9, RANGE_ERROR).transform(String), text(RANGE_ERROR, isRange)], {
+      error: RANGE_ERROR,
     })
     .optional()
     .describe('Read only this range of frames, such as 1-200.'),
   keep: z
-    .union([whole(1, 1e9), text(KEEP_ERROR, isPercentage)], { error: KEEP_ERROR })
+    .union([whole(1, 1e9, KEEP_ERROR), text(KEEP_ERROR, isPercentage)], { error: KEEP_ERROR })
     .optional()
     .describe('Use only the sharpest frames: a number, or a share such as 25%.'),
   channel: whole(1, 9999).optional().describe('Which channel to read from a file that has several, from 1.'),
@@ -84,14 +91,14 @@ export const settingsSchema = z.strictObject({
     .default('gsgs')
     .describe('How images are drawn from the posterior. The default is exact; the others are for study.'),
   directions: z
-    .union([z.literal('auto'), whole(1, 100000)], { error: 'must be auto or a whole number from 1 to 100000' })
+    .union([z.literal('auto'), whole(1, 100000, DIRECTIONS_ERROR)], { error: DIRECTIONS_ERROR })
     .default('auto')
     .describe('Conjugate directions in each draw (N_D), or auto.'),
   perturbation: oneOf(['precision', 'white'])
     .default('precision')
     .describe('The law of the noise that drives each draw. Only precision is exact.'),
   perturbEvery: z
-    .union([whole(1, 1e9), oneOf(['once', 'never'])], { error: 'must be a whole number from 1, once or never' })
+    .union([whole(1, 1e9, SCHEDULE_ERROR), oneOf(['once', 'never'])], { error: SCHEDULE_ERROR })
     .default(1)
     .describe('Add that noise only every so many sweeps, once, or never. Only 1 is exact.'),
   samples: whole(1, 1e7).optional().describe('Sweeps to keep, over all chains. The preset chooses by default.'),

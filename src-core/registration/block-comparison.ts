@@ -127,6 +127,18 @@ export function withoutNoiseGradients(comparison: Comparison): Comparison {
   return { ...comparison, moments };
 }
 
+function poll(
+  votes: number[],
+  correlations: readonly number[],
+): { votes: number[] } & Pick<Comparison, 'correlation' | 'voters'> {
+  const total = sumOf(votes, (vote) => vote);
+  return {
+    votes,
+    correlation: sumOf(votes, (vote, index) => vote * correlations[index]) / total || 0,
+    voters: total ** 2 / sumOf(votes, (vote) => vote ** 2) || 0,
+  };
+}
+
 export function compareLevel(
   space: Workspace,
   level: Level,
@@ -134,9 +146,17 @@ export function compareLevel(
   toFrame: Homography,
 ): Comparison {
   const moments = measureBlocks(space, level, planes, toFrame);
-  const votes = moments.map(({ block }) => block.vote);
-  const total = sumOf(votes, (vote) => vote);
   const correlations = moments.map(({ tt, tf, ff }) => (ff > 1e-6 * tt ? tf / Math.sqrt(tt * ff) : 0));
+  const byDetail = poll(
+    moments.map(({ block }) => block.vote),
+    correlations,
+  );
+  // In a scene with detail everywhere, one bright object takes nearly all those votes, and it may have moved.
+  const byAll = poll(
+    moments.map(() => 1),
+    correlations,
+  );
+  const { votes, correlation, voters } = byAll.correlation > Math.max(0.4, byDetail.correlation) ? byAll : byDetail;
   const agreement = votes.map((vote, index) => vote * Math.max(0, correlations[index]) ** 2);
   const contrast =
     Math.sqrt(
@@ -145,11 +165,5 @@ export function compareLevel(
         agreement,
       ),
     ) || 1;
-  return {
-    moments,
-    contrast,
-    ...weigh(moments, contrast),
-    correlation: sumOf(votes, (vote, index) => vote * correlations[index]) / total || 0,
-    voters: total ** 2 / sumOf(votes, (vote) => vote ** 2) || 0,
-  };
+  return { moments, contrast, ...weigh(moments, contrast), correlation, voters };
 }

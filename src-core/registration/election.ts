@@ -1,4 +1,6 @@
 // Decides, from the whole stack, which frames belong to it and which can be its reference.
+import { mapPoint } from '../image/homography.ts';
+import type { Frame } from '../image/stack.ts';
 import type { Attempt, Fitter } from './fitter.ts';
 import { type FrameFit, matches } from './register-frame.ts';
 import { quantile, sumOf } from './statistics.ts';
@@ -39,6 +41,25 @@ export function doubtful({ reference, known, fits }: Attempt): number[] {
   return [...farAboveUsual((fit) => fit.usualResidual, 2.5), ...farAboveUsual((fit) => 1.003 - fit.correlations[0], 4)];
 }
 
+/** Small frames have too few blocks to be certain, so a strong likeness at every level counts as well. */
+function isClear(fit: FrameFit | undefined): boolean {
+  if (!fit) return false;
+  return fit.significance >= CERTAIN || (fit.significance >= 0.7 * CERTAIN && Math.min(...fit.correlations) >= 0.7);
+}
+
+/**
+ * Whether the reference is far blurrier than the frames that match it. Sharpness also varies with the view and with
+ * noise, so only frames of nearly the same view are asked, and they must agree among themselves.
+ */
+export function isSmeared(attempt: Attempt, { width, height }: Frame): boolean {
+  const [own, ...others] = matching(attempt).flatMap((index) => attempt.fits.get(index) ?? []);
+  const peers = others
+    .filter(({ models: [shift] }) => Math.hypot(...mapPoint(shift.toFrame, 0, 0)) <= Math.min(width, height) / 16)
+    .map(({ sharpness }) => sharpness);
+  const low = quantile(peers, 0.25);
+  return peers.length >= 3 && low >= 0.85 * quantile(peers, 0.75) && own.sharpness < 0.7 * low;
+}
+
 function significancesIn(attempt: Attempt): number[] {
   return matching(attempt)
     .slice(1)
@@ -57,7 +78,10 @@ export async function electReference(fitter: Fitter, candidates: readonly number
     const attempt = await fitter.start(candidates[place], jury);
     if (!best || support(attempt) > 2 * support(best)) best = attempt;
     // A faint match may be chance, until two rivals have done no better.
-    const supporters = significancesIn(best).filter((significance) => significance >= CERTAIN || place >= 2);
+    const { fits } = best;
+    const supporters = matching(best)
+      .slice(1)
+      .filter((index) => place >= 2 || isClear(fits.get(index)));
     if (2 * (supporters.length + 1) >= Math.max(jury.length, 3) || count <= 2) break;
   }
   return best as Attempt;

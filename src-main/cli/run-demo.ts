@@ -9,13 +9,16 @@ import { reconstructStack } from '../engine/reconstruct-stack.ts';
 import { checkOutputFolder, writeResults } from '../formats/results.ts';
 import { checkSimulationFolder, writeSimulation } from '../formats/simulation-folder.ts';
 import { writePicture } from '../formats/write-picture.ts';
-import type { DemoOptions } from './demo.ts';
 import { interruptSignal } from './interruption.ts';
-import { printJson } from './output-options.ts';
+import { type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { settingsFromOptions } from './setting-options.ts';
 import { printWarnings } from './summary.ts';
 import { printable } from './terminal-text.ts';
+
+export interface DemoOptions extends OutputOptions {
+  readonly out?: string;
+}
 
 const DEFAULT_FOLDER = join('out', 'demo');
 
@@ -40,14 +43,15 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   const simulation = simulateExample();
   const { stack, truth } = simulation;
   const progress = createProgress({ quiet });
+  const signal = interruptSignal();
   const result = await reconstructStack(stack, settings, {
-    signal: interruptSignal(),
+    signal,
     onEvent: progress.onEvent,
   }).finally(progress.finish);
   const bicubic = enlargeBicubic(stack.frames[0], EXAMPLE_SCALE);
   await writePicture(comparison, oneAboveTheOther(bicubic, result.mean), { format: 'png', bits: 8 });
   await writeSimulation(out, simulation, { peak: 255 });
-  await writeResults(out, result, { stack, force });
+  await writeResults(out, result, { stack, force, signal });
 
   const [before, after] = [psnr(bicubic, truth), psnr(result.mean, truth)];
   const held = coverage(result.mean, result.std, truth).all;

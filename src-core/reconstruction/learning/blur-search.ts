@@ -18,12 +18,15 @@ export class BlurSearch {
   variance: number = FIRST_VARIANCE;
   /** See `ApparentBlur`. */
   flatness = 0;
+  roughness = 0;
   settled = false;
   private slope = USUAL_SLOPE;
   private last: { excess: number; step: number } | null = null;
 
   /** Takes the evidence at the present variance, and moves to the next. */
-  learn({ found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse }: BlurEvidence): void {
+  learn(evidence: BlurEvidence): void {
+    const { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse } = evidence;
+    this.roughness = Math.sqrt(evidence.roughness / evidence.contrast) || 0;
     // Positive when the mean lacks fine detail that the frames could have shown: the blur is wider than assumed.
     const excess = Math.log(resolvedFineness / resolved / (foundFineness / found));
     if (!Number.isFinite(excess)) {

@@ -110,11 +110,12 @@ export async function* learn(job: Job, given: Scene, pool: Pool<WorkerTasks>): A
 
   const lengths = (await group.call('smoothingLength')).sort((a, b) => a - b);
   const phases = subPixelPhases(job.alignment, job.stack.frames[0]);
-  const { variance, flatness } = search;
+  const { variance, flatness, roughness } = search;
   const { discord } = warmUp;
   const apparent = {
     variance,
     flatness,
+    roughness,
     discord: discord ?? 1,
     bunching: bunching(phases, 'x') * bunching(phases, 'y'),
   };

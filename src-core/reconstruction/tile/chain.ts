@@ -50,7 +50,7 @@ export class Chain {
 
   /**
    * An exact chain starts from a posterior draw: from the mean alone, the first γx would leap. Any other starts from
-   * the frames' plain average, as in the paper, so that it gets no head start that hides its own faults.
+   * the frames' plain average, so that it gets no head start that hides its own faults.
    */
   constructor(
     private readonly ground: ChainGround,

@@ -101,7 +101,7 @@ export class Tile {
       ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
       ...(round.survey === 'blur' && weighBlur(posterior, this.core, COARSE_DETAIL * this.scene.scale)),
     };
-    if (round.adapt) posterior.prior.adapt(posterior.mean, posterior.deviation);
+    if (round.adapt) posterior.adaptPrior();
     return measured;
   }
 

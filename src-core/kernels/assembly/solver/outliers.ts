@@ -23,16 +23,8 @@ export function filterMedian(out: usize, image: usize, width: i32, height: i32, 
   }
 }
 
-/** out = gain · |∇ image|², by central differences. */
-export function squareSlope(
-  out: usize,
-  image: usize,
-  gain: f32,
-  width: i32,
-  height: i32,
-  stride: i32,
-  row: usize,
-): void {
+/** out = |∇ image|², by central differences. */
+export function squareSlope(out: usize, image: usize, width: i32, height: i32, stride: i32, row: usize): void {
   for (let y = 0; y < height; y++) {
     const above = image + reflect(y - 1, height, false) * stride;
     const below = image + reflect(y + 1, height, false) * stride;
@@ -41,7 +33,7 @@ export function squareSlope(
     for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
       const across = sub(get(row + i + 4), get(row + i - 4));
       const down = sub(get(below + i), get(above + i));
-      put(out + y * stride + i, mul(mad(mul(across, across), down, down), all(gain / 4)));
+      put(out + y * stride + i, mul(mad(mul(across, across), down, down), all(0.25)));
     }
     clearTail(out + y * stride, width);
   }
@@ -89,9 +81,4 @@ export function distrust(
     for (let k = 0; k < squarings; k++) trust = mul(trust, trust);
     put(weights + i, mul(get(weights + i), trust));
   }
-}
-
-/** out = min(x, most). */
-export function cap(out: usize, x: usize, most: f32, count: i32): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) put(out + i, f32x4.pmin(get(x + i), all(most)));
 }

@@ -1,0 +1,226 @@
+import { describe, expect, test } from 'vitest';
+import { compose, invert, mapPoint } from '../../../src-core/image/homography.ts';
+import { createBlur } from '../../../src-core/model/blur.ts';
+import {
+  measuredTaps,
+  opticalBlur,
+  opticsVariance,
+  responseOf,
+  separableTaps,
+} from '../../../src-core/model/blur-taps.ts';
+import { surrogateAt } from '../../../src-core/model/censoring.ts';
+import { squareChange } from '../../../src-core/model/outliers.ts';
+import { Patch } from '../../../src-core/model/patch.ts';
+import { Prior } from '../../../src-core/model/prior.ts';
+import { Stencil } from '../../../src-core/model/stencil.ts';
+import { dot, times, transpose } from '../sampling/dense.ts';
+import {
+  bench,
+  convolve,
+  expectClose,
+  mapPixels,
+  reader,
+  SHAPES,
+  samplingRow,
+  smoothGaussian,
+  toolsFor,
+} from './plain.ts';
+
+const LOPSIDED = { width: 3, height: 3, channels: 1, data: Float32Array.from([0, 1, 0, 0, 4, 3, 1, 0, 0]) };
+const WARP = [1.9, 0.21, -1.3, -0.17, 2.05, 0.6, 0.002, -0.001, 1];
+
+describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
+  const { planes, whole, put, get, noise, run } = bench(shape);
+  const [x, y] = [noise(), noise()];
+
+  test('a measured blur is a convolution, and each blur has its adjoint', () => {
+    const { taps, radius } = measuredTaps(LOPSIDED);
+    const measured = createBlur(planes, { kind: 'measured', picture: LOPSIDED });
+    const tap = (dx, dy) => taps[(dy + radius) * (2 * radius + 1) + dx + radius];
+    expectClose(
+      run((out) => measured.apply(out, put(x))),
+      convolve(shape, x, radius, tap),
+    );
+    for (const blur of [measured, createBlur(planes, { ...opticalBlur(0.1, 3), softness: 0.3 })]) {
+      const forward = dot(
+        run((out) => blur.apply(out, put(x))),
+        y,
+      );
+      expect(
+        dot(
+          x,
+          run((out) => blur.applyAdjoint(out, put(y))),
+        ),
+      ).toBeCloseTo(forward, 4);
+    }
+  });
+
+  describe('sampling', () => {
+    const patch = new Patch(planes, { x: 1, y: 0, width: 11, height: 7 }, WARP);
+    const frame = toolsFor(patch.planes);
+    const places = mapPixels(patch.area, (i, j) => mapPoint(WARP, i + 1, j));
+    const inside = places.map(
+      ([u, v]) => +(shape.periodic || (u >= -0.5 && v >= -0.5 && u < shape.width - 0.5 && v < shape.height - 0.5)),
+    );
+    const rows = places.map((place, i) => samplingRow(shape, place).map((value) => value * inside[i]));
+    const amounts = frame.noise().map((value, i) => (i % 5 === 0 ? 0 : value * inside[i]));
+    const extended = put(x);
+    planes.extend(extended, 2);
+    const sampled = (work) => frame.run(work).map((value, i) => value * inside[i]);
+
+    test('S and Sᵀ match the explicit matrix', () => {
+      expectClose(
+        frame.run((out) => patch.keepInside(out, frame.put(inside.map(() => 1)), whole)),
+        inside,
+      );
+      expectClose(
+        sampled((out) => patch.sample(out, extended)),
+        times(rows, x),
+      );
+      const spread = planes.create();
+      patch.spread(spread, frame.put(amounts));
+      planes.fold(spread, 2);
+      expectClose(get(spread), times(transpose(rows), amounts));
+    });
+
+    test('slopes match finite differences', () => {
+      for (const axis of [0, 1]) {
+        const at = (place, step) => dot(samplingRow(shape, place.with(axis, place[axis] + step)), x);
+        const slopes = places.map((place, i) => (inside[i] * (at(place, 1e-5) - at(place, -1e-5))) / 2e-5);
+        expectClose(
+          sampled((out) => patch.sampleSlope(out, extended, axis)),
+          slopes,
+          1e-4,
+        );
+      }
+    });
+
+    test('the stencil is SᵀWS, also after weights are taken back', () => {
+      const stencil = new Stencil(planes);
+      stencil.add(patch, frame.put(inside));
+      stencil.add(patch, frame.put(amounts.map((value, i) => value ** 2 - inside[i])));
+      const weighted = times(rows, x).map((value, i) => value * amounts[i] ** 2);
+      expectClose(
+        run((out) => stencil.apply(out, put(x))),
+        times(transpose(rows), weighted),
+      );
+    });
+  });
+
+  describe('the prior', () => {
+    const gradient = (pixels) => {
+      const at = reader(shape, pixels);
+      return [mapPixels(shape, (i, j) => at(i + 1, j) - at(i, j)), mapPixels(shape, (i, j) => at(i, j + 1) - at(i, j))];
+    };
+    const energy = (pixels) => transpose(gradient(pixels)).map(([a, b]) => a * a + b * b);
+
+    test('learns its weights by the formula, and applies DᵀWD', () => {
+      const prior = new Prior(planes, 'adaptive');
+      prior.adapt(put(x), put(y), planes.create());
+      const variance = smoothGaussian(shape, energy(y), 3);
+      const weights = smoothGaussian(
+        shape,
+        energy(x).map((value, i) => value + variance[i]),
+        1,
+      ).map((value) => (value + 1e-12) ** -0.75);
+      expectClose([...planes.read(prior.weights, whole)], weights);
+      const [ofX, ofY] = [gradient(x), gradient(y)];
+      const form = [0, 1].reduce(
+        (sum, axis) =>
+          sum +
+          dot(
+            weights,
+            ofX[axis].map((value, i) => value * ofY[axis][i]),
+          ),
+        0,
+      );
+      expect(
+        dot(
+          run((out) => prior.addTo(out, 0, 1, put(x))),
+          y,
+        ),
+      ).toBeCloseTo(form, 3);
+      expect(prior.penalty(put(x), whole)).toBeCloseTo(dot(weights, energy(x)), 3);
+    });
+
+    test('the Laplacian penalty is the five-point one', () => {
+      const at = reader(shape, x);
+      const laplacian = mapPixels(
+        shape,
+        (i, j) => 4 * at(i, j) - at(i - 1, j) - at(i + 1, j) - at(i, j - 1) - at(i, j + 1),
+      );
+      const prior = new Prior(planes, 'laplacian');
+      const found = [
+        prior.penalty(put(x), whole),
+        dot(
+          run((out) => prior.addTo(out, 0, 1, put(x))),
+          x,
+        ),
+      ];
+      expectClose(found, [1, 1].fill(dot(laplacian, laplacian)));
+    });
+  });
+});
+
+describe('blur taps', () => {
+  /** What whole-pixel samples of the spline see. */
+  const atKnots = (taps) => taps.map((tap, k) => (4 * tap + taps[Math.abs(k - 1)] + (taps[k + 1] ?? 0)) / 6);
+
+  test('a box of five is exactly that', () => {
+    const seen = atKnots(separableTaps({ kind: 'separable', sigma: 0, pixel: 5 }));
+    expectClose(
+      seen,
+      seen.map((_, k) => (k <= 2 ? 0.2 : 0)),
+    );
+  });
+
+  test("the optics and the sensor's pixel multiply", () => {
+    const seen = atKnots(separableTaps(opticalBlur(0.16, 3)));
+    for (const frequency of [0.3, 1, 2]) {
+      const expected = (Math.exp(-0.5 * (1.2 * frequency) ** 2) * (1 + 2 * Math.cos(frequency))) / 3;
+      expect(responseOf(seen, frequency)).toBeCloseTo(expected, 2);
+    }
+  });
+
+  test('each shape of pixel keeps the variance asked for', () => {
+    for (const variance of [-0.03, 0, 0.2]) {
+      for (const shape of ['square', 'soft'])
+        expect(opticsVariance(opticalBlur(variance, 4, shape), 4)).toBeCloseTo(variance, 9);
+    }
+  });
+});
+
+test("a frame's change is measured against the reference's pixel at the same place", () => {
+  const { planes } = bench({ width: 30, height: 30, periodic: false });
+  const reference = new Patch(planes, { x: 0, y: 0, width: 13, height: 9 }, [2, 0, 0.5, 0, 2, 0.5, 0, 0, 1]);
+  const patch = new Patch(planes, { x: 0, y: 0, width: 7, height: 5 }, WARP);
+  const [first, second] = [toolsFor(reference.planes), toolsFor(patch.planes)];
+  const [ofReference, own] = [first.noise(), second.noise()];
+  const expected = mapPixels(patch.area, (i, j, index) => {
+    const [u, v] = mapPoint(compose(invert(reference.toTile), WARP), i, j).map((place) =>
+      Math.max(0, Math.round(place)),
+    );
+    return (own[index] - ofReference[v * 13 + u]) ** 2;
+  });
+  const [frame, other] = [
+    { patch, local: second.put(own) },
+    { patch: reference, local: first.put(ofReference) },
+  ];
+  expectClose(
+    second.run((out) => squareChange(out, frame, other)),
+    expected,
+  );
+});
+
+test("a clipped pixel's surrogate has the slope and curvature of log Φ", () => {
+  expect(surrogateAt(0).weight).toBeCloseTo(2 / Math.PI, 4);
+  for (const [t, slope] of [
+    [-8, 8.1214],
+    [-2, 2.3732],
+    [0, 0.7979],
+    [1, 0.2876],
+    [3, 0.0044],
+  ]) {
+    expect(surrogateAt(t).weight * surrogateAt(t).pull).toBeCloseTo(slope, 2);
+  }
+});

@@ -1,0 +1,103 @@
+// Plain double-precision versions of the model's operators: the oracles that the kernels are held against.
+import { expect } from 'vitest';
+import { Workspace } from '../../../src-core/kernels/workspace.ts';
+import { createGrid } from '../../../src-core/model/grid.ts';
+import { Planes } from '../../../src-core/model/planes.ts';
+import { createRandom } from '../../../src-core/sampling/random.ts';
+
+/** Odd sizes, sizes under one vector, and sizes under a filter's reach, with each kind of border. */
+export const SHAPES = [
+  [1, 1],
+  [3, 2],
+  [7, 5],
+  [13, 17],
+  [37, 9],
+].flatMap(([width, height]) => [false, true].map((periodic) => ({ width, height, periodic })));
+
+export function bench({ width, height, periodic }, corner = [0, 0]) {
+  return toolsFor(new Planes(new Workspace(), createGrid(width, height, 8), periodic, corner));
+}
+
+export function toolsFor(planes) {
+  const { width, height } = planes.grid;
+  const random = createRandom(width, height);
+  const whole = { x: 0, y: 0, width, height };
+  const put = (pixels) => {
+    const plane = planes.create();
+    planes.write(plane, Float32Array.from(pixels));
+    return plane;
+  };
+  /** Also checks that the padding is still zero, which every sum over a whole vector relies on. */
+  const get = (plane) => {
+    const pixels = [...planes.read(plane, whole)];
+    expect(planes.view(plane).filter(Boolean).length).toBe(pixels.filter(Boolean).length);
+    return pixels;
+  };
+  const noise = () => Array.from({ length: width * height }, () => Math.fround(random.normal()));
+  const run = (work) => {
+    const out = planes.create();
+    work(out);
+    return get(out);
+  };
+  return { planes, whole, put, get, noise, run };
+}
+
+export function wrap(index, length, periodic) {
+  if (index >= 0 && index < length) return index;
+  if (periodic) return wrap(index + (index < 0 ? length : -length), length, true);
+  return wrap(index < 0 ? -1 - index : 2 * length - 1 - index, length, false);
+}
+
+export function mapPixels({ width, height }, pixel) {
+  return Array.from({ length: width * height }, (_, i) => pixel(i % width, Math.floor(i / width), i));
+}
+
+export function reader({ width, height, periodic }, pixels) {
+  return (x, y) => pixels[wrap(y, height, periodic) * width + wrap(x, width, periodic)];
+}
+
+export function convolve(shape, pixels, radius, tap) {
+  const at = reader(shape, pixels);
+  return mapPixels(shape, (x, y) => {
+    let sum = 0;
+    for (let dy = -radius; dy <= radius; dy++) {
+      for (let dx = -radius; dx <= radius; dx++) sum += tap(dx, dy) * at(x - dx, y - dy);
+    }
+    return sum;
+  });
+}
+
+export function smoothGaussian(shape, pixels, sigma) {
+  const radius = Math.ceil(2.5 * sigma);
+  const tap = (dx, dy) => Math.exp(-(dx * dx + dy * dy) / (2 * sigma * sigma));
+  const [total] = convolve({ width: 1, height: 1 }, [1], radius, tap);
+  return convolve(shape, pixels, radius, tap).map((value) => value / total);
+}
+
+export function smoothBinomial(shape, pixels, gap) {
+  const tap = (offset) => (offset === 0 ? 0.5 : Math.abs(offset) === gap ? 0.25 : 0);
+  return convolve(shape, pixels, gap, (dx, dy) => tap(dx) * tap(dy));
+}
+
+export function spline(t) {
+  const a = Math.abs(t);
+  return a < 1 ? 2 / 3 - a * a + a ** 3 / 2 : a < 2 ? (2 - a) ** 3 / 6 : 0;
+}
+
+/** One row of S. */
+export function samplingRow({ width, height, periodic }, [x, y]) {
+  const row = new Array(width * height).fill(0);
+  for (let j = Math.floor(y) - 1; j <= Math.floor(y) + 2; j++) {
+    for (let i = Math.floor(x) - 1; i <= Math.floor(x) + 2; i++) {
+      row[wrap(j, height, periodic) * width + wrap(i, width, periodic)] += spline(x - i) * spline(y - j);
+    }
+  }
+  return row;
+}
+
+export function expectClose(actual, expected, tolerance = 2e-5) {
+  expect(actual.length).toBe(expected.length);
+  const size = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+  const error = expected.reduce((most, value, i) => Math.max(most, Math.abs(value - actual[i])), 0);
+  expect(error / size).toBeLessThan(tolerance);
+}
