@@ -41,23 +41,11 @@ export function doubtful({ reference, known, fits }: Attempt): number[] {
   return [...farAboveUsual((fit) => fit.usualResidual, 2.5), ...farAboveUsual((fit) => 1.003 - fit.correlations[0], 4)];
 }
 
-/** Small frames have too few blocks to be certain, so a strong likeness at every level counts as well. */
+/** Small frames have too few blocks to be certain. A strong likeness counts too, unless it fades in the finest detail. */
 function isClear(fit: FrameFit | undefined): boolean {
   if (!fit) return false;
-  return fit.significance >= CERTAIN || (fit.significance >= 0.7 * CERTAIN && Math.min(...fit.correlations) >= 0.7);
-}
-
-/**
- * Whether the reference is far blurrier than the frames that match it. Sharpness also varies with the view and with
- * noise, so only frames of nearly the same view are asked, and they must agree among themselves.
- */
-export function isSmeared(attempt: Attempt, { width, height }: Frame): boolean {
-  const [own, ...others] = matching(attempt).flatMap((index) => attempt.fits.get(index) ?? []);
-  const peers = others
-    .filter(({ models: [shift] }) => Math.hypot(...mapPoint(shift.toFrame, 0, 0)) <= Math.min(width, height) / 16)
-    .map(({ sharpness }) => sharpness);
-  const low = quantile(peers, 0.25);
-  return peers.length >= 3 && low >= 0.85 * quantile(peers, 0.75) && own.sharpness < 0.7 * low;
+  const isSharpLikeness = fit.correlations[0] >= Math.max(0.7, 0.97 * Math.max(...fit.correlations));
+  return fit.significance >= (isSharpLikeness ? 0.7 : 1) * CERTAIN;
 }
 
 function significancesIn(attempt: Attempt): number[] {

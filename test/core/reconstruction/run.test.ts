@@ -26,7 +26,7 @@ test('it streams progress, estimates and chain values', async () => {
 
 test('pausing holds it, a step makes one sweep, and neither changes the result', async () => {
   let sweeps = 0;
-  let onRest;
+  let onRest = () => {};
   const rest = () =>
     new Promise((resolve) => {
       onRest = resolve;
