@@ -1,4 +1,4 @@
-import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
+import { compose, type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
 import type { Pool } from '../pool.ts';
 import { keptCount } from '../reconstruction/setting-values.ts';
@@ -6,7 +6,7 @@ import type { Settings } from '../reconstruction/settings.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
 import { namedReference, regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
-import { doubtful, electReference, matching } from './election.ts';
+import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { type Attempt, Fitter } from './fitter.ts';
 import { MOTION_MODELS } from './motion-models.ts';
 import { REASONS, type Screening, screenFrames, whyUnmatched } from './screening.ts';
@@ -92,6 +92,25 @@ async function fitFrames(
   return { attempt, others: others.slice(0, wanted - 1), sharpness };
 }
 
+/** Pressing the shutter often shakes the first frame. The result follows its reference, so another takes its place. */
+async function fitToSoundReference(fitter: Fitter, plan: Plan): Promise<[Plan, Outcome]> {
+  const outcome = await fitFrames(fitter, plan);
+  const { attempt } = outcome;
+  if (plan.named !== undefined || plan.known || !isSmeared(attempt, fitter.frames[0])) return [plan, outcome];
+  const usable = plan.usable.filter((index) => index !== attempt.reference);
+  const reasons = new Map([...plan.reasons, [attempt.reference, REASONS.smeared]]);
+  return fitToSoundReference(fitter, { ...plan, usable, reasons, wanted: Math.min(plan.wanted, usable.length) });
+}
+
+/** Given shifts define the view, unless the user chose a frame's, or they put the reference mostly outside it. */
+function motionInView({ frames, shifts }: Stack, settings: Settings, { attempt }: Outcome): Plan['known'] {
+  const { known, reference } = attempt;
+  const [dx, dy] = shifts?.[reference] ?? [0, 0];
+  const isInView = Math.abs(dx) <= frames[0].width / 2 && Math.abs(dy) <= frames[0].height / 2;
+  if (settings.reference === undefined && isInView) return known;
+  return known?.map((motion) => compose(invert(known[reference]), motion));
+}
+
 /** Programs disagree on the sign of a shift, so a few frames are also tried with the opposite one. */
 async function fitsBetterReversed(fitter: Fitter, { attempt, others }: Outcome): Promise<boolean> {
   const trial = others.slice(-4);
@@ -113,6 +132,7 @@ function describeFrames(
 ): FrameAlignment[] {
   const { attempt, sharpness } = outcome;
   const { reference, fits } = attempt;
+  const known = motionInView(stack, settings, outcome);
   const matched = new Set(matching(attempt));
   const used = new Set([reference, ...outcome.others]);
   const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
@@ -125,7 +145,7 @@ function describeFrames(
     return {
       used: used.has(index),
       reason: used.has(index) ? null : (plan.reasons.get(index) ?? otherwise),
-      toReference: plan.known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY),
+      toReference: known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY),
       given: stack.shifts !== undefined,
       gain: brightness?.gain ?? 1,
       offset: brightness?.offset ?? 0,
@@ -144,7 +164,7 @@ export async function alignStack(
 ): Promise<Alignment> {
   const { signal, onProgress, excluded = [] } = options;
   signal?.throwIfAborted();
-  const plan = planFor(stack, settings, excluded);
+  let plan = planFor(stack, settings, excluded);
   const total = plan.wanted + (plan.isRanked ? plan.usable.length : 0);
   let done = 0;
   const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, () => {
@@ -155,7 +175,7 @@ export async function alignStack(
   const warnings: string[] = [];
   let outcome: Outcome;
   try {
-    outcome = await fitFrames(fitter, plan);
+    [plan, outcome] = await fitToSoundReference(fitter, plan);
     if (stack.shifts && (await fitsBetterReversed(fitter, outcome))) {
       warnings.push(
         'The frames fit the given shifts better with their signs reversed. Pixel (x, y) of a frame must show reference position (x + dx, y + dy).',
@@ -174,6 +194,7 @@ export async function alignStack(
       `The frames move in ways that ${model} motion cannot follow. Set the motion to ${needed} or auto for a sharper result.`,
     );
   }
+  if (plan.allBlank && !plan.isTiny) warnings.push('Every frame is blank, so the result is too.');
   if (plan.isTiny && !stack.shifts && others.length > 0)
     warnings.push('The frames are too small to align, so they are taken not to move.');
   if (others.length === 0 && plan.wanted > 1) {

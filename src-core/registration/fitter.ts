@@ -19,7 +19,7 @@ let nextId = 0;
 /** Sends frames to the workers. Each is fitted on its own, so the order and the number of threads change nothing. */
 export class Fitter {
   constructor(
-    private readonly frames: readonly Frame[],
+    readonly frames: readonly Frame[],
     private readonly region: Rectangle,
     private readonly pool: Pool<RegistrationTasks>,
     /** Called after each frame. It may throw, to abort. */

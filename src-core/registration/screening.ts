@@ -9,6 +9,7 @@ export const REASONS = {
   blank: 'It is blank.',
   faint: 'It is nearly blank.',
   unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
+  smeared: 'It is far blurrier than the other frames.',
   soft: 'It is not among the sharpest frames.',
 } as const;
 

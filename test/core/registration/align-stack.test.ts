@@ -36,6 +36,7 @@ describe('bad frames', () => {
       blank: [blank],
       dark: [lensCap],
       unrelated: [stranger],
+      shaken: [shoot({ frames: 1, blurSigma: 2.5 }).stack.frames[0]],
       'a pair of unrelated': [stranger, stranger],
     }),
   )('do not lead: %s', async (_, leaders) => {
@@ -76,6 +77,10 @@ describe('a stack with nothing to align', () => {
   });
 });
 
+it('says so when every frame is blank', async () => {
+  expect((await align(stackOf([blank, blank]))).warnings).toEqual([expect.stringContaining('Every frame is blank')]);
+});
+
 describe('the reference', () => {
   it.each([3, '3', 'shot-3.png', 'burst/shot-3.png'])('can be named as %j', async (reference) => {
     const alignment = await align(stackOf(good), { reference });
@@ -88,6 +93,11 @@ describe('the reference', () => {
         good[0],
       ),
     ).toBeLessThan(0.05);
+  });
+
+  it('stays the first frame if that is only a little soft, or is named', async () => {
+    expect((await align(stackOf([...blurredBy([0.7]), ...good]))).reference).toBe(0);
+    expect((await align(stackOf([...blurredBy([2.5]), ...good]), { reference: 1 })).reference).toBe(0);
   });
 
   it('can be the sharpest', async () => {
@@ -147,6 +157,17 @@ describe('known shifts', () => {
     );
     for (const [index, { gain }] of frames.entries()) expect(Math.abs(gain - gains[index])).toBeLessThan(0.01);
     expect([model, warnings]).toEqual(['translation', []]);
+  });
+
+  it.each([
+    ['a chosen reference', 0, { reference: 2 }, [2, 1.5]],
+    ['the first frame, if they are positions on a stage', 5000, {}, [0.25, -0.5]],
+  ])('count from %s', async (_, origin, settings, [x, y]) => {
+    const moved = shifts.map(([dx, dy]) => [dx + origin, dy - origin]);
+    const { frames } = await align({ ...stack, shifts: moved }, settings);
+    expect(frames.map(({ toReference }) => [toReference[2], toReference[5]])).toEqual(
+      shifts.map(([dx, dy]) => [dx - x, dy - y]),
+    );
   });
 
   it('draw a warning if their signs are reversed', async () => {
