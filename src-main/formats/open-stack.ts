@@ -8,6 +8,7 @@ import { frameMemoryLimit } from './limits.ts';
 import { commonest } from './majority.ts';
 import { catalogue, type Entry, isReadable } from './stack/catalogue.ts';
 import { findInputFiles } from './stack/input-files.ts';
+import { readMeasuredBlur } from './stack/measured-blur.ts';
 import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, readFrames, sizeOf } from './stack/read-frames.ts';
 import { planReading } from './stack/reading-plan.ts';
@@ -16,7 +17,6 @@ import {
   listMasks,
   listSideImages,
   readCalibration,
-  readMeasuredBlur,
   readShifts,
   type Selection,
 } from './stack/side-files.ts';

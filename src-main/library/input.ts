@@ -58,7 +58,7 @@ export function pathsOf(input: Input): string[] {
 }
 
 export async function readInput(input: Input, settings: Settings, options: ReadOptions): Promise<Stack> {
-  const items = [input].flat();
+  const items = [input ?? []].flat();
   const paths = pathsOf(input);
   if (paths.length === items.length) return openStack(paths, settings, options);
   if (paths.length > 0) throw new InputError('The input must be all paths or all frames, not some of each.');

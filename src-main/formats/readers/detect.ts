@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { Unreadable } from '../file-errors.ts';
+import { CameraRaw, Unreadable } from '../file-errors.ts';
 import { type BinaryFile, withFile } from './binary-file.ts';
 import type { AxisChoice, FrameSource, Reader } from './frame-source.ts';
 
@@ -18,12 +18,6 @@ const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
 
 /** A file that is in no image format: a stranger in a folder, and an error when it is named. */
 export class NotAnImage extends Unreadable {}
-
-export class CameraRaw extends Unreadable {
-  constructor() {
-    super('it is a camera RAW file; convert it to 16-bit TIFF first, with sharpening and noise reduction off');
-  }
-}
 
 /** Many RAW formats are TIFF files whose first page is only a preview. */
 const RAW_EXTENSION = /^\.(3fr|arw|cr2|dcr|dng|erf|fff|iiq|kdc|mef|mos|nef|nrw|pef|rwl|sr2|srf|srw)$/i;

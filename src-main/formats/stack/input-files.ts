@@ -4,8 +4,8 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../../src-core/input-error.ts';
 import { READABLE_EXTENSIONS } from '../extensions.ts';
-import { cannotRead, Unreadable } from '../file-errors.ts';
-import { CameraRaw, detectFormat } from '../readers/detect.ts';
+import { CameraRaw, cannotRead, Unreadable } from '../file-errors.ts';
+import { detectFormat } from '../readers/detect.ts';
 import { hasResults, RESULT_FILES } from '../result-names.ts';
 import { compareNaturally } from './natural-order.ts';
 
@@ -49,11 +49,19 @@ async function findInFolder(folder: string): Promise<Found> {
   const chosen = skipsVideos ? stills : [...stills, ...videos];
   if (chosen.length === 0) {
     if (raws.length > 0) throw cannotRead(join(folder, raws[0]), new CameraRaw());
-    const hint = folders.length > 0 ? `; to read a folder inside it, such as ${folders[0]}, name that folder` : '';
+    const hint =
+      folders.length > 0
+        ? `; to read a folder inside it, such as ${folders.includes('frames') ? 'frames' : folders[0]}, name that folder`
+        : '';
     const what = results.length > 0 ? 'only the results of an earlier run' : 'no images or videos';
     throw new InputError(`The folder ${folder} holds ${what}${hint}.`);
   }
   const warnings = [];
+  if (stills.length > 0 && folders.includes('frames')) {
+    warnings.push(
+      `The images in ${folder} were read, and not those in ${join(folder, 'frames')}. To read those, name that folder.`,
+    );
+  }
   if (skipsVideos) warnings.push(`The folder's images were read, and not its videos, such as ${videos[0]}.`);
   if (raws.length > 0)
     warnings.push(`Camera RAW files, such as ${raws[0]}, were not read. Convert them to 16-bit TIFF to use them.`);

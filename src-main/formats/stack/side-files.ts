@@ -1,14 +1,12 @@
-// The files that settings name: masks, dark frames, flat fields, shifts and a measured blur.
+// The files that settings name: masks, dark frames, flat fields and shifts.
 
 import { readFile, stat } from 'node:fs/promises';
-import { createPicture, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { type Frame, PixelFlag, sharedSamples } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/input-error.ts';
-import { parseBlur } from '../../../src-core/reconstruction/setting-values.ts';
 import type { Settings } from '../../../src-core/reconstruction/settings.ts';
 import { cannotRead, Unreadable } from '../file-errors.ts';
 import { crop, type Raster } from '../raster.ts';
-import { readPicture } from '../read-picture.ts';
 import type { FrameSource } from '../readers/frame-source.ts';
 import { parseShiftTable, type Shift } from '../shifts-csv.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry, readEntries } from './catalogue.ts';
@@ -171,21 +169,4 @@ export async function readShifts(path: string, selection: Selection): Promise<Ma
     path,
     'shift',
   );
-}
-
-/** The blur that the psf setting names, in one channel that sums to 1. */
-export async function readMeasuredBlur({ psf, channel, plane }: Settings): Promise<Picture | undefined> {
-  const choice = parseBlur(psf);
-  if (choice.kind !== 'file') return undefined;
-  if (!(await stat(choice.path).catch(() => null))) {
-    throw new InputError(`The blur ${psf} is not auto, gaussian:S, box:W or an image file that exists.`);
-  }
-  const { width, height, channels, data } = await readPicture(choice.path, { channel, plane });
-  const total = data.reduce((sum, value) => sum + (Number.isFinite(value) ? value : 0), 0);
-  if (!(total > 0)) throw new InputError(`The blur in ${psf} is black; it must be a bright spot on a black ground.`);
-  const blur = createPicture(width, height, 1);
-  data.forEach((value, at) => {
-    if (Number.isFinite(value)) blur.data[Math.floor(at / channels)] += value / total;
-  });
-  return blur;
 }

@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { listInputFiles } from '../../../src-main/formats/open-stack.ts';
@@ -244,6 +244,23 @@ describe('files that settings name', () => {
     await expect(open(folder, { shifts: misnamed })).rejects.toMatchObject(refusal(/no row for 1\.png/));
   });
 
+  test("a measured blur loses the camera's offset, and keeps a wide skirt", async () => {
+    const folder = await folderOf([{}]);
+    const blurOf = async (side, valueAt) => {
+      const radius = (at) => Math.hypot((at % side) - (side >> 1), Math.floor(at / side) - (side >> 1));
+      const values = Array.from({ length: side * side }, (_, at) => valueAt(radius(at), at));
+      const { measuredBlur } = await open(folder, { psf: await saved(values, { width: side, height: side }) });
+      return { centre: measuredBlur.data[(side * side) >> 1], corner: measuredBlur.data[0] };
+    };
+    const bead = await blurOf(41, (radius, at) => 100 + ((at * 7) % 5) + 1000 * Math.exp(-(radius ** 2) / 4.5));
+    expect(bead.centre).toBeCloseTo(1 / (4.5 * Math.PI), 2);
+    expect(bead.corner).toBe(0);
+    const wide = await blurOf(15, (radius) => Math.exp(-(radius ** 2) / 18));
+    expect(wide.corner / wide.centre).toBeCloseTo(Math.exp(-98 / 18), 5);
+    expect((await blurOf(15, () => 1)).corner).toBeCloseTo(1 / 225, 6);
+    await expect(blurOf(41, (_, at) => at % 41)).rejects.toMatchObject(refusal(/fills the whole picture/));
+  });
+
   test('a measured blur sums to one', async () => {
     const folder = await folderOf([{}]);
     const { measuredBlur } = await open(folder, { psf: await saved([0, 1, 2, 5], { width: 2, height: 2 }) });
@@ -251,4 +268,10 @@ describe('files that settings name', () => {
     await expect(open(folder, { psf: await saved(pattern({ gain: 0 })) })).rejects.toMatchObject(refusal(/is black/));
     await expect(open(folder, { psf: 'gauss:1' })).rejects.toMatchObject(refusal(/gauss:1 is not auto, gaussian:S/));
   });
+});
+
+test('an image beside a folder named frames draws a warning', async () => {
+  const folder = await folderOf([{ name: 'truth.png' }]);
+  mkdirSync(join(folder, 'frames'));
+  expect((await open(folder)).warnings).toEqual([expect.stringContaining(join(folder, 'frames'))]);
 });

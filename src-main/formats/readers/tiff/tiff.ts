@@ -1,7 +1,7 @@
 // TIFF has a reader of its own because sharp reads neither 12-bit samples nor Zstandard, and knows nothing of axes.
 
 import { basename } from 'node:path';
-import { CUT_OFF, Unreadable } from '../../file-errors.ts';
+import { CameraRaw, CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameCount } from '../../limits.ts';
 import { commonest } from '../../majority.ts';
 import { isTransposed, type Raster } from '../../raster.ts';
@@ -9,7 +9,6 @@ import { Photometric, Tag } from '../../tiff-tags.ts';
 import { type Axis, chooseSeries, type Series } from '../axes.ts';
 import { type BinaryFile, withFile } from '../binary-file.ts';
 import { decodeWithSharp } from '../common-image.ts';
-import { CameraRaw } from '../detect.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from '../frame-source.ts';
 import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
