@@ -4,10 +4,10 @@ import { basename, join, resolve } from 'node:path';
 import { compose, type Homography, invert } from '../src-core/image/homography.ts';
 import type { Picture } from '../src-core/image/picture.ts';
 import { InputError } from '../src-core/input-error.ts';
+import type { Report } from '../src-core/reconstruction/result.ts';
 import { type Coverage, coverage, motionError, psnr } from '../src-core/simulation/measures.ts';
 import { readPicture } from '../src-main/formats/read-picture.ts';
 import type { Truth } from '../src-main/formats/simulation-folder.ts';
-import type { Measurement } from './command.ts';
 
 /** A stack on disk whose answer is known. One that has shifts.csv is the paper's problem. */
 export interface KnownStack extends Partial<Truth> {
@@ -47,7 +47,7 @@ export async function readTruth({ folder, peak }: KnownStack): Promise<Picture> 
   return { ...picture, data: picture.data.map((value) => (value * peak) / 65535) };
 }
 
-function motionErrorOf({ frameToReference, shifts, scale }: KnownStack, { report }: Measurement): number | null {
+function motionErrorOf({ frameToReference, shifts, scale }: KnownStack, report: Report): number | null {
   if (!frameToReference || shifts) return null;
   const reference = report.frames.findIndex(({ name }) => name === report.reference);
   const fromFirst = invert(frameToReference[reference].flat());
@@ -66,8 +66,12 @@ function motionErrorOf({ frameToReference, shifts, scale }: KnownStack, { report
     : null;
 }
 
-export async function score(stack: KnownStack, run: Measurement): Promise<Score> {
+export async function score(stack: KnownStack, run: { folder: string; report: Report }): Promise<Score> {
   const truth = await readTruth(stack);
   const [mean, std] = await Promise.all(['mean.tif', 'std.tif'].map((name) => readPicture(join(run.folder, name))));
-  return { psnr: psnr(mean, truth, stack.peak), ...coverage(mean, std, truth), motionError: motionErrorOf(stack, run) };
+  return {
+    psnr: psnr(mean, truth, stack.peak),
+    ...coverage(mean, std, truth),
+    motionError: motionErrorOf(stack, run.report),
+  };
 }

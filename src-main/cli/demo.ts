@@ -1,10 +1,7 @@
 import type { Command } from 'commander';
-import { addOutputOptions, type OutputOptions } from './output-options.ts';
+import { addOutputOptions } from './output-options.ts';
+import type { DemoOptions } from './run-demo.ts';
 import { addSettingOptions } from './setting-options.ts';
-
-export interface DemoOptions extends OutputOptions {
-  readonly out?: string;
-}
 
 export function addDemoCommand(program: Command): void {
   const command = program
