@@ -48,6 +48,19 @@ function isClear(fit: FrameFit | undefined): boolean {
   return fit.significance >= (isSharpLikeness ? 0.7 : 1) * CERTAIN;
 }
 
+/**
+ * Whether the reference is far blurrier than the frames that match it. Sharpness also varies with the view and with
+ * noise, so only frames of nearly the same view are asked, and they must agree among themselves.
+ */
+export function isSmeared(attempt: Attempt, { width, height }: Frame): boolean {
+  const [own, ...others] = matching(attempt).flatMap((index) => attempt.fits.get(index) ?? []);
+  const peers = others
+    .filter(({ models: [shift] }) => Math.hypot(...mapPoint(shift.toFrame, 0, 0)) <= Math.min(width, height) / 16)
+    .map(({ sharpness }) => sharpness);
+  const low = quantile(peers, 0.25);
+  return peers.length >= 3 && low >= 0.85 * quantile(peers, 0.75) && own.sharpness < 0.7 * low;
+}
+
 function significancesIn(attempt: Attempt): number[] {
   return matching(attempt)
     .slice(1)
