@@ -9,6 +9,7 @@ import { findStacks } from './known-stack.ts';
 import { qualitySuite } from './quality.ts';
 import { burstSuite, framesSuite, pixelsSuite, videoSuite } from './scaling.ts';
 import { presetsSuite, seedsSuite, threadsSuite } from './speed.ts';
+import { stepSuite } from './step.ts';
 
 const SUITES = {
   quality: qualitySuite,
@@ -19,6 +20,7 @@ const SUITES = {
   frames: framesSuite,
   burst: burstSuite,
   video: videoSuite,
+  step: stepSuite,
 };
 type SuiteName = keyof typeof SUITES;
 
@@ -37,7 +39,8 @@ Suites:
   pixels    ten times the pixels
   frames    ten times the frames
   burst     eight colour frames of 12 megapixels, and a 256×256 region of them
-  video     1,000 frames of 640×480`;
+  video     1,000 frames of 640×480
+  step      one conjugate-gradient step, beside the machine's arithmetic rate and memory bandwidth`;
 
 function suiteNames(list: string): SuiteName[] {
   const names = list === 'all' ? Object.keys(SUITES) : list.split(',');
