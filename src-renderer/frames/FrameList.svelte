@@ -41,7 +41,8 @@ function onkeydown(event: KeyboardEvent): void {
 }
 
 function note({ reason, isReference, motion }: Row): string {
-  if (reason) return reason;
+  // The row has room for a few words. The tooltip and the details give the sentence.
+  if (reason) return reason.replace(/^It (is |was )?(.)|\.$/g, (_, __, first = '') => first.toUpperCase());
   if (isReference) return 'Reference';
   return motion ? `${signed(motion.shift[0])}, ${signed(motion.shift[1])}${motion.given ? ' given' : ''}` : '';
 }

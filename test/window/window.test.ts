@@ -104,7 +104,7 @@ function sitting(startHost) {
     await user.sees('4 of 5 used');
     expect(await user.rows.locator('.name').allTextContents()).toContain(name);
     expect(await page.locator('img[src=x]').count()).toBe(0);
-    expect(await user.rows.filter({ hasText: 'frame-5.png' }).textContent()).toMatch(/It is \w+/);
+    expect(await user.rows.filter({ hasText: 'frame-5.png' }).textContent()).toMatch(/cut off|damaged/i);
   });
 
   test('a dropped folder is registered at once', async () => {
@@ -119,6 +119,22 @@ function sitting(startHost) {
       for (const axis of [0, 1]) expect(shift[axis]).toBeCloseTo(SHIFTS[index + 1][axis], 1);
     }
     await page.getByRole('img', { name: 'Where each of 4 frames falls within one pixel' }).waitFor();
+  });
+
+  test('levels change what is shown, and blink plays the frames', async () => {
+    const plain = await user.pixels();
+    await user.press('Levels');
+    await user.type('Gamma value', '2');
+    expect(await user.pixels()).not.toBe(plain);
+    await user.press('Full range');
+    expect(await user.pixels()).toBe(plain);
+    await page.keyboard.press('Escape');
+
+    await user.press('Blink');
+    const seen = new Set();
+    await expect.poll(async () => seen.add(await user.glance()).size, PATIENCE).toBeGreaterThan(3);
+    await user.press('Blink');
+    expect(await user.pixels()).toBe(plain);
   });
 
   test('every setting has a control, with its help as the tooltip', async () => {
@@ -253,6 +269,14 @@ function sitting(startHost) {
     await user.press('More samples');
     await user.sees('24 samples');
     expect(await user.sweeps()).toBe(before + 12);
+  });
+
+  test('a reloaded page has the result and its chains', async () => {
+    const before = await user.sweeps();
+    await page.reload();
+    await user.sees('24 samples');
+    expect(await user.sweeps()).toBe(before);
+    await user.rows.nth(1).getByText('frame-2.png').click();
   });
 
   test('an unsaved result is not lost without a question', async () => {
