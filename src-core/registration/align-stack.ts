@@ -1,4 +1,4 @@
-import { compose, type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
+import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
 import type { Pool } from '../pool.ts';
 import { keptCount } from '../reconstruction/setting-values.ts';
@@ -8,9 +8,9 @@ import { namedReference, regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { type Attempt, Fitter } from './fitter.ts';
+import { doubtsOfShifts, motionInView } from './given-shifts.ts';
 import { MOTION_MODELS } from './motion-models.ts';
 import { REASONS, type Screening, screenFrames, whyUnmatched } from './screening.ts';
-import { quantile } from './statistics.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -102,27 +102,6 @@ async function fitToSoundReference(fitter: Fitter, plan: Plan): Promise<[Plan, O
   return fitToSoundReference(fitter, { ...plan, usable, reasons, wanted: Math.min(plan.wanted, usable.length) });
 }
 
-/** Given shifts define the view, unless the user chose a frame's, or they put the reference mostly outside it. */
-function motionInView({ frames, shifts }: Stack, settings: Settings, { attempt }: Outcome): Plan['known'] {
-  const { known, reference } = attempt;
-  const [dx, dy] = shifts?.[reference] ?? [0, 0];
-  const isInView = Math.abs(dx) <= frames[0].width / 2 && Math.abs(dy) <= frames[0].height / 2;
-  if (settings.reference === undefined && isInView) return known;
-  return known?.map((motion) => compose(invert(known[reference]), motion));
-}
-
-/** Programs disagree on the sign of a shift, so a few frames are also tried with the opposite one. */
-async function fitsBetterReversed(fitter: Fitter, { attempt, others }: Outcome): Promise<boolean> {
-  const trial = others.slice(-4);
-  const reversed = await fitter.start(attempt.reference, trial, attempt.known?.map(invert));
-  const misfit = ({ fits }: Attempt): number =>
-    quantile(
-      trial.map((index) => 1 - (fits.get(index)?.correlations[0] ?? 0)),
-      0.5,
-    );
-  return misfit(attempt) > 0.02 + 1.5 * misfit(reversed);
-}
-
 function describeFrames(
   stack: Stack,
   settings: Settings,
@@ -132,7 +111,7 @@ function describeFrames(
 ): FrameAlignment[] {
   const { attempt, sharpness } = outcome;
   const { reference, fits } = attempt;
-  const known = motionInView(stack, settings, outcome);
+  const known = motionInView(stack, settings, attempt);
   const matched = new Set(matching(attempt));
   const used = new Set([reference, ...outcome.others]);
   const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
@@ -176,11 +155,7 @@ export async function alignStack(
   let outcome: Outcome;
   try {
     [plan, outcome] = await fitToSoundReference(fitter, plan);
-    if (stack.shifts && (await fitsBetterReversed(fitter, outcome))) {
-      warnings.push(
-        'The frames fit the given shifts better with their signs reversed. Pixel (x, y) of a frame must show reference position (x + dx, y + dy).',
-      );
-    }
+    if (stack.shifts && !plan.isTiny) warnings.push(...(await doubtsOfShifts(fitter, outcome.attempt, outcome.others)));
   } finally {
     await fitter.release();
   }

@@ -5,7 +5,7 @@ import { type Frame, PixelFlag, type Samples } from '../../src-core/image/stack.
 export type Raster = Omit<Frame, 'name' | 'number'>;
 
 /** Zeroed samples of the same type. */
-export function samplesLike<Kind extends Samples>(samples: Kind, length: number): Kind {
+function samplesLike<Kind extends Samples>(samples: Kind, length: number): Kind {
   return new (samples.constructor as new (length: number) => Kind)(length);
 }
 

@@ -16,9 +16,6 @@ const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
   video: async () => (await import('./video/video.ts')).openVideo,
 };
 
-/** A file that is in no image format: a stranger in a folder, and an error when it is named. */
-export class NotAnImage extends Unreadable {}
-
 /** Many RAW formats are TIFF files whose first page is only a preview. */
 const RAW_EXTENSION = /^\.(3fr|arw|cr2|dcr|dng|erf|fff|iiq|kdc|mef|mos|nef|nrw|pef|rwl|sr2|srf|srw)$/i;
 const RAW_SIGNATURES = ['FUJIFILMCCD-RAW', 'IIRO', 'IIRS', 'MMOR', 'IIU\0', 'FOVb', '\0MRM', 'II\x1a\0\0\0HEAPCCDR'];
@@ -46,7 +43,7 @@ function formatOfBrands(head: Buffer): Format {
 }
 
 function formatOfFile(file: BinaryFile, extension: string): Format {
-  if (file.size === 0) throw new NotAnImage('it is empty');
+  if (file.size === 0) throw new Unreadable('it is empty');
   const head = file.read(0, Math.min(file.size, 256));
   const text = head.toString('latin1');
   const at = (position: number, ...signatures: string[]): boolean =>
@@ -67,8 +64,8 @@ function formatOfFile(file: BinaryFile, extension: string): Format {
   if ((at(0, 'RIFF') && at(8, 'AVI ')) || at(0, '\x1a\x45\xdf\xa3')) return 'video';
   // Some capture programs put their own name where the SER signature belongs.
   if (/^\.ser$/i.test(extension) && head.length >= 178) return 'ser';
-  if (at(0, '\x1f\x8b', 'PK\x03\x04')) throw new NotAnImage('it is a compressed archive; unpack it first');
-  throw new NotAnImage('it is not an image or a video in a format that Resolvent reads');
+  if (at(0, '\x1f\x8b', 'PK\x03\x04')) throw new Unreadable('it is a compressed archive; unpack it first');
+  throw new Unreadable('it is not an image or a video in a format that Resolvent reads');
 }
 
 export function detectFormat(path: string): Format {

@@ -8,6 +8,8 @@ import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.t
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
 import type { ReadingPlan } from './reading-plan.ts';
 
+const NO_DATA = 1e38;
+
 export interface ReadOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (done: number, total: number) => void;
@@ -19,15 +21,22 @@ export interface Fault {
   readonly cause: string;
 }
 
-export function toShared<Kind extends Samples>(samples: Kind): Kind {
+function toShared<Kind extends Samples>(samples: Kind): Kind {
   const shared = sharedSamples(samples.constructor as Parameters<typeof sharedSamples<Kind>>[0], samples.length);
   shared.set(samples);
   return shared;
 }
 
+/** Mapping programs write the largest float where they have no data, and not all of them say so in a tag. */
+function markNoData(samples: Samples): Samples {
+  if (!(samples instanceof Float32Array)) return samples;
+  for (let at = 0; at < samples.length; at++) if (Math.abs(samples[at]) >= NO_DATA) samples[at] = Number.NaN;
+  return samples;
+}
+
 export function toFrame({ name, number }: Fault['entry'], { flags, mosaic, ...raster }: Raster): Frame {
   const optional = { ...(flags && { flags: toShared(flags) }), ...(mosaic && { mosaic }) };
-  return { ...raster, name, number, samples: toShared(raster.samples), ...optional };
+  return { ...raster, name, number, samples: markNoData(toShared(raster.samples)), ...optional };
 }
 
 /** The channel that the user chose from a colour frame, or one channel if all three are the same. */

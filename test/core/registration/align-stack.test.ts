@@ -170,6 +170,17 @@ describe('known shifts', () => {
     );
   });
 
+  it.each(
+    Object.entries({
+      'in output pixels': ([dx, dy]) => [2 * dx, 2 * dy],
+      'in nanometres': ([dx, dy]) => [650 * dx, 650 * dy],
+      swapped: ([dx, dy]) => [dy, dx],
+    }),
+  )('draw a warning if they are %s', async (_, mistaken) => {
+    const { warnings } = await align({ ...stack, shifts: shifts.map(mistaken) });
+    expect(warnings).toEqual([expect.stringContaining('Check their order and units')]);
+  });
+
   it('draw a warning if their signs are reversed', async () => {
     const { warnings } = await align({ ...stack, shifts: shifts.map(([dx, dy]) => [-dx, -dy]) });
     expect(warnings).toEqual([expect.stringContaining('signs reversed')]);

@@ -275,3 +275,8 @@ test('an image beside a folder named frames draws a warning', async () => {
   mkdirSync(join(folder, 'frames'));
   expect((await open(folder)).warnings).toEqual([expect.stringContaining(join(folder, 'frames'))]);
 });
+
+test('the largest floats stand for no data', async () => {
+  const { frames } = await open(await saved([1, -3.4028235e38, 3.4e38, 2 ** 100], { width: 2, height: 2 }));
+  expect(Array.from(frames[0].samples)).toEqual([1, Number.NaN, Number.NaN, 2 ** 100]);
+});
