@@ -16,9 +16,13 @@ export interface MeasurementSource {
   readonly referenceToTile: Homography;
   /** The reference's pixels that a periodic tile stands for. */
   readonly region: Rectangle;
+  /** Whether pixels may be ignored as outliers. */
+  readonly robust: boolean;
   /** Names the noise behind `fixedNoise`. */
   readonly seed: number;
 }
+
+const ABSURD_FACTOR = 20;
 
 /** A weighted sum of squared residuals, and how many pixels it stands for. */
 export interface Misfit {
@@ -81,6 +85,7 @@ export class Measurements {
     this.stencil.clear();
     for (const sum of [...this.weightedValues, this.lastingNoise]) this.planes.zero(sum);
     for (const each of this.observations) each.load(exposures[each.exposure], referenceToTile, units, background);
+    if (this.source.robust) this.dropAbsurdValues();
   }
 
   /** Gives every usable pixel its frame's weight. */
@@ -163,6 +168,17 @@ export class Measurements {
 
   misfit(channel: number, coefficients: Pointer, core: Rectangle): Misfit {
     return sumMisfits(this.observations.map((each) => this.misfitOf(each, channel, coefficients, core)));
+  }
+
+  /** A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. */
+  private dropAbsurdValues(): void {
+    const extremes = this.observations.map((each) => each.extremes());
+    const usual = (side: number): number =>
+      Math.abs(extremes.map((pair) => pair[side]).sort((a, b) => Math.abs(a) - Math.abs(b))[extremes.length >> 1]);
+    const limit = ABSURD_FACTOR * Math.max(1, usual(0), usual(1));
+    extremes.forEach(([least, most], index) => {
+      if (least < -limit || most > limit) this.observations[index].dropOutside(-limit, limit);
+    });
   }
 
   private folded(out: Pointer, sum: Pointer): void {

@@ -59,6 +59,27 @@ export class Observation {
     this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
   }
 
+  /** The least and the greatest of the first channel's values. */
+  extremes(): [number, number] {
+    const values = this.planes.view(this.values[0]);
+    let [least, most] = [0, 0];
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] < least) least = values[i];
+      else if (values[i] > most) most = values[i];
+    }
+    return [least, most];
+  }
+
+  /** Takes the pixels outside a range as missing. */
+  dropOutside(least: number, most: number): void {
+    const [usable, ...channels] = [this.usable, ...this.values].map((plane) => this.planes.view(plane));
+    channels[0].forEach((value, i) => {
+      if (value < least || value > most) for (const plane of [usable, ...channels]) plane[i] = 0;
+    });
+    const kept = (_: number, entry: number): boolean => usable[Math.abs(this.clipped[entry]) - 1] !== 0;
+    [this.limits, this.clipped] = [this.limits.filter(kept), this.clipped.filter(kept)];
+  }
+
   /** out = y − prediction, where the pixel is usable. */
   residual(out: Pointer, channel: number, predicted: Pointer): void {
     this.planes.combine(out, 1, this.values[channel], -1, predicted);

@@ -36,6 +36,15 @@ function softnessAdvice(blurSigma: number | null, scale: number): string[] {
   ];
 }
 
+function blurAdvice(blurSigma: number | null, { apparentBlur }: Scene): string[] {
+  // Print and stars can hide this much of a true blur from the search.
+  if (blurSigma === null || apparentBlur === null || blurSigma ** 2 < 1.5 * Math.max(0, apparentBlur) + 0.2) return [];
+  const seen = Math.sqrt(Math.max(0, apparentBlur)).toFixed(2);
+  return [
+    `The blur that was given (${blurSigma} pixels) is much wider than the frames show (${seen}), so the result may ring.`,
+  ];
+}
+
 const ONE_FRAME =
   'There is only one frame to use, so it can only be deblurred, and its noise only guessed: new detail needs several frames that move a little.';
 
@@ -46,12 +55,12 @@ export function adviceFor(
   blurSigma: number | null,
   disagreement: Disagreement,
 ): string[] {
-  const clipping = clippingAdvice(scene.units.clip.share);
-  if (scene.exposures.length === 1) return [ONE_FRAME, ...clipping];
+  const cautions = [...blurAdvice(blurSigma, scene), ...clippingAdvice(scene.units.clip.share)];
+  if (scene.exposures.length === 1) return [ONE_FRAME, ...cautions];
   return [
     ...motionAdvice(alignment, stack.frames[0], scene.scale),
     ...softnessAdvice(blurSigma, scene.scale),
     ...disagreementAdvice(disagreement, scene.periodic),
-    ...clipping,
+    ...cautions,
   ];
 }

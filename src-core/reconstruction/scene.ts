@@ -27,6 +27,10 @@ export interface Scene {
   readonly blur: BlurShape;
   /** The standard deviation of the optics' variance, in output pixels². Zero for a blur that was given. */
   readonly blurDoubt: number;
+  /** The optics' and the scene's blur together, as a variance in frame pixels². Null where it was not searched for. */
+  readonly apparentBlur: number | null;
+  /** Whether pixels may be ignored as outliers. */
+  readonly robust: boolean;
   readonly prior: PriorKind;
   readonly periodic: boolean;
   /** Whether Q is block diagonal in the Fourier basis, and those blocks are worth building. */
@@ -41,7 +45,11 @@ const SURVEY_SIZE = 20_000;
 const LEAST_NOISE = 3e-4;
 
 function measureUnits(frames: readonly Frame[], region: Rectangle): Units {
-  const values = surveyValues(frames, region, SURVEY_SIZE).sort();
+  const sorted = surveyValues(frames, region, SURVEY_SIZE).sort();
+  // Without the extremes, which may be a cosmic ray's.
+  const trimmed = Math.floor(sorted.length / 1000);
+  const middle = sorted.subarray(trimmed, sorted.length - trimmed);
+  const values = middle[0] === middle.at(-1) ? sorted : middle;
   let sum = 0;
   let squares = 0;
   let step = Number.POSITIVE_INFINITY;
@@ -94,6 +102,8 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     colours: planColours(frames[0]),
     blur: blurOf(job),
     blurDoubt: 0,
+    apparentBlur: null,
+    robust: settings.outliers === 'on',
     prior: settings.prior,
     periodic: settings.boundary === 'periodic',
     fourier,

@@ -25,7 +25,6 @@ export class ChannelWarmUp {
   private constructor(
     private readonly group: TileGroup,
     private readonly scene: Scene,
-    private readonly settings: Settings,
     private readonly channel: number,
     private readonly hyperparameters: Hyperparameters,
     public totals: Totals,
@@ -35,7 +34,7 @@ export class ChannelWarmUp {
   static async begin(group: TileGroup, scene: Scene, settings: Settings, channel: number): Promise<ChannelWarmUp> {
     const hyperparameters = new Hyperparameters(scene, settings);
     const totals = addUp(await group.call('begin', channel));
-    return new ChannelWarmUp(group, scene, settings, channel, hyperparameters, totals, hyperparameters.guess(totals));
+    return new ChannelWarmUp(group, scene, channel, hyperparameters, totals, hyperparameters.guess(totals));
   }
 
   /** How pixels are judged, given the noise found so far. */
@@ -43,7 +42,7 @@ export class ChannelWarmUp {
     const noiseVariance = 1 / this.precisions.noise;
     const active = this.discord === null ? 'watch' : 'reject';
     return {
-      outliers: this.settings.outliers === 'on' ? active : 'keep',
+      outliers: this.scene.robust ? active : 'keep',
       noiseVariance,
       changeVariance: Math.max(1, this.discord ?? 1) * WHITE_CHANGE_SHARE * noiseVariance,
     };
@@ -56,7 +55,7 @@ export class ChannelWarmUp {
     const round = {
       ...rest,
       precisions,
-      weighing: weigh && ownsPixels && this.settings.outliers === 'on' ? this.rule : null,
+      weighing: weigh && ownsPixels && scene.robust ? this.rule : null,
       // Outliers must be found before the prior adapts, or it would take a hot pixel for a star.
       adapt: adapt && channel === 0 && scene.prior === 'adaptive' && this.rounds.length > 0,
     };

@@ -49,7 +49,7 @@ function withBlur(job: Job, scene: Scene, apparent: ApparentBlur, pixel: PixelSh
   const optics = found ? opticalBlur(found.variance, scale, pixel) : scene.blur;
   const blur =
     optics.kind === 'separable' && scene.prior === 'adaptive' ? withSoftness(optics, apparent, scale) : optics;
-  return { ...scene, blur, blurDoubt: (found?.doubt ?? 0) * scale ** 2 };
+  return { ...scene, blur, apparentBlur: apparent.variance, blurDoubt: (found?.doubt ?? 0) * scale ** 2 };
 }
 
 /**

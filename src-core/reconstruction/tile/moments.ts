@@ -11,8 +11,8 @@ export interface Moments {
   readonly squaredError: number;
 }
 
-/** Pixels borrow from their neighbours until each has about this many independent draws behind it. */
-const WANTED_DRAWS = 100;
+/** Pixels borrow from their neighbours until each has this many independent draws behind it. Past 235, none need to. */
+const wantedDraws = (draws: number): number => 60 * draws ** 0.25;
 
 function addUp(posterior: Posterior, out: Pointer, parts: readonly Float32Array[], gain: number): void {
   const { planes } = posterior;
@@ -31,7 +31,7 @@ function addUp(posterior: Posterior, out: Pointer, parts: readonly Float32Array[
 function pool(posterior: Posterior, squares: Pointer, model: Pointer, draws: number): void {
   const { planes, blur } = posterior;
   const pixelsToADraw = Math.max(1, 3 * blur.width ** 2);
-  const sigma = Math.sqrt((Math.max(0, WANTED_DRAWS / draws - 1) * pixelsToADraw) / (4 * Math.PI));
+  const sigma = Math.sqrt((Math.max(0, wantedDraws(draws) / draws - 1) * pixelsToADraw) / (4 * Math.PI));
   if (sigma < 0.3) return;
   planes.borrow(1, ([ratio]) => {
     planes.divide(ratio, squares, model);

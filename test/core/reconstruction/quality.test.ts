@@ -101,6 +101,14 @@ describe('frames that differ', () => {
     expect(clean.report.warnings).toEqual([]);
   });
 
+  test.each([3000, 65535, -1e12])('one pixel of %d changes nothing', async (spike) => {
+    const { mean, report } = await reconstruct(
+      mapValues(plain.stack, (value, x, y, frame) => (frame === 2 && x === 20 && y === 9 ? spike : value)),
+    );
+    expect(report.noiseStd / clean.report.noiseStd).toBeCloseTo(1, 1);
+    expect(psnr(mean, plain.truth)).toBeGreaterThan(psnr(clean.mean, plain.truth) - 0.1);
+  });
+
   test("where the scene changed, the result is the reference's version", async () => {
     const stack = mapValues(plain.stack, (value, x, y, frame) =>
       frame === 0 && inBlock(x, y) ? 235 + (value % 4) : value,
@@ -174,6 +182,11 @@ describe('colour', () => {
 });
 
 describe('options', () => {
+  test('a blur that is given far too wide gets a warning', async () => {
+    const { report } = await reconstruct(simulate({}, leaves(64, 56)).stack, { psf: 'gaussian:1', preset: 'fast' });
+    expect(report.warnings.join()).toMatch(/much wider than the frames show/);
+  });
+
   test('a region is that part of the whole', async () => {
     const { mean } = await reconstruct(plain.stack, { roi: '10,8,30,24' });
     const area = { x: 20, y: 16, width: 60, height: 48 };

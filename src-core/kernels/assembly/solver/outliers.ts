@@ -76,8 +76,9 @@ export function distrust(
   for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
     const allowed = mad(all(limit), all(slack), get(allowance + i));
     if (!v128.any_true(f32x4.gt(get(energy + i), allowed))) continue;
-    // The floor keeps later products clear of the slow subnormal range.
-    let trust = f32x4.pmax(all(0.01), f32x4.pmin(all(1), f32x4.div(allowed, get(energy + i))));
+    let trust = f32x4.pmin(all(1), f32x4.div(allowed, get(energy + i)));
+    // Far enough out a pixel counts for nothing, which also keeps later products clear of the slow subnormal range.
+    trust = v128.and(trust, f32x4.gt(trust, all(0.003)));
     for (let k = 0; k < squarings; k++) trust = mul(trust, trust);
     put(weights + i, mul(get(weights + i), trust));
   }
