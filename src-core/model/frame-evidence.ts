@@ -17,7 +17,7 @@ export interface FrameEvidence {
   spent: number;
 }
 
-export function emptyFrameEvidence(): FrameEvidence {
+function emptyFrameEvidence(): FrameEvidence {
   return { equations: new Float64Array(PARAMETERS * (PARAMETERS + 1)), count: 0, squares: 0, spent: 0 };
 }
 

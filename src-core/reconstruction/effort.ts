@@ -1,7 +1,6 @@
-import type { SamplerOptions } from '../sampling/samplers.ts';
-import { isExact } from '../sampling/samplers.ts';
+import { isExact, type SamplerOptions } from '../sampling/samplers.ts';
 import type { Settings } from './settings.ts';
-import type { RoundWish } from './warm-up.ts';
+import type { Round } from './tile/tile.ts';
 
 /** What a preset spends. None of it changes the model. */
 export interface Effort {
@@ -56,6 +55,11 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     samples: 64,
   },
 };
+
+/** What one round is to do, where the model allows it. */
+export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adapt' | 'survey'> {
+  readonly weigh: boolean;
+}
 
 /** Round `index` of a warm-up of `count`, from 0. */
 export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {

@@ -5,19 +5,13 @@ import { Hyperparameters } from './hyperparameters.ts';
 import { type Job, obstacleToFourier } from './job.ts';
 import { assignRoles } from './leaders.ts';
 import { learn } from './learning/learn.ts';
-import type { Stage } from './run.ts';
+import type { Milestone } from './progress.ts';
 import { describeScene, type Scene } from './scene.ts';
 import type { WarmUp } from './tile/follow.ts';
 import { TileGroup } from './tile-group.ts';
 import { haloWidth, type TileArea, tileOutput } from './tiling.ts';
 import { ChannelWarmUp } from './warm-up.ts';
 import type { WorkerTasks } from './worker-tasks.ts';
-
-/** A point between two steps: the stage that the next belongs to, and the share of it that is done. */
-export interface Milestone {
-  readonly stage: Stage;
-  readonly share: number;
-}
 
 /** The Fourier blocks grow with the fourth power of the scale. Past this they are built only when asked for. */
 const LARGEST_FOURIER_SCALE = 4;

@@ -1,5 +1,11 @@
 import type { Progress, Stage } from './run.ts';
 
+/** A point between two steps: the stage that the next belongs to, and the share of it that is done. */
+export interface Milestone {
+  readonly stage: Stage;
+  readonly share: number;
+}
+
 /** What is known of the work ahead. Costs are in sweeps of one tile. */
 export interface Workload {
   readonly leaders: number;

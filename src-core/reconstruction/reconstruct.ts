@@ -1,21 +1,17 @@
-import { createPicture, intersect, type Picture, type Rectangle } from '../image/picture.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
 import { InputError } from '../input-error.ts';
-import { mapOnPool, type Pool } from '../pool.ts';
-import { isExact } from '../sampling/samplers.ts';
+import type { Pool } from '../pool.ts';
 import { Control } from './control.ts';
+import { Estimates } from './estimates.ts';
 import type { GibbsRun } from './gibbs-run.ts';
 import { drawRegion, explainFrame } from './inspection.ts';
 import { checkJob, type Job } from './job.ts';
-import { type Milestone, Preparation } from './preparation.ts';
-import { ProgressMeter } from './progress.ts';
+import { Preparation } from './preparation.ts';
+import { type Milestone, ProgressMeter } from './progress.ts';
 import { blurSigmaOf, buildReport } from './report.ts';
 import type { Result } from './result.ts';
 import type { FrameResidual, Run, RunEvent, RunOptions, Stage } from './run.ts';
-import { outputArea } from './scene.ts';
-import { mergeDisagreements } from './tile/disagreement.ts';
-import type { Followed } from './tile/follow.ts';
-import type { Outputs, Published } from './tile/publish.ts';
-import { divide, type TileArea, tileOutput } from './tiling.ts';
+import { tileOutput } from './tiling.ts';
 import type { WorkerTasks } from './worker-tasks.ts';
 
 export { checkJob, type Job };
@@ -23,7 +19,6 @@ export { checkJob, type Job };
 /** Live estimates come at most this often, in milliseconds. */
 const LIVE_INTERVAL = 250;
 const PROGRESS_STEPS = 100;
-const STRIP_HEIGHT = 256;
 
 /** The stages in order: prepare the model, sample on the leading tiles, take the others through, report. */
 class Reconstruction implements Run {
@@ -35,11 +30,10 @@ class Reconstruction implements Run {
   private readonly state: Preparation;
   private readonly steps: AsyncGenerator<Milestone, void>;
   private readonly meter = new ProgressMeter();
-  private readonly followed = new Map<TileArea, Followed>();
+  private readonly estimates: Estimates;
   private stage: Stage = 'learning';
   /** Null until `continue` sets it: the plan's own number holds. */
   private wanted: number | null = null;
-  private lastPublished = 0;
   /** The workers serve one request at a time. */
   private queue: Promise<unknown>;
 
@@ -52,12 +46,12 @@ class Reconstruction implements Run {
     this.pool = this.control.guard(pool);
     this.state = new Preparation(job, this.pool);
     this.steps = this.state.steps();
-    const { width, height } = outputArea(this.state.scene);
-    const channels = this.state.scene.colours.toOutput.length === 1 ? 1 : 3;
-    this.mean = createPicture(width, height, channels);
-    this.std = createPicture(width, height, channels);
+    this.estimates = new Estimates(this.state, this.pool, (event) => this.emit(event));
+    this.mean = this.estimates.outputs.mean;
+    this.std = this.estimates.outputs.std;
     this.result = this.control.govern(async () => {
-      await (options.live ? this.preview([outputArea(this.state.scene)]) : null);
+      // Waiting in either case lets the caller pause the run before its first step.
+      await (options.live && this.estimates.previewMissing());
       return this.advance();
     });
     this.queue = this.result.catch(() => {});
@@ -105,29 +99,18 @@ class Reconstruction implements Run {
   }
 
   private async advance(): Promise<Result> {
-    const { state, control } = this;
+    const { state, estimates } = this;
     await this.prepare();
     if (state.gibbs) await this.sample(state.gibbs);
-    const led = await this.publishLeaders();
+    await estimates.publishLeaders();
     if (state.gibbs) await this.takeFollowers(state.gibbs);
-
-    const missing =
-      led.length === 0
-        ? [outputArea(state.scene)]
-        : this.state.followers.filter((area) => !this.followed.has(area)).map(({ core }) => core);
-    if (!this.options.live) await this.preview(missing);
-    const done = [...led, ...this.followed.values()].filter(({ region }) => region.width * region.height > 0);
-    const disagreements = [
-      ...((await state.leaders?.disagreements()) ?? []),
-      ...this.state.followers.map((area) => this.followed.get(area)?.disagreement),
-    ];
-    const report = buildReport(this.job, state, {
-      disagreement: mergeDisagreements(disagreements.filter((found) => !!found)),
-      stdRelativeError: Math.sqrt(done.reduce((sum, { squaredError }) => sum + squaredError, 0) / done.length),
-      stopped: control.stopped,
-      complete: missing.length === 0,
+    if (!this.options.live) await estimates.previewMissing();
+    const outcome = {
+      ...(await estimates.summarise()),
+      stopped: this.control.stopped,
       seconds: { ...this.meter.seconds },
-    });
+    };
+    const report = buildReport(this.job, state, outcome);
     return { mean: this.mean, std: this.std, chains: [...(state.gibbs?.rows ?? [])], report };
   }
 
@@ -176,14 +159,10 @@ class Reconstruction implements Run {
     const { control, state } = this;
     const waiting = [...state.followers];
     const total = waiting.length;
-    const script = { warmUps: state.warmUps, plan: { ...state.plan, burnIn: gibbs.burnIn }, gammas: gibbs.gammas };
     let done = 0;
     const drain = async (worker: Pool<WorkerTasks>[number]): Promise<void> => {
       for (let area = waiting.shift(); area; area = control.isPaused || control.stopped ? undefined : waiting.shift()) {
-        const followed = await worker.followTile(area, script, this.outputs, control.cancel);
-        if (!followed) return;
-        this.followed.set(area, followed);
-        this.emit({ type: 'estimate', region: followed.region, hasStd: true });
+        if (!(await this.estimates.follow(worker, area, gibbs, control.cancel))) return;
         this.report('tiles', ++done, total);
       }
     };
@@ -192,31 +171,9 @@ class Reconstruction implements Run {
     }
   }
 
-  private get outputs(): Outputs {
-    return { mean: this.mean, std: this.std };
-  }
-
-  private async preview(areas: readonly Rectangle[]): Promise<void> {
-    const { scene } = this.state;
-    const regions = areas.map((area) => intersect(area, outputArea(scene)));
-    const strips = regions.flatMap((region) => divide(region, 1, Math.ceil(region.height / STRIP_HEIGHT)));
-    await mapOnPool(this.pool, strips, (worker, strip) => worker.paintPreview(scene, this.outputs, strip));
-    for (const region of regions) this.emit({ type: 'estimate', region, hasStd: false });
-  }
-
   private async publishLive(): Promise<void> {
-    const due = this.control.isPaused || performance.now() - this.lastPublished > LIVE_INTERVAL;
-    if (this.options.live && due) await this.publishLeaders();
-  }
-
-  private async publishLeaders(): Promise<Published[]> {
-    const { leaders, gibbs, plan, channels, scene } = this.state;
-    if (!leaders || channels.length === 0) return [];
-    const published = await leaders.publish(this.outputs, gibbs ? plan.chains : 0, isExact(plan));
-    this.lastPublished = performance.now();
-    const regions = this.state.followers.length === 0 ? [outputArea(scene)] : published.map(({ region }) => region);
-    for (const region of regions) this.emit({ type: 'estimate', region, hasStd: true });
-    return published;
+    const due = this.control.isPaused || performance.now() - this.estimates.publishedAt > LIVE_INTERVAL;
+    if (this.options.live && due) await this.estimates.publishLeaders();
   }
 
   private report(stage: Stage, done: number, total: number): void {

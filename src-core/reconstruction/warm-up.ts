@@ -1,6 +1,7 @@
 import { changeVarianceOf } from '../model/outliers.ts';
 import type { Precisions } from '../model/preconditioner.ts';
 import type { WeighingRule } from '../model/reweigh.ts';
+import type { RoundWish } from './effort.ts';
 import { Hyperparameters } from './hyperparameters.ts';
 import type { Scene } from './scene.ts';
 import type { Settings } from './settings.ts';
@@ -10,11 +11,6 @@ import { addUp, type TileGroup } from './tile-group.ts';
 
 /** Under white noise, two frames' local residuals differ by this share of its variance. */
 const WHITE_CHANGE_SHARE = 0.16;
-
-/** What one round is to do, where the model allows it. */
-export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adapt' | 'survey'> {
-  readonly weigh: boolean;
-}
 
 /** Evidence maximisation for one channel on a group of tiles: it learns wn, wx, γn and γx, a round at a time. */
 export class ChannelWarmUp {

@@ -5,7 +5,7 @@ import { bunching, subPixelPhases } from '../../registration/phases.ts';
 import { guideOnly } from '../colours.ts';
 import { EFFORTS } from '../effort.ts';
 import type { Job } from '../job.ts';
-import type { Milestone } from '../preparation.ts';
+import type { Milestone } from '../progress.ts';
 import { type Scene, usedFrames } from '../scene.ts';
 import { parseBlur } from '../setting-values.ts';
 import { addUp, TileGroup } from '../tile-group.ts';
