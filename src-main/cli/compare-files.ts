@@ -11,14 +11,19 @@ import { excludedIndices, NO_CHOICES, withEditedMotion } from '../engine/frame-c
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { checkOutputFolder } from '../formats/results.ts';
-import type { CompareOptions } from './compare.ts';
 import { interruptSignal } from './interruption.ts';
 import { type Job, jobFromArguments } from './job.ts';
-import { printJson } from './output-options.ts';
+import { type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { flagOf, type SettingName } from './setting-flags.ts';
 import { settingsFromOptions } from './setting-options.ts';
 import { printable } from './terminal-text.ts';
+
+export interface CompareOptions extends OutputOptions {
+  readonly out: string;
+  readonly samplers?: string;
+  readonly noise?: string;
+}
 
 const SWEEPS = 150;
 /** Settings that act while files are read. */

@@ -1,14 +1,9 @@
 import type { Command } from 'commander';
 import { DEFAULT_COLUMNS } from '../compare/columns.ts';
-import { addOutputOptions, type OutputOptions } from './output-options.ts';
+import type { CompareOptions } from './compare-files.ts';
+import { addOutputOptions } from './output-options.ts';
 import { SETTING_NAMES, type SettingName } from './setting-flags.ts';
 import { addSettingOptions } from './setting-options.ts';
-
-export interface CompareOptions extends OutputOptions {
-  readonly out: string;
-  readonly samplers?: string;
-  readonly noise?: string;
-}
 
 const SET_BY_COLUMNS: readonly SettingName[] = ['sampler', 'directions', 'perturbation', 'perturbEvery'];
 

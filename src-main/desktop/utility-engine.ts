@@ -3,7 +3,7 @@ import { utilityProcess } from 'electron';
 import type { EngineProcess } from '../api/host.ts';
 
 /** Worker threads, native modules and executables need real files, so the engine ships outside the asar archive. */
-export function outsideArchive(path: string): string {
+function outsideArchive(path: string): string {
   return path.replace(/([\\/])app\.asar(?=[\\/][^\\/]+[\\/][^\\/]+$)/, '$1app.asar.unpacked');
 }
 

@@ -139,10 +139,6 @@ export function parseShiftTable(bytes: Uint8Array, fileName: string): ShiftRow[]
   });
 }
 
-export function parseShifts(bytes: Uint8Array, fileName: string): Shift[] {
-  return parseShiftTable(bytes, fileName).map(({ shift }) => shift);
-}
-
 export function formatShifts(rows: readonly Shift[]): string {
   return csvText([['dx', 'dy'], ...rows]);
 }

@@ -5,7 +5,7 @@ import { InputError } from '../../src-core/input-error.ts';
 import { resolveSettings, type Settings } from '../../src-core/reconstruction/settings.ts';
 import type { FrameChoices } from '../engine/frame-choices.ts';
 
-export const PROJECT_FORMAT = 1;
+const PROJECT_FORMAT = 1;
 
 /** Paths are relative to the project file's folder, with forward slashes. */
 export interface StoredProject {

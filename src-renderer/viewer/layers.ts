@@ -34,7 +34,7 @@ function layer(source: Source, identity: unknown, rest: Omit<Layer, 'id' | 'sour
   return { id: JSON.stringify([session.state.opening, source, identity]), source, ...rest };
 }
 
-export function frameLayer(stack: StackSummary, frame: number): Layer {
+function frameLayer(stack: StackSummary, frame: number): Layer {
   const { alignment, run, settings } = session.state;
   const smooth = view.before === 'bicubic';
   const moved = alignment !== null && frame !== alignment.reference;
@@ -51,7 +51,7 @@ export function runLayer(run: RunSummary, kind: 'mean' | 'std'): Layer {
   return layer({ kind, run: run.id }, null, { tone, revision, area: run.area, scale: run.job.settings.scale });
 }
 
-export function drawLayer(run: RunSummary, draw: number): Layer[] {
+function drawLayer(run: RunSummary, draw: number): Layer[] {
   if (!view.draws) return [];
   const { id, area } = view.draws;
   return [layer({ kind: 'draw', draw }, id, { tone: view.tone, area, scale: run.job.settings.scale })];

@@ -39,7 +39,7 @@ export function shrunkBlock(raster: Raster, step: number, { x, y, width, height 
   return { width, height, channels, data: sums };
 }
 
-export function coloursOf(frame: Frame): 1 | 3 {
+function coloursOf(frame: Frame): 1 | 3 {
   return frame.mosaic ? 3 : frame.channels;
 }
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { csvLine, splitCells } from '../../../src-main/formats/csv.ts';
-import { formatShifts, parseShifts } from '../../../src-main/formats/shifts-csv.ts';
+import { formatShifts, parseShiftTable } from '../../../src-main/formats/shifts-csv.ts';
 
-const parse = (text) => parseShifts(Buffer.from(text), 'shifts.csv');
+const parse = (text) => parseShiftTable(Buffer.from(text), 'shifts.csv').map(({ shift }) => shift);
 const SHIFTS = [
   [0, 0],
   [0.5, -1.25],

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { parseShifts } from '../../../../src-main/formats/shifts-csv.ts';
+import { parseShiftTable } from '../../../../src-main/formats/shifts-csv.ts';
 import { open, pattern, python, run, savePattern, scratchFolders, serFile } from '../support.ts';
 
 const folder = scratchFolders()();
@@ -83,7 +83,7 @@ test.each(['utf8', 'utf16le'])('damage to a table of shifts in %s', (encoding) =
   const property = fc.property(damaged(original), (bytes) => {
     let shifts = [];
     try {
-      shifts = parseShifts(bytes, 'shifts.csv');
+      shifts = parseShiftTable(bytes, 'shifts.csv').map(({ shift }) => shift);
     } catch (error) {
       expectClear(error, 'shifts.csv');
     }
