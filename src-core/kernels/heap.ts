@@ -7,11 +7,16 @@ const compiled = new Map<string, WebAssembly.Module>();
 
 /** WebAssembly memory, handed out and taken back like a stack. */
 export class Heap {
-  private readonly memory = new WebAssembly.Memory({ initial: 2 });
+  private readonly memory: WebAssembly.Memory;
   private readonly instances = new Map<string, unknown>();
   // The first page is left to the modules' own constants.
   private top: Pointer = PAGE_BYTES;
   private highWater: Pointer = PAGE_BYTES;
+
+  /** Untouched memory costs nothing, while each growth sets off a full garbage collection. */
+  constructor(expectedBytes: number = 0) {
+    this.memory = new WebAssembly.Memory({ initial: 2 + Math.ceil(expectedBytes / PAGE_BYTES) });
+  }
 
   /** The functions of a generated kernel module, working on this heap. */
   load<Kernels>(base64: string): Kernels {

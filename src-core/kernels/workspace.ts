@@ -41,10 +41,11 @@ export type SolverKernels = Readonly<Record<KernelName, (...input: number[]) => 
 /** The widest tile, and the furthest that a filter may reach, in pixels. */
 export const MAX_TILE_WIDTH = 8192;
 const MAX_REACH = 512;
+const USUAL_BYTES = 96 * 2 ** 20;
 
 /** One thread's memory and kernels, with the buffers that the kernels work in. */
 export class Workspace {
-  readonly heap: Heap = new Heap();
+  readonly heap: Heap = new Heap(USUAL_BYTES);
   readonly kernels: SolverKernels = this.heap.load<SolverKernels>(base64);
   readonly row: Pointer = this.heap.allocate(MAX_TILE_WIDTH + 2 * MAX_REACH) + 4 * MAX_REACH;
   readonly addresses: Pointer = this.heap.allocate(4 * MAX_REACH);

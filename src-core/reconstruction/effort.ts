@@ -6,7 +6,7 @@ import type { Round } from './tile/tile.ts';
 export interface Effort {
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
   readonly probePixels: number;
-  /** Trials of the blur, and how many of the first ones also correct the frames. */
+  /** The fewest trials of the blur, and how many of the first ones also correct the frames. */
   readonly trials: number;
   readonly refits: number;
   /** Rounds of the warm-up, for the guiding channel and for each of the others. */
@@ -23,7 +23,7 @@ export interface Effort {
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
     probePixels: 50_000,
-    trials: 3,
+    trials: 2,
     refits: 1,
     rounds: 4,
     chromaRounds: 3,

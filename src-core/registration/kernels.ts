@@ -52,6 +52,6 @@ export interface Workspace {
 }
 
 export function createWorkspace(): Workspace {
-  const heap = new Heap();
+  const heap = new Heap(8 * 2 ** 20);
   return { heap, kernels: heap.load<RegistrationKernels>(base64) };
 }

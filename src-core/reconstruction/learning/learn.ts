@@ -29,7 +29,7 @@ const OPENING_ROUNDS = 2;
 const ROUNDS_PER_TRIAL = 2;
 const STEPS = { meanSteps: 3, drawSteps: 2 };
 /** The search may go on this many times longer than planned while it has not settled. */
-const PATIENCE = 3;
+const PATIENCE = 4;
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
 const LEAST_SCALE_FOR_SHAPE = 3;
 /** The soft pixel must explain this much more of the frames, as a ratio of noise variances, to be preferred. */

@@ -62,7 +62,7 @@ export interface Optics {
 /** The posterior mean and deviation of the optics' variance. */
 function expectOptics({ variance, flatness }: ApparentBlur, scale: number): Optics {
   const hidden = Math.min(HIDDEN_BY_FLATNESS * flatness, MOST_HIDDEN, Math.abs(variance));
-  const usual = USUAL_SOFTNESS / Math.max(2, scale) ** 2;
+  const usual = USUAL_SOFTNESS / scale ** 2;
   const spread = Math.hypot(SCENE_SPREAD, 0.1 * variance, hidden / 2);
   const moments = [0, 0, 0];
   for (let sigma = 0.02; sigma < 4; sigma *= 1.02) {
