@@ -22,7 +22,8 @@ export function assignRoles(scene: Scene, tiles: readonly TileArea[], halo: numb
   if (tiles.length === 1 || (affordable >= tiles.length && (isLong || tiles.length <= FEW_TILES))) {
     return { leaders: tiles, followers: [] };
   }
-  const count = Math.max(1, Math.min(affordable, LEAST_LEADERS, Math.max(4, Math.floor(tiles.length / 8))));
+  // Half is left for the followers that pass through, and for the quarters' halos.
+  const count = Math.max(1, Math.min(affordable >> 1, LEAST_LEADERS, Math.max(4, Math.floor(tiles.length / 8))));
   // The golden-ratio jitter keeps the choice from lining up in one column.
   const place = (index: number): number =>
     Math.floor(((index + ((0.1 + index * 0.618034) % 1)) * tiles.length) / count);

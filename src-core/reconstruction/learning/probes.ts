@@ -5,7 +5,7 @@ import { outputArea, type Scene } from '../scene.ts';
 import { bytesPerPixel, divide, haloWidth, type TileArea, tileAround, tileOutput } from '../tiling.ts';
 
 const PROBES = 16;
-const PROBE_BYTES = 320 * 2 ** 20;
+const PROBE_BYTES = 200 * 2 ** 20;
 const CANDIDATES_PER_SIDE = 4;
 const VISITS_PER_SIDE = 16;
 
