@@ -5,12 +5,15 @@ import type { Disagreement } from './tile/disagreement.ts';
 
 /** Optics wider than this, in frame pixels, pass almost nothing finer than a frame's own pixels can hold. */
 const SOFT_BLUR = 0.8;
+/** Among very many cells a few lose some pixels by chance, but none loses this share. */
+const CHANCE_CELLS = 0.001;
+const CLEAR_LOSS = 0.12;
 const NOTABLE_CLIPPING = 0.03;
 
 const percent = (share: number): string => `${Math.min(100, Math.round(100 * share))}%`;
 
 function disagreementAdvice({ x, y, share, troubled, cells }: Disagreement, periodic: boolean): string[] {
-  if (troubled === 0) return [];
+  if (share < CLEAR_LOSS && troubled <= CHANCE_CELLS * cells) return [];
   const extent =
     troubled / cells < 0.1 ? 'in a few places' : troubled / cells < 0.5 ? 'in many places' : 'almost everywhere';
   const cause = periodic
