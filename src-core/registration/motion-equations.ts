@@ -1,6 +1,8 @@
 // Gauss–Newton on the eight entries of Δ in toFrame ∘ (I + Δ), in coordinates that run from −1 to 1 over the region.
+
 import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
+import { solveLinear } from '../linear-system.ts';
 import type { MotionModel } from './alignment.ts';
 import { type Comparison, withoutNoiseGradients } from './block-comparison.ts';
 import { MOTION_MODELS, motionBasis } from './motion-models.ts';
@@ -62,15 +64,8 @@ function applyDelta(map: Homography, [a, b, c, d, e, f, g, h]: readonly number[]
 /** Solves a symmetric system that is at least semi-definite. A direction with no information does not move. */
 function solve(matrix: readonly number[][], right: readonly number[]): number[] {
   const damping = 1e-9 * sumOf(matrix, (row, index) => row[index]) + 1e-30;
-  const rows = matrix.map((row, index) => [...row.with(index, row[index] + damping), right[index]]);
-  rows.forEach((pivotRow, pivot) => {
-    for (const row of rows) {
-      if (row === pivotRow) continue;
-      const factor = row[pivot] / pivotRow[pivot];
-      for (let column = pivot; column < row.length; column++) row[column] -= factor * pivotRow[column];
-    }
-  });
-  return rows.map((row, index) => row[rows.length] / row[index]);
+  const damped = matrix.map((row, index) => row.with(index, row[index] + damping));
+  return solveLinear(damped, right);
 }
 
 export function buildEquations({ moments, weights, contrast }: Comparison, region: Rectangle): MotionEquations {
