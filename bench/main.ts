@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { InputError } from '../src-core/input-error.ts';
+import { InputError } from '../src-core/numeric/input-error.ts';
 import type { Bench } from './command.ts';
 import { findStacks } from './known-stack.ts';
 import { qualitySuite } from './quality.ts';

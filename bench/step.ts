@@ -1,14 +1,14 @@
 import { base64 } from '../src-core/kernels/generated/peak.ts';
-import { Workspace } from '../src-core/kernels/workspace.ts';
-import { localWorker } from '../src-core/pool.ts';
-import { describeScene } from '../src-core/reconstruction/scene.ts';
-import { resolveSettings } from '../src-core/reconstruction/settings.ts';
-import { Tile } from '../src-core/reconstruction/tile/tile.ts';
+import { SolverSpace } from '../src-core/kernels/solver-space.ts';
+import { localWorker } from '../src-core/numeric/pool.ts';
 import { alignStack } from '../src-core/registration/align-stack.ts';
 import { createRegistrationTasks } from '../src-core/registration/tasks.ts';
+import { describeScene } from '../src-core/run/describe-scene.ts';
 import { createRandom } from '../src-core/sampling/random.ts';
+import { resolveSettings } from '../src-core/settings/settings.ts';
 import { drawScene } from '../src-core/simulation/scene/draw-scene.ts';
 import { simulateStack } from '../src-core/simulation/simulate-stack.ts';
+import { Tile } from '../src-core/tiles/tile.ts';
 import type { Bench } from './command.ts';
 import { percent, startTable } from './table.ts';
 
@@ -31,7 +31,7 @@ function fastest(work: () => void): number {
 }
 
 /** Bytes a nanosecond, for out = a·x + b·y on three arrays of this size in all. */
-function bandwidth({ heap, kernels }: Workspace, bytes: number): number {
+function bandwidth({ heap, kernels }: SolverSpace, bytes: number): number {
   return heap.scoped(() => {
     const count = Math.floor(bytes / 48) * 4;
     const [out, x, y] = [0, 1, 2].map(() => heap.store(new Float32Array(count).fill(1)));
@@ -45,9 +45,9 @@ export async function stepSuite(bench: Bench): Promise<void> {
   const { stack } = simulateStack(drawScene(SIDE, SIDE, 1), { frames: 9 });
   const settings = resolveSettings();
   const alignment = await alignStack(stack, settings, [localWorker(createRegistrationTasks())]);
-  const workspace = new Workspace();
+  const space = new SolverSpace();
   const area = { x: 0, y: 0, width: SIDE, height: SIDE };
-  const tile = new Tile(workspace, describeScene({ stack, alignment, settings }, false), { core: area, domain: area });
+  const tile = new Tile(space, describeScene({ stack, alignment, settings }, false), { core: area, domain: area });
   tile.settle(0, { noise: 1000, image: 10 }, 1);
   const [solution, residual] = [tile.planes.create(), tile.planes.create()];
   const solve = (maxSteps: number): number =>
@@ -57,7 +57,7 @@ export async function stepSuite(bench: Bench): Promise<void> {
     });
   const perPixel = (solve(1 + STEPS) - solve(1)) / STEPS / SIDE ** 2;
 
-  const { spin } = workspace.heap.load<{ spin(turns: number, gain: number, lift: number): number }>(base64);
+  const { spin } = space.heap.load<{ spin(turns: number, gain: number, lift: number): number }>(base64);
   const peak = 80e6 / fastest(() => spin(1e6, 0.5, 1));
   const row = startTable(`One conjugate-gradient step, on a ${SIDE}×${SIDE} tile`, [
     'rate',
@@ -69,6 +69,6 @@ export async function stepSuite(bench: Bench): Promise<void> {
     row(name, own.toFixed(1), most.toFixed(1), percent(own / most));
   row('nanoseconds a pixel', perPixel.toFixed(1));
   compare('Gflop/s', OPERATIONS / perPixel, peak);
-  compare('GB/s, over 12 MB', BYTES / perPixel, bandwidth(workspace, 12e6));
-  compare('GB/s, over 300 MB', BYTES / perPixel, bandwidth(workspace, 300e6));
+  compare('GB/s, over 12 MB', BYTES / perPixel, bandwidth(space, 12e6));
+  compare('GB/s, over 300 MB', BYTES / perPixel, bandwidth(space, 300e6));
 }

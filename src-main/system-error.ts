@@ -1,4 +1,4 @@
-import { InputError } from '../src-core/input-error.ts';
+import { InputError } from '../src-core/numeric/input-error.ts';
 import { causeOf } from './formats/file-errors.ts';
 
 /** A refusal by the operating system becomes "`attempt`: cause." Other errors pass through. */

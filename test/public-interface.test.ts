@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { resolveSettings } from '../src-core/reconstruction/settings.ts';
+import { resolveSettings } from '../src-core/settings/settings.ts';
 import { createProgram } from '../src-main/cli/program.ts';
 import { DIST, resolvent, scratchFolders } from './support/built.ts';
 import { smallFrames, writeSmallStack } from './support/small-stack.ts';

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import { findClipLevels } from './clipping.ts';
 import { type Frame, PixelFlag, sharedSamples } from './stack.ts';
 

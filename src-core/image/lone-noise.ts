@@ -1,3 +1,4 @@
+import { median } from '../numeric/statistics.ts';
 import type { Rectangle } from './picture.ts';
 import type { Frame } from './stack.ts';
 
@@ -25,6 +26,5 @@ export function guessLoneNoise(frames: readonly Frame[], region: Rectangle): num
     if (frames.some((frame) => !Object.is(frame.samples[at], samples[at]))) return 0;
     sizes.push(Math.abs(curve(at - down) - 2 * curve(at) + curve(at + down)));
   }
-  const sorted = sizes.filter(Number.isFinite).sort((a, b) => a - b);
-  return (NOISE_SHARE * (sorted[sorted.length >> 1] ?? 0)) / MEDIAN_DIFFERENCE;
+  return (NOISE_SHARE * median(sizes.filter(Number.isFinite))) / MEDIAN_DIFFERENCE;
 }

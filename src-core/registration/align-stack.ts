@@ -1,8 +1,8 @@
 import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
-import type { Pool } from '../pool.ts';
-import { keptCount } from '../reconstruction/setting-values.ts';
-import type { Settings } from '../reconstruction/settings.ts';
+import type { Pool } from '../numeric/pool.ts';
+import type { Settings } from '../settings/settings.ts';
+import { keptCount } from '../settings/values.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
 import { namedReference, regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';

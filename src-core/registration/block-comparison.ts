@@ -1,12 +1,12 @@
 import { type Homography, mapPoint } from '../image/homography.ts';
-import type { Workspace } from './kernels.ts';
-import { type Plane, type Pyramid, readPlane, sampleLattice } from './planes.ts';
-import { regionAround } from './regions.ts';
-import { quantile, sumOf, weightedMedian } from './statistics.ts';
+import { regionAround } from '../image/regions.ts';
+import { quantile, sumOf, weightedMedian } from '../numeric/statistics.ts';
+import { type Plane, type Pyramid, readPlane, samplePoints } from './pyramid.ts';
+import type { RegistrationSpace } from './space.ts';
 import type { Block, Level } from './template.ts';
 
 /** Means and covariances over one block of the reference t, its gradients x and y, and the warped frame f. */
-export interface Moments {
+export interface BlockMoments {
   readonly block: Block;
   readonly count: number;
   readonly meanT: number;
@@ -25,7 +25,7 @@ export interface Moments {
 
 /** How a frame agrees with the reference at one level. Each block has its own offset, so shading does no harm. */
 export interface Comparison {
-  readonly moments: readonly Moments[];
+  readonly moments: readonly BlockMoments[];
   /** The frame's contrast over the reference's. */
   readonly contrast: number;
   /** For each block, the precision of its pixels: small where it is noise, or where the scene changed. */
@@ -47,7 +47,7 @@ const LEAST_JITTER = 0.02;
 const NOISE_GRADIENT = 0.4;
 
 /** The plane to sample for each block: the pyramid's if it has one at this scale, or else a patch read for it. */
-export function planesFor(space: Workspace, level: Level, pyramid: Pyramid, toFrame: Homography): Plane[] {
+export function planesFor(space: RegistrationSpace, level: Level, pyramid: Pyramid, toFrame: Homography): Plane[] {
   const whole = pyramid.planes.find((plane) => plane.bin === level.bin);
   return level.blocks.map((block) => {
     if (whole) return whole;
@@ -61,16 +61,21 @@ export function planesFor(space: Workspace, level: Level, pyramid: Pyramid, toFr
   });
 }
 
-function measureBlocks(space: Workspace, { blocks }: Level, planes: readonly Plane[], toFrame: Homography): Moments[] {
+function measureBlocks(
+  space: RegistrationSpace,
+  { blocks }: Level,
+  planes: readonly Plane[],
+  toFrame: Homography,
+): BlockMoments[] {
   const { heap, kernels } = space;
   return heap.scoped(() => {
     const warped = heap.allocate((blocks[0]?.columns ?? 0) ** 2);
     const results = heap.allocate(13);
     const out = heap.floats(results, 13);
-    const moments: Moments[] = [];
+    const moments: BlockMoments[] = [];
     for (let index = 0; index < blocks.length; index++) {
       const block = blocks[index];
-      sampleLattice(space, warped, planes[index], toFrame, block);
+      samplePoints(space, warped, planes[index], toFrame, block);
       kernels.compareBlock(results, block.pointer, warped, block.columns);
       if (out[0] < 0.35 * block.columns * block.rows || !(out[3] > 0 && out[6] + out[8] > 0)) continue;
       moments.push({
@@ -95,7 +100,7 @@ function measureBlocks(space: Workspace, { blocks }: Level, planes: readonly Pla
 }
 
 /** A block should differ by noise, plus a jitter times its gradient. One that differs by much more is ignored. */
-function weigh(moments: readonly Moments[], contrast: number): Pick<Comparison, 'weights' | 'noise'> {
+function weigh(moments: readonly BlockMoments[], contrast: number): Pick<Comparison, 'weights' | 'noise'> {
   const misfits = moments.map(({ tt, tf, ff }) => Math.max(0, ff / contrast ** 2 - (2 * tf) / contrast + tt));
   const noise = quantile(misfits, 0.3) + 1e-10;
   const signalShares = moments.map(({ tf }) => (tf > 0 ? (1 + ((contrast * noise) / tf) ** 2) ** -2 : 0));
@@ -140,7 +145,7 @@ function poll(
 }
 
 export function compareLevel(
-  space: Workspace,
+  space: RegistrationSpace,
   level: Level,
   planes: readonly Plane[],
   toFrame: Homography,

@@ -1,6 +1,6 @@
+import { median, sumOf } from '../numeric/statistics.ts';
 import type { Comparison } from './block-comparison.ts';
 import type { Luminance } from './luminance.ts';
-import { quantile, sumOf } from './statistics.ts';
 
 /** frame ≈ gain · reference + offset, with an rms residual, in the input's units. */
 export interface Brightness {
@@ -17,17 +17,14 @@ export interface Brightness {
  */
 export function fitBrightness({ moments, contrast }: Comparison, reference: Luminance, frame: Luminance): Brightness {
   let gain = contrast;
-  let offset = quantile(
-    moments.map(({ meanT, meanF }) => meanF - gain * meanT),
-    0.5,
-  );
+  let offset = median(moments.map(({ meanT, meanF }) => meanF - gain * meanT));
   const misfits = (): number[] =>
     moments.map(({ meanT, meanF, tt, tf, ff }) =>
       Math.max(0, (meanF - gain * meanT - offset) ** 2 + ff - 2 * gain * tf + gain ** 2 * tt),
     );
   for (let round = 0; round < 4 && moments.length > 0; round++) {
     const squares = misfits();
-    const usual = quantile(squares, 0.5) + 1e-12;
+    const usual = median(squares) + 1e-12;
     // Edges differ more than flat ground does, and are what tells the gain.
     const weights = squares.map(
       (square, index) => 1 / (1 + (square / (4 * usual + 0.05 * gain ** 2 * moments[index].tt)) ** 2),
@@ -44,7 +41,7 @@ export function fitBrightness({ moments, contrast }: Comparison, reference: Lumi
   return {
     gain: inUnits,
     offset: frame.centre + offset * frame.spread - inUnits * reference.centre,
-    usualResidual: (reference.spread * Math.sqrt(quantile(misfits(), 0.5))) / gain,
+    usualResidual: (reference.spread * Math.sqrt(median(misfits()))) / gain,
     residual: frame.spread * Math.sqrt(sumOf(misfits(), (square) => square) / Math.max(1, moments.length)),
   };
 }

@@ -1,9 +1,10 @@
 // Reads the settings that name a frame or a region, against the stack.
+
 import type { Rectangle } from '../image/picture.ts';
+import { centreOf, regionAround, wholeOf } from '../image/regions.ts';
 import type { Frame, LeftOutFrame, Stack } from '../image/stack.ts';
-import { InputError } from '../input-error.ts';
-import { parseRegion } from '../reconstruction/setting-values.ts';
-import { centreOf, regionAround, wholeOf } from './regions.ts';
+import { InputError } from '../numeric/input-error.ts';
+import { regionWithin } from '../settings/values.ts';
 
 const LEAST_SURROUND = 32;
 const LEAST_SIDE = 128;
@@ -11,13 +12,7 @@ const LEAST_SIDE = 128;
 /** The part of the reference that the motion is fitted to: the region of interest and its surround. */
 export function regionToMatch(roi: string | undefined, { frames: [frame], origin = [0, 0] }: Stack): Rectangle {
   if (roi === undefined) return wholeOf(frame);
-  const asked = parseRegion(roi);
-  const region = { ...asked, x: asked.x - origin[0], y: asked.y - origin[1] };
-  if (region.x + region.width > frame.width || region.y + region.height > frame.height) {
-    throw new InputError(
-      `The region ${roi} reaches outside the frames, which are ${frame.width}×${frame.height} pixels.`,
-    );
-  }
+  const region = regionWithin(roi, frame, origin);
   const widened = (side: number): number =>
     Math.max(LEAST_SIDE, side + 2 * Math.max(LEAST_SURROUND, Math.round(side / 8)));
   return regionAround(centreOf(region), { width: widened(region.width), height: widened(region.height) }, frame);

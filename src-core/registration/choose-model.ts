@@ -1,7 +1,7 @@
+import { quantile } from '../numeric/statistics.ts';
 import type { MotionModel } from './alignment.ts';
 import type { ModelFit } from './motion-equations.ts';
 import { MOTION_MODELS, motionBasis } from './motion-models.ts';
-import { quantile } from './statistics.ts';
 
 // Aliasing errs alike along an edge and in every frame, so a richer model must gain far more than chance would
 // give it, and must also move the pixels by enough to matter. A lone frame is held to a stricter test than a third

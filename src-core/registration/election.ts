@@ -1,9 +1,10 @@
 // Decides, from the whole stack, which frames belong to it and which can be its reference.
+
 import { mapPoint } from '../image/homography.ts';
 import type { Frame } from '../image/stack.ts';
+import { median, quantile, sumOf } from '../numeric/statistics.ts';
 import type { Attempt, Fitter } from './fitter.ts';
 import { type FrameFit, matches } from './register-frame.ts';
-import { quantile, sumOf } from './statistics.ts';
 
 /** A would-be reference is tried against this many frames. */
 const JURY = 12;
@@ -14,11 +15,7 @@ const CERTAIN = 7;
 export function matching({ reference, known, fits }: Attempt): number[] {
   if (known) return [...fits.keys()];
   const others = [...fits].filter(([index, fit]) => index !== reference && matches(fit));
-  const usual = (measure: (fit: FrameFit) => number): number =>
-    quantile(
-      others.map(([, fit]) => measure(fit)),
-      0.5,
-    );
+  const usual = (measure: (fit: FrameFit) => number): number => median(others.map(([, fit]) => measure(fit)));
   const correlations = (others[0]?.[1].correlations ?? []).map((_, level) => usual((fit) => fit.correlations[level]));
   const clearLevel = correlations.findIndex((correlation) => correlation >= 0.6);
   const leastSignificance = Math.min(CERTAIN, 0.4 * usual((fit) => fit.significance));

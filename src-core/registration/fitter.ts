@@ -1,7 +1,7 @@
 import { compose, type Homography, IDENTITY, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
-import { mapOnPool, type Pool } from '../pool.ts';
+import { mapOnPool, type Pool } from '../numeric/pool.ts';
 import type { FrameFit } from './register-frame.ts';
 import type { RegistrationTasks } from './tasks.ts';
 

@@ -1,10 +1,11 @@
 // Shifts that the user gave: where they count from, and whether the frames bear them out.
+
 import { compose, type Homography, invert, mapPoint } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
-import type { Settings } from '../reconstruction/settings.ts';
+import { median } from '../numeric/statistics.ts';
+import type { Settings } from '../settings/settings.ts';
 import { matching } from './election.ts';
 import type { Attempt, Fitter } from './fitter.ts';
-import { quantile } from './statistics.ts';
 
 const TRIAL_FRAMES = 4;
 /** In frame pixels. */
@@ -28,10 +29,10 @@ export async function doubtsOfShifts(fitter: Fitter, given: Attempt, others: rea
   if (!known || others.length === 0) return [];
   const measured = await fitter.start(reference, others.slice(-TRIAL_FRAMES));
   const trial = matching(measured).slice(1);
-  const median = (measure: (index: number) => number): number => quantile(trial.map(measure), 0.5);
-  const misfit = ({ fits }: Attempt): number => median((index) => 1 - (fits.get(index)?.correlations[0] ?? 0));
+  const usual = (measure: (index: number) => number): number => median(trial.map(measure));
+  const misfit = ({ fits }: Attempt): number => usual((index) => 1 - (fits.get(index)?.correlations[0] ?? 0));
   const distance = (sign: number): number =>
-    median((index) => {
+    usual((index) => {
       const [dx, dy] = mapPoint(compose(invert(known[reference]), known[index]), 0, 0);
       const [backX, backY] = mapPoint(measured.fits.get(index)?.models[0].toFrame ?? known[index], 0, 0);
       return Math.hypot(sign * dx + backX, sign * dy + backY);

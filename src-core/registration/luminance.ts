@@ -1,8 +1,8 @@
 import type { Rectangle } from '../image/picture.ts';
 import { type Frame, PixelFlag, type Samples } from '../image/stack.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import type { RegistrationKernels, Workspace } from './kernels.ts';
-import { quantile } from './statistics.ts';
+import { median, quantile } from '../numeric/statistics.ts';
+import type { RegistrationKernels, RegistrationSpace } from './space.ts';
 
 /** A frame, read as (the mean of its channels − centre) / spread, so that its units and its offset play no part. */
 export interface Luminance {
@@ -26,7 +26,7 @@ export function luminanceOf(frame: Frame): Luminance {
   const probes = Array.from({ length: PROBES }, (_, index) =>
     valueAt(frame, Math.floor(((index * GOLDEN_RATIO) % 1) * pixels)),
   ).filter(Number.isFinite);
-  let centre = probes.length > 0 ? quantile(probes, 0.5) : Number.NaN;
+  let centre = probes.length > 0 ? median(probes) : Number.NaN;
   const spread = quantile(
     probes.map((value) => Math.abs(value - centre)),
     0.9,
@@ -48,7 +48,7 @@ function kernelFor(kernels: RegistrationKernels, samples: Samples): Registration
   return samples instanceof Uint16Array ? kernels.luminanceOfWords : kernels.luminanceOfBytes;
 }
 
-function copyToHeap({ heap }: Workspace, values: Samples, frame: Frame, region: Rectangle): Pointer {
+function copyToHeap({ heap }: RegistrationSpace, values: Samples, frame: Frame, region: Rectangle): Pointer {
   const pixelBytes = values.byteLength / (frame.width * frame.height);
   const rowBytes = region.width * pixelBytes;
   const pointer = heap.allocate(Math.ceil((rowBytes * region.height) / 4));
@@ -62,7 +62,11 @@ function copyToHeap({ heap }: Workspace, values: Samples, frame: Frame, region: 
 }
 
 /** Puts a region's luminance on the heap, with NaN for a missing pixel. */
-export function readLuminance(space: Workspace, { frame, centre, spread }: Luminance, region: Rectangle): Pointer {
+export function readLuminance(
+  space: RegistrationSpace,
+  { frame, centre, spread }: Luminance,
+  region: Rectangle,
+): Pointer {
   const { heap, kernels } = space;
   const { samples, channels, flags } = frame;
   const count = region.width * region.height;

@@ -2,12 +2,12 @@
 
 import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
-import { solveLinear } from '../linear-system.ts';
+import { centreOf } from '../image/regions.ts';
+import { solveLinear } from '../numeric/linear-system.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import type { MotionModel } from './alignment.ts';
 import { type Comparison, withoutNoiseGradients } from './block-comparison.ts';
 import { MOTION_MODELS, motionBasis } from './motion-models.ts';
-import { centreOf } from './regions.ts';
-import { sumOf } from './statistics.ts';
 
 /** The cost of a step Δ is Δᵀ · information · Δ − 2 · pull · Δ. */
 export interface MotionEquations {

@@ -1,9 +1,9 @@
 import { compose, type Homography, IDENTITY, mapPoint, translation } from '../image/homography.ts';
+import { centreOf, distanceBetween, shareInside } from '../image/regions.ts';
 import { type Comparison, compareLevel, planesFor } from './block-comparison.ts';
 import { buildEquations, stepMotion } from './motion-equations.ts';
 import { correlationPeaks, spectrumOf } from './phase-correlation.ts';
-import { type Pyramid, sampleLattice } from './planes.ts';
-import { centreOf, distanceBetween, shareInside } from './regions.ts';
+import { type Pyramid, samplePoints } from './pyramid.ts';
 import type { Level, Template } from './template.ts';
 
 /** A motion that has settled at one level. */
@@ -83,7 +83,7 @@ function startsFrom({ space, search, region }: Template, pyramid: Pyramid, guess
   const [x, y] = [region.x + (width * bin - 1) / 2, region.y + (height * bin - 1) / 2];
   const spectrum = space.heap.scoped(() => {
     const warped = space.heap.allocate(width * height);
-    sampleLattice(space, warped, plane, guess, { x, y, columns: width, rows: height, bin });
+    samplePoints(space, warped, plane, guess, { x, y, columns: width, rows: height, bin });
     return spectrumOf(space.heap.floats(warped, width * height), width, height);
   });
   return correlationPeaks(search.spectrum, spectrum, count).map((peak) => ({

@@ -1,5 +1,5 @@
 import FFT from 'fft.js';
-import { quantile } from './statistics.ts';
+import { quantile } from '../numeric/statistics.ts';
 
 /** A transform with sides that are powers of two; real and imaginary parts alternate. */
 export interface Spectrum {

@@ -1,7 +1,7 @@
 import { mapPoint } from '../image/homography.ts';
+import { centreOf, distanceBetween, pointsAcross, type Size, wholeOf } from '../image/regions.ts';
+import { median, sumOf } from '../numeric/statistics.ts';
 import type { Alignment } from './alignment.ts';
-import { centreOf, distanceBetween, pointsAcross, type Size, wholeOf } from './regions.ts';
-import { quantile, sumOf } from './statistics.ts';
 
 /** Where a frame's pixel centres fall between the reference's, from 0 up to 1 along each axis. */
 export interface Phase {
@@ -59,7 +59,7 @@ export function motionAdvice(alignment: Alignment, frameSize: Size, scale: numbe
   }
   // A turn or a zoom gives each part of the picture phases of its own.
   const places = pointsAcross(whole, 3).map((point) => phasesAt(alignment, point));
-  const typical = (measure: (phases: Phase[]) => number): number => quantile(places.map(measure), 0.5);
+  const typical = (measure: (phases: Phase[]) => number): number => median(places.map(measure));
   const [bunchedInX, bunchedInY] = (['x', 'y'] as const).map(
     (axis) => typical((phases) => bunching(phases, axis)) > 0.95,
   );

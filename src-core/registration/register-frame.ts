@@ -1,13 +1,13 @@
 import { type Homography, IDENTITY, mapPoint } from '../image/homography.ts';
+import { centreOf, regionAround } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import { compareLevel, planesFor } from './block-comparison.ts';
 import { type Brightness, fitBrightness } from './brightness.ts';
 import { type Luminance, luminanceOf } from './luminance.ts';
 import { fitModels, type ModelFit } from './motion-equations.ts';
 import { type LevelFit, marginOverChance, searchLevel, searchMotion, settle, significanceOf } from './motion-search.ts';
-import { type Pyramid, readPyramid } from './planes.ts';
-import { centreOf, regionAround } from './regions.ts';
-import { sumOf } from './statistics.ts';
+import { type Pyramid, readPyramid } from './pyramid.ts';
 import type { Template } from './template.ts';
 
 /** What one frame's pixels say about its place. */

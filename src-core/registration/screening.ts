@@ -1,5 +1,5 @@
 import type { Frame } from '../image/stack.ts';
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import { luminanceOf } from './luminance.ts';
 
 /** Why a frame is left out. */

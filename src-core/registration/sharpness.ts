@@ -1,14 +1,14 @@
+import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
-import { createWorkspace, type Workspace } from './kernels.ts';
 import { luminanceOf } from './luminance.ts';
-import { readPyramid } from './planes.ts';
-import { wholeOf } from './regions.ts';
+import { readPyramid } from './pyramid.ts';
+import { createRegistrationSpace, type RegistrationSpace } from './space.ts';
 
-let workspace: Workspace | undefined;
+let workspace: RegistrationSpace | undefined;
 
 /** Higher for the sharper of two frames of one scene, whatever their exposure and noise. Zero for a blank frame. */
 export function measureSharpness(frame: Frame): number {
-  workspace ??= createWorkspace();
+  workspace ??= createRegistrationSpace();
   const space = workspace;
   return space.heap.scoped(() => readPyramid(space, luminanceOf(frame), wholeOf(frame)).sharpness);
 }

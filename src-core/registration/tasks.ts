@@ -1,7 +1,7 @@
 import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
+import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
-import { wholeOf } from './regions.ts';
 import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
 import { createTemplate, type Template } from './template.ts';

@@ -1,16 +1,16 @@
 import { IDENTITY } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
+import { regionAround } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { createWorkspace, type Workspace } from './kernels.ts';
+import { quantile } from '../numeric/statistics.ts';
 import { type Luminance, luminanceOf } from './luminance.ts';
 import { type Spectrum, spectrumOf } from './phase-correlation.ts';
-import { type Lattice, type Plane, readPlane, readPyramid, sampleLattice } from './planes.ts';
-import { regionAround } from './regions.ts';
-import { quantile } from './statistics.ts';
+import { type Plane, type PointGrid, readPlane, readPyramid, samplePoints } from './pyramid.ts';
+import { createRegistrationSpace, type RegistrationSpace } from './space.ts';
 
 /** A small square of the reference. */
-export interface Block extends Lattice {
+export interface Block extends PointGrid {
   /** Its pixels, with a border of one. */
   readonly pointer: Pointer;
   /** Its say in whether a frame matches: near 1 if it holds detail, near 0 if it is as flat as the flattest. */
@@ -24,7 +24,7 @@ export interface Level {
 
 /** What is kept of the reference: a bounded spread of its most informative blocks at each scale. */
 export interface Template {
-  readonly space: Workspace;
+  readonly space: RegistrationSpace;
   readonly source: Luminance;
   readonly region: Rectangle;
   /** The finest first. Those finer than the pyramid are read from a frame block by block. */
@@ -39,7 +39,7 @@ const COARSE_BLOCKS = 256;
 const PATCH_SIZE = 16;
 
 interface Site {
-  readonly lattice: Lattice;
+  readonly points: PointGrid;
   readonly energy: number;
   readonly cell: number;
 }
@@ -59,7 +59,7 @@ function energyOf(pixels: Float32Array, stride: number, corner: number, size: nu
   return 4 * count >= size * size ? sum / count : Number.NaN;
 }
 
-function surveySites({ heap }: Workspace, plane: Plane, cells: number): Site[] {
+function surveySites({ heap }: RegistrationSpace, plane: Plane, cells: number): Site[] {
   const { width, height, bin } = plane;
   const size = Math.min(width, height) < 20 ? 4 : 8;
   const startsAlong = (side: number): number[] => {
@@ -78,20 +78,20 @@ function surveySites({ heap }: Workspace, plane: Plane, cells: number): Site[] {
       const x = plane.x + bin * (left + (size - 1) / 2);
       const y = plane.y + bin * (top + (size - 1) / 2);
       const cell = Math.floor(top / cellSide) * width + Math.floor(left / cellSide);
-      sites.push({ lattice: { x, y, columns: size, rows: size, bin }, energy, cell });
+      sites.push({ points: { x, y, columns: size, rows: size, bin }, energy, cell });
     }
   }
   return sites;
 }
 
-function cutBlock(space: Workspace, pointer: Pointer, plane: Plane, lattice: Lattice, vote: number): Block {
-  const { x, y, columns, rows, bin } = lattice;
-  sampleLattice(space, pointer, plane, IDENTITY, { x, y, columns: columns + 2, rows: rows + 2, bin });
+function cutBlock(space: RegistrationSpace, pointer: Pointer, plane: Plane, points: PointGrid, vote: number): Block {
+  const { x, y, columns, rows, bin } = points;
+  samplePoints(space, pointer, plane, IDENTITY, { x, y, columns: columns + 2, rows: rows + 2, bin });
   return { x, y, columns, rows, bin, pointer, vote };
 }
 
 /** The best block of each part of the plane comes first, so that no one object can take them all. */
-function chooseBlocks(space: Workspace, plane: Plane, most: number): Level {
+function chooseBlocks(space: RegistrationSpace, plane: Plane, most: number): Level {
   const sites = surveySites(space, plane, most / 2).sort((first, second) => second.energy - first.energy);
   const floor = Math.max(
     quantile(
@@ -105,15 +105,15 @@ function chooseBlocks(space: Workspace, plane: Plane, most: number): Level {
   const blocks = chosen
     .filter((site) => site.energy > 1e-10)
     .slice(0, most)
-    .map(({ lattice, energy }) => {
-      const pointer = space.heap.allocate((lattice.columns + 2) ** 2);
-      return cutBlock(space, pointer, plane, lattice, (energy / (energy + 8 * floor)) ** 4);
+    .map(({ points, energy }) => {
+      const pointer = space.heap.allocate((points.columns + 2) ** 2);
+      return cutBlock(space, pointer, plane, points, (energy / (energy + 8 * floor)) ** 4);
     });
   return { bin: plane.bin, blocks };
 }
 
 /** The pixel of a block that differs most from its neighbours: an edge or a star. */
-function focusOf({ heap }: Workspace, { pointer, columns, x, y, bin }: Block): [number, number] {
+function focusOf({ heap }: RegistrationSpace, { pointer, columns, x, y, bin }: Block): [number, number] {
   const stride = columns + 2;
   const pixels = heap.floats(pointer, stride * stride);
   let focus: [number, number] = [x, y];
@@ -131,22 +131,20 @@ function focusOf({ heap }: Workspace, { pointer, columns, x, y, bin }: Block): [
   return focus;
 }
 
-function zoomIn(space: Workspace, source: Luminance, coarser: Level, bin: number): Level {
+function zoomIn(space: RegistrationSpace, source: Luminance, coarser: Level, bin: number): Level {
   const side = (PATCH_SIZE + 6) * bin;
   const blocks = coarser.blocks.slice(0, COARSE_BLOCKS).map((block) => {
     const region = regionAround(focusOf(space, block), { width: side, height: side }, source.frame);
     const [x, y] = [region.x + (side - 1) / 2, region.y + (side - 1) / 2];
-    const lattice = { x, y, columns: PATCH_SIZE, rows: PATCH_SIZE, bin };
+    const points = { x, y, columns: PATCH_SIZE, rows: PATCH_SIZE, bin };
     const pointer = space.heap.allocate((PATCH_SIZE + 2) ** 2);
-    return space.heap.scoped(() =>
-      cutBlock(space, pointer, readPlane(space, source, region, bin), lattice, block.vote),
-    );
+    return space.heap.scoped(() => cutBlock(space, pointer, readPlane(space, source, region, bin), points, block.vote));
   });
   return { bin, blocks };
 }
 
 export function createTemplate(reference: Frame, region: Rectangle): Template {
-  const space = createWorkspace();
+  const space = createRegistrationSpace();
   const source = luminanceOf(reference);
   const { planes } = readPyramid(space, source, region);
   const levels = planes.map((plane) => chooseBlocks(space, plane, plane.bin === 1 ? FINEST_BLOCKS : COARSE_BLOCKS));

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import { solveByConjugateGradients, withoutPreconditioner } from './conjugate-gradients.ts';
 import { type Directions, directionsOrConvergence, type Move, subtractProduct } from './move.ts';
 

@@ -1,3 +1,4 @@
+import { median } from '../numeric/statistics.ts';
 import { deviationError, effectiveDraws, summariseChains } from './diagnostics.ts';
 import type { StepInfo } from './move.ts';
 
@@ -54,6 +55,6 @@ export class DrawStatistics {
       const squared = chains.map((chain) => chain.map((value) => (value - this.mean[entry]) ** 2));
       return summariseChains(squared).effectiveSamples ?? atBest;
     });
-    return deviationError(Math.min(atBest, measured.sort((a, b) => a - b)[measured.length >> 1]));
+    return deviationError(Math.min(atBest, median(measured)));
   }
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import type { Gaussian, VectorSpace } from './gaussian.ts';
 import type { Random } from './random.ts';
 import { applySquareRoot } from './square-root.ts';

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import { solveByConjugateGradients } from './conjugate-gradients.ts';
 import type { Gaussian, VectorSpace } from './gaussian.ts';
 import { checkOperators, conditionalLaw, type GaussianModel } from './gaussian-model.ts';

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import { createArraySpace } from './array-space.ts';
 import { acceptanceWarning, type ChainSummary, settlingWarning, summariseChains } from './diagnostics.ts';
 import { DrawStatistics } from './draw-statistics.ts';

@@ -1,4 +1,4 @@
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import type { SamplerName } from './samplers.ts';
 
 /** The names and meanings are those of a reconstruction's settings. */

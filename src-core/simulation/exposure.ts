@@ -1,5 +1,5 @@
 import type { Picture } from '../image/picture.ts';
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 
 /** A scene in the units of the frames that will be made from it. It lies between 0 and `peak`. */
 export interface ExposedScene {

@@ -1,8 +1,8 @@
 // How near a result comes to a known answer.
 import type { Homography } from '../image/homography.ts';
 import type { Picture } from '../image/picture.ts';
-import { distanceBetween, type Size, wholeOf } from '../registration/regions.ts';
-import { quantile } from '../registration/statistics.ts';
+import { distanceBetween, type Size, wholeOf } from '../image/regions.ts';
+import { quantile } from '../numeric/statistics.ts';
 
 /** How honest an uncertainty map is. */
 export interface Coverage {

@@ -2,7 +2,7 @@ import { compose, type Homography, IDENTITY, translation } from '../image/homogr
 import type { Picture } from '../image/picture.ts';
 import { cropPicture } from '../image/resample.ts';
 import { type Frame, type Samples, type Stack, sharedSamples } from '../image/stack.ts';
-import { InputError } from '../input-error.ts';
+import { InputError } from '../numeric/input-error.ts';
 import type { MotionModel } from '../registration/alignment.ts';
 import { createRandom, type Random } from '../sampling/random.ts';
 import { type Boundary, blur, boxKernel, lensKernel, sampleScene } from './optics.ts';

@@ -1,4 +1,4 @@
-import { describeFault } from '../engine/protocol.ts';
+import { describeFault } from '../protocol/messages.ts';
 import { Documents } from './documents.ts';
 import { createHandlers, type Handler } from './handlers.ts';
 import type { Application, Host, Reply } from './host.ts';

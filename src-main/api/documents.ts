@@ -2,16 +2,16 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { InputError } from '../../src-core/input-error.ts';
-import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { EXAMPLE_SCALE } from '../../src-core/simulation/example.ts';
-import { commandText } from '../cli/command-text.ts';
-import { NO_CHOICES } from '../engine/frame-choices.ts';
+import { NO_CHOICES } from '../project/frame-choices.ts';
 import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
 import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
+import { commandText } from '../protocol/command-text.ts';
+import type { ExportRequest } from '../protocol/requests.ts';
+import type { Recipe } from '../protocol/state.ts';
 import { EngineLink } from './engine-link.ts';
-import type { ExportRequest } from './requests.ts';
-import type { Job } from './state.ts';
 import { absolutePath } from './typed-path.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -21,7 +21,7 @@ const EXAMPLE_NAME = 'Star atlas';
 /** What is opened from disk, and what goes back to it. */
 export class Documents {
   /** The job that the open project's file holds, and where its frames are: uploads are copied only once. */
-  private saved: { job: Job; files: readonly string[] } | null = null;
+  private saved: { job: Recipe; files: readonly string[] } | null = null;
   private exportFolder: string | null = null;
 
   constructor(private readonly workspace: Workspace) {}
@@ -100,7 +100,7 @@ export class Documents {
     const job = run?.job ?? this.workspace.job;
     const out = `${this.stem()}-result`;
     const made = run?.report && (run.stoppedEarly || run.extended) ? { samples: run.report.settings.samples } : {};
-    const parts = ({ settings, choices }: Job): unknown => JSON.parse(JSON.stringify([settings, choices]));
+    const parts = ({ settings, choices }: Recipe): unknown => JSON.parse(JSON.stringify([settings, choices]));
     if (projectPath && this.saved && isDeepStrictEqual(parts(job), parts(this.saved.job))) {
       return commandText({ inputs: [projectPath], settings: resolveSettings(made), out });
     }

@@ -1,7 +1,7 @@
-import { InputError } from '../../src-core/input-error.ts';
-import { remote } from '../../src-core/pool.ts';
-import type { EngineCall, EngineEvent, EngineMessage } from '../engine/protocol.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { remote } from '../../src-core/numeric/pool.ts';
 import type { Session } from '../engine/session/session.ts';
+import type { EngineCall, EngineEvent, EngineMessage } from '../protocol/messages.ts';
 import type { EngineProcess } from './host.ts';
 
 export type Engine = {

@@ -1,10 +1,17 @@
 // All that the window can ask for. Each handler has the schema that its input must pass.
 
 import * as z from 'zod';
-import { NO_CHOICES } from '../engine/frame-choices.ts';
+import { NO_CHOICES } from '../project/frame-choices.ts';
+import {
+  exportSchema,
+  probeSchema,
+  profileSchema,
+  regionSchema,
+  thumbnailSchema,
+  tileSchema,
+} from '../protocol/requests.ts';
 import type { Documents } from './documents.ts';
 import { withFrameIncluded, withSettings, withShift } from './job-edits.ts';
-import { exportSchema, probeSchema, profileSchema, regionSchema, thumbnailSchema, tileSchema } from './requests.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface Handler<Input, Output> {

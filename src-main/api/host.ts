@@ -1,4 +1,5 @@
 // What passes between the window's handlers and their two hosts: Electron, and the server behind `resolvent ui`.
+import type { Command } from '../protocol/commands.ts';
 
 /** The engine's process. Messages travel by structured clone. */
 export interface EngineProcess {
@@ -15,31 +16,6 @@ export interface FileKind {
   /** Without the dot. */
   readonly extensions: readonly string[];
 }
-
-/** What a menu can ask of the window. */
-export type Command =
-  | 'open'
-  | 'open-folder'
-  | 'open-project'
-  | 'example'
-  | 'save'
-  | 'save-as'
-  | 'export'
-  | 'close'
-  | 'start'
-  | 'pause-or-resume'
-  | 'step'
-  | 'stop'
-  | 'more-samples'
-  | 'show-result'
-  | 'show-uncertainty'
-  | 'show-draws'
-  | 'show-residual'
-  | 'zoom-in'
-  | 'zoom-out'
-  | 'zoom-fit'
-  | 'zoom-actual'
-  | 'shortcuts';
 
 /** Plain JSON, which a host carries to the window in order, without looking inside. */
 export interface WindowEvent {

@@ -1,11 +1,11 @@
 // How the user's edits change the job.
 
 import { compose, translation } from '../../src-core/image/homography.ts';
-import { InputError } from '../../src-core/input-error.ts';
-import { resolveSettings } from '../../src-core/reconstruction/settings.ts';
-import type { FrameKey } from '../engine/frame-choices.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { resolveSettings } from '../../src-core/settings/settings.ts';
+import type { FrameKey } from '../project/frame-choices.ts';
 import { mapSettingPaths } from '../project/stored-paths.ts';
-import type { Job, WindowState } from './state.ts';
+import type { Recipe, WindowState } from '../protocol/state.ts';
 import { absolutePath } from './typed-path.ts';
 
 function findFrame({ stack }: WindowState, number: number): { key: FrameKey; index: number } {
@@ -15,7 +15,7 @@ function findFrame({ stack }: WindowState, number: number): { key: FrameKey; ind
 }
 
 /** Null puts a setting back to its default. */
-export function withSettings(state: WindowState, changes: Readonly<Record<string, unknown>>): Partial<Job> {
+export function withSettings(state: WindowState, changes: Readonly<Record<string, unknown>>): Partial<Recipe> {
   const given = Object.entries({ ...state.settings, ...changes }).filter(([, value]) => value !== null);
   const settings = mapSettingPaths(resolveSettings(Object.fromEntries(given)), absolutePath);
   // Edited motion leads to the reference that there was when it was typed.
@@ -23,7 +23,7 @@ export function withSettings(state: WindowState, changes: Readonly<Record<string
   return moved ? { settings, choices: { ...state.choices, motion: [] } } : { settings };
 }
 
-export function withFrameIncluded(state: WindowState, number: number, included: boolean): Partial<Job> {
+export function withFrameIncluded(state: WindowState, number: number, included: boolean): Partial<Recipe> {
   const { key, index } = findFrame(state, number);
   const others = state.choices.excluded.filter((frame) => frame.number !== number);
   const excluded = included ? others : [...others, key].sort((one, other) => one.number - other.number);
@@ -34,7 +34,11 @@ export function withFrameIncluded(state: WindowState, number: number, included: 
 }
 
 /** Moves a frame's centre to `shift`, and keeps its turn and zoom. Null goes back to the measured motion. */
-export function withShift(state: WindowState, number: number, shift: readonly [number, number] | null): Partial<Job> {
+export function withShift(
+  state: WindowState,
+  number: number,
+  shift: readonly [number, number] | null,
+): Partial<Recipe> {
   const { key, index } = findFrame(state, number);
   const now = state.alignment?.frames[index];
   if (!now) throw new InputError('The frames have not been registered yet.');

@@ -3,7 +3,7 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { resolveSettings, type Settings, settingsSchema } from '../../src-core/reconstruction/settings.ts';
+import { resolveSettings, type Settings, settingsSchema } from '../../src-core/settings/settings.ts';
 
 /** These describe one capture, and would be wrong for the next. */
 const OF_ONE_CAPTURE = [

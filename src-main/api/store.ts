@@ -1,9 +1,9 @@
 import { basename, extname } from 'node:path';
-import { NO_CHOICES } from '../engine/frame-choices.ts';
-import type { EngineEvent } from '../engine/protocol.ts';
+import { NO_CHOICES } from '../project/frame-choices.ts';
+import type { EngineEvent } from '../protocol/messages.ts';
+import type { RunSummary, StateEvent, WindowState } from '../protocol/state.ts';
 import type { Host } from './host.ts';
 import type { Preferences } from './preferences.ts';
-import type { RunSummary, StateEvent, WindowState } from './state.ts';
 
 export const NOTHING_OPEN = {
   inputs: [],

@@ -2,11 +2,11 @@ import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import type { Recipe, WindowState } from '../protocol/state.ts';
 import { type Engine, EngineLink } from './engine-link.ts';
 import type { Host } from './host.ts';
 import { Preferences } from './preferences.ts';
-import type { Job, WindowState } from './state.ts';
 import { NOTHING_OPEN, Store } from './store.ts';
 
 const READING = { stage: 'reading', done: 0, total: 1 } as const;
@@ -37,7 +37,7 @@ export class Workspace {
     this.store = new Store(host, this.preferences);
   }
 
-  get job(): Job {
+  get job(): Recipe {
     const { inputs, settings, choices } = this.store.state;
     return { inputs, settings, choices };
   }
@@ -49,7 +49,7 @@ export class Workspace {
     return this.link.calls;
   }
 
-  async open(job: Job, { link, name, example, state }: OpenOptions = {}): Promise<void> {
+  async open(job: Recipe, { link, name, example, state }: OpenOptions = {}): Promise<void> {
     this.leave();
     this.scratch = mkdtempSync(join(tmpdir(), 'resolvent-'));
     this.name = name ?? null;
@@ -65,7 +65,7 @@ export class Workspace {
   }
 
   /** Has the engine redo whatever the changes make stale. An engine that has died is started anew. */
-  async changeJob(changes: Partial<Job>): Promise<void> {
+  async changeJob(changes: Partial<Recipe>): Promise<void> {
     if (this.store.state.busy) throw new InputError('Stop the run before changing its frames or settings.');
     this.store.change(changes);
     if (!this.scratch) return;

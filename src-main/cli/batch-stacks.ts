@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, extname, join, resolve } from 'node:path';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../formats/extensions.ts';
 import { compareNaturally } from '../formats/stack/natural-order.ts';
 import { isProjectPath } from '../project/project-path.ts';

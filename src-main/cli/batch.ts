@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { secondsSince } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { checkOutputFolder, hasResults } from '../formats/results.ts';
@@ -7,7 +7,7 @@ import { settingPaths } from '../project/stored-paths.ts';
 import { type BatchStack, listBatchStacks } from './batch-stacks.ts';
 import { ExitStatus, inputFailure } from './failure.ts';
 import { interruptSignal } from './interruption.ts';
-import { jobFromArguments } from './job.ts';
+import { readInvocation } from './invocation.ts';
 import { type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { reconstructFiles } from './reconstruct-files.ts';
@@ -64,7 +64,7 @@ export async function reconstructBatch(inputs: readonly string[], options: Batch
     const label = `${name} (${outcomes.length + 1} of ${stacks.length})`;
     const progress = createProgress({ quiet: options.quiet, label });
     try {
-      const job = await jobFromArguments([input], options);
+      const job = await readInvocation([input], options);
       printWarnings(await reconstructFiles(job, { out, force }, { pool, signal, progress }), name);
       return { status: 'done', error: null };
     } catch (error) {

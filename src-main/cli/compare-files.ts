@@ -1,21 +1,21 @@
 import { join } from 'node:path';
-import { InputError } from '../../src-core/input-error.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { alignStack } from '../../src-core/registration/align-stack.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
 import { type Column, DEFAULT_COLUMNS, parseColumns } from '../compare/columns.ts';
 import { type Comparison, compareSamplers } from '../compare/comparison.ts';
 import { formatNumber, formatSpread } from '../compare/figures.ts';
 import { COMPARISON_FILES, writeComparison } from '../compare/files.ts';
 import { PAPER_MODEL, simulatePaperProblem } from '../compare/problem.ts';
-import { excludedIndices, NO_CHOICES, withEditedMotion } from '../engine/frame-choices.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { checkOutputFolder } from '../formats/results.ts';
+import { excludedIndices, NO_CHOICES, withEditedMotion } from '../project/frame-choices.ts';
+import { flagOf, type SettingName } from '../protocol/setting-flags.ts';
 import { interruptSignal } from './interruption.ts';
-import { type Job, jobFromArguments } from './job.ts';
+import { type Invocation, readInvocation } from './invocation.ts';
 import { type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
-import { flagOf, type SettingName } from './setting-flags.ts';
 import { settingsFromOptions } from './setting-options.ts';
 import { printable } from './terminal-text.ts';
 
@@ -29,10 +29,10 @@ const SWEEPS = 150;
 /** Settings that act while files are read. */
 const FOR_FILES: readonly SettingName[] = ['shifts', 'frames', 'channel', 'plane', 'masks', 'dark', 'flat'];
 
-async function jobToCompare(inputs: readonly string[], options: CompareOptions): Promise<Job> {
+async function jobToCompare(inputs: readonly string[], options: CompareOptions): Promise<Invocation> {
   if (inputs.length > 0) {
     if (options.noise !== undefined) throw new InputError('--noise is for the simulated problem: give it no input.');
-    return jobFromArguments(inputs, options);
+    return readInvocation(inputs, options);
   }
   const misplaced = FOR_FILES.find((name) => name in options);
   if (misplaced) throw new InputError(`${flagOf(misplaced)} needs frames to work on: name an input.`);
@@ -54,7 +54,7 @@ function noiseOf({ noise = '1' }: CompareOptions): number {
   throw new InputError(`--noise must be a number from 0.01 to 1000, not ${JSON.stringify(noise)}.`);
 }
 
-async function runComparison(job: Job, options: CompareOptions): Promise<Comparison> {
+async function runComparison(job: Invocation, options: CompareOptions): Promise<Comparison> {
   const { inputs, choices = NO_CHOICES } = job;
   const settings = withLongChain(job.settings);
   const columns = parseColumns(options.samplers ?? DEFAULT_COLUMNS);

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { DEFAULT_COLUMNS } from '../compare/columns.ts';
+import { SETTING_NAMES, type SettingName } from '../protocol/setting-flags.ts';
 import type { CompareOptions } from './compare-files.ts';
 import { addOutputOptions } from './output-options.ts';
-import { SETTING_NAMES, type SettingName } from './setting-flags.ts';
 import { addSettingOptions } from './setting-options.ts';
 
 const SET_BY_COLUMNS: readonly SettingName[] = ['sampler', 'directions', 'perturbation', 'perturbEvery'];

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { asInputError } from '../system-error.ts';
 import { Interruption } from './interruption.ts';
 import { printable } from './terminal-text.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type Frame, PixelFlag, type Stack } from '../../src-core/image/stack.ts';
 import { interruptSignal } from './interruption.ts';
-import { jobFromArguments } from './job.ts';
+import { readInvocation } from './invocation.ts';
 import { printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { addSettingOptions } from './setting-options.ts';
@@ -64,7 +64,7 @@ function describe({ name, frames, leftOut, metadata }: Stack): string[] {
 }
 
 async function inspect(paths: string[], options: { json?: boolean }): Promise<void> {
-  const { inputs, settings } = await jobFromArguments(paths, options);
+  const { inputs, settings } = await readInvocation(paths, options);
   const { openStack } = await import('../formats/open-stack.ts');
   const progress = createProgress({ quiet: !process.stderr.isTTY });
   const stack = await openStack(inputs, settings, {

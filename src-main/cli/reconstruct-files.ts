@@ -1,9 +1,9 @@
-import type { Report } from '../../src-core/reconstruction/result.ts';
+import type { Report } from '../../src-core/run/result.ts';
 import { completeReport, reconstructStack, secondsSince } from '../engine/reconstruct-stack.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { checkOutputFolder, writeResults } from '../formats/results.ts';
-import type { Job } from './job.ts';
+import type { Invocation } from './invocation.ts';
 import type { ProgressDisplay } from './progress.ts';
 
 export interface Destination {
@@ -19,7 +19,7 @@ export interface Surroundings {
 
 /** One stack, from its files to its folder of results. */
 export async function reconstructFiles(
-  { inputs, settings, choices }: Job,
+  { inputs, settings, choices }: Invocation,
   { out, force }: Destination,
   { pool, signal, progress }: Surroundings,
 ): Promise<Report> {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { interruptSignal } from './interruption.ts';
-import { jobFromArguments } from './job.ts';
+import { readInvocation } from './invocation.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
 import { addSettingOptions } from './setting-options.ts';
@@ -14,7 +14,7 @@ interface ReconstructOptions extends OutputOptions {
 
 async function reconstruct(inputs: string[], options: ReconstructOptions): Promise<void> {
   const { out, force = false, quiet } = options;
-  const job = await jobFromArguments(inputs, options);
+  const job = await readInvocation(inputs, options);
   // The threads start up while the readers load and the files are read.
   const pool = startThreadPool(job.settings.threads);
   try {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Picture } from '../../src-core/image/picture.ts';
 import { enlargeBicubic } from '../../src-core/image/resample.ts';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { EXAMPLE_SCALE, simulateExample } from '../../src-core/simulation/example.ts';
 import { coverage, psnr } from '../../src-core/simulation/measures.ts';
 import { reconstructStack } from '../engine/reconstruct-stack.ts';

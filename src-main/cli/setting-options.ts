@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { resolveSettings, type Settings, settingsSchema } from '../../src-core/reconstruction/settings.ts';
-import { flagOf, SETTING_NAMES, type SettingName } from './setting-flags.ts';
+import { resolveSettings, type Settings, settingsSchema } from '../../src-core/settings/settings.ts';
+import { flagOf, SETTING_NAMES, type SettingName } from '../protocol/setting-flags.ts';
 
 const GROUPS: Readonly<Record<string, readonly SettingName[]>> = {
   'Frames:': ['frames', 'keep', 'reference', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat', 'motion', 'shifts'],

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { MotionModel } from '../../src-core/registration/alignment.ts';
 import { MOTION_MODELS } from '../../src-core/registration/motion-models.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
@@ -58,8 +58,8 @@ async function simulate(image: string, options: SimulateOptions): Promise<void> 
   const { PAPER_PROBLEM, simulateStack } = await import('../../src-core/simulation/simulate-stack.ts');
   const { readPicture } = await import('../formats/read-picture.ts');
   const { checkSimulationFolder, writeSimulation } = await import('../formats/simulation-folder.ts');
-  const { commandText } = await import('./command-text.ts');
-  const { resolveSettings } = await import('../../src-core/reconstruction/settings.ts');
+  const { commandText } = await import('../protocol/command-text.ts');
+  const { resolveSettings } = await import('../../src-core/settings/settings.ts');
   const { out, paper = false, scale, noise, seed } = options;
 
   await checkSimulationFolder(out, options.force ?? false, [image]);

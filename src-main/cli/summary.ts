@@ -1,4 +1,4 @@
-import type { FrameReport, Report } from '../../src-core/reconstruction/result.ts';
+import type { FrameReport, Report } from '../../src-core/run/result.ts';
 import { counted, printable } from './terminal-text.ts';
 
 const MOST_REASONS_LISTED = 6;

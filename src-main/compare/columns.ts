@@ -1,5 +1,5 @@
-import { InputError } from '../../src-core/input-error.ts';
-import { resolveSettings, type Settings } from '../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { resolveSettings, type Settings } from '../../src-core/settings/settings.ts';
 
 /** One sampler in a comparison. */
 export interface Column {

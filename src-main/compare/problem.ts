@@ -1,7 +1,7 @@
 import type { Picture } from '../../src-core/image/picture.ts';
 import { cropPicture } from '../../src-core/image/resample.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
 import { drawScene } from '../../src-core/simulation/scene/draw-scene.ts';
 import { PAPER_PROBLEM, simulateStack } from '../../src-core/simulation/simulate-stack.ts';
 

@@ -1,5 +1,5 @@
 import { app, Menu, type MenuItemConstructorOptions } from 'electron';
-import type { Command } from '../api/host.ts';
+import type { Command } from '../protocol/commands.ts';
 import { ICON_PATH } from './window.ts';
 
 type Item = MenuItemConstructorOptions;

@@ -6,7 +6,7 @@ import { app, type BrowserWindow } from 'electron';
 import { createApplication } from '../api/application.ts';
 import type { Api } from '../api/handlers.ts';
 import type { Application, Reply } from '../api/host.ts';
-import type { WindowState } from '../api/state.ts';
+import type { WindowState } from '../protocol/state.ts';
 import { createDesktopHost } from './desktop-host.ts';
 import { answerMessages } from './messages.ts';
 import { secureSession, WINDOW_URL } from './security.ts';

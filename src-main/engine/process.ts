@@ -1,6 +1,6 @@
 // The engine's process: Electron's utility process, or a child of `resolvent ui`. It serves one opened stack.
 
-import { describeFault, type EngineCall, type EngineMessage } from './protocol.ts';
+import { describeFault, type EngineCall, type EngineMessage } from '../protocol/messages.ts';
 import { createSession } from './session/session.ts';
 
 interface ParentPort {

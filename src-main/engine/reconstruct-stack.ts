@@ -1,11 +1,11 @@
 import type { Stack } from '../../src-core/image/stack.ts';
-import { startReconstruction } from '../../src-core/reconstruction/reconstruct.ts';
-import type { Result } from '../../src-core/reconstruction/result.ts';
-import type { Run, RunOptions } from '../../src-core/reconstruction/run.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
 import { alignStack } from '../../src-core/registration/align-stack.ts';
+import { startReconstruction } from '../../src-core/run/reconstruct.ts';
+import type { Result } from '../../src-core/run/result.ts';
+import type { Run, RunOptions } from '../../src-core/run/run.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
+import { excludedIndices, type FrameChoices, NO_CHOICES, withEditedMotion } from '../project/frame-choices.ts';
 import { VERSION } from '../version.ts';
-import { excludedIndices, type FrameChoices, NO_CHOICES, withEditedMotion } from './frame-choices.ts';
 import { startThreadPool, type ThreadPool } from './thread-pool.ts';
 
 export interface StackOptions extends RunOptions {

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { InputError } from '../../src-core/input-error.ts';
-import { type Pool, type Remote, remote } from '../../src-core/pool.ts';
-import type { WorkerTasks } from '../../src-core/reconstruction/worker-tasks.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { type Pool, type Remote, remote } from '../../src-core/numeric/pool.ts';
+import type { WorkerTasks } from '../../src-core/run/worker-tasks.ts';
 
 export interface Call {
   readonly id: number;

@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { createWorkerTasks } from '../../src-core/reconstruction/worker-tasks.ts';
+import { createWorkerTasks } from '../../src-core/run/worker-tasks.ts';
 import type { Call, Reply } from './thread-pool.ts';
 
 const tasks = createWorkerTasks() as unknown as Record<string, (...input: unknown[]) => unknown>;

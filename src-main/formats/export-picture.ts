@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack, StackMetadata } from '../../src-core/image/stack.ts';
-import type { Report } from '../../src-core/reconstruction/result.ts';
-import { parseBlur } from '../../src-core/reconstruction/setting-values.ts';
+import type { Report } from '../../src-core/run/result.ts';
+import { parseBlur } from '../../src-core/settings/values.ts';
 import { writeAtomically } from './atomic-file.ts';
 import { integerScaling, type Scaling } from './scaling.ts';
 import { encodeImage, type PictureFormat } from './write-picture.ts';

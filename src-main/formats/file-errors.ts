@@ -1,4 +1,4 @@
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 
 /** Why one file or frame cannot be read, as a clause with no file name: "it is cut off before its end". */
 export class Unreadable extends Error {

@@ -1,8 +1,8 @@
 import { calibrateFrames } from '../../src-core/image/calibration.ts';
 import type { Frame, LeftOutFrame, Stack } from '../../src-core/image/stack.ts';
-import { InputError } from '../../src-core/input-error.ts';
-import { parseFrameRange } from '../../src-core/reconstruction/setting-values.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
+import { parseFrameRange } from '../../src-core/settings/values.ts';
 import { Unreadable } from './file-errors.ts';
 import { frameMemoryLimit } from './limits.ts';
 import { commonest } from './majority.ts';

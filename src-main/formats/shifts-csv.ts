@@ -1,6 +1,6 @@
 // A table of shifts, as people and spreadsheets in any locale save one. What could mean two things is refused.
 
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { csvText, decodeText, splitCells } from './csv.ts';
 
 export type Shift = readonly [dx: number, dy: number];

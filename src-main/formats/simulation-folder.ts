@@ -4,7 +4,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { toRows } from '../../src-core/image/homography.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Simulation } from '../../src-core/simulation/simulate-stack.ts';
 import { writeTogether } from './atomic-file.ts';
 import { checkNotAnInput, checkOutputFolder } from './results.ts';

@@ -1,5 +1,5 @@
 import type { Picture } from '../../src-core/image/picture.ts';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import { type FileContent, writeAtomically } from './atomic-file.ts';
 import { encodeFits } from './writers/fits.ts';
 import { imageOfPicture, type OutputImage } from './writers/output-image.ts';

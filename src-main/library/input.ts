@@ -1,6 +1,6 @@
 import { PixelFlag, type Samples, type Stack } from '../../src-core/image/stack.ts';
-import { InputError } from '../../src-core/input-error.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
 import { openStack, stackFromEntries } from '../formats/open-stack.ts';
 import type { Raster } from '../formats/raster.ts';
 import { frameByFrame } from '../formats/readers/frame-source.ts';

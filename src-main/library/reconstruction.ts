@@ -1,8 +1,8 @@
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
-import type { ChainRow, Result as EngineResult } from '../../src-core/reconstruction/result.ts';
-import type { Progress, Run, RunEvent } from '../../src-core/reconstruction/run.ts';
-import { resolveSettings, type SettingsInput } from '../../src-core/reconstruction/settings.ts';
+import type { ChainRow, Result as EngineResult } from '../../src-core/run/result.ts';
+import type { Progress, Run, RunEvent } from '../../src-core/run/run.ts';
+import { resolveSettings, type SettingsInput } from '../../src-core/settings/settings.ts';
 import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { checkOutputFolder, writeResults } from '../formats/results.ts';

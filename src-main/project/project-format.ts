@@ -1,9 +1,9 @@
 // The JSON of a project file. Whatever a release has written, every later one must read.
 
 import * as z from 'zod';
-import { InputError } from '../../src-core/input-error.ts';
-import { resolveSettings, type Settings } from '../../src-core/reconstruction/settings.ts';
-import type { FrameChoices } from '../engine/frame-choices.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { resolveSettings, type Settings } from '../../src-core/settings/settings.ts';
+import type { FrameChoices } from './frame-choices.ts';
 
 const PROJECT_FORMAT = 1;
 

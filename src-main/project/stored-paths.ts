@@ -1,6 +1,6 @@
 import nodePath, { type PlatformPath } from 'node:path';
-import { parseBlur } from '../../src-core/reconstruction/setting-values.ts';
-import type { Settings } from '../../src-core/reconstruction/settings.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
+import { parseBlur } from '../../src-core/settings/values.ts';
 
 const PATH_SETTINGS = ['shifts', 'masks', 'dark', 'flat'] as const;
 

@@ -2,7 +2,7 @@
 
 import { mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Result } from '../../src-core/reconstruction/result.ts';
+import type { Result } from '../../src-core/run/result.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { writePicture } from '../formats/write-picture.ts';

@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { InputError } from '../../src-core/input-error.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Application } from '../api/host.ts';
 import { readWindowFile, securityHeaders } from '../window-files.ts';
 import { checkHostAndOrigin, isToken } from './access.ts';

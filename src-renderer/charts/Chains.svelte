@@ -2,7 +2,7 @@
 import ChevronDown from '@lucide/svelte/icons/chevron-down';
 import ChevronUp from '@lucide/svelte/icons/chevron-up';
 import History from '@lucide/svelte/icons/history';
-import type { RunSummary } from '../../src-main/api/state.ts';
+import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { counted, percent, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';

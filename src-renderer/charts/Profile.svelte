@@ -1,6 +1,6 @@
 <script lang="ts">
 import X from '@lucide/svelte/icons/x';
-import type { Point, ProfilePoint } from '../../src-main/api/requests.ts';
+import type { Point, ProfilePoint } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
 import { latestOnly } from '../viewer/latest-only.ts';

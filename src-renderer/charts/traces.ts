@@ -1,4 +1,4 @@
-import type { ChainRow } from '../../src-core/reconstruction/result.ts';
+import type { ChainRow } from '../../src-core/run/result.ts';
 
 const MOST_POINTS = 600;
 

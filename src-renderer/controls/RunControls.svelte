@@ -6,7 +6,7 @@ import Plus from '@lucide/svelte/icons/plus';
 import Square from '@lucide/svelte/icons/square';
 import StepForward from '@lucide/svelte/icons/step-forward';
 import type { Component } from 'svelte';
-import type { Command } from '../../src-main/api/host.ts';
+import type { Command } from '../../src-main/protocol/commands.ts';
 import { isEnabled, perform, shortcutText } from '../session/commands.ts';
 import { session } from '../session/session.svelte.ts';
 

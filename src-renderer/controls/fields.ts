@@ -1,7 +1,7 @@
 // Where each setting stands in the panel. Its range, default and help come from the settings schema.
 
 import * as z from 'zod';
-import { resolveSettings, type Settings, settingsSchema } from '../../src-core/reconstruction/settings.ts';
+import { resolveSettings, type Settings, settingsSchema } from '../../src-core/settings/settings.ts';
 
 export type SettingName = keyof Settings;
 export type SettingValue = string | number | null;

@@ -2,8 +2,8 @@
 import Check from '@lucide/svelte/icons/check';
 import Copy from '@lucide/svelte/icons/copy';
 import { untrack } from 'svelte';
-import type { Encoding, ExportedFile } from '../../src-main/api/requests.ts';
-import type { RunSummary } from '../../src-main/api/state.ts';
+import type { Encoding, ExportedFile } from '../../src-main/protocol/requests.ts';
+import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 import { counted, significant } from '../session/format.ts';

@@ -1,4 +1,4 @@
-import type { Encoding, ExportRequest } from '../../src-main/api/requests.ts';
+import type { Encoding, ExportRequest } from '../../src-main/protocol/requests.ts';
 
 export const ENCODINGS: Readonly<Record<Encoding, string>> = {
   'png-8': 'PNG, 8 bits',

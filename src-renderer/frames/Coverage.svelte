@@ -1,6 +1,6 @@
 <!-- Where the frames fall within one pixel, and whether that supports the chosen scale. -->
 <script lang="ts">
-import type { AlignmentSummary } from '../../src-main/api/state.ts';
+import type { AlignmentSummary } from '../../src-main/protocol/state.ts';
 
 const SIDE = 72;
 

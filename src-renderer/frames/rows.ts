@@ -1,5 +1,5 @@
-import type { AlignmentSummary, FrameMotion, StackSummary } from '../../src-main/api/state.ts';
-import type { FrameKey } from '../../src-main/engine/frame-choices.ts';
+import type { FrameKey } from '../../src-main/project/frame-choices.ts';
+import type { AlignmentSummary, FrameMotion, StackSummary } from '../../src-main/protocol/state.ts';
 
 export interface Row {
   readonly name: string;

@@ -1,6 +1,6 @@
 // What the menus, buttons and keys do.
 
-import type { Command } from '../../src-main/api/host.ts';
+import type { Command } from '../../src-main/protocol/commands.ts';
 import { api, bridge } from '../bridge/api.ts';
 import { camera } from '../viewer/camera.svelte.ts';
 import { type Mode, view } from '../viewer/view.svelte.ts';

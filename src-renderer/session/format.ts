@@ -1,4 +1,4 @@
-import type { RunSummary } from '../../src-main/api/state.ts';
+import type { RunSummary } from '../../src-main/protocol/state.ts';
 
 const MINUS = '−';
 

@@ -1,4 +1,4 @@
-import type { Notice, StateEvent, WindowState } from '../../src-main/api/state.ts';
+import type { Notice, StateEvent, WindowState } from '../../src-main/protocol/state.ts';
 import { api, bridge } from '../bridge/api.ts';
 
 type Listener = (event: StateEvent) => void;

@@ -1,7 +1,7 @@
 <script lang="ts">
 import Menu from '@lucide/svelte/icons/menu';
-import type { Command } from '../../src-main/api/host.ts';
-import type { Theme } from '../../src-main/api/state.ts';
+import type { Command } from '../../src-main/protocol/commands.ts';
+import type { Theme } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { actions, isEnabled, perform, shortcutText } from '../session/commands.ts';
 import { session } from '../session/session.svelte.ts';

@@ -1,5 +1,5 @@
 <script lang="ts">
-import type { Command } from '../../src-main/api/host.ts';
+import type { Command } from '../../src-main/protocol/commands.ts';
 import { actions, shortcutText } from '../session/commands.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';

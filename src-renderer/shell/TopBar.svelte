@@ -1,5 +1,5 @@
 <script lang="ts">
-import { parseRegion } from '../../src-core/reconstruction/setting-values.ts';
+import { parseRegion } from '../../src-core/settings/values.ts';
 import RunControls from '../controls/RunControls.svelte';
 import { counted, fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';

@@ -1,5 +1,5 @@
-import type { Progress, Stage } from '../../src-core/reconstruction/run.ts';
-import type { WindowState } from '../../src-main/api/state.ts';
+import type { Progress, Stage } from '../../src-core/run/run.ts';
+import type { WindowState } from '../../src-main/protocol/state.ts';
 import { counted, duration } from '../session/format.ts';
 
 const STAGE_NAMES: Readonly<Record<Stage, string>> = {

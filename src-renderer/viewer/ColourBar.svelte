@@ -1,5 +1,5 @@
 <script lang="ts">
-import type { Range } from '../../src-main/api/state.ts';
+import type { Range } from '../../src-main/protocol/state.ts';
 import { significant } from '../session/format.ts';
 
 interface Props {

@@ -2,7 +2,7 @@
 <script lang="ts">
 import { onMount } from 'svelte';
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { RunSummary } from '../../src-main/api/state.ts';
+import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';

@@ -1,7 +1,7 @@
 <!-- Black point, white point and gamma. They change what is shown, never what is exported. -->
 <script lang="ts">
-import type { Tone } from '../../src-main/api/requests.ts';
-import type { Range, StackSummary } from '../../src-main/api/state.ts';
+import type { Tone } from '../../src-main/protocol/requests.ts';
+import type { Range, StackSummary } from '../../src-main/protocol/state.ts';
 import NumberInput from '../widgets/NumberInput.svelte';
 import { view } from './view.svelte.ts';
 

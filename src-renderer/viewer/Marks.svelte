@@ -1,7 +1,7 @@
 <!-- The region and the profile's line. -->
 <script lang="ts">
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import { parseRegion } from '../../src-core/reconstruction/setting-values.ts';
+import { parseRegion } from '../../src-core/settings/values.ts';
 import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';
 import { view } from './view.svelte.ts';

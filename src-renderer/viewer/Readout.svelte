@@ -1,6 +1,6 @@
 <!-- The place and the value under the pointer. -->
 <script lang="ts">
-import type { Point, Probe } from '../../src-main/api/requests.ts';
+import type { Point, Probe } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { significant, withDeviation } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';

@@ -1,5 +1,5 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { Point } from '../../src-main/api/requests.ts';
+import type { Point } from '../../src-main/protocol/requests.ts';
 
 const MARGIN = 12;
 /** A fitted picture also leaves this much at the top, for the captions. */

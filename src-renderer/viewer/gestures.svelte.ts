@@ -1,7 +1,7 @@
 // What the pointer and the keys do on the picture.
 
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { Point } from '../../src-main/api/requests.ts';
+import type { Point } from '../../src-main/protocol/requests.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { camera } from './camera.svelte.ts';
 import { view } from './view.svelte.ts';

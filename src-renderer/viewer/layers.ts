@@ -1,8 +1,8 @@
 // The pictures that the engine can show, placed in the scene.
 
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { Source, Tone } from '../../src-main/api/requests.ts';
-import type { RunSummary, StackSummary } from '../../src-main/api/state.ts';
+import type { Source, Tone } from '../../src-main/protocol/requests.ts';
+import type { RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from './view.svelte.ts';
 

@@ -1,5 +1,5 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { Point, Tone } from '../../src-main/api/requests.ts';
+import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { session } from '../session/session.svelte.ts';
 
 export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual';

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { settingsSchema } from '../../src-core/reconstruction/settings.ts';
+import { settingsSchema } from '../../src-core/settings/settings.ts';
 import { readPicture } from '../../src-main/formats/read-picture.ts';
 import { resolvent, scratchFolders } from '../support/built.ts';
 import { SHIFTS, writeSmallStack } from '../support/small-stack.ts';

@@ -2,7 +2,7 @@
 
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
-import type { Tone } from '../../api/requests.ts';
+import type { Tone } from '../../protocol/requests.ts';
 
 const CURVE_STEPS = 4095;
 const IGNORED_COLOUR = [255, 122, 26];

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type {
   Point,
   Probe,
@@ -12,8 +12,8 @@ import type {
   Source,
   ThumbnailRequest,
   TileRequest,
-} from '../../api/requests.ts';
-import type { Preparation } from '../session/preparation.ts';
+} from '../../protocol/requests.ts';
+import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
 import { deviationColours, dimUnreached, naturalColours, residualColours } from './colouring.ts';
 import { shrunkBlock, warpedBlock } from './sampling.ts';
@@ -40,7 +40,7 @@ export class Previews {
   private draws: readonly Picture[] = [];
 
   constructor(
-    private readonly preparation: Preparation,
+    private readonly intake: Intake,
     private readonly runs: Runs,
   ) {}
 
@@ -77,7 +77,7 @@ export class Previews {
 
   probe({ point, frame }: ProbeRequest): Probe {
     const estimate = this.runs.current;
-    const [x, y] = this.preparation.stack?.origin ?? [0, 0];
+    const [x, y] = this.intake.stack?.origin ?? [0, 0];
     const toFrame = compose(this.toFrame(frame), translation(point.x - x - 0.5, point.y - y - 0.5));
     return {
       frame: finite(warpedBlock(this.frame(frame), toFrame, 1, 1, false).data),
@@ -105,12 +105,12 @@ export class Previews {
   }
 
   private frame(index: number): Frame {
-    return present(this.preparation.stack?.frames[index]);
+    return present(this.intake.stack?.frames[index]);
   }
 
   /** From the reference's pixels to a frame's. */
   private toFrame(index: number): Homography {
-    const motion = this.preparation.alignment?.frames[index];
+    const motion = this.intake.alignment?.frames[index];
     return motion ? invert(motion.toReference) : IDENTITY;
   }
 

@@ -1,8 +1,8 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import type { ChainRow, Result } from '../../../src-core/reconstruction/result.ts';
-import { parseRegion } from '../../../src-core/reconstruction/setting-values.ts';
-import type { Settings } from '../../../src-core/reconstruction/settings.ts';
-import type { Job, Range, RunSummary } from '../../api/state.ts';
+import type { ChainRow, Result } from '../../../src-core/run/result.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { parseRegion } from '../../../src-core/settings/values.ts';
+import type { Range, Recipe, RunSummary } from '../../protocol/state.ts';
 
 const SURVEYED_PIXELS = 20_000;
 
@@ -34,7 +34,7 @@ export function deviationRange({ data, channels }: Picture): Range | null {
   return [0, Float32Array.from(values).sort()[Math.floor(0.995 * values.length)] || 1];
 }
 
-export function newEstimate(id: number, job: Job, { mean, std }: Pick<Result, 'mean' | 'std'>): Estimate {
+export function newEstimate(id: number, job: Recipe, { mean, std }: Pick<Result, 'mean' | 'std'>): Estimate {
   const summary: RunSummary = {
     id,
     job,

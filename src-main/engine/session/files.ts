@@ -4,15 +4,15 @@ import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Stack } from '../../../src-core/image/stack.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import type { Result } from '../../../src-core/reconstruction/result.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Result } from '../../../src-core/run/result.ts';
 import { exampleStack } from '../../../src-core/simulation/example.ts';
-import type { Encoding, ExportedFile, ExportRequest } from '../../api/requests.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { formatChains } from '../../formats/chains-csv.ts';
 import { exportColourMap, exportPicture, integerScaling } from '../../formats/export-picture.ts';
 import { checkNotAnInput } from '../../formats/results.ts';
 import { type PictureFormat, writePicture } from '../../formats/write-picture.ts';
+import type { Encoding, ExportedFile, ExportRequest } from '../../protocol/requests.ts';
 
 const EXTENSIONS = { tiff: 'tif', png: 'png', fits: 'fits' };
 

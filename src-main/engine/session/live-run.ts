@@ -1,14 +1,15 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import { startReconstruction } from '../../../src-core/reconstruction/reconstruct.ts';
-import type { Result } from '../../../src-core/reconstruction/result.ts';
-import type { FrameResidual, Progress, Run, RunEvent } from '../../../src-core/reconstruction/run.ts';
-import type { RunStatus, RunSummary } from '../../api/state.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
+import type { Result } from '../../../src-core/run/result.ts';
+import type { Progress, Run, RunEvent } from '../../../src-core/run/run.ts';
+import type { FrameResidual } from '../../../src-core/tiles/inspect.ts';
+import type { RunStatus, RunSummary } from '../../protocol/state.ts';
 import { completeReport } from '../reconstruct-stack.ts';
 import type { ThreadPool } from '../thread-pool.ts';
 import type { Checkpoints } from './checkpoints.ts';
 import { deviationRange, type Estimate, finishedEstimate, newEstimate } from './estimate.ts';
-import type { Prepared } from './preparation.ts';
+import type { Prepared } from './intake.ts';
 import { type Publisher, Throttle } from './publisher.ts';
 import { TimeLeft } from './time-left.ts';
 

@@ -1,5 +1,5 @@
-import type { EngineState } from '../../api/state.ts';
-import type { EngineEvent } from '../protocol.ts';
+import type { EngineEvent } from '../../protocol/messages.ts';
+import type { EngineState } from '../../protocol/state.ts';
 
 const PROGRESS_INTERVAL_MS = 100;
 

@@ -1,4 +1,4 @@
-import type { Pool, Remote } from '../../../src-core/pool.ts';
+import type { Pool, Remote } from '../../../src-core/numeric/pool.ts';
 import type { RegistrationTasks } from '../../../src-core/registration/tasks.ts';
 
 const MOST_REMEMBERED = 20_000;

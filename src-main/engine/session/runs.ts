@@ -1,10 +1,10 @@
-import type { Result } from '../../../src-core/reconstruction/result.ts';
-import type { Job } from '../../api/state.ts';
-import { describeFault } from '../protocol.ts';
+import type { Result } from '../../../src-core/run/result.ts';
+import { describeFault } from '../../protocol/messages.ts';
+import type { Recipe } from '../../protocol/state.ts';
 import type { Checkpoints } from './checkpoints.ts';
 import { type Estimate, finishedEstimate, newEstimate } from './estimate.ts';
+import type { Intake } from './intake.ts';
 import { type Control, LiveRun } from './live-run.ts';
-import type { Preparation } from './preparation.ts';
 import type { Publisher } from './publisher.ts';
 
 const MOST_EARLIER = 4;
@@ -21,7 +21,7 @@ export class Runs {
   private waiting: object | null = null;
 
   constructor(
-    private readonly preparation: Preparation,
+    private readonly intake: Intake,
     private readonly publisher: Publisher,
     private readonly checkpoints: Checkpoints,
     private lastId: number,
@@ -41,15 +41,15 @@ export class Runs {
     const press = {};
     this.waiting = press;
     this.publisher.now({ waitingToStart: true, notice: null });
-    const prepared = await this.preparation.ready();
+    const prepared = await this.intake.ready();
     if (this.waiting !== press) return;
     if (prepared) await this.retire();
     const cancelled = this.waiting !== press;
     if (!cancelled) this.waiting = null;
     if (!prepared || cancelled) return this.publish();
-    this.preparation.renewThreads(false);
+    this.intake.renewThreads(false);
     await this.guarded(() => {
-      const live = new LiveRun(this.lastId + 1, prepared, this.preparation.pool, this.publisher, this.checkpoints);
+      const live = new LiveRun(this.lastId + 1, prepared, this.intake.pool, this.publisher, this.checkpoints);
       this.lastId++;
       this.makeRoom();
       this.live = live;
@@ -71,7 +71,7 @@ export class Runs {
   }
 
   /** Takes up a project's result. */
-  async adopt(job: Job, result: Result): Promise<void> {
+  async adopt(job: Recipe, result: Result): Promise<void> {
     const { summary } = newEstimate(++this.lastId, job, result);
     const estimate = finishedEstimate({ summary: { ...summary, extended: true } }, result);
     this.restore([estimate]);
@@ -118,7 +118,7 @@ export class Runs {
       await this.retire();
       if (failed) {
         failed.estimate.summary = { ...failed.estimate.summary, status: 'interrupted' };
-        this.preparation.renewThreads(true);
+        this.intake.renewThreads(true);
       }
       this.publish();
       this.publisher.now({ notice: { tone: 'error', text: describeFault(error) } });

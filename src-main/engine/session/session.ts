@@ -3,18 +3,7 @@
 import { mkdir } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import type {
-  ExportedFile,
-  ExportRequest,
-  Probe,
-  ProbeRequest,
-  ProfilePoint,
-  ProfileRequest,
-  ThumbnailRequest,
-  TileRequest,
-} from '../../api/requests.ts';
-import type { Job } from '../../api/state.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { formatShifts, type Shift } from '../../formats/shifts-csv.ts';
 import {
@@ -25,17 +14,28 @@ import {
   saveProject,
 } from '../../project/project-file.ts';
 import { mapSettingPaths, settingPaths } from '../../project/stored-paths.ts';
+import type { EngineEvent } from '../../protocol/messages.ts';
+import type {
+  ExportedFile,
+  ExportRequest,
+  Probe,
+  ProbeRequest,
+  ProfilePoint,
+  ProfileRequest,
+  ThumbnailRequest,
+  TileRequest,
+} from '../../protocol/requests.ts';
+import type { Recipe } from '../../protocol/state.ts';
 import { Previews } from '../preview/previews.ts';
-import type { EngineEvent } from '../protocol.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { type Exportable, planExport, writeExample, writeExport } from './files.ts';
+import { Intake } from './intake.ts';
 import type { Control } from './live-run.ts';
-import { Preparation } from './preparation.ts';
 import { Publisher } from './publisher.ts';
 import { Runs } from './runs.ts';
 
 export interface Opening {
-  readonly job: Job;
+  readonly job: Recipe;
   /** Replaces the name that the frames would get from their folder. */
   readonly name: string | null;
   /** A folder for this stack alone, which outlives the process. */
@@ -51,7 +51,7 @@ export interface Session {
   readProject(path: string): Promise<{ project: Project; missing: string | null }>;
   /** Must come before all that follows. It takes up the result of a project that was read, or of a process that died. */
   open(opening: Opening): Promise<void>;
-  update(job: Job): void;
+  update(job: Recipe): void;
   start(): void;
   control(action: Control): void;
   addSamples(): void;
@@ -66,7 +66,7 @@ export interface Session {
   saveProject(path: string, project: Project, copyFrom: readonly string[]): Promise<Project>;
 }
 
-async function adoptResult(runs: Runs, loaded: LoadedProject, job: Job): Promise<void> {
+async function adoptResult(runs: Runs, loaded: LoadedProject, job: Recipe): Promise<void> {
   const result = await loaded.readResult();
   if (!result) return;
   // The report names its side files by where they were then, and the project may have moved since.
@@ -83,12 +83,12 @@ async function adoptResult(runs: Runs, loaded: LoadedProject, job: Job): Promise
 export function createSession(send: (event: EngineEvent) => void): Session {
   const publisher = new Publisher(send);
   let loaded: LoadedProject | undefined;
-  let preparation: Preparation;
+  let intake: Intake;
   let runs: Runs;
   let previews: Previews;
 
   const exportable = (): Exportable => {
-    const stack = runs.live?.prepared.stack ?? preparation.stack;
+    const stack = runs.live?.prepared.stack ?? intake.stack;
     const { result, summary } = runs.current ?? {};
     if (!result || !summary || !stack) throw new InputError('There is no result to export yet.');
     return { result, stack, inputs: summary.job.inputs };
@@ -107,16 +107,16 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     },
     async open({ job, name, scratch, lastRun, example }) {
       const checkpoints = new Checkpoints(scratch);
-      preparation = new Preparation(publisher, name);
-      runs = new Runs(preparation, publisher, checkpoints, lastRun);
-      previews = new Previews(preparation, runs);
+      intake = new Intake(publisher, name);
+      runs = new Runs(intake, publisher, checkpoints, lastRun);
+      previews = new Previews(intake, runs);
       await mkdir(scratch, { recursive: true });
       if (example) await writeExample(job.inputs[0]);
-      preparation.update(job);
+      intake.update(job);
       if (loaded) await adoptResult(runs, loaded, job);
       else runs.restore(await checkpoints.recover());
     },
-    update: (job) => preparation.update(job),
+    update: (job) => intake.update(job),
     start: () => void runs.start(),
     control: (action) => runs.control(action),
     addSamples: () => void runs.addSamples(),

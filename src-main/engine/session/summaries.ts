@@ -6,7 +6,7 @@ import type { Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/registration/alignment.ts';
 import { motionAdvice } from '../../../src-core/registration/phases.ts';
-import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../api/state.ts';
+import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../protocol/state.ts';
 
 const SURVEYED_VALUES = 100_000;
 /** An 8-bit picture that is at least this bright is shown as any viewer would show it. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { AxisChoice } from './frame-source.ts';
 
 export interface Axis {

@@ -1,6 +1,6 @@
 // Numbers the frames of the input from the files' headers, before any pixel is decoded.
 
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { mapConcurrently } from '../concurrency.ts';
 import { causeOf, Unreadable } from '../file-errors.ts';
 import { MAX_FRAMES_IN_FILE } from '../limits.ts';

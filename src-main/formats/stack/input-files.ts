@@ -2,7 +2,7 @@
 
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, extname, join, relative, resolve, sep } from 'node:path';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../extensions.ts';
 import { CameraRaw, cannotRead, Unreadable } from '../file-errors.ts';
 import { detectFormat } from '../readers/detect.ts';

@@ -2,10 +2,10 @@
 
 import { stat } from 'node:fs/promises';
 import { createPicture, type Picture } from '../../../src-core/image/picture.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import { parseBlur } from '../../../src-core/reconstruction/setting-values.ts';
-import type { Settings } from '../../../src-core/reconstruction/settings.ts';
-import { quantile } from '../../../src-core/registration/statistics.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import { quantile } from '../../../src-core/numeric/statistics.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { parseBlur } from '../../../src-core/settings/values.ts';
 import { readPicture } from '../read-picture.ts';
 
 /** A smaller picture may be all spot, with no ground to measure. */

@@ -1,8 +1,8 @@
 // Decodes the chosen entries into frames in shared memory, keeping only the sharpest where the plan says so.
 
 import { type Frame, type Samples, sharedSamples } from '../../../src-core/image/stack.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import type { Settings } from '../../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
 import { Unreadable } from '../file-errors.ts';
 import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.ts';
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';

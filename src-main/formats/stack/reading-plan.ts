@@ -1,9 +1,9 @@
 // Decides from the headers how many frames to keep, and whether they fit in memory.
 
 import type { Rectangle } from '../../../src-core/image/picture.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import { keptCount, parseRegion } from '../../../src-core/reconstruction/setting-values.ts';
-import type { Settings } from '../../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { keptCount, regionWithin } from '../../../src-core/settings/values.ts';
 import { DEFAULT_VIDEO_FRAMES, DEFAULT_VIDEO_PIXELS, MAX_FRAMES_IN_STACK } from '../limits.ts';
 import type { FrameSource } from '../readers/frame-source.ts';
 
@@ -37,12 +37,7 @@ export function planReading(
   settings: Settings,
   memory: number,
 ): ReadingPlan {
-  const region = settings.roi === undefined ? undefined : parseRegion(settings.roi);
-  if (region && (region.x + region.width > frame.width || region.y + region.height > frame.height)) {
-    throw new InputError(
-      `The region ${settings.roi} reaches outside the frames, which are ${frame.width} × ${frame.height} pixels.`,
-    );
-  }
+  const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, frame);
   // Calibration adds a float copy of each sample. It and masks add a flag to each pixel.
   const isCalibrated = Boolean(settings.dark ?? settings.flat);
   const floatBytes = frame.bytesPerPixel % 3 === 0 ? 12 : 4;

@@ -3,8 +3,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { type Frame, PixelFlag, sharedSamples } from '../../../src-core/image/stack.ts';
-import { InputError } from '../../../src-core/input-error.ts';
-import type { Settings } from '../../../src-core/reconstruction/settings.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
 import { cannotRead, Unreadable } from '../file-errors.ts';
 import { crop, type Raster } from '../raster.ts';
 import type { FrameSource } from '../readers/frame-source.ts';

@@ -5,7 +5,7 @@ import { dot } from '../sampling/dense.ts';
 
 describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   const { planes, whole, put, get, noise, run } = bench(shape);
-  const { kernels, workspace } = planes;
+  const { kernels, space } = planes;
   const [x, y] = [noise(), noise()];
   const [first, second] = [put(x), put(y)];
   const each = (pixel) => x.map((value, i) => pixel(value, y[i]));
@@ -61,7 +61,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   });
 
   test("the preconditioner's bands", () => {
-    const geometry = [...planes.shape, +shape.periodic, 2, workspace.row];
+    const geometry = [...planes.shape, +shape.periodic, 2, space.row];
     const smooth = smoothBinomial(shape, x, 2);
     const [sum, spare, out] = [put(squares), planes.create(), planes.create()];
     kernels.analyseBand(...[sum, spare, first, second].map((plane) => planes.at(plane)), ...geometry);
@@ -113,11 +113,11 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     const at = reader({ ...shape, periodic: false }, x);
     const median = (values) => values.sort((a, b) => a - b)[1];
     expectClose(
-      run((out) => kernels.filterMedian(planes.at(out), planes.at(first), ...planes.shape, workspace.row)),
+      run((out) => kernels.filterMedian(planes.at(out), planes.at(first), ...planes.shape, space.row)),
       mapPixels(shape, (i, j) => median([-1, 0, 1].map((dx) => median([-1, 0, 1].map((dy) => at(i + dx, j + dy)))))),
     );
     expectClose(
-      run((out) => kernels.squareSlope(planes.at(out), planes.at(first), ...planes.shape, workspace.row)),
+      run((out) => kernels.squareSlope(planes.at(out), planes.at(first), ...planes.shape, space.row)),
       mapPixels(shape, (i, j) => ((at(i + 1, j) - at(i - 1, j)) ** 2 + (at(i, j + 1) - at(i, j - 1)) ** 2) / 4),
     );
     const trust = put(y);

@@ -1,18 +1,18 @@
 import { describe, expect, test } from 'vitest';
+import { surrogateAt } from '../../../src-core/data/censoring.ts';
+import { squareChange } from '../../../src-core/data/outliers.ts';
+import { Stencil } from '../../../src-core/data/stencil.ts';
 import { compose, invert, mapPoint } from '../../../src-core/image/homography.ts';
-import { createBlur } from '../../../src-core/model/blur.ts';
+import { Patch } from '../../../src-core/kernels/patch.ts';
+import { createBlur } from '../../../src-core/optics/blur.ts';
 import {
   measuredTaps,
   opticalBlur,
   opticsVariance,
   responseOf,
   separableTaps,
-} from '../../../src-core/model/blur-taps.ts';
-import { surrogateAt } from '../../../src-core/model/censoring.ts';
-import { squareChange } from '../../../src-core/model/outliers.ts';
-import { Patch } from '../../../src-core/model/patch.ts';
-import { Prior } from '../../../src-core/model/prior.ts';
-import { Stencil } from '../../../src-core/model/stencil.ts';
+} from '../../../src-core/optics/blur-taps.ts';
+import { Prior } from '../../../src-core/prior/prior.ts';
 import { dot, times, transpose } from '../sampling/dense.ts';
 import {
   bench,

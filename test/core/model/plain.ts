@@ -1,8 +1,8 @@
 // Plain double-precision versions of the model's operators: the oracles that the kernels are held against.
 import { expect } from 'vitest';
-import { Workspace } from '../../../src-core/kernels/workspace.ts';
-import { createGrid } from '../../../src-core/model/grid.ts';
-import { Planes } from '../../../src-core/model/planes.ts';
+import { createGrid } from '../../../src-core/kernels/grid.ts';
+import { Planes } from '../../../src-core/kernels/planes.ts';
+import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
 /** Odd sizes, sizes under one vector, and sizes under a filter's reach, with each kind of border. */
@@ -15,7 +15,7 @@ export const SHAPES = [
 ].flatMap(([width, height]) => [false, true].map((periodic) => ({ width, height, periodic })));
 
 export function bench({ width, height, periodic }, corner = [0, 0]) {
-  return toolsFor(new Planes(new Workspace(), createGrid(width, height, 8), periodic, corner));
+  return toolsFor(new Planes(new SolverSpace(), createGrid(width, height, 8), periodic, corner));
 }
 
 export function toolsFor(planes) {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { compose, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { measureSharpness } from '../../../src-core/registration/sharpness.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { motionError } from '../../../src-core/simulation/measures.ts';

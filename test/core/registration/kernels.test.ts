@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { PixelFlag } from '../../../src-core/image/stack.ts';
-import { createWorkspace } from '../../../src-core/registration/kernels.ts';
+import { weightedMedian } from '../../../src-core/numeric/statistics.ts';
 import { readLuminance } from '../../../src-core/registration/luminance.ts';
 import { correlationPeaks, spectrumOf } from '../../../src-core/registration/phase-correlation.ts';
-import { weightedMedian } from '../../../src-core/registration/statistics.ts';
+import { createRegistrationSpace } from '../../../src-core/registration/space.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { paint, terrain } from './scenes.ts';
 
-const space = createWorkspace();
+const space = createRegistrationSpace();
 const { heap, kernels } = space;
 const random = createRandom(1);
 const SIZES = [

@@ -1,9 +1,9 @@
 import { sharedSamples } from '../../../src-core/image/stack.ts';
-import { localWorker } from '../../../src-core/pool.ts';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { localWorker } from '../../../src-core/numeric/pool.ts';
 import { alignStack } from '../../../src-core/registration/align-stack.ts';
 import { createRegistrationTasks } from '../../../src-core/registration/tasks.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { motionError } from '../../../src-core/simulation/measures.ts';
 import { clouds } from '../../../src-core/simulation/scene/clouds.ts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { samplePosterior } from '../../../src-core/sampling/sample-posterior.ts';
 import { denseProblem, dot, solve, times, whitenedErrors } from './dense.ts';
 

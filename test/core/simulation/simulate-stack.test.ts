@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { mapPoint } from '../../../src-core/image/homography.ts';
-import { InputError } from '../../../src-core/input-error.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { exposeScene } from '../../../src-core/simulation/exposure.ts';
 import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
 import { PAPER_PROBLEM, simulateStack } from '../../../src-core/simulation/simulate-stack.ts';

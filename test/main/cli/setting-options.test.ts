@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { Command } from 'commander';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
-import { commandText } from '../../../src-main/cli/command-text.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { addSettingOptions, settingsFromOptions } from '../../../src-main/cli/setting-options.ts';
+import { commandText } from '../../../src-main/protocol/command-text.ts';
 
 function parse(words, base = {}) {
   const command = addSettingOptions(new Command().exitOverride().argument('[input...]').option('--out <dir>'));

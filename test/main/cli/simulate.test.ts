@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { motionError, rmsError } from '../../../src-core/simulation/measures.ts';
 import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
 import { openStack } from '../../../src-main/formats/open-stack.ts';

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { createPicture } from '../../../src-core/image/picture.ts';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { openStack } from '../../../src-main/formats/open-stack.ts';
 import { writePicture } from '../../../src-main/formats/write-picture.ts';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically, writeTogether } from '../../../src-main/formats/atomic-file.ts';
 import { exportColourMap, exportPicture, integerScaling } from '../../../src-main/formats/export-picture.ts';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';

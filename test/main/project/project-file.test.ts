@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, win32 } from 'node:path';
 import { expect, test } from 'vitest';
-import { resolveSettings } from '../../../src-core/reconstruction/settings.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { loadProject, saveProject } from '../../../src-main/project/project-file.ts';
 import { toStoredPath } from '../../../src-main/project/stored-paths.ts';
 import { resolvent, scratchFolders } from '../../support/built.ts';

@@ -1,0 +1,13 @@
+import type { Homography } from '../image/homography.ts';
+import type { Frame } from '../image/stack.ts';
+
+/** A frame, and what is believed about how it was taken. */
+export interface Exposure {
+  readonly frame: Frame;
+  readonly toReference: Homography;
+  /** frame = gain · scene + offset, in the input's units. */
+  readonly gain: number;
+  readonly offset: number;
+  /** The inverse of its noise variance, once the gain is divided out, relative to the stack's γn. */
+  readonly precision: number;
+}

@@ -1,0 +1,120 @@
+import { compose, type Homography } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import { Patch } from '../kernels/patch.ts';
+import type { Planes } from '../kernels/planes.ts';
+import { surrogateAt } from './censoring.ts';
+import type { Exposure } from './exposure.ts';
+import type { Lattice, Reading } from './lattice.ts';
+import { latticeToReference } from './lattice.ts';
+import { readPixels } from './read-pixels.ts';
+import type { Units } from './units.ts';
+
+/** One frame's pixels over one tile: their values y, and their weights wn. */
+export class Observation {
+  readonly patch: Patch;
+  readonly planes: Planes;
+  /** One plane for each channel. A clipped pixel holds the centre of its surrogate. */
+  readonly values: readonly Pointer[];
+  /** 1 for a pixel that is on the tile and not missing. */
+  readonly usable: Pointer;
+  readonly weights: Pointer;
+  precision = 1;
+  private clipped: Int32Array = new Int32Array();
+  private limits: Float32Array = new Float32Array();
+
+  constructor(
+    private readonly tile: Planes,
+    /** An index into the exposures. */
+    readonly exposure: number,
+    readonly lattice: Lattice,
+    area: Rectangle,
+    private readonly mixes: Reading['mixes'],
+  ) {
+    this.patch = new Patch(tile, area, [1, 0, 0, 0, 1, 0, 0, 0, 1]);
+    this.planes = this.patch.planes;
+    this.values = mixes.map(() => this.planes.create());
+    this.usable = this.planes.create();
+    this.weights = this.planes.create();
+  }
+
+  /** Reads the pixels afresh, with no weight. Any `background` is taken off them. */
+  load(exposure: Exposure, referenceToTile: Homography, units: Units, background: Pointer | null): void {
+    const { planes, patch, usable, values } = this;
+    this.precision = exposure.precision;
+    patch.move(compose(referenceToTile, latticeToReference(exposure, this.lattice)));
+    planes.zero(this.weights);
+    planes.fill(usable, 1);
+    if (!this.tile.periodic) patch.keepInside(usable, usable, { ...this.tile.grid, x: 0, y: 0 });
+    this.clipped = readPixels(exposure, this.lattice, patch.area, this.mixes, units, {
+      stride: planes.grid.stride,
+      values: values.map((plane) => planes.view(plane)),
+      usable: planes.view(usable),
+    });
+    if (background !== null) {
+      planes.borrow(1, ([predicted]) => {
+        patch.sample(predicted, background);
+        planes.combine(values[0], 1, values[0], -1, predicted);
+      });
+    }
+    const first = planes.view(values[0]);
+    // The end level also takes all that would have been rounded to it.
+    const halfStep = (units.step / 2) * this.mixes[0].reduce((sum, share) => sum + share);
+    this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
+  }
+
+  /** The least and the greatest of the first channel's values. */
+  extremes(): [number, number] {
+    const values = this.planes.view(this.values[0]);
+    let [least, most] = [0, 0];
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] < least) least = values[i];
+      else if (values[i] > most) most = values[i];
+    }
+    return [least, most];
+  }
+
+  /** Takes the pixels outside a range as missing. */
+  dropOutside(least: number, most: number): void {
+    const [usable, ...channels] = [this.usable, ...this.values].map((plane) => this.planes.view(plane));
+    channels[0].forEach((value, i) => {
+      if (value < least || value > most) for (const plane of [usable, ...channels]) plane[i] = 0;
+    });
+    const kept = (_: number, entry: number): boolean => usable[Math.abs(this.clipped[entry]) - 1] !== 0;
+    [this.limits, this.clipped] = [this.limits.filter(kept), this.clipped.filter(kept)];
+  }
+
+  /** out = y − prediction, where the pixel is usable. */
+  residual(out: Pointer, channel: number, predicted: Pointer): void {
+    this.planes.combine(out, 1, this.values[channel], -1, predicted);
+    this.planes.multiply(out, out, this.usable);
+  }
+
+  /** out = values for the measured pixels that fall on `core`. Clipped ones say nothing about the noise. */
+  keepMeasured(out: Pointer, values: Pointer, core: Rectangle): void {
+    this.patch.keepInside(out, values, core);
+    const kept = this.planes.view(out);
+    for (let i = 0; i < this.clipped.length; i++) kept[Math.abs(this.clipped[i]) - 1] = 0;
+  }
+
+  /**
+   * Renews the clipped pixels' surrogates around a prediction. It scales `weights` by theirs, and writes to
+   * `shift` how much wn·y moved by their new values.
+   */
+  censor(predicted: Pointer, noiseVariance: number, weights: Pointer, shift: Pointer): void {
+    if (this.clipped.length === 0) return;
+    const deviation = Math.sqrt(noiseVariance / this.precision);
+    const [predictions, values, next, present, shifts] = [predicted, this.values[0], weights, this.weights, shift].map(
+      (plane) => this.planes.view(plane),
+    );
+    for (let i = 0; i < this.clipped.length; i++) {
+      const side = Math.sign(this.clipped[i]);
+      const index = Math.abs(this.clipped[i]) - 1;
+      const { weight, pull } = surrogateAt((side * (predictions[index] - this.limits[i])) / deviation);
+      const before = values[index];
+      values[index] = predictions[index] + side * pull * deviation;
+      shifts[index] = present[index] * (values[index] - before);
+      next[index] *= weight;
+    }
+  }
+}

@@ -1,0 +1,159 @@
+import type { Rectangle } from '../image/picture.ts';
+import type { VectorSpace } from '../sampling/gaussian.ts';
+import type { Random } from '../sampling/random.ts';
+import type { Grid } from './grid.ts';
+import type { Heap, Pointer } from './heap.ts';
+import type { SolverKernels, SolverSpace } from './solver-space.ts';
+
+/** Taps of a symmetric filter on the heap, from the centre outwards, with the centre's halved. */
+export interface SymmetricTaps {
+  readonly pointer: Pointer;
+  readonly radius: number;
+}
+
+/** Single-channel images of one size on the heap, and the arithmetic on them. */
+export class Planes implements VectorSpace<Pointer> {
+  readonly heap: Heap;
+  readonly kernels: SolverKernels;
+  readonly dimension: number;
+  /** Width, height and stride in bytes, as the kernels take them. */
+  readonly shape: readonly [number, number, number];
+
+  /** `corner` is where the first pixel lies in the whole image, which keeps noise the same across tiles. */
+  constructor(
+    readonly space: SolverSpace,
+    readonly grid: Grid,
+    readonly periodic: boolean,
+    readonly corner: readonly [number, number] = [0, 0],
+  ) {
+    this.heap = space.heap;
+    this.kernels = space.kernels;
+    this.dimension = grid.width * grid.height;
+    this.shape = [grid.width, grid.height, grid.stride * 4];
+  }
+
+  /** The address of a pixel. */
+  at(plane: Pointer, x: number = 0, y: number = 0): Pointer {
+    return plane + 4 * (this.grid.origin + y * this.grid.stride + x);
+  }
+
+  /** The plane's floats, padding included. Valid until the next allocation. */
+  view(plane: Pointer): Float32Array {
+    return this.heap.floats(plane, this.grid.length);
+  }
+
+  create(): Pointer {
+    return this.heap.allocate(this.grid.length);
+  }
+
+  /** The planes that are lent start as zero. */
+  borrow<Output>(count: number, work: (planes: Pointer[]) => Output): Output {
+    return this.heap.scoped(() => work(Array.from({ length: count }, () => this.create())));
+  }
+
+  zero(out: Pointer): void {
+    this.heap.bytes(out, 4 * this.grid.length).fill(0);
+  }
+
+  fill(out: Pointer, value: number): void {
+    const { width, height, stride, origin } = this.grid;
+    const floats = this.view(out);
+    for (let y = 0; y < height; y++) floats.fill(value, origin + y * stride, origin + y * stride + width);
+  }
+
+  copy(out: Pointer, from: Pointer): void {
+    this.view(out).set(this.view(from));
+  }
+
+  combine(out: Pointer, a: number, x: Pointer, b: number, y: Pointer): void {
+    this.kernels.combine(out, a, x, b, y, this.grid.length);
+  }
+
+  multiply(out: Pointer, x: Pointer, y: Pointer): void {
+    this.kernels.multiply(out, x, y, this.grid.length);
+  }
+
+  /** out += x·y. */
+  multiplyAdd(out: Pointer, x: Pointer, y: Pointer): void {
+    this.kernels.multiplyAdd(out, x, y, this.grid.length);
+  }
+
+  /** out = x / y, and 0 where y is not positive. */
+  divide(out: Pointer, x: Pointer, y: Pointer): void {
+    this.kernels.divide(out, x, y, this.grid.length);
+  }
+
+  squareRoot(out: Pointer, x: Pointer): void {
+    this.kernels.squareRoot(out, x, this.grid.length);
+  }
+
+  dot(x: Pointer, y: Pointer): number {
+    return this.kernels.dot(x, y, this.grid.length);
+  }
+
+  dotWithin(x: Pointer, y: Pointer, area: Rectangle): number {
+    const [first, second] = [this.at(x, area.x, area.y), this.at(y, area.x, area.y)];
+    return this.kernels.dotRectangle(first, second, area.width, area.height, this.shape[2]);
+  }
+
+  drawWhite(out: Pointer, random: Random): void {
+    this.fillNormal(out, random.bits(), random.bits());
+  }
+
+  fillNormal(out: Pointer, firstKey: number, secondKey: number): void {
+    this.kernels.fillNormal(this.at(out), ...this.shape, ...this.corner, firstKey | 0, secondKey | 0);
+  }
+
+  /** Continues the image into its padding. Undo it with `fold` or `trim` before the plane is used as a vector. */
+  extend(plane: Pointer, reach: number): void {
+    this.kernels.extend(this.at(plane), ...this.shape, +this.periodic, reach);
+  }
+
+  /** The adjoint of `extend`. */
+  fold(plane: Pointer, reach: number): void {
+    this.kernels.fold(this.at(plane), ...this.shape, +this.periodic, reach, 1);
+  }
+
+  trim(plane: Pointer, reach: number): void {
+    this.kernels.fold(this.at(plane), ...this.shape, +this.periodic, reach, 0);
+  }
+
+  /** `taps` runs from the centre outwards, and is scaled so that the whole filter sums to 1. */
+  storeTaps(taps: readonly number[]): SymmetricTaps {
+    const sum = 2 * taps.reduce((total, tap) => total + tap) - taps[0];
+    return { pointer: this.heap.store(taps.map((tap, k) => tap / sum / (k ? 1 : 2))), radius: taps.length - 1 };
+  }
+
+  filter(out: Pointer, plane: Pointer, { pointer, radius }: SymmetricTaps): void {
+    const { row, addresses } = this.space;
+    const shape = [...this.shape, +this.periodic];
+    this.kernels.filterSeparably(this.at(out), this.at(plane), ...shape, pointer, radius, row, addresses);
+  }
+
+  smoothGaussian(out: Pointer, plane: Pointer, sigma: number): void {
+    const taps = Array.from({ length: Math.ceil(2.5 * sigma) + 1 }, (_, k) => Math.exp(-0.5 * (k / sigma) ** 2));
+    this.heap.scoped(() => this.filter(out, plane, this.storeTaps(taps)));
+  }
+
+  /** [1 2 1] / 4 on both axes, with the taps `gap` pixels apart. */
+  smoothBinomial(out: Pointer, plane: Pointer, gap: number = 1): void {
+    this.kernels.filterBinomially(this.at(out), this.at(plane), ...this.shape, +this.periodic, gap, this.space.row);
+  }
+
+  /** A copy of a rectangle, without padding. */
+  read(plane: Pointer, area: Rectangle): Float32Array {
+    const pixels = new Float32Array(area.width * area.height);
+    for (let y = 0; y < area.height; y++) {
+      pixels.set(this.heap.floats(this.at(plane, area.x, area.y + y), area.width), y * area.width);
+    }
+    return pixels;
+  }
+
+  /** Fills the whole image from pixels without padding. */
+  write(out: Pointer, pixels: Float32Array): void {
+    const { width, height } = this.grid;
+    for (let y = 0; y < height; y++) {
+      this.heap.floats(this.at(out, 0, y), width).set(pixels.subarray(y * width, (y + 1) * width));
+    }
+  }
+}

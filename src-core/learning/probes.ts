@@ -1,0 +1,62 @@
+import type { Rectangle } from '../image/picture.ts';
+import { PixelFlag } from '../image/stack.ts';
+import { blurWidth } from '../optics/blur-taps.ts';
+import { outputArea } from '../tiles/coordinates.ts';
+import type { Scene } from '../tiles/scene.ts';
+import { bytesPerPixel, divide, haloWidth, type TileArea, tileAround, tileOutput } from '../tiles/tiling.ts';
+
+const PROBES = 16;
+const PROBE_BYTES = 200 * 2 ** 20;
+const CANDIDATES_PER_SIDE = 4;
+const VISITS_PER_SIDE = 16;
+
+/** The mean absolute difference between nearby pixels of the reference, under a part of the output. */
+function detailOf({ exposures, reference, region, scale }: Scene, area: Rectangle): number {
+  const { samples, flags, width, height, channels } = exposures[reference].frame;
+  let detail = 0;
+  for (let row = 0; row < VISITS_PER_SIDE; row++) {
+    for (let column = 0; column < VISITS_PER_SIDE; column++) {
+      const x = region.x + Math.floor((area.x + (column * area.width) / VISITS_PER_SIDE) / scale);
+      const y = region.y + Math.floor((area.y + (row * area.height) / VISITS_PER_SIDE) / scale);
+      if (x + 2 >= width || y + 2 >= height || flags?.[y * width + x] === PixelFlag.missing) continue;
+      // Two pixels apart, so that a mosaic compares like colours.
+      const at = (y * width + x) * channels + (channels >> 1);
+      detail +=
+        Math.abs(samples[at + 2 * channels] - samples[at]) +
+          Math.abs(samples[at + 2 * width * channels] - samples[at]) || 0;
+    }
+  }
+  return detail;
+}
+
+function mostDetailed(scene: Scene, cell: Rectangle, side: number): Rectangle {
+  const [width, height] = [Math.min(side, cell.width), Math.min(side, cell.height)];
+  const steps = Array.from({ length: CANDIDATES_PER_SIDE }, (_, index) => index / (CANDIDATES_PER_SIDE - 1));
+  const candidates = steps.flatMap((down) =>
+    steps.map((across) => ({
+      x: cell.x + Math.round(across * (cell.width - width)),
+      y: cell.y + Math.round(down * (cell.height - height)),
+      width,
+      height,
+    })),
+  );
+  const details = candidates.map((candidate) => detailOf(scene, candidate));
+  // Near ties go to the first, so that rounding in the input's units cannot change the choice.
+  return candidates[details.findIndex((detail) => detail >= 0.9999 * Math.max(...details))];
+}
+
+/** Small tiles of about `pixels` in all, spread over the output where it has detail. A small output is taken whole. */
+export function chooseProbes(scene: Scene, pixels: number): TileArea[] {
+  const output = outputArea(scene);
+  const budget = Math.min(pixels * Math.max(1, scene.scale / 2), PROBE_BYTES / bytesPerPixel(scene, 0) / 1.5);
+  if (output.width * output.height <= 1.3 * budget) return tileOutput(scene, haloWidth(scene, 0));
+  const columns = Math.max(
+    1,
+    Math.min(PROBES, 2 ** Math.round(Math.log2(Math.sqrt((PROBES * output.width) / output.height)))),
+  );
+  const side = Math.round(Math.sqrt(budget / PROBES));
+  const halo = Math.ceil(3 + 4 * blurWidth(scene.blur));
+  return divide(output, columns, PROBES / columns).map((cell) =>
+    tileAround(scene, mostDetailed(scene, cell, side), halo),
+  );
+}

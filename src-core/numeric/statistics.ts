@@ -1,0 +1,40 @@
+/** The value below which `share` of the values lie. Zero if there are none. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return new Float64Array(values).sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? 0;
+}
+
+/** Of an even number of values, the upper of the middle two. */
+export function median(values: ArrayLike<number>): number {
+  return quantile(values, 0.5);
+}
+
+export function sumOf<Item>(items: readonly Item[], term: (item: Item, index: number) => number): number {
+  let sum = 0;
+  for (let index = 0; index < items.length; index++) sum += term(items[index], index);
+  return sum;
+}
+
+/** The value with half of the weight on each side, by quickselect. Zero if nothing has weight. */
+export function weightedMedian(values: readonly number[], weights: readonly number[]): number {
+  let rest = values.map((_, index) => index).filter((index) => weights[index] > 0 && !Number.isNaN(values[index]));
+  let wanted = sumOf(rest, (index) => weights[index]) / 2;
+  let pivot = 0;
+  while (rest.length > 0) {
+    pivot = values[rest[rest.length >> 1]];
+    const lower: number[] = [];
+    const higher: number[] = [];
+    let below = 0;
+    let level = 0;
+    for (const index of rest) {
+      if (values[index] < pivot) {
+        lower.push(index);
+        below += weights[index];
+      } else if (values[index] > pivot) higher.push(index);
+      else level += weights[index];
+    }
+    if (wanted >= below && wanted <= below + level) break;
+    rest = wanted < below ? lower : higher;
+    if (wanted > below) wanted -= below + level;
+  }
+  return pivot;
+}

@@ -1,0 +1,25 @@
+import type { Pointer } from '../kernels/heap.ts';
+import type { ChannelPosterior } from './posterior.ts';
+
+const WIDEST_GAP = 64;
+/** What each wider average counts for, beside the one before it. It matters only where that one has no data. */
+const FALLBACK_WEIGHT = 0.01;
+
+/** out = the local average of the frames' pixels, reaching further wherever there are none. */
+export function averageFrames({ planes, measurements, channel }: ChannelPosterior, out: Pointer): void {
+  const blend = (sum: Pointer, start: Pointer, spare: Pointer): void => {
+    let [from, into] = [start, spare];
+    for (let gap = 1, weight = 1; gap <= WIDEST_GAP; gap *= 2, weight *= FALLBACK_WEIGHT) {
+      planes.smoothBinomial(into, from, gap);
+      planes.combine(sum, 1, sum, weight, into);
+      [from, into] = [into, from];
+    }
+  };
+  planes.borrow(4, ([values, weights, raw, spare]) => {
+    measurements.backProjection(raw, channel);
+    blend(values, raw, spare);
+    measurements.density(raw);
+    blend(weights, raw, spare);
+    planes.divide(out, values, weights);
+  });
+}

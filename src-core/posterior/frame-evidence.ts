@@ -1,0 +1,110 @@
+import type { Observation } from '../data/observation.ts';
+import { compose, type Homography, mapPoint } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { ChannelPosterior } from './posterior.ts';
+
+/** A frame's corrections: the eight entries of Δ in the map I + Δ, then its gain and its offset. */
+export const PARAMETERS = 10;
+
+/** What the estimate says about one frame. Those of several tiles add up. */
+export interface FrameEvidence {
+  /** Gauss–Newton's normal equations: one row for each parameter, with the right-hand side at its end. */
+  readonly equations: Float64Array;
+  count: number;
+  squares: number;
+  /** Σ wn (A e)²: times γn, how many of its pixels the estimate has spent on fitting it. */
+  spent: number;
+}
+
+function emptyFrameEvidence(): FrameEvidence {
+  return { equations: new Float64Array(PARAMETERS * (PARAMETERS + 1)), count: 0, squares: 0, spent: 0 };
+}
+
+const BLOCK = 8;
+const MOMENTS = 20;
+
+/** Within a small block, any motion is a shift: so only the blocks' sums need the parameters' geometry. */
+function addBlock(equations: Float64Array, moments: Float32Array, [x, y]: readonly number[], reach: number): void {
+  // For each parameter, how it moves the block across and down, and changes its gain and offset.
+  const effects = [
+    [x, 0, 0, 0],
+    [y, 0, 0, 0],
+    [1, 0, 0, 0],
+    [0, x, 0, 0],
+    [0, y, 0, 0],
+    [0, 1, 0, 0],
+    [-x * x, -x * y, 0, 0],
+    [-x * y, -y * y, 0, 0],
+    [0, 0, 1, 0],
+    [0, 0, 0, 1],
+  ];
+  for (const effect of effects) {
+    effect[0] *= reach;
+    effect[1] *= reach;
+  }
+  for (let i = 0; i < PARAMETERS; i++) {
+    const own = effects[i];
+    const along = (column: number): number =>
+      own[0] * moments[column] +
+      own[1] * moments[5 + column] +
+      own[2] * moments[10 + column] +
+      own[3] * moments[15 + column];
+    const [a, b, c, d] = [along(0), along(1), along(2), along(3)];
+    const row = i * (PARAMETERS + 1);
+    for (let j = 0; j < PARAMETERS; j++) {
+      const other = effects[j];
+      equations[row + j] += a * other[0] + b * other[1] + c * other[2] + d * other[3];
+    }
+    equations[row + PARAMETERS] += along(4);
+  }
+}
+
+function addObservation(
+  evidence: FrameEvidence,
+  observation: Observation,
+  coefficients: Pointer,
+  core: Rectangle,
+  tileToUnit: Homography,
+): void {
+  const { planes, patch } = observation;
+  planes.borrow(5, ([across, down, predicted, residual, weights]) => {
+    patch.sampleSlope(across, coefficients, 0);
+    patch.sampleSlope(down, coefficients, 1);
+    patch.sample(predicted, coefficients);
+    observation.residual(residual, 0, predicted);
+    observation.keepMeasured(weights, observation.weights, core);
+    const [columns, rows] = [patch.area.width, patch.area.height].map((length) => Math.ceil(length / BLOCK));
+    const moments = planes.heap.allocate(columns * rows * MOMENTS);
+    planes.kernels.blockMoments(moments, across, down, predicted, residual, weights, patch.layout);
+    const toUnit = compose(tileToUnit, patch.toTile);
+    for (let block = 0; block < columns * rows; block++) {
+      const centre = mapPoint(toUnit, BLOCK * (block % columns) + 3.5, BLOCK * Math.floor(block / columns) + 3.5);
+      addBlock(
+        evidence.equations,
+        planes.heap.floats(moments + 4 * MOMENTS * block, MOMENTS),
+        centre,
+        1 / tileToUnit[0],
+      );
+    }
+    evidence.count += planes.dot(weights, observation.usable) / observation.precision;
+    planes.multiply(weights, weights, residual);
+    evidence.squares += planes.dot(weights, residual);
+  });
+}
+
+/** One entry for each exposure. Δ acts on the coordinates that `tileToUnit` leads to, which are near 1 in size. */
+export function weighFrames(posterior: ChannelPosterior, core: Rectangle, tileToUnit: Homography): FrameEvidence[] {
+  const { measurements } = posterior;
+  const frames = measurements.source.exposures.map(emptyFrameEvidence);
+  posterior.withCoefficients(posterior.mean, (coefficients) => {
+    for (const each of measurements.observations)
+      addObservation(frames[each.exposure], each, coefficients, core, tileToUnit);
+  });
+  posterior.withCoefficients(posterior.deviation, (coefficients) => {
+    for (const each of measurements.observations) {
+      frames[each.exposure].spent += measurements.misfitOf(each, null, coefficients, core).squares;
+    }
+  });
+  return frames;
+}

@@ -1,0 +1,70 @@
+import { PixelFlag } from '../image/stack.ts';
+import { MAX_TILE_WIDTH } from '../kernels/solver-space.ts';
+import { InputError } from '../numeric/input-error.ts';
+import type { Job } from '../registration/job.ts';
+import { regionOf } from '../registration/job.ts';
+import { parseBlur } from '../settings/values.ts';
+
+/** The most floats that one typed array holds on every supported runtime. */
+const MAX_OUTPUT_VALUES = 2 ** 31;
+/** A periodic image is one tile, which must fit in one thread's memory. */
+const MAX_PERIODIC_PIXELS = 2 ** 22;
+const MAX_PERIODIC_SAMPLES = 2 ** 26;
+const MAX_BLUR_SIDE = 129;
+
+/** Why Q is not block diagonal in the Fourier basis, or null if it is. */
+export function obstacleToFourier({ stack, alignment, settings }: Job): string | null {
+  const used = stack.frames.filter((_, index) => alignment.frames[index].used);
+  const isShift = ([a, b, , c, d, , e, f]: readonly number[]): boolean => Math.hypot(a - 1, b, c, d - 1, e, f) < 1e-12;
+  if (!alignment.frames.every((frame) => !frame.used || isShift(frame.toReference))) {
+    return 'the frames turn or zoom, and it needs pure shifts';
+  }
+  if (settings.boundary !== 'periodic') return 'it needs the periodic boundary';
+  if (settings.prior === 'adaptive') return 'it needs a prior that is the same everywhere, laplacian or gradient';
+  if (settings.outliers === 'on') return 'it needs outliers to be off';
+  if (used[0].mosaic) return 'it cannot take a colour mosaic';
+  const incomplete = used.find(
+    ({ flags, samples }) =>
+      flags?.some((flag) => flag !== PixelFlag.measured) ||
+      (samples instanceof Float32Array && !samples.every(Number.isFinite)),
+  );
+  return incomplete ? `${incomplete.name} has missing or clipped pixels` : null;
+}
+
+function checkBlur({ stack, settings }: Job): void {
+  if (parseBlur(settings.psf).kind !== 'file') return;
+  const picture = stack.measuredBlur;
+  if (!picture)
+    throw new InputError(`The blur ${settings.psf} is not auto, gaussian:S, box:W or an image that was read.`);
+  if (Math.max(picture.width, picture.height) > MAX_BLUR_SIDE) {
+    throw new InputError(`The blur ${settings.psf} is over ${MAX_BLUR_SIDE} pixels a side: crop it around its centre.`);
+  }
+  const sum = picture.data.reduce((total, value) => total + value, 0);
+  if (!(sum > 0 && Number.isFinite(sum))) throw new InputError(`The blur ${settings.psf} holds no light.`);
+}
+
+function checkSize(job: Job): void {
+  const { scale, boundary } = job.settings;
+  const [frame] = job.stack.frames;
+  const { width, height } = regionOf(job);
+  const pixels = width * height * scale ** 2;
+  const size = `${width * scale}×${height * scale}`;
+  if (pixels * (frame.mosaic ? 3 : frame.channels) > MAX_OUTPUT_VALUES) {
+    throw new InputError(`A result of ${size} is too large: choose a region, or a smaller scale.`);
+  }
+  const samples = width * height * frame.channels * job.stack.frames.length;
+  const fits = pixels <= MAX_PERIODIC_PIXELS && width * scale <= MAX_TILE_WIDTH && samples <= MAX_PERIODIC_SAMPLES;
+  if (boundary === 'periodic' && !fits) {
+    throw new InputError(
+      `A periodic result is made in one piece, and this one (${size}) is too large: choose a region, fewer frames, or the mirror boundary.`,
+    );
+  }
+}
+
+/** Throws an InputError if the settings cannot work on this stack. */
+export function checkJob(job: Job): void {
+  checkSize(job);
+  checkBlur(job);
+  const obstacle = job.settings.sampler === 'fourier' && obstacleToFourier(job);
+  if (obstacle) throw new InputError(`The fourier sampler cannot work here: ${obstacle}.`);
+}

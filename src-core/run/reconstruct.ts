@@ -1,0 +1,198 @@
+import type { Picture, Rectangle } from '../image/picture.ts';
+import { InputError } from '../numeric/input-error.ts';
+import type { Pool } from '../numeric/pool.ts';
+import type { Job } from '../registration/job.ts';
+import type { FrameResidual } from '../tiles/inspect.ts';
+import { tileOutput } from '../tiles/tiling.ts';
+import { checkJob } from './check-job.ts';
+import { Control } from './control.ts';
+import { Estimates } from './estimates.ts';
+import type { GibbsRun } from './gibbs-run.ts';
+import { drawRegion, explainFrame } from './inspection.ts';
+import { Preparation } from './preparation.ts';
+import { type Milestone, ProgressMeter } from './progress.ts';
+import { blurSigmaOf, buildReport } from './report.ts';
+import type { Result } from './result.ts';
+import type { Run, RunEvent, RunOptions, Stage } from './run.ts';
+import type { WorkerTasks } from './worker-tasks.ts';
+
+/** Live estimates come at most this often, in milliseconds. */
+const LIVE_INTERVAL = 250;
+const PROGRESS_STEPS = 100;
+
+/** The stages in order: prepare the model, sample on the leading tiles, take the others through, report. */
+class Reconstruction implements Run {
+  readonly mean: Picture;
+  readonly std: Picture;
+  readonly result: Promise<Result>;
+  private readonly control: Control;
+  private readonly pool: Pool<WorkerTasks>;
+  private readonly state: Preparation;
+  private readonly steps: AsyncGenerator<Milestone, void>;
+  private readonly meter = new ProgressMeter();
+  private readonly estimates: Estimates;
+  private stage: Stage = 'learning';
+  /** Null until `continue` sets it: the plan's own number holds. */
+  private wanted: number | null = null;
+  /** The workers serve one request at a time. */
+  private queue: Promise<unknown>;
+
+  constructor(
+    private readonly job: Job,
+    pool: Pool<WorkerTasks>,
+    private readonly options: RunOptions,
+  ) {
+    this.control = new Control(options.signal, () => this.emit({ type: 'paused' }));
+    this.pool = this.control.guard(pool);
+    this.state = new Preparation(job, this.pool);
+    this.steps = this.state.steps();
+    this.estimates = new Estimates(this.state, this.pool, (event) => this.emit(event));
+    this.mean = this.estimates.outputs.mean;
+    this.std = this.estimates.outputs.std;
+    this.result = this.control.govern(async () => {
+      // Waiting in either case lets the caller pause the run before its first step.
+      await (options.live && this.estimates.previewMissing());
+      return this.advance();
+    });
+    this.queue = this.result.catch(() => {});
+  }
+
+  pause(): void {
+    this.control.pause();
+  }
+
+  resume(): void {
+    this.control.resume();
+  }
+
+  step(): void {
+    this.control.step();
+  }
+
+  stop(): void {
+    this.control.stop();
+  }
+
+  continue(samples: number): Promise<Result> {
+    return this.enqueue(() => {
+      if (!Number.isInteger(samples) || samples < 1) {
+        throw new InputError(`The samples to add must be a whole number from 1, not ${samples}.`);
+      }
+      this.wanted = (this.state.gibbs?.kept ?? 0) + samples;
+      this.meter.restart();
+      return this.control.govern(() => this.advance());
+    });
+  }
+
+  draw(region: Rectangle, count: number): Promise<Picture[]> {
+    return this.enqueue(() => drawRegion(this.state, this.pool, region, count));
+  }
+
+  residual(frame: number): Promise<FrameResidual> {
+    return this.enqueue(() => explainFrame(this.job, this.state, this.pool, this.mean, frame));
+  }
+
+  private enqueue<Output>(work: () => Promise<Output>): Promise<Output> {
+    const output = this.queue.then(work);
+    this.queue = output.catch(() => {});
+    return output;
+  }
+
+  private async advance(): Promise<Result> {
+    const { state, estimates } = this;
+    await this.prepare();
+    if (state.gibbs) await this.sample(state.gibbs);
+    await estimates.publishLeaders();
+    if (state.gibbs) await this.takeFollowers(state.gibbs);
+    if (!this.options.live) await estimates.previewMissing();
+    const outcome = {
+      ...(await estimates.summarise()),
+      stopped: this.control.stopped,
+      seconds: { ...this.meter.seconds },
+    };
+    const report = buildReport(this.job, state, outcome);
+    return { mean: this.mean, std: this.std, chains: [...(state.gibbs?.rows ?? [])], report };
+  }
+
+  private async prepare(): Promise<void> {
+    const { state } = this;
+    while (!state.gibbs && (await this.control.proceed())) {
+      const { value } = await this.meter.timed(this.stage, () => this.steps.next());
+      if (!value) break;
+      this.stage = value.stage;
+      this.report(value.stage, Math.round(value.share * PROGRESS_STEPS), PROGRESS_STEPS);
+      const [guide] = state.channels;
+      if (!guide) continue;
+      const noiseStd = state.scene.units.unit / Math.sqrt(guide.precisions.noise);
+      this.emit({ type: 'model', noiseStd, blurSigma: blurSigmaOf(this.job, state.scene) });
+      await this.publishLive();
+    }
+  }
+
+  private async sample(gibbs: GibbsRun): Promise<void> {
+    const { chains, samples } = this.state.plan;
+    const wanted = this.wanted ?? samples;
+    // The settings' limits end the first stretch only: `continue` asks for a number of samples.
+    const { maxSeconds = Number.POSITIVE_INFINITY, targetError = 0 } = this.wanted === null ? this.job.settings : {};
+    // Followers will repeat every sweep, so the leaders get only their share of the time.
+    const seconds = maxSeconds * (1 - this.state.followers.length / this.state.tiles.length);
+    const goesOn = (): boolean =>
+      gibbs.kept < wanted && (gibbs.kept === 0 || (gibbs.seconds < seconds && gibbs.plainError > targetError));
+    while (goesOn() && (await this.control.proceed())) {
+      const rows = await this.meter.timed('sampling', () => gibbs.sweep(wanted));
+      // A time limit must leave time for samples, however long a burn-in was asked for.
+      if (gibbs.kept === 0 && gibbs.seconds > seconds / 2) gibbs.endBurnIn();
+      const { burnIn } = gibbs;
+      this.emit({ type: 'sweep', rows, burnIn });
+      const byError = gibbs.kept * (gibbs.plainError / targetError) ** 2 || Number.POSITIVE_INFINITY;
+      const expected = Math.min(
+        burnIn * chains + Math.min(wanted, byError),
+        (gibbs.made * seconds) / gibbs.seconds,
+        1e6,
+      );
+      this.report('sampling', gibbs.made, Math.max(gibbs.made, Math.ceil(expected)));
+      await this.publishLive();
+    }
+  }
+
+  private async takeFollowers(gibbs: GibbsRun): Promise<void> {
+    const { control, state } = this;
+    const waiting = [...state.followers];
+    const total = waiting.length;
+    let done = 0;
+    const drain = async (worker: Pool<WorkerTasks>[number]): Promise<void> => {
+      for (let area = waiting.shift(); area; area = control.isPaused || control.stopped ? undefined : waiting.shift()) {
+        if (!(await this.estimates.follow(worker, area, gibbs, control.cancel))) return;
+        this.report('tiles', ++done, total);
+      }
+    };
+    while (waiting.length > 0 && (await control.proceed())) {
+      await this.meter.timed('tiles', () => Promise.all(this.pool.map(drain)));
+    }
+  }
+
+  private async publishLive(): Promise<void> {
+    const due = this.control.isPaused || performance.now() - this.estimates.publishedAt > LIVE_INTERVAL;
+    if (this.options.live && due) await this.estimates.publishLeaders();
+  }
+
+  private report(stage: Stage, done: number, total: number): void {
+    const { scene, tiles, followers, plan, gibbs } = this.state;
+    const count = tiles.length || tileOutput(scene, 0).length;
+    const leading = count - followers.length;
+    const planned = Math.min(plan.samples + plan.burnIn * plan.chains, 1000);
+    const sweeps = stage === 'sampling' ? total : gibbs?.made || planned;
+    const progress = this.meter.progress(stage, done, total, { leaders: leading, followers: count - leading, sweeps });
+    this.emit({ type: 'progress', progress });
+  }
+
+  private emit(event: RunEvent): void {
+    if (!this.options.signal?.aborted) this.options.onEvent?.(event);
+  }
+}
+
+/** Starts a reconstruction. It throws an InputError at once if the settings cannot work on this stack. */
+export function startReconstruction(job: Job, pool: Pool<WorkerTasks>, options: RunOptions = {}): Run {
+  checkJob(job);
+  return new Reconstruction(job, pool, options);
+}

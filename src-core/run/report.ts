@@ -1,0 +1,126 @@
+import { compose, toRows, translation } from '../image/homography.ts';
+import { opticsVariance } from '../optics/blur-taps.ts';
+import type { Job } from '../registration/job.ts';
+import { usedFrames } from '../registration/job.ts';
+import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
+import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
+import { parseBlur } from '../settings/values.ts';
+import { outputArea } from '../tiles/coordinates.ts';
+import type { Disagreement } from '../tiles/disagreement.ts';
+import { typicalWeight } from '../tiles/hyperparameters.ts';
+import type { Scene } from '../tiles/scene.ts';
+import { adviceFor } from './advice.ts';
+import type { Preparation } from './preparation.ts';
+import type { ChainRow, FrameReport, Report } from './result.ts';
+
+/** What only the run itself knows. */
+export interface Outcome {
+  readonly disagreement: Disagreement;
+  /** Measured on the deviation map; NaN where it could not be. */
+  readonly stdRelativeError: number;
+  readonly stopped: boolean;
+  /** Whether every tile was reconstructed. */
+  readonly complete: boolean;
+  readonly seconds: Readonly<Record<string, number>>;
+}
+
+export function blurSigmaOf({ settings }: Job, { blur, scale }: Scene): number | null {
+  const choice = parseBlur(settings.psf);
+  if (choice.kind === 'gaussian') return choice.sigma;
+  return choice.kind === 'auto' && blur.kind === 'separable'
+    ? Math.sqrt(Math.max(0, opticsVariance(blur, scale)))
+    : null;
+}
+
+function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
+  const { stack, alignment } = job;
+  const [left, top] = stack.origin ?? [0, 0];
+  const exposures = new Map(usedFrames(job).map((frame, index) => [frame, scene.exposures[index]]));
+  const unused = { used: false, toReference: null, gain: null, offset: null, noiseStd: null };
+  const read = stack.frames.map(({ name, number }, index): [number, FrameReport] => {
+    const { reason, sharpness } = alignment.frames[index];
+    const exposure = exposures.get(index);
+    if (!exposure) return [number, { name, ...unused, reason, sharpness }];
+    const { gain, offset, precision } = exposure;
+    const toReference = toRows(compose(translation(left, top), exposure.toReference, translation(-left, -top)));
+    const own = (noiseStd * gain) / Math.sqrt(precision);
+    return [number, { name, used: true, reason: null, toReference, gain, offset, noiseStd: own, sharpness }];
+  });
+  const unread = stack.leftOut.map(({ name, number, reason }): [number, FrameReport] => [
+    number,
+    { name, ...unused, reason, sharpness: null },
+  ]);
+  return [...read, ...unread].sort(([a], [b]) => a - b).map(([, frame]) => frame);
+}
+
+function stoppingWarnings({ stopped, complete }: Outcome, samples: number): string[] {
+  if (!complete)
+    return [
+      'The run was stopped before it covered the picture. The rest is the enlarged reference, with no uncertainty.',
+    ];
+  if (samples === 0)
+    return ['The run was stopped before its first sample, so the uncertainty is only a rough estimate.'];
+  return stopped ? [`The run was stopped early, after ${samples} ${samples === 1 ? 'sample' : 'samples'}.`] : [];
+}
+
+function meanOf(rows: readonly ChainRow[], field: 'accepted' | 'directions'): number {
+  return rows.reduce((sum, row) => sum + row[field], 0) / Math.max(1, rows.length);
+}
+
+export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparation, outcome: Outcome): Report {
+  const { stack, alignment, settings } = job;
+  const burnIn = gibbs?.burnIn ?? plan.burnIn;
+  const kept = gibbs?.rows.filter(({ channel, sweep }) => channel === 0 && sweep > burnIn) ?? [];
+  const [guide] = channels;
+  const summarise = (field: 'gammaN' | 'gammaX', warmUpValue: number): ChainSummary => {
+    if (kept.length === 0)
+      return { mean: warmUpValue / scene.units.unit ** 2, std: 0, effectiveSamples: null, rHat: null };
+    const chainOf = (index: number): number[] =>
+      kept.filter(({ chain }) => chain === index + 1).map((row) => row[field]);
+    return summariseChains(Array.from({ length: plan.chains }, (_, index) => chainOf(index)));
+  };
+  const gammaN = summarise('gammaN', guide?.precisions.noise ?? Number.NaN);
+  const gammaX = summarise('gammaX', guide ? guide.precisions.image * typicalWeight(guide.totals) : Number.NaN);
+  const noiseStd = 1 / Math.sqrt(gammaN.mean);
+  const blurSigma = blurSigmaOf(job, scene);
+  const acceptance = meanOf(kept, 'accepted');
+  const samples = kept.length;
+  const { width, height } = outputArea(scene);
+  const inexact = inexactnessWarning(plan);
+  return {
+    format: 1,
+    width,
+    height,
+    channels: scene.colours.toOutput.length === 1 ? 1 : 3,
+    reference: stack.frames[alignment.reference].name,
+    motion: alignment.model,
+    frames: reportFrames(job, scene, noiseStd),
+    noiseStd,
+    blurSigma,
+    gammaN,
+    gammaX,
+    sampler: {
+      name: plan.sampler,
+      exact: isExact(plan),
+      acceptance,
+      meanDirections: meanOf(kept, 'directions'),
+      secondsPerSweep: gibbs ? gibbs.seconds / Math.max(1, gibbs.made) : 0,
+      samples,
+      burnIn,
+      chains: plan.chains,
+      stdRelativeError: outcome.stdRelativeError || (gibbs?.plainError ?? 1),
+    },
+    warnings: [
+      ...stack.warnings,
+      ...alignment.warnings,
+      ...adviceFor(job, scene, blurSigma, outcome.disagreement),
+      ...(inexact ? [inexact] : []),
+      ...(samples > 0 ? mixingWarnings({ gammaN, gammaX, acceptance, samples }) : []),
+      ...(burnIn < plan.burnIn ? [`The time limit cut the burn-in from ${plan.burnIn} sweeps to ${burnIn}.`] : []),
+      ...stoppingWarnings(outcome, samples),
+    ],
+    settings: { ...settings, samples: Math.max(1, samples), burnIn, chains: plan.chains },
+    versions: {},
+    seconds: outcome.seconds,
+  };
+}

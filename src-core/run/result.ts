@@ -1,0 +1,80 @@
+import type { Picture } from '../image/picture.ts';
+import type { MotionModel } from '../registration/alignment.ts';
+import type { ChainSummary } from '../sampling/diagnostics.ts';
+import type { Settings } from '../settings/settings.ts';
+
+/** One sweep of one chain. The precisions are in the input's units. */
+export interface ChainRow {
+  /** From 1. */
+  readonly chain: number;
+  /** From 0, which is grey or luminance. */
+  readonly channel: number;
+  /** From 1, burn-in included. */
+  readonly sweep: number;
+  readonly seconds: number;
+  readonly gammaN: number;
+  readonly gammaX: number;
+  /** The mean over tiles. */
+  readonly directions: number;
+  /** The share of tiles whose proposal was accepted. */
+  readonly accepted: number;
+}
+
+export interface FrameReport {
+  readonly name: string;
+  readonly used: boolean;
+  readonly reason: string | null;
+  /** Maps the frame's (x, y, 1) to the reference's. Null for a frame that is not used. */
+  readonly toReference: number[][] | null;
+  readonly gain: number | null;
+  readonly offset: number | null;
+  readonly noiseStd: number | null;
+  readonly sharpness: number | null;
+}
+
+export interface SamplerReport {
+  readonly name: Settings['sampler'];
+  /** Whether this combination of settings leaves the posterior invariant. */
+  readonly exact: boolean;
+  readonly acceptance: number;
+  readonly meanDirections: number;
+  readonly secondsPerSweep: number;
+  readonly samples: number;
+  readonly burnIn: number;
+  readonly chains: number;
+  /** The Monte Carlo error of the deviation map, as a share of its value. */
+  readonly stdRelativeError: number;
+}
+
+/** Figures are in the input's units; for colour they describe luminance. */
+export interface Report {
+  readonly format: 1;
+  readonly width: number;
+  readonly height: number;
+  readonly channels: 1 | 3;
+  /** The reference frame's name. */
+  readonly reference: string;
+  readonly motion: MotionModel;
+  readonly frames: readonly FrameReport[];
+  readonly noiseStd: number;
+  /** The optics' Gaussian width in frame pixels. Null for a box or a measured blur. */
+  readonly blurSigma: number | null;
+  readonly gammaN: ChainSummary;
+  readonly gammaX: ChainSummary;
+  readonly sampler: SamplerReport;
+  /** Warnings and advice, in plain words. */
+  readonly warnings: readonly string[];
+  readonly settings: Settings;
+  readonly versions: Readonly<Record<string, string>>;
+  /** The time of each stage. */
+  readonly seconds: Readonly<Record<string, number>>;
+}
+
+export interface Result {
+  /** The posterior mean, in the input's units, unclipped. */
+  readonly mean: Picture;
+  /** The posterior standard deviation. */
+  readonly std: Picture;
+  readonly chains: readonly ChainRow[];
+  readonly report: Report;
+}

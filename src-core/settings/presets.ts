@@ -1,0 +1,55 @@
+import type { Settings } from './settings.ts';
+
+/** What a preset spends. None of it changes the model. */
+export interface Effort {
+  /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
+  readonly probePixels: number;
+  /** The fewest trials of the blur, and how many of the first ones also correct the frames. */
+  readonly trials: number;
+  readonly refits: number;
+  /** Rounds of the warm-up, for the guiding channel and for each of the others. */
+  readonly rounds: number;
+  readonly chromaRounds: number;
+  /** Conjugate-gradient steps in each round, for the mean and for the draw. */
+  readonly meanSteps: number;
+  readonly drawSteps: number;
+  /** How close the last solve comes to the mean, as a mean square error in posterior deviations. */
+  readonly meanError: number;
+  readonly samples: number;
+}
+
+export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
+  fast: {
+    probePixels: 50_000,
+    trials: 2,
+    refits: 1,
+    rounds: 4,
+    chromaRounds: 3,
+    meanSteps: 2,
+    drawSteps: 1,
+    meanError: 1e-2,
+    samples: 2,
+  },
+  balanced: {
+    probePixels: 90_000,
+    trials: 4,
+    refits: 2,
+    rounds: 6,
+    chromaRounds: 4,
+    meanSteps: 3,
+    drawSteps: 2,
+    meanError: 1e-3,
+    samples: 6,
+  },
+  thorough: {
+    probePixels: 400_000,
+    trials: 8,
+    refits: 5,
+    rounds: 16,
+    chromaRounds: 8,
+    meanSteps: 6,
+    drawSteps: 4,
+    meanError: 1e-5,
+    samples: 64,
+  },
+};

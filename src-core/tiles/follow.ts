@@ -1,0 +1,52 @@
+import type { Precisions } from '../posterior/preconditioner.ts';
+import { isExact } from '../sampling/samplers.ts';
+import type { Disagreement } from './disagreement.ts';
+import { type Outputs, type Published, publish } from './publish.ts';
+import type { Round } from './round.ts';
+import type { SamplingPlan } from './sampling-plan.ts';
+import type { Tile } from './tile.ts';
+import { TileChains } from './tile-chains.ts';
+
+/** What the leading tiles did in one channel's warm-up. Repeating it on any other tile leaves no seam. */
+export interface WarmUp {
+  readonly rounds: readonly Round[];
+  readonly precisions: Precisions;
+  readonly meanError: number;
+}
+
+/** For each chain and sweep, the γ of each channel. */
+export type GammaHistory = readonly (readonly (readonly Precisions[])[])[];
+
+export interface Followed extends Published {
+  readonly disagreement: Disagreement | null;
+}
+
+export function repeatWarmUp(tile: Tile, warmUps: readonly WarmUp[], cancelled: () => boolean): void {
+  warmUps.forEach(({ rounds, precisions, meanError }, channel) => {
+    tile.enter(channel);
+    for (const round of rounds) if (!cancelled()) tile.improve(channel, round);
+    if (!cancelled()) tile.settle(channel, precisions, meanError);
+  });
+}
+
+/** Takes a tile from start to finish with the leaders' γ. Null if it was cancelled, and wrote nothing. */
+export function follow(
+  tile: Tile,
+  script: { warmUps: readonly WarmUp[]; plan: SamplingPlan; gammas: GammaHistory },
+  outputs: Outputs,
+  cancelled: () => boolean,
+): Followed | null {
+  repeatWarmUp(tile, script.warmUps, cancelled);
+  if (cancelled()) return null;
+  const chains = new TileChains(tile, script.plan);
+  const sums = script.gammas.map((sweeps, chain) => {
+    chains.start(chain);
+    sweeps.forEach((precisions, index) => {
+      if (!cancelled()) chains.move(chain, { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn });
+    });
+    return chains.sums(chain);
+  });
+  return cancelled()
+    ? null
+    : { ...publish(tile, outputs, sums, isExact(script.plan)), disagreement: tile.disagreement };
+}

@@ -1,0 +1,93 @@
+import { reweigh, type WeighingRule } from '../data/reweigh.ts';
+import type { Picture } from '../image/picture.ts';
+import { createRandom } from '../sampling/random.ts';
+import { START_ERROR } from './chain.ts';
+import { mixInto, shownPart } from './publish.ts';
+import type { Tile } from './tile.ts';
+
+/** What the model fails to explain in one frame, at the frame's own size, in one channel. */
+export interface FrameResidual {
+  /** Measured less predicted, in the input's units. NaN where the pixel is missing or outside the result. */
+  readonly residual: Picture;
+  /** From 1 where the pixel counts in full, to 0 where it was ignored. */
+  readonly weight: Picture;
+}
+
+const DISPLAY_STREAM = 200;
+
+/** An independent posterior draw of the tile's core, at the warm-up's γ. */
+export function drawCore(tile: Tile, index: number): Picture {
+  const { planes, scene } = tile;
+  const { local } = shownPart(tile);
+  const channels = tile.posteriors.map((posterior, channel) =>
+    planes.borrow(2, ([draw, image]) => {
+      const random = createRandom(scene.seed, DISPLAY_STREAM, channel, index);
+      posterior.drawDeviation(draw, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
+      planes.combine(draw, 1, draw, 1, posterior.mean);
+      posterior.toImage(image, draw);
+      return planes.read(image, local);
+    }),
+  );
+  const { width, height } = local;
+  const colours = channels.length === 1 ? 1 : 3;
+  const picture = { width, height, channels: colours, data: new Float32Array(width * height * colours) } as const;
+  const scaling = { level: scene.units.level, gain: scene.units.unit, root: false };
+  mixInto(picture, { x: 0, y: 0, width, height }, channels, scene.colours.toOutput, scaling);
+  return picture;
+}
+
+/** Sets each channel's mean from the finished picture, which is continued outwards where the tile overhangs it. */
+function loadMean(tile: Tile, { width, height, channels, data }: Picture): void {
+  const { domain } = tile.area;
+  const { units, colours } = tile.scene;
+  const mosaicMixes = [
+    [0, 1, 0],
+    [1, -1, 0],
+    [0, -1, 1],
+  ];
+  const mixes = colours.readings.length > 1 ? mosaicMixes : colours.readings[0].mixes;
+  const within = (value: number, length: number): number => Math.max(0, Math.min(length - 1, value));
+  tile.posteriors.forEach((posterior, channel) => {
+    const pixels = new Float32Array(domain.width * domain.height).map((_, i) => {
+      const y = within(domain.y + Math.floor(i / domain.width), height);
+      const at = (y * width + within(domain.x + (i % domain.width), width)) * channels;
+      return (
+        mixes[channel].reduce((sum, share, colour) => sum + share * (data[at + colour] - units.level), 0) / units.unit
+      );
+    });
+    tile.enter(channel);
+    tile.planes.write(posterior.mean, pixels);
+  });
+}
+
+/** Writes the residuals and weights of one exposure's pixels that fall on the tile's core. */
+export function explainExposure(
+  tile: Tile,
+  exposure: number,
+  mean: Picture,
+  rule: WeighingRule,
+  out: FrameResidual,
+): void {
+  loadMean(tile, mean);
+  const { local } = shownPart(tile);
+  const unit = tile.scene.units.unit * tile.scene.exposures[exposure].gain;
+  for (const posterior of tile.posteriors.filter(({ channel }) => channel === 0)) {
+    posterior.withCoefficients(posterior.mean, (spline) =>
+      reweigh(posterior.measurements, spline, rule, local, (observation, residual, trust) => {
+        if (observation.exposure !== exposure) return;
+        const { planes, patch, lattice } = observation;
+        planes.borrow(1, ([inside]) => {
+          patch.keepInside(inside, observation.usable, local);
+          const [insides, residuals, trusts] = [inside, residual, trust].map((plane) => planes.view(plane));
+          insides.forEach((isInside, i) => {
+            if (!isInside) return;
+            const x = lattice.x + (patch.area.x + (i % planes.grid.stride)) * lattice.step;
+            const y = lattice.y + (patch.area.y + Math.floor(i / planes.grid.stride)) * lattice.step;
+            out.residual.data[y * out.residual.width + x] = unit * residuals[i];
+            out.weight.data[y * out.weight.width + x] = trusts[i];
+          });
+        });
+      }),
+    );
+  }
+}

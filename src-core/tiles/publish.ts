@@ -1,0 +1,71 @@
+import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
+import type { ChainSums } from './chain.ts';
+import { outputArea } from './coordinates.ts';
+import { momentsOf } from './moments.ts';
+import type { Scene } from './scene.ts';
+import type { Tile } from './tile.ts';
+
+/** The run's pictures, in shared memory. */
+export interface Outputs {
+  readonly mean: Picture;
+  readonly std: Picture;
+}
+
+export interface Published {
+  readonly region: Rectangle;
+  /** Of the first channel; see `Moments`. */
+  readonly squaredError: number;
+}
+
+/** picture = level + gain · Σ shares · channels over a region, for each output colour. */
+export function mixInto(
+  picture: Picture,
+  region: Rectangle,
+  channels: readonly Float32Array[],
+  shares: Scene['colours']['toOutput'],
+  { level, gain, root }: { level: number; gain: number; root: boolean },
+): void {
+  const { data } = picture;
+  const [first, second = first, third = first] = channels;
+  shares.forEach(([a, b = 0, c = 0], colour) => {
+    for (let y = 0; y < region.height; y++) {
+      let at = ((region.y + y) * picture.width + region.x) * picture.channels + colour;
+      for (let i = y * region.width, end = i + region.width; i < end; i++, at += picture.channels) {
+        const value = a * first[i] + b * second[i] + c * third[i];
+        data[at] = level + gain * (root ? Math.sqrt(Math.max(0, value)) : value);
+      }
+    }
+  });
+}
+
+/** The part of the tile's core that is in the output: there, and in the tile's own pixels. */
+export function shownPart({ scene, area: { core, domain } }: Tile): { region: Rectangle; local: Rectangle } {
+  const region = intersect(core, outputArea(scene));
+  return { region, local: { ...region, x: region.x - domain.x, y: region.y - domain.y } };
+}
+
+/** Writes the tile's part of both pictures. `sums` has an entry for each chain, and in it one for each channel. */
+export function publish(
+  tile: Tile,
+  outputs: Outputs,
+  sums: readonly (readonly ChainSums[])[],
+  exact: boolean,
+): Published {
+  const { region, local } = shownPart(tile);
+  const { units, colours } = tile.scene;
+  const moments = tile.posteriors.map((posterior, channel) =>
+    momentsOf(
+      posterior,
+      sums.map((chain) => chain[channel]),
+      exact,
+      local,
+    ),
+  );
+  const squaredShares = colours.toOutput.map((shares) => shares.map((share) => share ** 2));
+  const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
+  const blurVariance = tile.planes.read(tile.blurVariance, local);
+  for (let i = 0; i < blurVariance.length; i++) variances[0][i] += blurVariance[i];
+  mixInto(outputs.mean, region, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
+  mixInto(outputs.std, region, variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  return { region, squaredError: moments[0].squaredError };
+}

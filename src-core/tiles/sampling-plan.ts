@@ -1,0 +1,28 @@
+import type { SamplerOptions } from '../sampling/samplers.ts';
+import { isExact } from '../sampling/samplers.ts';
+import { EFFORTS } from '../settings/presets.ts';
+import type { Settings } from '../settings/settings.ts';
+
+export interface SamplingPlan extends SamplerOptions {
+  readonly chains: number;
+  readonly burnIn: number;
+  /** Over all chains. Infinite if only time or a target error ends the run. */
+  readonly samples: number;
+  readonly seed: number;
+}
+
+/** Samplers that tune themselves, or drift to a law of their own, need this many sweeps first. */
+const SETTLING_SWEEPS = 50;
+
+export function planSampling(settings: Settings, tiles: number): SamplingPlan {
+  const { sampler, directions, perturbation, perturbEvery, seed } = settings;
+  // An exact chain starts from a posterior draw, so it has nothing to forget.
+  const startsSettled = isExact(settings) && sampler !== 'rjpo';
+  const openEnded = settings.maxSeconds !== undefined || settings.targetError !== undefined;
+  const usual = isExact(settings) ? EFFORTS[settings.preset].samples : SETTLING_SWEEPS;
+  // A single tile is cheap, and its chains keep the threads busy.
+  const samples = settings.samples ?? (openEnded ? Number.POSITIVE_INFINITY : usual * (tiles === 1 ? 2 : 1));
+  const chains = Math.min(samples, settings.chains ?? (tiles === 1 ? 2 : 1));
+  const burnIn = settings.burnIn ?? (startsSettled ? 0 : SETTLING_SWEEPS);
+  return { sampler, directions, perturbation, perturbEvery, chains, burnIn, samples, seed };
+}

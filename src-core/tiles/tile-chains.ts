@@ -1,0 +1,60 @@
+import type { Misfit } from '../data/measurements.ts';
+import type { Precisions } from '../posterior/preconditioner.ts';
+import { Chain, type ChainGround, type ChainSums, type ChainTotals } from './chain.ts';
+import type { SamplingPlan } from './sampling-plan.ts';
+import type { Tile } from './tile.ts';
+
+export interface Sweep {
+  /** From 1. */
+  readonly sweep: number;
+  /** For each channel. */
+  readonly precisions: readonly Precisions[];
+  readonly burningIn: boolean;
+}
+
+/** Some or all of the chains on a tile whose warm-up is over. Results come by channel. */
+export class TileChains {
+  private readonly grounds: readonly ChainGround[];
+  private misfits: Misfit[] | undefined;
+  private readonly chains = new Map<number, Chain[]>();
+
+  constructor(
+    private readonly tile: Tile,
+    private readonly plan: SamplingPlan,
+  ) {
+    const { level, unit } = tile.scene.units;
+    const [{ mixes }] = tile.scene.colours.readings;
+    this.grounds = tile.posteriors.map((posterior, channel) => {
+      const pull = tile.planes.create();
+      posterior.dataPull(pull);
+      const zeroLevel = channel === 0 ? (-level / unit) * mixes[0].reduce((sum, share) => sum + share) : 0;
+      const { precisions } = posterior;
+      return { posterior, channel, core: tile.core, pull, precisions, zeroLevel };
+    });
+  }
+
+  start(chain: number): void {
+    this.chains.set(
+      chain,
+      this.grounds.map((ground) => new Chain(ground, this.plan, chain)),
+    );
+  }
+
+  move(chain: number, { sweep, precisions, burningIn }: Sweep): Pick<ChainTotals, 'directions' | 'accepted'>[] {
+    return this.channelsOf(chain).map((each, channel) => each.move(sweep, precisions[channel], burningIn));
+  }
+
+  totals(chain: number): Omit<ChainTotals, 'directions' | 'accepted'>[] {
+    this.misfits ??= this.grounds.map(({ channel }) => this.tile.misfit(channel));
+    const { misfits } = this;
+    return this.channelsOf(chain).map((each, channel) => each.totals(misfits[channel]));
+  }
+
+  sums(chain: number): ChainSums[] {
+    return this.channelsOf(chain).map((each) => each.sums());
+  }
+
+  private channelsOf(chain: number): Chain[] {
+    return this.chains.get(chain) ?? [];
+  }
+}

@@ -1,0 +1,74 @@
+import { intersect, type Rectangle } from '../image/picture.ts';
+import { blurWidth } from '../optics/blur-taps.ts';
+import { outputArea } from './coordinates.ts';
+import type { Scene } from './scene.ts';
+
+/** In output pixels. Near the image's border both reach a little outside it. */
+export interface TileArea {
+  /** All of the tile's unknowns: the core, and a halo that shields it from the tile's own borders. */
+  readonly domain: Rectangle;
+  /** What the tile answers for. The cores of a tiling cover the image once. */
+  readonly core: Rectangle;
+}
+
+/** Larger cores waste less on halos, and smaller ones stay in the cache. */
+const CORE_SIDE = 272;
+const LEAST_CORE_SIDE = 48;
+/** A side this long is split, so that even a small image has work for several threads. */
+const SPLIT_SIDE = 200;
+const TILE_BYTES = 96 * 2 ** 20;
+const MAX_HALO = 64;
+
+/** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
+export function bytesPerPixel({ exposures, scale, colours }: Scene, chains: number): number {
+  const channels = colours.toOutput[0].length;
+  const planes = 28 * colours.readings.length + channels * (13 + 4 * chains);
+  const sampleFloats = colours.readings[0].mixes.length + 2;
+  return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
+}
+
+/** `smoothing` is how far the prior spreads the data, in output pixels. */
+export function haloWidth(scene: Scene, smoothing: number): number {
+  return Math.min(MAX_HALO, Math.ceil(6 + 6 * blurWidth(scene.blur) + 2 * smoothing));
+}
+
+/** The output, and around it the scene that its border pixels' light came from. */
+export function extentOf(scene: Scene, halo: number): Rectangle {
+  const output = outputArea(scene);
+  if (scene.periodic) return output;
+  const { region, scale, exposures } = scene;
+  const { width, height } = exposures[0].frame;
+  const frames = { x: -region.x * scale, y: -region.y * scale, width: width * scale, height: height * scale };
+  return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(3 * blurWidth(scene.blur)))));
+}
+
+export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle {
+  return { x: x - by, y: y - by, width: width + 2 * by, height: height + 2 * by };
+}
+
+/** `count` spans of nearly one length that cover [start, start + length). */
+function split(start: number, length: number, count: number): [number, number][] {
+  const edge = (index: number): number => start + Math.round((index * length) / count);
+  return Array.from({ length: count }, (_, index) => [edge(index), edge(index + 1) - edge(index)]);
+}
+
+export function divide(area: Rectangle, columns: number, rows: number): Rectangle[] {
+  return split(area.y, area.height, rows).flatMap(([y, height]) =>
+    split(area.x, area.width, columns).map(([x, width]) => ({ x, y, width, height })),
+  );
+}
+
+export function tileAround(scene: Scene, core: Rectangle, halo: number): TileArea {
+  const extent = extentOf(scene, halo);
+  return { core, domain: scene.periodic ? extent : intersect(grow(core, halo), extent) };
+}
+
+/** The tiling depends on the scene alone, never on the threads, so that one seed gives one image. */
+export function tileOutput(scene: Scene, halo: number): TileArea[] {
+  const extent = extentOf(scene, halo);
+  if (scene.periodic) return [{ core: extent, domain: extent }];
+  const affordable = Math.sqrt(TILE_BYTES / bytesPerPixel(scene, 1)) - 2 * halo;
+  const side = Math.max(LEAST_CORE_SIDE, Math.min(Math.max(CORE_SIDE, 12 * halo), affordable));
+  const count = (length: number): number => Math.max(Math.ceil(length / side), length >= SPLIT_SIDE ? 2 : 1);
+  return divide(extent, count(extent.width), count(extent.height)).map((core) => tileAround(scene, core, halo));
+}

@@ -1,0 +1,154 @@
+import { randomUUID } from 'node:crypto';
+import type { Stack } from '../../../src-core/image/stack.ts';
+import { alignStack } from '../../../src-core/registration/align-stack.ts';
+import type { Alignment } from '../../../src-core/registration/alignment.ts';
+import type { Stage as StageName } from '../../../src-core/run/run.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { parseBlur } from '../../../src-core/settings/values.ts';
+import { openStack } from '../../formats/open-stack.ts';
+import { excludedIndices, withEditedMotion } from '../../project/frame-choices.ts';
+import { describeFault } from '../../protocol/messages.ts';
+import type { Recipe } from '../../protocol/state.ts';
+import { secondsSince } from '../reconstruct-stack.ts';
+import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
+import type { Publisher } from './publisher.ts';
+import { RememberedFits } from './remembered-fits.ts';
+import { Stage } from './stage.ts';
+import { summariseAlignment, summariseStack } from './summaries.ts';
+
+/** All that a run needs. */
+export interface Prepared {
+  readonly job: Recipe;
+  readonly stack: Stack;
+  readonly alignment: Alignment;
+  readonly seconds: Readonly<Record<string, number>>;
+}
+
+interface Done<Output> {
+  readonly output: Output;
+  readonly id: string;
+  readonly seconds: number;
+}
+
+/** Reads and registers the frames, again and again as the job changes, but never more than the change calls for. */
+export class Intake {
+  /** What the window is showing. They stay while their successors are made. */
+  stack: Stack | null = null;
+  alignment: Alignment | null = null;
+  private readonly reading = new Stage<Done<Stack>>();
+  private readonly registering = new Stage<Done<Alignment>>();
+  private latest: Promise<Prepared | null> = Promise.resolve(null);
+  private fits = new RememberedFits();
+  private job?: Recipe;
+  private part: Pick<Settings, 'roi' | 'reference'> = {};
+  private threads?: { count: number | undefined; pool: ThreadPool };
+
+  constructor(
+    private readonly publisher: Publisher,
+    private readonly name: string | null,
+  ) {}
+
+  get pool(): ThreadPool {
+    this.threads ??= { count: this.job?.settings.threads, pool: startThreadPool(this.job?.settings.threads) };
+    return this.threads.pool;
+  }
+
+  /** Call while nothing runs. A failed run's threads may be dead, so `always` replaces them whatever their number. */
+  renewThreads(always: boolean): void {
+    if (!always && this.threads?.count === this.job?.settings.threads) return;
+    void this.threads?.pool.close();
+    this.threads = undefined;
+  }
+
+  update(job: Recipe): void {
+    this.job = job;
+    this.latest = this.prepare(job).catch((error: unknown) => {
+      if (this.job === job) this.publisher.now({ preparing: null, fault: describeFault(error) });
+      return null;
+    });
+  }
+
+  /** Waits for the latest job. Null if that has failed. */
+  async ready(): Promise<Prepared | null> {
+    const awaited = this.latest;
+    const prepared = await awaited;
+    return awaited === this.latest ? prepared : this.ready();
+  }
+
+  private async prepare(job: Recipe): Promise<Prepared | null> {
+    const { inputs, settings, choices } = job;
+    // The threads start while the frames are read.
+    void this.pool;
+    const read = await this.reading.get(this.readingKey(settings), (signal) =>
+      this.timed('reading', signal, async (onProgress) => {
+        const stack = await openStack(inputs, settings, { signal, onProgress });
+        return { ...stack, name: this.name ?? stack.name };
+      }),
+    );
+    if (this.job !== job) return null;
+    const stack = read.output;
+    if (stack !== this.stack) {
+      Object.assign(this, { stack, alignment: null, fits: new RememberedFits() });
+      this.publisher.now({ stack: summariseStack(read.id, stack), alignment: null });
+    }
+
+    const { motion, reference, roi, outliers } = settings;
+    const { fits } = this;
+    const excluded = excludedIndices(stack, choices);
+    const measured = await this.registering.get([read.id, motion, reference, roi, outliers, excluded], (signal) =>
+      this.timed('registering', signal, (onProgress) =>
+        alignStack(stack, settings, fits.over(this.pool.workers), { signal, onProgress, excluded }),
+      ),
+    );
+    if (this.job !== job) return null;
+    const alignment = withEditedMotion(measured.output, stack, choices);
+    this.alignment = alignment;
+    const summary = summariseAlignment(measured.id + JSON.stringify(choices.motion), alignment, stack, settings.scale);
+    this.publisher.now({ alignment: summary, preparing: null, fault: null });
+    return { job, stack, alignment, seconds: { reading: read.seconds, registering: measured.seconds } };
+  }
+
+  /** The region and the reference decide what is read only when the input is too large to be read whole. */
+  private readingKey({
+    frames,
+    keep,
+    channel,
+    plane,
+    masks,
+    dark,
+    flat,
+    shifts,
+    psf,
+    roi,
+    reference,
+  }: Settings): unknown {
+    if (!this.stack || this.stack.origin) this.part.roi = roi;
+    if (!this.stack || this.stack.keepApplied) this.part.reference = reference;
+    return [
+      frames,
+      keep,
+      channel,
+      plane,
+      masks,
+      dark,
+      flat,
+      shifts,
+      parseBlur(psf).kind === 'file' && psf,
+      this.part.roi,
+      this.part.reference,
+    ];
+  }
+
+  private async timed<Output>(
+    stage: StageName,
+    signal: AbortSignal,
+    work: (onProgress: (done: number, total: number) => void) => Promise<Output>,
+  ): Promise<Done<Output>> {
+    const start = performance.now();
+    this.publisher.now({ preparing: { stage, done: 0, total: 1 }, fault: null });
+    const output = await work((done, total) => {
+      if (!signal.aborted) this.publisher.soon({ preparing: { stage, done, total } });
+    });
+    return { output, id: randomUUID(), seconds: secondsSince(start) };
+  }
+}

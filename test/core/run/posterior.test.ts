@@ -1,0 +1,128 @@
+import { describe, expect, test } from 'vitest';
+import { compose, mapPoint } from '../../../src-core/image/homography.ts';
+import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
+import { separableTaps } from '../../../src-core/optics/blur-taps.ts';
+import { describeScene } from '../../../src-core/run/describe-scene.ts';
+import { referenceToTile } from '../../../src-core/tiles/coordinates.ts';
+import { planSampling } from '../../../src-core/tiles/sampling-plan.ts';
+import { Tile } from '../../../src-core/tiles/tile.ts';
+import { TileChains } from '../../../src-core/tiles/tile-chains.ts';
+import { convolve, expectClose, mapPixels, reader, samplingRow, toolsFor } from '../model/plain.ts';
+import { cholesky, dot, matrixOf, solve, times, transpose } from '../sampling/dense.ts';
+import { jobOf, leaves, rms, simulate } from './harness.ts';
+
+const PRECISIONS = { noise: 40, image: 3 };
+const AREA = { x: 0, y: 0, width: 10, height: 8 };
+
+/** A tiny tile, and its Q and b built densely from the model's definition. */
+async function tinyProblem(settings) {
+  const { stack, toReference } = simulate({ frames: 3, drift: 0.6, motion: 'rigid', margin: 0 }, leaves(10, 8));
+  const job = await jobOf(stack, { psf: 'gaussian:0.3', outliers: 'off', ...settings });
+  const frames = job.alignment.frames.map((frame, index) => ({
+    ...frame,
+    used: true,
+    toReference: toReference[index],
+  }));
+  const scene = describeScene({ ...job, alignment: { ...job.alignment, frames } }, false);
+  const tile = new Tile(new SolverSpace(), scene, { core: AREA, domain: AREA });
+  tile.improve(0, {
+    precisions: PRECISIONS,
+    meanSteps: 9,
+    drawSteps: 9,
+    weighing: null,
+    adapt: scene.prior === 'adaptive',
+  });
+  tile.settle(0, PRECISIONS, 1e-10);
+
+  const shape = { ...AREA, periodic: scene.periodic };
+  const units = matrixOf(80, 80, (row, column) => +(row === column));
+  const taps = separableTaps(scene.blur);
+  const gain = (2 * taps.reduce((sum, tap) => sum + tap) - taps[0]) ** 2;
+  const blurred = units.map((unit) =>
+    convolve(shape, unit, taps.length - 1, (dx, dy) => (taps[Math.abs(dx)] * taps[Math.abs(dy)]) / gain),
+  );
+  const samples = stack.frames
+    .flatMap((frame, index) =>
+      mapPixels(frame, (x, y, i) => ({
+        place: mapPoint(compose(referenceToTile(scene, AREA), toReference[index]), x, y),
+        value: (frame.samples[i] - scene.units.level) / scene.units.unit,
+      })),
+    )
+    .filter(({ place: [x, y] }) => scene.periodic || (x >= -0.5 && y >= -0.5 && x < 9.5 && y < 7.5));
+  const forward = samples.map(({ place }) => times(blurred, samplingRow(shape, place)));
+  const weights = tile.planes.read(tile.posteriors[0].prior.weights, AREA);
+  const derivatives = units.map((unit) => {
+    const at = reader(shape, unit);
+    if (scene.prior === 'laplacian') {
+      return mapPixels(shape, (x, y) => 4 * at(x, y) - at(x - 1, y) - at(x + 1, y) - at(x, y - 1) - at(x, y + 1));
+    }
+    return mapPixels(shape, (x, y, i) =>
+      [at(x + 1, y), at(x, y + 1)].map((next) => Math.sqrt(weights[i]) * (next - at(x, y))),
+    ).flat();
+  });
+  const columns = transpose(forward);
+  const precision = matrixOf(
+    80,
+    80,
+    (i, j) => PRECISIONS.noise * dot(columns[i], columns[j]) + PRECISIONS.image * dot(derivatives[i], derivatives[j]),
+  );
+  const values = samples.map(({ value }) => value);
+  const lower = cholesky(precision);
+  const mean = solve(
+    lower,
+    times(columns, values).map((value) => PRECISIONS.noise * value),
+  );
+  const variances = units.map((unit, i) => solve(lower, unit)[i]);
+  return { job, tile, precision, forward, values, mean, variances };
+}
+
+describe.each([
+  { prior: 'adaptive', boundary: 'mirror' },
+  { prior: 'gradient', boundary: 'periodic' },
+  { prior: 'laplacian', boundary: 'mirror' },
+])('$prior prior, $boundary borders', async (settings) => {
+  const { job, tile, precision, forward, values, mean, variances } = await tinyProblem(settings);
+  const [posterior] = tile.posteriors;
+  const { put, get, noise, run } = toolsFor(tile.planes);
+
+  test('Q, the mean and the misfit match the dense model', () => {
+    const x = noise();
+    expectClose(
+      run((out) => posterior.gaussian(0).applyPrecision(out, put(x))),
+      times(precision, x),
+    );
+    expectClose(get(posterior.mean), mean, 1e-4);
+    const residuals = times(forward, mean).map((value, i) => values[i] - value);
+    expectClose(Object.values(tile.misfit(0)), [values.length, dot(residuals, residuals)], 1e-4);
+  });
+
+  test('the preconditioner is symmetric and positive', () => {
+    const [x, y] = [noise(), noise()];
+    const [ofX, ofY] = [x, y].map((vector) => run((out) => posterior.gaussian(0).precondition(out, put(vector))));
+    expect(dot(ofX, y)).toBeCloseTo(dot(ofY, x), 4);
+    expect(dot(ofX, x)).toBeGreaterThan(0);
+  });
+
+  test.each([
+    ['auto', 0.85, 1],
+    [2, 0.05, 0.85],
+  ])("the chain has the dense posterior's mean and variance with %s directions", (directions, least, most) => {
+    const sweeps = directions === 'auto' ? 3000 : 12_000;
+    const chains = new TileChains(tile, planSampling({ ...job.settings, directions }, 1));
+    chains.start(0);
+    let accepted = 0;
+    for (let sweep = 1; sweep <= sweeps; sweep++) {
+      accepted += chains.move(0, { sweep, precisions: [PRECISIONS], burningIn: false })[0].accepted / sweeps;
+    }
+    expect(accepted).toBeGreaterThan(least);
+    expect(accepted).toBeLessThanOrEqual(most + 1e-9);
+    const [{ sum, squares }] = chains.sums(0);
+    const { origin, stride } = tile.planes.grid;
+    const averages = (plane) => mapPixels(AREA, (x, y) => plane[origin + y * stride + x] / sweeps);
+    const [even, odd] = squares.map(averages);
+    const ratios = variances.map((variance, i) => (even[i] + odd[i]) / variance);
+    expect(rms(averages(sum).map((value, i) => value / Math.sqrt(variances[i])))).toBeLessThan(0.06);
+    expect(rms(ratios.map((ratio) => ratio - 1))).toBeLessThan(0.08);
+    expect(Math.abs(ratios.reduce((total, ratio) => total + ratio) / 80 - 1)).toBeLessThan(0.025);
+  });
+});
