@@ -1,4 +1,4 @@
-import { base64 } from '../src-core/kernels/generated/peak.ts';
+import { kernelModule } from '../src-core/kernels/generated/peak.ts';
 import { SolverSpace } from '../src-core/kernels/solver-space.ts';
 import { localWorker } from '../src-core/numeric/pool.ts';
 import { alignStack } from '../src-core/registration/align-stack.ts';
@@ -57,7 +57,7 @@ export async function stepSuite(bench: Bench): Promise<void> {
     });
   const perPixel = (solve(1 + STEPS) - solve(1)) / STEPS / SIDE ** 2;
 
-  const { spin } = space.heap.load<{ spin(turns: number, gain: number, lift: number): number }>(base64);
+  const { spin } = space.heap.load(kernelModule);
   const peak = 80e6 / fastest(() => spin(1e6, 0.5, 1));
   const row = startTable(`One conjugate-gradient step, on a ${SIDE}×${SIDE} tile`, [
     'rate',

@@ -1,5 +1,5 @@
-// Compiles each folder of src-core/kernels/assembly to WebAssembly, and wraps the bytes in a module so that the
-// core loads them without touching a file system.
+// Compiles each folder of src-core/kernels/assembly to WebAssembly, and wraps the bytes in a typed module so that
+// the core loads them without touching a file system.
 
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
@@ -11,10 +11,33 @@ const kernels = fileURLToPath(new URL('../src-core/kernels', import.meta.url));
 // The kernels keep no state and allocate nothing, so any number of modules can share one imported memory.
 const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--importMemory', '--use', 'abort='];
 
-async function fingerprint(folder) {
-  const hash = createHash('sha256').update(flags.join(' '));
-  for (const file of (await readdir(folder)).sort()) hash.update(await readFile(join(folder, file)));
-  return hash.digest('hex');
+const TYPES = { usize: 'Pointer', bool: 'boolean', void: 'void' };
+
+async function sourcesIn(folder) {
+  const names = (await readdir(folder)).filter((name) => name.endsWith('.ts')).sort();
+  return Promise.all(names.map((name) => readFile(join(folder, name), 'utf8')));
+}
+
+/** The TypeScript signatures of a module's exports, with their comments. In an export, a `usize` is an address. */
+function declare(binary, source) {
+  const functions = WebAssembly.Module.exports(new WebAssembly.Module(binary)).filter(
+    ({ kind }) => kind === 'function',
+  );
+  return functions.map(({ name }) => {
+    const signature = new RegExp(`(/\\*\\*(?:(?!\\*/)[^])*\\*/\\n)?export function ${name}(\\([^)]*\\): \\w+)`);
+    const [, comment = '', rest] = signature.exec(source);
+    return `${comment}${name}${rest.replace(/: (\w+)/g, (_, type) => `: ${TYPES[type] ?? 'number'}`)};`;
+  });
+}
+
+function wrap(binary, source) {
+  return `import type { KernelModule, Pointer } from '../heap.ts';
+export type { Pointer };
+export interface Kernels {
+${declare(binary, source).join('\n')}
+}
+export const kernelModule: KernelModule<Kernels> = { base64: '${Buffer.from(binary).toString('base64')}' };
+`;
 }
 
 async function compile(entry) {
@@ -26,19 +49,22 @@ async function compile(entry) {
     },
   });
   if (error) throw new Error(`${entry} does not compile:\n${stderr}`);
-  return Buffer.from(binary).toString('base64');
+  return binary;
 }
 
 export async function buildKernels() {
   await mkdir(join(kernels, 'generated'), { recursive: true });
+  const script = await readFile(fileURLToPath(import.meta.url));
+  const shared = await sourcesIn(join(kernels, 'assembly'));
   for (const name of await readdir(join(kernels, 'assembly'))) {
     const folder = join(kernels, 'assembly', name);
     if (!existsSync(join(folder, 'index.ts'))) continue;
     const target = join(kernels, 'generated', `${name}.ts`);
-    const header = `// Generated from sources ${await fingerprint(folder)}\n`;
+    const source = [...shared, ...(await sourcesIn(folder))].join('\n');
+    const header = `// Generated from sources ${createHash('sha256').update(script).update(source).digest('hex')}\n`;
     if (existsSync(target) && (await readFile(target, 'utf8')).startsWith(header)) continue;
     const draft = `${target}.${process.pid}`;
-    await writeFile(draft, `${header}export const base64: string = '${await compile(join(folder, 'index.ts'))}';\n`);
+    await writeFile(draft, header + wrap(await compile(join(folder, 'index.ts')), source));
     await rename(draft, target);
   }
 }

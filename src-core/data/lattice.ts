@@ -2,7 +2,7 @@ import type { Homography } from '../image/homography.ts';
 import { compose, invert, mapPoint } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
-import type { Exposure } from './exposure.ts';
+import type { Warp } from '../image/warp.ts';
 
 /** Every `step`-th pixel of a frame from (x, y): all of them, or one colour's corner of a mosaic. */
 export interface Lattice {
@@ -17,8 +17,8 @@ export interface Reading {
   readonly mixes: readonly (readonly number[])[];
 }
 
-export function latticeToReference({ toReference }: Exposure, { x, y, step }: Lattice): Homography {
-  return compose(toReference, [step, 0, x, 0, step, y, 0, 0, 1]);
+export function latticeToReference({ homography }: Warp, { x, y, step }: Lattice): Homography {
+  return compose(homography, [step, 0, x, 0, step, y, 0, 0, 1]);
 }
 
 /** The lattice's pixels that may fall on a tile, with `spare` more for later corrections. Null if none do. */

@@ -7,10 +7,14 @@ import { surrogateAt } from './censoring.ts';
 import type { Exposure } from './exposure.ts';
 import type { Lattice, Reading } from './lattice.ts';
 import { latticeToReference } from './lattice.ts';
+import type { Misfit } from './misfit.ts';
 import { readPixels } from './read-pixels.ts';
 import type { Units } from './units.ts';
 
-/** One frame's pixels over one tile: their values y, and their weights wn. */
+/** For each blur, the spline coefficients of the image under it, extended as patches take them. */
+export type Splines = readonly Pointer[];
+
+/** One frame's pixels over one tile: their values y, and their weights wn = precision · trust · clipping. */
 export class Observation {
   readonly patch: Patch;
   readonly planes: Planes;
@@ -18,6 +22,8 @@ export class Observation {
   readonly values: readonly Pointer[];
   /** 1 for a pixel that is on the tile and not missing. */
   readonly usable: Pointer;
+  /** From 1 for a pixel that counts in full, to 0 for one that the model cannot explain, or that is not usable. */
+  readonly trust: Pointer;
   readonly weights: Pointer;
   precision = 1;
   private clipped: Int32Array = new Int32Array();
@@ -27,6 +33,8 @@ export class Observation {
     private readonly tile: Planes,
     /** An index into the exposures. */
     readonly exposure: number,
+    /** An index into the blurs. */
+    readonly group: number,
     readonly lattice: Lattice,
     area: Rectangle,
     private readonly mixes: Reading['mixes'],
@@ -35,14 +43,16 @@ export class Observation {
     this.planes = this.patch.planes;
     this.values = mixes.map(() => this.planes.create());
     this.usable = this.planes.create();
+    this.trust = this.planes.create();
     this.weights = this.planes.create();
   }
 
   /** Reads the pixels afresh, with no weight. Any `background` is taken off them. */
-  load(exposure: Exposure, referenceToTile: Homography, units: Units, background: Pointer | null): void {
+  load(exposure: Exposure, referenceToTile: Homography, units: Units, background: Splines | null): void {
     const { planes, patch, usable, values } = this;
     this.precision = exposure.precision;
-    patch.move(compose(referenceToTile, latticeToReference(exposure, this.lattice)));
+    patch.move(compose(referenceToTile, latticeToReference(exposure.warp, this.lattice)));
+    planes.zero(this.trust);
     planes.zero(this.weights);
     planes.fill(usable, 1);
     if (!this.tile.periodic) patch.keepInside(usable, usable, { ...this.tile.grid, x: 0, y: 0 });
@@ -53,7 +63,7 @@ export class Observation {
     });
     if (background !== null) {
       planes.borrow(1, ([predicted]) => {
-        patch.sample(predicted, background);
+        this.predict(predicted, background);
         planes.combine(values[0], 1, values[0], -1, predicted);
       });
     }
@@ -82,6 +92,22 @@ export class Observation {
     });
     const kept = (_: number, entry: number): boolean => usable[Math.abs(this.clipped[entry]) - 1] !== 0;
     [this.limits, this.clipped] = [this.limits.filter(kept), this.clipped.filter(kept)];
+  }
+
+  predict(out: Pointer, splines: Splines): void {
+    this.patch.sample(out, splines[this.group]);
+  }
+
+  /** Σ wn r², and Σ trust, over the measured pixels on `core`. */
+  misfit(residual: Pointer, core: Rectangle): Misfit {
+    const { planes } = this;
+    return planes.borrow(1, ([counted]) => {
+      this.keepMeasured(counted, this.usable, core);
+      const count = planes.dot(counted, this.trust);
+      planes.multiply(counted, counted, this.weights);
+      planes.multiply(counted, counted, residual);
+      return { count, squares: planes.dot(counted, residual) };
+    });
   }
 
   /** out = y − prediction, where the pixel is usable. */

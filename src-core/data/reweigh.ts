@@ -1,7 +1,9 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { type Measurements, type Misfit, sumMisfits } from './measurements.ts';
-import type { Observation } from './observation.ts';
+import type { DataTerm } from './data-term.ts';
+import type { Misfit } from './misfit.ts';
+import { sumMisfits } from './misfit.ts';
+import type { Observation, Splines } from './observation.ts';
 import {
   createChangeHistogram,
   distrustOutliers,
@@ -21,17 +23,17 @@ export interface Weighing extends Misfit {
 }
 
 /**
- * Sets wn from the first channel's residuals, given the estimate's spline coefficients, extended. The sums that it
- * returns are over `core`. `inspect` sees each patch's residual and trust.
+ * Sets wn from the first channel's residuals, given the estimate's splines. The sums that it
+ * returns are over `core`. `inspect` sees each observation with its residual.
  */
 export function reweigh(
-  measurements: Measurements,
-  coefficients: Pointer,
+  data: DataTerm,
+  splines: Splines,
   rule: WeighingRule,
   core: Rectangle,
-  inspect?: (observation: Observation, residual: Pointer, trust: Pointer) => void,
+  inspect?: (observation: Observation, residual: Pointer) => void,
 ): Weighing {
-  const { observations, source } = measurements;
+  const { observations, source } = data;
   const changes = createChangeHistogram();
   if (observations.length === 0) return { count: 0, squares: 0, changes };
 
@@ -42,10 +44,10 @@ export function reweigh(
 
     const weigh = (
       observation: Observation,
-      [predicted, residual, trust, weights, shift, counted, own, change]: Pointer[],
+      [predicted, residual, weights, shift, counted, own, change]: Pointer[],
     ): Misfit => {
-      const { planes, patch, precision, usable } = observation;
-      patch.sample(predicted, coefficients);
+      const { planes, patch, precision, usable, trust } = observation;
+      observation.predict(predicted, splines);
       planes.combine(weights, precision, usable, 0, weights);
       observation.censor(predicted, rule.noiseVariance, weights, shift);
       observation.residual(residual, 0, predicted);
@@ -65,16 +67,13 @@ export function reweigh(
           distrustOutliers(trust, evidence, isReference ? null : { squares: change, scale }, rule);
         }
       }
-      inspect?.(observation, residual, trust);
+      inspect?.(observation, residual);
       planes.multiply(weights, weights, trust);
-      measurements.setWeights(observation, weights, shift);
-      const count = planes.dot(counted, trust);
-      planes.multiply(counted, counted, weights);
-      planes.multiply(counted, counted, residual);
-      return { count, squares: planes.dot(counted, residual) };
+      data.setWeights(observation, weights, shift);
+      return observation.misfit(residual, core);
     };
 
-    const misfit = sumMisfits(observations.map((each) => each.planes.borrow(8, (scratch) => weigh(each, scratch))));
+    const misfit = sumMisfits(observations.map((each) => each.planes.borrow(7, (scratch) => weigh(each, scratch))));
     return { ...misfit, changes };
   });
 }

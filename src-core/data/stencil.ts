@@ -1,4 +1,5 @@
 import type { Pointer } from '../kernels/heap.ts';
+import { advance } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 
@@ -16,7 +17,7 @@ export class Stencil {
   constructor(private readonly planes: Planes) {
     const { length, padding, stride } = planes.grid;
     this.storage = planes.heap.allocate(ENTRIES * length);
-    this.firstPixel = this.storage + 4 * (ENTRIES * padding * stride + padding);
+    this.firstPixel = advance(this.storage, ENTRIES * padding * stride + padding);
   }
 
   clear(): void {

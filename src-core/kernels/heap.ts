@@ -1,5 +1,22 @@
-/** A byte address in a heap. */
-export type Pointer = number;
+declare const ADDRESS: unique symbol;
+
+/** A byte address in a heap. The brand keeps a count from being passed in its place. */
+export type Pointer = number & { readonly [ADDRESS]: true };
+
+/** Stands for an array that a kernel can do without. */
+export const NO_POINTER = 0 as Pointer;
+
+/** The address `count` four-byte values further on. */
+export function advance(pointer: Pointer, count: number): Pointer {
+  return (pointer + 4 * count) as Pointer;
+}
+
+/** What the build makes of a folder of `assembly`. `Kernels` has the signatures of its functions. */
+export interface KernelModule<Kernels> {
+  readonly base64: string;
+  /** Only carries the type. */
+  readonly kernels?: Kernels;
+}
 
 const PAGE_BYTES = 65536;
 const CACHE_LINE_BYTES = 64;
@@ -10,8 +27,8 @@ export class Heap {
   private readonly memory: WebAssembly.Memory;
   private readonly instances = new Map<string, unknown>();
   // The first page is left to the modules' own constants.
-  private top: Pointer = PAGE_BYTES;
-  private highWater: Pointer = PAGE_BYTES;
+  private top = PAGE_BYTES as Pointer;
+  private highWater = PAGE_BYTES;
 
   /** Untouched memory costs nothing, while each growth sets off a full garbage collection. */
   constructor(expectedBytes: number = 0) {
@@ -19,7 +36,7 @@ export class Heap {
   }
 
   /** The functions of a generated kernel module, working on this heap. */
-  load<Kernels>(base64: string): Kernels {
+  load<Kernels>({ base64 }: KernelModule<Kernels>): Kernels {
     if (!this.instances.has(base64)) {
       const module =
         compiled.get(base64) ?? new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
@@ -32,7 +49,7 @@ export class Heap {
   /** Room for `count` zeroed four-byte values. This may move the memory: take views afterwards. */
   allocate(count: number): Pointer {
     const start = this.top;
-    const end = start + Math.ceil((count * 4) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
+    const end = advance(start, (Math.ceil((count * 4) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES) / 4);
     // The spare line lets a kernel load a whole vector at the end of an array.
     const missing = end + CACHE_LINE_BYTES - this.memory.buffer.byteLength;
     if (missing > 0) this.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 2, 2 ** 26)) / PAGE_BYTES));

@@ -3,7 +3,8 @@ import type { VectorSpace } from '../sampling/gaussian.ts';
 import type { Random } from '../sampling/random.ts';
 import type { Grid } from './grid.ts';
 import type { Heap, Pointer } from './heap.ts';
-import type { SolverKernels, SolverSpace } from './solver-space.ts';
+import { advance } from './heap.ts';
+import type { SolverSpace } from './solver-space.ts';
 
 /** Taps of a symmetric filter on the heap, from the centre outwards, with the centre's halved. */
 export interface SymmetricTaps {
@@ -14,7 +15,7 @@ export interface SymmetricTaps {
 /** Single-channel images of one size on the heap, and the arithmetic on them. */
 export class Planes implements VectorSpace<Pointer> {
   readonly heap: Heap;
-  readonly kernels: SolverKernels;
+  readonly kernels: SolverSpace['kernels'];
   readonly dimension: number;
   /** Width, height and stride in bytes, as the kernels take them. */
   readonly shape: readonly [number, number, number];
@@ -34,7 +35,7 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** The address of a pixel. */
   at(plane: Pointer, x: number = 0, y: number = 0): Pointer {
-    return plane + 4 * (this.grid.origin + y * this.grid.stride + x);
+    return advance(plane, this.grid.origin + y * this.grid.stride + x);
   }
 
   /** The plane's floats, padding included. Valid until the next allocation. */
@@ -96,6 +97,11 @@ export class Planes implements VectorSpace<Pointer> {
     return this.kernels.dotRectangle(first, second, area.width, area.height, this.shape[2]);
   }
 
+  /** Σ ln x over an area of positive values. */
+  sumLogsWithin(x: Pointer, area: Rectangle): number {
+    return Math.LN2 * this.kernels.sumLogs(this.at(x, area.x, area.y), area.width, area.height, this.shape[2]);
+  }
+
   drawWhite(out: Pointer, random: Random): void {
     this.fillNormal(out, random.bits(), random.bits());
   }
@@ -106,16 +112,16 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** Continues the image into its padding. Undo it with `fold` or `trim` before the plane is used as a vector. */
   extend(plane: Pointer, reach: number): void {
-    this.kernels.extend(this.at(plane), ...this.shape, +this.periodic, reach);
+    this.kernels.extend(this.at(plane), ...this.shape, this.periodic, reach);
   }
 
   /** The adjoint of `extend`. */
   fold(plane: Pointer, reach: number): void {
-    this.kernels.fold(this.at(plane), ...this.shape, +this.periodic, reach, 1);
+    this.kernels.fold(this.at(plane), ...this.shape, this.periodic, reach, 1);
   }
 
   trim(plane: Pointer, reach: number): void {
-    this.kernels.fold(this.at(plane), ...this.shape, +this.periodic, reach, 0);
+    this.kernels.fold(this.at(plane), ...this.shape, this.periodic, reach, 0);
   }
 
   /** `taps` runs from the centre outwards, and is scaled so that the whole filter sums to 1. */
@@ -126,8 +132,16 @@ export class Planes implements VectorSpace<Pointer> {
 
   filter(out: Pointer, plane: Pointer, { pointer, radius }: SymmetricTaps): void {
     const { row, addresses } = this.space;
-    const shape = [...this.shape, +this.periodic];
-    this.kernels.filterSeparably(this.at(out), this.at(plane), ...shape, pointer, radius, row, addresses);
+    this.kernels.filterSeparably(
+      this.at(out),
+      this.at(plane),
+      ...this.shape,
+      this.periodic,
+      pointer,
+      radius,
+      row,
+      addresses,
+    );
   }
 
   smoothGaussian(out: Pointer, plane: Pointer, sigma: number): void {
@@ -137,7 +151,7 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** [1 2 1] / 4 on both axes, with the taps `gap` pixels apart. */
   smoothBinomial(out: Pointer, plane: Pointer, gap: number = 1): void {
-    this.kernels.filterBinomially(this.at(out), this.at(plane), ...this.shape, +this.periodic, gap, this.space.row);
+    this.kernels.filterBinomially(this.at(out), this.at(plane), ...this.shape, this.periodic, gap, this.space.row);
   }
 
   /** A copy of a rectangle, without padding. */

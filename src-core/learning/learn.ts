@@ -47,10 +47,10 @@ function freedomOf(job: Job): Freedom | null {
 function withBlur(job: Job, scene: Scene, apparent: ApparentBlur, pixel: PixelShape): Scene {
   const { scale } = scene;
   const found = job.settings.psf === 'auto' ? inferOptics(apparent, scale) : null;
-  const optics = found ? opticalBlur(found.variance, scale, pixel) : scene.blur;
+  const optics = found ? opticalBlur(found.variance, scale, pixel) : scene.blurs[0];
   const blur =
     optics.kind === 'separable' && scene.prior === 'adaptive' ? withSoftness(optics, apparent, scale) : optics;
-  return { ...scene, blur, apparentBlur: apparent.variance, blurDoubt: (found?.doubt ?? 0) * scale ** 2 };
+  return { ...scene, blurs: [blur], apparentBlur: apparent.variance, blurDoubt: (found?.doubt ?? 0) * scale ** 2 };
 }
 
 /**
@@ -68,10 +68,10 @@ export async function* learn(job: Job, given: Scene, pool: Pool<TileTasks>): Asy
   const search = new BlurSearch();
   let pixel: PixelShape = 'square';
   let share = 0;
-  const blur = searches ? opticalBlur(search.variance, given.scale) : given.blur;
+  const blurs = searches ? [opticalBlur(search.variance, given.scale)] : given.blurs;
   let scene: Scene = {
     ...given,
-    blur,
+    blurs,
     colours: guideOnly(given.colours),
     prior: 'adaptive',
     periodic: false,
@@ -81,7 +81,7 @@ export async function* learn(job: Job, given: Scene, pool: Pool<TileTasks>): Asy
   const warmUp = await ChannelWarmUp.begin(group, scene, settings, 0);
 
   async function* tryBlur(rounds: number): AsyncGenerator<number, void> {
-    if (searches) await group.call('setBlur', opticalBlur(search.variance, given.scale, pixel));
+    if (searches) await group.call('setBlurs', [opticalBlur(search.variance, given.scale, pixel)]);
     for (let left = rounds; left > 0; left--) {
       yield share;
       const weigh = left === 1 || warmUp.rounds.length < OPENING_ROUNDS;

@@ -1,8 +1,8 @@
 import type { Rectangle } from '../image/picture.ts';
 import { PixelFlag } from '../image/stack.ts';
-import { blurWidth } from '../optics/blur-taps.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import type { Scene } from '../tiles/scene.ts';
+import { widestBlur } from '../tiles/scene.ts';
 import { bytesPerPixel, divide, haloWidth, type TileArea, tileAround, tileOutput } from '../tiles/tiling.ts';
 
 const PROBES = 16;
@@ -55,7 +55,7 @@ export function chooseProbes(scene: Scene, pixels: number): TileArea[] {
     Math.min(PROBES, 2 ** Math.round(Math.log2(Math.sqrt((PROBES * output.width) / output.height)))),
   );
   const side = Math.round(Math.sqrt(budget / PROBES));
-  const halo = Math.ceil(3 + 4 * blurWidth(scene.blur));
+  const halo = Math.ceil(3 + 4 * widestBlur(scene));
   return divide(output, columns, PROBES / columns).map((cell) =>
     tileAround(scene, mostDetailed(scene, cell, side), halo),
   );

@@ -95,12 +95,13 @@ export function refitFrames(
     const [a, b, c, d, e, f, g, h] = step;
     const turn = freedom.model === 'rigid' ? Math.hypot(1, b) : 1;
     const correction = [(1 + a) / turn, b / turn, c, d / turn, (1 + e) / turn, f, g, h, 1];
+    const { warp } = exposure;
     const moves = freedom.movable[index] && index !== reference;
     const gain = exposure.gain * (1 + Math.max(-0.5, step[GAIN]));
     const lift = (exposure.gain * units.unit * step[OFFSET]) / greyLevel;
     return {
       ...exposure,
-      toReference: moves ? compose(invert(toUnit), correction, toUnit, exposure.toReference) : exposure.toReference,
+      warp: moves ? { ...warp, homography: compose(invert(toUnit), correction, toUnit, warp.homography) } : warp,
       gain,
       offset: exposure.offset + (exposure.gain - gain) * units.level + lift,
       precision: precisions?.[index] ?? exposure.precision,

@@ -43,10 +43,10 @@ export function weighBlur(posterior: ChannelPosterior, area: Rectangle, coarse: 
     };
     prior.addTo(weighted, 0, 1, mean);
     const [foundFineness, foundCoarse] = split(mean);
-    posterior.applyDataTerm(weighted, deviation);
+    posterior.data.apply(weighted, deviation);
     const [resolvedFineness, resolvedCoarse] = split(deviation);
     const [found, resolved] = [prior.penalty(mean, area), planes.dotWithin(weighted, deviation, area)];
-    posterior.blur.apply(weighted, mean);
+    posterior.data.blurs[0].apply(weighted, mean);
     roughen(planes, filtered, weighted);
     const [contrast, roughness] = [weighted, filtered].map((image) => planes.dotWithin(image, image, area));
     return { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse, contrast, roughness };
@@ -59,7 +59,7 @@ export function blurSensitivity(posterior: ChannelPosterior, out: Pointer): void
   planes.borrow(1, ([residual]) => {
     roughen(planes, out, mean);
     planes.combine(out, precisions.noise, out, 0, out);
-    posterior.applyDataTerm(residual, out);
+    posterior.data.apply(residual, out);
     posterior.solve(out, residual, { maxSteps: 3, tolerance: 0 });
   });
 }

@@ -6,7 +6,7 @@ const WIDEST_GAP = 64;
 const FALLBACK_WEIGHT = 0.01;
 
 /** out = the local average of the frames' pixels, reaching further wherever there are none. */
-export function averageFrames({ planes, measurements, channel }: ChannelPosterior, out: Pointer): void {
+export function averageFrames({ planes, data, channel }: ChannelPosterior, out: Pointer): void {
   const blend = (sum: Pointer, start: Pointer, spare: Pointer): void => {
     let [from, into] = [start, spare];
     for (let gap = 1, weight = 1; gap <= WIDEST_GAP; gap *= 2, weight *= FALLBACK_WEIGHT) {
@@ -16,9 +16,9 @@ export function averageFrames({ planes, measurements, channel }: ChannelPosterio
     }
   };
   planes.borrow(4, ([values, weights, raw, spare]) => {
-    measurements.backProjection(raw, channel);
+    data.backProjection(raw, channel);
     blend(values, raw, spare);
-    measurements.density(raw);
+    data.density(raw);
     blend(weights, raw, spare);
     planes.divide(out, values, weights);
   });

@@ -1,36 +1,9 @@
-import { base64 } from '../kernels/generated/fourier.ts';
+import { kernelModule } from '../kernels/generated/fourier.ts';
 import { type Grid, roundUp } from '../kernels/grid.ts';
 import type { Heap, Pointer } from '../kernels/heap.ts';
+import { advance } from '../kernels/heap.ts';
 import { createPairDiagonaliser } from './fourier-blocks-eigen.ts';
 import { type Operator, probeBlocks, unitRoots } from './fourier-blocks-probe.ts';
-
-type ColumnPass = (
-  lines: Pointer,
-  image: Pointer,
-  width: number,
-  cells: number,
-  rowBytes: number,
-  places: Pointer,
-  bandBytes: number,
-  roots: Pointer,
-  work: Pointer,
-) => void;
-
-interface FourierKernels {
-  transformColumns: ColumnPass;
-  restoreColumns: ColumnPass;
-  solveBand(
-    band: Pointer,
-    size: number,
-    cells: number,
-    lineBytes: number,
-    blocks: Pointer,
-    noisePrecision: number,
-    imagePrecision: number,
-    roots: Pointer,
-    work: Pointer,
-  ): void;
-}
 
 export interface FourierBlocks {
   /** out = (γn·data + γx·prior)⁻¹ residual. */
@@ -90,7 +63,7 @@ export function createFourierBlocks(
   applyData: Operator,
   applyPrior: Operator,
 ): FourierBlocks {
-  const kernels = heap.load<FourierKernels>(base64);
+  const kernels = heap.load(kernelModule);
   const size = scale * scale;
   const across = grid.width / scale;
   const down = grid.height / scale;
@@ -111,10 +84,10 @@ export function createFourierBlocks(
   const places = heap.allocate(offsets.length);
   heap.integers(places, offsets.length).set(offsets);
 
-  const alongColumns = (pass: ColumnPass, image: Pointer): void => {
+  const alongColumns = (pass: typeof kernels.transformColumns, image: Pointer): void => {
     for (let phase = 0; phase < scale; phase++) {
-      const lines = spectrum + phase * scale * lineBytes;
-      const firstRow = image + 4 * (grid.origin + phase * grid.stride);
+      const lines = advance(spectrum, (phase * scale * lineBytes) / 4);
+      const firstRow = advance(image, grid.origin + phase * grid.stride);
       pass(lines, firstRow, grid.width, down, 4 * scale * grid.stride, places, bandBytes, rootsDown, work);
     }
   };
@@ -122,8 +95,8 @@ export function createFourierBlocks(
     solve(out: Pointer, residual: Pointer, noisePrecision: number, imagePrecision: number): void {
       alongColumns(kernels.transformColumns, residual);
       for (let band = 0; band < bands; band++) {
-        const lines = spectrum + band * bandBytes;
-        const blocks = modes + band * bandModeBytes;
+        const lines = advance(spectrum, (band * bandBytes) / 4);
+        const blocks = advance(modes, (band * bandModeBytes) / 4);
         kernels.solveBand(lines, size, across, lineBytes, blocks, noisePrecision, imagePrecision, rootsAcross, work);
       }
       alongColumns(kernels.restoreColumns, out);

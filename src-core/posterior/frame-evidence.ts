@@ -2,6 +2,7 @@ import type { Observation } from '../data/observation.ts';
 import { compose, type Homography, mapPoint } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
+import { advance } from '../kernels/heap.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
 /** A frame's corrections: the eight entries of Δ in the map I + Δ, then its gain and its offset. */
@@ -82,29 +83,27 @@ function addObservation(
       const centre = mapPoint(toUnit, BLOCK * (block % columns) + 3.5, BLOCK * Math.floor(block / columns) + 3.5);
       addBlock(
         evidence.equations,
-        planes.heap.floats(moments + 4 * MOMENTS * block, MOMENTS),
+        planes.heap.floats(advance(moments, MOMENTS * block), MOMENTS),
         centre,
         1 / tileToUnit[0],
       );
     }
-    evidence.count += planes.dot(weights, observation.usable) / observation.precision;
-    planes.multiply(weights, weights, residual);
-    evidence.squares += planes.dot(weights, residual);
+    const { count, squares } = observation.misfit(residual, core);
+    evidence.count += count;
+    evidence.squares += squares;
   });
 }
 
 /** One entry for each exposure. Δ acts on the coordinates that `tileToUnit` leads to, which are near 1 in size. */
 export function weighFrames(posterior: ChannelPosterior, core: Rectangle, tileToUnit: Homography): FrameEvidence[] {
-  const { measurements } = posterior;
-  const frames = measurements.source.exposures.map(emptyFrameEvidence);
-  posterior.withCoefficients(posterior.mean, (coefficients) => {
-    for (const each of measurements.observations)
-      addObservation(frames[each.exposure], each, coefficients, core, tileToUnit);
+  const { data, mean, deviation } = posterior;
+  const frames = data.source.exposures.map(emptyFrameEvidence);
+  data.withSplines(mean, (splines) => {
+    for (const each of data.observations)
+      addObservation(frames[each.exposure], each, splines[each.group], core, tileToUnit);
   });
-  posterior.withCoefficients(posterior.deviation, (coefficients) => {
-    for (const each of measurements.observations) {
-      frames[each.exposure].spent += measurements.misfitOf(each, null, coefficients, core).squares;
-    }
+  data.misfits(deviation, null, core).forEach(({ squares }, index) => {
+    frames[data.observations[index].exposure].spent += squares;
   });
   return frames;
 }

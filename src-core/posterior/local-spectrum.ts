@@ -1,6 +1,7 @@
 import { solveLinear } from '../numeric/linear-system.ts';
-import type { Blur } from '../optics/blur.ts';
+import type { BlurSpectrum } from '../optics/blur.ts';
 import { responseOf, softnessTaps } from '../optics/blur-taps.ts';
+import type { PriorSpectrum } from '../prior/prior.ts';
 
 /** The tables have an entry for each octave of r = prior / data, from 2^LOWEST_OCTAVE. */
 export const LOWEST_OCTAVE = -20;
@@ -30,7 +31,7 @@ function splinePower(frequency: number): number {
 }
 
 /** Frequencies that crowd towards zero, where a strong prior puts all the detail. */
-function sampleFrequencies(blur: Blur, order: number): Frequency[] {
+function sampleFrequencies(blur: BlurSpectrum, prior: PriorSpectrum): Frequency[] {
   const steps = Array.from({ length: FREQUENCIES_PER_AXIS }, (_, i) => (i + 0.5) / FREQUENCIES_PER_AXIS);
   const soften = softnessTaps(blur.softness);
   return steps.flatMap((u) =>
@@ -41,15 +42,15 @@ function sampleFrequencies(blur: Blur, order: number): Frequency[] {
         down,
         share: 4 * u * v * ((responseOf(soften, across) * responseOf(soften, down)) / FREQUENCIES_PER_AXIS) ** 2,
         data: blur.power(across, down) * splinePower(across) * splinePower(down),
-        prior: (4 - 2 * Math.cos(across) - 2 * Math.cos(down)) ** order,
+        prior: prior.power(across, down),
       };
     }),
   );
 }
 
 /** Band j is the image after the first j binomial filters, whose taps are `gaps` apart. */
-export function tabulateLocalSpectrum(blur: Blur, order: number, gaps: readonly number[]): LocalTables {
-  const frequencies = sampleFrequencies(blur, order);
+export function tabulateLocalSpectrum(blur: BlurSpectrum, prior: PriorSpectrum, gaps: readonly number[]): LocalTables {
+  const frequencies = sampleFrequencies(blur, prior);
   const size = gaps.length + 1;
   const bands = frequencies.map(({ across, down }) => {
     const responses = [1];
@@ -61,7 +62,7 @@ export function tabulateLocalSpectrum(blur: Blur, order: number, gaps: readonly 
     return responses;
   });
   // Past this the widest band is too narrow to follow the prior.
-  const highestOctave = Math.round(2 * order * Math.log2(2 * gaps[gaps.length - 1]));
+  const highestOctave = Math.round(2 * prior.order * Math.log2(2 * gaps[gaps.length - 1]));
   const fits = Array.from({ length: highestOctave - LOWEST_OCTAVE + 1 }, (_, entry) => {
     const ratio = 2 ** (entry + LOWEST_OCTAVE);
     const normal = Array.from({ length: size }, () => new Array<number>(size).fill(0));

@@ -1,9 +1,6 @@
-import type { Measurements } from '../data/measurements.ts';
-import { SPLINE_REACH } from '../data/stencil.ts';
-import type { Rectangle } from '../image/picture.ts';
+import type { DataTerm } from '../data/data-term.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
-import type { Blur } from '../optics/blur.ts';
 import { softnessTaps } from '../optics/blur-taps.ts';
 import type { Prior } from '../prior/prior.ts';
 import { solveByConjugateGradients } from '../sampling/conjugate-gradients.ts';
@@ -16,9 +13,6 @@ export interface SolveLimits {
   /** Stop once rᵀP⁻¹r, the squared error in posterior deviations, is below this for the whole tile. */
   readonly tolerance: number;
 }
-
-/** A place counts as unseen as its data falls below this share of one frame's. */
-const UNSEEN_BELOW_FRAMES = 0.3;
 
 type DirectSolver = (out: Pointer, residual: Pointer, precisions: Precisions) => void;
 
@@ -33,16 +27,16 @@ export class ChannelPosterior {
   /** Q⁻¹, where Q has a structure that gives it. */
   directSolver: DirectSolver | null = null;
   private preparedAt: Precisions | null = null;
-  private readonly density: Pointer;
+  /** How much data each pixel has, smoothed. */
+  readonly density: Pointer;
   private readonly preconditioner: Preconditioner;
 
   constructor(
     readonly planes: Planes,
-    readonly measurements: Measurements,
-    /** Which of the measurements' channels this is. */
+    readonly data: DataTerm,
+    /** Which of the data's channels this is. */
     readonly channel: number,
     readonly prior: Prior,
-    public blur: Blur,
   ) {
     this.mean = planes.create();
     this.deviation = planes.create();
@@ -56,28 +50,11 @@ export class ChannelPosterior {
     this.preparedAt = precisions;
     if (weightsChanged) {
       this.planes.borrow(1, ([raw]) => {
-        this.measurements.density(raw);
-        this.planes.smoothGaussian(this.density, raw, Math.max(1, 1.7 * this.blur.width));
+        this.data.density(raw);
+        this.planes.smoothGaussian(this.density, raw, Math.max(1, 1.7 * this.data.spectrum.width));
       });
     }
-    this.preconditioner.update(this.blur, this.density, precisions);
-  }
-
-  /** out = AᵀWnA x. */
-  applyDataTerm(out: Pointer, image: Pointer): void {
-    this.planes.borrow(1, ([weighted]) => {
-      this.blur.apply(out, image);
-      this.measurements.stencil.apply(weighted, out);
-      this.blur.applyAdjoint(out, weighted);
-    });
-  }
-
-  /** out = AᵀWn (y − A m). */
-  dataPull(out: Pointer): void {
-    this.planes.borrow(1, ([target]) => {
-      this.measurements.backProjection(target, this.channel);
-      this.pullTowards(out, target, this.mean);
-    });
+    this.preconditioner.update(this.data.spectrum, this.density, precisions);
   }
 
   /** N(Q⁻¹b, Q⁻¹) at the present γ, for a given b. */
@@ -88,7 +65,7 @@ export class ChannelPosterior {
       space: this.planes,
       linearTerm,
       applyPrecision: (out: Pointer, image: Pointer): void => {
-        this.applyDataTerm(out, image);
+        this.data.apply(out, image);
         prior.addTo(out, precisions.noise, precisions.image, image);
       },
       drawPerturbation: (out: Pointer, random: Random): void => this.drawPerturbation(out, random),
@@ -100,7 +77,7 @@ export class ChannelPosterior {
   /** m ← m + CG(b − Q m). */
   improveMean(limits: SolveLimits): void {
     this.planes.borrow(1, ([residual]) => {
-      this.dataPull(residual);
+      this.data.pull(residual, this.mean, this.channel);
       this.prior.addTo(residual, this.precisions.noise, -this.precisions.image, this.mean);
       solveByConjugateGradients(this.gaussian(residual), this.mean, residual, limits);
     });
@@ -109,12 +86,10 @@ export class ChannelPosterior {
   /** e ← e + CG(ε − Q e). The noise behind ε stays the same, so a few steps keep e a draw as Q drifts. */
   improveDeviation(limits: SolveLimits): void {
     const { noise, image } = this.precisions;
-    this.planes.borrow(2, ([residual, target]) => {
-      this.measurements.fixedNoise(target);
-      this.planes.combine(target, 1 / Math.sqrt(noise), target, 0, target);
-      this.pullTowards(residual, target, this.deviation);
+    this.planes.borrow(1, ([residual]) => {
+      this.data.pullToFixedNoise(residual, this.deviation, 1 / Math.sqrt(noise));
       this.prior.addTo(residual, noise, -image, this.deviation);
-      this.prior.addNoise(residual, Math.sqrt(image), createRandom(this.measurements.source.seed, 1));
+      this.prior.addNoise(residual, Math.sqrt(image), createRandom(this.data.source.seed, 1));
       solveByConjugateGradients(this.gaussian(residual), this.deviation, residual, limits);
     });
   }
@@ -133,42 +108,10 @@ export class ChannelPosterior {
     solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
   }
 
-  /** Learns wx from the mean and the draw. */
-  adaptPrior(): void {
-    const { planes } = this;
-    const [scale] = this.measurements.source.referenceToTile;
-    planes.borrow(2, ([unseen, square]) => {
-      planes.fill(unseen, 1);
-      planes.combine(unseen, 1, unseen, -(scale ** 2) / UNSEEN_BELOW_FRAMES, this.density);
-      // Dividing its square by itself zeroes what is negative.
-      planes.multiply(square, unseen, unseen);
-      planes.divide(unseen, square, unseen);
-      this.prior.adapt(this.mean, this.deviation, unseen);
-    });
-  }
-
   /** out = K x: the image that the unknowns stand for. */
   toImage(out: Pointer, unknowns: Pointer): void {
     const { planes } = this;
-    planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(softnessTaps(this.blur.softness))));
-  }
-
-  /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */
-  dataEnergy(image: Pointer, area: Rectangle): number {
-    return this.planes.borrow(2, ([coefficients, weighted]) => {
-      this.blur.apply(coefficients, image);
-      this.measurements.stencil.apply(weighted, coefficients);
-      return this.planes.dotWithin(coefficients, weighted, area);
-    });
-  }
-
-  /** Lends the spline coefficients of the blurred image, extended, as patches take them. */
-  withCoefficients<Output>(image: Pointer, work: (coefficients: Pointer) => Output): Output {
-    return this.planes.borrow(1, ([coefficients]) => {
-      this.blur.apply(coefficients, image);
-      this.planes.extend(coefficients, SPLINE_REACH);
-      return work(coefficients);
-    });
+    planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(softnessTaps(this.data.spectrum.softness))));
   }
 
   /** An estimate of each pixel's posterior deviation that needs no draws. It is smooth, and a little off. */
@@ -182,21 +125,7 @@ export class ChannelPosterior {
 
   /** ε = Aᵀ(√(γn wn) z₁) + Dᵀ(√(γx wx) z₂). */
   private drawPerturbation(out: Pointer, random: Random): void {
-    this.planes.borrow(1, ([noise]) => {
-      this.measurements.drawNoise(noise, random);
-      this.planes.combine(noise, Math.sqrt(this.precisions.noise), noise, 0, noise);
-      this.blur.applyAdjoint(out, noise);
-      this.prior.addNoise(out, Math.sqrt(this.precisions.image), random);
-    });
-  }
-
-  /** out = Hᵀ(target − SᵀWnS H x). It overwrites `target`. */
-  private pullTowards(out: Pointer, target: Pointer, image: Pointer): void {
-    this.planes.borrow(1, ([weighted]) => {
-      this.blur.apply(out, image);
-      this.measurements.stencil.apply(weighted, out);
-      this.planes.combine(target, 1, target, -1, weighted);
-      this.blur.applyAdjoint(out, target);
-    });
+    this.data.drawNoise(out, Math.sqrt(this.precisions.noise), random);
+    this.prior.addNoise(out, Math.sqrt(this.precisions.image), random);
   }
 }

@@ -1,7 +1,7 @@
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
-import type { Blur } from '../optics/blur.ts';
-import type { Prior } from '../prior/prior.ts';
+import type { BlurSpectrum } from '../optics/blur.ts';
+import type { Prior, PriorSpectrum } from '../prior/prior.ts';
 import { LOWEST_OCTAVE, type LocalTables, tabulateLocalSpectrum } from './local-spectrum.ts';
 
 /** γn and γx. */
@@ -19,10 +19,10 @@ const SURVEY_STEP = 6;
 /** Every tile has the same blur, so the tables for the latest one serve them all. */
 let cache = { key: '', byBands: new Map<number, LocalTables>() };
 
-function tablesFor(blur: Blur, order: number, gaps: readonly number[]): LocalTables {
-  const key = `${order} ${blur.key}`;
+function tablesFor(blur: BlurSpectrum, prior: PriorSpectrum, gaps: readonly number[]): LocalTables {
+  const key = `${prior.key} ${blur.key}`;
   if (cache.key !== key) cache = { key, byBands: new Map() };
-  const tables = cache.byBands.get(gaps.length) ?? tabulateLocalSpectrum(blur, order, gaps);
+  const tables = cache.byBands.get(gaps.length) ?? tabulateLocalSpectrum(blur, prior, gaps);
   cache.byBands.set(gaps.length, tables);
   return tables;
 }
@@ -45,33 +45,32 @@ export class Preconditioner {
   }
 
   /** `density` is how much data each pixel has, smoothed. */
-  update(blur: Blur, density: Pointer, precisions: Precisions): void {
+  update(blur: BlurSpectrum, density: Pointer, precisions: Precisions): void {
     const reach = Math.max(1.5 * blur.width, this.smoothingLength(density, precisions));
     const needed = GAPS.findIndex((gap, band) => band > 0 && gap >= reach);
     this.gaps = GAPS.slice(0, needed < 0 ? GAPS.length : needed + 1);
-    this.tables = tablesFor(blur, this.prior.order, this.gaps);
+    this.tables = tablesFor(blur, this.prior.spectrum, this.gaps);
     this.lookUp(this.gains, this.tables.gains, density, precisions);
   }
 
   apply(out: Pointer, residual: Pointer): void {
     const { planes, gaps, gains } = this;
     const { kernels, space } = planes;
-    const shape = [...planes.shape, +planes.periodic];
+    const shape = [...planes.shape, planes.periodic] as const;
+    const at = (plane: Pointer): Pointer => planes.at(plane);
     planes.borrow(2, ([sum, spare]) => {
       planes.multiply(sum, gains[0], residual);
       let from = residual;
       gaps.forEach((gap, band) => {
         const into = from === spare ? out : spare;
-        const images = [sum, into, from, gains[band + 1]].map((plane) => planes.at(plane));
-        kernels.analyseBand(...images, ...shape, gap, space.row);
+        kernels.analyseBand(at(sum), at(into), at(from), at(gains[band + 1]), ...shape, gap, space.row);
         from = into;
       });
       from = gaps.length % 2 === 0 ? out : spare;
       planes.multiply(from, gains[gaps.length], sum);
       for (let band = gaps.length - 1; band >= 0; band--) {
         const into = from === spare ? out : spare;
-        const images = [into, from, gains[band], sum].map((plane) => planes.at(plane));
-        kernels.synthesiseBand(...images, ...shape, gaps[band], space.row);
+        kernels.synthesiseBand(at(into), at(from), at(gains[band]), at(sum), ...shape, gaps[band], space.row);
         from = into;
       }
     });
@@ -85,7 +84,7 @@ export class Preconditioner {
   /** How far, in pixels, the prior spreads the data in the tile's smoothest parts. */
   smoothingLength(density: Pointer, { noise, image }: Precisions): number {
     const { width, height, origin, stride } = this.planes.grid;
-    const [densities, weights] = [this.planes.view(density), this.planes.view(this.prior.weights)];
+    const [densities, weights] = [this.planes.view(density), this.planes.view(this.prior.strength)];
     const inset = Math.min(SURVEY_STEP, Math.floor(Math.min(width, height) / 3));
     const ratios: number[] = [];
     for (let y = inset; y < height - inset; y += SURVEY_STEP) {
@@ -94,7 +93,7 @@ export class Preconditioner {
       }
     }
     const ratio = Float64Array.from(ratios).sort()[Math.floor((ratios.length - 1) * (1 - SCARCE_SHARE))];
-    return ((ratio * image) / noise) ** (0.5 / this.prior.order);
+    return ((ratio * image) / noise) ** (0.5 / this.prior.spectrum.order);
   }
 
   private lookUp(
@@ -106,8 +105,8 @@ export class Preconditioner {
     const { planes } = this;
     const { kernels, heap } = planes;
     planes.borrow(2, ([places, scales]) => {
-      const terms = [planes.at(density), noise, planes.at(this.prior.weights), image];
-      const octaves = [LOWEST_OCTAVE, this.tables.highestOctave];
+      const terms = [planes.at(density), noise, planes.at(this.prior.strength), image] as const;
+      const octaves = [LOWEST_OCTAVE, this.tables.highestOctave] as const;
       kernels.locateRatios(planes.at(places), planes.at(scales), ...terms, ...octaves, ...planes.shape);
       tables.forEach((table, index) => {
         const pairs = heap.store(table.flatMap((value, entry) => [value, (table[entry + 1] ?? value) - value]));

@@ -2,7 +2,7 @@ import type { Rectangle } from '../image/picture.ts';
 import { type Frame, PixelFlag, type Samples } from '../image/stack.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { median, quantile } from '../numeric/statistics.ts';
-import type { RegistrationKernels, RegistrationSpace } from './space.ts';
+import type { RegistrationSpace } from './space.ts';
 
 /** A frame, read as (the mean of its channels − centre) / spread, so that its units and its offset play no part. */
 export interface Luminance {
@@ -42,7 +42,7 @@ export function luminanceOf(frame: Frame): Luminance {
   return { frame, centre, spread: widest };
 }
 
-function kernelFor(kernels: RegistrationKernels, samples: Samples): RegistrationKernels['luminanceOfBytes'] {
+function kernelFor({ kernels }: RegistrationSpace, samples: Samples): typeof kernels.luminanceOfBytes {
   if (samples instanceof Float32Array) return kernels.luminanceOfFloats;
   if (samples instanceof Int16Array) return kernels.luminanceOfShorts;
   return samples instanceof Uint16Array ? kernels.luminanceOfWords : kernels.luminanceOfBytes;
@@ -73,7 +73,7 @@ export function readLuminance(
   const out = heap.allocate(count);
   heap.scoped(() => {
     const copy = copyToHeap(space, samples, frame, region);
-    kernelFor(kernels, samples)(out, copy, count, channels, centre * channels, 1 / ((spread || 1) * channels));
+    kernelFor(space, samples)(out, copy, count, channels, centre * channels, 1 / ((spread || 1) * channels));
     if (flags) kernels.markMissing(out, copyToHeap(space, flags, frame, region), count, PixelFlag.missing);
   });
   return out;

@@ -1,6 +1,7 @@
 import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
+import { advance, NO_POINTER } from '../kernels/heap.ts';
 import { type Luminance, readLuminance } from './luminance.ts';
 import type { RegistrationSpace } from './space.ts';
 
@@ -57,14 +58,14 @@ export function readPlane(
   const stripRows = Math.max(STRIP_ROWS, bin);
   const shape = { width, height, bin, x: region.x + (bin - 1) / 2, y: region.y + (bin - 1) / 2 };
   return smoothed(space, shape, (rough) => {
-    const strip = bin === 1 ? 0 : heap.allocate(region.width * stripRows);
+    const strip = bin === 1 ? NO_POINTER : heap.allocate(region.width * stripRows);
     for (let first = 0; first < height * bin; first += stripRows) {
       const mark = heap.mark();
       const rows = Math.min(stripRows, height * bin - first);
       const top = Math.max(0, first - reach);
       const span = Math.min(region.height, first + rows + reach) - top;
       const raw = readLuminance(space, source, { x: region.x, y: region.y + top, width: region.width, height: span });
-      const target = rough + (4 * width * first) / bin;
+      const target = advance(rough, (width * first) / bin);
       const clean = bin === 1 ? target : strip;
       kernels.despeckle(clean, raw, region.width, span, first - top, rows, reach);
       if (detail) kernels.addDetail(detail, clean, region.width, rows, bin > 2 ? 3 : 1);

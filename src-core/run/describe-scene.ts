@@ -25,7 +25,7 @@ export function describeScene(job: Job, fourier: boolean): Scene {
   const used = usedFrames(job);
   const exposures = used.map((index) => {
     const { toReference, gain, offset } = alignment.frames[index];
-    return { frame: stack.frames[index], toReference, gain, offset, precision: 1 };
+    return { frame: stack.frames[index], warp: { homography: toReference }, gain, offset, precision: 1, group: 0 };
   });
   const region = regionOf(job);
   const frames = exposures.map(({ frame }) => frame);
@@ -41,7 +41,7 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     region,
     scale: settings.scale,
     colours: planColours(frames[0]),
-    blur: blurOf(job),
+    blurs: [blurOf(job)],
     blurDoubt: 0,
     apparentBlur: null,
     robust: settings.outliers === 'on',

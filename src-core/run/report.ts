@@ -24,7 +24,7 @@ export interface Outcome {
   readonly seconds: Readonly<Record<string, number>>;
 }
 
-export function blurSigmaOf({ settings }: Job, { blur, scale }: Scene): number | null {
+export function blurSigmaOf({ settings }: Job, { blurs: [blur], scale }: Scene): number | null {
   const choice = parseBlur(settings.psf);
   if (choice.kind === 'gaussian') return choice.sigma;
   return choice.kind === 'auto' && blur.kind === 'separable'
@@ -42,7 +42,7 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     const exposure = exposures.get(index);
     if (!exposure) return [number, { name, ...unused, reason, sharpness }];
     const { gain, offset, precision } = exposure;
-    const toReference = toRows(compose(translation(left, top), exposure.toReference, translation(-left, -top)));
+    const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-left, -top)));
     const own = (noiseStd * gain) / Math.sqrt(precision);
     return [number, { name, used: true, reason: null, toReference, gain, offset, noiseStd: own, sharpness }];
   });

@@ -1,4 +1,4 @@
-import type { Misfit } from '../data/measurements.ts';
+import type { Misfit } from '../data/misfit.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { averageFrames } from '../posterior/first-estimate.ts';
@@ -105,7 +105,7 @@ export class Chain {
   totals(misfit: Misfit): Omit<ChainTotals, 'directions' | 'accepted'> {
     const { posterior, pull, core } = this.ground;
     const { planes } = posterior;
-    const change = posterior.dataEnergy(this.state, core) - 2 * planes.dotWithin(this.state, pull, core);
+    const change = posterior.data.energy(this.state, core) - 2 * planes.dotWithin(this.state, pull, core);
     const penalty = planes.borrow(1, ([image]) => {
       planes.combine(image, 1, posterior.mean, 1, this.state);
       return posterior.prior.penalty(image, core);

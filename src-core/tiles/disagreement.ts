@@ -31,7 +31,7 @@ export class DisagreementMap {
     this.lost = planes.create();
   }
 
-  readonly add = ({ planes, patch, usable, lattice }: Observation, _residual: Pointer, trust: Pointer): void => {
+  readonly add = ({ planes, patch, usable, trust, lattice }: Observation): void => {
     this.frames += 1 / lattice.step ** 2;
     planes.borrow(1, ([loss]) => {
       planes.combine(loss, 1, usable, -1, trust);

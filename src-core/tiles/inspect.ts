@@ -72,10 +72,10 @@ export function explainExposure(
   const { local } = shownPart(tile);
   const unit = tile.scene.units.unit * tile.scene.exposures[exposure].gain;
   for (const posterior of tile.posteriors.filter(({ channel }) => channel === 0)) {
-    posterior.withCoefficients(posterior.mean, (spline) =>
-      reweigh(posterior.measurements, spline, rule, local, (observation, residual, trust) => {
+    posterior.data.withSplines(posterior.mean, (spline) =>
+      reweigh(posterior.data, spline, rule, local, (observation, residual) => {
         if (observation.exposure !== exposure) return;
-        const { planes, patch, lattice } = observation;
+        const { planes, patch, lattice, trust } = observation;
         planes.borrow(1, ([inside]) => {
           patch.keepInside(inside, observation.usable, local);
           const [insides, residuals, trusts] = [inside, residual, trust].map((plane) => planes.view(plane));

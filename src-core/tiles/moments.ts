@@ -29,8 +29,8 @@ function addUp(posterior: ChannelPosterior, out: Pointer, parts: readonly Float3
  * the draws' ratio to it, which changes slowly, is smoothed. With enough draws nothing is.
  */
 function pool(posterior: ChannelPosterior, squares: Pointer, model: Pointer, draws: number): void {
-  const { planes, blur } = posterior;
-  const pixelsToADraw = Math.max(1, 3 * blur.width ** 2);
+  const { planes, data } = posterior;
+  const pixelsToADraw = Math.max(1, 3 * data.spectrum.width ** 2);
   const sigma = Math.sqrt((Math.max(0, wantedDraws(draws) / draws - 1) * pixelsToADraw) / (4 * Math.PI));
   if (sigma < 0.3) return;
   planes.borrow(1, ([ratio]) => {

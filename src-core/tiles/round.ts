@@ -1,4 +1,4 @@
-import type { Misfit } from '../data/measurements.ts';
+import type { Misfit } from '../data/misfit.ts';
 import type { WeighingRule } from '../data/reweigh.ts';
 import type { BlurEvidence } from '../posterior/blur-evidence.ts';
 import type { Precisions } from '../posterior/preconditioner.ts';

@@ -3,7 +3,8 @@ import type { Exposure } from '../data/exposure.ts';
 import type { Units } from '../data/units.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { BlurShape } from '../optics/blur-taps.ts';
-import type { PriorKind } from '../prior/prior.ts';
+import { blurWidth } from '../optics/blur-taps.ts';
+import type { PriorKind } from '../prior/priors.ts';
 
 /** All that a worker needs to know to build the model on any tile. */
 export interface Scene {
@@ -18,7 +19,8 @@ export interface Scene {
   readonly region: Rectangle;
   readonly scale: number;
   readonly colours: ColourPlan;
-  readonly blur: BlurShape;
+  /** One for each group of frames, from the sharpest. */
+  readonly blurs: readonly BlurShape[];
   /** The standard deviation of the optics' variance, in output pixels². Zero for a blur that was given. */
   readonly blurDoubt: number;
   /** The optics' and the scene's blur together, as a variance in frame pixels². Null where it was not searched for. */
@@ -30,4 +32,8 @@ export interface Scene {
   /** Whether Q is block diagonal in the Fourier basis, and those blocks are worth building. */
   readonly fourier: boolean;
   readonly seed: number;
+}
+/** The width of the widest blur, in output pixels. */
+export function widestBlur({ blurs }: Scene): number {
+  return Math.max(...blurs.map(blurWidth));
 }

@@ -8,6 +8,7 @@ import type { FrameResidual } from './inspect.ts';
 import { drawCore, explainExposure } from './inspect.ts';
 import { paintPreview } from './preview.ts';
 import { type Outputs, type Published, publish } from './publish.ts';
+import { ResidentTile } from './resident-tile.ts';
 import type { SamplingPlan } from './sampling-plan.ts';
 import type { Scene } from './scene.ts';
 import { Tile } from './tile.ts';
@@ -15,10 +16,7 @@ import { type Sweep, TileChains } from './tile-chains.ts';
 import type { TileArea } from './tiling.ts';
 
 /** The methods of a resident tile that its group may call. */
-export type TileMethods = Pick<
-  Tile,
-  'begin' | 'round' | 'settle' | 'weighFrames' | 'setExposures' | 'setBlur' | 'smoothingLength'
->;
+export type TileMethods = Omit<ResidentTile, 'tile'>;
 
 export interface TileTasks {
   /** Forgets every resident tile, and takes the scene that the next ones are cut from. */
@@ -48,7 +46,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
   const { heap } = space;
   const empty = heap.mark();
   let scene: Scene;
-  let tiles: Tile[] = [];
+  let tiles: ResidentTile[] = [];
   let chains: TileChains[] = [];
   const passing = <Output>(of: Scene, area: TileArea, work: (tile: Tile) => Output): Output =>
     heap.scoped(() => work(new Tile(space, of, area)));
@@ -60,12 +58,12 @@ export function createTileTasks(space: SolverSpace): TileTasks {
       [scene, tiles, chains] = [next, [], []];
     },
     openTile(id, area) {
-      tiles[id] = new Tile(space, scene, area);
+      tiles[id] = new ResidentTile(new Tile(space, scene, area));
     },
     callTile: (id, method, input) => Reflect.apply(tiles[id][method], tiles[id], input),
-    disagreementOf: (id) => tiles[id].disagreement,
+    disagreementOf: (id) => tiles[id].tile.disagreement,
     startChain(id, chain, plan) {
-      chains[id] ??= new TileChains(tiles[id], plan);
+      chains[id] ??= new TileChains(tiles[id].tile, plan);
       chains[id].start(chain);
       return chains[id].totals(chain).map((totals) => ({ ...totals, directions: 0, accepted: 0 }));
     },
@@ -76,7 +74,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
     chainSums: (id, chain) => chains[id].sums(chain),
     publishTile(id, outputs, sources, exact) {
       const sums = sources.map((source) => (typeof source === 'number' ? chains[id].sums(source) : source));
-      return publish(tiles[id], outputs, sums, exact);
+      return publish(tiles[id].tile, outputs, sums, exact);
     },
     followTile: (area, script, outputs, cancel) =>
       passing(scene, area, (tile) => follow(tile, script, outputs, () => Atomics.load(cancel, 0) !== 0)),
@@ -88,8 +86,8 @@ export function createTileTasks(space: SolverSpace): TileTasks {
     explainFrame(area, exposure, mean, rule, out) {
       const exposures = [...new Set([scene.reference, exposure])].map((index) => scene.exposures[index]);
       // The finished picture already holds the prior's filter.
-      const blur = { ...scene.blur, softness: 0 };
-      passing({ ...scene, exposures, blur, reference: 0, fourier: false }, area, (tile) =>
+      const blurs = scene.blurs.map((blur) => ({ ...blur, softness: 0 }));
+      passing({ ...scene, exposures, blurs, reference: 0, fourier: false }, area, (tile) =>
         explainExposure(tile, exposures.length - 1, mean, rule, out),
       );
     },

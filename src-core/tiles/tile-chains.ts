@@ -1,4 +1,4 @@
-import type { Misfit } from '../data/measurements.ts';
+import type { Misfit } from '../data/misfit.ts';
 import type { Precisions } from '../posterior/preconditioner.ts';
 import { Chain, type ChainGround, type ChainSums, type ChainTotals } from './chain.ts';
 import type { SamplingPlan } from './sampling-plan.ts';
@@ -26,7 +26,7 @@ export class TileChains {
     const [{ mixes }] = tile.scene.colours.readings;
     this.grounds = tile.posteriors.map((posterior, channel) => {
       const pull = tile.planes.create();
-      posterior.dataPull(pull);
+      posterior.data.pull(pull, posterior.mean, posterior.channel);
       const zeroLevel = channel === 0 ? (-level / unit) * mixes[0].reduce((sum, share) => sum + share) : 0;
       const { precisions } = posterior;
       return { posterior, channel, core: tile.core, pull, precisions, zeroLevel };

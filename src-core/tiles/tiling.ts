@@ -1,7 +1,7 @@
 import { intersect, type Rectangle } from '../image/picture.ts';
-import { blurWidth } from '../optics/blur-taps.ts';
 import { outputArea } from './coordinates.ts';
 import type { Scene } from './scene.ts';
+import { widestBlur } from './scene.ts';
 
 /** In output pixels. Near the image's border both reach a little outside it. */
 export interface TileArea {
@@ -20,16 +20,16 @@ const TILE_BYTES = 96 * 2 ** 20;
 const MAX_HALO = 64;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
-export function bytesPerPixel({ exposures, scale, colours }: Scene, chains: number): number {
+export function bytesPerPixel({ exposures, scale, colours, blurs }: Scene, chains: number): number {
   const channels = colours.toOutput[0].length;
-  const planes = 28 * colours.readings.length + channels * (13 + 4 * chains);
-  const sampleFloats = colours.readings[0].mixes.length + 2;
+  const planes = 28 * colours.readings.length * blurs.length + channels * (13 + 4 * chains);
+  const sampleFloats = colours.readings[0].mixes.length + 3;
   return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
 }
 
 /** `smoothing` is how far the prior spreads the data, in output pixels. */
 export function haloWidth(scene: Scene, smoothing: number): number {
-  return Math.min(MAX_HALO, Math.ceil(6 + 6 * blurWidth(scene.blur) + 2 * smoothing));
+  return Math.min(MAX_HALO, Math.ceil(6 + 6 * widestBlur(scene) + 2 * smoothing));
 }
 
 /** The output, and around it the scene that its border pixels' light came from. */
@@ -39,7 +39,7 @@ export function extentOf(scene: Scene, halo: number): Rectangle {
   const { region, scale, exposures } = scene;
   const { width, height } = exposures[0].frame;
   const frames = { x: -region.x * scale, y: -region.y * scale, width: width * scale, height: height * scale };
-  return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(3 * blurWidth(scene.blur)))));
+  return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(3 * widestBlur(scene)))));
 }
 
 export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle {

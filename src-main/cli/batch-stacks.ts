@@ -3,9 +3,9 @@ import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../formats/extensions.ts';
 import { compareNaturally } from '../formats/stack/natural-order.ts';
+import { asInputError } from '../formats/system-error.ts';
 import { isProjectPath } from '../project/project-path.ts';
 import { isInside } from '../project/stored-paths.ts';
-import { asInputError } from '../system-error.ts';
 
 export interface BatchStack {
   readonly input: string;

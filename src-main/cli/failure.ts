@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { asInputError } from '../system-error.ts';
+import { asInputError } from '../formats/system-error.ts';
 import { Interruption } from './interruption.ts';
 import { printable } from './terminal-text.ts';
 

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { asInputError } from '../system-error.ts';
+import { asInputError } from '../formats/system-error.ts';
 import { interruptSignal } from './interruption.ts';
 
 interface Options {

@@ -7,7 +7,7 @@ import type { Result } from '../../src-core/run/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { listInputFiles } from '../formats/open-stack.ts';
-import { asInputError } from '../system-error.ts';
+import { asInputError } from '../formats/system-error.ts';
 import type { FrameChoices } from './frame-choices.ts';
 import { formatProject, parseProject } from './project-format.ts';
 import { isInside, mapSettingPaths, settingPaths, toStoredPath } from './stored-paths.ts';

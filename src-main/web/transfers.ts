@@ -5,7 +5,7 @@ import { mkdir, rm, stat } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { asInputError } from '../system-error.ts';
+import { asInputError } from '../formats/system-error.ts';
 import { Refusal } from './http.ts';
 
 function isPlainName(name: string): boolean {

@@ -12,7 +12,7 @@ import {
   responseOf,
   separableTaps,
 } from '../../../src-core/optics/blur-taps.ts';
-import { Prior } from '../../../src-core/prior/prior.ts';
+import { createPrior } from '../../../src-core/prior/priors.ts';
 import { dot, times, transpose } from '../sampling/dense.ts';
 import {
   bench,
@@ -115,15 +115,15 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     const energy = (pixels) => transpose(gradient(pixels)).map(([a, b]) => a * a + b * b);
 
     test('learns its weights by the formula, and applies DᵀWD', () => {
-      const prior = new Prior(planes, 'adaptive');
-      prior.adapt(put(x), put(y), planes.create());
+      const prior = createPrior(planes, 'adaptive');
+      prior.adapt({ mean: put(x), deviation: put(y), unseen: planes.create() });
       const variance = smoothGaussian(shape, energy(y), 3);
       const weights = smoothGaussian(
         shape,
         energy(x).map((value, i) => value + variance[i]),
         1,
       ).map((value) => (value + 1e-12) ** -0.75);
-      expectClose([...planes.read(prior.weights, whole)], weights);
+      expectClose([...planes.read(prior.strength, whole)], weights);
       const [ofX, ofY] = [gradient(x), gradient(y)];
       const form = [0, 1].reduce(
         (sum, axis) =>
@@ -149,7 +149,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
         shape,
         (i, j) => 4 * at(i, j) - at(i - 1, j) - at(i + 1, j) - at(i, j - 1) - at(i, j + 1),
       );
-      const prior = new Prior(planes, 'laplacian');
+      const prior = createPrior(planes, 'laplacian');
       const found = [
         prior.penalty(put(x), whole),
         dot(

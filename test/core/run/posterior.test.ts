@@ -36,7 +36,7 @@ async function tinyProblem(settings) {
 
   const shape = { ...AREA, periodic: scene.periodic };
   const units = matrixOf(80, 80, (row, column) => +(row === column));
-  const taps = separableTaps(scene.blur);
+  const taps = separableTaps(scene.blurs[0]);
   const gain = (2 * taps.reduce((sum, tap) => sum + tap) - taps[0]) ** 2;
   const blurred = units.map((unit) =>
     convolve(shape, unit, taps.length - 1, (dx, dy) => (taps[Math.abs(dx)] * taps[Math.abs(dy)]) / gain),
@@ -50,7 +50,7 @@ async function tinyProblem(settings) {
     )
     .filter(({ place: [x, y] }) => scene.periodic || (x >= -0.5 && y >= -0.5 && x < 9.5 && y < 7.5));
   const forward = samples.map(({ place }) => times(blurred, samplingRow(shape, place)));
-  const weights = tile.planes.read(tile.posteriors[0].prior.weights, AREA);
+  const weights = tile.planes.read(tile.posteriors[0].prior.strength, AREA);
   const derivatives = units.map((unit) => {
     const at = reader(shape, unit);
     if (scene.prior === 'laplacian') {

@@ -5,7 +5,8 @@
 // its byte offset among the lines of one row phase. Eight columns go through a transform together: four as its real
 // part, and four as its imaginary part.
 
-import { add, ELEMENT, imaginary, put, real, sub, transform } from './transform';
+import { add, sub } from '../simd';
+import { ELEMENT, imaginary, put, real, transform } from './transform';
 
 /** Transposes the 4×4 floats at four addresses, to four others. */
 function transpose(a: usize, b: usize, c: usize, d: usize, toA: usize, toB: usize, toC: usize, toD: usize): void {
@@ -37,11 +38,11 @@ function exchange(half: usize, lines: usize, places: usize, bands: usize, bandBy
 export function transformColumns(
   lines: usize,
   image: usize,
-  width: usize,
-  cells: usize,
-  rowBytes: usize,
+  width: u32,
+  cells: u32,
+  rowBytes: u32,
   places: usize,
-  bandBytes: usize,
+  bandBytes: u32,
   roots: usize,
   work: usize,
 ): void {
@@ -70,11 +71,11 @@ export function transformColumns(
 export function restoreColumns(
   lines: usize,
   image: usize,
-  width: usize,
-  cells: usize,
-  rowBytes: usize,
+  width: u32,
+  cells: u32,
+  rowBytes: u32,
   places: usize,
-  bandBytes: usize,
+  bandBytes: u32,
   roots: usize,
   work: usize,
 ): void {

@@ -1,4 +1,5 @@
-import { add, ELEMENT, imaginary, mul, put, real, sub, transform } from './transform';
+import { add, mul, sub } from '../simd';
+import { ELEMENT, imaginary, put, real, transform } from './transform';
 
 export { restoreColumns, transformColumns } from './columns';
 
@@ -47,9 +48,9 @@ function solveBlock(
  */
 export function solveBand(
   band: usize,
-  size: usize,
-  cells: usize,
-  lineBytes: usize,
+  size: u32,
+  cells: u32,
+  lineBytes: u32,
   blocks: usize,
   noisePrecision: f32,
   imagePrecision: f32,

@@ -2,6 +2,8 @@
 // An element is a vector of real parts followed by a vector of imaginary parts. `roots` holds the pairs
 // (cos, −sin) of 2πk / length.
 
+import { add, mul, sub } from '../simd';
+
 export const ELEMENT: usize = 32;
 
 export function real(element: usize): v128 {
@@ -15,18 +17,6 @@ export function imaginary(element: usize): v128 {
 export function put(element: usize, re: v128, im: v128): void {
   v128.store(element, re);
   v128.store(element, im, 16);
-}
-
-export function add(a: v128, b: v128): v128 {
-  return f32x4.add(a, b);
-}
-
-export function sub(a: v128, b: v128): v128 {
-  return f32x4.sub(a, b);
-}
-
-export function mul(a: v128, b: v128): v128 {
-  return f32x4.mul(a, b);
 }
 
 function putTurned(element: usize, re: v128, im: v128, root: usize): void {

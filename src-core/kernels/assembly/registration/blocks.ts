@@ -1,4 +1,4 @@
-import { at, sumOfLanes } from './lanes';
+import { at, mad, sumOfLanes } from '../simd';
 
 /** The cubic B-spline's weights for four pixels in a row, at `fraction` past the second. */
 function splineWeights(fraction: f32): v128 {
@@ -54,10 +54,6 @@ export function warp(
   }
 }
 
-function addProduct(sum: v128, a: v128, b: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(a, b));
-}
-
 /**
  * Compares a block of the reference, t, which has a border of one pixel, with a block of a frame, f, of `size`
  * pixels a side, a multiple of 4. With x and y the gradients of t, it writes 13 floats: the count of pixels known
@@ -109,16 +105,16 @@ export function compareBlock(out: usize, reference: usize, frame: usize, size: i
           sumX = f32x4.add(sumX, x);
           sumY = f32x4.add(sumY, y);
         } else {
-          tt = addProduct(tt, t, t);
-          tf = addProduct(tf, t, f);
-          ff = addProduct(ff, f, f);
-          xx = addProduct(xx, x, x);
-          xy = addProduct(xy, x, y);
-          yy = addProduct(yy, y, y);
-          xt = addProduct(xt, x, t);
-          yt = addProduct(yt, y, t);
-          xf = addProduct(xf, x, f);
-          yf = addProduct(yf, y, f);
+          tt = mad(tt, t, t);
+          tf = mad(tf, t, f);
+          ff = mad(ff, f, f);
+          xx = mad(xx, x, x);
+          xy = mad(xy, x, y);
+          yy = mad(yy, y, y);
+          xt = mad(xt, x, t);
+          yt = mad(yt, y, t);
+          xf = mad(xf, x, f);
+          yf = mad(yf, y, f);
         }
       }
     }

@@ -1,5 +1,5 @@
 // Filters on planes of floats, without padding, in which NaN stands for a missing pixel.
-import { at, isMissing, sumOfLanes } from './lanes';
+import { at, isMissing, sumOfLanes } from '../simd';
 
 // A star lights its four nearest pixels more than the diagonal ones, and a hot pixel does not. That halo buys a
 // pixel room to stand out, once it passes a share of the neighbours' range that noise seldom reaches.

@@ -1,4 +1,4 @@
-import { at } from './lanes';
+import { at } from '../simd';
 
 function loadFour<Sample>(samples: usize, index: i32): v128 {
   const address = samples + <usize>index * sizeof<Sample>();

@@ -1,5 +1,5 @@
+import { add, all, clearTail, get, mad, mul, put } from '../simd';
 import { binomialAt, binomialColumns, extendRow, reflect } from './rows';
-import { add, all, clearTail, get, mad, mul, put } from './simd';
 
 /** out = Σ taps[k] · (sources[2k] + sources[2k + 1]), for a list of row addresses. Sixteen floats a step. */
 function sumPairs(out: usize, sources: usize, taps: usize, pairs: i32, width: i32): void {

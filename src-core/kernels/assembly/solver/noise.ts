@@ -1,4 +1,4 @@
-import { all, clearTail, log2, mad, mul, put, sub } from './simd';
+import { all, clearTail, log2, mad, mul, put, sub } from '../simd';
 
 function scramble(word: v128): v128 {
   const once = i32x4.mul(v128.xor(word, i32x4.shr_u(word, 16)), i32x4.splat(0x7feb352d));

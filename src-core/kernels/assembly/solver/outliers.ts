@@ -1,6 +1,6 @@
+import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
 import { patchHeight, patchStride, patchWidth, project } from './patch';
 import { extendRow, reflect } from './rows';
-import { add, all, clearTail, get, mad, mul, put, sub } from './simd';
 
 function median(a: v128, b: v128, c: v128): v128 {
   return f32x4.pmax(f32x4.pmin(a, b), f32x4.pmin(f32x4.pmax(a, b), c));

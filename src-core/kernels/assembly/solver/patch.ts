@@ -1,6 +1,6 @@
 // A patch is a rectangle of one frame. Its layout on the heap: nine floats, the homography from its pixels to the
 // tile's; then whole numbers: its width, height and stride, the tile's, and whether the tile is periodic.
-import { add, all, mad, mul, put, sub } from './simd';
+import { add, all, mad, mul, put, sub } from '../simd';
 
 export function patchWidth(patch: usize): i32 {
   return load<i32>(patch, 36);

@@ -1,5 +1,5 @@
+import { add, all, clearTail, get, log2, mad, mul, put, sub } from '../simd';
 import { binomialAt, binomialColumns } from './rows';
-import { add, all, clearTail, get, log2, mad, mul, put, sub } from './simd';
 
 /** One band of F: smooth = K image, and sum += gain·smooth. */
 export function analyseBand(

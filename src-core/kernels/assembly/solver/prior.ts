@@ -1,5 +1,5 @@
 // The image and the weights come extended by one pixel, which makes differences across a mirrored border zero.
-import { add, all, clearTail, get, mad, mul, put, sub } from './simd';
+import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
 
 /** out = keep·out + gain·DᵀWD x. */
 export function addGradientPenalty(

@@ -1,5 +1,5 @@
 // Filters work a row at a time in a buffer, which has room for the filter's reach on both sides.
-import { add, get, put } from './simd';
+import { add, get, put } from '../simd';
 
 /** The index inside [0, length) that an index outside stands for. */
 export function reflect(index: i32, length: i32, periodic: bool): i32 {

@@ -1,6 +1,7 @@
 // S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 160 bytes for every four pixels of a row.
+
+import { add, all, clearTail, get, mad, mul, put } from '../simd';
 import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, position, tileStride } from './patch';
-import { add, all, clearTail, get, mad, mul, put } from './simd';
 
 const SPOT_BYTES: usize = 2 * AXIS_BYTES;
 

@@ -1,6 +1,6 @@
 // SᵀWS is symmetric, so each pixel keeps 25 of its 49 entries: offsets 0 to 3 along its own row, then −3 to 3 along
 // each of the three rows below. An image row's entries lie together, as 25 rows of the image's own stride.
-import { add, all, get, mad, mul, put } from './simd';
+import { add, all, get, mad, mul, put } from '../simd';
 
 /** Σ over dx = −3…3 of entries[dx] · image[dx], with entries `step` bytes apart. */
 function rowOfSeven(entries: usize, step: i32, image: usize): v128 {

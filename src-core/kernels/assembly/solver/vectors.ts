@@ -1,4 +1,4 @@
-import { add, all, get, log2, mad, mul, put, total } from './simd';
+import { add, all, get, log2, mad, mul, put, total } from '../simd';
 
 /** out = a·x + b·y. */
 export function combine(out: usize, a: f32, x: usize, b: f32, y: usize, count: i32): void {

@@ -1,5 +1,5 @@
-import { InputError } from '../src-core/numeric/input-error.ts';
-import { causeOf } from './formats/file-errors.ts';
+import { InputError } from '../../src-core/numeric/input-error.ts';
+import { causeOf } from './file-errors.ts';
 
 /** A refusal by the operating system becomes "`attempt`: cause." Other errors pass through. */
 export function asInputError(error: unknown, attempt: string): unknown {

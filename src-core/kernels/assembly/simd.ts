@@ -1,11 +1,11 @@
 // Shorthand for four floats. Throughout the kernels, strides and offsets are in bytes, and counts in floats.
 
-export function get(at: usize): v128 {
-  return v128.load(at);
+export function get(address: usize): v128 {
+  return v128.load(address);
 }
 
-export function put(at: usize, value: v128): void {
-  v128.store(at, value);
+export function put(address: usize, value: v128): void {
+  v128.store(address, value);
 }
 
 export function all(value: f32): v128 {
@@ -47,4 +47,18 @@ export function log2(value: v128): v128 {
 /** Zeroes what a row's last vector wrote past its end. */
 export function clearTail(row: usize, width: i32): void {
   put(row + (width << 2), all(0));
+}
+
+export function sumOfLanes(vector: v128): f32 {
+  const pairs = f32x4.add(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1));
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+/** The address of float number `index`. */
+export function at(start: usize, index: i32): usize {
+  return start + <usize>(index << 2);
+}
+
+export function isMissing(value: f32): bool {
+  return !(value >= -f32.MAX_VALUE);
 }

@@ -1,0 +1,169 @@
+import type { Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { Planes } from '../kernels/planes.ts';
+import { sumOf } from '../numeric/statistics.ts';
+import type { Blur, BlurSpectrum } from '../optics/blur.ts';
+import { mixSpectra } from '../optics/blur.ts';
+import type { Random } from '../sampling/random.ts';
+import type { Exposure } from './exposure.ts';
+import { FrameSums } from './frame-sums.ts';
+import type { Misfit } from './misfit.ts';
+import type { Observation, Splines } from './observation.ts';
+import type { DataSource } from './observe.ts';
+import { dropAbsurdValues, observe } from './observe.ts';
+import { SPLINE_REACH } from './stencil.ts';
+
+/** What the frames say about one tile: Σ wn (y − A x)², as a sum over groups of frames, each with its own A = S H. */
+export class DataTerm {
+  /** The reference's come first. */
+  readonly observations: readonly Observation[];
+  private readonly groups: readonly FrameSums[];
+
+  constructor(
+    private readonly planes: Planes,
+    readonly source: DataSource,
+    public blurs: readonly Blur[],
+  ) {
+    this.observations = observe(planes, source);
+    this.groups = blurs.map((_, index) => {
+      const members = this.observations.filter(({ group }) => group === index);
+      return new FrameSums(planes, members, source.reading.mixes.length, source.seed);
+    });
+  }
+
+  /** The blurs as one. */
+  get spectrum(): BlurSpectrum {
+    const amountIn = (index: number): number =>
+      sumOf(this.source.exposures, ({ group, precision }) => (group === index ? precision : 0));
+    return mixSpectra(this.blurs, [...this.blurs.keys()].map(amountIn));
+  }
+
+  /** Reads the frames as `exposures` describe them, less any `background`. No pixel has weight afterwards. */
+  load(exposures: readonly Exposure[], background: Splines | null = null): void {
+    const { referenceToTile, units, robust } = this.source;
+    for (const group of this.groups) group.clear();
+    for (const each of this.observations) each.load(exposures[each.exposure], referenceToTile, units, background);
+    if (robust) dropAbsurdValues(this.observations);
+  }
+
+  /** Gives every usable pixel its frame's weight. */
+  trustAll(): void {
+    for (const observation of this.observations) {
+      const { planes, trust, usable, precision } = observation;
+      planes.borrow(2, ([weights, shift]) => {
+        planes.copy(trust, usable);
+        planes.combine(weights, precision, usable, 0, weights);
+        this.setWeights(observation, weights, shift);
+      });
+    }
+  }
+
+  /** See `FrameSums`. */
+  setWeights(observation: Observation, weights: Pointer, shift: Pointer): void {
+    this.groups[observation.group].setWeights(observation, weights, shift);
+  }
+
+  /** out = AᵀWnA x. */
+  apply(out: Pointer, image: Pointer): void {
+    this.sumOverGroups(out, (term, { stencil }, blur) =>
+      this.planes.borrow(1, ([weighted]) => {
+        blur.apply(term, image);
+        stencil.apply(weighted, term);
+        blur.applyAdjoint(term, weighted);
+      }),
+    );
+  }
+
+  /** out = AᵀWn (y − A x). */
+  pull(out: Pointer, image: Pointer, channel: number): void {
+    this.pullTowards(out, image, (target, group) => group.backProjection(target, channel));
+  }
+
+  /** out = Aᵀ(gain·√Wn z − Wn A x), with the same z at every call. */
+  pullToFixedNoise(out: Pointer, image: Pointer, gain: number): void {
+    this.pullTowards(out, image, (target, group) => {
+      group.fixedNoise(target);
+      this.planes.combine(target, gain, target, 0, target);
+    });
+  }
+
+  /** out = gain·Aᵀ√Wn z, with a new z. */
+  drawNoise(out: Pointer, gain: number, random: Random): void {
+    this.sumOverGroups(out, (term, group, blur) =>
+      this.planes.borrow(1, ([noise]) => {
+        group.drawNoise(noise, random);
+        this.planes.combine(noise, gain, noise, 0, noise);
+        blur.applyAdjoint(term, noise);
+      }),
+    );
+  }
+
+  /** out = SᵀWn y. */
+  backProjection(out: Pointer, channel: number): void {
+    this.sumOverGroups(out, (term, group) => group.backProjection(term, channel));
+  }
+
+  /** out = SᵀWn 1: how much data each pixel of the tile has. */
+  density(out: Pointer): void {
+    this.sumOverGroups(out, (term, group) => group.density(term));
+  }
+
+  /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */
+  energy(image: Pointer, area: Rectangle): number {
+    return this.planes.borrow(2, ([coefficients, weighted]) =>
+      sumOf(this.groups, ({ stencil }, index) => {
+        this.blurs[index].apply(coefficients, image);
+        stencil.apply(weighted, coefficients);
+        return this.planes.dotWithin(coefficients, weighted, area);
+      }),
+    );
+  }
+
+  withSplines<Output>(image: Pointer, work: (splines: Splines) => Output): Output {
+    return this.planes.borrow(this.blurs.length, (splines) => {
+      splines.forEach((coefficients, index) => {
+        this.blurs[index].apply(coefficients, image);
+        this.planes.extend(coefficients, SPLINE_REACH);
+      });
+      return work(splines);
+    });
+  }
+
+  /** Of each observation, over the measured pixels on `core`. With no channel, y is taken as zero. */
+  misfits(image: Pointer, channel: number | null, core: Rectangle): Misfit[] {
+    return this.withSplines(image, (splines) =>
+      this.observations.map((each) =>
+        each.planes.borrow(1, ([residual]) => {
+          each.predict(residual, splines);
+          if (channel !== null) each.residual(residual, channel, residual);
+          return each.misfit(residual, core);
+        }),
+      ),
+    );
+  }
+
+  /** out = Hᵀ(target − SᵀWnS H x). */
+  private pullTowards(out: Pointer, image: Pointer, fill: (target: Pointer, group: FrameSums) => void): void {
+    this.sumOverGroups(out, (term, group, blur) =>
+      this.planes.borrow(2, ([target, weighted]) => {
+        fill(target, group);
+        blur.apply(term, image);
+        group.stencil.apply(weighted, term);
+        this.planes.combine(target, 1, target, -1, weighted);
+        blur.applyAdjoint(term, target);
+      }),
+    );
+  }
+
+  /** The first term goes straight to `out`, so that one group pays nothing for the sum. */
+  private sumOverGroups(out: Pointer, write: (term: Pointer, group: FrameSums, blur: Blur) => void): void {
+    const { planes, groups, blurs } = this;
+    write(out, groups[0], blurs[0]);
+    for (let index = 1; index < groups.length; index++) {
+      planes.borrow(1, ([term]) => {
+        write(term, groups[index], blurs[index]);
+        planes.combine(out, 1, out, 1, term);
+      });
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Homography } from '../image/homography.ts';
+import { compose } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Planes } from '../kernels/planes.ts';
+import { median } from '../numeric/statistics.ts';
+import type { Exposure } from './exposure.ts';
+import type { Lattice, Reading } from './lattice.ts';
+import { footprint, latticeToReference } from './lattice.ts';
+import { Observation } from './observation.ts';
+import type { Units } from './units.ts';
+
+export interface DataSource {
+  readonly exposures: readonly Exposure[];
+  /** An index into the exposures. */
+  readonly reference: number;
+  readonly reading: Reading;
+  readonly units: Units;
+  readonly referenceToTile: Homography;
+  /** The reference's pixels that a periodic tile stands for. */
+  readonly region: Rectangle;
+  /** Whether pixels may be ignored as outliers. */
+  readonly robust: boolean;
+  /** Names the noise behind the lasting perturbation. */
+  readonly seed: number;
+}
+
+const ABSURD_FACTOR = 20;
+
+function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, source: DataSource): Rectangle | null {
+  const { region, referenceToTile } = source;
+  if (!tile.periodic)
+    return footprint(frame, lattice, compose(referenceToTile, latticeToReference(warp, lattice)), tile.grid, 1);
+  // A periodic scene has no outside: the region's own pixels are used, wherever they wrap to.
+  const { x, y, step } = lattice;
+  return footprint(frame, lattice, [step, 0, x - region.x, 0, step, y - region.y, 0, 0, 1], region, 0);
+}
+
+/** Room for the pixels of each frame that fall on a tile. The reference's come first. */
+export function observe(tile: Planes, source: DataSource): Observation[] {
+  const { exposures, reference, reading } = source;
+  return [...new Set([reference, ...exposures.keys()])].flatMap((index) =>
+    reading.lattices.flatMap((lattice) => {
+      const area = areaOn(tile, exposures[index], lattice, source);
+      return area ? [new Observation(tile, index, exposures[index].group, lattice, area, reading.mixes)] : [];
+    }),
+  );
+}
+
+/** A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. */
+export function dropAbsurdValues(observations: readonly Observation[]): void {
+  const extremes = observations.map((each) => each.extremes());
+  const usual = (side: number): number => median(extremes.map((pair) => Math.abs(pair[side])));
+  const limit = ABSURD_FACTOR * Math.max(1, usual(0), usual(1));
+  extremes.forEach(([least, most], index) => {
+    if (least < -limit || most > limit) observations[index].dropOutside(-limit, limit);
+  });
+}
