@@ -1,15 +1,30 @@
+import type { Lattice } from '../image/lattice.ts';
+import { EVERY_PIXEL } from '../image/lattice.ts';
 import type { Frame } from '../image/stack.ts';
-import type { Lattice, Reading } from './lattice.ts';
+
+/** Which pixels are read, and the mix of their colours that makes each channel. */
+export interface Reading {
+  readonly lattices: readonly Lattice[];
+  readonly mixes: readonly (readonly number[])[];
+  /** Whether the first channel of all is taken off these pixels. */
+  readonly isDifference?: boolean;
+}
 
 /** How a frame's colours become channels that are reconstructed one after another. The first guides the rest. */
 export interface ColourPlan {
-  /** One for each set of pixels that has weights of its own. Later sets are read as differences from the first. */
+  /** One for each set of pixels that has weights of its own. */
   readonly readings: readonly Reading[];
   /** For each output colour, each channel's share in it. */
   readonly toOutput: readonly (readonly number[])[];
+  /** The inverse: for each channel, each output colour's share in it. */
+  readonly fromOutput: readonly (readonly number[])[];
 }
 
-const EVERY_PIXEL: Lattice = { x: 0, y: 0, step: 1 };
+const COLOURS = [0, 1, 2];
+const GREEN_FIRST = [1, 0, 2];
+/** Reading the colours apart costs time, and the guide is noisier, so it is kept for this share of pixels or more. */
+const NOTABLY_CLIPPED = 0.02;
+
 const LUMINANCE_AND_CHROMA = [
   [1, 1, 1],
   [1, 0, -1],
@@ -20,26 +35,41 @@ export function latticesOf(mosaic: string, colour: string): Lattice[] {
   return [0, 1, 2, 3].filter((cell) => mosaic[cell] === colour).map((cell) => ({ x: cell % 2, y: cell >> 1, step: 2 }));
 }
 
-export function planColours({ channels, mosaic }: Frame): ColourPlan {
-  if (mosaic) {
-    // Red and blue are scarce in a mosaic, but their differences from green are smooth.
-    return {
-      readings: ['G', 'R', 'B'].map((colour) => ({ lattices: latticesOf(mosaic, colour), mixes: [[1]] })),
-      toOutput: [
-        [1, 1, 0],
-        [1, 0, 0],
-        [1, 0, 1],
-      ],
-    };
+/** The first colour is read as it is, and the others as their differences from it, which are smooth. */
+function byDifferences(order: readonly number[], readingOf: (colour: number) => Reading): ColourPlan {
+  return {
+    readings: order.map((colour, index) => ({ ...readingOf(colour), isDifference: index > 0 })),
+    toOutput: COLOURS.map((colour) => order.map((read, index) => Number(index === 0 || read === colour))),
+    fromOutput: order.map((read, index) =>
+      COLOURS.map((colour) => Number(colour === read) - Number(index > 0 && colour === order[0])),
+    ),
+  };
+}
+
+/** `clippedAlone` is each colour's share of pixels that are clipped in it, and not in all. */
+export function planColours({ channels, mosaic }: Frame, clippedAlone: readonly number[]): ColourPlan {
+  if (mosaic)
+    return byDifferences(GREEN_FIRST, (colour) => ({ lattices: latticesOf(mosaic, 'RGB'[colour]), mixes: [[1]] }));
+  if (clippedAlone.some((share) => share > NOTABLY_CLIPPED)) {
+    // Luminance would mix the clipped colour into the others. Apart, each has its own clipped pixels.
+    const isSpoilt = (colour: number): number => Number(clippedAlone[colour] > NOTABLY_CLIPPED) * clippedAlone[colour];
+    return byDifferences(
+      GREEN_FIRST.toSorted((first, second) => isSpoilt(first) - isSpoilt(second)),
+      (colour) => ({
+        lattices: [EVERY_PIXEL],
+        mixes: [COLOURS.map((each) => Number(each === colour))],
+      }),
+    );
   }
   const mixes = channels === 3 ? LUMINANCE_AND_CHROMA : [[1]];
   return {
     readings: [{ lattices: [EVERY_PIXEL], mixes }],
     toOutput: mixes.map((_, colour) => mixes.map((mix) => mix[colour])),
+    fromOutput: mixes,
   };
 }
 
 /** The first channel alone, as a grey image. */
 export function guideOnly({ readings: [{ lattices, mixes }] }: ColourPlan): ColourPlan {
-  return { readings: [{ lattices, mixes: [mixes[0]] }], toOutput: [[1]] };
+  return { readings: [{ lattices, mixes: [mixes[0]] }], toOutput: [[1]], fromOutput: [[1]] };
 }

@@ -20,7 +20,7 @@ export class DataTerm {
   private readonly groups: readonly FrameSums[];
 
   constructor(
-    private readonly planes: Planes,
+    readonly planes: Planes,
     readonly source: DataSource,
     public blurs: readonly Blur[],
   ) {
@@ -49,10 +49,10 @@ export class DataTerm {
   /** Gives every usable pixel its frame's weight. */
   trustAll(): void {
     for (const observation of this.observations) {
-      const { planes, trust, usable, precision } = observation;
+      const { planes, trust, usable, precision, independence } = observation;
       planes.borrow(2, ([weights, shift]) => {
         planes.copy(trust, usable);
-        planes.combine(weights, precision, usable, 0, weights);
+        planes.scale(weights, precision * independence, usable);
         this.setWeights(observation, weights, shift);
       });
     }
@@ -83,7 +83,7 @@ export class DataTerm {
   pullToFixedNoise(out: Pointer, image: Pointer, gain: number): void {
     this.pullTowards(out, image, (target, group) => {
       group.fixedNoise(target);
-      this.planes.combine(target, gain, target, 0, target);
+      this.planes.scale(target, gain, target);
     });
   }
 
@@ -92,7 +92,7 @@ export class DataTerm {
     this.sumOverGroups(out, (term, group, blur) =>
       this.planes.borrow(1, ([noise]) => {
         group.drawNoise(noise, random);
-        this.planes.combine(noise, gain, noise, 0, noise);
+        this.planes.scale(noise, gain, noise);
         blur.applyAdjoint(term, noise);
       }),
     );
@@ -103,9 +103,24 @@ export class DataTerm {
     this.sumOverGroups(out, (term, group) => group.backProjection(term, channel));
   }
 
+  /** out = SᵀWnS c, with no blur. */
+  applySampling(out: Pointer, coefficients: Pointer): void {
+    this.sumOverGroups(out, (term, { stencil }) => stencil.apply(term, coefficients));
+  }
+
   /** out = SᵀWn 1: how much data each pixel of the tile has. */
   density(out: Pointer): void {
     this.sumOverGroups(out, (term, group) => group.density(term));
+  }
+
+  /** The same, with each group's data spread as far as its own blur lets it see. */
+  smoothDensity(out: Pointer): void {
+    this.sumOverGroups(out, (term, group, { width }) =>
+      this.planes.borrow(1, ([raw]) => {
+        group.density(raw);
+        this.planes.smoothGaussian(term, raw, Math.max(1, 1.7 * width));
+      }),
+    );
   }
 
   /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */

@@ -1,20 +1,22 @@
 import { compose, type Homography } from '../image/homography.ts';
+import type { Lattice } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { surrogateAt } from './censoring.ts';
+import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
-import type { Lattice, Reading } from './lattice.ts';
-import { latticeToReference } from './lattice.ts';
 import type { Misfit } from './misfit.ts';
+import type { NoiseLaw } from './noise-law.ts';
+import { applyNoiseLaw, findSteepness } from './noise-law.ts';
 import { readPixels } from './read-pixels.ts';
 import type { Units } from './units.ts';
 
 /** For each blur, the spline coefficients of the image under it, extended as patches take them. */
 export type Splines = readonly Pointer[];
 
-/** One frame's pixels over one tile: their values y, and their weights wn = precision · trust · clipping. */
+/** One frame's pixels over one tile: their values y, and their weights wn = precision · independence · trust · clipping. */
 export class Observation {
   readonly patch: Patch;
   readonly planes: Planes;
@@ -25,7 +27,12 @@ export class Observation {
   /** From 1 for a pixel that counts in full, to 0 for one that the model cannot explain, or that is not usable. */
   readonly trust: Pointer;
   readonly weights: Pointer;
+  /** An index into the blurs. */
+  readonly group: number;
   precision = 1;
+  independence = 1;
+  /** What was taken off the values, for a colour that is read as its difference from another. */
+  private readonly background: Pointer | null;
   private clipped: Int32Array = new Int32Array();
   private limits: Float32Array = new Float32Array();
 
@@ -33,15 +40,16 @@ export class Observation {
     private readonly tile: Planes,
     /** An index into the exposures. */
     readonly exposure: number,
-    /** An index into the blurs. */
-    readonly group: number,
+    { group, warp }: Exposure,
     readonly lattice: Lattice,
     area: Rectangle,
-    private readonly mixes: Reading['mixes'],
+    private readonly reading: Reading,
   ) {
-    this.patch = new Patch(tile, area, [1, 0, 0, 0, 1, 0, 0, 0, 1]);
+    this.group = group;
+    this.patch = new Patch(tile, area, lattice, warp.mesh !== null);
     this.planes = this.patch.planes;
-    this.values = mixes.map(() => this.planes.create());
+    this.values = reading.mixes.map(() => this.planes.create());
+    this.background = reading.isDifference ? this.planes.create() : null;
     this.usable = this.planes.create();
     this.trust = this.planes.create();
     this.weights = this.planes.create();
@@ -51,25 +59,31 @@ export class Observation {
   load(exposure: Exposure, referenceToTile: Homography, units: Units, background: Splines | null): void {
     const { planes, patch, usable, values } = this;
     this.precision = exposure.precision;
-    patch.move(compose(referenceToTile, latticeToReference(exposure.warp, this.lattice)));
+    this.independence = exposure.independence;
+    const { warp, shading } = exposure;
+    patch.move({ ...warp, homography: compose(referenceToTile, warp.homography) });
     planes.zero(this.trust);
     planes.zero(this.weights);
     planes.fill(usable, 1);
     if (!this.tile.periodic) patch.keepInside(usable, usable, { ...this.tile.grid, x: 0, y: 0 });
-    this.clipped = readPixels(exposure, this.lattice, patch.area, this.mixes, units, {
+    this.clipped = readPixels(exposure, this.lattice, patch.area, this.reading.mixes, units, {
       stride: planes.grid.stride,
       values: values.map((plane) => planes.view(plane)),
       usable: planes.view(usable),
     });
-    if (background !== null) {
-      planes.borrow(1, ([predicted]) => {
-        this.predict(predicted, background);
-        planes.combine(values[0], 1, values[0], -1, predicted);
+    if (shading) {
+      planes.borrow(1, ([shade]) => {
+        patch.interpolate(shade, shading, shading.values);
+        planes.combine(values[0], 1, values[0], -1, shade);
       });
+    }
+    if (background && this.background) {
+      this.predict(this.background, background);
+      planes.combine(values[0], 1, values[0], -1, this.background);
     }
     const first = planes.view(values[0]);
     // The end level also takes all that would have been rounded to it.
-    const halfStep = (units.step / 2) * this.mixes[0].reduce((sum, share) => sum + share);
+    const halfStep = (units.step / 2) * this.reading.mixes[0].reduce((sum, share) => sum + share);
     this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
   }
 
@@ -98,12 +112,23 @@ export class Observation {
     this.patch.sample(out, splines[this.group]);
   }
 
-  /** Σ wn r², and Σ trust, over the measured pixels on `core`. */
+  /** out = each pixel's precision, relative to γn. See `applyNoiseLaw`. */
+  findPrecision(out: Pointer, predicted: Pointer, law: NoiseLaw): void {
+    const { planes, background } = this;
+    planes.borrow(2, ([level, steepness]) => {
+      planes.combine(level, 1, predicted, Number(background !== null), background ?? predicted);
+      if (law.bySlope > 0) findSteepness(planes, steepness, level);
+      applyNoiseLaw(planes, out, law, [this.usable, level, steepness]);
+    });
+    planes.scale(out, this.precision, out);
+  }
+
+  /** Σ wn r², and Σ independence · trust, over the measured pixels on `core`. */
   misfit(residual: Pointer, core: Rectangle): Misfit {
     const { planes } = this;
     return planes.borrow(1, ([counted]) => {
       this.keepMeasured(counted, this.usable, core);
-      const count = planes.dot(counted, this.trust);
+      const count = this.independence * planes.dot(counted, this.trust);
       planes.multiply(counted, counted, this.weights);
       planes.multiply(counted, counted, residual);
       return { count, squares: planes.dot(counted, residual) };
@@ -124,18 +149,18 @@ export class Observation {
   }
 
   /**
-   * Renews the clipped pixels' surrogates around a prediction. It scales `weights` by theirs, and writes to
+   * Renews the clipped pixels' surrogates around a prediction. It scales `weights`, which come as precisions, by theirs, and writes to
    * `shift` how much wn·y moved by their new values.
    */
   censor(predicted: Pointer, noiseVariance: number, weights: Pointer, shift: Pointer): void {
     if (this.clipped.length === 0) return;
-    const deviation = Math.sqrt(noiseVariance / this.precision);
     const [predictions, values, next, present, shifts] = [predicted, this.values[0], weights, this.weights, shift].map(
       (plane) => this.planes.view(plane),
     );
     for (let i = 0; i < this.clipped.length; i++) {
       const side = Math.sign(this.clipped[i]);
       const index = Math.abs(this.clipped[i]) - 1;
+      const deviation = Math.sqrt(noiseVariance / next[index]);
       const { weight, pull } = surrogateAt((side * (predictions[index] - this.limits[i])) / deviation);
       const before = values[index];
       values[index] = predictions[index] + side * pull * deviation;

@@ -1,11 +1,15 @@
 import type { Homography } from '../image/homography.ts';
-import { compose } from '../image/homography.ts';
+import { compose, IDENTITY } from '../image/homography.ts';
+import type { Lattice } from '../image/lattice.ts';
+import { latticePixelsIn } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
+import { mapRegion, wholeOf } from '../image/regions.ts';
+import type { View } from '../image/warp.ts';
+import { seenIn } from '../image/warp.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { median } from '../numeric/statistics.ts';
+import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
-import type { Lattice, Reading } from './lattice.ts';
-import { footprint, latticeToReference } from './lattice.ts';
 import { Observation } from './observation.ts';
 import type { Units } from './units.ts';
 
@@ -13,6 +17,7 @@ export interface DataSource {
   readonly exposures: readonly Exposure[];
   /** An index into the exposures. */
   readonly reference: number;
+  readonly view: View;
   readonly reading: Reading;
   readonly units: Units;
   readonly referenceToTile: Homography;
@@ -28,11 +33,11 @@ const ABSURD_FACTOR = 20;
 
 function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, source: DataSource): Rectangle | null {
   const { region, referenceToTile } = source;
-  if (!tile.periodic)
-    return footprint(frame, lattice, compose(referenceToTile, latticeToReference(warp, lattice)), tile.grid, 1);
   // A periodic scene has no outside: the region's own pixels are used, wherever they wrap to.
-  const { x, y, step } = lattice;
-  return footprint(frame, lattice, [step, 0, x - region.x, 0, step, y - region.y, 0, 0, 1], region, 0);
+  if (tile.periodic) return latticePixelsIn(mapRegion(IDENTITY, region), frame, lattice, 0);
+  const toTile = { ...warp, homography: compose(referenceToTile, warp.homography) };
+  // The spare pixel is for later corrections.
+  return latticePixelsIn(seenIn(toTile, wholeOf(tile.grid)), frame, lattice, 1);
 }
 
 /** Room for the pixels of each frame that fall on a tile. The reference's come first. */
@@ -41,7 +46,7 @@ export function observe(tile: Planes, source: DataSource): Observation[] {
   return [...new Set([reference, ...exposures.keys()])].flatMap((index) =>
     reading.lattices.flatMap((lattice) => {
       const area = areaOn(tile, exposures[index], lattice, source);
-      return area ? [new Observation(tile, index, exposures[index].group, lattice, area, reading.mixes)] : [];
+      return area ? [new Observation(tile, index, exposures[index], lattice, area, reading)] : [];
     }),
   );
 }

@@ -1,7 +1,8 @@
+import type { Lattice } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { PixelFlag } from '../image/stack.ts';
+import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
-import type { Lattice, Reading } from './lattice.ts';
 import type { Units } from './units.ts';
 
 /** Where `readPixels` writes: planes of one stride. */
@@ -14,7 +15,7 @@ export interface PixelTargets {
 
 /**
  * Reads an area of a lattice in the engine's units. It returns the clipped pixels, as 1 + index, negated for those
- * clipped from below. A colour pixel counts as clipped only if all three colours are: otherwise it still holds news.
+ * clipped from below. A pixel counts as clipped only if all the colours that are read are: otherwise it holds news.
  */
 export function readPixels(
   { frame, gain, offset }: Exposure,
@@ -43,8 +44,10 @@ export function readPixels(
         if (flag === PixelFlag.missing || !Number.isFinite(value)) usable[index] = 0;
         plane[index] = usable[index] === 0 ? 0 : value;
         if (channel > 0 || usable[index] === 0) continue;
-        if (flag === PixelFlag.clippedHigh || (r >= high && g >= high && b >= high)) clipped.push(index + 1);
-        else if (flag === PixelFlag.clippedLow || (r <= low && g <= low && b <= low)) clipped.push(-index - 1);
+        if (flag === PixelFlag.clippedHigh || ((r >= high || !red) && (g >= high || !green) && (b >= high || !blue)))
+          clipped.push(index + 1);
+        else if (flag === PixelFlag.clippedLow || ((r <= low || !red) && (g <= low || !green) && (b <= low || !blue)))
+          clipped.push(-index - 1);
       }
     }
   });

@@ -1,4 +1,5 @@
 import type { Rectangle } from './picture.ts';
+import { pointsAcross } from './regions.ts';
 import type { Frame } from './stack.ts';
 import { surveyValues } from './survey.ts';
 
@@ -8,9 +9,12 @@ export interface ClipLevels {
   readonly high: number;
   /** The share of all values that are clipped. */
   readonly share: number;
+  /** For each colour, the share of pixels in which it is clipped at white while another is not. Empty for grey. */
+  readonly alone: readonly number[];
 }
 
 const SURVEY_SIZE = 100_000;
+const COLOUR_SURVEY_SIDE = 64;
 const LEAST_PILE = 8;
 /** With fewer levels than this the input is a drawing, whose extremes are its real values. */
 const LEAST_LEVELS = 8;
@@ -33,6 +37,17 @@ function isPiledUp(values: Float32Array, end: number): boolean {
   return counts[LEAST_LEVELS - 1] > 0 && counts[0] >= LEAST_PILE && counts[0] > 1.25 * counts[1];
 }
 
+function clippedAlone({ samples, width, channels }: Frame, region: Rectangle, high: number): number[] {
+  if (channels === 1) return [];
+  const points = pointsAcross(region, COLOUR_SURVEY_SIDE).map(([x, y]) => {
+    const start = 3 * (Math.round(y) * width + Math.round(x));
+    return [0, 1, 2].map((colour) => samples[start + colour] >= high);
+  });
+  return [0, 1, 2].map(
+    (colour) => points.filter((clipped) => clipped[colour] && clipped.includes(false)).length / points.length,
+  );
+}
+
 /**
  * Finds clipping from the values alone. The file's depth says little: twelve bits are stored in sixteen, black
  * has a pedestal, and the result must not change when the input is scaled or offset.
@@ -49,5 +64,5 @@ export function findClipLevels(frames: readonly Frame[], region: Rectangle): Cli
   const high = isPiledUp(values, most) ? most : Number.POSITIVE_INFINITY;
   let clipped = 0;
   for (let i = 0; i < values.length; i++) if (values[i] <= low || values[i] >= high) clipped++;
-  return { low, high, share: clipped / Math.max(1, values.length) };
+  return { low, high, share: clipped / Math.max(1, values.length), alone: clippedAlone(frames[0], region, high) };
 }

@@ -34,3 +34,15 @@ export function mapPoint(map: Homography, x: number, y: number): [number, number
 export function toRows(map: Homography): number[][] {
   return [map.slice(0, 3), map.slice(3, 6), map.slice(6, 9)];
 }
+
+/** The map's derivatives at a point, row by row. */
+export function jacobianAt(map: Homography, x: number, y: number): [number, number, number, number] {
+  const [u, v] = mapPoint(map, x, y);
+  const depth = map[6] * x + map[7] * y + map[8];
+  return [
+    (map[0] - u * map[6]) / depth,
+    (map[1] - u * map[7]) / depth,
+    (map[3] - v * map[6]) / depth,
+    (map[4] - v * map[7]) / depth,
+  ];
+}

@@ -51,3 +51,47 @@ export function distanceBetween(first: Homography, second: Homography, region: R
   }
   return Math.sqrt(sum) / side;
 }
+
+/** Bounds that need not be whole. */
+export interface Box {
+  readonly left: number;
+  readonly top: number;
+  readonly right: number;
+  readonly bottom: number;
+}
+
+export function boxAround(points: readonly (readonly number[])[]): Box {
+  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  return { left: Math.min(...xs), top: Math.min(...ys), right: Math.max(...xs), bottom: Math.max(...ys) };
+}
+
+/** The box around where a map takes a region, to the outer edges of its pixels. */
+export function mapRegion(map: Homography, { x, y, width, height }: Rectangle): Box {
+  return boxAround(
+    [x - 0.5, x + width - 0.5].flatMap((u) => [y - 0.5, y + height - 0.5].map((v) => mapPoint(map, u, v))),
+  );
+}
+
+/** The pixels of a picture whose centres lie in a box, with `spare` more on each side. Null if there are none. */
+export function pixelsIn({ left, top, right, bottom }: Box, picture: Size, spare: number): Rectangle | null {
+  const [x, y] = [left, top].map((start) => Math.max(0, Math.ceil(start) - spare));
+  const width = Math.min(picture.width, Math.ceil(right) + spare) - x;
+  const height = Math.min(picture.height, Math.ceil(bottom) + spare) - y;
+  return width > 0 && height > 0 ? { x, y, width, height } : null;
+}
+
+export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle {
+  return { x: x - by, y: y - by, width: width + 2 * by, height: height + 2 * by };
+}
+
+/** `count` spans of nearly one length that cover [start, start + length). */
+function split(start: number, length: number, count: number): [number, number][] {
+  const edge = (index: number): number => start + Math.round((index * length) / count);
+  return Array.from({ length: count }, (_, index) => [edge(index), edge(index + 1) - edge(index)]);
+}
+
+export function divide(area: Rectangle, columns: number, rows: number): Rectangle[] {
+  return split(area.y, area.height, rows).flatMap(([y, height]) =>
+    split(area.x, area.width, columns).map(([x, width]) => ({ x, y, width, height })),
+  );
+}

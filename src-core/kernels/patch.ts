@@ -1,7 +1,12 @@
 import { compose, type Homography, translation } from '../image/homography.ts';
+import type { Lattice } from '../image/lattice.ts';
+import { latticeToFrame } from '../image/lattice.ts';
+import type { Knots } from '../image/mesh.ts';
 import type { Rectangle } from '../image/picture.ts';
+import type { Warp } from '../image/warp.ts';
 import { roundUp } from './grid.ts';
 import type { Pointer } from './heap.ts';
+import { interpolateKnots } from './knots.ts';
 import { Planes } from './planes.ts';
 
 /**
@@ -13,27 +18,49 @@ export class Patch {
   readonly planes: Planes;
   /** What the kernels know of it. */
   readonly layout: Pointer;
-  /** From the patch's pixels to the tile's. */
+  /** From the patch's pixels, once a mesh has displaced them, to the tile's. */
   toTile: Homography = [];
+  private readonly displacements: readonly Pointer[];
 
-  /** `area` and `frameToTile` are in the frame's pixels. */
+  /** `area` is in the lattice's pixels. Only a patch that `bends` has room for a mesh. */
   constructor(
     private readonly tile: Planes,
     readonly area: Rectangle,
-    frameToTile: Homography,
+    readonly lattice: Lattice,
+    bends: boolean,
   ) {
     const { width, height } = area;
     const stride = roundUp(width, 4) + 4;
     const grid = { width, height, stride, origin: 0, length: stride * height, padding: 0 };
     this.planes = new Planes(tile.space, grid, false, [area.x, area.y]);
-    this.layout = tile.heap.allocate(16);
-    tile.heap.integers(this.layout, 16).set([...this.planes.shape, ...tile.shape, +tile.periodic], 9);
-    this.move(frameToTile);
+    this.layout = tile.heap.allocate(18);
+    this.displacements = bends ? [this.planes.create(), this.planes.create()] : [];
+    const numbers = [...this.planes.shape, ...tile.shape, Number(tile.periodic), ...this.displacements];
+    tile.heap.integers(this.layout, 18).set(numbers, 9);
   }
 
-  move(frameToTile: Homography): void {
-    this.toTile = compose(frameToTile, translation(this.area.x, this.area.y));
-    this.tile.heap.floats(this.layout, 9).set(this.toTile);
+  /** The warp leads from the frame's pixels to the tile's. */
+  move({ homography, mesh }: Warp): void {
+    const { area, lattice, planes } = this;
+    this.toTile = compose(compose(homography, latticeToFrame(lattice)), translation(area.x, area.y));
+    planes.heap.floats(this.layout, 9).set(this.toTile);
+    if (!mesh) return;
+    [mesh.across, mesh.down].forEach((values, axis) => {
+      const plane = this.displacements[axis];
+      this.interpolate(plane, mesh, values);
+      if (lattice.step !== 1) planes.scale(plane, 1 / lattice.step, plane);
+    });
+  }
+
+  /** out = values on knots of the frame, at the patch's pixels. */
+  interpolate(out: Pointer, knots: Knots, values: Float32Array): void {
+    interpolateKnots(this.planes, out, this.pixels, knots, values);
+  }
+
+  /** The patch's own pixels, in the frame. */
+  get pixels(): Lattice {
+    const { x, y, step } = this.lattice;
+    return { x: x + step * this.area.x, y: y + step * this.area.y, step };
   }
 
   /** out = S c. */
@@ -44,6 +71,11 @@ export class Patch {
   /** The spline's slope along the tile's x (0) or y (1). */
   sampleSlope(out: Pointer, coefficients: Pointer, axis: number): void {
     this.tile.kernels.sample(out, this.tile.at(coefficients), this.layout, axis, this.tile.space.spots);
+  }
+
+  /** out −= the nearest pixel of an image on the tile, which comes extended. */
+  subtractNearest(out: Pointer, image: Pointer): void {
+    this.tile.kernels.subtractNearest(out, this.layout, this.tile.at(image));
   }
 
   /** c += Sᵀ amounts. */

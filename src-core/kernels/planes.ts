@@ -84,6 +84,15 @@ export class Planes implements VectorSpace<Pointer> {
     this.kernels.divide(out, x, y, this.grid.length);
   }
 
+  scale(out: Pointer, gain: number, x: Pointer): void {
+    this.combine(out, gain, x, 0, x);
+  }
+
+  /** The bounds must take in zero, which the padding holds. */
+  clamp(out: Pointer, x: Pointer, least: number, most: number): void {
+    this.kernels.clamp(out, x, least, most, this.grid.length);
+  }
+
   squareRoot(out: Pointer, x: Pointer): void {
     this.kernels.squareRoot(out, x, this.grid.length);
   }
@@ -163,11 +172,11 @@ export class Planes implements VectorSpace<Pointer> {
     return pixels;
   }
 
-  /** Fills the whole image from pixels without padding. */
-  write(out: Pointer, pixels: Float32Array): void {
+  /** Fills the whole image from pixels without padding, whose rows start `stride` apart. */
+  write(out: Pointer, pixels: Float32Array, stride: number = this.grid.width): void {
     const { width, height } = this.grid;
     for (let y = 0; y < height; y++) {
-      this.heap.floats(this.at(out, 0, y), width).set(pixels.subarray(y * width, (y + 1) * width));
+      this.heap.floats(this.at(out, 0, y), width).set(pixels.subarray(y * stride, y * stride + width));
     }
   }
 }

@@ -1,9 +1,10 @@
 import type { Rectangle } from '../image/picture.ts';
+import { divide } from '../image/regions.ts';
 import { PixelFlag } from '../image/stack.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import type { Scene } from '../tiles/scene.ts';
 import { widestBlur } from '../tiles/scene.ts';
-import { bytesPerPixel, divide, haloWidth, type TileArea, tileAround, tileOutput } from '../tiles/tiling.ts';
+import { bytesPerPixel, type TileArea, tileAround, tileOutput } from '../tiles/tiling.ts';
 
 const PROBES = 16;
 const PROBE_BYTES = 200 * 2 ** 20;
@@ -46,10 +47,10 @@ function mostDetailed(scene: Scene, cell: Rectangle, side: number): Rectangle {
 }
 
 /** Small tiles of about `pixels` in all, spread over the output where it has detail. A small output is taken whole. */
-export function chooseProbes(scene: Scene, pixels: number): TileArea[] {
+export function chooseProbes(scene: Scene, pixels: number, wholeHalo: number): TileArea[] {
   const output = outputArea(scene);
   const budget = Math.min(pixels * Math.max(1, scene.scale / 2), PROBE_BYTES / bytesPerPixel(scene, 0) / 1.5);
-  if (output.width * output.height <= 1.3 * budget) return tileOutput(scene, haloWidth(scene, 0));
+  if (output.width * output.height <= 1.3 * budget) return tileOutput(scene, wholeHalo);
   const columns = Math.max(
     1,
     Math.min(PROBES, 2 ** Math.round(Math.log2(Math.sqrt((PROBES * output.width) / output.height)))),

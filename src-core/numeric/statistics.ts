@@ -38,3 +38,18 @@ export function weightedMedian(values: readonly number[], weights: readonly numb
   }
   return pivot;
 }
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** Up to `count` of the items, evenly spread, with the last among them. */
+export function spreadOver<Item>(items: readonly Item[], count: number): Item[] {
+  const taken = Math.min(count, items.length);
+  return Array.from({ length: taken }, (_, index) => items[Math.ceil(((index + 1) * items.length) / taken) - 1]);
+}
+
+/** The first, where several tie. */
+export function indexOfLeast(values: readonly number[]): number {
+  return values.reduce((best, value, index) => (value < values[best] ? index : best), 0);
+}

@@ -1,48 +1,12 @@
-import type { Picture } from '../image/picture.ts';
+import { sumOf } from '../numeric/statistics.ts';
+import type { LensShape, MeasuredShape, SeparableShape } from './blur-shape.ts';
+import { responseOfOptics } from './optics.ts';
+import { axesOf } from './spread.ts';
 
-/** Gaussian optics of width `sigma` followed by a square pixel, in output pixels. */
-export interface SeparableShape {
-  readonly kind: 'separable';
-  readonly sigma: number;
-  readonly pixel: number;
-  /**
-   * The variance of a small filter K that belongs to the prior: the image is K x, since real scenes are a little
-   * smoother than a penalty on gradients allows. The model's blur is then H K.
-   */
-  readonly softness?: number;
-}
-
-export type BlurShape = SeparableShape | { readonly kind: 'measured'; readonly picture: Picture };
-
-/** A square pixel passes nothing at the frames' own sampling rate. A soft one, of the same variance, does. */
-export type PixelShape = 'square' | 'soft';
-
-/** `variance` is the optics', in frame pixels². A negative one narrows the sensor's pixel instead. */
-export function opticalBlur(variance: number, scale: number, shape: PixelShape = 'square'): SeparableShape {
-  const pixel = shape === 'soft' ? 1 : Math.max(1, scale * Math.sqrt(1 + 12 * Math.min(0, variance)));
-  const rest = variance * scale ** 2 + (scale ** 2 - pixel ** 2) / 12;
-  return { kind: 'separable', sigma: rest > 1e-9 ? Math.sqrt(rest) : 0, pixel };
-}
-
-/** The inverse of `opticalBlur`. */
-export function opticsVariance({ sigma, pixel }: SeparableShape, scale: number): number {
-  return (sigma ** 2 + (pixel ** 2 - scale ** 2) / 12) / scale ** 2;
-}
-
-/** The share of even the finest detail that K passes on each axis, since every real scene has some grain. */
-const GRAIN = 0.4;
-
-/** K, from the centre outwards: a sharp core, and a discrete Gaussian that holds the variance. */
-export function softnessTaps(softness: number): number[] {
-  const variance = softness / (1 - GRAIN);
-  const passes = Math.ceil(variance / 0.25);
-  let taps = [1];
-  for (let pass = 0; pass < passes; pass++) {
-    const [last, side] = [taps, variance / passes / 2];
-    const at = (k: number): number => last[Math.abs(k)] ?? 0;
-    taps = [...last, 0].map((_, k) => at(k) + side * (at(k - 1) - 2 * at(k) + at(k + 1)));
-  }
-  return taps.map((tap, k) => (1 - GRAIN) * tap + (k ? 0 : GRAIN));
+/** A square of taps, row by row. */
+export interface SquareTaps {
+  readonly taps: Float64Array;
+  readonly radius: number;
 }
 
 /** The response of a symmetric filter, whose taps run from the centre outwards. */
@@ -54,6 +18,9 @@ export function responseOf(taps: readonly number[], frequency: number): number {
 
 const QUADRATURE_POINTS = 256;
 const PREFILTER_REACH = 5;
+/** In widths. The rings beyond are too faint to keep. */
+const AIRY_REACH = 5;
+const NEGLIGIBLE_TAP = 3e-4;
 
 /** The band-limited filter with this response, times the cubic spline's prefilter, from its centre outwards. */
 function splineTaps(response: (frequency: number) => number, count: number, spacing: number): number[] {
@@ -66,29 +33,17 @@ function splineTaps(response: (frequency: number) => number, count: number, spac
   return taps;
 }
 
-/** The standard deviation of the whole blur, in output pixels. */
-export function blurWidth(shape: BlurShape): number {
-  if (shape.kind === 'separable') return Math.sqrt(shape.sigma ** 2 + (shape.pixel ** 2 - 1) / 12);
-  const { width, height, data } = shape.picture;
-  let mass = 0;
-  let moment = 0;
-  data.forEach((value, i) => {
-    mass += value;
-    moment += value * (((i % width) - (width - 1) / 2) ** 2 + (Math.floor(i / width) - (height - 1) / 2) ** 2);
-  });
-  return Math.sqrt(Math.max(0, moment / mass / 2));
+/** An output pixel is itself an average over its area, so the sensor's is a sum of whole ones, and not a smooth box. */
+export function pixelResponse(pixel: number, frequency: number): number {
+  if (frequency === 0) return 1;
+  return Math.sin((pixel * frequency) / 2) / (pixel * Math.sin(frequency / 2));
 }
 
-/**
- * One axis of the blur and the prefilter, from the centre outwards. An output pixel is itself an average over its
- * area, so the sensor's pixel is a sum of whole output pixels and not a continuous box.
- */
-export function separableTaps({ sigma, pixel, softness = 0 }: SeparableShape): number[] {
-  const prior = softnessTaps(softness);
+/** One axis of the blur and the prefilter, from the centre outwards. */
+export function separableTaps({ sigma, pixel }: SeparableShape): number[] {
   const response = (frequency: number): number =>
-    (responseOf(prior, frequency) * Math.exp(-0.5 * (sigma * frequency) ** 2) * Math.sin((pixel * frequency) / 2)) /
-    (pixel * Math.sin(frequency / 2));
-  const longest = Math.ceil(3.5 * Math.sqrt(sigma ** 2 + softness) + pixel / 2 + 9);
+    Math.exp(-0.5 * (sigma * frequency) ** 2) * pixelResponse(pixel, frequency);
+  const longest = Math.ceil(3.5 * sigma + pixel / 2 + 9);
   const taps = splineTaps(response, longest + 1, 1);
   const negligible = taps[0] * (sigma > 0 ? 6e-3 : 1e-5);
   while (taps.length > 2 && taps.slice(-2).every((tap) => Math.abs(tap) < negligible)) {
@@ -100,10 +55,10 @@ export function separableTaps({ sigma, pixel, softness = 0 }: SeparableShape): n
 }
 
 /** A measured blur and the prefilter, as a square that sums to 1. The picture's centre is the blur's origin. */
-export function measuredTaps({ width, height, data }: Picture): { taps: Float64Array; radius: number } {
-  const radius = Math.floor(Math.max(width, height) / 2) + PREFILTER_REACH;
+export function measuredTaps({ picture: { width, height, data }, sigma }: MeasuredShape): SquareTaps {
+  const radius = Math.floor(Math.max(width, height) / 2 + 3 * sigma) + PREFILTER_REACH;
   const side = 2 * radius + 1;
-  const halfSteps = splineTaps(() => 1, 2 * side, 0.5);
+  const halfSteps = splineTaps((frequency) => Math.exp(-0.5 * (sigma * frequency) ** 2), 2 * side, 0.5);
   const tap = (index: number, pixel: number, length: number): number =>
     halfSteps[Math.abs(2 * (index - radius - pixel) + length - 1)];
   const rows = new Float64Array(height * side);
@@ -117,13 +72,38 @@ export function measuredTaps({ width, height, data }: Picture): { taps: Float64A
   return cropSquare(taps, radius);
 }
 
-/** Drops the empty rings around a square of taps, since each one costs time. */
-function cropSquare(taps: Float64Array, radius: number): { taps: Float64Array; radius: number } {
+/** The optics, the pixel and the prefilter, as a square that sums to 1. */
+export function lensTaps({ optics, scale, pixel }: LensShape): SquareTaps {
+  const reach = 3.5 * Math.sqrt(axesOf(optics.spread).longer) + optics.disc + AIRY_REACH * optics.airy + 0.5;
+  const radius = Math.ceil(scale * reach) + PREFILTER_REACH;
+  const side = 2 * radius + 1;
+  // The response is even, so half of the frequency plane is enough.
+  const frequencies = Array.from({ length: 2 * side }, (_, index) => (Math.PI * (index + 0.5 - side)) / side);
+  const ofSensor = (frequency: number): number => (3 * pixelResponse(pixel, frequency)) / (2 + Math.cos(frequency));
+  const taps = new Float64Array(side * side);
+  for (const down of frequencies.slice(side)) {
+    const gains = frequencies.map(
+      (across) => responseOfOptics(optics, scale * across, scale * down) * ofSensor(across) * ofSensor(down),
+    );
+    for (let x = -radius; x <= radius; x++) {
+      const [even, odd] = [Math.cos, Math.sin].map((wave) =>
+        sumOf(gains, (gain, index) => gain * wave(x * frequencies[index])),
+      );
+      for (let y = -radius; y <= radius; y++)
+        taps[(y + radius) * side + x + radius] += even * Math.cos(y * down) - odd * Math.sin(y * down);
+    }
+  }
+  return cropSquare(taps, radius);
+}
+
+/** Drops the negligible taps, and the empty rings around the rest, since each tap costs time. */
+function cropSquare(taps: Float64Array, radius: number): SquareTaps {
   const side = 2 * radius + 1;
   const ring = (i: number): number => Math.max(Math.abs((i % side) - radius), Math.abs(Math.floor(i / side) - radius));
   const peak = taps.reduce((most, tap) => Math.max(most, tap));
-  const needed = taps.reduce((most, tap, i) => (Math.abs(tap) > 5e-4 * peak ? Math.max(most, ring(i)) : most), 1);
-  const kept = taps.filter((_, i) => ring(i) <= needed);
+  const notable = taps.map((tap) => (Math.abs(tap) > NEGLIGIBLE_TAP * peak ? tap : 0));
+  const needed = notable.reduce((most, tap, i) => (tap === 0 ? most : Math.max(most, ring(i))), 1);
+  const kept = notable.filter((_, i) => ring(i) <= needed);
   const sum = kept.reduce((total, tap) => total + tap);
   return { taps: kept.map((tap) => tap / sum), radius: needed };
 }

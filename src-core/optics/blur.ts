@@ -1,16 +1,11 @@
-import type { Picture } from '../image/picture.ts';
+import { createConvolution } from '../kernels/convolution.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { advance } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { sumOf } from '../numeric/statistics.ts';
-import {
-  type BlurShape,
-  blurWidth,
-  measuredTaps,
-  responseOf,
-  type SeparableShape,
-  separableTaps,
-} from './blur-taps.ts';
+import type { BlurShape, LensShape, MeasuredShape, SeparableShape } from './blur-shape.ts';
+import { blurWidth } from './blur-shape.ts';
+import type { SquareTaps } from './blur-taps.ts';
+import { lensTaps, measuredTaps, responseOf, separableTaps } from './blur-taps.ts';
 
 /** What the preconditioner needs to know of a blur. */
 export interface BlurSpectrum {
@@ -20,8 +15,6 @@ export interface BlurSpectrum {
   readonly width: number;
   /** |Ĥ|² at a pair of frequencies, in radians a pixel. */
   power(across: number, down: number): number;
-  /** The variance of the prior's own filter K, which is part of this blur. */
-  readonly softness: number;
 }
 
 /** H with the spline's prefilter folded in: it turns an image into the spline coefficients of its blurred self. */
@@ -40,43 +33,44 @@ function createSeparableBlur(planes: Planes, shape: SeparableShape): Blur {
   return {
     key: JSON.stringify(shape),
     width: blurWidth(shape),
-    softness: shape.softness ?? 0,
     apply,
     applyAdjoint: apply,
     power,
   };
 }
 
-function createMeasuredBlur(planes: Planes, picture: Picture, width: number): Blur {
-  const { taps, radius } = measuredTaps(picture);
-  const { kernels, heap, space } = planes;
-  const side = 2 * radius + 1;
-  const rest = [...planes.shape, planes.periodic, heap.store(taps), radius, space.row] as const;
-  const blankRow = advance(heap.allocate(planes.grid.width + 4 * radius + 8), 2 * radius);
+/** Every tile has the same few blurs, so their taps are worked out once. */
+const squares = new Map<string, SquareTaps>();
+const MOST_KEPT_SQUARES = 16;
+
+function createSquareBlur(planes: Planes, shape: LensShape | MeasuredShape): Blur {
+  const key = JSON.stringify(shape);
+  const square = squares.get(key) ?? (shape.kind === 'lens' ? lensTaps(shape) : measuredTaps(shape));
+  if (squares.size >= MOST_KEPT_SQUARES) squares.clear();
+  squares.set(key, square);
+  const side = 2 * square.radius + 1;
+  const terms = [...square.taps.entries()]
+    .filter(([, weight]) => weight !== 0)
+    .map(([index, weight]) => ({
+      x: (index % side) - square.radius,
+      y: Math.floor(index / side) - square.radius,
+      weight,
+    }));
+  const powerAt = (across: number, down: number): number =>
+    sumOf(
+      [Math.cos, Math.sin],
+      (wave) => sumOf(terms, ({ x, y, weight }) => weight * wave(across * x + down * y)) ** 2,
+    );
   return {
-    key: taps.join(),
-    width,
-    softness: 0,
-    apply: (out: Pointer, image: Pointer): void => {
-      planes.zero(out);
-      kernels.convolve(planes.at(out), planes.at(image), ...rest);
-    },
-    applyAdjoint: (out: Pointer, coefficients: Pointer): void => {
-      planes.zero(out);
-      kernels.convolveAdjoint(planes.at(out), planes.at(coefficients), ...rest, blankRow);
-    },
-    power: (across: number, down: number): number => {
-      const phase = (i: number): number => across * (i % side) + down * Math.floor(i / side);
-      const real = taps.reduce((sum, tap, i) => sum + tap * Math.cos(phase(i)), 0);
-      return real ** 2 + taps.reduce((sum, tap, i) => sum + tap * Math.sin(phase(i)), 0) ** 2;
-    },
+    key,
+    width: blurWidth(shape),
+    ...createConvolution(planes, terms, square.radius),
+    power: (across, down) => (powerAt(across, down) + powerAt(across, -down)) / 2,
   };
 }
 
 export function createBlur(planes: Planes, shape: BlurShape): Blur {
-  return shape.kind === 'separable'
-    ? createSeparableBlur(planes, shape)
-    : createMeasuredBlur(planes, shape.picture, blurWidth(shape));
+  return shape.kind === 'separable' ? createSeparableBlur(planes, shape) : createSquareBlur(planes, shape);
 }
 
 /** The mean spectrum of several blurs, each of which has a share of the data. */
@@ -88,7 +82,6 @@ export function mixSpectra(blurs: readonly BlurSpectrum[], amounts: readonly num
   return {
     key: blurs.map(({ key }, index) => `${amounts[index]} ${key}`).join(),
     width: mean(({ width }) => width),
-    softness: blurs[0].softness,
     power: (across, down) => mean((blur) => blur.power(across, down)),
   };
 }

@@ -1,17 +1,20 @@
+import { measureBunching } from './bunching.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
 /** A place counts as unseen as its data falls below this share of one frame's. */
-const UNSEEN_BELOW_FRAMES = 0.3;
+const UNSEEN_BELOW_FRAMES = 0.1;
 
-/** Learns wx from the mean and the draw. */
-export function adaptPrior({ planes, data, prior, density, mean, deviation }: ChannelPosterior): void {
+/** Learns wx from the mean. */
+export function adaptPrior({ planes, data, prior, density, mean, deviation, precisions }: ChannelPosterior): void {
   const [scale] = data.source.referenceToTile;
-  planes.borrow(2, ([unseen, square]) => {
-    planes.fill(unseen, 1);
-    planes.combine(unseen, 1, unseen, -(scale ** 2) / UNSEEN_BELOW_FRAMES, density);
-    // Dividing its square by itself zeroes what is negative.
-    planes.multiply(square, unseen, unseen);
-    planes.divide(unseen, square, unseen);
-    prior.adapt?.({ mean, deviation, unseen });
+  const least = UNSEEN_BELOW_FRAMES / scale ** 2;
+  planes.borrow(6, ([ones, unseen, noiseVariance, ...bunching]) => {
+    planes.fill(ones, 1);
+    planes.combine(unseen, 1, ones, -1 / least, density);
+    planes.clamp(unseen, unseen, 0, 1);
+    planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
+    planes.divide(noiseVariance, ones, noiseVariance);
+    measureBunching(bunching, data);
+    prior.adapt?.({ mean, deviation, unseen, noiseVariance, bunching, blurVariance: data.spectrum.width ** 2 });
   });
 }

@@ -14,12 +14,6 @@ export interface BlurEvidence {
   readonly foundFineness: number;
   readonly resolved: number;
   readonly resolvedFineness: number;
-  /** The coarse parts of each, which the blur hardly touches: they show how well the prior fits the scene. */
-  readonly foundCoarse: number;
-  readonly resolvedCoarse: number;
-  /** Σ (H m)² and Σ (L H m)²: the frames' contrast without their noise, and the change that deblurring would make. */
-  readonly contrast: number;
-  readonly roughness: number;
 }
 
 const STEP = 0.1;
@@ -31,25 +25,17 @@ function roughen(planes: Planes, out: Pointer, image: Pointer): void {
   planes.combine(out, 1 / STEP, image, -1 / STEP, out);
 }
 
-/** `coarse` is the width of the Gaussian that parts coarse detail from the rest, in output pixels. */
-export function weighBlur(posterior: ChannelPosterior, area: Rectangle, coarse: number): BlurEvidence {
-  const { planes, prior, mean, deviation } = posterior;
+export function weighBlur({ planes, data, prior, mean, deviation }: ChannelPosterior, area: Rectangle): BlurEvidence {
   return planes.borrow(2, ([weighted, filtered]) => {
-    const split = (image: Pointer): number[] => {
+    const finenessOf = (image: Pointer): number => {
       roughen(planes, filtered, image);
-      const fineness = planes.dotWithin(weighted, filtered, area);
-      planes.smoothGaussian(filtered, image, coarse);
-      return [fineness, planes.dotWithin(weighted, filtered, area)];
+      return planes.dotWithin(weighted, filtered, area);
     };
     prior.addTo(weighted, 0, 1, mean);
-    const [foundFineness, foundCoarse] = split(mean);
-    posterior.data.apply(weighted, deviation);
-    const [resolvedFineness, resolvedCoarse] = split(deviation);
-    const [found, resolved] = [prior.penalty(mean, area), planes.dotWithin(weighted, deviation, area)];
-    posterior.data.blurs[0].apply(weighted, mean);
-    roughen(planes, filtered, weighted);
-    const [contrast, roughness] = [weighted, filtered].map((image) => planes.dotWithin(image, image, area));
-    return { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse, contrast, roughness };
+    const foundFineness = finenessOf(mean);
+    data.apply(weighted, deviation);
+    const resolved = planes.dotWithin(weighted, deviation, area);
+    return { found: prior.penalty(mean, area), foundFineness, resolved, resolvedFineness: finenessOf(deviation) };
   });
 }
 
@@ -58,7 +44,7 @@ export function blurSensitivity(posterior: ChannelPosterior, out: Pointer): void
   const { planes, mean, precisions } = posterior;
   planes.borrow(1, ([residual]) => {
     roughen(planes, out, mean);
-    planes.combine(out, precisions.noise, out, 0, out);
+    planes.scale(out, precisions.noise, out);
     posterior.data.apply(residual, out);
     posterior.solve(out, residual, { maxSteps: 3, tolerance: 0 });
   });

@@ -1,6 +1,5 @@
 import { solveLinear } from '../numeric/linear-system.ts';
 import type { BlurSpectrum } from '../optics/blur.ts';
-import { responseOf, softnessTaps } from '../optics/blur-taps.ts';
 import type { PriorSpectrum } from '../prior/prior.ts';
 
 /** The tables have an entry for each octave of r = prior / data, from 2^LOWEST_OCTAVE. */
@@ -19,7 +18,7 @@ export interface LocalTables {
 interface Frequency {
   readonly across: number;
   readonly down: number;
-  /** Its share of the frequency plane, times the power that the prior's filter K passes. */
+  /** Its share of the frequency plane. */
   readonly share: number;
   readonly data: number;
   readonly prior: number;
@@ -33,14 +32,13 @@ function splinePower(frequency: number): number {
 /** Frequencies that crowd towards zero, where a strong prior puts all the detail. */
 function sampleFrequencies(blur: BlurSpectrum, prior: PriorSpectrum): Frequency[] {
   const steps = Array.from({ length: FREQUENCIES_PER_AXIS }, (_, i) => (i + 0.5) / FREQUENCIES_PER_AXIS);
-  const soften = softnessTaps(blur.softness);
   return steps.flatMap((u) =>
     steps.map((v) => {
       const [across, down] = [Math.PI * u * u, Math.PI * v * v];
       return {
         across,
         down,
-        share: 4 * u * v * ((responseOf(soften, across) * responseOf(soften, down)) / FREQUENCIES_PER_AXIS) ** 2,
+        share: (4 * u * v) / FREQUENCIES_PER_AXIS ** 2,
         data: blur.power(across, down) * splinePower(across) * splinePower(down),
         prior: prior.power(across, down),
       };

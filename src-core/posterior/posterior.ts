@@ -1,7 +1,6 @@
 import type { DataTerm } from '../data/data-term.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
-import { softnessTaps } from '../optics/blur-taps.ts';
 import type { Prior } from '../prior/prior.ts';
 import { solveByConjugateGradients } from '../sampling/conjugate-gradients.ts';
 import type { Gaussian } from '../sampling/gaussian.ts';
@@ -37,6 +36,8 @@ export class ChannelPosterior {
     /** Which of the data's channels this is. */
     readonly channel: number,
     readonly prior: Prior,
+    /** The variance of the blur that is left in the result, in pixels². */
+    private readonly softness: number = 0,
   ) {
     this.mean = planes.create();
     this.deviation = planes.create();
@@ -48,12 +49,7 @@ export class ChannelPosterior {
   prepare(precisions: Precisions, weightsChanged: boolean): void {
     this.precisions = precisions;
     this.preparedAt = precisions;
-    if (weightsChanged) {
-      this.planes.borrow(1, ([raw]) => {
-        this.data.density(raw);
-        this.planes.smoothGaussian(this.density, raw, Math.max(1, 1.7 * this.data.spectrum.width));
-      });
-    }
+    if (weightsChanged) this.data.smoothDensity(this.density);
     this.preconditioner.update(this.data.spectrum, this.density, precisions);
   }
 
@@ -108,10 +104,15 @@ export class ChannelPosterior {
     solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
   }
 
-  /** out = K x: the image that the unknowns stand for. */
+  /** out = the image that the unknowns stand for. */
   toImage(out: Pointer, unknowns: Pointer): void {
-    const { planes } = this;
-    planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(softnessTaps(this.data.spectrum.softness))));
+    const { planes, softness } = this;
+    // A sampled Gaussian narrower than a pixel loses its variance, and these taps keep it.
+    const side = softness / 4;
+    const taps = [(1 - 2 * side) ** 2 + 2 * side ** 2, 2 * side * (1 - 2 * side), side ** 2];
+    if (softness === 0) planes.copy(out, unknowns);
+    else if (softness > 1) planes.smoothGaussian(out, unknowns, Math.sqrt(softness));
+    else planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(taps)));
   }
 
   /** An estimate of each pixel's posterior deviation that needs no draws. It is smooth, and a little off. */

@@ -7,7 +7,7 @@ import type { Prior, PriorSpectrum } from './prior.ts';
 
 /** D takes forward differences, and wx is 1. */
 export class GradientPrior implements Prior {
-  readonly spectrum: PriorSpectrum = {
+  spectrum: PriorSpectrum = {
     key: 'gradient',
     order: 1,
     power: (across, down) => 4 - 2 * Math.cos(across) - 2 * Math.cos(down),

@@ -19,6 +19,12 @@ export interface PriorEvidence {
   readonly deviation: Pointer;
   /** It rises from 0 to 1 where there is no data, and the mean is smooth only for want of it. */
   readonly unseen: Pointer;
+  /** Of the mean of the frame pixels that fall on each pixel. */
+  readonly noiseVariance: Pointer;
+  /** In pixels². */
+  readonly blurVariance: number;
+  /** See `measureBunching`. */
+  readonly bunching: readonly Pointer[];
 }
 
 /** The penalty Σ wx |D x|² on one tile. */

@@ -3,11 +3,13 @@ import type { Settings } from '../settings/settings.ts';
 import { EdgeWeightedPrior } from './edge-weighted.ts';
 import { GradientPrior } from './gradient.ts';
 import { createLaplacianPrior } from './laplacian.ts';
+import { LearntPrior } from './learnt.ts';
 import type { Prior } from './prior.ts';
 
-export type PriorKind = Settings['prior'];
+export type PriorKind = Settings['prior'] | 'edges';
 
 export function createPrior(planes: Planes, kind: PriorKind): Prior {
   if (kind === 'laplacian') return createLaplacianPrior(planes);
-  return kind === 'adaptive' ? new EdgeWeightedPrior(planes) : new GradientPrior(planes);
+  if (kind === 'edges') return new EdgeWeightedPrior(planes);
+  return kind === 'adaptive' ? new LearntPrior(planes) : new GradientPrior(planes);
 }

@@ -1,4 +1,5 @@
 import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
+import { shareInside } from '../image/regions.ts';
 import type { Stack } from '../image/stack.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -9,8 +10,10 @@ import { chooseModel } from './choose-model.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { type Attempt, Fitter } from './fitter.ts';
 import { doubtsOfShifts, motionInView } from './given-shifts.ts';
+import { regionOf } from './job.ts';
 import { MOTION_MODELS } from './motion-models.ts';
-import { REASONS, type Screening, screenFrames, whyUnmatched } from './screening.ts';
+import { findRepeats } from './repeats.ts';
+import { REASONS, type Screening, screenFrames, wholeFramesFirst, whyUnmatched } from './screening.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -40,19 +43,28 @@ interface Outcome {
 
 /** Frames with a shorter side hold too little to match. */
 const SHORTEST_SIDE = 12;
+/** The share of the result that a frame must show. */
+const LEAST_OVERLAP = 0.12;
 
 function planFor(stack: Stack, { reference, keep }: Settings, excluded: readonly number[]): Plan {
   const { frames, shifts } = stack;
   const screening = screenFrames(frames, excluded);
-  const { usable, reasons, allBlank } = screening;
+  const { allBlank } = screening;
   const sharpestLeads = reference === 'sharpest';
+  const named =
+    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, screening.reasons);
+  const repeats = new Set(allBlank || shifts ? [] : findRepeats(frames, screening.usable, named));
+  const usable = screening.usable.filter((index) => !repeats.has(index));
+  const reasons = new Map([...screening.reasons, ...[...repeats].map((index) => [index, REASONS.repeated] as const)]);
   const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && keep) || '100%', frames.length));
   const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
   const still = allBlank || isTiny ? frames.map(() => IDENTITY) : undefined;
   return {
-    ...screening,
+    usable,
+    reasons,
+    allBlank,
     wanted,
-    named: reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, reasons),
+    named,
     known: shifts?.map(([dx, dy]) => translation(dx, dy)) ?? still,
     sharpestLeads,
     isRanked: sharpestLeads || wanted < usable.length,
@@ -68,7 +80,7 @@ async function fitFrames(
   const sharpness = new Map(measured.map((value, place) => [usable[place], value]));
   const ranked = usable.toSorted((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0));
   const candidates = sharpestLeads
-    ? ranked
+    ? wholeFramesFirst(fitter.frames, ranked)
     : [...ranked.slice(0, wanted).sort((first, second) => first - second), ...ranked.slice(wanted)];
   const attempt = await (named !== undefined || known
     ? fitter.start(named ?? candidates[0], [], known)
@@ -115,16 +127,22 @@ function describeFrames(
   const matched = new Set(matching(attempt));
   const used = new Set([reference, ...outcome.others]);
   const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
+  const region = regionOf({ stack, settings });
+  // A periodic scene has no outside.
+  const hardlyOverlaps = (toReference: Homography): boolean =>
+    settings.boundary !== 'periodic' && shareInside(region, invert(toReference), stack.frames[0]) < LEAST_OVERLAP;
   return stack.frames.map((frame, index) => {
     const fit = matched.has(index) && index !== reference ? fits.get(index) : undefined;
     const motion = fit?.models[MOTION_MODELS.indexOf(model)];
     const brightness = settings.outliers === 'on' ? fit : undefined;
     const otherwise =
       fits.has(index) && !matched.has(index) ? whyUnmatched(frame, stack.frames[reference]) : REASONS.soft;
+    const toReference = known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY);
+    const isAside = used.has(index) && index !== reference && hardlyOverlaps(toReference);
     return {
-      used: used.has(index),
-      reason: used.has(index) ? null : (plan.reasons.get(index) ?? otherwise),
-      toReference: known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY),
+      used: used.has(index) && !isAside,
+      reason: isAside ? REASONS.aside : used.has(index) ? null : (plan.reasons.get(index) ?? otherwise),
+      toReference,
       given: stack.shifts !== undefined,
       gain: brightness?.gain ?? 1,
       offset: brightness?.offset ?? 0,
@@ -163,7 +181,8 @@ export async function alignStack(
 
   const { attempt, others } = outcome;
   const needed = plan.known ? 'translation' : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
-  const model = plan.known || settings.motion === 'auto' ? needed : settings.motion;
+  const { motion } = settings;
+  const model = plan.known || motion === 'auto' || motion === 'local' ? needed : motion;
   if (MOTION_MODELS.indexOf(needed) > MOTION_MODELS.indexOf(model)) {
     warnings.push(
       `The frames move in ways that ${model} motion cannot follow. Set the motion to ${needed} or auto for a sharper result.`,

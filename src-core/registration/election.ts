@@ -10,6 +10,8 @@ import { type FrameFit, matches } from './register-frame.ts';
 const JURY = 12;
 /** A significance that unrelated pictures do not reach. */
 const CERTAIN = 7;
+/** One pair of unrelated photographs in ten matches, but nearly always by less than this. */
+const BEYOND_CHANCE = 4;
 
 /** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
 export function matching({ reference, known, fits }: Attempt): number[] {
@@ -18,7 +20,11 @@ export function matching({ reference, known, fits }: Attempt): number[] {
   const usual = (measure: (fit: FrameFit) => number): number => median(others.map(([, fit]) => measure(fit)));
   const correlations = (others[0]?.[1].correlations ?? []).map((_, level) => usual((fit) => fit.correlations[level]));
   const clearLevel = correlations.findIndex((correlation) => correlation >= 0.6);
-  const leastSignificance = Math.min(CERTAIN, 0.4 * usual((fit) => fit.significance));
+  const significance = usual((fit) => fit.significance);
+  // A faint match is believed only in good company: when most frames match, and not much better.
+  const isFaintStack = others.length >= 2 && 2 * others.length > fits.size - 1;
+  const leastFaint = isFaintStack ? Math.min(BEYOND_CHANCE, 0.65 * significance) : BEYOND_CHANCE;
+  const leastSignificance = Math.max(leastFaint, Math.min(CERTAIN, 0.4 * significance));
   const agrees = (fit: FrameFit): boolean =>
     fit.significance >= leastSignificance &&
     (clearLevel < 0 || fit.correlations[clearLevel] >= 0.35 * correlations[clearLevel]);

@@ -13,7 +13,7 @@ export interface Job {
 }
 
 /** The reference's pixels that the output covers. */
-export function regionOf({ stack, settings }: Job): Rectangle {
+export function regionOf({ stack, settings }: Pick<Job, 'stack' | 'settings'>): Rectangle {
   const [frame] = stack.frames;
   return settings.roi ? regionWithin(settings.roi, frame, stack.origin) : wholeOf(frame);
 }

@@ -75,7 +75,7 @@ export function readPlane(
   });
 }
 
-function halve(space: RegistrationSpace, { pointer, width, height, bin, x, y }: Plane): Plane {
+export function halve(space: RegistrationSpace, { pointer, width, height, bin, x, y }: Plane): Plane {
   const shape = { width: width >> 1, height: height >> 1, bin: 2 * bin, x: x + bin / 2, y: y + bin / 2 };
   return smoothed(space, shape, (rough) => space.kernels.bin(rough, pointer, width, height, 2));
 }

@@ -1,5 +1,7 @@
 import type { Frame } from '../image/stack.ts';
+import { PixelFlag } from '../image/stack.ts';
 import { InputError } from '../numeric/input-error.ts';
+import { indexOfLeast } from '../numeric/statistics.ts';
 import { luminanceOf } from './luminance.ts';
 
 /** Why a frame is left out. */
@@ -9,6 +11,8 @@ export const REASONS = {
   blank: 'It is blank.',
   faint: 'It is nearly blank.',
   unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
+  repeated: 'It repeats another frame, and so adds nothing.',
+  aside: 'It hardly overlaps the result.',
   smeared: 'It is far blurrier than the other frames.',
   soft: 'It is not among the sharpest frames.',
 } as const;
@@ -44,4 +48,18 @@ export function screenFrames(frames: readonly Frame[], excluded: readonly number
 
 export function whyUnmatched(frame: Frame, reference: Frame): string {
   return luminanceOf(frame).spread < 0.15 * luminanceOf(reference).spread ? REASONS.faint : REASONS.unmatched;
+}
+
+/** A reference may lack this much more of its pixels than the most complete frame does. */
+const MOST_MISSING = 0.15;
+
+function missingShare({ flags }: Frame): number {
+  return flags ? flags.reduce((count, flag) => count + Number(flag === PixelFlag.missing), 0) / flags.length : 0;
+}
+
+/** The same order, but with frames that are much masked at the end: the result follows its reference. */
+export function wholeFramesFirst(frames: readonly Frame[], order: readonly number[]): number[] {
+  const missing = order.map((index) => missingShare(frames[index]));
+  const most = missing[indexOfLeast(missing)] + MOST_MISSING;
+  return [...order.filter((_, place) => missing[place] <= most), ...order.filter((_, place) => missing[place] > most)];
 }

@@ -5,23 +5,26 @@ import type { Scene } from '../tiles/scene.ts';
 
 /** Optics wider than this, in frame pixels, pass almost nothing finer than a frame's own pixels can hold. */
 const SOFT_BLUR = 0.8;
-/** Among very many cells a few lose some pixels by chance, but none loses this share. */
-const CHANCE_CELLS = 0.001;
-const CLEAR_LOSS = 0.12;
+/** Less of the picture than this is what any passer-by or ripple costs, and the deviation map shows it. */
+const NOTABLE_TROUBLE = 0.1;
+/** A blur whose variance is this doubtful, in frame pixels², may be off by enough to see. */
+const NOTABLE_BLUR_DOUBT = 0.3;
 const NOTABLE_CLIPPING = 0.03;
 
 const percent = (share: number): string => `${Math.min(100, Math.round(100 * share))}%`;
 
-function disagreementAdvice({ x, y, share, troubled, cells }: Disagreement, periodic: boolean): string[] {
-  if (share < CLEAR_LOSS && troubled <= CHANCE_CELLS * cells) return [];
-  const extent =
-    troubled / cells < 0.1 ? 'in a few places' : troubled / cells < 0.5 ? 'in many places' : 'almost everywhere';
-  const cause = periodic
-    ? 'The periodic boundary causes this at the borders, unless the scene really wraps around.'
-    : 'Something may have moved or changed there; the result follows the reference frame.';
-  const place = `(${Math.round(x)}, ${Math.round(y)})`;
+function likelyCause({ settings }: Job, { periodic, motionDoubt }: Scene): string {
+  if (periodic) return 'The periodic boundary causes this at the borders, unless the scene really wraps around.';
+  if (!motionDoubt && settings.motion !== 'local') {
+    return 'Parts of the scene may have moved on their own, or changed: try local motion, or a shorter range of frames.';
+  }
+  return 'The scene probably changed there, or moved too fast to follow: try a shorter range of frames around the reference.';
+}
+
+function disagreementAdvice({ x, y, troubled, cells }: Disagreement, cause: string): string[] {
+  if (troubled <= NOTABLE_TROUBLE * cells) return [];
   return [
-    `The frames disagree with the model ${extent}, most near ${place} in the result, where ${percent(share)} of their pixels were ignored. ${cause}`,
+    `Most frames disagree with the result over ${percent(troubled / cells)} of it, most of all near (${Math.round(x)}, ${Math.round(y)}). There it rests on few frames, and is less certain. ${cause}`,
   ];
 }
 
@@ -48,22 +51,30 @@ function blurAdvice(blurSigma: number | null, { apparentBlur }: Scene): string[]
   ];
 }
 
+function doubtAdvice({ settings }: Job, { blurDoubt, scale }: Scene): string[] {
+  if (settings.deblur !== 1 || blurDoubt < NOTABLE_BLUR_DOUBT * scale ** 2) return [];
+  return [
+    'The frames are so soft that their blur is hard to tell from the scene, and the uncertainty is wide at edges. If the result looks harsh or soft, change how much of the blur is undone, or give the blur.',
+  ];
+}
+
 const ONE_FRAME =
   'There is only one frame to use, so it can only be deblurred, and its noise only guessed: new detail needs several frames that move a little.';
 
 /** What the user could do better, and what the result cannot do, in plain words. */
-export function adviceFor(
-  { stack, alignment }: Job,
-  scene: Scene,
-  blurSigma: number | null,
-  disagreement: Disagreement,
-): string[] {
-  const cautions = [...blurAdvice(blurSigma, scene), ...clippingAdvice(scene.units.clip.share)];
+export function adviceFor(job: Job, scene: Scene, blurSigma: number | null, disagreement: Disagreement): string[] {
+  const { stack, alignment } = job;
+  const cautions = [
+    ...doubtAdvice(job, scene),
+    ...blurAdvice(blurSigma, scene),
+    ...clippingAdvice(scene.units.clip.share),
+  ];
   if (scene.exposures.length === 1) return [ONE_FRAME, ...cautions];
   return [
-    ...motionAdvice(alignment, stack.frames[0], scene.scale),
+    // Frames that bend sample between one another's pixels, whatever they do as a whole.
+    ...(scene.motionDoubt ? [] : motionAdvice(alignment, stack.frames[0], scene.scale)),
     ...softnessAdvice(blurSigma, scene.scale),
-    ...disagreementAdvice(disagreement, scene.periodic),
+    ...disagreementAdvice(disagreement, likelyCause(job, scene)),
     ...cautions,
   ];
 }

@@ -1,9 +1,9 @@
 import { PixelFlag } from '../image/stack.ts';
 import { MAX_TILE_WIDTH } from '../kernels/solver-space.ts';
+import { chosenBlur } from '../learning/blur/given-blur.ts';
 import { InputError } from '../numeric/input-error.ts';
 import type { Job } from '../registration/job.ts';
 import { regionOf } from '../registration/job.ts';
-import { parseBlur } from '../settings/values.ts';
 
 /** The most floats that one typed array holds on every supported runtime. */
 const MAX_OUTPUT_VALUES = 2 ** 31;
@@ -31,11 +31,14 @@ export function obstacleToFourier({ stack, alignment, settings }: Job): string |
   return incomplete ? `${incomplete.name} has missing or clipped pixels` : null;
 }
 
-function checkBlur({ stack, settings }: Job): void {
-  if (parseBlur(settings.psf).kind !== 'file') return;
+function checkBlur(job: Job): void {
+  const { stack, settings } = job;
+  if (chosenBlur(job).kind !== 'file') return;
   const picture = stack.measuredBlur;
   if (!picture)
-    throw new InputError(`The blur ${settings.psf} is not auto, gaussian:S, box:W or an image that was read.`);
+    throw new InputError(
+      `The blur ${settings.psf} is not auto, a shape such as gaussian:S, or an image that was read.`,
+    );
   if (Math.max(picture.width, picture.height) > MAX_BLUR_SIDE) {
     throw new InputError(`The blur ${settings.psf} is over ${MAX_BLUR_SIDE} pixels a side: crop it around its centre.`);
   }

@@ -1,11 +1,13 @@
 import { planColours } from '../data/colours.ts';
+import { EVEN_NOISE } from '../data/noise-law.ts';
 import { measureUnits } from '../data/units.ts';
 import { guessLoneNoise } from '../image/lone-noise.ts';
-import type { BlurShape } from '../optics/blur-taps.ts';
-import { opticalBlur } from '../optics/blur-taps.ts';
+import { chosenBlur } from '../learning/blur/given-blur.ts';
+import { shapeOf } from '../optics/blur-shape.ts';
+import { gaussianOptics, opticsOf } from '../optics/optics.ts';
+import { NO_SPREAD, roundSpread } from '../optics/spread.ts';
 import type { Job } from '../registration/job.ts';
 import { regionOf, usedFrames } from '../registration/job.ts';
-import { parseBlur } from '../settings/values.ts';
 import type { Scene } from '../tiles/scene.ts';
 
 /** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
@@ -13,11 +15,13 @@ const USUAL_BLUR = 0.35;
 /** Float32 cannot follow a fit much closer than this share of the scene's contrast. */
 const LEAST_NOISE = 3e-4;
 
-function blurOf({ stack, settings: { psf, scale } }: Job): BlurShape {
-  const choice = parseBlur(psf);
-  if (choice.kind === 'box') return { kind: 'separable', sigma: 0, pixel: choice.width };
-  if (choice.kind === 'file' && stack.measuredBlur) return { kind: 'measured', picture: stack.measuredBlur };
-  return opticalBlur((choice.kind === 'gaussian' ? choice.sigma : USUAL_BLUR) ** 2, scale);
+function blurOf(job: Job): Pick<Scene, 'optics' | 'blurs'> {
+  const choice = chosenBlur(job);
+  const picture = job.stack.measuredBlur;
+  if (choice.kind === 'box') return { optics: null, blurs: [{ kind: 'separable', sigma: 0, pixel: choice.width }] };
+  if (choice.kind === 'file' && picture) return { optics: null, blurs: [{ kind: 'measured', picture, sigma: 0 }] };
+  const optics = opticsOf(choice) ?? gaussianOptics(roundSpread(USUAL_BLUR ** 2));
+  return { optics, blurs: [shapeOf(optics, job.settings.scale)] };
 }
 
 export function describeScene(job: Job, fourier: boolean): Scene {
@@ -25,7 +29,16 @@ export function describeScene(job: Job, fourier: boolean): Scene {
   const used = usedFrames(job);
   const exposures = used.map((index) => {
     const { toReference, gain, offset } = alignment.frames[index];
-    return { frame: stack.frames[index], warp: { homography: toReference }, gain, offset, precision: 1, group: 0 };
+    return {
+      frame: stack.frames[index],
+      warp: { homography: toReference, mesh: null },
+      gain,
+      offset,
+      shading: null,
+      precision: 1,
+      independence: 1,
+      group: 0,
+    };
   });
   const region = regionOf(job);
   const frames = exposures.map(({ frame }) => frame);
@@ -35,13 +48,19 @@ export function describeScene(job: Job, fourier: boolean): Scene {
   return {
     exposures,
     reference: used.indexOf(alignment.reference),
+    view: 'reference',
+    motionDoubt: null,
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
     // Rounding to the file's levels is noise too, even where it happens to leave none.
     leastNoise: Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit),
+    noiseLaw: EVEN_NOISE,
+    sharing: 0,
     region,
     scale: settings.scale,
-    colours: planColours(frames[0]),
-    blurs: [blurOf(job)],
+    colours: planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []),
+    ...blurOf(job),
+    softenings: [NO_SPREAD],
+    softness: 0,
     blurDoubt: 0,
     apparentBlur: null,
     robust: settings.outliers === 'on',

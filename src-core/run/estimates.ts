@@ -1,11 +1,12 @@
 import { createPicture, intersect, type Picture, type Rectangle } from '../image/picture.ts';
+import { divide } from '../image/regions.ts';
 import { mapOnPool, type Pool, type Remote } from '../numeric/pool.ts';
 import { isExact } from '../sampling/samplers.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import { mergeDisagreements } from '../tiles/disagreement.ts';
 import type { Followed } from '../tiles/follow.ts';
 import type { Outputs, Published } from '../tiles/publish.ts';
-import { divide, type TileArea } from '../tiles/tiling.ts';
+import type { TileArea } from '../tiles/tiling.ts';
 import type { GibbsRun } from './gibbs-run.ts';
 import type { Preparation } from './preparation.ts';
 import type { Outcome } from './report.ts';
@@ -14,7 +15,7 @@ import type { WorkerTasks } from './worker-tasks.ts';
 
 const STRIP_HEIGHT = 256;
 
-/** The run's two pictures, which the workers fill in place, and a record of which parts are done. */
+/** The run's pictures, which the workers fill in place, and a record of which parts are done. */
 export class Estimates {
   readonly outputs: Outputs;
   /** When the leaders were last published, on `performance.now`'s clock. */
@@ -29,7 +30,8 @@ export class Estimates {
   ) {
     const { width, height } = outputArea(state.scene);
     const create = (): Picture => createPicture(width, height, state.scene.colours.toOutput.length === 1 ? 1 : 3);
-    this.outputs = { mean: create(), std: create() };
+    const { region } = state.scene;
+    this.outputs = { mean: create(), std: create(), support: createPicture(region.width, region.height, 1) };
   }
 
   /** Shows the enlarged reference wherever nothing has been reconstructed yet. */

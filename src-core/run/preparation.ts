@@ -1,4 +1,6 @@
+import { withDeblur } from '../learning/blur/given-blur.ts';
 import { learn } from '../learning/learn.ts';
+import { learnMotion } from '../learning/motion/learn-motion.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { EFFORTS } from '../settings/presets.ts';
@@ -50,8 +52,9 @@ export class Preparation {
   async *steps(): AsyncGenerator<Milestone, void> {
     const { job, pool } = this;
     const { settings } = job;
-    const learnt = yield* inStage('learning', learn(job, this.scene, pool));
-    const scene = learnt.scene;
+    const moved = yield* inStage('learning', learnMotion(job, this.scene, pool));
+    const learnt = yield* inStage('learning', learn(job, moved, pool));
+    const scene = withDeblur(learnt.scene, settings.deblur);
     this.scene = scene;
     this.halo = haloWidth(scene, learnt.smoothing);
     this.tiles = tileOutput(scene, this.halo);

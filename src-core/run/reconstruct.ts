@@ -1,7 +1,9 @@
+import type { Mesh } from '../image/mesh.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import { InputError } from '../numeric/input-error.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
+import { usedFrames } from '../registration/job.ts';
 import type { FrameResidual } from '../tiles/inspect.ts';
 import { tileOutput } from '../tiles/tiling.ts';
 import { checkJob } from './check-job.ts';
@@ -24,6 +26,7 @@ const PROGRESS_STEPS = 100;
 class Reconstruction implements Run {
   readonly mean: Picture;
   readonly std: Picture;
+  readonly support: Picture;
   readonly result: Promise<Result>;
   private readonly control: Control;
   private readonly pool: Pool<WorkerTasks>;
@@ -49,6 +52,7 @@ class Reconstruction implements Run {
     this.estimates = new Estimates(this.state, this.pool, (event) => this.emit(event));
     this.mean = this.estimates.outputs.mean;
     this.std = this.estimates.outputs.std;
+    this.support = this.estimates.outputs.support;
     this.result = this.control.govern(async () => {
       // Waiting in either case lets the caller pause the run before its first step.
       await (options.live && this.estimates.previewMissing());
@@ -92,6 +96,10 @@ class Reconstruction implements Run {
     return this.enqueue(() => explainFrame(this.job, this.state, this.pool, this.mean, frame));
   }
 
+  mesh(frame: number): Mesh | null {
+    return this.state.scene.exposures[usedFrames(this.job).indexOf(frame)]?.warp.mesh ?? null;
+  }
+
   private enqueue<Output>(work: () => Promise<Output>): Promise<Output> {
     const output = this.queue.then(work);
     this.queue = output.catch(() => {});
@@ -124,7 +132,7 @@ class Reconstruction implements Run {
       const [guide] = state.channels;
       if (!guide) continue;
       const noiseStd = state.scene.units.unit / Math.sqrt(guide.precisions.noise);
-      this.emit({ type: 'model', noiseStd, blurSigma: blurSigmaOf(this.job, state.scene) });
+      this.emit({ type: 'model', noiseStd, blurSigma: blurSigmaOf(state.scene) });
       await this.publishLive();
     }
   }

@@ -1,10 +1,10 @@
 import { compose, toRows, translation } from '../image/homography.ts';
-import { opticsVariance } from '../optics/blur-taps.ts';
+import { departureOf } from '../image/mesh.ts';
+import { nameOptics, varianceOf, widened } from '../optics/optics.ts';
 import type { Job } from '../registration/job.ts';
 import { usedFrames } from '../registration/job.ts';
 import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
 import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
-import { parseBlur } from '../settings/values.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import type { Disagreement } from '../tiles/disagreement.ts';
 import { typicalWeight } from '../tiles/hyperparameters.ts';
@@ -24,19 +24,24 @@ export interface Outcome {
   readonly seconds: Readonly<Record<string, number>>;
 }
 
-export function blurSigmaOf({ settings }: Job, { blurs: [blur], scale }: Scene): number | null {
-  const choice = parseBlur(settings.psf);
-  if (choice.kind === 'gaussian') return choice.sigma;
-  return choice.kind === 'auto' && blur.kind === 'separable'
-    ? Math.sqrt(Math.max(0, opticsVariance(blur, scale)))
-    : null;
+/** Of a group of frames: the sharpest by default. */
+export function blurSigmaOf({ optics, softenings }: Scene, group: number = 0): number | null {
+  return optics && Math.sqrt(Math.max(0, varianceOf(widened(optics, softenings[group]))));
 }
 
 function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
   const { stack, alignment } = job;
   const [left, top] = stack.origin ?? [0, 0];
   const exposures = new Map(usedFrames(job).map((frame, index) => [frame, scene.exposures[index]]));
-  const unused = { used: false, toReference: null, gain: null, offset: null, noiseStd: null };
+  const unused = {
+    used: false,
+    toReference: null,
+    departure: null,
+    gain: null,
+    offset: null,
+    noiseStd: null,
+    blurSigma: null,
+  };
   const read = stack.frames.map(({ name, number }, index): [number, FrameReport] => {
     const { reason, sharpness } = alignment.frames[index];
     const exposure = exposures.get(index);
@@ -44,7 +49,12 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     const { gain, offset, precision } = exposure;
     const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-left, -top)));
     const own = (noiseStd * gain) / Math.sqrt(precision);
-    return [number, { name, used: true, reason: null, toReference, gain, offset, noiseStd: own, sharpness }];
+    const blurSigma = blurSigmaOf(scene, exposure.group);
+    const departure = exposure.warp.mesh ? departureOf(exposure.warp.mesh) : 0;
+    return [
+      number,
+      { name, used: true, reason: null, toReference, departure, gain, offset, noiseStd: own, blurSigma, sharpness },
+    ];
   });
   const unread = stack.leftOut.map(({ name, number, reason }): [number, FrameReport] => [
     number,
@@ -82,7 +92,7 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
   const gammaN = summarise('gammaN', guide?.precisions.noise ?? Number.NaN);
   const gammaX = summarise('gammaX', guide ? guide.precisions.image * typicalWeight(guide.totals) : Number.NaN);
   const noiseStd = 1 / Math.sqrt(gammaN.mean);
-  const blurSigma = blurSigmaOf(job, scene);
+  const blurSigma = blurSigmaOf(scene);
   const acceptance = meanOf(kept, 'accepted');
   const samples = kept.length;
   const { width, height } = outputArea(scene);
@@ -94,9 +104,12 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
     channels: scene.colours.toOutput.length === 1 ? 1 : 3,
     reference: stack.frames[alignment.reference].name,
     motion: alignment.model,
+    localMotion: scene.motionDoubt !== null,
+    view: scene.view,
     frames: reportFrames(job, scene, noiseStd),
     noiseStd,
     blurSigma,
+    blur: scene.optics && nameOptics(scene.optics),
     gammaN,
     gammaX,
     sampler: {

@@ -1,4 +1,5 @@
 import type { Picture } from '../image/picture.ts';
+import type { View } from '../image/warp.ts';
 import type { MotionModel } from '../registration/alignment.ts';
 import type { ChainSummary } from '../sampling/diagnostics.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -26,9 +27,13 @@ export interface FrameReport {
   readonly reason: string | null;
   /** Maps the frame's (x, y, 1) to the reference's. Null for a frame that is not used. */
   readonly toReference: number[][] | null;
+  /** How far its mesh departs from `toReference`, as an rms in frame pixels. Null for a frame that is not used. */
+  readonly departure: number | null;
   readonly gain: number | null;
   readonly offset: number | null;
   readonly noiseStd: number | null;
+  /** Like the report's own, for this frame's group. */
+  readonly blurSigma: number | null;
   readonly sharpness: number | null;
 }
 
@@ -54,11 +59,18 @@ export interface Report {
   readonly channels: 1 | 3;
   /** The reference frame's name. */
   readonly reference: string;
+  /** The kind of each frame's `toReference`. */
   readonly motion: MotionModel;
+  /** Whether the frames bend too. */
+  readonly localMotion: boolean;
+  /** Whose shape the result has: the reference frame's, or the average one of turbulent frames. */
+  readonly view: View;
   readonly frames: readonly FrameReport[];
   readonly noiseStd: number;
-  /** The optics' Gaussian width in frame pixels. Null for a box or a measured blur. */
+  /** The width of the Gaussian most like the sharpest frames' optics, in frame pixels. Null for a box or a measured blur. */
   readonly blurSigma: number | null;
+  /** Those optics, as the `psf` setting would give them. */
+  readonly blur: string | null;
   readonly gammaN: ChainSummary;
   readonly gammaX: ChainSummary;
   readonly sampler: SamplerReport;

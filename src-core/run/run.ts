@@ -1,3 +1,4 @@
+import type { Mesh } from '../image/mesh.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import type { FrameResidual } from '../tiles/inspect.ts';
 import type { ChainRow, Result } from './result.ts';
@@ -35,6 +36,8 @@ export interface Run {
   /** The estimates, updated in place. `std` is NaN where nothing is known yet. */
   readonly mean: Picture;
   readonly std: Picture;
+  /** How many frames each place rests on, at the size of the reference's pixels. Zero where that is not yet known. */
+  readonly support: Picture;
   readonly result: Promise<Result>;
   pause(): void;
   resume(): void;
@@ -48,4 +51,6 @@ export interface Run {
   draw(region: Rectangle, count: number): Promise<Picture[]>;
   /** After `result`: the residual of one of the stack's used frames, by index. */
   residual(frame: number): Promise<FrameResidual>;
+  /** After `result`: how one of the stack's frames bends. Null if it does not, or was not used. */
+  mesh(frame: number): Mesh | null;
 }

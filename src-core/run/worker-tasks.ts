@@ -1,12 +1,20 @@
 import { SolverSpace } from '../kernels/solver-space.ts';
+import type { MotionTasks } from '../learning/motion/tasks.ts';
+import { createMotionTasks } from '../learning/motion/tasks.ts';
+import { createRegistrationSpace } from '../registration/space.ts';
 import type { RegistrationTasks } from '../registration/tasks.ts';
 import { createRegistrationTasks } from '../registration/tasks.ts';
 import type { TileTasks } from '../tiles/tasks.ts';
 import { createTileTasks } from '../tiles/tasks.ts';
 
-export type WorkerTasks = RegistrationTasks & TileTasks;
+export type WorkerTasks = RegistrationTasks & TileTasks & MotionTasks;
 
 /** All that one worker can do. */
 export function createWorkerTasks(): WorkerTasks {
-  return { ...createRegistrationTasks(), ...createTileTasks(new SolverSpace()) };
+  const space = new SolverSpace();
+  return {
+    ...createRegistrationTasks(),
+    ...createTileTasks(space),
+    ...createMotionTasks(createRegistrationSpace(), space),
+  };
 }

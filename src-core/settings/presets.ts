@@ -2,11 +2,16 @@ import type { Settings } from './settings.ts';
 
 /** What a preset spends. None of it changes the model. */
 export interface Effort {
+  /** How often the meshes are refined against a new estimate. */
+  readonly meshPasses: number;
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
   readonly probePixels: number;
   /** The fewest trials of the blur, and how many of the first ones also correct the frames. */
   readonly trials: number;
   readonly refits: number;
+  /** The most groups of frames with a blur of their own, and how often the frames are grouped anew. */
+  readonly blurGroups: number;
+  readonly regroupings: number;
   /** Rounds of the warm-up, for the guiding channel and for each of the others. */
   readonly rounds: number;
   readonly chromaRounds: number;
@@ -20,9 +25,12 @@ export interface Effort {
 
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
+    meshPasses: 1,
     probePixels: 50_000,
     trials: 2,
     refits: 1,
+    blurGroups: 2,
+    regroupings: 2,
     rounds: 4,
     chromaRounds: 3,
     meanSteps: 2,
@@ -31,20 +39,26 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     samples: 2,
   },
   balanced: {
+    meshPasses: 2,
     probePixels: 90_000,
     trials: 4,
     refits: 2,
+    blurGroups: 4,
+    regroupings: 3,
     rounds: 6,
     chromaRounds: 4,
-    meanSteps: 3,
+    meanSteps: 4,
     drawSteps: 2,
     meanError: 1e-3,
     samples: 6,
   },
   thorough: {
+    meshPasses: 4,
     probePixels: 400_000,
     trials: 8,
     refits: 5,
+    blurGroups: 8,
+    regroupings: 4,
     rounds: 16,
     chromaRounds: 8,
     meanSteps: 6,

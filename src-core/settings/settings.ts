@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../numeric/input-error.ts';
-import { parseBlur, parseFrameRange } from './values.ts';
+import { parseBlur, parseFrameRange, WIDEST_OPTICS } from './values.ts';
 
 function whole(
   least: number,
@@ -27,8 +27,22 @@ function text(error: string, accepts: (value: string) => boolean = Boolean): z.Z
 
 function isBlur(psf: string): boolean {
   const blur = parseBlur(psf);
-  if (blur.kind === 'gaussian') return blur.sigma >= 0 && blur.sigma <= 4;
-  return blur.kind === 'box' ? blur.width >= 1 && blur.width <= 64 : psf !== '';
+  const isSigma = (sigma: number): boolean => sigma >= 0 && sigma <= 4;
+  const isSize = (size: number): boolean => size > 0 && size <= WIDEST_OPTICS;
+  switch (blur.kind) {
+    case 'gaussian':
+      return isSigma(blur.sigma);
+    case 'oval':
+      return isSigma(blur.along) && isSigma(blur.across);
+    case 'disc':
+      return isSize(blur.radius) && isSigma(blur.sigma);
+    case 'airy':
+      return isSize(blur.width);
+    case 'box':
+      return blur.width >= 1 && blur.width <= 64;
+    default:
+      return psf !== '';
+  }
 }
 
 const isRange = (value: string): boolean => {
@@ -39,6 +53,7 @@ const isPercentage = (value: string): boolean =>
   /^\d+(\.\d+)?%$/.test(value) && Number.parseFloat(value) > 0 && Number.parseFloat(value) <= 100;
 const isRegion = (value: string): boolean => /^\d+, *\d+, *[1-9]\d*, *[1-9]\d*$/.test(value);
 const path = text('must be a path');
+const BLUR_ERROR = `must be auto, gaussian:S or oval:S1,S2,DEGREES with S from 0 to 4, disc:R or airy:FWHM up to ${WIDEST_OPTICS}, box:W with W from 1 to 64, or an image file`;
 const REFERENCE_ERROR = 'must be a file name, a number from 1, or sharpest';
 const RANGE_ERROR = 'must be a range such as 1-200';
 const DIRECTIONS_ERROR = 'must be auto or a whole number from 1 to 100000';
@@ -51,9 +66,21 @@ export const settingsSchema = z.strictObject({
   preset: oneOf(['fast', 'balanced', 'thorough'])
     .default('balanced')
     .describe('How much effort to spend. More gives a smoother uncertainty map; the model stays the same.'),
-  psf: text('must be auto, gaussian:S with S from 0 to 4, box:W with W from 1 to 64, or an image file', isBlur)
+  psf: text(BLUR_ERROR, isBlur)
     .default('auto')
-    .describe('The blur: auto, gaussian:S (the optics, in frame pixels), box:W or an image file (in output pixels).'),
+    .describe(
+      'The blur: auto; the optics in frame pixels, as gaussian:S, oval:S1,S2,DEGREES, disc:R or airy:FWHM; or box:W or an image file, in output pixels.',
+    ),
+  numericalAperture: between(0.01, 2)
+    .optional()
+    .describe("A microscope objective's NA. With the wavelength, it gives the blur."),
+  wavelength: between(100, 20000).optional().describe('Of the light that the microscope gathers, in nanometres.'),
+  pixelSize: between(0.001, 1000)
+    .optional()
+    .describe("The width of a frame's pixel in the specimen, in micrometres, if the file does not say."),
+  deblur: between(0, 2)
+    .default(1)
+    .describe('How much of the blur to undo: less is softer, and more is sharper but may leave halos.'),
   prior: oneOf(['adaptive', 'gradient', 'laplacian'])
     .default('adaptive')
     .describe('What is assumed of the scene. Adaptive keeps edges sharp; the others smooth evenly.'),
@@ -61,9 +88,12 @@ export const settingsSchema = z.strictObject({
   outliers: oneOf(['on', 'off'])
     .default('on')
     .describe('Ignore moving objects and bad pixels, and fit each frame its own brightness and noise.'),
-  motion: oneOf(['auto', 'translation', 'rigid', 'affine', 'homography'])
+  motion: oneOf(['auto', 'translation', 'rigid', 'affine', 'homography', 'local'])
     .default('auto')
-    .describe('How the frames may move. Auto takes the simplest kind that fits.'),
+    .describe('How the frames may move. Local lets each part move on its own. Auto takes the simplest kind that fits.'),
+  view: oneOf(['auto', 'reference', 'average'])
+    .default('auto')
+    .describe('Whose shape the result takes where the frames bend. Auto takes the average one under turbulence.'),
   shifts: path.optional().describe('A CSV file of known shifts, dx,dy, with one row for each frame.'),
   reference: z
     .union([whole(1, 1e9, REFERENCE_ERROR), text(REFERENCE_ERROR)], { error: REFERENCE_ERROR })

@@ -7,15 +7,35 @@ import { InputError } from '../numeric/input-error.ts';
 export type BlurChoice =
   | { readonly kind: 'auto' }
   | { readonly kind: 'gaussian'; readonly sigma: number }
+  | { readonly kind: 'oval'; readonly along: number; readonly across: number; readonly degrees: number }
+  | { readonly kind: 'disc'; readonly radius: number; readonly sigma: number }
+  | { readonly kind: 'airy'; readonly width: number }
   | { readonly kind: 'box'; readonly width: number }
   | { readonly kind: 'file'; readonly path: string };
 
+/** In frame pixels: the greatest radius of a disc, and the greatest width of an Airy pattern. */
+export const WIDEST_OPTICS = 8;
+
+/** A number that is missing, wrong or one too many makes the first NaN. */
 export function parseBlur(psf: string): BlurChoice {
   if (psf === 'auto') return { kind: 'auto' };
-  const [, kind, size] = /^(gaussian|box)(?::(.*))?$/.exec(psf) ?? [];
-  const value = size ? Number(size) : Number.NaN;
-  if (kind === 'gaussian') return { kind, sigma: value };
-  return kind === 'box' ? { kind, width: value } : { kind: 'file', path: psf };
+  const [, kind, list = ''] = /^(gaussian|box|(?:oval|disc|airy)(?=:))(?::(.*))?$/.exec(psf) ?? [];
+  const values = list.split(',').map((word) => (word.trim() ? Number(word) : Number.NaN));
+  const first = (least: number, most: number): number =>
+    values.length >= least && values.length <= most && values.every(Number.isFinite) ? values[0] : Number.NaN;
+  switch (kind) {
+    case 'gaussian':
+      return { kind, sigma: first(1, 1) };
+    case 'oval':
+      return { kind, along: first(2, 3), across: values[1], degrees: values[2] ?? 0 };
+    case 'disc':
+      return { kind, radius: first(1, 2), sigma: values[1] ?? 0 };
+    case 'airy':
+    case 'box':
+      return { kind, width: first(1, 1) };
+    default:
+      return { kind: 'file', path: psf };
+  }
 }
 
 export function parseRegion(roi: string): Rectangle {

@@ -1,8 +1,10 @@
 // Image formation by direct convolution and windowed-sinc sampling. It shares nothing with the engine's operator,
 // so that a fault in one shows against the other.
+
 import type { Homography } from '../image/homography.ts';
 import type { Picture } from '../image/picture.ts';
 import { mirrorIndex } from '../image/resample.ts';
+import type { Bending } from './bending.ts';
 
 export type Boundary = 'mirror' | 'periodic';
 
@@ -134,20 +136,25 @@ export function sampleScene(
   width: number,
   height: number,
   boundary: Boundary,
+  bending: Bending | null = null,
 ): Float32Array {
   const { channels, data } = scene;
   const weights = lanczosWeights();
   const [foldColumn, foldRow] = [folding(boundary, scene.width), folding(boundary, scene.height)];
   const [a, b, c, d, e, f, g, h, i] = toScene;
-  if (b === 0 && d === 0 && g === 0 && h === 0) return sampleUpright(scene, toScene, width, height, boundary);
+  if (!bending && b === 0 && d === 0 && g === 0 && h === 0)
+    return sampleUpright(scene, toScene, width, height, boundary);
   const columns = new Int32Array(TAPS);
   const rows = new Int32Array(TAPS);
   const samples = new Float32Array(width * height * channels);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
-      const depth = g * x + h * y + i;
-      const u = (a * x + b * y + c) / depth;
-      const v = (d * x + e * y + f) / depth;
+      const moved = bending?.(x, y);
+      const p = moved ? x + moved[0] : x;
+      const q = moved ? y + moved[1] : y;
+      const depth = g * p + h * q + i;
+      const u = (a * p + b * q + c) / depth;
+      const v = (d * p + e * q + f) / depth;
       const left = firstTap(u);
       const top = firstTap(v);
       const across = firstWeight(u);

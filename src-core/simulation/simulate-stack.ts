@@ -5,9 +5,12 @@ import { type Frame, type Samples, type Stack, sharedSamples } from '../image/st
 import { InputError } from '../numeric/input-error.ts';
 import type { MotionModel } from '../registration/alignment.ts';
 import { createRandom, type Random } from '../sampling/random.ts';
+import type { Bending, BendingOptions } from './bending.ts';
+import { drawBending } from './bending.ts';
+import { withForeground } from './foreground.ts';
 import { type Boundary, blur, boxKernel, lensKernel, sampleScene } from './optics.ts';
 
-export interface SimulationOptions {
+export interface SimulationOptions extends BendingOptions {
   /** Scene pixels to a frame pixel, along each axis. 2 by default. */
   readonly scale?: number;
   /** 8 by default. */
@@ -32,6 +35,8 @@ export interface SimulationOptions {
   readonly hotPixels?: number;
   /** A bright disc crosses the middle half of the frames. */
   readonly movingObject?: boolean;
+  /** The most by which a foreground moves against what it hides, in frame pixels. None by default. */
+  readonly foreground?: number;
   /** Values are rounded and clipped to 8 or 16 bits, and never rescaled. 32, the default, is float. */
   readonly bits?: 8 | 16 | 32;
   /** Frame pixels on each side of the scene that the reference does not see. */
@@ -44,6 +49,8 @@ export interface SimulationOptions {
 export interface Simulation {
   readonly stack: Stack;
   readonly toReference: Homography[];
+  /** What each frame does besides. The foreground's own motion is not in it. */
+  readonly bendings: (Bending | null)[];
   /** Each frame's exposure, relative to the first's. */
   readonly gains: number[];
   /** The part of the scene that a perfect reconstruction shows. */
@@ -63,6 +70,8 @@ export const PAPER_PROBLEM: SimulationOptions = {
   noiseStd: 1,
   toReference: [0, 1, 2, 3, 0].map((corner) => translation((corner % 2) / 2 - 0.25, (corner >> 1) / 2 - 0.25)),
 };
+
+const FOREGROUND_STREAM = 2_000_000;
 
 function drawMotion(random: Random, width: number, height: number, options: SimulationOptions): Homography {
   const { motion = 'translation', drift = 2, rotation = 1 } = options;
@@ -106,7 +115,7 @@ function digitise(values: Float32Array, bits: 8 | 16 | 32): Samples {
 /** Photographs a scene several times: blur, motion, sampling, and then the faults of a real sensor. */
 export function simulateStack(scene: Picture, options: SimulationOptions = {}): Simulation {
   const { scale = 2, blurSigma = 0.35, boxWidth, noiseStd = 2, flicker = 0, hotPixels = 0 } = options;
-  const { bits = 32, margin = 0, boundary = 'mirror', seed = 1 } = options;
+  const { bits = 32, margin = 0, boundary = 'mirror', seed = 1, foreground = 0 } = options;
   const { channels } = scene;
   const [width, height] = [scene.width, scene.height].map((side) => Math.floor(side / scale) - 2 * margin);
   if (width < 1 || height < 1) {
@@ -114,13 +123,21 @@ export function simulateStack(scene: Picture, options: SimulationOptions = {}): 
       `A picture of ${scene.width}×${scene.height} pixels is too small to simulate at scale ${scale}.`,
     );
   }
-  const cut = (border: number): Picture => {
+  const cut = (from: Picture, border: number): Picture => {
     const [x, wide, tall] = [margin - border, width + 2 * border, height + 2 * border].map((length) => length * scale);
     return wide === scene.width && tall === scene.height
-      ? scene
-      : cropPicture(scene, { x, y: x, width: wide, height: tall });
+      ? from
+      : cropPicture(from, { x, y: x, width: wide, height: tall });
   };
-  const blurred = blur(cut(margin), boxWidth ? boxKernel(boxWidth) : lensKernel(blurSigma, scale), boundary);
+  const kernel = boxWidth ? boxKernel(boxWidth) : lensKernel(blurSigma, scale);
+  const first = foreground ? withForeground(scene, [0, 0]) : scene;
+  const blurred = blur(cut(first, margin), kernel, boundary);
+  const seenIn = (index: number): Picture => {
+    if (!foreground || index === 0) return blurred;
+    const random = createRandom(seed, FOREGROUND_STREAM, index);
+    const shift = [0, 1].map(() => foreground * scale * (2 * random.uniform() - 1));
+    return blur(cut(withForeground(scene, shift), margin), kernel, boundary);
+  };
   const firstCentre = scale * margin + (scale - 1) / 2;
   const referenceToScene = [scale, 0, firstCentre, 0, scale, firstCentre, 0, 0, 1];
 
@@ -130,12 +147,20 @@ export function simulateStack(scene: Picture, options: SimulationOptions = {}): 
     { length: count },
     (_, index) => options.toReference?.[index] ?? (index === 0 ? IDENTITY : drawMotion(camera, width, height, options)),
   );
+  const bendings = toReference.map((motion, index) => drawBending(options, { width, height }, motion, seed, index));
   const gains = toReference.map((_, index) => (index === 0 ? 1 : 1 + flicker * (2 * camera.uniform() - 1)));
   const stuck = Array.from({ length: Math.round(hotPixels * width * height) }, () => camera.bits() % (width * height));
   const brightest = hotPixels || options.movingObject ? scene.data.reduce((most, value) => Math.max(most, value)) : 0;
 
   const frames = toReference.map((motion, index): Frame => {
-    const data = sampleScene(blurred, compose(referenceToScene, motion), width, height, boundary);
+    const data = sampleScene(
+      seenIn(index),
+      compose(referenceToScene, motion),
+      width,
+      height,
+      boundary,
+      bendings[index],
+    );
     const progress = 2 * ((index + 0.5) / count - 0.25);
     if (options.movingObject && index > 0 && progress >= 0 && progress <= 1) {
       addMovingObject({ width, height, channels, data }, progress, 0.9 * brightest);
@@ -151,8 +176,9 @@ export function simulateStack(scene: Picture, options: SimulationOptions = {}): 
   return {
     stack,
     toReference,
+    bendings,
     gains,
-    truth: cut(0),
+    truth: cut(first, 0),
     scale,
     noiseStd,
     blurSigma: boxWidth ? null : blurSigma,

@@ -1,10 +1,11 @@
 import type { Observation } from '../data/observation.ts';
 import { intersect } from '../image/picture.ts';
+import { divide } from '../image/regions.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { outputArea } from './coordinates.ts';
 import type { Scene } from './scene.ts';
-import { divide, type TileArea } from './tiling.ts';
+import type { TileArea } from './tiling.ts';
 
 /** Where frame pixels lost their weight. */
 export interface Disagreement {
@@ -17,10 +18,9 @@ export interface Disagreement {
   readonly cells: number;
 }
 
-/** In frame pixels. Hot pixels and the noise's own tails stay well under the notable share of such a cell. */
+/** In frame pixels. Real captures lose some pixels everywhere, so a cell is notable only if it loses most. */
 const CELL_SIDE = 8;
-const NOTABLE_SHARE = 0.06;
-const LEAST_PIXELS_LOST = 12;
+const NOTABLE_SHARE = 0.7;
 
 /** Gathers the weight that is lost during one weighing. It lives in the caller's scope of the heap. */
 export class DisagreementMap {
@@ -50,7 +50,7 @@ export class DisagreementMap {
       for (const { x, y, width, height } of cells) {
         const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
         const share = (lost * scene.scale ** 2) / (this.frames * width * height);
-        if (share < NOTABLE_SHARE || lost < LEAST_PIXELS_LOST) continue;
+        if (share < NOTABLE_SHARE) continue;
         found.troubled++;
         if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
       }

@@ -2,6 +2,7 @@ import { reweigh, type WeighingRule } from '../data/reweigh.ts';
 import type { Picture } from '../image/picture.ts';
 import { createRandom } from '../sampling/random.ts';
 import { START_ERROR } from './chain.ts';
+import { allowanceOf } from './doubt.ts';
 import { mixInto, shownPart } from './publish.ts';
 import type { Tile } from './tile.ts';
 
@@ -15,7 +16,7 @@ export interface FrameResidual {
 
 const DISPLAY_STREAM = 200;
 
-/** An independent posterior draw of the tile's core, at the warm-up's γ. */
+/** An independent posterior draw of the tile's core, at the warm-up's γ, widened as the deviation is. */
 export function drawCore(tile: Tile, index: number): Picture {
   const { planes, scene } = tile;
   const { local } = shownPart(tile);
@@ -23,7 +24,7 @@ export function drawCore(tile: Tile, index: number): Picture {
     planes.borrow(2, ([draw, image]) => {
       const random = createRandom(scene.seed, DISPLAY_STREAM, channel, index);
       posterior.drawDeviation(draw, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
-      planes.combine(draw, 1, draw, 1, posterior.mean);
+      planes.combine(draw, Math.sqrt(allowanceOf(scene)), draw, 1, posterior.mean);
       posterior.toImage(image, draw);
       return planes.read(image, local);
     }),
@@ -40,12 +41,7 @@ export function drawCore(tile: Tile, index: number): Picture {
 function loadMean(tile: Tile, { width, height, channels, data }: Picture): void {
   const { domain } = tile.area;
   const { units, colours } = tile.scene;
-  const mosaicMixes = [
-    [0, 1, 0],
-    [1, -1, 0],
-    [0, -1, 1],
-  ];
-  const mixes = colours.readings.length > 1 ? mosaicMixes : colours.readings[0].mixes;
+  const mixes = colours.fromOutput;
   const within = (value: number, length: number): number => Math.max(0, Math.min(length - 1, value));
   tile.posteriors.forEach((posterior, channel) => {
     const pixels = new Float32Array(domain.width * domain.height).map((_, i) => {

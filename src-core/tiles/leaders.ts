@@ -1,6 +1,7 @@
+import { divide } from '../image/regions.ts';
 import type { SamplingPlan } from './sampling-plan.ts';
 import type { Scene } from './scene.ts';
-import { bytesPerPixel, divide, type TileArea, tileAround } from './tiling.ts';
+import { bytesPerPixel, type TileArea, tileAround } from './tiling.ts';
 
 /** Leaders stay in memory and learn γ together. Followers pass through one at a time, with the leaders' γ. */
 export interface Roles {

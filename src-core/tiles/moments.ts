@@ -43,22 +43,23 @@ function pool(posterior: ChannelPosterior, squares: Pointer, model: Pointer, dra
 /**
  * An exact sampler's mean is m, which has no Monte Carlo noise, and its variance the mean of (x − m)². Any other
  * reports its chains' own mean and variance. With no draws at all, the variance is the local model's.
+ * `widen` has the last word on the variance.
  */
 export function momentsOf(
   posterior: ChannelPosterior,
   chains: readonly ChainSums[],
   exact: boolean,
   area: Rectangle,
+  widen: (variance: Pointer) => void,
 ): Moments {
   const { planes } = posterior;
   const counts = [0, 1].map((half) => chains.reduce((sum, chain) => sum + chain.counts[half], 0));
   const draws = counts[0] + counts[1];
   return planes.borrow(5, ([mean, variance, model, even, odd]) => {
-    const read = (squaredError: number): Moments => ({
-      mean: planes.read(mean, area),
-      variance: planes.read(variance, area),
-      squaredError,
-    });
+    const read = (squaredError: number): Moments => {
+      widen(variance);
+      return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError };
+    };
     posterior.toImage(mean, posterior.mean);
     posterior.localDeviation(model);
     planes.multiply(model, model, model);

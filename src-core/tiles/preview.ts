@@ -1,5 +1,5 @@
 import { latticesOf } from '../data/colours.ts';
-import type { Lattice } from '../data/lattice.ts';
+import type { Lattice } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Outputs } from './publish.ts';
 import type { Scene } from './scene.ts';

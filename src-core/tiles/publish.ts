@@ -1,14 +1,18 @@
 import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
 import type { ChainSums } from './chain.ts';
 import { outputArea } from './coordinates.ts';
+import { allowForPrior } from './doubt.ts';
 import { momentsOf } from './moments.ts';
 import type { Scene } from './scene.ts';
+import { publishSupport } from './support.ts';
 import type { Tile } from './tile.ts';
 
 /** The run's pictures, in shared memory. */
 export interface Outputs {
   readonly mean: Picture;
   readonly std: Picture;
+  /** How many frames each of the region's pixels rests on. */
+  readonly support: Picture;
 }
 
 export interface Published {
@@ -44,7 +48,7 @@ export function shownPart({ scene, area: { core, domain } }: Tile): { region: Re
   return { region, local: { ...region, x: region.x - domain.x, y: region.y - domain.y } };
 }
 
-/** Writes the tile's part of both pictures. `sums` has an entry for each chain, and in it one for each channel. */
+/** Writes the tile's part of the pictures. `sums` has an entry for each chain, and in it one for each channel. */
 export function publish(
   tile: Tile,
   outputs: Outputs,
@@ -52,20 +56,24 @@ export function publish(
   exact: boolean,
 ): Published {
   const { region, local } = shownPart(tile);
-  const { units, colours } = tile.scene;
+  const { planes, scene, doubt } = tile;
+  const { units, colours } = scene;
   const moments = tile.posteriors.map((posterior, channel) =>
     momentsOf(
       posterior,
       sums.map((chain) => chain[channel]),
       exact,
       local,
+      (variance) => {
+        if (channel === 0) planes.combine(variance, 1, variance, 1, doubt);
+        allowForPrior(planes, variance, scene);
+      },
     ),
   );
   const squaredShares = colours.toOutput.map((shares) => shares.map((share) => share ** 2));
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
-  const blurVariance = tile.planes.read(tile.blurVariance, local);
-  for (let i = 0; i < blurVariance.length; i++) variances[0][i] += blurVariance[i];
   mixInto(outputs.mean, region, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
   mixInto(outputs.std, region, variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  publishSupport(tile, outputs.support, region);
   return { region, squaredError: moments[0].squaredError };
 }

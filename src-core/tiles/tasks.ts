@@ -1,6 +1,7 @@
 import type { WeighingRule } from '../data/reweigh.ts';
-import type { Picture } from '../image/picture.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
+import { widenedShape } from '../optics/blur-shape.ts';
 import type { ChainSums, ChainTotals } from './chain.ts';
 import type { Disagreement } from './disagreement.ts';
 import { type Followed, follow, repeatWarmUp, type WarmUp } from './follow.ts';
@@ -9,8 +10,10 @@ import { drawCore, explainExposure } from './inspect.ts';
 import { paintPreview } from './preview.ts';
 import { type Outputs, type Published, publish } from './publish.ts';
 import { ResidentTile } from './resident-tile.ts';
+import type { Round } from './round.ts';
 import type { SamplingPlan } from './sampling-plan.ts';
 import type { Scene } from './scene.ts';
+import { writeSpline } from './spline.ts';
 import { Tile } from './tile.ts';
 import { type Sweep, TileChains } from './tile-chains.ts';
 import type { TileArea } from './tiling.ts';
@@ -36,6 +39,7 @@ export interface TileTasks {
     outputs: Outputs,
     cancel: Int32Array,
   ): Followed | null;
+  followToSpline(area: TileArea, rounds: readonly Round[], spline: Picture, extent: Rectangle): void;
   drawRegion(area: TileArea, warmUps: readonly WarmUp[], count: number): Picture[];
   explainFrame(area: TileArea, exposure: number, mean: Picture, rule: WeighingRule, out: FrameResidual): void;
   paintPreview: typeof paintPreview;
@@ -78,6 +82,11 @@ export function createTileTasks(space: SolverSpace): TileTasks {
     },
     followTile: (area, script, outputs, cancel) =>
       passing(scene, area, (tile) => follow(tile, script, outputs, () => Atomics.load(cancel, 0) !== 0)),
+    followToSpline: (area, rounds, spline, extent) =>
+      passing(scene, area, (tile) => {
+        for (const round of rounds) tile.improve(0, round);
+        writeSpline(tile, spline, extent);
+      }),
     drawRegion: (area, warmUps, count) =>
       passing(scene, area, (tile) => {
         repeatWarmUp(tile, warmUps, () => false);
@@ -85,8 +94,8 @@ export function createTileTasks(space: SolverSpace): TileTasks {
       }),
     explainFrame(area, exposure, mean, rule, out) {
       const exposures = [...new Set([scene.reference, exposure])].map((index) => scene.exposures[index]);
-      // The finished picture already holds the prior's filter.
-      const blurs = scene.blurs.map((blur) => ({ ...blur, softness: 0 }));
+      // The finished picture already holds the blur that was left in it.
+      const blurs = scene.blurs.map((blur) => widenedShape(blur, -scene.softness));
       passing({ ...scene, exposures, blurs, reference: 0, fourier: false }, area, (tile) =>
         explainExposure(tile, exposures.length - 1, mean, rule, out),
       );

@@ -10,7 +10,7 @@ import { Planes } from '../kernels/planes.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
 import { createBlur } from '../optics/blur.ts';
 import { adaptPrior } from '../posterior/adapt-prior.ts';
-import { blurSensitivity, weighBlur } from '../posterior/blur-evidence.ts';
+import { weighBlur } from '../posterior/blur-evidence.ts';
 import { averageFrames } from '../posterior/first-estimate.ts';
 import { createFourierBlocks } from '../posterior/fourier-blocks.ts';
 import { ChannelPosterior } from '../posterior/posterior.ts';
@@ -19,12 +19,11 @@ import { createPrior } from '../prior/priors.ts';
 import { createRandom } from '../sampling/random.ts';
 import { referenceToTile } from './coordinates.ts';
 import { type Disagreement, DisagreementMap } from './disagreement.ts';
+import { measureDoubt } from './doubt.ts';
 import type { Round, Totals } from './round.ts';
 import type { Scene } from './scene.ts';
+import { measureSupport } from './support.ts';
 import type { TileArea } from './tiling.ts';
-
-/** In frame pixels. */
-const COARSE_DETAIL = 0.7;
 
 /** The model on one tile, with every channel's posterior. It lives on one worker. */
 export class Tile {
@@ -33,8 +32,10 @@ export class Tile {
   /** In the tile's own pixels. */
   readonly core: Rectangle;
   disagreement: Disagreement | null = null;
-  /** What the doubt about the blur adds to the first channel's variance. */
-  readonly blurVariance: Pointer;
+  /** What the doubts about the blur and the motion add to the first channel's variance. */
+  readonly doubt: Pointer;
+  /** See `measureSupport`. Both are zero until the first channel has settled. */
+  readonly support: Pointer;
   private readonly stale = new Set<ChannelPosterior>();
 
   constructor(
@@ -48,13 +49,14 @@ export class Tile {
     const prior = createPrior(planes, scene.prior);
     const blurs = scene.blurs.map((shape) => createBlur(planes, shape));
     this.planes = planes;
-    this.blurVariance = planes.create();
+    this.doubt = planes.create();
+    this.support = planes.create();
     this.core = { ...core, x: core.x - domain.x, y: core.y - domain.y };
     this.posteriors = scene.colours.readings.flatMap((reading, index) => {
       const seed = createRandom(scene.seed, index).bits();
       const source = { ...scene, reading, seed, referenceToTile: referenceToTile(scene, domain) };
       const data = new DataTerm(planes, source, blurs);
-      return reading.mixes.map((_, channel) => new ChannelPosterior(planes, data, channel, prior));
+      return reading.mixes.map((_, channel) => new ChannelPosterior(planes, data, channel, prior, scene.softness));
     });
     for (const posterior of this.posteriors) this.restart(posterior);
     if (scene.fourier) this.attachFourierBlocks();
@@ -72,7 +74,7 @@ export class Tile {
     posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
     const measured = {
       ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
-      ...(round.survey === 'blur' && weighBlur(posterior, this.core, COARSE_DETAIL * this.scene.scale)),
+      ...(round.survey === 'blur' && weighBlur(posterior, this.core)),
     };
     if (round.adapt) adaptPrior(posterior);
     return measured;
@@ -82,13 +84,9 @@ export class Tile {
   settle(channel: number, precisions: Precisions, meanError: number): void {
     const posterior = this.prepared(channel, precisions);
     posterior.improveMean({ maxSteps: 200, tolerance: meanError * this.planes.dimension });
-    if (channel > 0 || this.scene.blurDoubt === 0) return;
-    this.planes.borrow(2, ([sensitivity, shift]) => {
-      blurSensitivity(posterior, sensitivity);
-      posterior.toImage(shift, sensitivity);
-      this.planes.combine(shift, this.scene.blurDoubt, shift, 0, shift);
-      this.planes.multiply(this.blurVariance, shift, shift);
-    });
+    if (channel > 0) return;
+    measureDoubt(this.doubt, posterior, this.scene, this.area);
+    measureSupport(this.support, posterior.data);
   }
 
   misfit(channel: number): Misfit {

@@ -1,4 +1,5 @@
 import { intersect, type Rectangle } from '../image/picture.ts';
+import { divide, grow } from '../image/regions.ts';
 import { outputArea } from './coordinates.ts';
 import type { Scene } from './scene.ts';
 import { widestBlur } from './scene.ts';
@@ -23,7 +24,7 @@ const MAX_HALO = 64;
 export function bytesPerPixel({ exposures, scale, colours, blurs }: Scene, chains: number): number {
   const channels = colours.toOutput[0].length;
   const planes = 28 * colours.readings.length * blurs.length + channels * (13 + 4 * chains);
-  const sampleFloats = colours.readings[0].mixes.length + 3;
+  const sampleFloats = colours.readings[0].mixes.length + (exposures.some(({ warp }) => warp.mesh) ? 5 : 3);
   return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
 }
 
@@ -40,22 +41,6 @@ export function extentOf(scene: Scene, halo: number): Rectangle {
   const { width, height } = exposures[0].frame;
   const frames = { x: -region.x * scale, y: -region.y * scale, width: width * scale, height: height * scale };
   return intersect(grow(output, halo), grow(frames, Math.min(halo, Math.ceil(3 * widestBlur(scene)))));
-}
-
-export function grow({ x, y, width, height }: Rectangle, by: number): Rectangle {
-  return { x: x - by, y: y - by, width: width + 2 * by, height: height + 2 * by };
-}
-
-/** `count` spans of nearly one length that cover [start, start + length). */
-function split(start: number, length: number, count: number): [number, number][] {
-  const edge = (index: number): number => start + Math.round((index * length) / count);
-  return Array.from({ length: count }, (_, index) => [edge(index), edge(index + 1) - edge(index)]);
-}
-
-export function divide(area: Rectangle, columns: number, rows: number): Rectangle[] {
-  return split(area.y, area.height, rows).flatMap(([y, height]) =>
-    split(area.x, area.width, columns).map(([x, width]) => ({ x, y, width, height })),
-  );
 }
 
 export function tileAround(scene: Scene, core: Rectangle, halo: number): TileArea {

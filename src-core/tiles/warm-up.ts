@@ -1,3 +1,4 @@
+import type { NoiseLaw } from '../data/noise-law.ts';
 import { changeVarianceOf } from '../data/outliers.ts';
 import type { WeighingRule } from '../data/reweigh.ts';
 import type { Precisions } from '../posterior/preconditioner.ts';
@@ -16,6 +17,9 @@ export class ChannelWarmUp {
   readonly rounds: Round[] = [];
   /** How many times more the frames differ locally than white noise would make them. Null until it is measured. */
   discord: number | null = null;
+  noiseLaw: NoiseLaw;
+  /** Whether each frame's own noise is known yet. */
+  knowsFrames = true;
 
   private constructor(
     private readonly group: TileGroup,
@@ -24,7 +28,9 @@ export class ChannelWarmUp {
     private readonly hyperparameters: Hyperparameters,
     public totals: Totals,
     public precisions: Precisions,
-  ) {}
+  ) {
+    this.noiseLaw = scene.noiseLaw;
+  }
 
   static async begin(group: TileGroup, scene: Scene, settings: Settings, channel: number): Promise<ChannelWarmUp> {
     const hyperparameters = new Hyperparameters(scene, settings);
@@ -39,6 +45,8 @@ export class ChannelWarmUp {
     return {
       outliers: this.scene.robust ? active : 'keep',
       noiseVariance,
+      noiseLaw: this.noiseLaw,
+      isStrict: this.knowsFrames,
       changeVariance: Math.max(1, this.discord ?? 1) * WHITE_CHANGE_SHARE * noiseVariance,
     };
   }
@@ -52,10 +60,12 @@ export class ChannelWarmUp {
       precisions,
       weighing: weigh && ownsPixels && scene.robust ? this.rule : null,
       // Outliers must be found before the prior adapts, or it would take a hot pixel for a star.
-      adapt: adapt && channel === 0 && scene.prior === 'adaptive' && this.rounds.length > 0,
+      adapt:
+        adapt && channel === 0 && (scene.prior === 'adaptive' || scene.prior === 'edges') && this.rounds.length > 0,
     };
     this.totals = addUp(await this.group.call('round', channel, round));
     this.precisions = this.hyperparameters.maximise(precisions, this.totals);
+    if (round.adapt && scene.prior === 'adaptive') this.precisions = { ...this.precisions, image: 1 };
     const { changes } = this.totals;
     if (changes) this.discord = (changeVarianceOf(changes) * this.precisions.noise) / WHITE_CHANGE_SHARE;
     this.rounds.push(round);

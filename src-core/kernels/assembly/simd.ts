@@ -44,6 +44,16 @@ export function log2(value: v128): v128 {
   return mad(f32x4.convert_i32x4_s(exponent), t, series);
 }
 
+/** Two to a power between −126 and 126, to about 1e-6. */
+export function exp2(power: v128): v128 {
+  const whole = f32x4.nearest(power);
+  const t = sub(power, whole);
+  const high = mad(all(0.05550411), t, mad(all(0.00967077), t, all(0.00134004)));
+  const series = mad(all(1), t, mad(all(0.69314718), t, mad(all(0.24022235), t, high)));
+  // Adding 1.5·2²³ leaves a small whole number in the low bits.
+  return i32x4.add(series, i32x4.shl(add(whole, all(12582912)), 23));
+}
+
 /** Zeroes what a row's last vector wrote past its end. */
 export function clearTail(row: usize, width: i32): void {
   put(row + (width << 2), all(0));

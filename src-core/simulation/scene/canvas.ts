@@ -6,7 +6,7 @@ export type Point = readonly [number, number];
 /** Paints over the pixel that a shader was called for. */
 export type Paint = (colour: Colour, opacity: number) => void;
 
-export const clamp = (value: number): number => Math.max(0, Math.min(1, value));
+export const saturate = (value: number): number => Math.max(0, Math.min(1, value));
 
 export function arc(
   [x, y]: Point,
@@ -44,7 +44,7 @@ export class Canvas {
 
   /** How much of a pixel a shape covers, when the pixel's centre is this deep inside it. */
   cover(depth: number): number {
-    const share = clamp(0.5 + (depth * this.zoom) / 1.8);
+    const share = saturate(0.5 + (depth * this.zoom) / 1.8);
     return share * share * (3 - 2 * share);
   }
 
@@ -70,7 +70,7 @@ export class Canvas {
         this.visit(
           { x: corner.x, y: corner.y, width: Math.abs(dx) + thickness, height: Math.abs(dy) + thickness },
           (x, y, pixel) => {
-            const along = clamp(((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy) || 0);
+            const along = saturate(((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy) || 0);
             const distance = Math.sqrt((x - fromX - along * dx) ** 2 + (y - fromY - along * dy) ** 2);
             const ink = this.cover(half - distance) - this.cover(-half - distance);
             if (ink <= this.inked[pixel]) return;

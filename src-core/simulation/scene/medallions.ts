@@ -1,5 +1,5 @@
 // Three fine patterns, each in a ring.
-import { arc, type Canvas, clamp, type Point, squareAround } from './canvas.ts';
+import { arc, type Canvas, type Point, saturate, squareAround } from './canvas.ts';
 import { clouds } from './clouds.ts';
 import { PALETTE } from './palette.ts';
 
@@ -16,7 +16,7 @@ export function drawSpokes(canvas: Canvas, centre: Point): void {
     const [dx, dy] = [x - centre[0], y - centre[1]];
     const away = Math.hypot(dx, dy);
     const depth = (away * Math.asin(Math.sin(spokes * Math.atan2(dy, dx)))) / spokes;
-    const ink = 0.5 + (canvas.cover(depth) - 0.5) * clamp((away - 9) / 6);
+    const ink = 0.5 + (canvas.cover(depth) - 0.5) * saturate((away - 9) / 6);
     paint(PALETTE.paper, ink * canvas.cover(RADIUS - away));
   });
   drawRing(canvas, centre);
@@ -50,7 +50,7 @@ export function drawPlanet(canvas: Canvas, centre: Point): void {
       const bulge = Math.sqrt(Math.max(0, globe * globe - u * u - v * v));
       paint(PALETTE.amber, body);
       paint(PALETTE.rust, body * (0.25 + 0.9 * clouds(u / 40, (v - 0.4 * bulge) / 3, 2)));
-      paint(PALETTE.night, body * 0.9 * clamp(0.75 - (0.8 * bulge - 0.5 * u - 0.3 * v) / globe));
+      paint(PALETTE.night, body * 0.9 * saturate(0.75 - (0.8 * bulge - 0.5 * u - 0.3 * v) / globe));
     }
     paint(PALETTE.paper, v < 0 ? 0 : rings);
   });

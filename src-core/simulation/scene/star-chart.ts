@@ -1,5 +1,5 @@
 import { createRandom } from '../../sampling/random.ts';
-import { arc, type Canvas, type Colour, clamp, type Point, squareAround } from './canvas.ts';
+import { arc, type Canvas, type Colour, type Point, saturate, squareAround } from './canvas.ts';
 import { clouds } from './clouds.ts';
 import { write } from './lettering.ts';
 import { PALETTE } from './palette.ts';
@@ -64,7 +64,7 @@ function drawSky(canvas: Canvas): void {
     const billow = clouds(x / 70, y / 70, 6);
     const wisp = clouds(x / 34 + 2 * billow + 40, y / 34 - 2 * billow, 5);
     const river = Math.exp(-(((0.8 * x + 0.6 * y - 235 + 70 * billow) / 80) ** 2));
-    const loop = Math.exp(-(((distance(x, y, [250, 290]) - 118 + 50 * wisp) / 26) ** 2)) * clamp((270 - x) / 130);
+    const loop = Math.exp(-(((distance(x, y, [250, 290]) - 118 + 50 * wisp) / 26) ** 2)) * saturate((270 - x) / 130);
     const glow = Math.exp(-distance(x, y, sword) / 24);
     paint(PALETTE.dusk, inside * (0.55 + 0.6 * billow));
     paint(PALETTE.haze, inside * river * (0.3 + 0.55 * wisp));
@@ -79,7 +79,7 @@ function drawStar(canvas: Canvas, place: Point, radius: number, colour: Colour, 
   canvas.shade(squareAround(place, isBright ? 9 * radius : radius + 1), (x, y, paint) => {
     const away = distance(x, y, place);
     if (isBright) {
-      const fade = clamp(1 - away / (9 * radius)) ** 2;
+      const fade = saturate(1 - away / (9 * radius)) ** 2;
       const offAxis = Math.min(Math.abs(x - place[0]), Math.abs(y - place[1]));
       paint(colour, fade * (Math.exp(-away / (1.8 * radius)) + (radius > 3 ? canvas.cover(0.6 - offAxis) : 0)));
     }

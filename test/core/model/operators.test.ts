@@ -1,18 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { surrogateAt } from '../../../src-core/data/censoring.ts';
-import { squareChange } from '../../../src-core/data/outliers.ts';
 import { Stencil } from '../../../src-core/data/stencil.ts';
-import { compose, invert, mapPoint } from '../../../src-core/image/homography.ts';
+import { EVERY_PIXEL } from '../../../src-core/image/lattice.ts';
+import { createMesh } from '../../../src-core/image/mesh.ts';
+import { warpPoint } from '../../../src-core/image/warp.ts';
 import { Patch } from '../../../src-core/kernels/patch.ts';
 import { createBlur } from '../../../src-core/optics/blur.ts';
-import {
-  measuredTaps,
-  opticalBlur,
-  opticsVariance,
-  responseOf,
-  separableTaps,
-} from '../../../src-core/optics/blur-taps.ts';
+import { blurWidth, opticalBlur, shapeOf } from '../../../src-core/optics/blur-shape.ts';
+import { lensTaps, measuredTaps, responseOf, separableTaps } from '../../../src-core/optics/blur-taps.ts';
+import { opticsOf, responseOfOptics } from '../../../src-core/optics/optics.ts';
 import { createPrior } from '../../../src-core/prior/priors.ts';
+import { parseBlur } from '../../../src-core/settings/values.ts';
 import { dot, times, transpose } from '../sampling/dense.ts';
 import {
   bench,
@@ -28,20 +26,25 @@ import {
 
 const LOPSIDED = { width: 3, height: 3, channels: 1, data: Float32Array.from([0, 1, 0, 0, 4, 3, 1, 0, 0]) };
 const WARP = [1.9, 0.21, -1.3, -0.17, 2.05, 0.6, 0.002, -0.001, 1];
+const MESH = createMesh({ x: -1, y: 1, spacing: 5, columns: 3, rows: 2 });
+MESH.across.set([0.3, -0.8, 0.1, 1.2, 0.4, -0.35]);
+MESH.down.set([-0.2, 0.6, 0.9, 0.15, -0.7, 0.25]);
+const opticsNamed = (psf) => opticsOf(parseBlur(psf));
 
 describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   const { planes, whole, put, get, noise, run } = bench(shape);
   const [x, y] = [noise(), noise()];
 
   test('a measured blur is a convolution, and each blur has its adjoint', () => {
-    const { taps, radius } = measuredTaps(LOPSIDED);
-    const measured = createBlur(planes, { kind: 'measured', picture: LOPSIDED });
+    const { taps, radius } = measuredTaps({ picture: LOPSIDED, sigma: 0 });
+    const measured = createBlur(planes, { kind: 'measured', picture: LOPSIDED, sigma: 0 });
     const tap = (dx, dy) => taps[(dy + radius) * (2 * radius + 1) + dx + radius];
     expectClose(
       run((out) => measured.apply(out, put(x))),
       convolve(shape, x, radius, tap),
     );
-    for (const blur of [measured, createBlur(planes, { ...opticalBlur(0.1, 3), softness: 0.3 })]) {
+    const others = [opticalBlur(0.1, 3), shapeOf(opticsNamed('oval:0.6,0.2,30'), 2)];
+    for (const blur of [measured, ...others.map((other) => createBlur(planes, other))]) {
       const forward = dot(
         run((out) => blur.apply(out, put(x))),
         y,
@@ -55,10 +58,14 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     }
   });
 
-  describe('sampling', () => {
-    const patch = new Patch(planes, { x: 1, y: 0, width: 11, height: 7 }, WARP);
+  describe.each([
+    ['rigid', null],
+    ['bent', MESH],
+  ])('sampling a %s frame', (_, mesh) => {
+    const patch = new Patch(planes, { x: 1, y: 0, width: 11, height: 7 }, EVERY_PIXEL, mesh !== null);
+    patch.move({ homography: WARP, mesh });
     const frame = toolsFor(patch.planes);
-    const places = mapPixels(patch.area, (i, j) => mapPoint(WARP, i + 1, j));
+    const places = mapPixels(patch.area, (i, j) => warpPoint({ homography: WARP, mesh }, i + 1, j));
     const inside = places.map(
       ([u, v]) => +(shape.periodic || (u >= -0.5 && v >= -0.5 && u < shape.width - 0.5 && v < shape.height - 0.5)),
     );
@@ -114,8 +121,8 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     };
     const energy = (pixels) => transpose(gradient(pixels)).map(([a, b]) => a * a + b * b);
 
-    test('learns its weights by the formula, and applies DᵀWD', () => {
-      const prior = createPrior(planes, 'adaptive');
+    test('the edge-weighted one learns its weights by the formula, and applies DᵀWD', () => {
+      const prior = createPrior(planes, 'edges');
       prior.adapt({ mean: put(x), deviation: put(y), unseen: planes.create() });
       const variance = smoothGaussian(shape, energy(y), 3);
       const weights = smoothGaussian(
@@ -185,31 +192,28 @@ describe('blur taps', () => {
   test('each shape of pixel keeps the variance asked for', () => {
     for (const variance of [-0.03, 0, 0.2]) {
       for (const shape of ['square', 'soft'])
-        expect(opticsVariance(opticalBlur(variance, 4, shape), 4)).toBeCloseTo(variance, 9);
+        expect(blurWidth(opticalBlur(variance, 4, shape)) ** 2).toBeCloseTo(16 * variance + 15 / 12, 9);
     }
   });
-});
 
-test("a frame's change is measured against the reference's pixel at the same place", () => {
-  const { planes } = bench({ width: 30, height: 30, periodic: false });
-  const reference = new Patch(planes, { x: 0, y: 0, width: 13, height: 9 }, [2, 0, 0.5, 0, 2, 0.5, 0, 0, 1]);
-  const patch = new Patch(planes, { x: 0, y: 0, width: 7, height: 5 }, WARP);
-  const [first, second] = [toolsFor(reference.planes), toolsFor(patch.planes)];
-  const [ofReference, own] = [first.noise(), second.noise()];
-  const expected = mapPixels(patch.area, (i, j, index) => {
-    const [u, v] = mapPoint(compose(invert(reference.toTile), WARP), i, j).map((place) =>
-      Math.max(0, Math.round(place)),
+  test.each([
+    // The first zero of J₁, the cut-off 2 NA / λ, and a Gaussian along each of its axes.
+    ['disc:1.5', [3.8317 / 1.5, 0], 0],
+    ['disc:1.5', [0, 1 / 1.5], 0.8801],
+    ['airy:3', [0, (4 * Math.PI * 0.5145) / 3], 0],
+    ['airy:3', [(2 * Math.PI * 0.5145) / 3, 0], 0.391],
+    ['oval:1,0.5,45', [1, 1], Math.exp(-1)],
+    ['oval:1,0.5,45', [1, -1], Math.exp(-0.25)],
+  ])('%s passes the wave %j by %d', (psf, [across, down], expected) => {
+    expect(responseOfOptics(opticsNamed(psf), across, down)).toBeCloseTo(expected, 3);
+    const { taps, radius } = lensTaps({ optics: opticsNamed(psf), scale: 2, pixel: 1 });
+    const side = 2 * radius + 1;
+    const wave = mapPixels({ width: side, height: side }, (i, j) =>
+      Math.cos((across * (i - radius) + down * (j - radius)) / 2),
     );
-    return (own[index] - ofReference[v * 13 + u]) ** 2;
+    const ofSpline = ((2 + Math.cos(across / 2)) * (2 + Math.cos(down / 2))) / 9;
+    expect(Math.abs(dot([...taps], wave) * ofSpline - expected)).toBeLessThan(0.03);
   });
-  const [frame, other] = [
-    { patch, local: second.put(own) },
-    { patch: reference, local: first.put(ofReference) },
-  ];
-  expectClose(
-    second.run((out) => squareChange(out, frame, other)),
-    expected,
-  );
 });
 
 test("a clipped pixel's surrogate has the slope and curvature of log Φ", () => {

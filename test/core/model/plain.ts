@@ -79,6 +79,15 @@ export function smoothBinomial(shape, pixels, gap) {
   return convolve(shape, pixels, gap, (dx, dy) => tap(dx) * tap(dy));
 }
 
+/** √w (f ∗ x) for each of some 3×3 filters, end to end. */
+export function filterResponses(shape, pixels, filters, weights) {
+  return filters.flatMap((filter, index) =>
+    convolve(shape, pixels, 1, (dx, dy) => filter[4 - 3 * dy - dx]).map(
+      (value, i) => value * Math.sqrt(weights[index][i]),
+    ),
+  );
+}
+
 export function spline(t) {
   const a = Math.abs(t);
   return a < 1 ? 2 / 3 - a * a + a ** 3 / 2 : a < 2 ? (2 - a) ** 3 / 6 : 0;

@@ -6,9 +6,8 @@ import { jobOf, simulate } from './harness.ts';
 const job = await jobOf(simulate().stack);
 
 test.each([
-  [{ share: 0.08, troubled: 3, cells: 190_000 }, 0],
-  [{ share: 0.08, troubled: 3, cells: 200 }, 1],
-  [{ share: 0.5, troubled: 1, cells: 190_000 }, 1],
+  [{ share: 0.9, troubled: 3, cells: 200 }, 0],
+  [{ share: 0.9, troubled: 30, cells: 200 }, 1],
 ])('a disagreement of %o gets %d warnings', (found, count) => {
   expect(adviceFor(job, describeScene(job, false), 0.35, { x: 5, y: 5, ...found })).toHaveLength(count);
 });

@@ -1,9 +1,12 @@
+import { expect } from 'vitest';
+import { enlargeBicubic } from '../../../src-core/image/resample.ts';
 import { localWorker } from '../../../src-core/numeric/pool.ts';
 import { alignStack } from '../../../src-core/registration/align-stack.ts';
 import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
 import { createWorkerTasks } from '../../../src-core/run/worker-tasks.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
+import { coverage, psnr } from '../../../src-core/simulation/measures.ts';
 import { simulateStack } from '../../../src-core/simulation/simulate-stack.ts';
 
 export const poolOf = (size) => Array.from({ length: size }, () => localWorker(createWorkerTasks()));
@@ -60,4 +63,15 @@ export const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + val
 export function errorIn(estimate, truth, area) {
   const wanted = valuesIn(truth, area);
   return rms(valuesIn(estimate, area).map((value, i) => value - wanted[i]));
+}
+
+export const gainOverBicubic = ({ stack, truth, scale }, { mean }) =>
+  psnr(mean, truth) - psnr(enlargeBicubic(stack.frames[0], scale), truth);
+
+/** The intervals hold the truth, at edges too, and are not much wider than they need be. */
+export function expectHonest({ mean, std }, truth) {
+  const { all, edges, ratio } = coverage(mean, std, truth);
+  expect(all).toBeGreaterThan(0.9);
+  expect(edges).toBeGreaterThan(0.78);
+  expect(ratio).toBeLessThan(2);
 }

@@ -1,21 +1,35 @@
 import { describe, expect, test } from 'vitest';
-import { compose, mapPoint } from '../../../src-core/image/homography.ts';
+import { compose } from '../../../src-core/image/homography.ts';
+import { createMesh } from '../../../src-core/image/mesh.ts';
+import { warpPoint } from '../../../src-core/image/warp.ts';
 import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
+import { opticalBlur } from '../../../src-core/optics/blur-shape.ts';
 import { separableTaps } from '../../../src-core/optics/blur-taps.ts';
+import { FILTERS } from '../../../src-core/prior/network.ts';
 import { describeScene } from '../../../src-core/run/describe-scene.ts';
 import { referenceToTile } from '../../../src-core/tiles/coordinates.ts';
 import { planSampling } from '../../../src-core/tiles/sampling-plan.ts';
 import { Tile } from '../../../src-core/tiles/tile.ts';
 import { TileChains } from '../../../src-core/tiles/tile-chains.ts';
-import { convolve, expectClose, mapPixels, reader, samplingRow, toolsFor } from '../model/plain.ts';
+import { convolve, expectClose, filterResponses, mapPixels, reader, samplingRow, toolsFor } from '../model/plain.ts';
 import { cholesky, dot, matrixOf, solve, times, transpose } from '../sampling/dense.ts';
 import { jobOf, leaves, rms, simulate } from './harness.ts';
 
 const PRECISIONS = { noise: 40, image: 3 };
 const AREA = { x: 0, y: 0, width: 10, height: 8 };
 
+/** The last frame gets a mesh, and a wider blur of its own. */
+function withRealCamera(scene) {
+  const mesh = createMesh({ x: 0, y: 0, spacing: 5, columns: 2, rows: 2 });
+  mesh.across.set([0.3, -0.2, 0.1, 0.4]);
+  mesh.down.set([-0.3, 0.2, 0.25, 0]);
+  const last = scene.exposures.at(-1);
+  const exposures = scene.exposures.with(-1, { ...last, group: 1, warp: { ...last.warp, mesh } });
+  return { ...scene, exposures, blurs: [...scene.blurs, opticalBlur(0.5, scene.scale)] };
+}
+
 /** A tiny tile, and its Q and b built densely from the model's definition. */
-async function tinyProblem(settings) {
+async function tinyProblem({ isReal, ...settings }) {
   const { stack, toReference } = simulate({ frames: 3, drift: 0.6, motion: 'rigid', margin: 0 }, leaves(10, 8));
   const job = await jobOf(stack, { psf: 'gaussian:0.3', outliers: 'off', ...settings });
   const frames = job.alignment.frames.map((frame, index) => ({
@@ -23,7 +37,8 @@ async function tinyProblem(settings) {
     used: true,
     toReference: toReference[index],
   }));
-  const scene = describeScene({ ...job, alignment: { ...job.alignment, frames } }, false);
+  const rigid = describeScene({ ...job, alignment: { ...job.alignment, frames } }, false);
+  const scene = isReal ? withRealCamera(rigid) : rigid;
   const tile = new Tile(new SolverSpace(), scene, { core: AREA, domain: AREA });
   tile.improve(0, {
     precisions: PRECISIONS,
@@ -36,29 +51,30 @@ async function tinyProblem(settings) {
 
   const shape = { ...AREA, periodic: scene.periodic };
   const units = matrixOf(80, 80, (row, column) => +(row === column));
-  const taps = separableTaps(scene.blurs[0]);
-  const gain = (2 * taps.reduce((sum, tap) => sum + tap) - taps[0]) ** 2;
-  const blurred = units.map((unit) =>
-    convolve(shape, unit, taps.length - 1, (dx, dy) => (taps[Math.abs(dx)] * taps[Math.abs(dy)]) / gain),
-  );
-  const samples = stack.frames
-    .flatMap((frame, index) =>
+  const blurred = scene.blurs.map(separableTaps).map((taps) => {
+    const gain = (2 * taps.reduce((sum, tap) => sum + tap) - taps[0]) ** 2;
+    return units.map((unit) =>
+      convolve(shape, unit, taps.length - 1, (dx, dy) => (taps[Math.abs(dx)] * taps[Math.abs(dy)]) / gain),
+    );
+  });
+  const samples = scene.exposures
+    .flatMap(({ frame, warp, group }) =>
       mapPixels(frame, (x, y, i) => ({
-        place: mapPoint(compose(referenceToTile(scene, AREA), toReference[index]), x, y),
+        group,
+        place: warpPoint({ ...warp, homography: compose(referenceToTile(scene, AREA), warp.homography) }, x, y),
         value: (frame.samples[i] - scene.units.level) / scene.units.unit,
       })),
     )
     .filter(({ place: [x, y] }) => scene.periodic || (x >= -0.5 && y >= -0.5 && x < 9.5 && y < 7.5));
-  const forward = samples.map(({ place }) => times(blurred, samplingRow(shape, place)));
-  const weights = tile.planes.read(tile.posteriors[0].prior.strength, AREA);
+  const forward = samples.map(({ place, group }) => times(blurred[group], samplingRow(shape, place)));
+  const weights = tile.posteriors[0].prior.bank?.weights.map((plane) => tile.planes.read(plane, AREA));
   const derivatives = units.map((unit) => {
     const at = reader(shape, unit);
+    if (scene.prior === 'adaptive') return filterResponses(shape, unit, FILTERS, weights);
     if (scene.prior === 'laplacian') {
       return mapPixels(shape, (x, y) => 4 * at(x, y) - at(x - 1, y) - at(x + 1, y) - at(x, y - 1) - at(x, y + 1));
     }
-    return mapPixels(shape, (x, y, i) =>
-      [at(x + 1, y), at(x, y + 1)].map((next) => Math.sqrt(weights[i]) * (next - at(x, y))),
-    ).flat();
+    return mapPixels(shape, (x, y) => [at(x + 1, y) - at(x, y), at(x, y + 1) - at(x, y)]).flat();
   });
   const columns = transpose(forward);
   const precision = matrixOf(
@@ -77,10 +93,10 @@ async function tinyProblem(settings) {
 }
 
 describe.each([
-  { prior: 'adaptive', boundary: 'mirror' },
-  { prior: 'gradient', boundary: 'periodic' },
-  { prior: 'laplacian', boundary: 'mirror' },
-])('$prior prior, $boundary borders', async (settings) => {
+  { prior: 'adaptive', boundary: 'mirror', isReal: true },
+  { prior: 'gradient', boundary: 'periodic', isReal: false },
+  { prior: 'laplacian', boundary: 'mirror', isReal: false },
+])('$prior prior, $boundary borders, a mesh and two blurs: $isReal', async (settings) => {
   const { job, tile, precision, forward, values, mean, variances } = await tinyProblem(settings);
   const [posterior] = tile.posteriors;
   const { put, get, noise, run } = toolsFor(tile.planes);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { calibrateFrames } from '../../../src-core/image/calibration.ts';
-import { cropPicture, enlargeBicubic } from '../../../src-core/image/resample.ts';
+import { cropPicture } from '../../../src-core/image/resample.ts';
 import { PixelFlag } from '../../../src-core/image/stack.ts';
 import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
@@ -8,6 +8,7 @@ import { coverage, motionError, psnr, rmsError } from '../../../src-core/simulat
 import { convolve, mapPixels, smoothGaussian } from '../model/plain.ts';
 import {
   errorIn,
+  gainOverBicubic,
   jobOf,
   leaves,
   mapFrames,
@@ -21,8 +22,6 @@ import {
 
 const plain = simulate();
 const clean = await reconstruct(plain.stack);
-const gainOverBicubic = ({ stack, truth, scale }, { mean }) =>
-  psnr(mean, truth) - psnr(enlargeBicubic(stack.frames[0], scale), truth);
 const inBlock = (x, y) => x >= 20 && x < 32 && y >= 16 && y < 28;
 const BLOCK = { x: 42, y: 34, width: 20, height: 20 };
 const coverageOfBlock = ({ mean, std }) =>
@@ -97,8 +96,7 @@ describe('frames that differ', () => {
     const [robust, trusting] = [await reconstruct(stack), await reconstruct(stack, { outliers: 'off' })];
     expect(psnr(robust.mean, truth)).toBeGreaterThan(psnr(clean.mean, truth) - 0.5);
     expect(psnr(trusting.mean, truth)).toBeLessThan(psnr(robust.mean, truth) - 3);
-    expect(robust.report.warnings.join()).toMatch(/disagree with the model/);
-    expect(clean.report.warnings).toEqual([]);
+    expect([...robust.report.warnings, ...clean.report.warnings]).toEqual([]);
   });
 
   test.each([3000, 65535, -1e12])('one pixel of %d changes nothing', async (spike) => {

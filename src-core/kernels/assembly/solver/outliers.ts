@@ -1,5 +1,5 @@
 import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
-import { patchHeight, patchStride, patchWidth, project } from './patch';
+import { heldPosition, patchHeight, patchStride, patchWidth, tileStride } from './patch';
 import { extendRow, reflect } from './rows';
 
 function median(a: v128, b: v128, c: v128): v128 {
@@ -39,24 +39,24 @@ export function squareSlope(out: usize, image: usize, width: i32, height: i32, s
   }
 }
 
-function nearest(map: usize, axis: i32, x: i32, y: i32, length: i32): v128 {
-  const place = f32x4.pmin(all(<f32>(length - 1)), f32x4.pmax(all(0), inline.always(project(map, axis, x, y))));
-  return v128.and(add(place, all(8388608)), i32x4.splat(0x7fffff));
+function nearest(patch: usize, axis: i32, x: i32, y: i32): v128 {
+  // Adding 1.5·2²³ leaves a small whole number in the low bits.
+  return i32x4.sub(add(inline.always(heldPosition(patch, axis, x, y)), all(12582912)), i32x4.splat(0x4b400000));
 }
 
-/** out −= the nearest value of `source`, an image on the patch `other`, to which `map` leads from `patch`. */
-export function subtractWarped(out: usize, patch: usize, source: usize, other: usize, map: usize): void {
+/** out −= the nearest pixel of an image on the tile, which comes extended by one. */
+export function subtractNearest(out: usize, patch: usize, image: usize): void {
   const width = patchWidth(patch);
-  const otherStride = i32x4.splat(patchStride(other));
+  const stride = i32x4.splat(tileStride(patch));
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = out + y * patchStride(patch);
     for (let x = 0; x < width; x += 4) {
-      const columns = i32x4.shl(inline.always(nearest(map, 0, x, y, patchWidth(other))), 2);
-      const at = i32x4.add(columns, i32x4.mul(inline.always(nearest(map, 1, x, y, patchHeight(other))), otherStride));
-      let values = v128.load32_zero(source + i32x4.extract_lane(at, 0));
-      values = v128.load32_lane(source + i32x4.extract_lane(at, 1), values, 1);
-      values = v128.load32_lane(source + i32x4.extract_lane(at, 2), values, 2);
-      values = v128.load32_lane(source + i32x4.extract_lane(at, 3), values, 3);
+      const columns = i32x4.shl(inline.always(nearest(patch, 0, x, y)), 2);
+      const at = i32x4.add(columns, i32x4.mul(inline.always(nearest(patch, 1, x, y)), stride));
+      let values = v128.load32_zero(image + i32x4.extract_lane(at, 0));
+      values = v128.load32_lane(image + i32x4.extract_lane(at, 1), values, 1);
+      values = v128.load32_lane(image + i32x4.extract_lane(at, 2), values, 2);
+      values = v128.load32_lane(image + i32x4.extract_lane(at, 3), values, 3);
       put(row + (x << 2), sub(get(row + (x << 2)), values));
     }
     clearTail(row, width);
@@ -81,5 +81,21 @@ export function distrust(
     trust = v128.and(trust, f32x4.gt(trust, all(0.003)));
     for (let k = 0; k < squarings; k++) trust = mul(trust, trust);
     put(weights + i, mul(get(weights + i), trust));
+  }
+}
+
+/** variance += gain · max(0, energy − limit − slack·allowance). */
+export function addExcess(
+  variance: usize,
+  gain: f32,
+  energy: usize,
+  limit: f32,
+  slack: f32,
+  allowance: usize,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const excess = sub(get(energy + i), mad(all(limit), all(slack), get(allowance + i)));
+    put(variance + i, mad(get(variance + i), all(gain), f32x4.pmax(all(0), excess)));
   }
 }

@@ -1,6 +1,7 @@
 // A patch is a rectangle of one frame. Its layout on the heap: nine floats, the homography from its pixels to the
-// tile's; then whole numbers: its width, height and stride, the tile's, and whether the tile is periodic.
-import { add, all, mad, mul, put, sub } from '../simd';
+// tile's; then whole numbers: its width, height and stride, the tile's, and whether the tile is periodic; then the
+// addresses of two planes that displace its pixels across and down before that map, or zeros.
+import { add, all, get, mad, mul, put, sub } from '../simd';
 
 export function patchWidth(patch: usize): i32 {
   return load<i32>(patch, 36);
@@ -22,13 +23,19 @@ function applyRow(row: usize, x: v128, y: v128): v128 {
   return mad(mad(v128.load32_splat(row + 8), v128.load32_splat(row), x), v128.load32_splat(row + 4), y);
 }
 
-/** Where pixels x…x+3 of row y fall along one axis (0 or 1) of the map at `map`. */
-export function project(map: usize, axis: i32, x: i32, y: i32): v128 {
-  const columns = add(all(<f32>x), f32x4(0, 1, 2, 3));
-  const row = all(<f32>y);
+/** Where pixels x…x+3 of row y fall along one axis (0 or 1) of the tile. */
+function project(patch: usize, axis: i32, x: i32, y: i32): v128 {
+  let columns = add(all(<f32>x), f32x4(0, 1, 2, 3));
+  let rows = all(<f32>y);
+  const across = load<usize>(patch, 64);
+  if (across !== 0) {
+    const offset = y * patchStride(patch) + (x << 2);
+    columns = add(columns, get(across + offset));
+    rows = add(rows, get(load<usize>(patch, 68) + offset));
+  }
   return f32x4.div(
-    inline.always(applyRow(map + 12 * axis, columns, row)),
-    inline.always(applyRow(map + 24, columns, row)),
+    inline.always(applyRow(patch + 12 * axis, columns, rows)),
+    inline.always(applyRow(patch + 24, columns, rows)),
   );
 }
 
@@ -44,6 +51,12 @@ export function position(patch: usize, axis: i32, x: i32, y: i32): v128 {
   return sub(place, mul(length, f32x4.floor(f32x4.div(add(place, all(0.5)), length))));
 }
 
+/** The same, with pixels outside the tile moved to its edge. */
+export function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
+  const highest = sub(tileLength(patch, axis), all(0.5));
+  return f32x4.pmin(highest, f32x4.pmax(all(-0.5), inline.always(position(patch, axis, x, y))));
+}
+
 /** Bytes that `locate` writes for each axis: four pixels' cells, then the four spline weights of each pixel. */
 export const AXIS_BYTES: usize = 80;
 
@@ -52,8 +65,7 @@ export const AXIS_BYTES: usize = 80;
  * the cubic B-spline, or of its slope. Pixels outside the tile are moved to its edge, and must carry no weight.
  */
 export function locate(out: usize, patch: usize, axis: i32, x: i32, y: i32, slope: bool): void {
-  const highest = sub(tileLength(patch, axis), all(0.5));
-  const place = f32x4.pmin(highest, f32x4.pmax(all(-0.5), inline.always(position(patch, axis, x, y))));
+  const place = inline.always(heldPosition(patch, axis, x, y));
   const cell = f32x4.floor(place);
   const t = sub(place, cell);
   const u = sub(all(1), t);

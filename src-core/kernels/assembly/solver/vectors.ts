@@ -70,3 +70,19 @@ export function sumLogs(x: usize, width: i32, height: i32, stride: i32): f64 {
   }
   return sum;
 }
+
+/** out = x, held between two bounds. A NaN becomes the lower one. */
+export function clamp(out: usize, x: usize, least: f32, most: f32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(out + i, f32x4.pmin(all(most), f32x4.pmax(all(least), get(x + i))));
+  }
+}
+
+/** Where x is NaN, both it and `usable` become 0. */
+export function dropUnknown(x: usize, usable: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const known = f32x4.eq(get(x + i), get(x + i));
+    put(x + i, v128.and(known, get(x + i)));
+    put(usable + i, v128.and(known, get(usable + i)));
+  }
+}

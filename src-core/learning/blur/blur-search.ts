@@ -1,4 +1,4 @@
-import type { BlurEvidence } from '../posterior/blur-evidence.ts';
+import type { BlurEvidence } from '../../posterior/blur-evidence.ts';
 
 const FIRST_VARIANCE = 0.16;
 /** Below zero, the sensor's pixels gather light from less than their whole area, as in decimated video. */
@@ -16,24 +16,19 @@ const SETTLED_STEP = 0.06;
  */
 export class BlurSearch {
   variance: number = FIRST_VARIANCE;
-  /** See `ApparentBlur`. */
-  flatness = 0;
-  roughness = 0;
   settled = false;
   private slope = USUAL_SLOPE;
   private last: { excess: number; step: number } | null = null;
 
   /** Takes the evidence at the present variance, and moves to the next. */
   learn(evidence: BlurEvidence): void {
-    const { found, foundFineness, foundCoarse, resolved, resolvedFineness, resolvedCoarse } = evidence;
-    this.roughness = Math.sqrt(evidence.roughness / evidence.contrast) || 0;
+    const { found, foundFineness, resolved, resolvedFineness } = evidence;
     // Positive when the mean lacks fine detail that the frames could have shown: the blur is wider than assumed.
     const excess = Math.log(resolvedFineness / resolved / (foundFineness / found));
     if (!Number.isFinite(excess)) {
       this.settled = true;
       return;
     }
-    this.flatness = Math.max(0, Math.log(resolvedCoarse / resolved / (foundCoarse / found)) || 0);
     // An overshoot brackets the root, and shows the true slope. It is steeper for clean, soft frames.
     if (this.last && this.last.excess * excess < 0) {
       this.slope = Math.max(this.slope, (this.last.excess - excess) / this.last.step);

@@ -1,0 +1,143 @@
+import type { Rectangle } from './picture.ts';
+import type { Box } from './regions.ts';
+import { sharedSamples } from './stack.ts';
+
+/** A square grid of points over a picture. The first is at (x, y), in that picture's pixels. */
+export interface Knots {
+  readonly x: number;
+  readonly y: number;
+  readonly spacing: number;
+  readonly columns: number;
+  readonly rows: number;
+}
+
+/** A quantity that is bilinear between knots, and constant beyond them. */
+export interface KnotField extends Knots {
+  readonly values: Float32Array;
+}
+
+/** A displacement, in pixels, that is bilinear between knots. */
+export interface Mesh extends Knots {
+  readonly across: Float32Array;
+  readonly down: Float32Array;
+}
+
+export function knotsOver({ x, y, width, height }: Rectangle, spacing: number): Knots {
+  const along = (length: number): number => Math.max(2, Math.ceil((length - 1) / spacing) + 1);
+  return { x, y, spacing, columns: along(width), rows: along(height) };
+}
+
+/** The pixels from the first knot to the last. */
+export function areaUnder({ x, y, spacing, columns, rows }: Knots): Rectangle {
+  return { x, y, width: (columns - 1) * spacing + 1, height: (rows - 1) * spacing + 1 };
+}
+
+/** Zero everywhere, in shared memory. */
+export function createField({ x, y, spacing, columns, rows }: Knots): KnotField {
+  return { x, y, spacing, columns, rows, values: sharedSamples(Float32Array, columns * rows) };
+}
+
+/** Zero everywhere, in shared memory. */
+export function createMesh(knots: Knots): Mesh {
+  const { values, ...grid } = createField(knots);
+  return { ...grid, across: values, down: createField(knots).values };
+}
+
+export function forEachKnot(
+  { x, y, spacing, columns, rows }: Knots,
+  visit: (x: number, y: number, knot: number) => void,
+): void {
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++)
+      visit(x + column * spacing, y + row * spacing, row * columns + column);
+  }
+}
+
+export function interpolateAt(knots: Knots, values: Float32Array, x: number, y: number): number {
+  const { columns, rows, spacing } = knots;
+  const u = Math.max(0, Math.min(columns - 1, (x - knots.x) / spacing));
+  const v = Math.max(0, Math.min(rows - 1, (y - knots.y) / spacing));
+  const column = Math.min(columns - 2, Math.floor(u));
+  const row = Math.min(rows - 2, Math.floor(v));
+  const at = row * columns + column;
+  const upper = values[at] + (u - column) * (values[at + 1] - values[at]);
+  const lower = values[at + columns] + (u - column) * (values[at + columns + 1] - values[at + columns]);
+  return upper + (v - row) * (lower - upper);
+}
+
+export function resampleValues(from: Knots, values: Float32Array, onto: Knots, out: Float32Array): void {
+  forEachKnot(onto, (x, y, knot) => {
+    out[knot] = interpolateAt(from, values, x, y);
+  });
+}
+
+const reaches = new WeakMap<Mesh, number>();
+
+/** The longest displacement along either axis, of a mesh that no longer changes. */
+function reachOf(mesh: Mesh): number {
+  let reach = reaches.get(mesh);
+  if (reach === undefined) {
+    reach = 0;
+    for (let knot = 0; knot < mesh.across.length; knot++) {
+      reach = Math.max(reach, Math.abs(mesh.across[knot]), Math.abs(mesh.down[knot]));
+    }
+    reaches.set(mesh, reach);
+  }
+  return reach;
+}
+
+/** The knots, by column and row, of the cells that touch a box. There is always a cell. */
+export function knotsAround(knots: Knots, { left, top, right, bottom }: Box): Rectangle {
+  const span = (from: number, to: number, origin: number, count: number): number[] => {
+    const first = Math.max(0, Math.min(count - 2, Math.floor((from - origin) / knots.spacing)));
+    return [first, Math.max(first + 1, Math.min(count - 1, Math.ceil((to - origin) / knots.spacing))) - first + 1];
+  };
+  const [x, width] = span(left, right, knots.x, knots.columns);
+  const [y, height] = span(top, bottom, knots.y, knots.rows);
+  return { x, y, width, height };
+}
+
+/** A box around every point that the mesh moves into `target`. It is inside out if there is none. */
+export function sourceOf(mesh: Mesh, target: Box): Box {
+  const { across, down, columns, spacing } = mesh;
+  const reach = reachOf(mesh);
+  const near = knotsAround(mesh, {
+    left: target.left - reach,
+    top: target.top - reach,
+    right: target.right + reach,
+    bottom: target.bottom + reach,
+  });
+  const meets = (
+    values: Float32Array,
+    knot: number,
+    start: number,
+    step: number,
+    other: number,
+    low: number,
+    high: number,
+  ): boolean => {
+    const first = Math.min(values[knot], values[knot + other]);
+    const last = Math.max(values[knot + step], values[knot + step + other]);
+    return start + first <= high && start + last + spacing >= low;
+  };
+  let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (let row = near.y; row < near.y + near.height - 1; row++) {
+    for (let column = near.x; column < near.x + near.width - 1; column++) {
+      const knot = row * columns + column;
+      const x = mesh.x + column * spacing;
+      const y = mesh.y + row * spacing;
+      if (!meets(across, knot, x, 1, columns, target.left, target.right)) continue;
+      if (!meets(down, knot, y, columns, 1, target.top, target.bottom)) continue;
+      left = Math.min(left, x);
+      top = Math.min(top, y);
+      right = Math.max(right, x + spacing);
+      bottom = Math.max(bottom, y + spacing);
+    }
+  }
+  return { left, top, right, bottom };
+}
+
+/** The rms length of the displacements, in pixels. */
+export function departureOf({ across, down }: Mesh): number {
+  return Math.sqrt(across.reduce((sum, value, knot) => sum + value ** 2 + down[knot] ** 2, 0) / across.length);
+}

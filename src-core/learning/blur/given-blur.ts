@@ -1,0 +1,44 @@
+import { InputError } from '../../numeric/input-error.ts';
+import { blurWidth, widenedShape } from '../../optics/blur-shape.ts';
+import { airyWidth, varianceOf } from '../../optics/optics.ts';
+import type { Job } from '../../registration/job.ts';
+import type { BlurChoice } from '../../settings/values.ts';
+import { parseBlur, WIDEST_OPTICS } from '../../settings/values.ts';
+import type { Scene } from '../../tiles/scene.ts';
+
+/** The blur that the settings ask for, with a microscope's figures as its Airy pattern. It throws if they conflict. */
+export function chosenBlur({ settings, stack }: Job): BlurChoice {
+  const { psf, numericalAperture, wavelength } = settings;
+  if ([numericalAperture, wavelength, settings.pixelSize].every((value) => value === undefined)) return parseBlur(psf);
+  if (psf !== 'auto') throw new InputError(`Give either the blur (${psf}) or the microscope's figures, and not both.`);
+  if (numericalAperture === undefined || wavelength === undefined) {
+    throw new InputError("A microscope's blur needs both the numerical aperture and the wavelength.");
+  }
+  const pixelSize = settings.pixelSize ?? stack.metadata.pixelSize?.[0];
+  if (pixelSize === undefined) {
+    throw new InputError(
+      `${stack.name} does not say how large its pixels are: give the pixel size in the specimen, in micrometres.`,
+    );
+  }
+  const width = airyWidth(numericalAperture, wavelength, pixelSize);
+  if (width > WIDEST_OPTICS) {
+    throw new InputError(
+      `The microscope's figures give a blur ${width.toFixed(1)} pixels wide, and at most ${WIDEST_OPTICS} can be undone. Check that the pixel size (${pixelSize}) is in micrometres, or bin the frames.`,
+    );
+  }
+  return { kind: 'airy', width };
+}
+
+/** The scene with a share of its blur undone. What is left in, or overdone, widens the intervals. */
+export function withDeblur(scene: Scene, share: number): Scene {
+  const { optics, blurs, scale } = scene;
+  const variance = optics ? scale ** 2 * varianceOf(optics) : blurWidth(blurs[0]) ** 2 - (scale ** 2 - 1) / 12;
+  const left = (1 - share) * Math.max(0, variance);
+  // Less is had by softening the result: a smaller disc would have its blind frequencies in the wrong places, and ring.
+  return {
+    ...scene,
+    blurs: blurs.map((blur) => widenedShape(blur, Math.max(0, -left))),
+    softness: Math.max(0, left),
+    blurDoubt: Math.hypot(scene.blurDoubt, left),
+  };
+}

@@ -1,0 +1,83 @@
+import { guideOnly } from '../../data/colours.ts';
+import type { View } from '../../image/warp.ts';
+import { quantile, spreadOver } from '../../numeric/statistics.ts';
+import { opticalBlur } from '../../optics/blur-shape.ts';
+import type { Job } from '../../registration/job.ts';
+import { usedFrames } from '../../registration/job.ts';
+import { visibleBending } from '../../registration/mesh/local-fit.ts';
+import { EFFORTS } from '../../settings/presets.ts';
+import type { Scene } from '../../tiles/scene.ts';
+import { atShare } from '../progress-share.ts';
+import type { MotionWorkers } from './meshes.ts';
+import { Meshes } from './meshes.ts';
+import { estimateSharply } from './sharp-estimate.ts';
+import { isTurbulent } from './turbulence.ts';
+
+/** Frames that are followed to see whether any bend, and to see whether it is the air that bends them. */
+const TRIED_FRAMES = 4;
+const SURVEYED_FRAMES = 12;
+/** In frame pixels. The reference's aliasing bends a first mesh by less than this. */
+const SUSPECT_BENDING = 0.055;
+/** Against the sharp estimate, a mesh that bends by less than this gains nothing. */
+const REAL_BENDING = 0.045;
+const SHORTEST_SIDE = 16;
+/** The estimate that the frames are fitted to needs no more than the frames' own aliasing undone. */
+const SCALE = 2;
+const BLUR = 0.3;
+
+/** The exposures that may have a mesh, besides the reference. Motion that the user gave stays as it is. */
+function bendable(job: Job, scene: Scene): number[] {
+  const { motion, sampler } = job.settings;
+  const { width, height } = job.stack.frames[0];
+  const isWanted = motion === 'local' || (motion === 'auto' && scene.robust);
+  if (!isWanted || scene.periodic || sampler === 'fourier' || Math.min(width, height) < SHORTEST_SIDE) return [];
+  return usedFrames(job).flatMap((frame, index) =>
+    job.alignment.frames[frame].given || index === scene.reference ? [] : [index],
+  );
+}
+
+/** The scene with a mesh for each frame, if they bend or the settings insist. It yields the share that is done. */
+export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers): AsyncGenerator<number, Scene> {
+  const { settings } = job;
+  const others = bendable(job, given);
+  if (others.length === 0) return given;
+  const scene: Scene = {
+    ...given,
+    scale: SCALE,
+    blurs: [opticalBlur(BLUR ** 2, SCALE)],
+    colours: guideOnly(given.colours),
+    prior: 'edges',
+    fourier: false,
+  };
+  const meshes = new Meshes(scene, pool);
+  const isForced = settings.motion === 'local' || settings.view === 'average';
+  // A mosaic's luminance has half of its resolution, and aliases with its colours.
+  const pixel = job.stack.frames[0].mosaic ? 2 : 1;
+  const bendingOf = (indices: readonly number[]): number[] =>
+    indices.map((index) => visibleBending(meshes.fitOf(index)) / pixel);
+
+  const tried = spreadOver(others, TRIED_FRAMES);
+  yield* atShare(0, meshes.start(tried));
+  if (!isForced && Math.max(...bendingOf(tried)) < SUSPECT_BENDING) return given;
+  yield* atShare(0.05, meshes.start([scene.reference, ...others]));
+  const surveyed = spreadOver(others, SURVEYED_FRAMES).map((index) => ({
+    homography: scene.exposures[index].warp.homography,
+    fit: meshes.fitOf(index),
+  }));
+  const chosen = (): View => (isTurbulent(surveyed, scene) ? 'average' : 'reference');
+  const view = settings.view === 'auto' ? chosen() : settings.view;
+  if (view === 'average') await meshes.settleView(view);
+
+  const passes = EFFORTS[settings.preset].meshPasses;
+  for (let pass = 1; pass <= passes; pass++) {
+    const exposures = meshes.exposuresIn(view);
+    const estimate = yield* atShare(
+      pass / (passes + 1),
+      estimateSharply({ ...scene, exposures, view }, settings, pool),
+    );
+    yield* atShare((pass + 0.5) / (passes + 1), meshes.refine(estimate));
+    await meshes.settleView(view);
+    if (!isForced && quantile(bendingOf(others), 0.75) < REAL_BENDING) return given;
+  }
+  return { ...given, exposures: meshes.exposuresIn(view), view, motionDoubt: meshes.doubtIn(view) };
+}

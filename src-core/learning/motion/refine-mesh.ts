@@ -1,0 +1,120 @@
+import type { Exposure } from '../../data/exposure.ts';
+import { Observation } from '../../data/observation.ts';
+import { SPLINE_REACH } from '../../data/stencil.ts';
+import type { Homography } from '../../image/homography.ts';
+import { compose, IDENTITY, mapPoint, translation } from '../../image/homography.ts';
+import { latticePixelsIn, latticeToFrame } from '../../image/lattice.ts';
+import type { Mesh } from '../../image/mesh.ts';
+import { areaUnder, knotsAround } from '../../image/mesh.ts';
+import type { Picture } from '../../image/picture.ts';
+import type { Box } from '../../image/regions.ts';
+import { boxAround, divide, mapRegion, pixelsIn } from '../../image/regions.ts';
+import type { Warp } from '../../image/warp.ts';
+import { createGrid } from '../../kernels/grid.ts';
+import { Planes } from '../../kernels/planes.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
+import { clamp } from '../../numeric/statistics.ts';
+import { CELL } from '../../registration/mesh/follow-frame.ts';
+import { KnotEvidence } from '../../registration/mesh/knot-evidence.ts';
+import type { LocalFit } from '../../registration/mesh/local-fit.ts';
+import { MeshEquations } from '../../registration/mesh/mesh-equations.ts';
+import { refitShading } from '../../registration/mesh/shading.ts';
+import { createRandom } from '../../sampling/random.ts';
+import type { Scene } from '../../tiles/scene.ts';
+
+/** The blurred estimate as the coefficients of a spline, over a part of the view. */
+export interface SharpEstimate {
+  readonly spline: Picture;
+  readonly fromReference: Homography;
+}
+
+const BLOCK_SIDE = 192;
+const STEPS = 2;
+const STIFFNESS_RANGE = [0.05, 1e6] as const;
+const GREATEST_STIFFENING = 8;
+/** A plane bends nowhere, so the frame decides its six numbers however stiff the mesh is. */
+const UNBENDING = 6;
+
+/** A box around where a mesh and a map take a box of the frame. */
+function landingOf({ homography, mesh }: Warp & { mesh: Mesh }, box: Box): Box {
+  const { x, y, width, height } = knotsAround(mesh, box);
+  const extremes = (values: Float32Array): number[] => {
+    let [least, most] = [Infinity, -Infinity];
+    for (let row = y; row < y + height; row++) {
+      for (let knot = row * mesh.columns + x, end = knot + width; knot < end; knot++) {
+        least = Math.min(least, values[knot]);
+        most = Math.max(most, values[knot]);
+      }
+    }
+    return [least, most];
+  };
+  const [[left, right], [up, down]] = [extremes(mesh.across), extremes(mesh.down)];
+  const [xs, ys] = [
+    [box.left + left, box.right + right],
+    [box.top + up, box.bottom + down],
+  ];
+  return boxAround(xs.flatMap((u) => ys.map((v) => mapPoint(homography, u, v))));
+}
+
+/** Block by block, so that neither the frame nor the estimate is ever on the heap whole. */
+function weighKnots(
+  evidence: KnotEvidence,
+  scene: Scene,
+  exposure: Exposure & { warp: { mesh: Mesh } },
+  estimate: SharpEstimate,
+): void {
+  const { space } = evidence.planes;
+  const { spline, fromReference } = estimate;
+  const [reading] = scene.colours.readings;
+  const toSpline = { ...exposure.warp, homography: compose(fromReference, exposure.warp.homography) };
+  const rule = { leastVariance: scene.leastNoise ** 2, redundancy: 1, slopeNoise: 0 };
+  for (const lattice of reading.lattices) {
+    const pixels = latticePixelsIn(mapRegion(IDENTITY, areaUnder(evidence.knots)), exposure.frame, lattice, 0);
+    if (!pixels) continue;
+    for (const block of divide(pixels, Math.ceil(pixels.width / BLOCK_SIDE), Math.ceil(pixels.height / BLOCK_SIDE))) {
+      const under = pixelsIn(landingOf(toSpline, mapRegion(latticeToFrame(lattice), block)), spline, 3);
+      if (!under) continue;
+      space.heap.scoped(() => {
+        const tile = new Planes(space, createGrid(under.width, under.height, 4), false);
+        const coefficients = tile.create();
+        tile.write(coefficients, spline.data.subarray(under.y * spline.width + under.x), spline.width);
+        tile.extend(coefficients, SPLINE_REACH);
+        const observation = new Observation(tile, 0, exposure, lattice, block, reading);
+        observation.load(exposure, compose(translation(-under.x, -under.y), fromReference), scene.units, null);
+        const { patch, values, usable } = observation;
+        evidence.add({ patch, values: values[0], usable, spline: coefficients }, rule);
+      });
+    }
+  }
+}
+
+/**
+ * Gauss–Newton steps of one frame's mesh against the sharp estimate, which has no aliasing. After each, the stiffness
+ * moves towards the evidence's peak, λ = (degrees of freedom − 6) / bending.
+ */
+export function refineMesh(
+  space: SolverSpace,
+  scene: Scene,
+  exposure: Exposure,
+  first: LocalFit,
+  estimate: SharpEstimate,
+): LocalFit {
+  const { mesh, shading } = first;
+  let fit = first;
+  for (let step = 0; step < STEPS; step++) {
+    space.heap.scoped(() => {
+      const { stiffness } = fit;
+      const evidence = new KnotEvidence(space, mesh);
+      weighKnots(evidence, scene, { ...exposure, shading, warp: { ...exposure.warp, mesh } }, estimate);
+      const equations = new MeshEquations(evidence, mesh, stiffness);
+      equations.step(mesh.spacing / CELL);
+      fit = equations.assess(fit, createRandom(scene.seed, exposure.frame.number));
+      const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
+      // The plain update goes only half of the way, in the logarithm.
+      const wanted = stiffness * clamp(ratio ** 2 || 1, 1 / GREATEST_STIFFENING, GREATEST_STIFFENING);
+      fit = { ...fit, stiffness: clamp(wanted, ...STIFFNESS_RANGE) };
+      refitShading(shading, evidence);
+    });
+  }
+  return fit;
+}

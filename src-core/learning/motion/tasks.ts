@@ -1,0 +1,63 @@
+import type { Exposure } from '../../data/exposure.ts';
+import { compose, invert } from '../../image/homography.ts';
+import { knotsOver } from '../../image/mesh.ts';
+import { intersect } from '../../image/picture.ts';
+import { grow, pixelsIn, wholeOf } from '../../image/regions.ts';
+import { seenIn } from '../../image/warp.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
+import { sumOf } from '../../numeric/statistics.ts';
+import type { Excerpt } from '../../registration/mesh/follow-frame.ts';
+import { CELL, FIRST_STIFFNESS, followFrame } from '../../registration/mesh/follow-frame.ts';
+import type { LocalFit } from '../../registration/mesh/local-fit.ts';
+import { createFlatFit } from '../../registration/mesh/local-fit.ts';
+import type { RegistrationSpace } from '../../registration/space.ts';
+import type { Scene } from '../../tiles/scene.ts';
+import type { SharpEstimate } from './refine-mesh.ts';
+import { refineMesh } from './refine-mesh.ts';
+import { changeView, distortionOf } from './view.ts';
+
+export interface MotionTasks {
+  /** A first mesh for a frame, against the reference. The reference's own is flat. */
+  startMesh(scene: Scene, exposure: Exposure): LocalFit;
+  refineMesh(scene: Scene, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
+  distortionOf: typeof distortionOf;
+  changeView: typeof changeView;
+}
+
+/** In frame pixels: how far outside the region a frame is followed, and so how far an object may come from. */
+const SURROUND = 64;
+/** Larger frames get wider knots, so that a mesh's time and memory are bounded. */
+const MOST_FOLLOWED_PIXELS = 2 ** 20;
+
+function binFor({ region, exposures: [{ frame }] }: Scene): number {
+  const { width, height } = intersect(grow(region, SURROUND), wholeOf(frame));
+  let bin = frame.mosaic ? 2 : 1;
+  while (width * height > MOST_FOLLOWED_PIXELS * bin ** 2) bin *= 2;
+  return bin;
+}
+
+function excerptOf({ frame, gain, offset, warp }: Exposure, { units, region, colours }: Scene): Excerpt {
+  const seen = seenIn({ ...warp, mesh: null }, grow(region, SURROUND));
+  // Luminance is the mean of the colours, and the first channel is their sum under a mix.
+  const grey = sumOf(colours.readings[0].mixes[0], (share) => share);
+  const area = pixelsIn(seen, frame, 0) ?? wholeOf(frame);
+  return { frame, centre: offset + gain * units.level, spread: (gain * units.unit) / grey, area };
+}
+
+export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace): MotionTasks {
+  return {
+    startMesh(scene, exposure) {
+      const reference = scene.exposures[scene.reference];
+      const [own, other] = [exposure, reference].map((each) => excerptOf(each, scene));
+      const bin = binFor(scene);
+      if (exposure.frame.number === reference.frame.number) {
+        return createFlatFit(knotsOver(own.area, CELL * bin), FIRST_STIFFNESS / bin ** 2);
+      }
+      const toReference = compose(invert(reference.warp.homography), exposure.warp.homography);
+      return followFrame(reader, space, own, other, toReference, { bin, leastVariance: scene.leastNoise ** 2 });
+    },
+    refineMesh: (...input) => refineMesh(space, ...input),
+    distortionOf,
+    changeView,
+  };
+}

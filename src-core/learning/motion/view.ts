@@ -1,0 +1,78 @@
+// The meshes fix the frames against one another. The view says whose shape the result takes.
+
+import type { Homography } from '../../image/homography.ts';
+import { compose, IDENTITY, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
+import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
+import { areaUnder, createMesh, forEachKnot, interpolateAt } from '../../image/mesh.ts';
+import { centreOf } from '../../image/regions.ts';
+import type { Warp } from '../../image/warp.ts';
+import { undisplace, warpPoint } from '../../image/warp.ts';
+import type { LocalFit } from '../../registration/mesh/local-fit.ts';
+
+/** In radians, at a point. */
+export function turnOf(map: Homography, [x, y]: readonly number[]): number {
+  const [a, b, c, d] = jacobianAt(map, x, y);
+  return Math.atan2(c - b, a + d);
+}
+
+/** How far from its place in the view a frame shows each of some knots, once its shift and `turn` are undone. */
+export function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): Mesh {
+  const toFrame = invert(homography);
+  const centre = centreOf(areaUnder(knots));
+  const [cosine, sine] = [Math.cos(turn), Math.sin(turn)];
+  const back = compose(
+    translation(...centre),
+    [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1],
+    invert(translation(...mapPoint(toFrame, ...centre))),
+  );
+  const distortion = createMesh(knots);
+  forEachKnot(knots, (x, y, knot) => {
+    const seen = mapPoint(toFrame, x, y);
+    const [u, v] = mapPoint(back, ...(mesh ? undisplace(mesh, ...seen) : seen));
+    distortion.across[knot] = u - x;
+    distortion.down[knot] = v - y;
+  });
+  return distortion;
+}
+
+export function meanOfMeshes(meshes: readonly Mesh[]): Mesh {
+  const mean = createMesh(meshes[0]);
+  for (const { across, down } of meshes) {
+    for (let knot = 0; knot < across.length; knot++) {
+      mean.across[knot] += across[knot] / meshes.length;
+      mean.down[knot] += down[knot] / meshes.length;
+    }
+  }
+  return mean;
+}
+
+/** Shifts a distortion, so that on the whole the view stays where the reference shows the knots that have detail. */
+export function anchorDistortion(distortion: Mesh, reference: LocalFit): void {
+  const { information, mesh } = reference;
+  const ample = (0.1 * information.reduce((sum, each) => sum + each)) / information.length;
+  const weights = information.map((each) => (each < ample ? each / ample : 1));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  for (const axis of ['across', 'down'] as const) {
+    const drift = weights.reduce((sum, weight, knot) => sum + weight * (distortion[axis][knot] + mesh[axis][knot]), 0);
+    distortion[axis].set(distortion[axis].map((value) => value - drift / total));
+  }
+}
+
+/** What takes the present view, and its brightness, to the next. Both are on knots of the view. */
+export interface ViewChange {
+  readonly distortion: Mesh;
+  readonly shading: KnotField;
+}
+
+/** Changes a frame's fit, in place, so that it leads to the next view. */
+export function changeView(homography: Homography, { mesh, shading }: LocalFit, change: ViewChange): void {
+  const toFrame = invert(homography);
+  const moved = { homography: IDENTITY, mesh: change.distortion };
+  forEachKnot(mesh, (x, y, knot) => {
+    const place = warpPoint(moved, ...mapPoint(homography, x + mesh.across[knot], y + mesh.down[knot]));
+    const [u, v] = mapPoint(toFrame, ...place);
+    mesh.across[knot] = u - x;
+    mesh.down[knot] = v - y;
+    shading.values[knot] -= interpolateAt(change.shading, change.shading.values, ...place);
+  });
+}

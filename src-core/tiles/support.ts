@@ -1,0 +1,33 @@
+import type { DataTerm } from '../data/data-term.ts';
+import { SPLINE_REACH } from '../data/stencil.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { Tile } from './tile.ts';
+
+/** out = how many frames' pixels are trusted around each of the tile's. */
+export function measureSupport(out: Pointer, { planes, observations, source }: DataTerm): void {
+  const { lattices } = source.reading;
+  const gap = source.referenceToTile[0] * lattices[0].step;
+  planes.borrow(1, ([sum]) => {
+    for (const { patch, trust } of observations) patch.spread(sum, trust);
+    planes.fold(sum, SPLINE_REACH);
+    planes.smoothGaussian(out, sum, 0.7 * gap);
+    planes.scale(out, gap ** 2 / lattices.length, out);
+  });
+}
+
+/** Writes the support of each of the reference's pixels whose first output pixel is in the tile's core. */
+export function publishSupport(
+  { planes, support, scene: { scale }, area }: Tile,
+  picture: Picture,
+  region: Rectangle,
+): void {
+  const values = planes.view(support);
+  const { origin, stride } = planes.grid;
+  for (let y = Math.ceil(region.y / scale); y * scale < region.y + region.height; y++) {
+    const row = origin + (y * scale - area.domain.y) * stride - area.domain.x;
+    for (let x = Math.ceil(region.x / scale); x * scale < region.x + region.width; x++) {
+      picture.data[y * picture.width + x] = values[row + x * scale];
+    }
+  }
+}
