@@ -16,12 +16,13 @@ const keys = (object) => Object.keys(object).sort();
 const OUTPUT = '-o --out -f --force -q --quiet --json';
 const READING = '--frames --keep --roi --channel --plane --masks --dark --flat --shifts';
 const PROBLEM = `${READING} --scale --preset --psf --prior --boundary --outliers --motion --reference --samples --burn-in
-  --chains --gamma-n-shape --gamma-n-rate --gamma-x-shape --gamma-x-rate --seed --threads --max-seconds --target-error`;
+  --chains --gamma-n-shape --gamma-n-rate --gamma-x-shape --gamma-x-rate --seed --threads --max-seconds --target-error
+  --view --deblur --numerical-aperture --wavelength --pixel-size`;
 const FLAGS = {
   reconstruct: `${OUTPUT} ${PROBLEM} --batch --sampler --directions --perturbation --perturb-every`,
   demo: `${OUTPUT} --preset --seed --threads`,
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
-    --moving-object --bits --grey --paper --seed`,
+    --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --seed`,
   inspect: `${READING} --json`,
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
   ui: '--port --no-open',
@@ -42,11 +43,13 @@ test("the settings' defaults and values", () => {
   const values = {
     scale: [2, 1, 8],
     preset: ['balanced', 'fast', 'thorough'],
-    psf: ['auto', 'gaussian:0.3', 'box:5', 'blur.tif'],
+    psf: ['auto', 'gaussian:0.3', 'box:5', 'blur.tif', 'disc:1.5', 'oval:0.8,0.3,30', 'airy:2'],
+    deblur: [1, 0, 0.5, 2],
+    view: ['auto', 'reference', 'average'],
     prior: ['adaptive', 'gradient', 'laplacian'],
     boundary: ['mirror', 'periodic'],
     outliers: ['on', 'off'],
-    motion: ['auto', 'translation', 'rigid', 'affine', 'homography'],
+    motion: ['auto', 'translation', 'rigid', 'affine', 'homography', 'local'],
     sampler: ['gsgs', 'gsgs-truncated', 'gsgs-printed', 'rjpo', 'po', 'cds', 'fourier'],
     directions: ['auto', 10],
     perturbation: ['precision', 'white'],
@@ -84,9 +87,11 @@ test('the result files and the reports', async () => {
   expect(report.format).toBe(1);
   expect(keys(report)).toEqual(
     words(`format width height channels reference motion frames noiseStd blurSigma gammaN gammaX sampler warnings
-      previews settings versions seconds`),
+      previews settings versions seconds localMotion view blur`),
   );
-  expect(keys(report.frames[0])).toEqual(words('name used reason toReference gain offset noiseStd sharpness'));
+  expect(keys(report.frames[0])).toEqual(
+    words('name used reason toReference gain offset noiseStd sharpness departure blurSigma'),
+  );
   for (const name of ['gammaN', 'gammaX']) expect(keys(report[name])).toEqual(words('mean std effectiveSamples rHat'));
   expect(keys(report.sampler)).toEqual(
     words('name exact acceptance meanDirections secondsPerSweep samples burnIn chains stdRelativeError'),

@@ -8,6 +8,10 @@ import { resolveSettings, type Settings, settingsSchema } from '../../src-core/s
 /** These describe one capture, and would be wrong for the next. */
 const OF_ONE_CAPTURE = [
   'psf',
+  'numericalAperture',
+  'wavelength',
+  'pixelSize',
+  'view',
   'shifts',
   'reference',
   'roi',

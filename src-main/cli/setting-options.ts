@@ -3,8 +3,10 @@ import { resolveSettings, type Settings, settingsSchema } from '../../src-core/s
 import { flagOf, SETTING_NAMES, type SettingName } from '../protocol/setting-flags.ts';
 
 const GROUPS: Readonly<Record<string, readonly SettingName[]>> = {
-  'Frames:': ['frames', 'keep', 'reference', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat', 'motion', 'shifts'],
-  'Model:': ['psf', 'prior', 'boundary', 'outliers', 'gammaNShape', 'gammaNRate', 'gammaXShape', 'gammaXRate'],
+  'Frames:': ['frames', 'keep', 'reference', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat'],
+  'Motion:': ['motion', 'view', 'shifts'],
+  'Blur:': ['psf', 'deblur', 'numericalAperture', 'wavelength', 'pixelSize'],
+  'Model:': ['prior', 'boundary', 'outliers', 'gammaNShape', 'gammaNRate', 'gammaXShape', 'gammaXRate'],
   'Sampling:': [
     'sampler',
     'directions',
@@ -28,6 +30,9 @@ const PLACEHOLDERS: Partial<Record<SettingName, string>> = {
   masks: 'dir',
   dark: 'path',
   flat: 'path',
+  deblur: 'share',
+  wavelength: 'nm',
+  pixelSize: 'µm',
   maxSeconds: 'seconds',
   targetError: 'share',
 };

@@ -3,10 +3,12 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { MotionModel } from '../../src-core/registration/alignment.ts';
 import { MOTION_MODELS } from '../../src-core/registration/motion-models.ts';
+import type { BendingOptions } from '../../src-core/simulation/bending.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
 import { counted, printable } from './terminal-text.ts';
 
-interface SimulateOptions extends OutputOptions {
+interface SimulateOptions extends OutputOptions, BendingOptions {
+  readonly foreground: number;
   readonly out: string;
   readonly scale: number;
   readonly frames: number;
@@ -33,6 +35,10 @@ const FIXED_BY_PAPER = [
   'motion',
   'drift',
   'rotation',
+  'parallax',
+  'rollingShutter',
+  'turbulence',
+  'foreground',
   'flicker',
   'hotPixels',
   'movingObject',
@@ -123,6 +129,16 @@ export function addSimulateCommand(program: Command): void {
       0,
       30,
       1,
+    ),
+    numeric('--parallax <pixels>', 'The most by which near parts of the scene move against far ones.', 0, 100, 0),
+    numeric('--rolling-shutter <pixels>', 'The most by which shake moves one row.', 0, 100, 0),
+    numeric('--turbulence <pixels>', 'The rms shimmer of the air. The truth is the still scene.', 0, 20, 0),
+    numeric(
+      '--foreground <pixels>',
+      'Add a layer that hides part of the scene, and moves this far against it.',
+      0,
+      1000,
+      0,
     ),
     numeric('--flicker <share>', 'The largest change of exposure, such as 0.05.', 0, 0.9, 0),
     numeric('--hot-pixels <share>', 'The share of pixels that are stuck bright, such as 0.001.', 0, 0.5, 0),

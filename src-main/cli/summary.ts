@@ -3,6 +3,11 @@ import { counted, printable } from './terminal-text.ts';
 
 const MOST_REASONS_LISTED = 6;
 
+const FOLLOWED: Readonly<Record<Report['view'], string>> = {
+  reference: 'Parts of the frames moved on their own, and were followed.',
+  average: 'The frames shimmer, so the result has their average shape. --view reference keeps that of the reference.',
+};
+
 function figure(value: number): string {
   return String(Number(value.toPrecision(3)));
 }
@@ -32,6 +37,7 @@ export function printSummary(report: Report, folder: string, seconds: number): v
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
+    ...(report.localMotion ? [FOLLOWED[report.view]] : []),
     ...reasons.slice(0, MOST_REASONS_LISTED),
     ...(reasons.length > MOST_REASONS_LISTED ? ['More were left out: see report.json.'] : []),
     `The image is mean.png and its uncertainty std.png, with their values in mean.tif and std.tif, in ${folder}`,

@@ -34,6 +34,8 @@ export function installMenu(run: (command: Command) => void): void {
     item('&Uncertainty', 'show-uncertainty', '2'),
     item('&Draws', 'show-draws', '3'),
     item('R&esidual', 'show-residual', '4'),
+    item('&Motion', 'show-motion', '5'),
+    item('&Support', 'show-support', '6'),
     SEPARATOR,
     item('Zoom &In', 'zoom-in', '='),
     item('Zoom &Out', 'zoom-out', '-'),

@@ -17,6 +17,8 @@ export type Command =
   | 'show-uncertainty'
   | 'show-draws'
   | 'show-residual'
+  | 'show-motion'
+  | 'show-support'
   | 'zoom-in'
   | 'zoom-out'
   | 'zoom-fit'

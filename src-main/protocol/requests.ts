@@ -18,10 +18,12 @@ const tone = z.strictObject({ low: z.number(), high: z.number(), gamma: z.number
 const source = z.discriminatedUnion('kind', [
   /** A frame, moved onto the reference and enlarged `factor` times. */
   z.strictObject({ kind: z.literal('frame'), frame: index, factor: z.int().min(1).max(8), smooth: z.boolean() }),
-  z.strictObject({ kind: z.enum(['mean', 'std']), run: index }),
+  z.strictObject({ kind: z.enum(['mean', 'std', 'support']), run: index }),
   z.strictObject({ kind: z.literal('draw'), draw: index }),
   /** Here the frame is named by its number, as the run may have read other frames than those now listed. */
   z.strictObject({ kind: z.literal('residual'), frame: index }),
+  /** A frame, by its number, tinted by its mesh. A displacement of `span` pixels has the full colour. */
+  z.strictObject({ kind: z.literal('motion'), frame: index, span: z.number().positive() }),
 ]);
 
 /** A block of a picture that has been shrunk `step` times. The answer is its RGBA bytes. */

@@ -19,6 +19,10 @@ const warnings = $derived(session.warnings);
         <dt data-tip="The width (σ) of the optics' blur, in frame pixels.">Blur</dt>
         <dd>{run.blurSigma.toFixed(2)} px</dd>
       {/if}
+      {#if run.report?.localMotion}
+        <dt data-tip="Parts of the frames moved on their own, and were followed. Turbulent frames give their average shape.">Motion</dt>
+        <dd>{run.report.view === 'average' ? 'turbulent' : 'local'}</dd>
+      {/if}
       {#if run.report && run.report.sampler.samples > 0}
         <dt data-tip="How rough the uncertainty map itself still is. More samples make this smaller.">Error of the map</dt>
         <dd>± {percent(run.report.sampler.stdRelativeError)}</dd>

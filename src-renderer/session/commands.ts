@@ -71,6 +71,8 @@ export const actions: Readonly<Record<Command, Action>> = {
   'show-uncertainty': show('Uncertainty', '2', 'uncertainty'),
   'show-draws': show('Draws', '3', 'draws'),
   'show-residual': show('Residual', '4', 'residual'),
+  'show-motion': show('Motion', '5', 'motion'),
+  'show-support': show('Support', '6', 'support'),
   'zoom-in': { label: 'Zoom in', key: '=', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT2) },
   'zoom-out': { label: 'Zoom out', key: '-', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT1_2) },
   'zoom-fit': { label: 'Fit', key: '0', enabled: hasStack, run: () => camera.fit() },

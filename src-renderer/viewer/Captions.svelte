@@ -5,7 +5,8 @@ import { runLabel } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import ColourBar from './ColourBar.svelte';
 import DrawsCaption from './DrawsCaption.svelte';
-import { RESIDUAL_SPAN } from './layers.ts';
+import { framesUsed, RESIDUAL_SPAN } from './layers.ts';
+import MotionCaption from './MotionCaption.svelte';
 import { view } from './view.svelte.ts';
 
 const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));
@@ -43,6 +44,16 @@ $effect(() => {
     />
   {:else if view.mode === 'draws' && run}
     <DrawsCaption {run} />
+  {:else if view.mode === 'motion' && run}
+    <MotionCaption {run} />
+  {:else if view.mode === 'support' && run}
+    <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
+    <ColourBar
+      label="Frames"
+      tip="How many frames were trusted at each place. Where few were, the result has less detail and more doubt."
+      table={colourMapTable()}
+      range={[0, framesUsed(run)]}
+    />
   {:else if run}
     {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}
     <span class="chip"><span class="clipped">{frameName}</span></span>

@@ -26,6 +26,12 @@ const MODES: { value: Mode; label: string; tip: string }[] = [
     label: 'Residual',
     tip: 'What the model cannot explain. It needs a run that has just finished.',
   },
+  { value: 'motion', label: 'Motion', tip: 'How each part of a frame moved. It needs a run that has just finished.' },
+  {
+    value: 'support',
+    label: 'Support',
+    tip: 'How many frames each place rests on. It needs a run that has just finished.',
+  },
 ];
 
 const { state } = session;

@@ -27,6 +27,7 @@ export interface Scene {
 
 /** The residual's colours span this many times the noise, either way. */
 export const RESIDUAL_SPAN = 4;
+const LEAST_MOTION_SPAN = 0.1;
 /** Enough to show a shift of a fraction of a pixel. */
 const MOVED_FRAME_SCALE = 4;
 
@@ -64,6 +65,32 @@ function residualLayer(stack: StackSummary, run: RunSummary): Layer {
   return layer(source, run.id, { tone, area: stack.area, scale: 1 });
 }
 
+/** The displacement that has the full colour, in frame pixels. It is the same for all frames, so that they compare. */
+export function motionSpan({ report }: RunSummary): number {
+  return (
+    2 * (report?.frames ?? []).reduce((most, { departure }) => Math.max(most, departure ?? 0), LEAST_MOTION_SPAN / 2)
+  );
+}
+
+export function framesUsed({ report }: RunSummary): number {
+  return report?.frames.filter(({ used }) => used).length ?? 1;
+}
+
+function motionLayer(stack: StackSummary, run: RunSummary): Layer {
+  const source = { kind: 'motion', frame: stack.frames[view.frame].number, span: motionSpan(run) } as const;
+  return layer(source, run.id, { tone: view.tone, area: stack.area, scale: 1 });
+}
+
+function supportLayer(run: RunSummary): Layer {
+  const tone = { low: 0, high: framesUsed(run), gamma: 1 };
+  return layer({ kind: 'support', run: run.id }, null, {
+    tone,
+    area: run.area,
+    scale: 1,
+    opacity: view.overlay ? 0.5 : 1,
+  });
+}
+
 export function currentScene(): Scene {
   const { stack, run, earlier } = session.state;
   const frame = stack ? [frameLayer(stack, view.frame)] : [];
@@ -71,6 +98,8 @@ export function currentScene(): Scene {
 
   const mean = runLayer(run, 'mean');
   if (view.mode === 'residual') return { before: null, after: stack ? [residualLayer(stack, run)] : [] };
+  if (view.mode === 'motion') return { before: null, after: stack ? [motionLayer(stack, run)] : [] };
+  if (view.mode === 'support') return { before: null, after: [...frame, mean, supportLayer(run)] };
   if (view.mode === 'draws') {
     return { before: null, after: [{ ...mean, opacity: view.draws ? 0.35 : 1 }, ...drawLayer(run, view.draw)] };
   }

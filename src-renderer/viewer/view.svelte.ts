@@ -2,7 +2,7 @@ import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { session } from '../session/session.svelte.ts';
 
-export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual';
+export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 'support';
 export type Tool = 'pan' | 'region' | 'profile';
 /** What stands left of the split: the frame in one of two enlargements, or an earlier run's id. */
 export type Before = 'nearest' | 'bicubic' | number;
@@ -43,7 +43,7 @@ class View {
   /** Pixels of the picture on show, for each frame pixel. */
   get scale(): number {
     const { run } = session.state;
-    return run?.hasMean && this.mode !== 'residual' ? run.job.settings.scale : 1;
+    return run?.hasMean && this.mode !== 'residual' && this.mode !== 'motion' ? run.job.settings.scale : 1;
   }
 
   /** The zoom at which one pixel of that picture is one of the screen. */

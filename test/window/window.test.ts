@@ -223,7 +223,7 @@ function sitting(startHost) {
 
   test('each view shows something else, and the draws flicker', async () => {
     const seen = [await user.pixels()];
-    for (const mode of ['Uncertainty', 'Residual']) {
+    for (const mode of ['Uncertainty', 'Residual', 'Motion', 'Support']) {
       await user.choose(mode);
       seen.push(await user.pixels());
     }
@@ -234,7 +234,7 @@ function sitting(startHost) {
     await user.choose('Result');
     await page.getByRole('combobox', { name: 'Compare with' }).selectOption({ label: 'Run 1 · 2× balanced' });
     seen.push(await user.pixels());
-    expect(new Set(seen).size).toBe(4);
+    expect(new Set(seen).size).toBe(6);
     await user.press('Line profile');
     await page.getByRole('img', { name: /Values at \d\d+ points along the line/ }).waitFor();
     await page.keyboard.press('Escape');

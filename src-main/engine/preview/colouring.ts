@@ -1,12 +1,18 @@
 // From values to RGBA bytes. A pixel whose value is not a number stays transparent.
 
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
+import type { Homography } from '../../../src-core/image/homography.ts';
+import { mapPoint } from '../../../src-core/image/homography.ts';
+import type { Mesh } from '../../../src-core/image/mesh.ts';
+import { interpolateAt } from '../../../src-core/image/mesh.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
+import { clamp } from '../../../src-core/numeric/statistics.ts';
 import type { Tone } from '../../protocol/requests.ts';
 
 const CURVE_STEPS = 4095;
 const IGNORED_COLOUR = [255, 122, 26];
 const UNREACHED_BRIGHTNESS = 0.55;
+const STRONGEST_TINT = 0.7;
 const COLOUR_MAP = colourMapTable();
 
 /** From a value to a level from 0 to 255. */
@@ -61,6 +67,30 @@ export function residualColours(residual: Picture, weight: Picture, tone: Tone):
     if (!(tint > 0)) continue;
     for (let part = 0; part < 3; part++)
       bytes[4 * pixel + part] += tint * (IGNORED_COLOUR[part] - bytes[4 * pixel + part]);
+  }
+  return bytes;
+}
+
+/** Dims a frame to grey, and tints it by its mesh: the hue is the direction, from red for rightwards, clockwise. */
+export function paintMotion(
+  bytes: Uint8Array,
+  width: number,
+  toFrame: Homography,
+  mesh: Mesh | null,
+  span: number,
+): Uint8Array {
+  for (let pixel = 0, at = 0; at < bytes.length; pixel++, at += 4) {
+    const place = mapPoint(toFrame, pixel % width, Math.floor(pixel / width));
+    const [across, down] = mesh
+      ? [mesh.across, mesh.down].map((values) => interpolateAt(mesh, values, ...place))
+      : [0, 0];
+    const tint = STRONGEST_TINT * Math.min(1, Math.hypot(across, down) / span);
+    const grey = (bytes[at] + bytes[at + 1] + bytes[at + 2]) / 4;
+    const direction = Math.atan2(down, across);
+    for (let part = 0; part < 3; part++) {
+      const hue = 255 * clamp(0.5 + Math.cos(direction - (2 * Math.PI * part) / 3), 0, 1);
+      bytes[at + part] = grey + tint * (hue - grey);
+    }
   }
   return bytes;
 }

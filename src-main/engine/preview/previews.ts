@@ -15,7 +15,7 @@ import type {
 } from '../../protocol/requests.ts';
 import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
-import { deviationColours, dimUnreached, naturalColours, residualColours } from './colouring.ts';
+import { deviationColours, dimUnreached, naturalColours, paintMotion, residualColours } from './colouring.ts';
 import { shrunkBlock, warpedBlock } from './sampling.ts';
 
 const MOST_PROFILE_POINTS = 1000;
@@ -58,6 +58,15 @@ export class Previews {
         return deviationColours(cut(this.runs.find(source.run)?.std), tone);
       case 'draw':
         return naturalColours(cut(this.draws[source.draw]), tone);
+      case 'support':
+        return deviationColours(cut(this.runs.live?.support), tone);
+      case 'motion': {
+        const found = present(this.runs.live).bending(source.frame);
+        if (!found) return new Uint8Array(block.width * block.height * 4);
+        const placed = grid(step, block.x * step, block.y * step);
+        const bytes = naturalColours(warpedBlock(found.frame, placed, block.width, block.height, false), tone);
+        return paintMotion(bytes, block.width, placed, found.mesh, source.span);
+      }
       case 'residual': {
         const found = await present(this.runs.live).residual(source.frame);
         if (!found) return new Uint8Array(block.width * block.height * 4);

@@ -1,5 +1,6 @@
 // Cuts a block out of a picture or a frame, at the size that the screen needs.
 
+import { cubic } from '../../../src-core/image/grey-filters.ts';
 import type { Homography } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
@@ -57,11 +58,6 @@ function pixelReader({
     const row = Math.max(0, Math.min(height - 1, mosaic ? (y & ~1) + (sites[colour] >> 1) : y));
     return samples[(row * width + column) * channels + (mosaic ? 0 : colour)];
   };
-}
-
-/** Keys' cubic through four values, at `t` between the middle two. */
-function cubic(a: number, b: number, c: number, d: number, t: number): number {
-  return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
 /**

@@ -1,4 +1,6 @@
+import type { Mesh } from '../../../src-core/image/mesh.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
 import type { Result } from '../../../src-core/run/result.ts';
@@ -84,9 +86,19 @@ export class LiveRun {
     return this.inspect(() => this.run.draw(region, count));
   }
 
+  get support(): Picture {
+    return this.run.support;
+  }
+
+  /** By the frame's number. Null if the run did not read it. */
+  bending(number: number): { frame: Frame; mesh: Mesh | null } | null {
+    const index = this.indexOf(number);
+    return index < 0 ? null : { frame: this.prepared.stack.frames[index], mesh: this.run.mesh(index) };
+  }
+
   /** By the frame's number. Null if the run did not use it. */
   async residual(number: number): Promise<FrameResidual | null> {
-    const frame = this.prepared.stack.frames.findIndex((candidate) => candidate.number === number);
+    const frame = this.indexOf(number);
     if (!this.prepared.alignment.frames[frame]?.used) return null;
     if (this.lastResidual?.frame !== frame) {
       this.lastResidual = { frame, residual: this.inspect(() => this.run.residual(frame)) };
@@ -99,6 +111,10 @@ export class LiveRun {
     this.estimate.summary = { ...this.estimate.summary, hasSampler: false };
     await this.inspections;
     this.controller.abort();
+  }
+
+  private indexOf(number: number): number {
+    return this.prepared.stack.frames.findIndex((frame) => frame.number === number);
   }
 
   /** Draws and residuals use the sampler's threads, so they take turns, with each other and with sampling. */

@@ -4,6 +4,7 @@ import { mkdir } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
+import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { formatShifts, type Shift } from '../../formats/shifts-csv.ts';
 import {
@@ -74,7 +75,8 @@ async function adoptResult(runs: Runs, loaded: LoadedProject, job: Recipe): Prom
     settingPaths(job.settings).find((now) => basename(now) === basename(path)) ?? path;
   // The report also fills in what the preset chose, which is no change of the user's.
   const { samples, burnIn, chains } = job.settings;
-  const settings = { ...mapSettingPaths(result.report.settings, moved), samples, burnIn, chains };
+  // That of an earlier release lacks the settings that came later.
+  const settings = { ...resolveSettings(), ...mapSettingPaths(result.report.settings, moved), samples, burnIn, chains };
   const used = new Set(result.report.frames.filter((frame) => frame.used).map(({ name }) => name));
   const choices = { ...job.choices, excluded: job.choices.excluded.filter(({ name }) => !used.has(name)) };
   await runs.adopt({ ...job, settings, choices }, result);

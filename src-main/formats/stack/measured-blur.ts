@@ -63,7 +63,7 @@ export async function readMeasuredBlur({ psf, channel, plane }: Settings): Promi
   const choice = parseBlur(psf);
   if (choice.kind !== 'file') return undefined;
   if (!(await stat(choice.path).catch(() => null))) {
-    throw new InputError(`The blur ${psf} is not auto, gaussian:S, box:W or an image file that exists.`);
+    throw new InputError(`The blur ${psf} is not auto, a shape such as gaussian:S, or an image file that exists.`);
   }
   const blur = withoutGround(greyOf(await readPicture(choice.path, { channel, plane })));
   const total = blur.data.reduce((sum, value) => sum + value, 0);

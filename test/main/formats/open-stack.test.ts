@@ -266,7 +266,9 @@ describe('files that settings name', () => {
     const { measuredBlur } = await open(folder, { psf: await saved([0, 1, 2, 5], { width: 2, height: 2 }) });
     expect(Array.from(measuredBlur.data)).toEqual([0, 0.125, 0.25, 0.625]);
     await expect(open(folder, { psf: await saved(pattern({ gain: 0 })) })).rejects.toMatchObject(refusal(/is black/));
-    await expect(open(folder, { psf: 'gauss:1' })).rejects.toMatchObject(refusal(/gauss:1 is not auto, gaussian:S/));
+    await expect(open(folder, { psf: 'gauss:1' })).rejects.toMatchObject(
+      refusal(/gauss:1 is not auto, a shape such as/),
+    );
   });
 });
 
