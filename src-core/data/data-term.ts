@@ -33,9 +33,25 @@ export class DataTerm {
 
   /** The blurs as one. */
   get spectrum(): BlurSpectrum {
-    const amountIn = (index: number): number =>
-      sumOf(this.source.exposures, ({ group, precision }) => (group === index ? precision : 0));
-    return mixSpectra(this.blurs, [...this.blurs.keys()].map(amountIn));
+    return mixSpectra(this.blurs, this.shares);
+  }
+
+  /** Of the one blur that passes as much as they all do of a frame's finest wave, in pixels². Sharp ones decide it. */
+  get fineBlurVariance(): number {
+    const { blurs, shares } = this;
+    const frequency = Math.PI / this.source.referenceToTile[0];
+    const least = Math.min(...blurs.map(({ width }) => width ** 2));
+    const passed = sumOf(blurs, ({ width }, index) => shares[index] * Math.exp((least - width ** 2) * frequency ** 2));
+    return least - Math.log(passed) / frequency ** 2;
+  }
+
+  /** Each blur's share of the data. */
+  private get shares(): number[] {
+    const { exposures } = this.source;
+    const total = sumOf(exposures, ({ precision }) => precision);
+    return this.blurs.map(
+      (_, index) => sumOf(exposures, ({ group, precision }) => (group === index ? precision : 0)) / total,
+    );
   }
 
   /** Reads the frames as `exposures` describe them, less any `background`. No pixel has weight afterwards. */
@@ -151,7 +167,7 @@ export class DataTerm {
         each.planes.borrow(1, ([residual]) => {
           each.predict(residual, splines);
           if (channel !== null) each.residual(residual, channel, residual);
-          return each.misfit(residual, core);
+          return each.misfit(residual, core, channel === 0);
         }),
       ),
     );

@@ -29,7 +29,9 @@ export function measureLikeness(data: DataTerm, splines: Splines, core: Rectangl
     planes.borrow(2, ([residual, roots]) => {
       observation.predict(residual, splines);
       observation.residual(residual, 0, residual);
-      observation.keepMeasured(roots, observation.weights, core);
+      observation.expectResiduals(residual);
+      patch.keepInside(roots, observation.trust, core);
+      planes.scale(roots, observation.precision, roots);
       planes.squareRoot(roots, roots);
       planes.multiply(residual, residual, roots);
       const { stride, length } = planes.grid;

@@ -73,9 +73,10 @@ export function surveyNoise(
       planes.multiplyAdd(squares, product, product);
       planes.scale(squares, observation.precision, squares);
       applyNoiseLaw(planes, weights, law, terms);
+      observation.expectSquares(squares, weights);
       planes.multiply(weights, weights, weights);
       planes.multiply(weights, weights, trust);
-      observation.keepMeasured(weights, weights, core);
+      observation.patch.keepInside(weights, weights, core);
       terms.forEach((term, row) => {
         planes.multiply(product, weights, term);
         for (const [column, other] of [...terms, squares].entries())

@@ -16,6 +16,8 @@ import type { Units } from './units.ts';
 /** For each blur, the spline coefficients of the image under it, extended as patches take them. */
 export type Splines = readonly Pointer[];
 
+const DEEPLY_CLIPPED = 2;
+
 /** One frame's pixels over one tile: their values y, and their weights wn = precision · independence · trust · clipping. */
 export class Observation {
   readonly patch: Patch;
@@ -35,6 +37,9 @@ export class Observation {
   private readonly background: Pointer | null;
   private clipped: Int32Array = new Int32Array();
   private limits: Float32Array = new Float32Array();
+  /** For each clipped pixel, how far the prediction lies beyond its limit, in noise deviations. */
+  private depths: Float32Array = new Float32Array();
+  private noiseVariance = 0;
 
   constructor(
     private readonly tile: Planes,
@@ -85,6 +90,7 @@ export class Observation {
     // The end level also takes all that would have been rounded to it.
     const halfStep = (units.step / 2) * this.reading.mixes[0].reduce((sum, share) => sum + share);
     this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
+    this.depths = new Float32Array();
   }
 
   /** The least and the greatest of the first channel's values. */
@@ -123,15 +129,47 @@ export class Observation {
     planes.scale(out, this.precision, out);
   }
 
-  /** Σ wn r², and Σ independence · trust, over the measured pixels on `core`. */
-  misfit(residual: Pointer, core: Rectangle): Misfit {
-    const { planes } = this;
+  /**
+   * Σ wn r², and Σ independence · trust, over the measured pixels on `core`. Near a limit those are a biased choice, for
+   * which the clipped ones make up: their likelihood's slope in the noise is added to one sum or the other.
+   */
+  misfit(residual: Pointer, core: Rectangle, withClipped: boolean = true): Misfit {
+    const { planes, independence } = this;
     return planes.borrow(1, ([counted]) => {
+      let [count, squares] = [0, 0];
+      this.patch.keepInside(counted, this.trust, core);
+      const trusts = planes.view(counted);
+      for (let i = 0; withClipped && i < this.depths.length; i++) {
+        const { weight, pull } = surrogateAt(this.depths[i]);
+        const slope = independence * trusts[Math.abs(this.clipped[i]) - 1] * this.depths[i] * weight * pull;
+        if (slope > 0) count += slope;
+        else squares -= slope * this.noiseVariance;
+      }
       this.keepMeasured(counted, this.usable, core);
-      const count = this.independence * planes.dot(counted, this.trust);
+      count += independence * planes.dot(counted, this.trust);
       planes.multiply(counted, counted, this.weights);
       planes.multiply(counted, counted, residual);
-      return { count, squares: planes.dot(counted, residual) };
+      return { count, squares: squares + planes.dot(counted, residual) };
+    });
+  }
+
+  /** Gives each clipped pixel the squared residual that is expected of it, or else takes its precision away. */
+  expectSquares(squares: Pointer, precisions: Pointer): void {
+    const [values, scales] = [squares, precisions].map((plane) => this.planes.view(plane));
+    this.depths.forEach((depth, i) => {
+      const { weight, pull } = surrogateAt(depth);
+      const index = Math.abs(this.clipped[i]) - 1;
+      values[index] = ((1 - depth * weight * pull) * this.noiseVariance) / (scales[index] || 1);
+      // Far past its limit, a pixel would only repeat the present guess.
+      if (depth > DEEPLY_CLIPPED) scales[index] = 0;
+    });
+  }
+
+  /** Shrinks each clipped pixel's residual from its surrogate's to the one that is expected, whose mean is zero. */
+  expectResiduals(residual: Pointer): void {
+    const values = this.planes.view(residual);
+    this.depths.forEach((depth, i) => {
+      values[Math.abs(this.clipped[i]) - 1] *= surrogateAt(depth).weight;
     });
   }
 
@@ -141,7 +179,7 @@ export class Observation {
     this.planes.multiply(out, out, this.usable);
   }
 
-  /** out = values for the measured pixels that fall on `core`. Clipped ones say nothing about the noise. */
+  /** out = values for the measured pixels that fall on `core`. */
   keepMeasured(out: Pointer, values: Pointer, core: Rectangle): void {
     this.patch.keepInside(out, values, core);
     const kept = this.planes.view(out);
@@ -154,6 +192,8 @@ export class Observation {
    */
   censor(predicted: Pointer, noiseVariance: number, weights: Pointer, shift: Pointer): void {
     if (this.clipped.length === 0) return;
+    this.noiseVariance = noiseVariance;
+    if (this.depths.length === 0) this.depths = new Float32Array(this.clipped.length);
     const [predictions, values, next, present, shifts] = [predicted, this.values[0], weights, this.weights, shift].map(
       (plane) => this.planes.view(plane),
     );
@@ -161,7 +201,8 @@ export class Observation {
       const side = Math.sign(this.clipped[i]);
       const index = Math.abs(this.clipped[i]) - 1;
       const deviation = Math.sqrt(noiseVariance / next[index]);
-      const { weight, pull } = surrogateAt((side * (predictions[index] - this.limits[i])) / deviation);
+      this.depths[i] = (side * (predictions[index] - this.limits[i])) / deviation;
+      const { weight, pull } = surrogateAt(this.depths[i]);
       const before = values[index];
       values[index] = predictions[index] + side * pull * deviation;
       shifts[index] = present[index] * (values[index] - before);

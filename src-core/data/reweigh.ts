@@ -76,7 +76,7 @@ export function reweigh(
     };
 
     const weigh = (observation: Observation, scratch: Pointer[]): Misfit => {
-      const [predicted, residual, weights, shift, precision, slope, squares] = scratch;
+      const [predicted, residual, weights, shift, precision, slope, squares, expected] = scratch;
       const { planes, usable, trust } = observation;
       observation.predict(predicted, splines);
       observation.findPrecision(precision, predicted, rule.noiseLaw);
@@ -87,9 +87,11 @@ export function reweigh(
       if (rule.outliers !== 'keep') {
         planes.kernels.squareSlope(slope, predicted, ...planes.shape, planes.space.row);
         planes.multiply(slope, slope, precision);
-        planes.multiply(squares, residual, residual);
+        planes.copy(expected, residual);
+        observation.expectResiduals(expected);
+        planes.multiply(squares, expected, expected);
         planes.multiply(squares, squares, precision);
-        judge(observation, { planes, precision, slope, squares }, residual);
+        judge(observation, { planes, precision, slope, squares }, expected);
       }
       inspect?.(observation, residual);
       planes.multiply(weights, weights, trust);
@@ -98,7 +100,7 @@ export function reweigh(
       return observation.misfit(residual, core);
     };
 
-    const misfit = sumMisfits(observations.map((each) => each.planes.borrow(7, (scratch) => weigh(each, scratch))));
+    const misfit = sumMisfits(observations.map((each) => each.planes.borrow(8, (scratch) => weigh(each, scratch))));
     return { ...misfit, changes };
   });
 }
@@ -115,6 +117,7 @@ function paintResidual(
       part.planes.borrow(2, ([residual, local]) => {
         part.predict(residual, splines);
         part.residual(residual, 0, residual);
+        part.expectResiduals(residual);
         localResidual(local, part.patch, residual);
         part.planes.multiply(local, local, part.usable);
         part.patch.spread(values, local);

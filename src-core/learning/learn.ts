@@ -78,7 +78,7 @@ export async function* learn(job: Job, given: Scene, pool: Pool<TileTasks>): Asy
     if (trial === 1 && kind === 'auto') yield* blur.findShape(study, job);
     const evidence = study.warmUp.totals as BlurEvidence;
     if (searches) search.learn(trial === 2 && kind === 'auto' ? yield* blur.findPixel(study, evidence) : evidence);
-    if (freedom && trial <= effort.refits) await study.refit(freedom, freedom.photometric && trial === 1);
+    if (freedom && trial <= effort.refits) yield* study.refit(freedom, freedom.photometric && trial === 1);
   }
 
   const trials = searches ? effort.trials : effort.refits + 1;

@@ -22,6 +22,9 @@ const OPENING_ROUNDS = 2;
 const ROUNDS = 2;
 /** Errors at edges that frames share as much as this are already met by those frames counting less. */
 const SHARED_IN_TIME = 0.25;
+/** A correction is repeated, up to so many times, if it changes a gain by this share or a precision by this factor. */
+const MOST_SETTLINGS = 2;
+const FAR_OFF = { gain: 0.03, precision: 0.6 };
 const STEPS = { meanSteps: 3, drawSteps: 2 };
 
 /** The model of the first channel on a few small tiles, on which what all tiles share is learnt. */
@@ -59,10 +62,16 @@ export class Study {
   }
 
   /** Corrects each frame's motion, brightness and noise. `weighsErrors` also finds what their pixels are worth. */
-  async refit(freedom: Freedom, weighsErrors: boolean): Promise<void> {
+  async *refit(freedom: Freedom, weighsErrors: boolean): AsyncGenerator<void, void> {
     const { tiles, warmUp } = this;
-    const evidence = byFrame(await tiles.call('weighFrames'));
-    let scene = { ...this.scene, exposures: refitFrames(this.scene, evidence, freedom, warmUp.precisions.noise) };
+    let scene = await this.corrected(freedom);
+    // A wrong gain would pass for errors that pixels share, and a wrong noise for a frame that cannot be followed.
+    for (let pass = 0; weighsErrors && pass < MOST_SETTLINGS && wasFarOff(this.scene, scene); pass++) {
+      this.scene = scene;
+      await tiles.call('setExposures', scene.exposures, warmUp.rule);
+      yield* this.improve(false);
+      scene = await this.corrected(freedom);
+    }
     if (weighsErrors) {
       this.sharing = sharingOf(addUp(await tiles.call('measureLikeness')), scene.exposures.length);
       scene = { ...scene, exposures: withIndependence(scene, this.sharing) };
@@ -85,6 +94,19 @@ export class Study {
     const evidence = byFrame(await this.tiles.call('weighSoftening'));
     return regroupFrames(this.scene, evidence, this.warmUp.precisions.noise, mostGroups);
   }
+
+  private async corrected(freedom: Freedom): Promise<Scene> {
+    const evidence = byFrame(await this.tiles.call('weighFrames'));
+    return { ...this.scene, exposures: refitFrames(this.scene, evidence, freedom, this.warmUp.precisions.noise) };
+  }
+}
+
+function wasFarOff(before: Scene, after: Scene): boolean {
+  return after.exposures.some(
+    ({ gain, precision }, index) =>
+      Math.abs(gain / before.exposures[index].gain - 1) > FAR_OFF.gain ||
+      precision < FAR_OFF.precision * before.exposures[index].precision,
+  );
 }
 
 function byFrame<Sums extends object>(tiles: readonly (readonly Sums[])[]): Sums[] {

@@ -15,6 +15,6 @@ export function adaptPrior({ planes, data, prior, density, mean, deviation, prec
     planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
     planes.divide(noiseVariance, ones, noiseVariance);
     measureBunching(bunching, data);
-    prior.adapt?.({ mean, deviation, unseen, noiseVariance, bunching, blurVariance: data.spectrum.width ** 2 });
+    prior.adapt?.({ mean, deviation, unseen, noiseVariance, bunching, blurVariance: data.fineBlurVariance });
   });
 }

@@ -12,6 +12,8 @@ const JURY = 12;
 const CERTAIN = 7;
 /** One pair of unrelated photographs in ten matches, but nearly always by less than this. */
 const BEYOND_CHANCE = 4;
+/** Among the many ways in which two pictures can overlap by less than this, chance finds a better match. */
+const AMPLE_OVERLAP = 0.5;
 
 /** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
 export function matching({ reference, known, fits }: Attempt): number[] {
@@ -26,7 +28,7 @@ export function matching({ reference, known, fits }: Attempt): number[] {
   const leastFaint = isFaintStack ? Math.min(BEYOND_CHANCE, 0.65 * significance) : BEYOND_CHANCE;
   const leastSignificance = Math.max(leastFaint, Math.min(CERTAIN, 0.4 * significance));
   const agrees = (fit: FrameFit): boolean =>
-    fit.significance >= leastSignificance &&
+    fit.significance >= (fit.overlap < AMPLE_OVERLAP && !isFaintStack ? CERTAIN : leastSignificance) &&
     (clearLevel < 0 || fit.correlations[clearLevel] >= 0.35 * correlations[clearLevel]);
   return [reference, ...others.filter(([, fit]) => agrees(fit)).map(([index]) => index)];
 }

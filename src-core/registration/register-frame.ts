@@ -1,5 +1,5 @@
 import { type Homography, IDENTITY, mapPoint } from '../image/homography.ts';
-import { centreOf, regionAround } from '../image/regions.ts';
+import { centreOf, regionAround, shareInside } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import { compareLevel, planesFor } from './block-comparison.ts';
@@ -14,6 +14,8 @@ import type { Template } from './template.ts';
 export interface FrameFit extends Brightness {
   /** How far its likeness to the reference stands above none. */
   readonly significance: number;
+  /** The share of the matched region that it shows. */
+  readonly overlap: number;
   /** One for each of `MOTION_MODELS`. None where the motion was given. */
   readonly models: readonly ModelFit[];
   /** With the reference, at each of the template's levels, from the finest. */
@@ -60,6 +62,7 @@ function descend(template: Template, pyramid: Pyramid, found: LevelFit): FrameFi
   return {
     ...fitBrightness(best.comparison, template.source, pyramid.source),
     significance: pooledSignificance(fits),
+    overlap: shareInside(template.region, best.toFrame, pyramid.source.frame),
     models: fitModels(best.toFrame, best.comparison, template.region),
     correlations: fits.map(({ comparison }) => comparison.correlation),
     sharpness: pyramid.sharpness,
@@ -125,6 +128,7 @@ export function measureFrame(template: Template, frame: Frame, toFrame: Homograp
       ...brightness,
       ...(!clear && { gain: 1, offset: 0 }),
       significance: 0,
+      overlap: shareInside(template.region, toFrame, frame),
       models: [],
       correlations: comparisons.map(({ correlation }) => correlation),
       sharpness: pyramid.sharpness,

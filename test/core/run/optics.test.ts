@@ -1,19 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { cropPicture } from '../../../src-core/image/resample.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { coverage, psnr } from '../../../src-core/simulation/measures.ts';
 import { convolve, mapPixels } from '../model/plain.ts';
-import {
-  errorIn,
-  expectHonest,
-  gainOverBicubic,
-  leaves,
-  mapFrames,
-  mapValues,
-  reconstruct,
-  rms,
-  simulate,
-  valuesIn,
-} from './harness.ts';
+import { expectHonest, gainOverBicubic, leaves, mapFrames, mapValues, reconstruct, rms, simulate } from './harness.ts';
 
 const scene = leaves(200, 168);
 
@@ -75,18 +65,18 @@ describe('the blur is given', () => {
   const { stack, truth } = simulate({ blurSigma: 0.5 }, leaves(88, 80));
   const FAST = { preset: 'fast' };
 
-  test('less deblurring is softer, more is harsher, and either widens the intervals', async () => {
+  test('less deblurring is softer, more is harsher, and the intervals allow for either', async () => {
     const results = [];
     for (const deblur of [0, 1, 1.6]) results.push(await reconstruct(stack, { ...FAST, psf: 'gaussian:0.5', deblur }));
     const [less, usual, more] = results.map(({ mean, std }) => ({
       slope: rms([...mean.data].slice(1).map((value, i) => value - mean.data[i])),
-      width: rms([...std.data]),
+      covered: coverage(mean, std, truth).all,
       score: psnr(mean, truth),
     }));
     expect(less.slope).toBeLessThan(0.9 * usual.slope);
     expect(more.slope).toBeGreaterThan(1.1 * usual.slope);
     expect(usual.score).toBeGreaterThan(Math.max(less.score, more.score) + 1);
-    expect(usual.width).toBeLessThan(Math.min(less.width, more.width));
+    expect(Math.min(less.covered, more.covered)).toBeGreaterThan(0.85);
   });
 
   test("a microscope's figures give an Airy pattern, with the file's own pixel size", async () => {
@@ -108,12 +98,14 @@ describe('sensors', () => {
     const random = createRandom(5);
     const noisy = mapValues(stack, (value) => value + Math.sqrt(1 + Math.max(0, value)) * random.normal());
     const { mean, std } = await reconstruct(noisy, { psf: 'gaussian:0.35' });
-    for (const x of [4, 88]) {
-      const area = { x, y: 4, width: 52, height: 96 };
-      const ratio = rms(valuesIn(std, area)) / errorIn(mean, truth, area);
-      expect(ratio).toBeGreaterThan(0.8);
-      expect(ratio).toBeLessThan(1.7);
-    }
+    const [dark, light] = [4, 88].map((x) => {
+      const [ofMean, ofStd, ofTruth] = [mean, std, truth].map((each) =>
+        cropPicture(each, { x, y: 4, width: 52, height: 96 }),
+      );
+      return coverage(ofMean, ofStd, ofTruth, 0);
+    });
+    expect(Math.min(dark.all, light.all)).toBeGreaterThan(0.93);
+    expect(Math.abs(Math.log(dark.ratio / light.ratio))).toBeLessThan(0.3);
   });
 
   test('a colour that is clipped alone does not spoil the others', async () => {
@@ -121,9 +113,9 @@ describe('sensors', () => {
     reddened.data.set(reddened.data.map((value, i) => (i % 3 === 0 ? value + 110 : value)));
     const { stack, truth } = simulate({ bits: 8 }, reddened);
     const { mean } = await reconstruct(stack, { psf: 'gaussian:0.35' });
-    const errorsOf = (isWanted) =>
-      [...truth.data].flatMap((value, i) => (isWanted(value, i % 3) ? mean.data[i] - value : []));
-    expect(rms(errorsOf((_, colour) => colour === 1))).toBeLessThan(4);
+    const unclipped = await reconstruct(simulate({}, reddened).stack, { psf: 'gaussian:0.35' });
+    const errorInGreen = ({ data }) => rms([...truth.data].flatMap((value, i) => (i % 3 === 1 ? data[i] - value : [])));
+    expect(errorInGreen(mean)).toBeLessThan(1.25 * errorInGreen(unclipped.mean));
     const beyond = (take) => [...truth.data].flatMap((value, i) => (i % 3 === 0 && value > 275 ? take(value, i) : []));
     expect(rms(beyond((value, i) => mean.data[i] - value))).toBeLessThan(0.7 * rms(beyond((value) => 255 - value)));
   });
