@@ -7,8 +7,6 @@ export interface Tolerance {
   readonly noiseVariance: number;
   /** The variance of the difference between two frames' local residuals, where the scene is still. */
   readonly changeVariance: number;
-  /** Whether mild disagreement counts too. Until each frame's noise is known, a noisy one would disagree everywhere. */
-  readonly isStrict: boolean;
 }
 
 /** A pixel starts to lose its weight at three deviations. */
@@ -108,7 +106,7 @@ export function distrustPlaces(
   trust: Pointer,
   { planes, slope, squares }: PatchEvidence,
   change: Pointer,
-  { noiseVariance: noise, changeVariance: usual, isStrict }: Tolerance,
+  { noiseVariance: noise, changeVariance: usual }: Tolerance,
   frames: number,
 ): void {
   const { kernels, grid } = planes;
@@ -128,7 +126,7 @@ export function distrustPlaces(
       slope,
       grid.length,
     );
-    if (isStrict) planes.divide(trust, trust, variance);
+    planes.divide(trust, trust, variance);
     kernels.distrust(trust, energy, CHANGE_LIMIT * usual, CHANGE_SLIP ** 2, slope, 2, grid.length);
   });
 }

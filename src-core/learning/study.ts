@@ -23,8 +23,8 @@ const ROUNDS = 2;
 /** Errors at edges that frames share as much as this are already met by those frames counting less. */
 const SHARED_IN_TIME = 0.25;
 /** A correction is repeated, up to so many times, if it changes a gain by this share or a precision by this factor. */
-const MOST_SETTLINGS = 2;
-const FAR_OFF = { gain: 0.03, precision: 0.6 };
+const MOST_SETTLINGS = 3;
+const FAR_OFF = { gain: 0.03, precision: 0.7 };
 const STEPS = { meanSteps: 3, drawSteps: 2 };
 
 /** The model of the first channel on a few small tiles, on which what all tiles share is learnt. */
@@ -42,7 +42,6 @@ export class Study {
     const probes = chooseProbes(scene, EFFORTS[settings.preset].probePixels, haloWidth(scene, 0));
     const tiles = await TileGroup.open(pool, scene, probes, 1);
     const warmUp = await ChannelWarmUp.begin(tiles, scene, settings, 0);
-    warmUp.knowsFrames = false;
     return new Study(scene, tiles, warmUp);
   }
 
@@ -85,7 +84,6 @@ export class Study {
       });
     }
     this.scene = { ...scene, noiseLaw: warmUp.noiseLaw };
-    warmUp.knowsFrames = true;
     await tiles.call('setExposures', scene.exposures, warmUp.rule);
   }
 
@@ -105,7 +103,7 @@ function wasFarOff(before: Scene, after: Scene): boolean {
   return after.exposures.some(
     ({ gain, precision }, index) =>
       Math.abs(gain / before.exposures[index].gain - 1) > FAR_OFF.gain ||
-      precision < FAR_OFF.precision * before.exposures[index].precision,
+      (index !== before.reference && precision < FAR_OFF.precision * before.exposures[index].precision),
   );
 }
 

@@ -18,8 +18,6 @@ export class ChannelWarmUp {
   /** How many times more the frames differ locally than white noise would make them. Null until it is measured. */
   discord: number | null = null;
   noiseLaw: NoiseLaw;
-  /** Whether each frame's own noise is known yet. */
-  knowsFrames = true;
 
   private constructor(
     private readonly group: TileGroup,
@@ -46,7 +44,6 @@ export class ChannelWarmUp {
       outliers: this.scene.robust ? active : 'keep',
       noiseVariance,
       noiseLaw: this.noiseLaw,
-      isStrict: this.knowsFrames,
       changeVariance: Math.max(1, this.discord ?? 1) * WHITE_CHANGE_SHARE * noiseVariance,
     };
   }
