@@ -10,7 +10,7 @@ from torch import Tensor
 from scenes import Image, log_uniform
 
 SIDE = 48
-FREQUENCIES = 2 * np.pi * np.fft.fftfreq(SIDE)
+FREQUENCIES = 2 * np.pi * np.fft.fftfreq(SIDE, 1)
 ACROSS, DOWN = FREQUENCIES[None, :], FREQUENCIES[:, None]
 
 

@@ -23,14 +23,15 @@ def soften(image: Image, sigma: float) -> Image:
     if sigma > 0.7:
         return np.asarray(cv2.GaussianBlur(image, (0, 0), sigma))
     side = sigma ** 2 / 4
-    taps = np.convolve(*[[side, 1 - 2 * side, side]] * 2).astype(np.float32)
+    half = [side, 1 - 2 * side, side]
+    taps = np.convolve(half, half).astype(np.float32)
     return np.asarray(cv2.sepFilter2D(image, -1, taps, taps))
 
 
 def roughness(random: Generator, shape: tuple[int, ...]) -> Image:
     """Noise of deviation 1 with a power-law spectrum, often stretched in one direction."""
     size = [cv2.getOptimalDFTSize(length) for length in shape]
-    down, across = np.fft.fftfreq(size[0])[:, None], np.fft.rfftfreq(size[1])[None]
+    down, across = np.fft.fftfreq(size[0], 1)[:, None], np.fft.rfftfreq(size[1], 1)[None]
     angle = random.uniform(0, np.pi)
     stretch = log_uniform(random, 1, 12) if random.random() < 0.5 else 1
     along, beside = across * np.cos(angle) + down * np.sin(angle), down * np.cos(angle) - across * np.sin(angle)

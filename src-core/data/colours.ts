@@ -1,6 +1,7 @@
 import type { Lattice } from '../image/lattice.ts';
 import { EVERY_PIXEL } from '../image/lattice.ts';
 import type { Frame } from '../image/stack.ts';
+import { sumOf } from '../numeric/statistics.ts';
 
 /** Which pixels are read, and the mix of their colours that makes each channel. */
 export interface Reading {
@@ -8,6 +9,8 @@ export interface Reading {
   readonly mixes: readonly (readonly number[])[];
   /** Whether the first channel of all is taken off these pixels. */
   readonly isDifference?: boolean;
+  /** For the later channels, if a codec thinned them: their added blur in frame pixels², and what a pixel is worth. */
+  readonly chroma?: { readonly blurVariance: number; readonly worth: number };
 }
 
 /** How a frame's colours become channels that are reconstructed one after another. The first guides the rest. */
@@ -25,6 +28,7 @@ const GREEN_FIRST = [1, 0, 2];
 /** Reading the colours apart costs time, and the guide is noisier, so it is kept for this share of pixels or more. */
 const NOTABLY_CLIPPED = 0.02;
 
+const LUMA = [0.299, 0.587, 0.114];
 const LUMINANCE_AND_CHROMA = [
   [1, 1, 1],
   [1, 0, -1],
@@ -46,8 +50,26 @@ function byDifferences(order: readonly number[], readingOf: (colour: number) => 
   };
 }
 
+/** A codec keeps its own luma in full. Any other grey would take in some of the chroma that it has halved. */
+function byLuma(pixelsToChroma: number): ColourPlan {
+  const [grey, ...chroma] = LUMINANCE_AND_CHROMA;
+  const mixes = [LUMA.map((share) => share / grey[0]), ...chroma];
+  const lumaOf = (mix: readonly number[]): number => sumOf(mix, (share, colour) => share * LUMA[colour]);
+  return {
+    // Along a halved axis, the mean of two pixels and then linear interpolation blur by one pixel² together.
+    readings: [
+      { lattices: [EVERY_PIXEL], mixes, chroma: { blurVariance: pixelsToChroma / 4, worth: 1 / pixelsToChroma } },
+    ],
+    toOutput: COLOURS.map((colour) => [grey[colour], ...chroma.map((mix) => mix[colour] - lumaOf(mix))]),
+    fromOutput: mixes,
+  };
+}
+
 /** `clippedAlone` is each colour's share of pixels that are clipped in it, and not in all. */
-export function planColours({ channels, mosaic }: Frame, clippedAlone: readonly number[]): ColourPlan {
+export function planColours(
+  { channels, mosaic, pixelsToChroma = 1 }: Frame,
+  clippedAlone: readonly number[],
+): ColourPlan {
   if (mosaic)
     return byDifferences(GREEN_FIRST, (colour) => ({ lattices: latticesOf(mosaic, 'RGB'[colour]), mixes: [[1]] }));
   if (clippedAlone.some((share) => share > NOTABLY_CLIPPED)) {
@@ -61,6 +83,7 @@ export function planColours({ channels, mosaic }: Frame, clippedAlone: readonly 
       }),
     );
   }
+  if (channels === 3 && pixelsToChroma > 1) return byLuma(pixelsToChroma);
   const mixes = channels === 3 ? LUMINANCE_AND_CHROMA : [[1]];
   return {
     readings: [{ lattices: [EVERY_PIXEL], mixes }],

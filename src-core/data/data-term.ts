@@ -23,12 +23,16 @@ export class DataTerm {
     readonly planes: Planes,
     readonly source: DataSource,
     public blurs: readonly Blur[],
+    /** One whose pixels and weights this shares, under other blurs. */
+    shared?: DataTerm,
   ) {
-    this.observations = observe(planes, source);
-    this.groups = blurs.map((_, index) => {
-      const members = this.observations.filter(({ group }) => group === index);
-      return new FrameSums(planes, members, source.reading.mixes.length, source.seed);
-    });
+    this.observations = shared?.observations ?? observe(planes, source);
+    this.groups =
+      shared?.groups ??
+      blurs.map((_, index) => {
+        const members = this.observations.filter(({ group }) => group === index);
+        return new FrameSums(planes, members, source.reading.mixes.length, source.seed);
+      });
   }
 
   /** The blurs as one. */

@@ -23,6 +23,8 @@ export interface Frame {
   /** One `PixelFlag` a pixel. Absent when every pixel is measured. */
   readonly flags?: Uint8Array;
   readonly mosaic?: Mosaic;
+  /** How many pixels shared each sample of chroma in the file: 4 for 4:2:0. One if absent. */
+  readonly pixelsToChroma?: number;
 }
 
 export interface LeftOutFrame {

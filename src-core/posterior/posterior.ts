@@ -104,15 +104,15 @@ export class ChannelPosterior {
     solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
   }
 
-  /** out = the image that the unknowns stand for. */
-  toImage(out: Pointer, unknowns: Pointer): void {
-    const { planes, softness } = this;
+  /** out = the mean, with any blur that is to be left in it. */
+  shownMean(out: Pointer): void {
+    const { planes, softness, mean } = this;
     // A sampled Gaussian narrower than a pixel loses its variance, and these taps keep it.
     const side = softness / 4;
     const taps = [(1 - 2 * side) ** 2 + 2 * side ** 2, 2 * side * (1 - 2 * side), side ** 2];
-    if (softness === 0) planes.copy(out, unknowns);
-    else if (softness > 1) planes.smoothGaussian(out, unknowns, Math.sqrt(softness));
-    else planes.heap.scoped(() => planes.filter(out, unknowns, planes.storeTaps(taps)));
+    if (softness === 0) planes.copy(out, mean);
+    else if (softness > 1) planes.smoothGaussian(out, mean, Math.sqrt(softness));
+    else planes.heap.scoped(() => planes.filter(out, mean, planes.storeTaps(taps)));
   }
 
   /** An estimate of each pixel's posterior deviation that needs no draws. It is smooth, and a little off. */

@@ -91,11 +91,8 @@ export class Chain {
     });
     if (!burningIn) {
       const half = (sweep + this.index) % 2;
-      planes.borrow(1, ([image]) => {
-        posterior.toImage(image, this.state);
-        planes.combine(this.sum, 1, this.sum, 1, image);
-        planes.multiplyAdd(this.squares[half], image, image);
-      });
+      planes.combine(this.sum, 1, this.sum, 1, this.state);
+      planes.multiplyAdd(this.squares[half], this.state, this.state);
       this.counts[half]++;
     }
     return { directions, accepted: Number(accepted) };

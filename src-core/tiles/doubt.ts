@@ -19,10 +19,19 @@ const SHARED_NOISE = 3.5;
 
 function addBlurDoubt(out: Pointer, posterior: ChannelPosterior, deviation: number): void {
   const { planes } = posterior;
-  planes.borrow(2, ([sensitivity, shift]) => {
-    blurSensitivity(posterior, sensitivity);
-    posterior.toImage(shift, sensitivity);
+  planes.borrow(1, ([shift]) => {
+    blurSensitivity(posterior, shift);
     planes.scale(shift, deviation, shift);
+    planes.multiplyAdd(out, shift, shift);
+  });
+}
+
+/** Blur that is left in on request is a known error. */
+function addSoftening(out: Pointer, posterior: ChannelPosterior): void {
+  const { planes } = posterior;
+  planes.borrow(1, ([shift]) => {
+    posterior.shownMean(shift);
+    planes.combine(shift, 1, shift, -1, posterior.mean);
     planes.multiplyAdd(out, shift, shift);
   });
 }
@@ -41,6 +50,7 @@ function addMotionDoubt(out: Pointer, { planes, mean }: ChannelPosterior, doubt:
 export function measureDoubt(out: Pointer, posterior: ChannelPosterior, scene: Scene, { domain }: TileArea): void {
   posterior.planes.fill(out, (SHARED_NOISE * scene.sharing) / posterior.precisions.noise);
   if (scene.blurDoubt > 0) addBlurDoubt(out, posterior, scene.blurDoubt);
+  if (scene.softness > 0) addSoftening(out, posterior);
   if (scene.motionDoubt) addMotionDoubt(out, posterior, scene.motionDoubt, referenceToTile(scene, domain));
 }
 

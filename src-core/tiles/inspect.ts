@@ -24,8 +24,8 @@ export function drawCore(tile: Tile, index: number): Picture {
     planes.borrow(2, ([draw, image]) => {
       const random = createRandom(scene.seed, DISPLAY_STREAM, channel, index);
       posterior.drawDeviation(draw, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
-      planes.combine(draw, Math.sqrt(allowanceOf(scene)), draw, 1, posterior.mean);
-      posterior.toImage(image, draw);
+      posterior.shownMean(image);
+      planes.combine(image, Math.sqrt(allowanceOf(scene)), draw, 1, image);
       return planes.read(image, local);
     }),
   );

@@ -60,7 +60,7 @@ export function momentsOf(
       widen(variance);
       return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError };
     };
-    posterior.toImage(mean, posterior.mean);
+    posterior.shownMean(mean);
     posterior.localDeviation(model);
     planes.multiply(model, model, model);
     if (draws === 0) {

@@ -8,7 +8,8 @@ import { createGrid } from '../kernels/grid.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { Planes } from '../kernels/planes.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
-import { createBlur } from '../optics/blur.ts';
+import { type Blur, createBlur } from '../optics/blur.ts';
+import { type BlurShape, widenedShape } from '../optics/blur-shape.ts';
 import { adaptPrior } from '../posterior/adapt-prior.ts';
 import { weighBlur } from '../posterior/blur-evidence.ts';
 import { averageFrames } from '../posterior/first-estimate.ts';
@@ -56,7 +57,12 @@ export class Tile {
       const seed = createRandom(scene.seed, index).bits();
       const source = { ...scene, reading, seed, referenceToTile: referenceToTile(scene, domain) };
       const data = new DataTerm(planes, source, blurs);
-      return reading.mixes.map((_, channel) => new ChannelPosterior(planes, data, channel, prior, scene.softness));
+      const added = (reading.chroma?.blurVariance ?? 0) * scene.scale ** 2;
+      const widen = (shape: BlurShape): Blur => createBlur(planes, widenedShape(shape, added));
+      const ofChroma = added > 0 ? new DataTerm(planes, source, scene.blurs.map(widen), data) : data;
+      return reading.mixes.map(
+        (_, channel) => new ChannelPosterior(planes, channel > 0 ? ofChroma : data, channel, prior, scene.softness),
+      );
     });
     for (const posterior of this.posteriors) this.restart(posterior);
     if (scene.fourier) this.attachFourierBlocks();
@@ -90,8 +96,10 @@ export class Tile {
   }
 
   misfit(channel: number): Misfit {
-    const posterior = this.posteriors[channel];
-    return sumMisfits(posterior.data.misfits(posterior.mean, posterior.channel, this.core));
+    const { data, mean, channel: inData } = this.posteriors[channel];
+    const { count, squares } = sumMisfits(data.misfits(mean, inData, this.core));
+    // A count that is smaller makes the noise larger, as sharing it does.
+    return { count: count * (inData > 0 ? (data.source.reading.chroma?.worth ?? 1) : 1), squares };
   }
 
   reweigh(posterior: ChannelPosterior, rule: WeighingRule, noteDisagreement: boolean): Weighing {

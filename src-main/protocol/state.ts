@@ -72,6 +72,8 @@ export interface RunSummary {
   readonly burnIn: number;
   /** Of the last time that the run came to an end. */
   readonly report: Omit<Report, 'frames'> | null;
+  /** For each frame that the report lists as used, by name: how far it bends, in its pixels. */
+  readonly departures: readonly (readonly [name: string, departure: number])[];
   /** The sampler is still in memory, to give more samples, draws and residuals. */
   readonly hasSampler: boolean;
 }

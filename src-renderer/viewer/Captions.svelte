@@ -5,7 +5,7 @@ import { runLabel } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import ColourBar from './ColourBar.svelte';
 import DrawsCaption from './DrawsCaption.svelte';
-import { framesUsed, RESIDUAL_SPAN } from './layers.ts';
+import { RESIDUAL_SPAN } from './layers.ts';
 import MotionCaption from './MotionCaption.svelte';
 import { view } from './view.svelte.ts';
 
@@ -52,7 +52,7 @@ $effect(() => {
       label="Frames"
       tip="How many frames were trusted at each place. Where few were, the result has less detail and more doubt."
       table={colourMapTable()}
-      range={[0, framesUsed(run)]}
+      range={[0, run.departures.length]}
     />
   {:else if run}
     {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}

@@ -8,7 +8,7 @@ import { view } from './view.svelte.ts';
 
 let { run }: { run: RunSummary } = $props();
 const name = $derived(session.state.stack?.frames[view.frame].name);
-const departure = $derived(run.report?.frames.find((frame) => frame.name === name)?.departure ?? null);
+const departure = $derived(run.departures.find(([other]) => other === name)?.[1] ?? null);
 </script>
 
 <span class="chip name"><span class="clipped">{name}</span></span>

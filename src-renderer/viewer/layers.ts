@@ -66,14 +66,8 @@ function residualLayer(stack: StackSummary, run: RunSummary): Layer {
 }
 
 /** The displacement that has the full colour, in frame pixels. It is the same for all frames, so that they compare. */
-export function motionSpan({ report }: RunSummary): number {
-  return (
-    2 * (report?.frames ?? []).reduce((most, { departure }) => Math.max(most, departure ?? 0), LEAST_MOTION_SPAN / 2)
-  );
-}
-
-export function framesUsed({ report }: RunSummary): number {
-  return report?.frames.filter(({ used }) => used).length ?? 1;
+export function motionSpan({ departures }: RunSummary): number {
+  return departures.reduce((most, [, departure]) => Math.max(most, 2 * departure), LEAST_MOTION_SPAN);
 }
 
 function motionLayer(stack: StackSummary, run: RunSummary): Layer {
@@ -82,7 +76,7 @@ function motionLayer(stack: StackSummary, run: RunSummary): Layer {
 }
 
 function supportLayer(run: RunSummary): Layer {
-  const tone = { low: 0, high: framesUsed(run), gamma: 1 };
+  const tone = { low: 0, high: run.departures.length, gamma: 1 };
   return layer({ kind: 'support', run: run.id }, null, {
     tone,
     area: run.area,

@@ -39,6 +39,6 @@ export function withDeblur(scene: Scene, share: number): Scene {
     ...scene,
     blurs: blurs.map((blur) => widenedShape(blur, Math.max(0, -left))),
     softness: Math.max(0, left),
-    blurDoubt: Math.hypot(scene.blurDoubt, left),
+    blurDoubt: Math.hypot(scene.blurDoubt, Math.min(0, left)),
   };
 }

@@ -48,17 +48,19 @@ export function newEstimate(id: number, job: Recipe, { mean, std }: Pick<Result,
     blurSigma: null,
     burnIn: 0,
     report: null,
+    departures: [],
     hasSampler: false,
   };
   return { summary, mean, std, chains: [], result: null };
 }
 
 export function finishedEstimate({ summary }: Pick<Estimate, 'summary'>, result: Result): Estimate {
-  const { frames: _, ...report } = result.report;
+  const { frames, ...report } = result.report;
+  const departures = frames.filter(({ used }) => used).map(({ name, departure }) => [name, departure ?? 0] as const);
   const { noiseStd, blurSigma, sampler } = report;
   const ended = { status: 'finished', hasMean: true, stdRange: deviationRange(result.std), report } as const;
   return {
-    summary: { ...summary, ...ended, noiseStd, blurSigma, burnIn: sampler.burnIn },
+    summary: { ...summary, ...ended, noiseStd, blurSigma, departures, burnIn: sampler.burnIn },
     mean: result.mean,
     std: result.std,
     chains: [...result.chains],

@@ -7,6 +7,7 @@ import { isTransposed, type Raster, rasterFromPixels, upright } from '../raster.
 import { loadSharp } from '../sharp.ts';
 import { viewAs } from './binary-file.ts';
 import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
+import { readJpegSampling } from './jpeg-sampling.ts';
 
 // Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
 const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
@@ -44,10 +45,12 @@ async function decodePages(path: string, header: Metadata, page: number, pages: 
     .catch(damaged);
   const pixels = isDeep ? viewAs(Uint16Array, data) : viewAs(Uint8Array, data);
   const length = pixels.length / pages;
+  const sampling = header.format === 'jpeg' && header.channels === 3 ? { pixelsToChroma: readJpegSampling(path) } : {};
   return Array.from({ length: pages }, (_, index) => {
     // A copy, so that one kept frame does not hold its whole batch in memory.
     const own = pages === 1 ? pixels : pixels.slice(index * length, (index + 1) * length);
-    return upright(rasterFromPixels(info.width, info.height / pages, isDeep ? 16 : 8, own), header.orientation ?? 1);
+    const raster = rasterFromPixels(info.width, info.height / pages, isDeep ? 16 : 8, own);
+    return upright({ ...raster, ...sampling }, header.orientation ?? 1);
   });
 }
 

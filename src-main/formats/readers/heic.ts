@@ -15,6 +15,8 @@ type Libheif = Record<`_${string}`, (...input: number[]) => number> & { HEAPU8: 
 const COLOURSPACE_RGB = 1;
 const CHANNEL_INTERLEAVED = 10;
 const Chroma = { rgb: 10, rgba: 11, deepRgb: 14, deepRgba: 15 } as const;
+/** By libheif's codes for 4:2:0 and 4:2:2. */
+const PIXELS_TO_CHROMA: Readonly<Record<number, number>> = { 1: 4, 2: 2 };
 
 const require = createRequire(import.meta.url);
 let compiled: WebAssembly.Module | undefined;
@@ -99,7 +101,14 @@ class HeifFile {
     for (let row = 0; row < height; row++) {
       bytes.set(heif.HEAPU8.subarray(plane + row * stride, plane + row * stride + rowBytes), row * rowBytes);
     }
-    return rasterFromPixels(width, height, bits, bits > 8 ? viewAs(Uint16Array, bytes) : bytes);
+    const raster = rasterFromPixels(width, height, bits, bits > 8 ? viewAs(Uint16Array, bytes) : bytes);
+    const stored = this.call(
+      heif._heif_image_handle_get_preferred_decoding_colorspace,
+      image,
+      this.output + 4,
+      this.output,
+    );
+    return { ...raster, pixelsToChroma: PIXELS_TO_CHROMA[stored] ?? 1 };
   }
 }
 

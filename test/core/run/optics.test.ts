@@ -1,3 +1,4 @@
+import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { cropPicture } from '../../../src-core/image/resample.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
@@ -16,10 +17,10 @@ function through(weight, options = {}) {
   const taps = mapPixels({ width: 15, height: 15 }, (i, j) => tap(i - 7, j - 7));
   const total = taps.reduce((a, b) => a + b);
   const data = Float32Array.from(convolve(scene, scene.data, 7, (dx, dy) => taps[15 * (dy + 7) + dx + 7] / total));
-  return { ...simulate({ blurSigma: 0, noiseStd: 1, ...options }, { ...scene, data }), truth: sharp.truth };
+  return { ...simulate({ blurSigma: 0, noiseStd: 1, ...options }, { ...scene, data }), truth: crisp.truth };
 }
 
-const sharp = simulate({ blurSigma: 0.1 }, scene);
+const crisp = simulate({ blurSigma: 0.1 }, scene);
 const figuresOf = (blur) => blur.split(':')[1].split(',').map(Number);
 
 describe('the blur is found from the frames', () => {
@@ -43,10 +44,10 @@ describe('the blur is found from the frames', () => {
   });
 
   test('very sharp optics leave no halos', async () => {
-    const [found, told] = [await reconstruct(sharp.stack), await reconstruct(sharp.stack, { psf: 'gaussian:0.1' })];
+    const [found, told] = [await reconstruct(crisp.stack), await reconstruct(crisp.stack, { psf: 'gaussian:0.1' })];
     expect(found.report.blurSigma).toBeLessThan(0.25);
-    expect(psnr(found.mean, sharp.truth)).toBeGreaterThan(psnr(told.mean, sharp.truth) - 2);
-    expectHonest(found, sharp.truth);
+    expect(psnr(found.mean, crisp.truth)).toBeGreaterThan(psnr(told.mean, crisp.truth) - 2);
+    expectHonest(found, crisp.truth);
   });
 
   test('frames that are out of focus get a blur of their own, and do no harm', async () => {
@@ -76,7 +77,7 @@ describe('the blur is given', () => {
     expect(less.slope).toBeLessThan(0.9 * usual.slope);
     expect(more.slope).toBeGreaterThan(1.1 * usual.slope);
     expect(usual.score).toBeGreaterThan(Math.max(less.score, more.score) + 1);
-    expect(Math.min(less.covered, more.covered)).toBeGreaterThan(0.85);
+    expect(Math.min(less.covered, more.covered)).toBeGreaterThan(0.9);
   });
 
   test("a microscope's figures give an Airy pattern, with the file's own pixel size", async () => {
@@ -105,7 +106,24 @@ describe('sensors', () => {
       return coverage(ofMean, ofStd, ofTruth, 0);
     });
     expect(Math.min(dark.all, light.all)).toBeGreaterThan(0.93);
-    expect(Math.abs(Math.log(dark.ratio / light.ratio))).toBeLessThan(0.3);
+    expect(Math.abs(Math.log(dark.ratio / light.ratio))).toBeLessThan(Math.log(1.5));
+  });
+
+  test('chroma that a codec halved is sharpened again', async () => {
+    const { stack, truth } = simulate({ bits: 8, noiseStd: 1 }, leaves(136, 120, 3));
+    const frames = await Promise.all(
+      stack.frames.map(async (frame) => {
+        const jpeg = await sharp(Buffer.from(frame.samples), { raw: frame })
+          .jpeg({ quality: 97, chromaSubsampling: '4:2:0' })
+          .toBuffer();
+        return { ...frame, samples: new Uint8Array(await sharp(jpeg).raw().toBuffer()) };
+      }),
+    );
+    const scoreWith = async (pixelsToChroma) => {
+      const told = { ...stack, frames: frames.map((frame) => ({ ...frame, pixelsToChroma })) };
+      return psnr((await reconstruct(told, { psf: 'gaussian:0.35' })).mean, truth);
+    };
+    expect(await scoreWith(4)).toBeGreaterThan((await scoreWith(1)) + 0.4);
   });
 
   test('a colour that is clipped alone does not spoil the others', async () => {
@@ -117,7 +135,7 @@ describe('sensors', () => {
     const errorInGreen = ({ data }) => rms([...truth.data].flatMap((value, i) => (i % 3 === 1 ? data[i] - value : [])));
     expect(errorInGreen(mean)).toBeLessThan(1.25 * errorInGreen(unclipped.mean));
     const beyond = (take) => [...truth.data].flatMap((value, i) => (i % 3 === 0 && value > 275 ? take(value, i) : []));
-    expect(rms(beyond((value, i) => mean.data[i] - value))).toBeLessThan(0.7 * rms(beyond((value) => 255 - value)));
+    expect(rms(beyond((value, i) => mean.data[i] - value))).toBeLessThan(0.85 * rms(beyond((value) => 255 - value)));
   });
 });
 

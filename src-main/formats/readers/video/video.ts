@@ -23,6 +23,11 @@ function chooseDecoding({ codec, pixelFormat }: VideoHeader): Decoding {
   return { pixelFormat: formats[isDeep ? 1 : 0], bits: isDeep ? 16 : 8, stride };
 }
 
+function samplingOf({ pixelFormat }: VideoHeader): Pick<Raster, 'pixelsToChroma'> {
+  if (/420|411|410|nv12|nv21|p01/.test(pixelFormat)) return { pixelsToChroma: 4 };
+  return /422|440|nv16/.test(pixelFormat) ? { pixelsToChroma: 2 } : {};
+}
+
 /** Some encoders store grey with its chroma one step off neutral, which parts the channels by up to this much. */
 const MOST_TINT = 4;
 
@@ -59,7 +64,8 @@ async function* readVideo(
     for await (const bytes of runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal })) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
-      yield rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
+      const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
+      yield { ...raster, ...samplingOf(header) };
       if (++next === indices.length) return;
     }
     if (next === 0) throw new Unreadable(`its video (${header.codec}) is damaged, or cannot be decoded`);

@@ -175,3 +175,17 @@ test.runIf(process.platform === 'linux')(
     expect(inspect(preload)).toBe(native.replace(/true\n$/, 'false\n'));
   },
 );
+
+test.each([
+  ['1x1', 1],
+  ['2x1', 2],
+  ['2x2', 4],
+])('a JPEG sampled %s has %d pixels to each sample of chroma', async (factor, pixels) => {
+  convert('smooth-8.png', '-sampling-factor', factor, '-set', 'comment', 'x'.repeat(3000), 'sampled.jpg');
+  expect((await firstFrame(folder, 'sampled.jpg')).pixelsToChroma).toBe(pixels);
+});
+
+test('a HEIC has four', async () => {
+  run(folder, 'heif-enc', '-p', 'chroma=420', '-o', 'sampled.heic', 'smooth-8.png');
+  expect((await firstFrame(folder, 'sampled.heic')).pixelsToChroma).toBe(4);
+});
