@@ -68,3 +68,9 @@ export function blurWidth(shape: BlurShape): number {
   });
   return Math.sqrt(Math.max(0, moment / mass / 2) + shape.sigma ** 2);
 }
+
+/** A separable blur of the same width, for where the shape hardly matters and a lens would cost far more. */
+export function roundLike(shape: BlurShape): BlurShape {
+  if (shape.kind !== 'lens') return shape;
+  return { kind: 'separable', sigma: shape.scale * Math.sqrt(varianceOf(shape.optics)), pixel: shape.pixel };
+}

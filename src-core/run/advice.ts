@@ -42,12 +42,13 @@ function softnessAdvice(blurSigma: number | null, scale: number): string[] {
   ];
 }
 
-function blurAdvice(blurSigma: number | null, { apparentBlur }: Scene): string[] {
+function blurAdvice({ settings }: Job, blurSigma: number | null, { apparentBlur }: Scene): string[] {
+  if (settings.psf === 'auto') return [];
   // Print and stars can hide this much of a true blur from the search.
   if (blurSigma === null || apparentBlur === null || blurSigma ** 2 < 1.5 * Math.max(0, apparentBlur) + 0.2) return [];
   const seen = Math.sqrt(Math.max(0, apparentBlur)).toFixed(2);
   return [
-    `The blur that was given (${blurSigma} pixels) is much wider than the frames show (${seen}), so the result may ring.`,
+    `The blur that was given (${Number(blurSigma.toFixed(2))} pixels) is much wider than the frames show (${seen}), so the result may ring.`,
   ];
 }
 
@@ -66,7 +67,7 @@ export function adviceFor(job: Job, scene: Scene, blurSigma: number | null, disa
   const { stack, alignment } = job;
   const cautions = [
     ...doubtAdvice(job, scene),
-    ...blurAdvice(blurSigma, scene),
+    ...blurAdvice(job, blurSigma, scene),
     ...clippingAdvice(scene.units.clip.share),
   ];
   if (scene.exposures.length === 1) return [ONE_FRAME, ...cautions];

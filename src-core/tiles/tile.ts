@@ -9,7 +9,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import { Planes } from '../kernels/planes.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
 import { type Blur, createBlur } from '../optics/blur.ts';
-import { type BlurShape, widenedShape } from '../optics/blur-shape.ts';
+import { type BlurShape, roundLike, widenedShape } from '../optics/blur-shape.ts';
 import { adaptPrior } from '../posterior/adapt-prior.ts';
 import { weighBlur } from '../posterior/blur-evidence.ts';
 import { averageFrames } from '../posterior/first-estimate.ts';
@@ -58,7 +58,7 @@ export class Tile {
       const source = { ...scene, reading, seed, referenceToTile: referenceToTile(scene, domain) };
       const data = new DataTerm(planes, source, blurs);
       const added = (reading.chroma?.blurVariance ?? 0) * scene.scale ** 2;
-      const widen = (shape: BlurShape): Blur => createBlur(planes, widenedShape(shape, added));
+      const widen = (shape: BlurShape): Blur => createBlur(planes, widenedShape(roundLike(shape), added));
       const ofChroma = added > 0 ? new DataTerm(planes, source, scene.blurs.map(widen), data) : data;
       return reading.mixes.map(
         (_, channel) => new ChannelPosterior(planes, channel > 0 ? ofChroma : data, channel, prior, scene.softness),
