@@ -19,7 +19,7 @@ import { fitSpectrum, shapeIn } from './spectrum-fit.ts';
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
 const LEAST_SCALE_FOR_PIXEL = 3;
 /** The soft pixel must explain this much more of the frames, as a ratio of noise variances, to be preferred. */
-const PIXEL_MARGIN = 1.04;
+const PIXEL_MARGIN = 1.02;
 /** Only frames whose pixels fall between one another's say anything past their own finest wave. */
 const MOST_BUNCHING = 0.6;
 const NO_OPTICS = gaussianOptics(NO_SPREAD);
@@ -57,11 +57,14 @@ export class SharedBlur {
   /** Tries a pixel with soft edges. It takes the evidence under the square one, and returns that under the better. */
   async *findPixel(study: Study, underSquare: BlurEvidence): AsyncGenerator<void, BlurEvidence> {
     if (this.shape || study.scene.scale < LEAST_SCALE_FOR_PIXEL) return underSquare;
-    const { noise } = study.warmUp.precisions;
-    const underSoft = yield* this.try(study, 'soft');
-    if (study.warmUp.precisions.noise <= PIXEL_MARGIN * noise) return underSquare;
+    // Each trial fits a little better than the last, whatever it tries: so the square one is tried before and after.
+    const before = study.warmUp.precisions.noise;
+    yield* this.try(study, 'soft');
+    const soft = study.warmUp.precisions.noise;
+    const underSquareAgain = yield* this.try(study, 'square');
+    if (soft <= PIXEL_MARGIN * Math.sqrt(before * study.warmUp.precisions.noise)) return underSquareAgain;
     this.pixel = 'soft';
-    return underSoft;
+    return yield* this.try(study);
   }
 
   /** The optics to undo, and the standard deviation of their variance. */
