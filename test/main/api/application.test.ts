@@ -208,3 +208,23 @@ test('settings are remembered, but for those of one capture, and a damaged entry
     settings: { scale: 3, preset: 'balanced' },
   });
 });
+
+test('a project of the first release opens with its result, which is as current as it was', async () => {
+  const { seen, call, until, openStack, finish } = launch();
+  await openStack();
+  await finish();
+  const path = join(seen.folder, 'old.resolvent');
+  await call('saveProject', { path, replace: false });
+  const stored = join(seen.folder, JSON.parse(readFileSync(path, 'utf8')).result, 'run.json');
+  const later = ['view', 'deblur', 'localMotion', 'blur', 'departure'];
+  for (const file of [path, stored]) {
+    const older = JSON.parse(readFileSync(file, 'utf8'), (key, value) => (later.includes(key) ? undefined : value));
+    writeFileSync(file, JSON.stringify(older));
+  }
+  await call('open', { paths: [path] });
+  const { run, settings } = await until({ preparing: null, run: { status: 'finished', extended: true } });
+  expect(run.job.settings).toEqual(settings);
+  expect(run.departures.map(([, departure]) => departure)).toEqual([0, 0, 0, 0]);
+  await call('exportResult', { request: EXPORT, replace: false });
+  expect(existsSync(join(seen.folder, 'out-mean.tif'))).toBe(true);
+});

@@ -65,3 +65,15 @@ it.each([
   expect(await simulate(out, ...words)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
   expect(readdirSync(out)).toEqual([]);
 });
+
+it.each(['--parallax', '--rolling-shutter', '--turbulence', '--foreground'])(
+  '%s bends the later frames',
+  async (flag) => {
+    const [plain, bent] = [newFolder(), newFolder()];
+    await Promise.all([simulate(plain, '--frames', '2'), simulate(bent, '--frames', '2', flag, '2')]);
+    const [before, after] = await Promise.all(
+      [plain, bent].map((out) => readPicture(join(out, 'frames/frame-01.png'))),
+    );
+    expect(rmsError(before, after)).toBeGreaterThan(2);
+  },
+);
