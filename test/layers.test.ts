@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const LAYERS = {
   'src-core':
-    'numeric image settings sampling kernels registration optics data prior posterior tiles learning run simulation',
+    'numeric image settings sampling kernels optics stars registration data prior posterior tiles learning run simulation',
   'src-main': 'formats project protocol engine api compare web cli desktop library',
 };
 

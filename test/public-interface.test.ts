@@ -14,10 +14,10 @@ const words = (text) => text.trim().split(/\s+/).sort();
 const keys = (object) => Object.keys(object).sort();
 
 const OUTPUT = '-o --out -f --force -q --quiet --json';
-const READING = '--frames --keep --roi --channel --plane --masks --dark --flat --shifts';
+const READING = '--frames --keep --roi --channel --plane --masks --dark --flat --bias --bayer --shifts';
 const PROBLEM = `${READING} --scale --preset --psf --prior --boundary --outliers --motion --reference --samples --burn-in
   --chains --gamma-n-shape --gamma-n-rate --gamma-x-shape --gamma-x-rate --seed --threads --max-seconds --target-error
-  --view --deblur --numerical-aperture --wavelength --pixel-size`;
+  --view --stars --deblur --numerical-aperture --wavelength --pixel-size`;
 const FLAGS = {
   reconstruct: `${OUTPUT} ${PROBLEM} --batch --sampler --directions --perturbation --perturb-every`,
   demo: `${OUTPUT} --preset --seed --threads`,
@@ -87,7 +87,7 @@ test('the result files and the reports', async () => {
   expect(report.format).toBe(1);
   expect(keys(report)).toEqual(
     words(`format width height channels reference motion frames noiseStd blurSigma gammaN gammaX sampler warnings
-      previews settings versions seconds localMotion view blur`),
+      previews settings versions seconds localMotion view blur stars`),
   );
   expect(keys(report.frames[0])).toEqual(
     words('name used reason toReference gain offset noiseStd sharpness departure blurSigma'),

@@ -69,10 +69,11 @@ export class DataTerm {
   /** Gives every usable pixel its frame's weight. */
   trustAll(): void {
     for (const observation of this.observations) {
-      const { planes, trust, usable, precision, independence } = observation;
+      const { planes, trust, usable, clearness, precision, independence } = observation;
       planes.borrow(2, ([weights, shift]) => {
         planes.copy(trust, usable);
-        planes.scale(weights, precision * independence, usable);
+        planes.multiply(weights, usable, clearness);
+        planes.scale(weights, precision * independence, weights);
         this.setWeights(observation, weights, shift);
       });
     }

@@ -1,6 +1,7 @@
 import type { KnotField } from '../image/mesh.ts';
 import type { Frame } from '../image/stack.ts';
 import type { Warp } from '../image/warp.ts';
+import type { FrameSky } from '../stars/sky.ts';
 
 /** A frame, and what is believed about how it was taken. */
 export interface Exposure {
@@ -17,4 +18,6 @@ export interface Exposure {
   readonly independence: number;
   /** Which of the blurs is its own. */
   readonly group: number;
+  /** In a star field, what to take out of it. */
+  readonly sky?: FrameSky;
 }

@@ -4,7 +4,9 @@ import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
+import type { FrameSky } from '../stars/sky.ts';
 import { surrogateAt } from './censoring.ts';
+import { clearSky } from './clear-sky.ts';
 import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 import type { Misfit } from './misfit.ts';
@@ -35,6 +37,8 @@ export class Observation {
   independence = 1;
   /** What was taken off the values, for a colour that is read as its difference from another. */
   private readonly background: Pointer | null;
+  /** See `SkyTargets`. Without stars it is `usable` itself. */
+  readonly clearness: Pointer;
   private clipped: Int32Array = new Int32Array();
   private limits: Float32Array = new Float32Array();
   /** For each clipped pixel, how far the prediction lies beyond its limit, in noise deviations. */
@@ -45,7 +49,7 @@ export class Observation {
     private readonly tile: Planes,
     /** An index into the exposures. */
     readonly exposure: number,
-    { group, warp }: Exposure,
+    { group, warp, sky }: Exposure,
     readonly lattice: Lattice,
     area: Rectangle,
     private readonly reading: Reading,
@@ -56,6 +60,7 @@ export class Observation {
     this.values = reading.mixes.map(() => this.planes.create());
     this.background = reading.isDifference ? this.planes.create() : null;
     this.usable = this.planes.create();
+    this.clearness = sky ? this.planes.create() : this.usable;
     this.trust = this.planes.create();
     this.weights = this.planes.create();
   }
@@ -76,6 +81,7 @@ export class Observation {
       values: values.map((plane) => planes.view(plane)),
       usable: planes.view(usable),
     });
+    if (exposure.sky) this.takeOutSky(exposure, exposure.sky);
     if (shading) {
       planes.borrow(1, ([shade]) => {
         patch.interpolate(shade, shading, shading.values);
@@ -91,6 +97,19 @@ export class Observation {
     const halfStep = (units.step / 2) * this.reading.mixes[0].reduce((sum, share) => sum + share);
     this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
     this.depths = new Float32Array();
+  }
+
+  private takeOutSky(exposure: Exposure, sky: FrameSky): void {
+    const { planes } = this;
+    const [usable, clearness, ...values] = [this.usable, this.clearness, ...this.values].map((plane) =>
+      planes.view(plane),
+    );
+    clearSky(exposure, sky, { ...planes.grid, ...this.patch.pixels }, this.reading.mixes, {
+      values,
+      usable,
+      clearness,
+    });
+    this.clipped = this.clipped.filter((entry) => usable[Math.abs(entry) - 1] !== 0);
   }
 
   /** The least and the greatest of the first channel's values. */
@@ -126,6 +145,7 @@ export class Observation {
       if (law.bySlope > 0) findSteepness(planes, steepness, level);
       applyNoiseLaw(planes, out, law, [this.usable, level, steepness]);
     });
+    if (this.clearness !== this.usable) planes.multiply(out, out, this.clearness);
     planes.scale(out, this.precision, out);
   }
 

@@ -8,6 +8,7 @@ import type { View } from '../image/warp.ts';
 import { seenIn } from '../image/warp.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { median } from '../numeric/statistics.ts';
+import type { Sky } from '../stars/sky.ts';
 import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 import { Observation } from './observation.ts';
@@ -18,6 +19,7 @@ export interface DataSource {
   /** An index into the exposures. */
   readonly reference: number;
   readonly view: View;
+  readonly sky: Sky | null;
   readonly reading: Reading;
   readonly units: Units;
   readonly referenceToTile: Homography;

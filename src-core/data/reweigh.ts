@@ -44,8 +44,8 @@ export function reweigh(
   const changes = createChangeHistogram();
   if (observations.length === 0) return { count: 0, squares: 0, changes };
 
-  // The average view belongs to no frame, so each answers to the estimate alone.
-  const reference = source.view === 'reference' ? source.reference : null;
+  // The average view belongs to no frame, and nor does a sky, so each answers to the estimate alone.
+  const reference = source.view === 'reference' && !source.sky ? source.reference : null;
   const references = observations.filter(({ exposure }) => exposure === reference);
   // Such frames cannot outvote the reference.
   const isReferenceSure = observations.some(

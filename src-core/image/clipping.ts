@@ -66,3 +66,17 @@ export function findClipLevels(frames: readonly Frame[], region: Rectangle): Cli
   for (let i = 0; i < values.length; i++) if (values[i] <= low || values[i] >= high) clipped++;
   return { low, high, share: clipped / Math.max(1, values.length), alone: clippedAlone(frames[0], region, high) };
 }
+
+/**
+ * The value at which a frame's sensor saturates, or infinity if none of its pixels does. It looks at every pixel, since
+ * a survey would miss the cores of a few stars.
+ */
+export function ceilingOf({ samples, bits }: Frame): number {
+  let [most, count] = [Number.NEGATIVE_INFINITY, 0];
+  for (let at = 0; at < samples.length; at++) {
+    if (samples[at] > most) [most, count] = [samples[at], 1];
+    else if (samples[at] === most) count++;
+  }
+  const isFullScale = bits <= 16 && most >= 255 && Number.isInteger(Math.log2(most + 1));
+  return count >= 3 || isFullScale ? most : Number.POSITIVE_INFINITY;
+}

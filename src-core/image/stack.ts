@@ -5,6 +5,12 @@ export type Samples = Uint8Array | Uint16Array | Int16Array | Float32Array;
 /** The colours of the top-left 2×2 pixels, row by row, with the top row first. */
 export type Mosaic = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
 
+/** 0 for red, 1 for green and 2 for blue. */
+export function colourAt(mosaic: Mosaic, x: number, y: number): number {
+  const period = Math.sqrt(mosaic.length);
+  return 'RGB'.indexOf(mosaic[(y % period) * period + (x % period)]);
+}
+
 /** What a pixel is, when it is not a plain measurement. */
 export const PixelFlag = { measured: 0, missing: 1, clippedHigh: 2, clippedLow: 3 } as const;
 

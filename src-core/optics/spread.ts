@@ -39,3 +39,8 @@ export function withoutSharpening(spread: Spread): Spread {
   const { longer, shorter, angle } = axesOf(spread);
   return shorter >= 0 ? spread : spreadOf({ longer: Math.max(0, longer), shorter: 0, angle });
 }
+
+export function inverseOf([xx, xy, yy]: Spread): Spread {
+  const determinant = xx * yy - xy ** 2;
+  return [yy / determinant, -xy / determinant, xx / determinant];
+}

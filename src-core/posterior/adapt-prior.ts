@@ -4,6 +4,9 @@ import type { ChannelPosterior } from './posterior.ts';
 /** A place counts as unseen as its data falls below this share of one frame's. */
 const UNSEEN_BELOW_FRAMES = 0.1;
 
+/** A sky holds stars that are too faint to be sure of. Smoothed away, they would cost it its depth. */
+const SKY_GRAIN = 1;
+
 /** Learns wx from the mean. */
 export function adaptPrior({ planes, data, prior, density, mean, deviation, precisions }: ChannelPosterior): void {
   const [scale] = data.source.referenceToTile;
@@ -15,6 +18,14 @@ export function adaptPrior({ planes, data, prior, density, mean, deviation, prec
     planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
     planes.divide(noiseVariance, ones, noiseVariance);
     measureBunching(bunching, data);
-    prior.adapt?.({ mean, deviation, unseen, noiseVariance, bunching, blurVariance: data.fineBlurVariance });
+    prior.adapt?.({
+      mean,
+      deviation,
+      unseen,
+      noiseVariance,
+      bunching,
+      grain: data.source.sky ? +(process.env.G ?? SKY_GRAIN) : 0,
+      blurVariance: data.fineBlurVariance,
+    });
   });
 }

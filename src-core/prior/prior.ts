@@ -23,6 +23,8 @@ export interface PriorEvidence {
   readonly noiseVariance: Pointer;
   /** In pixels². */
   readonly blurVariance: number;
+  /** The variance of detail that is there whatever the mean shows, as a multiple of `noiseVariance`. */
+  readonly grain: number;
   /** See `measureBunching`. */
   readonly bunching: readonly Pointer[];
 }

@@ -1,19 +1,17 @@
-import { type Homography, IDENTITY, invert, translation } from '../image/homography.ts';
-import { shareInside } from '../image/regions.ts';
+import { IDENTITY, invert } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Settings } from '../settings/settings.ts';
-import { keptCount } from '../settings/values.ts';
+import { alignSky } from './align-sky.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
-import { namedReference, regionToMatch } from './choices.ts';
+import { regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { type Attempt, Fitter } from './fitter.ts';
 import { doubtsOfShifts, motionInView } from './given-shifts.ts';
-import { regionOf } from './job.ts';
 import { MOTION_MODELS } from './motion-models.ts';
-import { findRepeats } from './repeats.ts';
-import { REASONS, type Screening, screenFrames, wholeFramesFirst, whyUnmatched } from './screening.ts';
+import { type Plan, planFor } from './plan.ts';
+import { hardlyOverlaps, REASONS, wholeFramesFirst, whyUnmatched } from './screening.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -23,53 +21,11 @@ export interface AlignOptions {
   readonly excluded?: readonly number[];
 }
 
-/** What the settings ask of a stack. */
-interface Plan extends Screening {
-  readonly wanted: number;
-  readonly named?: number;
-  readonly known?: readonly Homography[];
-  readonly sharpestLeads: boolean;
-  /** The frames must be ranked by sharpness before any is fitted. */
-  readonly isRanked: boolean;
-  readonly isTiny: boolean;
-}
-
 interface Outcome {
   readonly attempt: Attempt;
   /** The frames to use besides the reference. */
   readonly others: readonly number[];
   readonly sharpness: ReadonlyMap<number, number>;
-}
-
-/** Frames with a shorter side hold too little to match. */
-const SHORTEST_SIDE = 12;
-/** The share of the result that a frame must show. */
-const LEAST_OVERLAP = 0.12;
-
-function planFor(stack: Stack, { reference, keep }: Settings, excluded: readonly number[]): Plan {
-  const { frames, shifts } = stack;
-  const screening = screenFrames(frames, excluded);
-  const { allBlank } = screening;
-  const sharpestLeads = reference === 'sharpest';
-  const named =
-    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, screening.reasons);
-  const repeats = new Set(allBlank || shifts ? [] : findRepeats(frames, screening.usable, named));
-  const usable = screening.usable.filter((index) => !repeats.has(index));
-  const reasons = new Map([...screening.reasons, ...[...repeats].map((index) => [index, REASONS.repeated] as const)]);
-  const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && keep) || '100%', frames.length));
-  const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
-  const still = allBlank || isTiny ? frames.map(() => IDENTITY) : undefined;
-  return {
-    usable,
-    reasons,
-    allBlank,
-    wanted,
-    named,
-    known: shifts?.map(([dx, dy]) => translation(dx, dy)) ?? still,
-    sharpestLeads,
-    isRanked: sharpestLeads || wanted < usable.length,
-    isTiny,
-  };
 }
 
 async function fitFrames(
@@ -127,10 +83,6 @@ function describeFrames(
   const matched = new Set(matching(attempt));
   const used = new Set([reference, ...outcome.others]);
   const greatest = [...used].reduce((most, index) => Math.max(most, sharpness.get(index) ?? 0), 0);
-  const region = regionOf({ stack, settings });
-  // A periodic scene has no outside.
-  const hardlyOverlaps = (toReference: Homography): boolean =>
-    settings.boundary !== 'periodic' && shareInside(region, invert(toReference), stack.frames[0]) < LEAST_OVERLAP;
   return stack.frames.map((frame, index) => {
     const fit = matched.has(index) && index !== reference ? fits.get(index) : undefined;
     const motion = fit?.models[MOTION_MODELS.indexOf(model)];
@@ -138,7 +90,7 @@ function describeFrames(
     const otherwise =
       fits.has(index) && !matched.has(index) ? whyUnmatched(frame, stack.frames[reference]) : REASONS.soft;
     const toReference = known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY);
-    const isAside = used.has(index) && index !== reference && hardlyOverlaps(toReference);
+    const isAside = used.has(index) && index !== reference && hardlyOverlaps(stack, settings, toReference);
     return {
       used: used.has(index) && !isAside,
       reason: isAside ? REASONS.aside : used.has(index) ? null : (plan.reasons.get(index) ?? otherwise),
@@ -164,11 +116,17 @@ export async function alignStack(
   let plan = planFor(stack, settings, excluded);
   const total = plan.wanted + (plan.isRanked ? plan.usable.length : 0);
   let done = 0;
-  const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, () => {
+  const onFrame = (): void => {
     signal?.throwIfAborted();
     // A change of reference makes more work than was planned.
     onProgress?.(Math.min(++done, total - 1), total);
-  });
+  };
+  const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, onFrame);
+  const sky = await alignSky(stack, settings, plan, pool, onFrame);
+  if (sky) {
+    onProgress?.(total, total);
+    return sky;
+  }
   const warnings: string[] = [];
   let outcome: Outcome;
   try {

@@ -1,4 +1,5 @@
 import type { Homography } from '../image/homography.ts';
+import type { Spread } from '../optics/spread.ts';
 
 export type MotionModel = 'translation' | 'rigid' | 'affine' | 'homography';
 
@@ -16,12 +17,16 @@ export interface FrameAlignment {
   readonly sharpness: number;
   /** The rms difference from the reference once aligned, in the input's units. */
   readonly residual: number;
+  /** In a star field: the covariance of a star. */
+  readonly seeing?: Spread;
 }
 
 export interface Alignment {
   /** An index into the stack's frames. */
   readonly reference: number;
   readonly model: MotionModel;
+  /** The frames are a star field, and were registered by their stars. */
+  readonly isSky?: true;
   /** One for each of the stack's frames. */
   readonly frames: readonly FrameAlignment[];
   readonly warnings: readonly string[];

@@ -15,7 +15,7 @@ const SAME_SHIFT = 0.25;
 export function motionInView(
   { frames, shifts }: Stack,
   settings: Settings,
-  { known, reference }: Attempt,
+  { known, reference }: Pick<Attempt, 'known' | 'reference'>,
 ): readonly Homography[] | undefined {
   const [dx, dy] = shifts?.[reference] ?? [0, 0];
   const isInView = Math.abs(dx) <= frames[0].width / 2 && Math.abs(dy) <= frames[0].height / 2;

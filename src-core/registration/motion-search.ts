@@ -142,6 +142,10 @@ export function searchMotion(template: Template, pyramid: Pyramid, enough: numbe
   consider(fromCoarsest(likeliest.toFrame));
   if (isConvincing()) return best;
   consider(fromCoarsest(IDENTITY));
+  // A telescope that passes the meridian, or a slide that is put back, turns the scene over.
+  for (const start of startsFrom(template, pyramid, aboutCentre(template, Math.PI, 1), 1)) {
+    if (start.height > 0.6 * likeliest.height) consider(direct(start.toFrame));
+  }
   const others = turnedAndZoomed(template)
     .flatMap((guess) => startsFrom(template, pyramid, guess, 2))
     .filter((start) => start.height > 0.6 * likeliest.height)

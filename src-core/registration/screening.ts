@@ -1,7 +1,12 @@
-import type { Frame } from '../image/stack.ts';
+import type { Homography } from '../image/homography.ts';
+import { invert } from '../image/homography.ts';
+import { shareInside } from '../image/regions.ts';
+import type { Frame, Stack } from '../image/stack.ts';
 import { PixelFlag } from '../image/stack.ts';
 import { InputError } from '../numeric/input-error.ts';
 import { indexOfLeast } from '../numeric/statistics.ts';
+import type { Settings } from '../settings/settings.ts';
+import { regionOf } from './job.ts';
 import { luminanceOf } from './luminance.ts';
 
 /** Why a frame is left out. */
@@ -13,6 +18,8 @@ export const REASONS = {
   unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
   repeated: 'It repeats another frame, and so adds nothing.',
   aside: 'It hardly overlaps the result.',
+  starless: 'It shows too few stars, perhaps for cloud.',
+  turned: 'It is turned, or otherwise moved, more than the chosen kind of motion can follow.',
   smeared: 'It is far blurrier than the other frames.',
   soft: 'It is not among the sharpest frames.',
 } as const;
@@ -62,4 +69,13 @@ export function wholeFramesFirst(frames: readonly Frame[], order: readonly numbe
   const missing = order.map((index) => missingShare(frames[index]));
   const most = missing[indexOfLeast(missing)] + MOST_MISSING;
   return [...order.filter((_, place) => missing[place] <= most), ...order.filter((_, place) => missing[place] > most)];
+}
+
+/** The share of the result that a frame must show. */
+const LEAST_OVERLAP = 0.12;
+
+export function hardlyOverlaps(stack: Stack, settings: Settings, toReference: Homography): boolean {
+  // A periodic scene has no outside.
+  if (settings.boundary === 'periodic') return false;
+  return shareInside(regionOf({ stack, settings }), invert(toReference), stack.frames[0]) < LEAST_OVERLAP;
 }

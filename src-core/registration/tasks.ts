@@ -2,8 +2,10 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
+import { findSpots } from '../stars/spots.ts';
 import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
+import { registerStars } from './star-motion.ts';
 import { createTemplate, type Template } from './template.ts';
 
 /** A reference, and the part of it to match. A worker prepares it once for each `id`. */
@@ -20,6 +22,8 @@ export interface RegistrationTasks {
   /** For a frame whose motion is known. */
   measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit;
   forgetTarget(): void;
+  findSpots: typeof findSpots;
+  registerStars: typeof registerStars;
 }
 
 interface Prepared {
@@ -39,6 +43,8 @@ export function createRegistrationTasks(): RegistrationTasks {
   };
   return {
     measureSharpness,
+    findSpots,
+    registerStars,
     registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
       const { reference, region } = target;
       const current = prepare(target);

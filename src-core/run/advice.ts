@@ -74,7 +74,7 @@ export function adviceFor(job: Job, scene: Scene, blurSigma: number | null, disa
   return [
     // Frames that bend sample between one another's pixels, whatever they do as a whole.
     ...(scene.motionDoubt ? [] : motionAdvice(alignment, stack.frames[0], scene.scale)),
-    ...softnessAdvice(blurSigma, scene.scale),
+    ...(scene.sky ? [] : softnessAdvice(blurSigma, scene.scale)),
     ...disagreementAdvice(disagreement, likelyCause(job, scene)),
     ...cautions,
   ];

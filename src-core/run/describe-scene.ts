@@ -50,6 +50,7 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     reference: used.indexOf(alignment.reference),
     view: 'reference',
     motionDoubt: null,
+    sky: null,
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
     // Rounding to the file's levels is noise too, even where it happens to leave none.
     leastNoise: Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit),

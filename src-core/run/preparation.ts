@@ -1,6 +1,8 @@
 import { withDeblur } from '../learning/blur/given-blur.ts';
+import type { Learnt } from '../learning/learn.ts';
 import { learn } from '../learning/learn.ts';
 import { learnMotion } from '../learning/motion/learn-motion.ts';
+import { learnSky } from '../learning/sky/learn-sky.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { EFFORTS } from '../settings/presets.ts';
@@ -52,8 +54,7 @@ export class Preparation {
   async *steps(): AsyncGenerator<Milestone, void> {
     const { job, pool } = this;
     const { settings } = job;
-    const moved = yield* inStage('learning', learnMotion(job, this.scene, pool));
-    const learnt = yield* inStage('learning', learn(job, moved, pool));
+    const learnt = yield* inStage('learning', this.learn());
     const scene = withDeblur(learnt.scene, settings.deblur);
     this.scene = scene;
     this.halo = haloWidth(scene, learnt.smoothing);
@@ -89,5 +90,11 @@ export class Preparation {
     const gibbs = new GibbsRun(leaders, this.plan, new Hyperparameters(scene, settings), settled, scene.units.unit);
     await gibbs.start();
     this.gibbs = gibbs;
+  }
+
+  private async *learn(): AsyncGenerator<number, Learnt> {
+    const { job, pool, scene } = this;
+    if (job.alignment.isSky) return { scene: yield* learnSky(job, scene, pool), smoothing: 0, discord: null };
+    return yield* learn(job, yield* learnMotion(job, scene, pool), pool);
   }
 }

@@ -13,7 +13,7 @@ import type { GibbsRun } from './gibbs-run.ts';
 import { drawRegion, explainFrame } from './inspection.ts';
 import { Preparation } from './preparation.ts';
 import { type Milestone, ProgressMeter } from './progress.ts';
-import { blurSigmaOf, buildReport } from './report.ts';
+import { blurSigmaOf, buildReport, listStars } from './report.ts';
 import type { Result } from './result.ts';
 import type { Run, RunEvent, RunOptions, Stage } from './run.ts';
 import type { WorkerTasks } from './worker-tasks.ts';
@@ -119,7 +119,8 @@ class Reconstruction implements Run {
       seconds: { ...this.meter.seconds },
     };
     const report = buildReport(this.job, state, outcome);
-    return { mean: this.mean, std: this.std, chains: [...(state.gibbs?.rows ?? [])], report };
+    const stars = listStars(state.scene);
+    return { mean: this.mean, std: this.std, chains: [...(state.gibbs?.rows ?? [])], report, ...(stars && { stars }) };
   }
 
   private async prepare(): Promise<void> {

@@ -1,17 +1,18 @@
-import { compose, toRows, translation } from '../image/homography.ts';
+import { compose, mapPoint, toRows, translation } from '../image/homography.ts';
 import { departureOf } from '../image/mesh.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import { nameOptics, varianceOf, widened } from '../optics/optics.ts';
 import type { Job } from '../registration/job.ts';
 import { usedFrames } from '../registration/job.ts';
 import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
 import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
-import { outputArea } from '../tiles/coordinates.ts';
+import { outputArea, referenceToTile } from '../tiles/coordinates.ts';
 import type { Disagreement } from '../tiles/disagreement.ts';
 import { typicalWeight } from '../tiles/hyperparameters.ts';
 import type { Scene } from '../tiles/scene.ts';
 import { adviceFor } from './advice.ts';
 import type { Preparation } from './preparation.ts';
-import type { ChainRow, FrameReport, Report } from './result.ts';
+import type { ChainRow, FrameReport, Report, StarRow } from './result.ts';
 
 /** What only the run itself knows. */
 export interface Outcome {
@@ -49,7 +50,8 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     const { gain, offset, precision } = exposure;
     const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-left, -top)));
     const own = (noiseStd * gain) / Math.sqrt(precision);
-    const blurSigma = blurSigmaOf(scene, exposure.group);
+    const seeing = scene.sky?.seeing[scene.exposures.indexOf(exposure)];
+    const blurSigma = seeing === undefined ? blurSigmaOf(scene, exposure.group) : Math.sqrt(seeing);
     const departure = exposure.warp.mesh ? departureOf(exposure.warp.mesh) : 0;
     return [
       number,
@@ -61,6 +63,21 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     { name, ...unused, reason, sharpness: null },
   ]);
   return [...read, ...unread].sort(([a], [b]) => a - b).map(([, frame]) => frame);
+}
+
+/** Those within the result. Undefined unless the scene is a star field. */
+export function listStars(scene: Scene): StarRow[] | undefined {
+  const { scale, units } = scene;
+  const { width, height } = outputArea(scene);
+  const toOutput = referenceToTile(scene, { x: 0, y: 0 });
+  return scene.sky?.stars
+    .map((star) => {
+      const [x, y] = mapPoint(toOutput, star.x, star.y);
+      const [flux, fluxStd] = [star.flux, star.fluxStd].map((values) => values.map((value) => units.unit * value));
+      return { ...star, x, y, xStd: scale * star.xStd, yStd: scale * star.yStd, flux, fluxStd };
+    })
+    .filter(({ x, y }) => x >= -0.5 && y >= -0.5 && x < width - 0.5 && y < height - 0.5)
+    .sort((first, second) => sumOf(second.flux, Number) - sumOf(first.flux, Number));
 }
 
 function stoppingWarnings({ stopped, complete }: Outcome, samples: number): string[] {
@@ -106,6 +123,7 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
     motion: alignment.model,
     localMotion: scene.motionDoubt !== null,
     view: scene.view,
+    stars: listStars(scene)?.length ?? null,
     frames: reportFrames(job, scene, noiseStd),
     noiseStd,
     blurSigma,

@@ -21,6 +21,19 @@ export interface ChainRow {
   readonly accepted: number;
 }
 
+/** A star of the result. Its place is in the result's pixels, whose centres are at whole numbers from the top left. */
+export interface StarRow {
+  readonly x: number;
+  readonly y: number;
+  readonly xStd: number;
+  readonly yStd: number;
+  /** Its light above the sky in the reference frame, summed over that frame's pixels: for grey, or for red, green and blue. */
+  readonly flux: readonly number[];
+  readonly fluxStd: readonly number[];
+  /** Its core is clipped in some frames, where the flux rests on its wings. */
+  readonly saturated: boolean;
+}
+
 export interface FrameReport {
   readonly name: string;
   readonly used: boolean;
@@ -65,6 +78,8 @@ export interface Report {
   readonly localMotion: boolean;
   /** Whose shape the result has: the reference frame's, or the average one of turbulent frames. */
   readonly view: View;
+  /** How many stars were fitted as points. Null unless the frames were taken as a star field. */
+  readonly stars: number | null;
   readonly frames: readonly FrameReport[];
   readonly noiseStd: number;
   /** The width of the Gaussian most like the sharpest frames' optics, in frame pixels. Null for a box or a measured blur. */
@@ -89,4 +104,6 @@ export interface Result {
   readonly std: Picture;
   readonly chains: readonly ChainRow[];
   readonly report: Report;
+  /** Of a star field, from the brightest. */
+  readonly stars?: readonly StarRow[];
 }

@@ -94,6 +94,9 @@ export const settingsSchema = z.strictObject({
   view: oneOf(['auto', 'reference', 'average'])
     .default('auto')
     .describe('Whose shape the result takes where the frames bend. Auto takes the average one under turbulence.'),
+  stars: oneOf(['auto', 'on', 'off'])
+    .default('auto')
+    .describe('Register by the stars, and fit them as points. Auto does so for frames that look like a star field.'),
   shifts: path.optional().describe('A CSV file of known shifts, dx,dy, with one row for each frame.'),
   reference: z
     .union([whole(1, 1e9, REFERENCE_ERROR), text(REFERENCE_ERROR)], { error: REFERENCE_ERROR })
@@ -117,6 +120,12 @@ export const settingsSchema = z.strictObject({
   masks: path.optional().describe('A folder with one image for each frame, in name order. Zero means ignore.'),
   dark: path.optional().describe('A dark frame, or a folder of them, to subtract from every frame.'),
   flat: path.optional().describe('A flat field, or a folder of them, to divide every frame by.'),
+  bias: path
+    .optional()
+    .describe('A bias frame, or a folder of them: the level that the sensor gives with no exposure.'),
+  bayer: oneOf(['RGGB', 'BGGR', 'GRBG', 'GBRG'])
+    .optional()
+    .describe('The colour mosaic of grey frames whose file cannot name it, by the top-left 2×2 pixels.'),
   sampler: oneOf(['gsgs', 'gsgs-truncated', 'gsgs-printed', 'rjpo', 'po', 'cds', 'fourier'])
     .default('gsgs')
     .describe('How images are drawn from the posterior. The default is exact; the others are for study.'),

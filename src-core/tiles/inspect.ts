@@ -1,6 +1,11 @@
 import { reweigh, type WeighingRule } from '../data/reweigh.ts';
 import type { Picture } from '../image/picture.ts';
+import { intersect } from '../image/picture.ts';
+import { wholeOf } from '../image/regions.ts';
+import { cropPicture } from '../image/resample.ts';
 import { createRandom } from '../sampling/random.ts';
+import { drawSky } from '../stars/paint.ts';
+import { addStars } from './add-stars.ts';
 import { START_ERROR } from './chain.ts';
 import { allowanceOf } from './doubt.ts';
 import { mixInto, shownPart } from './publish.ts';
@@ -19,7 +24,7 @@ const DISPLAY_STREAM = 200;
 /** An independent posterior draw of the tile's core, at the warm-up's γ, widened as the deviation is. */
 export function drawCore(tile: Tile, index: number): Picture {
   const { planes, scene } = tile;
-  const { local } = shownPart(tile);
+  const { region, local } = shownPart(tile);
   const channels = tile.posteriors.map((posterior, channel) =>
     planes.borrow(2, ([draw, image]) => {
       const random = createRandom(scene.seed, DISPLAY_STREAM, channel, index);
@@ -34,12 +39,25 @@ export function drawCore(tile: Tile, index: number): Picture {
   const picture = { width, height, channels: colours, data: new Float32Array(width * height * colours) } as const;
   const scaling = { level: scene.units.level, gain: scene.units.unit, root: false };
   mixInto(picture, { x: 0, y: 0, width, height }, channels, scene.colours.toOutput, scaling);
+  if (scene.sky)
+    addStars(
+      scene,
+      drawSky(scene.sky, createRandom(scene.seed, DISPLAY_STREAM + 1, index)),
+      region,
+      { mean: picture },
+      region,
+    );
   return picture;
 }
 
 /** Sets each channel's mean from the finished picture, which is continued outwards where the tile overhangs it. */
-function loadMean(tile: Tile, { width, height, channels, data }: Picture): void {
-  const { domain } = tile.area;
+function loadMean(tile: Tile, whole: Picture): void {
+  const shown = intersect(tile.area.domain, wholeOf(whole));
+  if (shown.width * shown.height === 0) return;
+  const mean = cropPicture(whole, shown);
+  if (tile.scene.sky) addStars(tile.scene, tile.scene.sky, shown, { mean }, shown, -1);
+  const { width, height, channels, data } = mean;
+  const domain = { ...tile.area.domain, x: tile.area.domain.x - shown.x, y: tile.area.domain.y - shown.y };
   const { units, colours } = tile.scene;
   const mixes = colours.fromOutput;
   const within = (value: number, length: number): number => Math.max(0, Math.min(length - 1, value));

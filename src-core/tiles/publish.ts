@@ -1,4 +1,5 @@
 import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
+import { addStars } from './add-stars.ts';
 import type { ChainSums } from './chain.ts';
 import { outputArea } from './coordinates.ts';
 import { allowForPrior } from './doubt.ts';
@@ -74,6 +75,7 @@ export function publish(
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
   mixInto(outputs.mean, region, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
   mixInto(outputs.std, region, variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  if (scene.sky) addStars(scene, scene.sky, region, outputs);
   publishSupport(tile, outputs.support, region);
   return { region, squaredError: moments[0].squaredError };
 }

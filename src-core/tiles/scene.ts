@@ -11,6 +11,7 @@ import type { Optics } from '../optics/optics.ts';
 import { widened } from '../optics/optics.ts';
 import type { Spread } from '../optics/spread.ts';
 import type { PriorKind } from '../prior/priors.ts';
+import type { Sky } from '../stars/sky.ts';
 
 /** All that a worker needs to know to build the model on any tile. */
 export interface Scene {
@@ -21,6 +22,8 @@ export interface Scene {
   readonly view: View;
   /** The variance of where the result shows each of the reference's pixels. Null where no frame bends. */
   readonly motionDoubt: KnotField | null;
+  /** The stars of a star field, which the unknowns leave out. */
+  readonly sky: Sky | null;
   readonly units: Units;
   /** The noise is taken to be at least this, in the engine's units. */
   readonly leastNoise: number;

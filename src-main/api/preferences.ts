@@ -12,6 +12,7 @@ const OF_ONE_CAPTURE = [
   'wavelength',
   'pixelSize',
   'view',
+  'stars',
   'shifts',
   'reference',
   'roi',
@@ -22,6 +23,8 @@ const OF_ONE_CAPTURE = [
   'masks',
   'dark',
   'flat',
+  'bias',
+  'bayer',
 ];
 
 // Fields that a later release added are kept, and a damaged field costs only itself.

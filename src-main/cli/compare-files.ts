@@ -9,7 +9,7 @@ import { COMPARISON_FILES, writeComparison } from '../compare/files.ts';
 import { PAPER_MODEL, simulatePaperProblem } from '../compare/problem.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
-import { checkOutputFolder } from '../formats/results.ts';
+import { checkOutputFolder } from '../formats/output-folder.ts';
 import { excludedIndices, NO_CHOICES, withEditedMotion } from '../project/frame-choices.ts';
 import { flagOf, type SettingName } from '../protocol/setting-flags.ts';
 import { interruptSignal } from './interruption.ts';

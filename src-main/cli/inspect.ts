@@ -85,5 +85,17 @@ export function addInspectCommand(program: Command): void {
     .argument('<input...>', 'Image files, a folder of them, one video or multi-frame file, or a project.')
     .option('--json', 'Print it as JSON.')
     .action(inspect);
-  addSettingOptions(command, ['frames', 'keep', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat', 'shifts']);
+  addSettingOptions(command, [
+    'frames',
+    'keep',
+    'roi',
+    'channel',
+    'plane',
+    'masks',
+    'dark',
+    'flat',
+    'bias',
+    'bayer',
+    'shifts',
+  ]);
 }

@@ -2,7 +2,8 @@ import type { Report } from '../../src-core/run/result.ts';
 import { completeReport, reconstructStack, secondsSince } from '../engine/reconstruct-stack.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
 import { openStack } from '../formats/open-stack.ts';
-import { checkOutputFolder, writeResults } from '../formats/results.ts';
+import { checkOutputFolder } from '../formats/output-folder.ts';
+import { writeResults } from '../formats/results.ts';
 import type { Invocation } from './invocation.ts';
 import type { ProgressDisplay } from './progress.ts';
 

@@ -3,10 +3,10 @@ import { resolveSettings, type Settings, settingsSchema } from '../../src-core/s
 import { flagOf, SETTING_NAMES, type SettingName } from '../protocol/setting-flags.ts';
 
 const GROUPS: Readonly<Record<string, readonly SettingName[]>> = {
-  'Frames:': ['frames', 'keep', 'reference', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat'],
+  'Frames:': ['frames', 'keep', 'reference', 'roi', 'channel', 'plane', 'masks', 'dark', 'flat', 'bias', 'bayer'],
   'Motion:': ['motion', 'view', 'shifts'],
   'Blur:': ['psf', 'deblur', 'numericalAperture', 'wavelength', 'pixelSize'],
-  'Model:': ['prior', 'boundary', 'outliers', 'gammaNShape', 'gammaNRate', 'gammaXShape', 'gammaXRate'],
+  'Model:': ['stars', 'prior', 'boundary', 'outliers', 'gammaNShape', 'gammaNRate', 'gammaXShape', 'gammaXRate'],
   'Sampling:': [
     'sampler',
     'directions',
@@ -30,6 +30,8 @@ const PLACEHOLDERS: Partial<Record<SettingName, string>> = {
   masks: 'dir',
   dark: 'path',
   flat: 'path',
+  bias: 'path',
+  bayer: 'pattern',
   deblur: 'share',
   wavelength: 'nm',
   pixelSize: 'µm',

@@ -37,6 +37,9 @@ export function printSummary(report: Report, folder: string, seconds: number): v
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
+    ...(report.stars === null
+      ? []
+      : [`The frames are a star field. stars.csv lists its ${counted(report.stars, 'star')}.`]),
     ...(report.localMotion ? [FOLLOWED[report.view]] : []),
     ...reasons.slice(0, MOST_REASONS_LISTED),
     ...(reasons.length > MOST_REASONS_LISTED ? ['More were left out: see report.json.'] : []),

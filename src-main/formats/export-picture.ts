@@ -21,7 +21,7 @@ export interface ExportOptions extends PictureFormat {
 function describe({ kind, report }: Omit<ExportOptions, 'format'>, { unitsPerLevel, offset }: Scaling): string {
   // The thread count changes no pixel, so it must not change the file.
   const settings = { ...report.settings, threads: undefined };
-  for (const key of ['shifts', 'masks', 'dark', 'flat'] as const) settings[key] &&= basename(settings[key]);
+  for (const key of ['shifts', 'masks', 'dark', 'flat', 'bias'] as const) settings[key] &&= basename(settings[key]);
   if (parseBlur(settings.psf).kind === 'file') settings.psf = basename(settings.psf);
   const record = JSON.stringify({ format: 1, unitsPerLevel, offset, settings, versions: report.versions });
   const ascii = record.replace(/[^ -~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);

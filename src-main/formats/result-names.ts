@@ -1,8 +1,19 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 
-/** In the order that they appear: the report comes last, and so marks a finished folder. */
-export const RESULT_FILES = ['mean.tif', 'std.tif', 'mean.png', 'std.png', 'chains.csv', 'report.json'] as const;
+/** All that a result may have, in the order that they appear: the report comes last, and so marks a finished folder. */
+export const RESULT_FILES = [
+  'mean.tif',
+  'std.tif',
+  'mean.png',
+  'std.png',
+  'chains.csv',
+  'stars.csv',
+  'mean.fits',
+  'std.fits',
+  'stretched.png',
+  'report.json',
+] as const;
 
 /** Whether the folder holds a report of ours, which is written last. */
 export async function hasResults(folder: string): Promise<boolean> {

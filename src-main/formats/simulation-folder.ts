@@ -7,7 +7,7 @@ import type { Picture } from '../../src-core/image/picture.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Simulation } from '../../src-core/simulation/simulate-stack.ts';
 import { writeTogether } from './atomic-file.ts';
-import { checkNotAnInput, checkOutputFolder } from './results.ts';
+import { checkNotAnInput, checkOutputFolder } from './output-folder.ts';
 import { formatShifts } from './shifts-csv.ts';
 import { encodeImage } from './write-picture.ts';
 import { imageOfPicture } from './writers/output-image.ts';

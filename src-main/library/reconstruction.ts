@@ -5,7 +5,8 @@ import type { Progress, Run, RunEvent } from '../../src-core/run/run.ts';
 import { resolveSettings, type SettingsInput } from '../../src-core/settings/settings.ts';
 import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
-import { checkOutputFolder, writeResults } from '../formats/results.ts';
+import { checkOutputFolder } from '../formats/output-folder.ts';
+import { writeResults } from '../formats/results.ts';
 import { type Input, pathsOf, readInput } from './input.ts';
 
 /** The settings, under the names of the command line's options in camel case, and the means to follow a run. */

@@ -2,7 +2,7 @@ import nodePath, { type PlatformPath } from 'node:path';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
 
-const PATH_SETTINGS = ['shifts', 'masks', 'dark', 'flat'] as const;
+const PATH_SETTINGS = ['shifts', 'masks', 'dark', 'flat', 'bias'] as const;
 
 /** How a project in `folder` names a file: relatively, with forward slashes, so that it opens on any system. */
 export function toStoredPath(folder: string, path: string, system: PlatformPath = nodePath): string {

@@ -1,6 +1,5 @@
 <script lang="ts">
 import type { Layer } from '../viewer/layers.ts';
-import SceneCanvas from '../viewer/SceneCanvas.svelte';
 
 const SIDE = 168;
 

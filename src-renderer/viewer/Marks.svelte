@@ -3,8 +3,6 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import { parseRegion } from '../../src-core/settings/values.ts';
 import { session } from '../session/session.svelte.ts';
-import { camera } from './camera.svelte.ts';
-import { view } from './view.svelte.ts';
 
 let { dragged }: { dragged: Rectangle | null } = $props();
 

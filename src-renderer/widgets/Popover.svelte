@@ -1,7 +1,6 @@
 <!-- An icon button, and the panel that drops from it. -->
 <script lang="ts">
 import type { Component, Snippet } from 'svelte';
-import IconButton from './IconButton.svelte';
 
 interface Props {
   icon: Component<{ size?: number }>;

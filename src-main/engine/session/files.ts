@@ -10,7 +10,7 @@ import { exampleStack } from '../../../src-core/simulation/example.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { formatChains } from '../../formats/chains-csv.ts';
 import { exportColourMap, exportPicture, integerScaling } from '../../formats/export-picture.ts';
-import { checkNotAnInput } from '../../formats/results.ts';
+import { checkNotAnInput } from '../../formats/output-folder.ts';
 import { type PictureFormat, writePicture } from '../../formats/write-picture.ts';
 import type { Encoding, ExportedFile, ExportRequest } from '../../protocol/requests.ts';
 

@@ -92,13 +92,15 @@ export class Intake {
       this.publisher.now({ stack: summariseStack(read.id, stack), alignment: null });
     }
 
-    const { motion, reference, roi, outliers } = settings;
+    const { motion, reference, roi, outliers, stars, boundary, view } = settings;
     const { fits } = this;
     const excluded = excludedIndices(stack, choices);
-    const measured = await this.registering.get([read.id, motion, reference, roi, outliers, excluded], (signal) =>
-      this.timed('registering', signal, (onProgress) =>
-        alignStack(stack, settings, fits.over(this.pool.workers), { signal, onProgress, excluded }),
-      ),
+    const measured = await this.registering.get(
+      [read.id, motion, reference, roi, outliers, stars, boundary, view, excluded],
+      (signal) =>
+        this.timed('registering', signal, (onProgress) =>
+          alignStack(stack, settings, fits.over(this.pool.workers), { signal, onProgress, excluded }),
+        ),
     );
     if (this.job !== job) return null;
     const alignment = withEditedMotion(measured.output, stack, choices);
@@ -117,6 +119,8 @@ export class Intake {
     masks,
     dark,
     flat,
+    bias,
+    bayer,
     shifts,
     psf,
     roi,
@@ -132,6 +136,8 @@ export class Intake {
       masks,
       dark,
       flat,
+      bias,
+      bayer,
       shifts,
       parseBlur(psf).kind === 'file' && psf,
       this.part.roi,

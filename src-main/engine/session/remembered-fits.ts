@@ -20,6 +20,8 @@ export class RememberedFits {
           this.recall(['measure', target.reference.number, target.region, frame.number, rest], () =>
             worker.measureFrame(target, frame, ...rest),
           ),
+        findSpots: (frame) => this.recall(['spots', frame.number], () => worker.findSpots(frame)),
+        registerStars: (...input) => worker.registerStars(...input),
         forgetTarget: () => worker.forgetTarget(),
       }),
     );

@@ -6,8 +6,10 @@ import { colourMapTable } from '../../../src-core/image/colour-map.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically, writeTogether } from '../../../src-main/formats/atomic-file.ts';
 import { exportColourMap, exportPicture, integerScaling } from '../../../src-main/formats/export-picture.ts';
+import { checkOutputFolder } from '../../../src-main/formats/output-folder.ts';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
-import { checkOutputFolder, hasResults, writeResults } from '../../../src-main/formats/results.ts';
+import { hasResults } from '../../../src-main/formats/result-names.ts';
+import { writeResults } from '../../../src-main/formats/results.ts';
 import { imageOfPicture } from '../../../src-main/formats/writers/output-image.ts';
 import { encodeTiff } from '../../../src-main/formats/writers/tiff.ts';
 import {

@@ -1,0 +1,136 @@
+// A matched filter over all frames finds what the model still lacks.
+
+import { SPLINE_REACH } from '../../data/stencil.ts';
+import type { Pointer } from '../../kernels/heap.ts';
+import { meanVariance } from '../../optics/spread.ts';
+import type { Layer } from './layer.ts';
+import type { Shot, Source, Zone } from './zone.ts';
+import { clutterAt, neighboursOf } from './zone.ts';
+
+/** A Moffat function acts like a Gaussian of this much more variance than its core. */
+const WIDER_THAN_CORE = 1.2;
+const SPLINE_VARIANCE = 1 / 3;
+/** A frame that differs from the rest by this many deviations saw a ray or a satellite there. */
+const TRANSIENT = 4;
+/** In star widths. */
+const CLUTTER_WIDTH = 4;
+const LEAST_GAP = 0.9;
+/** Noise that is cut off at twice its deviation keeps this share of its variance. Chance adds a tenth. */
+const KEPT_VARIANCE = 0.92 * 1.1;
+
+/** A saturated core has no weight and a flat top. Given both, and a dome, its star is found at its centre. */
+function fillCores({ planes, clipped, noise }: Layer, weights: Pointer, residual: Pointer, width: number): void {
+  planes.borrow(2, ([mask, dome]) => {
+    const [isClipped, ofWeights, values] = [mask, weights, residual].map((plane) => planes.view(plane));
+    for (const at of clipped) [isClipped[at], ofWeights[at]] = [values[at], noise ** -2];
+    planes.smoothGaussian(dome, mask, width);
+    planes.combine(residual, 1, residual, 3, dome);
+  });
+}
+
+/** pull = precision · the flux that this frame alone would give a star at each place. */
+function filterShot({ tile, width }: Zone, shot: Shot, [pull, precision]: readonly Pointer[], isFirst: boolean): void {
+  const variance = WIDER_THAN_CORE * meanVariance(shot.table.profile.core);
+  tile.borrow(2, ([sum, total]) => {
+    for (const layer of shot.layers) {
+      layer.planes.borrow(2, ([weights, residual]) => {
+        layer.planes.copy(weights, layer.weights);
+        layer.planes.copy(residual, layer.residual);
+        if (isFirst && layer.clipped.size > 0) fillCores(layer, weights, residual, width);
+        layer.planes.multiply(residual, residual, weights);
+        layer.patch.spread(sum, residual);
+        layer.patch.spread(total, weights);
+      });
+    }
+    const sigma = Math.sqrt(Math.max(0.1, variance - SPLINE_VARIANCE));
+    for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
+    tile.smoothGaussian(pull, sum, sigma);
+    tile.smoothGaussian(precision, total, sigma);
+    tile.scale(pull, shot.transparency, pull);
+    tile.scale(precision, shot.transparency ** 2 / (4 * Math.PI * (sigma ** 2 + SPLINE_VARIANCE)), precision);
+  });
+}
+
+/** The flux that fits best at each place, and that flux in deviations, without any one frame that stands alone. */
+function filterAll(zone: Zone, flux: Pointer, score: Pointer, isFirst: boolean): void {
+  const { tile } = zone;
+  tile.borrow(7, (planes) => {
+    for (const shot of zone.shots) {
+      filterShot(zone, shot, planes, isFirst);
+      const [pull, precision, pulls, precisions, topScore, topPull, topPrecision] = planes.map((plane) =>
+        tile.view(plane),
+      );
+      for (let at = 0; at < pull.length; at++) {
+        pulls[at] += pull[at];
+        precisions[at] += precision[at];
+        if (!(pull[at] > 0 && pull[at] * pull[at] > topScore[at] * precision[at])) continue;
+        topScore[at] = (pull[at] * pull[at]) / precision[at];
+        topPull[at] = pull[at];
+        topPrecision[at] = precision[at];
+      }
+    }
+    const [pulls, precisions, , topPull, topPrecision, fluxes, scores] = [...planes.slice(2), flux, score].map(
+      (plane) => tile.view(plane),
+    );
+    for (let at = 0; at < pulls.length; at++) {
+      const rest = precisions[at] - topPrecision[at];
+      const others = (pulls[at] - topPull[at]) / rest;
+      const isAlone =
+        rest > 0.01 * precisions[at] &&
+        topPull[at] - 2 * Math.max(0, others) * topPrecision[at] > TRANSIENT * Math.sqrt(topPrecision[at]);
+      fluxes[at] = isAlone ? others : pulls[at] / precisions[at] || 0;
+      scores[at] = fluxes[at] * Math.sqrt(isAlone ? rest : Math.max(0, precisions[at]));
+    }
+  });
+}
+
+/** The local rms of the scores, with the peaks cut off. */
+function measureClutter({ tile, clutter, width }: Zone, score: Pointer): void {
+  tile.borrow(3, ([squares, cut, variance]) => {
+    tile.multiply(squares, score, score);
+    tile.fill(variance, 4);
+    for (let pass = 0; pass < 4; pass++) {
+      const [all, kept, usual] = [squares, cut, variance].map((plane) => tile.view(plane));
+      for (let at = 0; at < all.length; at++) kept[at] = Math.min(all[at], 4 * Math.max(1, usual[at])) / KEPT_VARIANCE;
+      tile.smoothGaussian(variance, cut, CLUTTER_WIDTH * width);
+    }
+    tile.squareRoot(clutter, variance);
+  });
+}
+
+/** New sources, at the peaks that stand `least` times above the noise and the clutter. */
+export function detectSources(zone: Zone, least: number): Source[] {
+  const { tile, area, width, sources } = zone;
+  const { origin, stride } = tile.grid;
+  const peaks = tile.borrow(2, ([flux, score]) => {
+    filterAll(zone, flux, score, sources.length === 0);
+    measureClutter(zone, score);
+    const [fluxes, scores] = [tile.view(flux), tile.view(score)];
+    const around = [-stride - 1, -stride, -stride + 1, -1, 1, stride - 1, stride, stride + 1];
+    const found: Source[] = [];
+    for (let y = 0; y < area.height; y++) {
+      for (let x = 0, at = origin + y * stride; x < area.width; x++, at++) {
+        const peak = scores[at];
+        if (!(peak > least) || around.some((step) => scores[at + step] > peak)) continue;
+        const [across, down] = [1, stride].map(
+          (step) =>
+            (scores[at + step] - scores[at - step]) / (2 * (2 * peak - scores[at + step] - scores[at - step])) || 0,
+        );
+        const source = {
+          x: area.x + x + across,
+          y: area.y + y + down,
+          flux: zone.ground.map(() => fluxes[at]),
+          findings: null,
+          isExtended: false,
+        };
+        if (peak > least * clutterAt(zone, source)) found.push(source);
+      }
+    }
+    return found;
+  });
+  const neighbours = neighboursOf([...sources, ...peaks], LEAST_GAP * width);
+  const known = new Set(sources);
+  const kept = (peak: Source): boolean =>
+    !neighbours.get(peak)?.some((other) => known.has(other)) && Boolean(known.add(peak));
+  return peaks.sort((first, second) => second.flux[0] - first.flux[0]).filter(kept);
+}

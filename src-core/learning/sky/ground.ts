@@ -1,0 +1,73 @@
+// The smooth light under the stars: what all frames share, and a tilted plane of each frame's own.
+
+import { SPLINE_REACH } from '../../data/stencil.ts';
+import { solveLinear } from '../../numeric/linear-system.ts';
+import type { Layer } from './layer.ts';
+import type { Zone } from './zone.ts';
+
+/** In star widths. A narrower ground would take a share of each star's light for its own. */
+const GROUND_WIDTH = 2;
+/** A residual loses half of its weight at this many deviations, so that rays and unknown stars hardly count. */
+const OUTLYING = 3;
+
+function improveGlow(layer: Layer): void {
+  const { planes, canvas } = layer;
+  const [residual, weights] = [planes.view(layer.residual), planes.view(layer.weights)];
+  const sums = new Float64Array(9);
+  for (const at of layer.surveyed) {
+    const weight = weights[at] / (1 + (weights[at] * residual[at] ** 2) / OUTLYING ** 2);
+    const x = at % canvas.stride;
+    const y = (at - x) / canvas.stride;
+    const terms = [1, x, y, x * x, x * y, y * y, residual[at], x * residual[at], y * residual[at]];
+    for (let term = 0; term < terms.length; term++) sums[term] += weight * terms[term];
+  }
+  const [one, x, y, xx, xy, yy] = sums;
+  const step = solveLinear(
+    [
+      [one, x, y],
+      [x, xx, xy],
+      [y, xy, yy],
+    ],
+    sums.subarray(6),
+  );
+  layer.glow = layer.glow.map((value, term) => value + step[term]);
+  layer.subtractPlane(step);
+}
+
+/** Moves the ground and the glows by a robust mean of the residuals, and the residuals with them. */
+export function improveGround({ tile, shots, ground, width }: Zone): void {
+  ground.forEach((plane, colour) => {
+    const parts = shots.flatMap(({ layers, transparency }) =>
+      layers.filter((layer) => layer.colour === colour).map((layer) => ({ layer, transparency })),
+    );
+    tile.borrow(4, ([sum, total, step, divisor]) => {
+      for (const { layer, transparency } of parts) {
+        const { planes, patch, residual, weights, valid } = layer;
+        planes.borrow(1, ([robust]) => {
+          planes.multiply(robust, residual, residual);
+          planes.multiply(robust, robust, weights);
+          planes.combine(robust, OUTLYING ** -2, robust, 1, valid);
+          planes.divide(robust, weights, robust);
+          planes.scale(robust, transparency ** 2, robust);
+          patch.spread(total, robust);
+          planes.multiply(robust, robust, residual);
+          planes.scale(robust, 1 / transparency, robust);
+          patch.spread(sum, robust);
+        });
+      }
+      for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
+      tile.smoothGaussian(step, sum, GROUND_WIDTH * width);
+      tile.smoothGaussian(divisor, total, GROUND_WIDTH * width);
+      tile.divide(step, step, divisor);
+      tile.extend(step, SPLINE_REACH);
+      tile.combine(plane, 1, plane, 1, step);
+      for (const { layer, transparency } of parts) {
+        layer.planes.borrow(1, ([change]) => {
+          layer.patch.sample(change, step);
+          layer.planes.combine(layer.residual, 1, layer.residual, -transparency, change);
+        });
+        improveGlow(layer);
+      }
+    });
+  });
+}

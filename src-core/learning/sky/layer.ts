@@ -1,0 +1,123 @@
+import { dropDefects } from '../../data/clear-sky.ts';
+import type { Exposure } from '../../data/exposure.ts';
+import { readPixels } from '../../data/read-pixels.ts';
+import type { Units } from '../../data/units.ts';
+import type { Homography } from '../../image/homography.ts';
+import type { Lattice } from '../../image/lattice.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import { wholeOf } from '../../image/regions.ts';
+import type { Pointer } from '../../kernels/heap.ts';
+import { Patch } from '../../kernels/patch.ts';
+import type { Planes } from '../../kernels/planes.ts';
+import { median, sumOf } from '../../numeric/statistics.ts';
+import type { StarNoise } from '../../stars/sky.ts';
+import type { Canvas } from '../../stars/starlight.ts';
+
+/** Some of a frame's pixels, all of one colour. */
+export interface Sampling {
+  readonly lattice: Lattice;
+  readonly mix: readonly number[];
+  readonly colour: number;
+}
+
+export interface Sensor {
+  readonly units: Units;
+  readonly leastNoise: number;
+  readonly defects: Uint8Array;
+}
+
+const SURVEYED = 3000;
+/** Of normal values, those within three deviations have this rms. */
+const CLIPPED_RMS = 0.987;
+
+/** One colour of one frame over a zone of the sky: values = light + glow + transparency · ground + residual. */
+export class Layer {
+  readonly patch: Patch;
+  readonly planes: Planes;
+  readonly canvas: Canvas;
+  readonly colour: number;
+  readonly values: Pointer;
+  /** 1 for a measured pixel. */
+  readonly valid: Pointer;
+  readonly light: Pointer;
+  readonly residual: Pointer;
+  /** The inverse of each pixel's variance. */
+  readonly weights: Pointer;
+  /** The places of its saturated pixels. */
+  readonly clipped: ReadonlySet<number>;
+  /** An even spread of its places. */
+  readonly surveyed: readonly number[];
+  readonly noise: number;
+  /** The sky that is this frame's own: a level at the first pixel, and its slopes for each of the layer's pixels. */
+  glow: number[];
+
+  constructor(
+    tile: Planes,
+    exposure: Exposure,
+    { lattice, mix, colour }: Sampling,
+    area: Rectangle,
+    toTile: Homography,
+    { units, leastNoise, defects }: Sensor,
+  ) {
+    this.patch = new Patch(tile, area, lattice, false);
+    this.patch.move({ homography: toTile, mesh: null });
+    const { planes } = this.patch;
+    const { width, height, stride } = planes.grid;
+    this.planes = planes;
+    this.colour = colour;
+    this.canvas = { ...this.patch.pixels, width, height, stride };
+    [this.values, this.valid, this.light, this.residual, this.weights] = [0, 1, 2, 3, 4].map(() => planes.create());
+    planes.fill(this.valid, 1);
+    this.patch.keepInside(this.valid, this.valid, wholeOf(tile.grid));
+    const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
+    dropDefects(valid, this.canvas, defects, exposure.frame.width);
+    const read = { ...exposure, gain: 1, offset: 0 };
+    const clipped = readPixels(read, lattice, area, [mix], units, { stride, values: [values], usable: valid });
+    this.clipped = new Set(clipped.filter((entry) => entry > 0).map((entry) => entry - 1));
+    for (const at of this.clipped) valid[at] = 0;
+
+    this.surveyed = spreadOverCanvas(this.canvas);
+    const places = this.surveyed.filter((at) => valid[at] && valid[at + 1]);
+    this.glow = [median(places.map((at) => values[at])), 0, 0];
+    this.noise = Math.max(leastNoise, robustRms(places.map((at) => values[at + 1] - values[at])) / Math.SQRT2);
+  }
+
+  /** residual −= a plane, given like `glow`. */
+  subtractPlane([level, across, down]: readonly number[]): void {
+    const { width, height, stride } = this.canvas;
+    const residual = this.planes.view(this.residual);
+    for (let y = 0; y < height; y++) {
+      const first = level + down * y;
+      for (let x = 0; x < width; x++) residual[y * stride + x] -= first + across * x;
+    }
+  }
+
+  /** `doubtful` is light whose shape is not a star's, and which the model misses by half. */
+  weigh({ photon, slack }: StarNoise, doubtful: Pointer): void {
+    const { planes, light, valid, weights } = this;
+    planes.borrow(1, ([error]) => {
+      planes.combine(error, slack, light, 0.5, doubtful);
+      planes.clamp(weights, light, 0, Number.MAX_VALUE);
+      planes.combine(weights, photon, weights, this.noise ** 2, valid);
+      planes.multiplyAdd(weights, error, error);
+      planes.divide(weights, valid, weights);
+    });
+  }
+}
+
+function spreadOverCanvas({ width, height, stride }: Canvas): number[] {
+  const count = Math.min(SURVEYED, width * height);
+  return Array.from({ length: count }, (_, index) => {
+    const place = Math.floor(((index + ((index * 0.618034) % 1)) * width * height) / count);
+    return Math.floor(place / width) * stride + (place % width);
+  });
+}
+
+function robustRms(values: readonly number[]): number {
+  let rms = 1.5 * median(values.map(Math.abs)) || Number.POSITIVE_INFINITY;
+  for (let pass = 0; pass < 3; pass++) {
+    const kept = values.filter((value) => Math.abs(value) <= 3 * rms);
+    rms = Math.sqrt(sumOf(kept, (value) => value ** 2) / kept.length) / CLIPPED_RMS;
+  }
+  return rms || 0;
+}

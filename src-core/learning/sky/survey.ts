@@ -1,0 +1,102 @@
+// What a zone's fit leaves for the rest of the run.
+
+import { mapPoint } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import { pointsAcross } from '../../image/regions.ts';
+import { sumOf } from '../../numeric/statistics.ts';
+import type { Profile } from '../../stars/profile.ts';
+import type { Sighting, Star, StarNoise } from '../../stars/sky.ts';
+import type { Shot, Source, Zone } from './zone.ts';
+import { neighboursOf } from './zone.ts';
+
+export interface ShotSurvey extends Sighting {
+  /** The transparency for all of a star's light, and so for a nebula's. */
+  readonly gain: number;
+  /** The deviation of the sky's noise. Null if the frame does not show the zone. */
+  readonly noise: number | null;
+  /** For each colour, the frame's own sky at each of the zone's `places`. */
+  readonly glow: readonly (readonly number[])[];
+}
+
+export interface ZoneSurvey {
+  readonly area: Rectangle;
+  readonly stars: readonly Star[];
+  readonly noise: StarNoise;
+  readonly places: readonly (readonly [number, number])[];
+  readonly shots: readonly ShotSurvey[];
+}
+
+/**
+ * All stars share the errors of the reference's profile, which no number of frames lessens: in its light, as a share,
+ * and in its centre, in star widths. On simulated skies they are this large, and grow with the profile's slack.
+ */
+const SHARED_ERROR = { flux: 0.006, fluxBySlack: 0.25, place: 0.005 };
+
+function lightOf({ corrections, spacing }: Profile): number {
+  return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
+}
+
+function describeStar(zone: Zone, source: Source, neighbours: readonly Source[], light: number): Star[] {
+  const { x, y, flux, findings } = source;
+  if (!findings || source.isExtended) return [];
+  // Each was fitted with its neighbours held, though they can trade light and place with it.
+  const overlap = Math.max(
+    0,
+    ...neighbours.map((other) => Math.exp(-1.39 * (Math.hypot(other.x - x, other.y - y) / zone.width) ** 2)),
+  );
+  const blending = (1 - Math.min(0.9, overlap)) ** -1.2;
+  const share = (SHARED_ERROR.flux + SHARED_ERROR.fluxBySlack * zone.noise.slack) * (findings.saturated ? 3 : 1);
+  const [xStd, yStd] = [findings.xStd, findings.yStd].map((std) =>
+    Math.hypot(blending * std, SHARED_ERROR.place * zone.width),
+  );
+  const fluxStd = findings.fluxStd.map((std, colour) => light * Math.hypot(blending * std, share * flux[colour]));
+  const star = { x, y, xStd, yStd, flux: flux.map((value) => light * value), fluxStd, saturated: findings.saturated };
+  return [xStd, yStd, ...fluxStd].every(Number.isFinite) ? [star] : [];
+}
+
+function describeShot(
+  { layers, toFrame, transparency, table: { profile } }: Shot,
+  zone: Zone,
+  places: ZoneSurvey['places'],
+  light: number,
+): ShotSurvey {
+  const glow = zone.ground.map((_, colour) => {
+    const own = layers.filter((layer) => layer.colour === colour);
+    return places.map((place) => {
+      const [x, y] = mapPoint(toFrame, ...place);
+      return (
+        sumOf(
+          own,
+          ({ glow: [level, across, down], canvas }) =>
+            level + (across * (x - canvas.x) + down * (y - canvas.y)) / canvas.step,
+        ) / own.length
+      );
+    });
+  });
+  const noise = Math.sqrt(sumOf(layers, (layer) => layer.noise ** 2) / layers.length) || null;
+  return {
+    toFrame,
+    profile,
+    transparency: transparency / light,
+    gain: (transparency * lightOf(profile)) / light,
+    noise,
+    glow,
+  };
+}
+
+export function surveyZone(zone: Zone, core: Rectangle): ZoneSurvey {
+  const light = lightOf(zone.shots[zone.reference].table.profile);
+  const neighbours = neighboursOf(zone.sources, 2 * zone.width);
+  const isOwn = ({ x, y }: Source): boolean =>
+    x >= core.x - 0.5 && y >= core.y - 0.5 && x < core.x + core.width - 0.5 && y < core.y + core.height - 0.5;
+  const places = pointsAcross(core, 3);
+  return {
+    area: core,
+    stars: zone.sources
+      .filter(isOwn)
+      .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light)),
+    noise: zone.noise,
+    places,
+    shots: zone.shots.map((shot) => describeShot(shot, zone, places, light)),
+  };
+}

@@ -1,0 +1,123 @@
+import type { Homography } from '../../image/homography.ts';
+import { mapPoint } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import type { Pointer } from '../../kernels/heap.ts';
+import type { Planes } from '../../kernels/planes.ts';
+import { clamp } from '../../numeric/statistics.ts';
+import type { Spread } from '../../optics/spread.ts';
+import type { ProfileTable } from '../../stars/profile.ts';
+import type { StarNoise } from '../../stars/sky.ts';
+import { addStarlight, FAINTEST_LIGHT } from '../../stars/starlight.ts';
+import type { Layer } from './layer.ts';
+
+/** What the frames say of a source, at its last fit. */
+export interface Findings {
+  readonly xStd: number;
+  readonly yStd: number;
+  readonly fluxStd: readonly number[];
+  /** Of its flux in all colours, in deviations. */
+  readonly significance: number;
+  /** How much wider it is than a star, and the deviation of that along one axis. */
+  readonly excess: Spread;
+  readonly excessStd: number;
+  readonly saturated: boolean;
+}
+
+/** A star, or something that has yet to prove that it is not one. */
+export interface Source {
+  x: number;
+  y: number;
+  flux: number[];
+  findings: Findings | null;
+  /** It is kept in the model, so that its light is not taken for stars, and is left out of the catalogue. */
+  isExtended: boolean;
+  /** The other half of what was first found as one source. Null once it has been tried, and was not two. */
+  twin?: Source | null;
+}
+
+/** One frame over a zone. */
+export interface Shot {
+  readonly layers: readonly Layer[];
+  /** The core that registration saw, from which the profile strays only for good reason. */
+  readonly expected: Spread;
+  readonly isMovable: boolean;
+  toFrame: Homography;
+  transparency: number;
+  table: ProfileTable;
+}
+
+/** A part of the sky, small enough for each frame to have one profile. It lives in the caller's scope of the heap. */
+export interface Zone {
+  /** The reference's pixels, and planes of their size. */
+  readonly area: Rectangle;
+  readonly tile: Planes;
+  readonly shots: readonly Shot[];
+  /** An index into the shots. */
+  readonly reference: number;
+  /** For each colour, all that is smooth and in every frame: the sky and any nebula. */
+  readonly ground: readonly Pointer[];
+  /** How many times the noise the ground's own fine structure is, as a star's fit sees it. */
+  readonly clutter: Pointer;
+  /** A typical star's full width at half maximum. */
+  width: number;
+  noise: StarNoise;
+  sources: Source[];
+}
+
+export function clutterAt({ tile, clutter, area }: Zone, { x, y }: Source): number {
+  const [column, row] = [
+    clamp(Math.round(x - area.x), 0, area.width - 1),
+    clamp(Math.round(y - area.y), 0, area.height - 1),
+  ];
+  return Math.max(1, tile.heap.floats(tile.at(clutter, column, row), 1)[0]);
+}
+
+/** out += gain · a source's light. */
+export function drawSource(out: Float32Array, layer: Layer, shot: Shot, source: Source, gain: number): void {
+  const { table, toFrame, transparency } = shot;
+  const flux = transparency * source.flux[layer.colour];
+  const reach = table.reachOf(flux, FAINTEST_LIGHT * layer.noise);
+  addStarlight(out, layer.canvas, table, mapPoint(toFrame, source.x, source.y), gain * flux, reach);
+}
+
+/** Takes a source's light out of every residual, or puts it back. */
+export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1): void {
+  for (const shot of shots) {
+    for (const layer of shot.layers) drawSource(layer.planes.view(layer.residual), layer, shot, source, -gain);
+  }
+}
+
+/** Works out every layer's light, residual and weights afresh. */
+export function redraw({ shots, sources, ground, noise }: Zone): void {
+  for (const shot of shots) {
+    for (const layer of shot.layers) {
+      const { planes, patch, light, residual } = layer;
+      planes.borrow(1, ([doubtful]) => {
+        planes.zero(light);
+        const [ofStars, ofOthers] = [planes.view(light), planes.view(doubtful)];
+        for (const source of sources) drawSource(source.isExtended ? ofOthers : ofStars, layer, shot, source, 1);
+        planes.combine(light, 1, light, 1, doubtful);
+        layer.weigh(noise, doubtful);
+      });
+      patch.sample(residual, ground[layer.colour]);
+      planes.combine(residual, 1, layer.values, -shot.transparency, residual);
+      planes.combine(residual, 1, residual, -1, light);
+      layer.subtractPlane(layer.glow);
+    }
+  }
+}
+
+/** For each source, the others within a distance of it. */
+export function neighboursOf(sources: readonly Source[], distance: number): Map<Source, Source[]> {
+  const sorted = sources.toSorted((first, second) => first.y - second.y);
+  const neighbours = new Map(sources.map((source): [Source, Source[]] => [source, []]));
+  sorted.forEach((source, index) => {
+    for (let next = index + 1; next < sorted.length && sorted[next].y - source.y < distance; next++) {
+      const other = sorted[next];
+      if (Math.hypot(other.x - source.x, other.y - source.y) >= distance) continue;
+      neighbours.get(source)?.push(other);
+      neighbours.get(other)?.push(source);
+    }
+  });
+  return neighbours;
+}

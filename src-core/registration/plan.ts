@@ -1,0 +1,47 @@
+import { type Homography, IDENTITY, translation } from '../image/homography.ts';
+import type { Stack } from '../image/stack.ts';
+import type { Settings } from '../settings/settings.ts';
+import { keptCount } from '../settings/values.ts';
+import { namedReference } from './choices.ts';
+import { findRepeats } from './repeats.ts';
+import { REASONS, type Screening, screenFrames } from './screening.ts';
+
+/** What the settings ask of a stack. */
+export interface Plan extends Screening {
+  readonly wanted: number;
+  readonly named?: number;
+  readonly known?: readonly Homography[];
+  readonly sharpestLeads: boolean;
+  /** The frames must be ranked by sharpness before any is fitted. */
+  readonly isRanked: boolean;
+  readonly isTiny: boolean;
+}
+
+/** Frames with a shorter side hold too little to match. */
+const SHORTEST_SIDE = 12;
+
+export function planFor(stack: Stack, { reference, keep }: Settings, excluded: readonly number[]): Plan {
+  const { frames, shifts } = stack;
+  const screening = screenFrames(frames, excluded);
+  const { allBlank } = screening;
+  const sharpestLeads = reference === 'sharpest';
+  const named =
+    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, screening.reasons);
+  const repeats = new Set(allBlank || shifts ? [] : findRepeats(frames, screening.usable, named));
+  const usable = screening.usable.filter((index) => !repeats.has(index));
+  const reasons = new Map([...screening.reasons, ...[...repeats].map((index) => [index, REASONS.repeated] as const)]);
+  const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && keep) || '100%', frames.length));
+  const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
+  const still = allBlank || isTiny ? frames.map(() => IDENTITY) : undefined;
+  return {
+    usable,
+    reasons,
+    allBlank,
+    wanted,
+    named,
+    known: shifts?.map(([dx, dy]) => translation(dx, dy)) ?? still,
+    sharpestLeads,
+    isRanked: sharpestLeads || wanted < usable.length,
+    isTiny,
+  };
+}
