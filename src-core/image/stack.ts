@@ -44,6 +44,14 @@ export interface StackMetadata {
   readonly colourProfile?: Uint8Array;
   /** Width and height of a frame pixel, in micrometres. */
   readonly pixelSize?: readonly [number, number];
+  /** A FITS file's keywords, with the quotes taken off strings. */
+  readonly fitsCards?: ReadonlyMap<string, string>;
+  /** A GeoTIFF's own tags, by number: pixel scale, tie points, transformation, and the three of its keys. */
+  readonly geoTags?: ReadonlyMap<number, readonly number[] | string>;
+  /** What took a photograph, and when, in EXIF's form of a date. */
+  readonly camera?: { readonly make?: string; readonly model?: string; readonly date?: string };
+  /** The result is in linear light, with sRGB's primaries and white at 1. To be looked at, it needs sRGB's curve. */
+  readonly isLinearLight?: true;
 }
 
 /** Frames of one scene, all of one size and kind, with the files that the settings name already read. */

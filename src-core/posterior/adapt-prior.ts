@@ -24,7 +24,7 @@ export function adaptPrior({ planes, data, prior, density, mean, deviation, prec
       unseen,
       noiseVariance,
       bunching,
-      grain: data.source.sky ? +(process.env.G ?? SKY_GRAIN) : 0,
+      grain: data.source.sky ? SKY_GRAIN : 0,
       blurVariance: data.fineBlurVariance,
     });
   });

@@ -148,6 +148,7 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
     chosenAxes: series.chosenAxes,
     bytesPerPixel: channels * samplesKind(images[0]).BYTES_PER_ELEMENT,
     metadata: {
+      fitsCards: cards,
       pixelSize: [across, down].every((side) => Number.isFinite(side) && side > 0) ? [across, down] : undefined,
     },
     warnings: images.length > 1 ? [extensions] : [],
