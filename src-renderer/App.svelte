@@ -1,7 +1,21 @@
 <script lang="ts">
-import { perform } from './session/commands.ts';
+import ChartsPanel from './charts/ChartsPanel.svelte';
+import SettingsPanel from './controls/SettingsPanel.svelte';
+import ExportDialog from './export/ExportDialog.svelte';
+import FramesPanel from './frames/FramesPanel.svelte';
+import { handleKey, perform } from './session/commands.ts';
+import { dialogs } from './session/dialogs.svelte.ts';
 import { openPaths } from './session/documents.ts';
 import { session } from './session/session.svelte.ts';
+import DropTarget from './shell/DropTarget.svelte';
+import NoticeBar from './shell/NoticeBar.svelte';
+import QuestionDialog from './shell/QuestionDialog.svelte';
+import ShortcutsDialog from './shell/ShortcutsDialog.svelte';
+import StatusBar from './shell/StatusBar.svelte';
+import TopBar from './shell/TopBar.svelte';
+import Welcome from './shell/Welcome.svelte';
+import Viewer from './viewer/Viewer.svelte';
+import Tooltip from './widgets/Tooltip.svelte';
 
 const { state } = session;
 

@@ -1,8 +1,14 @@
 <script lang="ts">
+import ChevronDown from '@lucide/svelte/icons/chevron-down';
+import ChevronUp from '@lucide/svelte/icons/chevron-up';
+import History from '@lucide/svelte/icons/history';
 import type { RunSummary } from '../../src-main/protocol/state.ts';
+import { counted, percent, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
-import { type Series } from './LineChart.svelte';
-import { type Axis, keptMean, traces } from './traces.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import Segments from '../widgets/Segments.svelte';
+import LineChart, { type Series } from './LineChart.svelte';
+import { type Axis, burnInEnd, keptMean, traces } from './traces.ts';
 
 const SAMPLES_TO_DIAGNOSE = 30;
 const AXES: { value: Axis; label: string }[] = [

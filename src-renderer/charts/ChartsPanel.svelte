@@ -1,4 +1,8 @@
 <script lang="ts">
+import { session } from '../session/session.svelte.ts';
+import { view } from '../viewer/view.svelte.ts';
+import Chains from './Chains.svelte';
+import Profile from './Profile.svelte';
 </script>
 
 {#if view.line}

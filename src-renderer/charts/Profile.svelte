@@ -1,10 +1,12 @@
 <script lang="ts">
+import X from '@lucide/svelte/icons/x';
 import type { Point, ProfilePoint } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
 import { view } from '../viewer/view.svelte.ts';
-import { type Series } from './LineChart.svelte';
+import IconButton from '../widgets/IconButton.svelte';
+import LineChart, { type Series } from './LineChart.svelte';
 
 const DEVIATIONS_FOR_95_PERCENT = 1.96;
 

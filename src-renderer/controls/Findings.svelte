@@ -1,5 +1,7 @@
 <!-- What the engine measured, and what it has to say. -->
 <script lang="ts">
+import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { percent, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 
 const { state } = session;

@@ -1,7 +1,13 @@
 <script lang="ts">
+import Download from '@lucide/svelte/icons/download';
 import Pause from '@lucide/svelte/icons/pause';
 import Play from '@lucide/svelte/icons/play';
-import { isEnabled } from '../session/commands.ts';
+import Plus from '@lucide/svelte/icons/plus';
+import Square from '@lucide/svelte/icons/square';
+import StepForward from '@lucide/svelte/icons/step-forward';
+import type { Component } from 'svelte';
+import type { Command } from '../../src-main/protocol/commands.ts';
+import { isEnabled, perform, shortcutText } from '../session/commands.ts';
 import { session } from '../session/session.svelte.ts';
 
 const resting = $derived(session.state.run?.status === 'paused' || session.state.run?.status === 'pausing');

@@ -1,9 +1,13 @@
 <script lang="ts">
+import FileIcon from '@lucide/svelte/icons/file';
+import FolderOpen from '@lucide/svelte/icons/folder-open';
 import type { Snippet } from 'svelte';
 import { choosePaths } from '../session/documents.ts';
+import { fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
 import { changeSettings } from './change-settings.ts';
-import { DEFAULTS, FIELDS, optionsFor, parseTyped, type SettingName } from './fields.ts';
+import { DEFAULTS, FIELDS, helpFor, optionsFor, parseTyped, type SettingName } from './fields.ts';
 
 let { name, children }: { name: SettingName; children?: Snippet } = $props();
 const id = $props.id();

@@ -1,7 +1,9 @@
 <script lang="ts">
+import ChevronRight from '@lucide/svelte/icons/chevron-right';
 import { session } from '../session/session.svelte.ts';
 import { changeSettings } from './change-settings.ts';
 import { DEFAULTS, type GROUPS, namesIn } from './fields.ts';
+import SettingField from './SettingField.svelte';
 
 let { group }: { group: (typeof GROUPS)[number] } = $props();
 const changed = $derived(namesIn(group).filter((name) => session.state.settings[name] !== DEFAULTS[name]));

@@ -1,6 +1,15 @@
 <script lang="ts">
+import Crop from '@lucide/svelte/icons/crop';
+import X from '@lucide/svelte/icons/x';
 import { session } from '../session/session.svelte.ts';
-import { optionsFor } from './fields.ts';
+import { view } from '../viewer/view.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import Segments from '../widgets/Segments.svelte';
+import { changeSettings } from './change-settings.ts';
+import Findings from './Findings.svelte';
+import { FIELDS, GROUPS, helpFor, optionsFor, type SettingName } from './fields.ts';
+import SettingField from './SettingField.svelte';
+import SettingsGroup from './SettingsGroup.svelte';
 
 const SCALES = [1, 2, 3, 4, 5, 6, 7, 8].map((value) => ({ value, label: `${value}×` }));
 const EFFORTS = (optionsFor('preset') ?? []).map((value) => ({

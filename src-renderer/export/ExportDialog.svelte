@@ -1,13 +1,18 @@
 <script lang="ts">
+import Check from '@lucide/svelte/icons/check';
+import Copy from '@lucide/svelte/icons/copy';
 import { untrack } from 'svelte';
-import type { ExportedFile } from '../../src-main/protocol/requests.ts';
+import type { Encoding, ExportedFile } from '../../src-main/protocol/requests.ts';
 import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
-import { significant } from '../session/format.ts';
+import { counted, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
-import { choices } from './choices.svelte.ts';
+import { runLayer } from '../viewer/layers.ts';
+import Dialog from '../widgets/Dialog.svelte';
+import { choices, ENCODINGS } from './choices.svelte.ts';
+import Preview from './Preview.svelte';
 
 type Content = ExportedFile['content'];
 

@@ -1,5 +1,6 @@
 <script lang="ts">
 import type { Layer } from '../viewer/layers.ts';
+import SceneCanvas from '../viewer/SceneCanvas.svelte';
 
 const SIDE = 168;
 

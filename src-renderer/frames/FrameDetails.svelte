@@ -1,6 +1,12 @@
 <script lang="ts">
+import RotateCcw from '@lucide/svelte/icons/rotate-ccw';
+import X from '@lucide/svelte/icons/x';
 import { api } from '../bridge/api.ts';
+import { changeSettings } from '../controls/change-settings.ts';
+import { percent, signed, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import NumberInput from '../widgets/NumberInput.svelte';
 import type { Row } from './rows.ts';
 
 let { row, onclose }: { row: Row; onclose(): void } = $props();

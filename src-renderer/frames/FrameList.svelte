@@ -1,9 +1,10 @@
 <!-- Only the rows in sight exist, so that thousands of frames cost no more than a dozen. -->
 <script lang="ts">
 import { api } from '../bridge/api.ts';
-import { signed } from '../session/format.ts';
+import { percent, signed } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import type { Row } from './rows.ts';
+import Thumbnail from './Thumbnail.svelte';
 
 const ROW_HEIGHT = 44;
 

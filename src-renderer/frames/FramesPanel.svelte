@@ -1,8 +1,17 @@
 <script lang="ts">
+import Ellipsis from '@lucide/svelte/icons/ellipsis';
+import Repeat from '@lucide/svelte/icons/repeat';
+import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { choosePaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import MenuItem from '../widgets/MenuItem.svelte';
+import Popover from '../widgets/Popover.svelte';
+import Coverage from './Coverage.svelte';
+import FrameDetails from './FrameDetails.svelte';
+import FrameList from './FrameList.svelte';
 import { listRows, type Row } from './rows.ts';
 
 const { state } = session;

@@ -1,6 +1,13 @@
 <script lang="ts">
+import Menu from '@lucide/svelte/icons/menu';
 import type { Command } from '../../src-main/protocol/commands.ts';
 import type { Theme } from '../../src-main/protocol/state.ts';
+import { api } from '../bridge/api.ts';
+import { actions, isEnabled, perform, shortcutText } from '../session/commands.ts';
+import { session } from '../session/session.svelte.ts';
+import MenuItem from '../widgets/MenuItem.svelte';
+import Popover from '../widgets/Popover.svelte';
+import Segments from '../widgets/Segments.svelte';
 
 const GROUPS: Command[][] = [
   ['open', 'open-folder', 'open-project', 'example'],

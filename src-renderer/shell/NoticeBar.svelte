@@ -1,6 +1,10 @@
 <script lang="ts">
+import CircleCheck from '@lucide/svelte/icons/circle-check';
+import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import X from '@lucide/svelte/icons/x';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
 
 const GOOD_NEWS_MS = 5000;
 const notice = $derived(session.state.notice);

@@ -1,5 +1,6 @@
 <script lang="ts">
 import type { Answer, Question } from '../session/dialogs.svelte.ts';
+import Dialog from '../widgets/Dialog.svelte';
 
 let { question }: { question: Question & { settle(answer: Answer | null): void } } = $props();
 let text = $derived(question.field?.value ?? '');

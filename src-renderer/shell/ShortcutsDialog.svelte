@@ -2,6 +2,7 @@
 import type { Command } from '../../src-main/protocol/commands.ts';
 import { actions, shortcutText } from '../session/commands.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
+import Dialog from '../widgets/Dialog.svelte';
 
 const commands = (Object.keys(actions) as Command[]).filter((command) => actions[command].key);
 const rows = [

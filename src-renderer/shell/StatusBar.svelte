@@ -1,4 +1,6 @@
 <script lang="ts">
+import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { counted } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { describeStatus } from './status-text.ts';
 

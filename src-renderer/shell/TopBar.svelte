@@ -1,7 +1,9 @@
 <script lang="ts">
 import { parseRegion } from '../../src-core/settings/values.ts';
+import RunControls from '../controls/RunControls.svelte';
 import { counted, fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import MainMenu from './MainMenu.svelte';
 
 const { state } = session;
 const name = $derived(state.projectPath ? fileName(state.projectPath).replace(/\.resolvent$/, '') : state.stack?.name);

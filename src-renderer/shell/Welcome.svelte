@@ -1,4 +1,13 @@
 <script lang="ts">
+import FileIcon from '@lucide/svelte/icons/file';
+import FolderOpen from '@lucide/svelte/icons/folder-open';
+import Images from '@lucide/svelte/icons/images';
+import Sparkles from '@lucide/svelte/icons/sparkles';
+import logo from '../../assets/icon.svg';
+import { actions, perform } from '../session/commands.ts';
+import { openPaths } from '../session/documents.ts';
+import { fileName } from '../session/format.ts';
+import { session } from '../session/session.svelte.ts';
 </script>
 
 <main>

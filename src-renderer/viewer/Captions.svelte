@@ -1,6 +1,12 @@
 <!-- Says what is on show, and holds the controls that belong to it. -->
 <script lang="ts">
+import { colourMapTable } from '../../src-core/image/colour-map.ts';
+import { runLabel } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import ColourBar from './ColourBar.svelte';
+import DrawsCaption from './DrawsCaption.svelte';
+import { RESIDUAL_SPAN } from './layers.ts';
+import MotionCaption from './MotionCaption.svelte';
 import { view } from './view.svelte.ts';
 
 const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));

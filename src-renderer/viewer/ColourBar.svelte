@@ -1,5 +1,6 @@
 <script lang="ts">
 import type { Range } from '../../src-main/protocol/state.ts';
+import { significant } from '../session/format.ts';
 
 interface Props {
   label: string;

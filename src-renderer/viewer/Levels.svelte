@@ -2,6 +2,7 @@
 <script lang="ts">
 import type { Tone } from '../../src-main/protocol/requests.ts';
 import type { Range, StackSummary } from '../../src-main/protocol/state.ts';
+import NumberInput from '../widgets/NumberInput.svelte';
 import { view } from './view.svelte.ts';
 
 let { levels }: { levels: StackSummary['levels'] } = $props();

@@ -3,6 +3,8 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import { parseRegion } from '../../src-core/settings/values.ts';
 import { session } from '../session/session.svelte.ts';
+import { camera } from './camera.svelte.ts';
+import { view } from './view.svelte.ts';
 
 let { dragged }: { dragged: Rectangle | null } = $props();
 

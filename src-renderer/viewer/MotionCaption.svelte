@@ -1,7 +1,9 @@
 <!-- The key to the colours of a frame's motion. -->
 <script lang="ts">
 import type { RunSummary } from '../../src-main/protocol/state.ts';
+import { significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import { motionSpan } from './layers.ts';
 import { view } from './view.svelte.ts';
 
 let { run }: { run: RunSummary } = $props();

@@ -1,5 +1,8 @@
 <!-- Stands in for the picture while there are no frames. -->
 <script lang="ts">
+import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { api } from '../bridge/api.ts';
+import { perform } from '../session/commands.ts';
 import { session } from '../session/session.svelte.ts';
 
 const { state } = session;

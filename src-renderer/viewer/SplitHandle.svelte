@@ -1,4 +1,5 @@
 <script lang="ts">
+import ChevronsLeftRight from '@lucide/svelte/icons/chevrons-left-right';
 import { view } from './view.svelte.ts';
 
 const KEY_STEPS: Record<string, number | undefined> = { ArrowLeft: -0.04, ArrowRight: 0.04, Home: -1, End: 1 };

@@ -1,10 +1,14 @@
 <!-- The picture, and all that lies over it. -->
 <script lang="ts">
+import { on } from 'svelte/events';
 import { session } from '../session/session.svelte.ts';
+import Captions from './Captions.svelte';
 import { camera } from './camera.svelte.ts';
 import type { Gestures } from './gestures.svelte.ts';
 import { currentScene } from './layers.ts';
+import Marks from './Marks.svelte';
 import SceneCanvas from './SceneCanvas.svelte';
+import SplitHandle from './SplitHandle.svelte';
 import { view } from './view.svelte.ts';
 
 const FILM_INTERVAL_MS = 140;

@@ -1,7 +1,20 @@
 <script lang="ts">
+import ChartLine from '@lucide/svelte/icons/chart-line';
+import Contrast from '@lucide/svelte/icons/contrast';
+import Minus from '@lucide/svelte/icons/minus';
+import Plus from '@lucide/svelte/icons/plus';
+import { perform } from '../session/commands.ts';
+import { percent } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import Popover from '../widgets/Popover.svelte';
+import Segments from '../widgets/Segments.svelte';
 import { camera } from './camera.svelte.ts';
 import { Gestures, lineAcrossView } from './gestures.svelte.ts';
+import Levels from './Levels.svelte';
+import Placeholder from './Placeholder.svelte';
+import Readout from './Readout.svelte';
+import Stage from './Stage.svelte';
 import { type Mode, view } from './view.svelte.ts';
 
 const MODES: { value: Mode; label: string; tip: string }[] = [

@@ -1,6 +1,7 @@
 <!-- An icon button, and the panel that drops from it. -->
 <script lang="ts">
 import type { Component, Snippet } from 'svelte';
+import IconButton from './IconButton.svelte';
 
 interface Props {
   icon: Component<{ size?: number }>;
