@@ -19,9 +19,10 @@ files:
   - "!node_modules/@ffmpeg/core/dist/esm/**"
   - "!node_modules/libheif-js/{libheif/**,libheif-wasm/*-bundle.*}"
 
-# Worker threads, native modules and the decoders' WebAssembly need real files. The window's own code stays inside.
+# Worker threads, native modules and the decoders' WebAssembly need real files, and so does the icon of Linux's About
+# panel. The window's own code stays inside.
 asarUnpack:
-  - dist/{engine.js,worker.js,package.json}
+  - dist/{engine.js,worker.js,package.json,icon.png}
   - node_modules/**
 
 extraResources:
@@ -87,8 +88,12 @@ linux:
     - package.json
     - "!node_modules/@img/sharp-!(wasm32)/**"
 
+# This AppImage runtime is static. The default one needs FUSE 2, which Ubuntu no longer installs.
+toolsets:
+  appimage: 1.0.3
+
 appImage:
-  # The default turns Chromium's sandbox off.
+  # Chromium's sandbox stays on wherever the system allows user namespaces.
   executableArgs: []
 
 # A Debian package must name a home page. The project has none, so it names the installed manual.

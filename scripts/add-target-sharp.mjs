@@ -9,7 +9,9 @@ function fetchPackage(name, { version, integrity }, folder) {
   const draft = `${folder}.draft`;
   mkdirSync(draft, { recursive: true });
   try {
-    const [packed] = JSON.parse(execSync(`npm pack --json ${name}@${version}`, { cwd: draft, encoding: 'utf8' }));
+    const printed = execSync(`npm pack --json ${name}@${version}`, { cwd: draft, encoding: 'utf8' });
+    // It is a list up to npm 11, and from npm 12 an object with the packages' names as its keys.
+    const [packed] = Object.values(JSON.parse(printed));
     if (packed.integrity !== integrity) throw new Error(`${name} ${version} is not what package-lock.json records.`);
     execFileSync('tar', ['-xzf', packed.filename], { cwd: draft });
     renameSync(join(draft, 'package'), folder);

@@ -12,7 +12,7 @@ permissions:
 jobs:
   oldest-node:
     name: Lint, types, tests and packages on Node 20
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v4
@@ -26,7 +26,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - os: ubuntu-latest
+          - os: ubuntu-24.04
             display: xvfb-run --auto-servernum
             application: /opt/Resolvent/resolvent-desktop
           - os: windows-latest
@@ -49,6 +49,9 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           .ci/install-tools
+          # Ubuntu's libheif has its codecs in separate packages.
+          sudo apt-get update -qq
+          sudo apt-get install -y --no-install-recommends libheif-plugin-x265 libheif-plugin-libde265
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
 
       - name: Run every test, the window's in Electron too
@@ -97,7 +100,7 @@ jobs:
   release:
     if: startsWith(github.ref, 'refs/tags/v')
     needs: [oldest-node, desktop]
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
     steps:

@@ -18,6 +18,9 @@ export interface KernelModule<Kernels> {
   readonly kernels?: Kernels;
 }
 
+/** What a thread needs for a tile or two. */
+export const USUAL_HEAP_BYTES = 100 * 2 ** 20;
+
 const PAGE_BYTES = 65536;
 const CACHE_LINE_BYTES = 64;
 const compiled = new Map<string, WebAssembly.Module>();

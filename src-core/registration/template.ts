@@ -3,11 +3,12 @@ import type { Rectangle } from '../image/picture.ts';
 import { regionAround } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
 import type { Pointer } from '../kernels/heap.ts';
+import type { Overlay } from '../kernels/overlays.ts';
 import { quantile } from '../numeric/statistics.ts';
 import { type Luminance, luminanceOf } from './luminance.ts';
 import { type Spectrum, spectrumOf } from './phase-correlation.ts';
 import { type Plane, type PointGrid, readPlane, readPyramid, samplePoints } from './pyramid.ts';
-import { createRegistrationSpace, type RegistrationSpace } from './space.ts';
+import { type RegistrationSpace, threadSpace } from './space.ts';
 
 /** A small square of the reference. */
 export interface Block extends PointGrid {
@@ -24,6 +25,7 @@ export interface Level {
 
 /** What is kept of the reference: a bounded spread of its most informative blocks at each scale. */
 export interface Template {
+  /** Asking for it brings the blocks onto the heap, where they stay until another template's are asked for. */
   readonly space: RegistrationSpace;
   readonly source: Luminance;
   readonly region: Rectangle;
@@ -91,7 +93,7 @@ function cutBlock(space: RegistrationSpace, pointer: Pointer, plane: Plane, poin
 }
 
 /** The best block of each part of the plane comes first, so that no one object can take them all. */
-function chooseBlocks(space: RegistrationSpace, plane: Plane, most: number): Level {
+function chooseBlocks(space: RegistrationSpace, store: Overlay, plane: Plane, most: number): Level {
   const sites = surveySites(space, plane, most / 2).sort((first, second) => second.energy - first.energy);
   const floor = Math.max(
     quantile(
@@ -106,7 +108,7 @@ function chooseBlocks(space: RegistrationSpace, plane: Plane, most: number): Lev
     .filter((site) => site.energy > 1e-10)
     .slice(0, most)
     .map(({ points, energy }) => {
-      const pointer = space.heap.allocate((points.columns + 2) ** 2);
+      const pointer = store.allocate((points.columns + 2) ** 2);
       return cutBlock(space, pointer, plane, points, (energy / (energy + 8 * floor)) ** 4);
     });
   return { bin: plane.bin, blocks };
@@ -131,26 +133,40 @@ function focusOf({ heap }: RegistrationSpace, { pointer, columns, x, y, bin }: B
   return focus;
 }
 
-function zoomIn(space: RegistrationSpace, source: Luminance, coarser: Level, bin: number): Level {
+function zoomIn(space: RegistrationSpace, store: Overlay, source: Luminance, coarser: Level, bin: number): Level {
   const side = (PATCH_SIZE + 6) * bin;
   const blocks = coarser.blocks.slice(0, COARSE_BLOCKS).map((block) => {
     const region = regionAround(focusOf(space, block), { width: side, height: side }, source.frame);
     const [x, y] = [region.x + (side - 1) / 2, region.y + (side - 1) / 2];
     const points = { x, y, columns: PATCH_SIZE, rows: PATCH_SIZE, bin };
-    const pointer = space.heap.allocate((PATCH_SIZE + 2) ** 2);
+    const pointer = store.allocate((PATCH_SIZE + 2) ** 2);
     return space.heap.scoped(() => cutBlock(space, pointer, readPlane(space, source, region, bin), points, block.vote));
   });
   return { bin, blocks };
 }
 
 export function createTemplate(reference: Frame, region: Rectangle): Template {
-  const space = createRegistrationSpace();
+  const space = threadSpace();
+  const store = space.templates.begin();
   const source = luminanceOf(reference);
-  const { planes } = readPyramid(space, source, region);
-  const levels = planes.map((plane) => chooseBlocks(space, plane, plane.bin === 1 ? FINEST_BLOCKS : COARSE_BLOCKS));
-  while (levels[0].bin > 1) levels.unshift(zoomIn(space, source, levels[0], Math.max(1, levels[0].bin / 4)));
-  const { pointer, width, height, bin } =
-    planes.find((plane) => plane.width * plane.height <= MOST_SEARCH_PIXELS) ?? planes[planes.length - 1];
-  const spectrum = spectrumOf(space.heap.floats(pointer, width * height), width, height);
-  return { space, source, region, levels, search: { bin, spectrum } };
+  return space.heap.scoped(() => {
+    const { planes } = readPyramid(space, source, region);
+    const levels = planes.map((plane) =>
+      chooseBlocks(space, store, plane, plane.bin === 1 ? FINEST_BLOCKS : COARSE_BLOCKS),
+    );
+    while (levels[0].bin > 1) levels.unshift(zoomIn(space, store, source, levels[0], Math.max(1, levels[0].bin / 4)));
+    const { pointer, width, height, bin } =
+      planes.find((plane) => plane.width * plane.height <= MOST_SEARCH_PIXELS) ?? planes[planes.length - 1];
+    const spectrum = spectrumOf(space.heap.floats(pointer, width * height), width, height);
+    return {
+      get space() {
+        store.enter();
+        return space;
+      },
+      source,
+      region,
+      levels,
+      search: { bin, spectrum },
+    };
+  });
 }

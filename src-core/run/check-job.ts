@@ -4,9 +4,9 @@ import { chosenBlur } from '../learning/blur/given-blur.ts';
 import { InputError } from '../numeric/input-error.ts';
 import type { Job } from '../registration/job.ts';
 import { regionOf } from '../registration/job.ts';
+import { checkMemory, type MemoryLimits } from './check-memory.ts';
+import { checkGivenMotion } from './check-motion.ts';
 
-/** The most floats that one typed array holds on every supported runtime. */
-const MAX_OUTPUT_VALUES = 2 ** 31;
 /** A periodic image is one tile, which must fit in one thread's memory. */
 const MAX_PERIODIC_PIXELS = 2 ** 22;
 const MAX_PERIODIC_SAMPLES = 2 ** 26;
@@ -46,15 +46,12 @@ function checkBlur(job: Job): void {
   if (!(sum > 0 && Number.isFinite(sum))) throw new InputError(`The blur ${settings.psf} holds no light.`);
 }
 
-function checkSize(job: Job): void {
+function checkPeriodicSize(job: Job): void {
   const { scale, boundary } = job.settings;
   const [frame] = job.stack.frames;
   const { width, height } = regionOf(job);
   const pixels = width * height * scale ** 2;
   const size = `${width * scale}×${height * scale}`;
-  if (pixels * (frame.mosaic ? 3 : frame.channels) > MAX_OUTPUT_VALUES) {
-    throw new InputError(`A result of ${size} is too large: choose a region, or a smaller scale.`);
-  }
   const samples = width * height * frame.channels * job.stack.frames.length;
   const fits = pixels <= MAX_PERIODIC_PIXELS && width * scale <= MAX_TILE_WIDTH && samples <= MAX_PERIODIC_SAMPLES;
   if (boundary === 'periodic' && !fits) {
@@ -65,8 +62,10 @@ function checkSize(job: Job): void {
 }
 
 /** Throws an InputError if the settings cannot work on this stack. */
-export function checkJob(job: Job): void {
-  checkSize(job);
+export function checkJob(job: Job, memory?: MemoryLimits): void {
+  checkMemory(job, memory);
+  checkPeriodicSize(job);
+  checkGivenMotion(job);
   checkBlur(job);
   const obstacle = job.settings.sampler === 'fourier' && obstacleToFourier(job);
   if (obstacle) throw new InputError(`The fourier sampler cannot work here: ${obstacle}.`);

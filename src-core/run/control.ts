@@ -1,10 +1,21 @@
 import { type Pool, remote } from '../numeric/pool.ts';
+import { Gate } from './gate.ts';
+
+/** After a stop, the step that is under way has this long to finish, in milliseconds. */
+const GRACE = 200;
+
+/** A stretch of work that has been asked for. It can be stopped before it begins. */
+interface Stretch {
+  stoppedAt: number | null;
+}
 
 /** Holds a run between its steps when it is paused, and tells it when to stop. */
 export class Control {
   /** Set while the run is stopped or aborted. Workers read it in the middle of long tasks. */
   readonly cancel: Int32Array = new Int32Array(new SharedArrayBuffer(4));
-  stopped = false;
+  readonly gate: Gate = new Gate(() => performance.now() - (this.stretches[0]?.stoppedAt ?? Number.NaN) > GRACE);
+  /** The first is the one under way. */
+  private readonly stretches: Stretch[] = [];
   private paused = false;
   private credit = 0;
   private wake: () => void = () => {};
@@ -30,19 +41,30 @@ export class Control {
     this.wake();
   }
 
+  /** Ends every stretch that has been asked for so far. */
   stop(): void {
-    this.stopped = true;
+    for (const stretch of this.stretches) stretch.stoppedAt ??= performance.now();
     Atomics.store(this.cancel, 0, 1);
-    this.wake();
+    this.resume();
   }
 
-  /** Runs one stretch of work, which an abort rejects at once, whatever the workers are still doing. */
+  get stopped(): boolean {
+    return (this.stretches[0]?.stoppedAt ?? null) !== null;
+  }
+
+  /** Notes a stretch to come. From now on the controls act on it, and `govern` must follow. */
+  expect(): void {
+    if (this.stretches.length === 0) this.paused = false;
+    this.stretches.push({ stoppedAt: null });
+  }
+
+  /** Runs the next stretch, which an abort rejects at once, whatever the workers are still doing. */
   govern<Output>(work: () => Promise<Output>): Promise<Output> {
     const { signal } = this;
-    [this.stopped, this.paused] = [false, false];
-    Atomics.store(this.cancel, 0, 0);
-    return new Promise((resolve, reject) => {
+    Atomics.store(this.cancel, 0, Number(this.stopped));
+    return new Promise<Output>((resolve, reject) => {
       signal?.throwIfAborted();
+      if (!this.stopped) this.gate.open();
       const abort = (): void => {
         this.stop();
         reject(signal?.reason);
@@ -51,7 +73,7 @@ export class Control {
       work()
         .then(resolve, reject)
         .finally(() => signal?.removeEventListener('abort', abort));
-    });
+    }).finally(() => this.stretches.shift());
   }
 
   /** Waits out a pause. False if the run should end instead of taking its next step. */

@@ -75,13 +75,13 @@ export class GibbsRun {
   }
 
   /** One sweep of each of the shortest chains, without passing `samples` kept in all. It returns their rows. */
-  async sweep(samples: number): Promise<ChainRow[]> {
+  async sweep(samples: number, clock: () => number): Promise<ChainRow[]> {
     const shortest = Math.min(...this.gammas.map((sweeps) => sweeps.length));
     const due = [...this.gammas.keys()].filter((chain) => this.gammas[chain].length === shortest);
     const chains = shortest < this.burnIn ? due : due.slice(0, samples - this.kept);
-    const start = performance.now();
+    const start = clock();
     const results = await Promise.all(chains.map(async (chain) => (await this.sweeps[chain].next()).value));
-    this.seconds += (performance.now() - start) / 1000;
+    this.seconds += clock() - start;
     const rows = results.flatMap(({ sweep, hyperparameters, info }, index) => {
       const tiles = this.group.areas.length;
       this.gammas[chains[index]].push(hyperparameters);

@@ -5,7 +5,7 @@ import type { Pool } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { usedFrames } from '../registration/job.ts';
 import type { FrameResidual } from '../tiles/inspect.ts';
-import { tileOutput } from '../tiles/tiling.ts';
+import { type TileArea, tileOutput } from '../tiles/tiling.ts';
 import { checkJob } from './check-job.ts';
 import { Control } from './control.ts';
 import { Estimates } from './estimates.ts';
@@ -14,13 +14,26 @@ import { drawRegion, explainFrame } from './inspection.ts';
 import { Preparation } from './preparation.ts';
 import { type Milestone, ProgressMeter } from './progress.ts';
 import { blurSigmaOf, buildReport, listStars } from './report.ts';
-import type { Result } from './result.ts';
+import type { ChainRow, Report, Result } from './result.ts';
 import type { Run, RunEvent, RunOptions, Stage } from './run.ts';
-import type { WorkerTasks } from './worker-tasks.ts';
+import type { Workers, WorkerTasks } from './worker-tasks.ts';
 
 /** Live estimates come at most this often, in milliseconds. */
 const LIVE_INTERVAL = 250;
 const PROGRESS_STEPS = 100;
+/** What is asked of the leaders to make a result, even in the middle of a step. */
+const REPORTING_CALLS = ['publishTile', 'chainSums', 'disagreementOf'] as const;
+
+/** The report of a run that was stopped when only some of its tiles had their new samples. */
+function withFewerSamples(report: Report, samples: number): Report {
+  const warning = `The run was stopped early, when the whole picture had ${samples} of the samples. Only a part has ${report.sampler.samples}.`;
+  return {
+    ...report,
+    sampler: { ...report.sampler, samples },
+    settings: { ...report.settings, samples },
+    warnings: [...report.warnings, warning],
+  };
+}
 
 /** The stages in order: prepare the model, sample on the leading tiles, take the others through, report. */
 class Reconstruction implements Run {
@@ -37,6 +50,11 @@ class Reconstruction implements Run {
   private stage: Stage = 'learning';
   /** Null until `continue` sets it: the plan's own number holds. */
   private wanted: number | null = null;
+  /** The steps that a stop cut short, for `continue` to finish. */
+  private preparing: Promise<IteratorResult<Milestone, void>> | null = null;
+  private sweeping: Promise<ChainRow[]> | null = null;
+  /** The samples behind each follower, which are fewer than the leaders' if it has yet to catch up. */
+  private readonly followedTo = new Map<TileArea, number>();
   /** The workers serve one request at a time. */
   private queue: Promise<unknown>;
 
@@ -47,12 +65,13 @@ class Reconstruction implements Run {
   ) {
     this.control = new Control(options.signal, () => this.emit({ type: 'paused' }));
     this.pool = this.control.guard(pool);
-    this.state = new Preparation(job, this.pool);
+    this.state = new Preparation(job, this.control.gate.before(this.pool, REPORTING_CALLS));
     this.steps = this.state.steps();
     this.estimates = new Estimates(this.state, this.pool, (event) => this.emit(event));
     this.mean = this.estimates.outputs.mean;
     this.std = this.estimates.outputs.std;
     this.support = this.estimates.outputs.support;
+    this.control.expect();
     this.result = this.control.govern(async () => {
       // Waiting in either case lets the caller pause the run before its first step.
       await (options.live && this.estimates.previewMissing());
@@ -77,12 +96,13 @@ class Reconstruction implements Run {
     this.control.stop();
   }
 
-  continue(samples: number): Promise<Result> {
+  async continue(samples: number): Promise<Result> {
+    if (!Number.isInteger(samples) || samples < 1) {
+      throw new InputError(`The samples to add must be a whole number from 1, not ${samples}.`);
+    }
+    this.control.expect();
     return this.enqueue(() => {
-      if (!Number.isInteger(samples) || samples < 1) {
-        throw new InputError(`The samples to add must be a whole number from 1, not ${samples}.`);
-      }
-      this.wanted = (this.state.gibbs?.kept ?? 0) + samples;
+      this.wanted = this.samplesEverywhere() + samples;
       this.meter.restart();
       return this.control.govern(() => this.advance());
     });
@@ -113,20 +133,30 @@ class Reconstruction implements Run {
     await estimates.publishLeaders();
     if (state.gibbs) await this.takeFollowers(state.gibbs);
     if (!this.options.live) await estimates.previewMissing();
-    const outcome = {
-      ...(await estimates.summarise()),
-      stopped: this.control.stopped,
-      seconds: { ...this.meter.seconds },
-    };
-    const report = buildReport(this.job, state, outcome);
+    const summary = await estimates.summarise();
+    const samples = this.samplesEverywhere();
+    const lags = summary.complete && samples < (state.gibbs?.kept ?? 0);
+    const outcome = { ...summary, stopped: this.control.stopped && !lags, seconds: { ...this.meter.seconds } };
+    const leaders = buildReport(this.job, state, outcome);
+    const report = lags ? withFewerSamples(leaders, samples) : leaders;
     const stars = listStars(state.scene);
     return { mean: this.mean, std: this.std, chains: [...(state.gibbs?.rows ?? [])], report, ...(stars && { stars }) };
   }
 
+  private samplesEverywhere(): number {
+    return [...this.followedTo.values()].reduce((a, b) => Math.min(a, b), this.state.gibbs?.kept ?? 0);
+  }
+
   private async prepare(): Promise<void> {
-    const { state } = this;
-    while (!state.gibbs && (await this.control.proceed())) {
-      const { value } = await this.meter.timed(this.stage, () => this.steps.next());
+    const { state, control } = this;
+    while (!state.gibbs && (await control.proceed())) {
+      const step = await this.meter.timed(this.stage, () => {
+        this.preparing ??= this.steps.next();
+        return control.gate.unlessShut(this.preparing);
+      });
+      if (!step) break;
+      this.preparing = null;
+      const { value } = step;
       if (!value) break;
       this.stage = value.stage;
       this.report(value.stage, Math.round(value.share * PROGRESS_STEPS), PROGRESS_STEPS);
@@ -147,8 +177,14 @@ class Reconstruction implements Run {
     const seconds = maxSeconds * (1 - this.state.followers.length / this.state.tiles.length);
     const goesOn = (): boolean =>
       gibbs.kept < wanted && (gibbs.kept === 0 || (gibbs.seconds < seconds && gibbs.plainError > targetError));
-    while (goesOn() && (await this.control.proceed())) {
-      const rows = await this.meter.timed('sampling', () => gibbs.sweep(wanted));
+    const { gate } = this.control;
+    while ((this.sweeping || goesOn()) && (await this.control.proceed())) {
+      const rows = await this.meter.timed('sampling', () => {
+        this.sweeping ??= gibbs.sweep(wanted, gate.now);
+        return gate.unlessShut(this.sweeping);
+      });
+      if (!rows) break;
+      this.sweeping = null;
       // A time limit must leave time for samples, however long a burn-in was asked for.
       if (gibbs.kept === 0 && gibbs.seconds > seconds / 2) gibbs.endBurnIn();
       const { burnIn } = gibbs;
@@ -166,12 +202,13 @@ class Reconstruction implements Run {
 
   private async takeFollowers(gibbs: GibbsRun): Promise<void> {
     const { control, state } = this;
-    const waiting = [...state.followers];
+    const waiting = state.followers.filter((area) => this.followedTo.get(area) !== gibbs.kept);
     const total = waiting.length;
     let done = 0;
     const drain = async (worker: Pool<WorkerTasks>[number]): Promise<void> => {
       for (let area = waiting.shift(); area; area = control.isPaused || control.stopped ? undefined : waiting.shift()) {
         if (!(await this.estimates.follow(worker, area, gibbs, control.cancel))) return;
+        this.followedTo.set(area, gibbs.kept);
         this.report('tiles', ++done, total);
       }
     };
@@ -201,7 +238,7 @@ class Reconstruction implements Run {
 }
 
 /** Starts a reconstruction. It throws an InputError at once if the settings cannot work on this stack. */
-export function startReconstruction(job: Job, pool: Pool<WorkerTasks>, options: RunOptions = {}): Run {
-  checkJob(job);
+export function startReconstruction(job: Job, pool: Workers, options: RunOptions = {}): Run {
+  checkJob(job, pool.memory);
   return new Reconstruction(job, pool, options);
 }

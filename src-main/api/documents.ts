@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, relative, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
@@ -10,12 +11,13 @@ import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
 import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
 import { commandText } from '../protocol/command-text.ts';
 import type { ExportRequest } from '../protocol/requests.ts';
-import type { Recipe } from '../protocol/state.ts';
+import type { Recipe, RunSummary } from '../protocol/state.ts';
 import { EngineLink } from './engine-link.ts';
 import { absolutePath } from './typed-path.ts';
 import type { Workspace } from './workspace.ts';
 
 const MOST_RECENT = 8;
+const POLL_MS = 25;
 const EXAMPLE_NAME = 'Star atlas';
 
 /** What is opened from disk, and what goes back to it. */
@@ -23,6 +25,8 @@ export class Documents {
   /** The job that the open project's file holds, and where its frames are: uploads are copied only once. */
   private saved: { job: Recipe; files: readonly string[] } | null = null;
   private exportFolder: string | null = null;
+  /** Saves take turns, since each clears away the results of those before it. */
+  private saving: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly workspace: Workspace) {}
 
@@ -45,23 +49,35 @@ export class Documents {
     return this.workspace.store.state.projectPath ?? join(this.homeFolder(), `${this.stem()}.${PROJECT_EXTENSION}`);
   }
 
-  /** Without a path, the host asks for one. */
+  /** Without a path, the host asks for one. A run that is under way is stopped, and saved with what it has. */
   async saveProject(typed: string | null, replace: boolean): Promise<'saved' | 'cancelled' | 'exists'> {
-    const { host, store, job } = this.workspace;
-    const engine = await this.workspace.engine();
+    const { host, store } = this.workspace;
+    await this.workspace.engine();
     const kind = { name: 'Resolvent project', extensions: [PROJECT_EXTENSION] };
     const chosen = typed ? absolutePath(typed) : await host.chooseSavePath(this.suggestProjectPath(), kind);
     if (!chosen) return 'cancelled';
     const path = isProjectPath(chosen) ? chosen : `${chosen}.${PROJECT_EXTENSION}`;
-    const again = path === store.state.projectPath;
-    if (!replace && !again && existsSync(path)) return 'exists';
+    // A dialog has asked about the name that it gave, and about no other.
+    const mayReplace = path === store.state.projectPath || (replace && (typed !== null || path === chosen));
+    if (!mayReplace && existsSync(path)) return 'exists';
+    const saved = this.saving.then(() => this.writeProject(path));
+    this.saving = saved.catch(() => undefined);
+    await saved;
+    return 'saved';
+  }
 
+  private async writeProject(path: string): Promise<void> {
+    const { store } = this.workspace;
+    if (store.state.busy) await (await this.workspace.engine()).control('stop');
+    while (store.state.busy) await sleep(POLL_MS);
+    const engine = await this.workspace.engine();
+    const { job } = this.workspace;
+    const again = path === store.state.projectPath;
     const inputs = again && this.saved ? this.saved.files : job.inputs;
     const project = { ...job, inputs, name: store.state.stack?.name ?? this.stem() };
     this.saved = { job, files: (await engine.saveProject(path, project, this.scratchFolders())).inputs };
     const notice = { tone: 'done', text: `Saved ${basename(path)}` } as const;
     store.markKept({ projectPath: path, recent: this.remember(path), notice });
-    return 'saved';
   }
 
   /** If some of the files exist, it only names them. Replacing then writes to the same folder without asking again. */
@@ -93,10 +109,10 @@ export class Documents {
     host.deliver([path]);
   }
 
-  /** The command line for the run on show. */
-  commandText(): string {
+  /** The command line for a run: the one on show by default. */
+  commandText(run: RunSummary | null = this.workspace.store.state.run): string {
     const { host, store, scratch } = this.workspace;
-    const { run, projectPath } = store.state;
+    const { projectPath } = store.state;
     const job = run?.job ?? this.workspace.job;
     const out = `${this.stem()}-result`;
     const made = run?.report && (run.stoppedEarly || run.extended) ? { samples: run.report.settings.samples } : {};

@@ -3,8 +3,9 @@ import { InputError } from '../../src-core/numeric/input-error.ts';
 import { secondsSince } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';
-import { hasResults } from '../formats/result-names.ts';
 import { settingPaths } from '../project/stored-paths.ts';
+import { isDone } from './batch-done.ts';
+import { fingerprintOf, recordBatch } from './batch-record.ts';
 import { type BatchStack, listBatchStacks } from './batch-stacks.ts';
 import { ExitStatus, inputFailure } from './failure.ts';
 import { interruptSignal } from './interruption.ts';
@@ -61,12 +62,14 @@ export async function reconstructBatch(inputs: readonly string[], options: Batch
   let pool = startThreadPool(settings.threads);
 
   async function attempt({ input, name }: BatchStack, out: string): Promise<Pick<Outcome, 'status' | 'error'>> {
-    if (!force && (await hasResults(out))) return { status: 'skipped', error: null };
     const label = `${name} (${outcomes.length + 1} of ${stacks.length})`;
     const progress = createProgress({ quiet: options.quiet, label });
     try {
       const job = await readInvocation([input], options);
+      if (!force && (await isDone(out, job))) return { status: 'skipped', error: null };
+      const fingerprint = await fingerprintOf(job);
       printWarnings(await reconstructFiles(job, { out, force }, { pool, signal, progress }), name);
+      await recordBatch(out, job.settings, fingerprint);
       return { status: 'done', error: null };
     } catch (error) {
       signal.throwIfAborted();

@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import { isOutOfMemory, OUT_OF_MEMORY } from '../formats/memory.ts';
 import { asInputError } from '../formats/system-error.ts';
 import { Interruption } from './interruption.ts';
 import { printable } from './terminal-text.ts';
@@ -10,7 +11,8 @@ export const ExitStatus = { success: 0, fault: 1, badInput: 2, interrupted: 130 
 export function inputFailure(error: unknown): string | null {
   const path = (error as NodeJS.ErrnoException | undefined)?.path;
   const explained = path ? asInputError(error, `Cannot use ${path}`) : error;
-  return explained instanceof InputError ? explained.message : null;
+  if (explained instanceof InputError) return explained.message;
+  return isOutOfMemory(error) ? OUT_OF_MEMORY : null;
 }
 
 /** Tells the user what went wrong, and gives the status to exit with. */

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { expandWildcards } from '../formats/wildcards.ts';
 import { VERSION } from '../version.ts';
 
 type AddCommand = (program: Command) => void;
@@ -18,6 +19,12 @@ export async function createProgram(commandName?: string): Promise<Command> {
     .description('Turns several frames of one scene into a sharper, larger image, and a map of its uncertainty.')
     .version(VERSION)
     .configureOutput({ outputError: (text, write) => write(usageSentence(text)) })
+    .hook('preAction', (_, command) => {
+      // Every argument that takes several words is a list of inputs.
+      command.processedArgs = command.processedArgs.map((value) =>
+        Array.isArray(value) ? expandWildcards(value) : value,
+      );
+    })
     .exitOverride();
   const named = COMMANDS.get(commandName ?? '');
   for (const load of named ? [named] : COMMANDS.values()) (await load())(program);

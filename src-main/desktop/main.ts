@@ -11,9 +11,13 @@ import { createDesktopHost } from './desktop-host.ts';
 import { installMenu } from './menu.ts';
 import { answerMessages } from './messages.ts';
 import { gatherOpenedPaths, pathsInArguments } from './opened-paths.ts';
+import { guardQuit } from './quit-guard.ts';
 import { secureApplication, secureSession, WINDOW_URL } from './security.ts';
 import { runSelfTest } from './self-test.ts';
-import { createWindow, guardResults } from './window.ts';
+import { createWindow, watchPage } from './window.ts';
+
+/** The installer's `appId`. Windows joins a window to its shortcut, and to its recent files, by it. */
+const APPLICATION_ID = 'app.resolvent.desktop';
 
 async function runApplication(): Promise<void> {
   const onOpenedPaths = gatherOpenedPaths();
@@ -23,7 +27,8 @@ async function runApplication(): Promise<void> {
   const application = createApplication(createDesktopHost(window));
   const listening = answerMessages(window, application);
   installMenu((command) => application.command(command));
-  guardResults(window, application);
+  guardQuit(window, application);
+  watchPage(window);
 
   app.on('second-instance', () => {
     if (window.isDestroyed()) return;
@@ -61,6 +66,7 @@ const isSelfTest = process.argv.includes('--self-test');
 const userData = isSelfTest ? mkdtempSync(join(tmpdir(), 'resolvent-self-test-')) : preferencesFolder();
 mkdirSync(userData, { recursive: true });
 app.setPath('userData', userData);
+if (process.platform === 'win32') app.setAppUserModelId(APPLICATION_ID);
 secureApplication();
 
 if (isSelfTest) void testAndExit(userData);

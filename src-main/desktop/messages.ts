@@ -2,7 +2,7 @@ import { type BrowserWindow, type IpcMainInvokeEvent, ipcMain } from 'electron';
 import * as z from 'zod';
 import type { Application } from '../api/host.ts';
 import { Channel } from './channels.ts';
-import { choosePaths } from './dialogs.ts';
+import { choosePaths, startingFolder } from './dialogs.ts';
 import { WINDOW_URL } from './security.ts';
 
 const openRequest = z.strictObject({
@@ -24,6 +24,8 @@ export function answerMessages(window: BrowserWindow, application: Application):
       return handler(...input);
     });
   answer(Channel.call, (name, input) => application.dispatch(name, input));
-  answer(Channel.choosePaths, (request) => choosePaths(window, openRequest.parse(request)));
+  answer(Channel.choosePaths, async (request) =>
+    choosePaths(window, openRequest.parse(request), await startingFolder(application)),
+  );
   return new Promise((resolve) => answer(Channel.listening, () => resolve()));
 }

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { app } from 'electron';
 import * as z from 'zod';
+import { expandWildcards } from '../formats/wildcards.ts';
 
 // The system hands over a selection of frames one file at a time.
 const GATHER_MS = 250;
@@ -13,12 +14,13 @@ const handover = z.object({ paths: z.array(z.string()) });
 /** The files named on the command line. Under `electron .` the first word is the application itself. */
 export function pathsInArguments(): string[] {
   const words = process.argv.slice(1).filter((word) => !word.startsWith('-'));
-  return words.slice(process.defaultApp ? 1 : 0).map((word) =>
+  const paths = words.slice(process.defaultApp ? 1 : 0).map((word) =>
     // Linux launchers may pass addresses. `npm start` moves to the checkout, and notes where the user was.
     word.startsWith('file://')
       ? fileURLToPath(word)
       : resolve((process.defaultApp && process.env.INIT_CWD) || '', word),
   );
+  return expandWildcards(paths);
 }
 
 /** Must run before Electron is ready. What arrives is held until the function that this returns is given a receiver. */

@@ -1,15 +1,9 @@
-import { fileURLToPath } from 'node:url';
 import { utilityProcess } from 'electron';
 import type { EngineProcess } from '../api/host.ts';
-
-/** Worker threads, native modules and executables need real files, so the engine ships outside the asar archive. */
-function outsideArchive(path: string): string {
-  return path.replace(/([\\/])app\.asar(?=[\\/][^\\/]+[\\/][^\\/]+$)/, '$1app.asar.unpacked');
-}
+import { unpackedPath } from './unpacked.ts';
 
 export function startUtilityEngine(): EngineProcess {
-  const script = outsideArchive(fileURLToPath(new URL('./engine.js', import.meta.url)));
-  const child = utilityProcess.fork(script, [], { serviceName: 'Resolvent Engine' });
+  const child = utilityProcess.fork(unpackedPath('engine.js'), [], { serviceName: 'Resolvent Engine' });
   // Until the process has spawned, Electron's kill does nothing.
   const spawned = new Promise<void>((resolve) => child.once('spawn', resolve));
   const ended = new Promise<void>((resolve) => child.once('exit', () => resolve()));

@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { app, BrowserWindow, dialog, nativeTheme } from 'electron';
-import type { Application } from '../api/host.ts';
 import { WINDOW_URL } from './security.ts';
+import { unpackedPath } from './unpacked.ts';
 
-export const ICON_PATH: string = fileURLToPath(new URL('./icon.png', import.meta.url));
+export const ICON_PATH: string = unpackedPath('icon.png');
 
 /** The one window, hidden until its page has been painted. */
 export function createWindow(): BrowserWindow {
@@ -39,24 +39,8 @@ export function createWindow(): BrowserWindow {
   return window;
 }
 
-/** Asks before unsaved results are lost, and brings the page back if its process dies. */
-export function guardResults(window: BrowserWindow, application: Application): void {
-  window.on('close', (event) => {
-    if (!application.hasUnsavedResults()) return;
-    const buttons = ['Save Project…', 'Cancel', 'Quit Without Saving'];
-    const [save, cancel, discard] = buttons.keys();
-    const answer = dialog.showMessageBoxSync(window, {
-      type: 'warning',
-      message: 'Quit without saving the result?',
-      detail: 'It has been neither exported nor saved in a project.',
-      buttons,
-      defaultId: save,
-      cancelId: cancel,
-      noLink: true,
-    });
-    if (answer !== discard) event.preventDefault();
-    if (answer === save) application.command('save');
-  });
+/** Keeps the page from holding the window open, and brings it back if its process dies. */
+export function watchPage(window: BrowserWindow): void {
   // The page's own guard is for a browser. Here it would keep the window open without a word.
   window.webContents.on('will-prevent-unload', (event) => event.preventDefault());
   window.webContents.on('render-process-gone', async (_, { reason }) => {

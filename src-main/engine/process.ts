@@ -15,6 +15,12 @@ function send(message: EngineMessage): void {
   else if (process.connected) process.send?.(message, undefined, undefined, () => undefined);
 }
 
+// In a utility process this would only warn, and leave a run waiting for ever. The application restarts an engine that ends.
+process.on('unhandledRejection', (reason) => {
+  console.error(reason);
+  process.exit(1);
+});
+
 const session = createSession(send) as unknown as Record<string, (...input: unknown[]) => unknown>;
 
 async function answer(message: unknown): Promise<void> {

@@ -1,8 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { type Pool, type Remote, remote } from '../../src-core/numeric/pool.ts';
-import type { WorkerTasks } from '../../src-core/run/worker-tasks.ts';
+import { type Remote, remote } from '../../src-core/numeric/pool.ts';
+import type { Workers, WorkerTasks } from '../../src-core/run/worker-tasks.ts';
+import { affordableThreads, memoryLimits } from '../formats/memory.ts';
 
 export interface Call {
   readonly id: number;
@@ -17,7 +18,7 @@ export interface Reply {
 }
 
 export interface ThreadPool {
-  readonly workers: Pool<WorkerTasks>;
+  readonly workers: Workers;
   /** Ends the threads. Calls that are under way reject. */
   close(): Promise<void>;
 }
@@ -31,7 +32,7 @@ function connect(thread: Worker): Remote<WorkerTasks> {
     for (const { reject } of waiting.values()) reject(death);
     waiting.clear();
   };
-  thread.on('error', die);
+  thread.on('error', die).on('messageerror', die);
   thread.on('exit', () => die(new Error('A worker thread ended before its work was done.')));
   thread.on('message', ({ id, output, fault }: Reply) => {
     const call = waiting.get(id);
@@ -46,9 +47,9 @@ function connect(thread: Worker): Remote<WorkerTasks> {
     (name, input) =>
       new Promise((resolve, reject) => {
         if (death) throw death;
+        thread.postMessage({ id: nextId, name, input } satisfies Call);
+        waiting.set(nextId++, { resolve, reject });
         thread.ref();
-        waiting.set(nextId, { resolve, reject });
-        thread.postMessage({ id: nextId++, name, input } satisfies Call);
       }),
   );
 }
@@ -56,9 +57,9 @@ function connect(thread: Worker): Remote<WorkerTasks> {
 /** Starts the engine's threads. The build puts their script beside this one. */
 export function startThreadPool(threads: number = availableParallelism()): ThreadPool {
   const script = new URL('./worker.js', import.meta.url);
-  const started = Array.from({ length: threads }, () => new Worker(script, { execArgv: [] }));
+  const started = Array.from({ length: affordableThreads(threads) }, () => new Worker(script, { execArgv: [] }));
   return {
-    workers: started.map(connect),
+    workers: Object.assign(started.map(connect), { memory: memoryLimits() }),
     close: async (): Promise<void> => {
       await Promise.all(started.map((thread) => thread.terminate()));
     },

@@ -1,8 +1,9 @@
 import { parentPort } from 'node:worker_threads';
+import { threadSpace } from '../../src-core/registration/space.ts';
 import { createWorkerTasks } from '../../src-core/run/worker-tasks.ts';
 import type { Call, Reply } from './thread-pool.ts';
 
-const tasks = createWorkerTasks() as unknown as Record<string, (...input: unknown[]) => unknown>;
+const tasks = createWorkerTasks(threadSpace()) as unknown as Record<string, (...input: unknown[]) => unknown>;
 
 function answer({ id, name, input }: Call): Reply {
   try {
@@ -13,4 +14,8 @@ function answer({ id, name, input }: Call): Reply {
   }
 }
 
+// A call that cannot be read would never be answered.
+parentPort?.on('messageerror', (error) => {
+  throw error;
+});
 parentPort?.on('message', (call: Call) => parentPort?.postMessage(answer(call)));

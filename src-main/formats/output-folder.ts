@@ -1,5 +1,5 @@
 import type { BigIntStats } from 'node:fs';
-import { lstat, mkdtemp, rm, rmdir, stat } from 'node:fs/promises';
+import { lstat, mkdtemp, rmdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { FileContent } from './atomic-file.ts';
@@ -74,21 +74,23 @@ export async function checkOutputFolder(folder: string, check: OutputCheck = {})
 
 export type AddResult = (name: (typeof RESULT_FILES)[number], content: FileContent) => Promise<void>;
 
-/** Writes all of a result's files or none, and then removes those of an earlier result that this one lacks. */
+/** Writes all of a result's files or none. Those of an earlier result that this one lacks go with the rest of it. */
 export async function writeResultFolder(
   folder: string,
   { force, signal }: { force: boolean; signal?: AbortSignal },
   write: (add: AddResult) => Promise<unknown>,
 ): Promise<void> {
   await checkNames(folder, { force });
-  const stale = new Set((await hasResults(folder)) ? RESULT_FILES : []);
-  await writeTogether(
-    (batch) =>
-      write((name, content) => {
-        stale.delete(name);
-        return batch.add(join(folder, name), content);
-      }),
-    signal,
-  );
-  for (const name of stale) await rm(join(folder, name), { force: true });
+  await writeTogether((batch) => {
+    const names: string[] = [];
+    // Another run may have filled the folder in the meantime.
+    batch.checkLast(async () => {
+      await checkNames(folder, { force, names });
+      if (await hasResults(folder)) for (const name of RESULT_FILES) batch.remove(join(folder, name));
+    });
+    return write((name, content) => {
+      names.push(name);
+      return batch.add(join(folder, name), content);
+    });
+  }, signal);
 }

@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Report } from '../../src-core/run/result.ts';
 
 /** All that a result may have, in the order that they appear: the report comes last, and so marks a finished folder. */
 export const RESULT_FILES = [
@@ -14,6 +15,12 @@ export const RESULT_FILES = [
   'stretched.png',
   'report.json',
 ] as const;
+
+/** The files that a result with this report is sure to have, whichever release made it. */
+export function filesOf({ stars }: Partial<Report>): string[] {
+  const always = ['mean.tif', 'std.tif', 'mean.png', 'std.png', 'chains.csv', 'report.json'];
+  return typeof stars === 'number' ? [...always, 'stars.csv'] : always;
+}
 
 /** Whether the folder holds a report of ours, which is written last. */
 export async function hasResults(folder: string): Promise<boolean> {

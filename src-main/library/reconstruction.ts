@@ -1,10 +1,12 @@
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
+import { checkMemory } from '../../src-core/run/check-memory.ts';
 import type { ChainRow, Result as EngineResult } from '../../src-core/run/result.ts';
 import type { Progress, Run, RunEvent } from '../../src-core/run/run.ts';
 import { resolveSettings, type SettingsInput } from '../../src-core/settings/settings.ts';
 import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
+import { memoryLimits } from '../formats/memory.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';
 import { writeResults } from '../formats/results.ts';
 import { type Input, pathsOf, readInput } from './input.ts';
@@ -28,7 +30,7 @@ export interface Reconstruction {
   readonly result: Promise<Result>;
   pause(): void;
   resume(): void;
-  /** Ends early. The pending result resolves with what there is. */
+  /** Ends early. Each pending result resolves with what there is. */
   stop(): void;
   /** Once the results asked for so far are in, adds samples to the same chains. */
   continue(samples: number): Promise<Result>;
@@ -51,14 +53,33 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
   const controller = new AbortController();
   const { signal } = controller;
   const seconds: Record<string, number> = {};
-  // The controls can be used while the frames are still being read and registered.
-  const wanted = { pause: false, stop: false };
+  // The controls can be used before a stretch begins: while the frames are read, or an earlier result is copied.
+  const pending: { stop: boolean }[] = [];
+  let paused = false;
   let run: Run | undefined;
 
   function onEvent(event: RunEvent): void {
     if (event.type === 'progress') onProgress?.(event.progress);
     else if (event.type === 'sweep') onSweep?.(event.rows);
     else if (event.type === 'estimate' && run) onEstimate?.({ mean: run.mean, std: run.std });
+  }
+
+  function steer(begun: Run): void {
+    if (pending[0].stop) begun.stop();
+    else if (paused) begun.pause();
+  }
+
+  /** Counts a result as pending from now until it settles. */
+  function track(work: () => Promise<Result>): Promise<Result> {
+    if (pending.length === 0) paused = false;
+    pending.push({ stop: false });
+    return work().finally(() => pending.shift());
+  }
+
+  function addSamples(begun: Run, samples: number): Promise<EngineResult> {
+    const more = begun.continue(samples);
+    steer(begun);
+    return more;
   }
 
   async function start(): Promise<{ stack: Stack; run: Run }> {
@@ -68,11 +89,12 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
       onProgress: (done, total) => onProgress?.({ stage: 'reading', done, total }),
     });
     seconds.reading = secondsSince(began);
+    // The caller gets a copy of the result.
+    checkMemory({ stack, settings }, { ...memoryLimits(), copies: 2 });
     const started = await startStack(stack, settings, { pool, signal, onEvent, live: onEstimate !== undefined });
     seconds.registering = started.registeringSeconds;
     run = started.run;
-    if (wanted.stop) run.stop();
-    else if (wanted.pause) run.pause();
+    steer(run);
     return { stack, run };
   }
 
@@ -101,7 +123,7 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
 
   const followCaller = (): void => void close(callerSignal?.reason);
   const starting = start();
-  const result = deliver((run) => run.result).catch(async (error: unknown) => {
+  const result = track(() => deliver((run) => run.result)).catch(async (error: unknown) => {
     await pool.close();
     throw error;
   });
@@ -112,22 +134,25 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
   return {
     result,
     pause(): void {
-      wanted.pause = true;
+      paused = true;
       run?.pause();
     },
     resume(): void {
-      wanted.pause = false;
+      paused = false;
       run?.resume();
     },
     stop(): void {
-      wanted.stop = true;
+      for (const stretch of pending) stretch.stop = true;
+      paused = false;
       run?.stop();
     },
     continue(samples: number): Promise<Result> {
       resolveSettings({ samples: samples ?? null });
-      latest = latest.then(() => {
+      const earlier = latest;
+      latest = track(async () => {
+        await earlier;
         signal.throwIfAborted();
-        return deliver((run) => run.continue(samples));
+        return deliver((run) => addSamples(run, samples));
       });
       return latest;
     },

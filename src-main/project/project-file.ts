@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { cp, mkdir, readdir, readFile, rm, rmdir } from 'node:fs/promises';
+import { cp, readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Result } from '../../src-core/run/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
+import { makeFolder } from '../formats/make-folder.ts';
 import { listInputFiles } from '../formats/open-stack.ts';
 import { asInputError } from '../formats/system-error.ts';
 import type { FrameChoices } from './frame-choices.ts';
@@ -72,7 +73,7 @@ export async function saveProject(path: string, project: Project, options: SaveO
   const stored = (target: string): string => toStoredPath(folder, target);
 
   try {
-    await mkdir(folder, { recursive: true });
+    await makeFolder(folder);
     for (const [source, copy] of copies) await cp(source, copy, { recursive: true });
     if (result) await writeStoredResult(resultFolder, result);
     const text = formatProject({

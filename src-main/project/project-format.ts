@@ -1,6 +1,7 @@
 // The JSON of a project file. Whatever a release has written, every later one must read.
 
 import * as z from 'zod';
+import { compose, type Homography, IDENTITY, invert } from '../../src-core/image/homography.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { resolveSettings, type Settings } from '../../src-core/settings/settings.ts';
 import type { FrameChoices } from './frame-choices.ts';
@@ -50,6 +51,10 @@ function parseJson(bytes: Uint8Array, path: string): unknown {
   }
 }
 
+function isInvertible(map: Homography): boolean {
+  return compose(map, invert(map)).every((entry, index) => Math.abs(entry - IDENTITY[index]) < 1e-3);
+}
+
 export function parseProject(bytes: Uint8Array, path: string): StoredProject {
   const json = parseJson(bytes, path);
   const { data: head } = header.safeParse(json);
@@ -68,6 +73,9 @@ export function parseProject(bytes: Uint8Array, path: string): StoredProject {
     ...key,
     toReference: [...top, ...middle, ...bottom] as const,
   }));
+  const singular = motion.find(({ toReference }) => !isInvertible(toReference));
+  if (singular)
+    throw new InputError(`${path} is damaged: the motion (toReference) of ${singular.name} has no inverse.`);
   return {
     name: data.name,
     files: data.files,

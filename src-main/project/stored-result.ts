@@ -1,17 +1,32 @@
 // A project's last result: two float TIFFs, and the report and chains as JSON.
 
-import { mkdir, readFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Result } from '../../src-core/run/result.ts';
+import type { FrameReport, Report, Result } from '../../src-core/run/result.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { writePicture } from '../formats/write-picture.ts';
 
 export async function writeStoredResult(folder: string, { mean, std, report, chains, stars }: Result): Promise<void> {
-  await mkdir(folder, { recursive: true });
   await writePicture(join(folder, 'mean.tif'), mean, { format: 'tiff', bits: 32 });
   await writePicture(join(folder, 'std.tif'), std, { format: 'tiff', bits: 32 });
   await writeAtomically(join(folder, 'run.json'), JSON.stringify({ format: 1, report, chains, stars }));
+}
+
+function isFirstRelease(report: Partial<Report>): boolean {
+  return report.frames !== undefined && report.view === undefined;
+}
+
+/** The first release had no meshes and no stars, and one round blur for all frames. Its report lacks their fields. */
+function withLaterFields(report: Report): Report {
+  const { blurSigma } = report;
+  const frames = report.frames.map((frame): FrameReport => {
+    const implied = frame.used ? { departure: 0, blurSigma } : { departure: null, blurSigma: null };
+    return { ...implied, ...frame };
+  });
+  const blur = blurSigma === null ? null : `gaussian:${Number(blurSigma.toFixed(3))}`;
+  const implied = { localMotion: false, view: 'reference', stars: null, blur } as const;
+  return { ...implied, ...report, frames };
 }
 
 /** Null if the result is gone or damaged: the project can make it again. */
@@ -22,7 +37,13 @@ export async function readStoredResult(folder: string): Promise<Result | null> {
     const std = await readPicture(join(folder, 'std.tif'));
     const fits = [mean, std].every(({ width, height }) => width === report.width && height === report.height);
     return format === 1 && fits && Array.isArray(chains)
-      ? { mean, std, report, chains, ...(stars && { stars }) }
+      ? {
+          mean,
+          std,
+          report: isFirstRelease(report) ? withLaterFields(report) : report,
+          chains,
+          ...(stars && { stars }),
+        }
       : null;
   } catch {
     return null;

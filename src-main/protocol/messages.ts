@@ -1,6 +1,7 @@
 // The messages between the application and the engine's process.
 
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import { isOutOfMemory, OUT_OF_MEMORY } from '../formats/memory.ts';
 import type { EngineState, RunUpdate } from './state.ts';
 
 export type EngineEvent = RunUpdate | { readonly type: 'state'; readonly changes: Partial<EngineState> };
@@ -19,7 +20,5 @@ export function describeFault(error: unknown): string {
   if (error instanceof InputError) return error.message;
   console.error(error);
   const message = error instanceof Error ? error.message : String(error);
-  return /out of memory|allocation failed|memory\.grow|invalid typed array length/i.test(message)
-    ? 'There is not enough memory. Try a region, a smaller scale or fewer frames.'
-    : `Something went wrong inside Resolvent: ${message}`;
+  return isOutOfMemory(error) ? OUT_OF_MEMORY : `Something went wrong inside Resolvent: ${message}`;
 }

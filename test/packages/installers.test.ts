@@ -83,15 +83,9 @@ test('the archive holds the shell and the window, the engine lies outside it, an
       (path) =>
         !unpacked.includes(path) && !asar.statFile(archive, path).files && !path.startsWith('dist/renderer/assets/'),
     );
-  expect(inside.sort()).toEqual([
-    'dist/desktop.js',
-    'dist/icon.png',
-    'dist/preload.cjs',
-    'dist/renderer/index.html',
-    'package.json',
-  ]);
+  expect(inside.sort()).toEqual(['dist/desktop.js', 'dist/preload.cjs', 'dist/renderer/index.html', 'package.json']);
   const own = unpacked.filter((path) => !path.startsWith('node_modules/'));
-  expect(own.sort()).toEqual(['dist/engine.js', 'dist/package.json', 'dist/worker.js']);
+  expect(own.sort()).toEqual(['dist/engine.js', 'dist/icon.png', 'dist/package.json', 'dist/worker.js']);
   expect(sharpBuilds(linux)).toEqual(['sharp-wasm32']);
 
   const notices = readFileSync(join(resources, 'THIRD-PARTY-NOTICES.txt'), 'utf8');

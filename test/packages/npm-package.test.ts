@@ -43,7 +43,7 @@ describe.each(['the packed file', 'a git address'])('installed from %s', (source
   beforeAll(async () => {
     const packed = async () => join(checkout, (await shell(checkout, 'npm pack --silent')).trim());
     const SOURCE = source === 'the packed file' ? await packed() : `git+${pathToFileURL(checkout)}`;
-    await shell(home, 'npm init -y; npm install --prefer-offline "$SOURCE"', { SOURCE });
+    await shell(home, 'npm init -y; npm install --prefer-offline --allow-git=all "$SOURCE"', { SOURCE });
     await shell(home, 'resolvent demo --preset fast', { PATH });
   });
 

@@ -1,11 +1,13 @@
 // The built main process, preload script, window and engine, with a stand-in for Electron between them.
 
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
+import { loadProject } from '../../../src-main/project/project-file.ts';
 import { scratchFolders, start } from '../../support/built.ts';
 import { launchChromium } from '../../support/chromium.ts';
-import { writeSmallStack } from '../../support/small-stack.ts';
+import { TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 import { launch, layOut } from './launch.ts';
 import { isPrevented } from './stand-in/electron.ts';
 
@@ -110,11 +112,35 @@ test('by the menus: open, run, outlive the engine and the page, save, and quit l
   electron.app.quit();
   await soon(() => seen.recent).toEqual([project]);
   expect(existsSync(project)).toBe(true);
-
-  electron.app.quit();
   await soon(() => seen.exitStatus).toBe(0);
   expect(seen.processes.map((engine) => engine.pid)).toEqual([undefined, undefined]);
   expect(seen.problems).toEqual([]);
+});
+
+test('a name without its extension replaces nothing unasked, and saving at quit stops a run and keeps it', async () => {
+  const home = scratch();
+  const { electron, seen, answers, bridge, state } = await open(await writeSmallStack(join(home, 'frames')));
+  await soon(async () => (await state()).alignment).not.toBeNull();
+  const project = join(home, 'moon.resolvent');
+  writeFileSync(project, 'earlier');
+  answers.push(join(home, 'moon'), 'Cancel', []);
+  expect((await bridge.call('saveProject', { path: null, replace: true })).value).toBe('cancelled');
+  expect(seen.dialogs.at(-2).message).toContain('moon.resolvent already exists');
+  expect(readFileSync(project, 'utf8')).toBe('earlier');
+
+  answers.push(join(home, 'frames'), []);
+  for (const pick of ['folder', 'files']) await bridge.choosePaths({ title: 'Open', pick });
+  expect(seen.dialogs.slice(-2).map(({ defaultPath }) => defaultPath)).toEqual([homedir(), home]);
+  expect(seen.about.iconPath).toContain('app.asar.unpacked');
+
+  await bridge.call('changeSettings', { changes: { ...TRUE_MODEL, samples: 1e6 } });
+  await bridge.call('start', {});
+  await soon(async () => (await state()).progress?.stage).toBe('sampling');
+  answers.push('Save Project…', join(home, 'moon'), 'Replace');
+  electron.app.quit();
+  await soon(() => seen.exitStatus).toBe(0);
+  const { report } = await (await loadProject(project)).readResult();
+  expect(report.warnings.join()).toContain('stopped early');
 });
 
 test('files arrive from the command line, from "open with" one by one, and from a second start', async () => {

@@ -61,6 +61,30 @@ test('continuing adds samples, and leaves the earlier result as it was', async (
   await expect(run.continue(1)).rejects.toMatchObject({ name: 'AbortError' });
 });
 
+test('a stop or a pause in the same tick as continue is kept, and one from before it is not', async () => {
+  let sweeps = 0;
+  const run = startReconstruction(smallFrames(), { ...ENDLESS, samples: 4, onSweep: () => sweeps++ });
+  await run.result;
+  const stopped = [run.continue(1e6), run.continue(1e6)];
+  run.stop();
+  const later = run.continue(2);
+  const counts = (await Promise.all([...stopped, later])).map(({ report }) => report.sampler.samples);
+  expect(counts).toEqual([4, 4, 6]);
+
+  const [before, paused] = [sweeps, run.continue(2)];
+  run.pause();
+  await sleep(200);
+  expect(sweeps).toBe(before);
+  run.resume();
+  const { save, report } = await paused;
+  expect(report.sampler.samples).toBe(8);
+  await run.close();
+
+  const folder = join(scratch(), 'new');
+  const saves = await Promise.allSettled([save(folder), save(folder)]);
+  expect(saves.map(({ reason }) => reason?.name).sort()).toEqual(['InputError', undefined]);
+});
+
 test('a run pauses, resumes, and stops with what there is', async () => {
   let [sweeps, estimate] = [0, undefined];
   const onEstimate = ({ mean }) => {

@@ -1,11 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, win32 } from 'node:path';
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { loadProject, saveProject } from '../../../src-main/project/project-file.ts';
 import { toStoredPath } from '../../../src-main/project/stored-paths.ts';
 import { resolvent, scratchFolders } from '../../support/built.ts';
-import { writeSmallStack } from '../../support/small-stack.ts';
+import { BICUBIC_ERROR, errorFromScene, TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 
 const scratch = scratchFolders();
 const FORMAT_1 = readFileSync(new URL('./format-1.resolvent', import.meta.url), 'utf8');
@@ -20,6 +20,9 @@ const result = {
   chains: [{ chain: 1, sweep: 1, gammaN: 0.25 }],
   report: { format: 1, width: 2, height: 1 },
 };
+
+const withMotion = (...toReference) =>
+  JSON.stringify({ ...JSON.parse(FORMAT_1), motion: [{ name: 'frame-2.png', number: 2, toReference }] });
 
 async function projectIn(folder) {
   const inputs = [await writeSmallStack(join(folder, 'frames'))];
@@ -87,6 +90,8 @@ test.each([
   [FORMAT_1.replace('"format": 1', '"format": 2'), 'was saved by a newer Resolvent'],
   [FORMAT_1.slice(0, 90), 'is not valid JSON'],
   ['{ "format": 1 }', 'is not a Resolvent project'],
+  [withMotion([1, 2, 0], [2, 4, 0], [0, 0, 1]), 'of frame-2.png has no inverse'],
+  [withMotion([0, 0, 0], [0, 0, 0], [0, 0, 0]), 'of frame-2.png has no inverse'],
   [FORMAT_1.replace('"files"', '"flies"'), 'its field files is missing'],
   [FORMAT_1.replace('"scale": 3', '"scale": 30'), 'the setting scale must be'],
 ])('a project that cannot be used says why (%#)', async (text, reason) => {
@@ -96,6 +101,24 @@ test.each([
     name: 'InputError',
     message: expect.stringContaining(reason),
   });
+});
+
+test('a project and its result, as release 0.1.0 saved them, open whole', async () => {
+  const home = scratch();
+  cpSync(new URL('./released', import.meta.url), home, { recursive: true });
+  const { project, missing, readResult } = await loadProject(join(home, 'moon.resolvent'));
+  expect(missing).toEqual([]);
+  expect(project).toMatchObject({ choices: { excluded: choices.excluded }, settings: { ...TRUE_MODEL, seed: 7 } });
+  expect(project.choices.motion).toEqual([{ ...choices.motion[0], toReference: [1, 0, 0.5, 0, 1, 0.1, 0, 0, 1] }]);
+
+  const [folder] = readdirSync(join(home, 'moon.resolvent-data'));
+  const stored = JSON.parse(readFileSync(join(home, 'moon.resolvent-data', folder, 'run.json'), 'utf8'));
+  const { mean, std, report, chains } = await readResult();
+  expect({ report, chains }).toMatchObject({ report: stored.report, chains: stored.chains });
+  expect(report).toMatchObject({ localMotion: false, view: 'reference', stars: null, blur: TRUE_MODEL.psf });
+  expect(report.frames.map(({ departure }) => departure)).toEqual([0, 0, null, 0]);
+  expect(errorFromScene(mean)).toBeLessThan(BICUBIC_ERROR);
+  expect(std.data.every((value) => value > 0)).toBe(true);
 });
 
 test('Windows paths are stored with forward slashes, and relative where they can be', () => {

@@ -151,7 +151,8 @@ export function createStandIn({ browser, anotherInstanceRuns }: StandInOptions) 
       seen.handedOver = data;
       return !anotherInstanceRuns;
     },
-    setAboutPanelOptions: () => undefined,
+    setAboutPanelOptions: (about) => void Object.assign(seen, { about }),
+    setAppUserModelId: (applicationId) => void Object.assign(seen, { applicationId }),
     addRecentDocument: (path) => void seen.recent.push(path),
     quit: () => {
       const open = seen.windows.find((window) => !window.isDestroyed());
