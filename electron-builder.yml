@@ -18,6 +18,7 @@ files:
   - "!node_modules/zod/**"
   - "!node_modules/@ffmpeg/core/dist/esm/**"
   - "!node_modules/libheif-js/{libheif/**,libheif-wasm/*-bundle.*}"
+  - "!node_modules/libraw-wasm/dist/{index.*,worker.*,*.map}"
 
 # Worker threads, native modules and the decoders' WebAssembly need real files, and so does the icon of Linux's About
 # panel. The window's own code stays inside.
