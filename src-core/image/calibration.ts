@@ -1,17 +1,26 @@
 import { InputError } from '../numeric/input-error.ts';
-import { findClipLevels } from './clipping.ts';
+import { ceilingOf, findClipLevels } from './clipping.ts';
+import { type Size, wholeOf } from './regions.ts';
 import { type Frame, PixelFlag, sharedSamples } from './stack.ts';
 
 /** A flat field this far below its mean marks a dead pixel, which division would only turn into noise. */
 const DEAD_RESPONSE = 0.02;
 
-function describe({ width, height, channels }: Frame): string {
+/** Where frames that were cropped lie on the sensor, all of which the calibration frames cover. */
+export interface Placement {
+  readonly sensor: Size;
+  cornerOf(frame: Frame): readonly [number, number];
+}
+
+type Layout = Pick<Frame, 'width' | 'height' | 'channels' | 'mosaic'>;
+
+function describe({ width, height, channels }: Layout): string {
   return `${width}×${height} ${channels === 1 ? 'grey' : 'colour'}`;
 }
 
 /** The mean of calibration frames, laid out like `like`. A grey one serves every colour. */
-function average(frames: readonly Frame[], like: Frame, role: string): Float32Array {
-  const mean = new Float32Array(like.samples.length);
+function average(frames: readonly Frame[], like: Layout, role: string): Float32Array {
+  const mean = new Float32Array(like.width * like.height * like.channels);
   for (const frame of frames) {
     if (frame.width !== like.width || frame.height !== like.height || frame.channels > like.channels) {
       throw new InputError(`The ${role} ${frame.name} is ${describe(frame)}, but the frames are ${describe(like)}.`);
@@ -23,12 +32,14 @@ function average(frames: readonly Frame[], like: Frame, role: string): Float32Ar
 }
 
 /** Each pixel's sensitivity, with a mean of 1 in each colour so that the lamp's colour does not tint the result. */
-function sensitivity(flat: readonly Frame[], like: Frame): Float32Array {
+function sensitivity(flat: readonly Frame[], like: Layout): Float32Array {
   const response = average(flat, like, 'flat field');
+  const { width, channels, mosaic } = like;
+  const period = Math.sqrt(mosaic?.length ?? 1);
   const colourOf = (i: number): number =>
-    like.mosaic ? ((i % like.width) % 2) + 2 * (Math.floor(i / like.width) % 2) : i % like.channels;
-  const sums = [0, 0, 0, 0];
-  const counts = [0, 0, 0, 0];
+    mosaic ? ((i % width) % period) + period * (Math.floor(i / width) % period) : i % channels;
+  const sums = new Float64Array(mosaic?.length ?? channels);
+  const counts = new Float64Array(sums.length);
   response.forEach((value, i) => {
     if (!Number.isFinite(value)) return;
     sums[colourOf(i)] += value;
@@ -44,23 +55,33 @@ function sensitivity(flat: readonly Frame[], like: Frame): Float32Array {
 }
 
 /** (frame − dark) / flat. Clipping is flagged first, since calibration moves clipped pixels off their common level. */
-export function calibrateFrames(frames: readonly Frame[], dark: readonly Frame[], flat: readonly Frame[]): Frame[] {
+export function calibrateFrames(
+  frames: readonly Frame[],
+  dark: readonly Frame[],
+  flat: readonly Frame[],
+  placement?: Placement,
+): Frame[] {
   if (frames.length === 0 || dark.length + flat.length === 0) return [...frames];
   const [first] = frames;
-  const level = average(dark, first, 'dark frame');
-  const response = flat.length > 0 ? sensitivity(flat, first) : null;
-  const { low, high } = findClipLevels(frames, { x: 0, y: 0, width: first.width, height: first.height });
+  const { width, height, channels, mosaic } = first;
+  const sensor = { ...(placement?.sensor ?? { width, height }), channels, mosaic };
+  const level = average(dark, sensor, 'dark frame');
+  const response = flat.length > 0 ? sensitivity(flat, sensor) : null;
+  const { low, high: surveyedHigh } = findClipLevels(frames, wholeOf(first));
   return frames.map((frame) => {
     const samples = sharedSamples(Float32Array, frame.samples.length);
-    const flags = sharedSamples(Uint8Array, frame.width * frame.height);
+    const flags = sharedSamples(Uint8Array, width * height);
     if (frame.flags) flags.set(frame.flags);
-    for (let i = 0; i < samples.length; i++) {
-      const raw = frame.samples[i];
-      samples[i] = (raw - level[i]) / (response ? response[i] : 1);
-      if (raw > low && raw < high) continue;
-      const pixel = Math.floor(i / frame.channels);
-      if (raw >= high) flags[pixel] ||= PixelFlag.clippedHigh;
-      else if (raw <= low) flags[pixel] ||= PixelFlag.clippedLow;
+    const high = Math.min(surveyedHigh, ceilingOf(frame));
+    const [left, top] = placement?.cornerOf(frame) ?? [0, 0];
+    for (let y = 0, i = 0; y < height; y++) {
+      const start = ((top + y) * sensor.width + left) * channels;
+      for (let at = start; at < start + width * channels; at++, i++) {
+        const raw = frame.samples[i];
+        samples[i] = (raw - level[at]) / (response ? response[at] : 1);
+        if (raw >= high) flags[Math.floor(i / channels)] ||= PixelFlag.clippedHigh;
+        else if (raw <= low) flags[Math.floor(i / channels)] ||= PixelFlag.clippedLow;
+      }
     }
     return { ...frame, samples, flags };
   });

@@ -1,5 +1,7 @@
 import { compose, mapPoint, toRows, translation } from '../image/homography.ts';
 import { departureOf } from '../image/mesh.ts';
+import type { Rectangle } from '../image/picture.ts';
+import { notesOf, originOf } from '../image/provenance.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import { nameOptics, varianceOf, widened } from '../optics/optics.ts';
 import type { Job } from '../registration/job.ts';
@@ -30,9 +32,21 @@ export function blurSigmaOf({ optics, softenings }: Scene, group: number = 0): n
   return optics && Math.sqrt(Math.max(0, varianceOf(widened(optics, softenings[group]))));
 }
 
+function referenceCorner({ stack, alignment }: Job): readonly [number, number] {
+  return originOf(stack, stack.frames[alignment.reference].number).corner;
+}
+
+/** Undefined where the settings alone say it. */
+function foundRegion(job: Job, { region }: Scene): Rectangle | undefined {
+  const [left, top] = referenceCorner(job);
+  const { origin } = job.stack;
+  const isAsAsked = !origin || (job.settings.roi !== undefined && origin[0] === left && origin[1] === top);
+  return isAsAsked ? undefined : { ...region, x: region.x + left, y: region.y + top };
+}
+
 function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
   const { stack, alignment } = job;
-  const [left, top] = stack.origin ?? [0, 0];
+  const [left, top] = referenceCorner(job);
   const exposures = new Map(usedFrames(job).map((frame, index) => [frame, scene.exposures[index]]));
   const unused = {
     used: false,
@@ -48,7 +62,8 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     const exposure = exposures.get(index);
     if (!exposure) return [number, { name, ...unused, reason, sharpness }];
     const { gain, offset, precision } = exposure;
-    const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-left, -top)));
+    const [x, y] = originOf(stack, number).corner;
+    const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-x, -y)));
     const own = (noiseStd * gain) / Math.sqrt(precision);
     const seeing = scene.sky?.seeing[scene.exposures.indexOf(exposure)];
     const blurSigma = seeing === undefined ? blurSigmaOf(scene, exposure.group) : Math.sqrt(seeing);
@@ -114,12 +129,14 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
   const samples = kept.length;
   const { width, height } = outputArea(scene);
   const inexact = inexactnessWarning(plan);
+  const [region, notes] = [foundRegion(job, scene), notesOf(stack)];
   return {
     format: 1,
     width,
     height,
     channels: scene.colours.toOutput.length === 1 ? 1 : 3,
     reference: stack.frames[alignment.reference].name,
+    ...(region && { region }),
     motion: alignment.model,
     localMotion: scene.motionDoubt !== null,
     view: scene.view,
@@ -141,6 +158,7 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
       chains: plan.chains,
       stdRelativeError: outcome.stdRelativeError || (gibbs?.plainError ?? 1),
     },
+    ...(notes.length > 0 && { notes }),
     warnings: [
       ...stack.warnings,
       ...alignment.warnings,

@@ -1,4 +1,4 @@
-import type { Picture } from '../image/picture.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
 import type { View } from '../image/warp.ts';
 import type { MotionModel } from '../registration/alignment.ts';
 import type { ChainSummary } from '../sampling/diagnostics.ts';
@@ -72,6 +72,8 @@ export interface Report {
   readonly channels: 1 | 3;
   /** The reference frame's name. */
   readonly reference: string;
+  /** The reference frame's pixels that the result covers. Present only where a disc was found, and so chose them. */
+  readonly region?: Rectangle;
   /** The kind of each frame's `toReference`. */
   readonly motion: MotionModel;
   /** Whether the frames bend too. */
@@ -89,6 +91,8 @@ export interface Report {
   readonly gammaN: ChainSummary;
   readonly gammaX: ChainSummary;
   readonly sampler: SamplerReport;
+  /** What was taken as what, in plain words. Absent where there is nothing to say. */
+  readonly notes?: readonly string[];
   /** Warnings and advice, in plain words. */
   readonly warnings: readonly string[];
   readonly settings: Settings;

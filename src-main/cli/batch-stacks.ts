@@ -3,6 +3,7 @@ import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../formats/extensions.ts';
 import { compareNaturally } from '../formats/stack/natural-order.ts';
+import { roleOfFolder } from '../formats/stack/roles.ts';
 import { asInputError } from '../formats/system-error.ts';
 import { isProjectPath } from '../project/project-path.ts';
 import { isInside } from '../project/stored-paths.ts';
@@ -30,7 +31,10 @@ async function stacksIn(folder: string, notStacks: readonly string[]): Promise<s
     if (readable || isProjectPath(name) || (await isFolder(path))) stacks.push(path);
   }
   if (stacks.length === 0) throw new InputError(`${folder} holds no stacks: no folder, video, image file or project.`);
-  return stacks;
+  const roles = stacks.map((path) => roleOfFolder(basename(path)));
+  // Folders of lights, darks and flats are one night, and not a stack each.
+  const isOneNight = roles.every(Boolean) && roles.filter((role) => role === 'light').length === 1 && roles.length > 1;
+  return isOneNight ? [folder] : stacks;
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { notesOf } from '../../src-core/image/provenance.ts';
 import { type Frame, PixelFlag, type Stack } from '../../src-core/image/stack.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
@@ -37,7 +38,8 @@ function figure(value: number | null): string {
   return value === null ? '-' : String(Number(value.toPrecision(5)));
 }
 
-function describe({ name, frames, leftOut, metadata }: Stack): string[] {
+function describe(stack: Stack): string[] {
+  const { name, frames, leftOut, metadata } = stack;
   const [{ width, height, channels, bits, mosaic }] = frames;
   const kind = mosaic ? `Bayer mosaic (${mosaic})` : channels === 3 ? 'colour' : 'grey';
   const rows = [
@@ -57,6 +59,7 @@ function describe({ name, frames, leftOut, metadata }: Stack): string[] {
     `${name}: ${counted(frames.length, 'frame')} of ${width}×${height} pixels, ${bits}-bit ${kind}.`,
     ...(metadata.pixelSize ? [`A pixel is ${metadata.pixelSize.map(figure).join(' × ')} µm.`] : []),
     ...(metadata.colourProfile ? ['It has a colour profile.'] : []),
+    ...notesOf(stack),
     '',
     ...rows.map((row) => row.map((cell, column) => cell.padStart(widths[column] ?? 0)).join('  ')),
     ...(reasons.length > 0 ? ['', ...reasons] : []),
@@ -73,8 +76,9 @@ async function inspect(paths: string[], options: { json?: boolean }): Promise<vo
   }).finally(progress.finish);
   const { frames, leftOut, warnings, metadata } = stack;
   for (const warning of warnings) process.stderr.write(`Warning: ${printable(warning)}\n`);
+  const notes = notesOf(stack).length > 0 ? notesOf(stack) : undefined;
   if (options.json)
-    printJson({ frames: frames.map(factsOf), leftOut, pixelSize: metadata.pixelSize ?? null, warnings });
+    printJson({ frames: frames.map(factsOf), leftOut, pixelSize: metadata.pixelSize ?? null, notes, warnings });
   else process.stdout.write(`${describe(stack).map(printable).join('\n')}\n`);
 }
 

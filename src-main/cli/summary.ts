@@ -37,6 +37,7 @@ export function printSummary(report: Report, folder: string, seconds: number): v
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
+    ...(report.notes ?? []),
     ...(report.stars === null
       ? []
       : [`The frames are a star field. stars.csv lists its ${counted(report.stars, 'star')}.`]),

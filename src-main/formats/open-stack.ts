@@ -1,25 +1,22 @@
-import { calibrateFrames } from '../../src-core/image/calibration.ts';
-import type { Frame, LeftOutFrame, Stack } from '../../src-core/image/stack.ts';
+import type { FrameOrigin, SourcedStack } from '../../src-core/image/provenance.ts';
+import type { Frame, LeftOutFrame } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { parseFrameRange } from '../../src-core/settings/values.ts';
+import { calibrate } from './calibration/calibrate.ts';
+import { shelve } from './calibration/shelf.ts';
 import { Unreadable } from './file-errors.ts';
-import { frameMemoryLimit } from './limits.ts';
+import { exposureOf } from './fits-keywords.ts';
 import { commonest } from './majority.ts';
-import { catalogue, type Entry, isReadable } from './stack/catalogue.ts';
+import { catalogue, type Entry, isReadable, type ReadableEntry } from './stack/catalogue.ts';
 import { findInputFiles } from './stack/input-files.ts';
 import { readMeasuredBlur } from './stack/measured-blur.ts';
+import { givenCalibration, keepOneFilter, type Night, sortNight } from './stack/night.ts';
 import { keepOneKind } from './stack/one-kind.ts';
-import { differs, type Fault, type ReadOptions, readFrames, sizeOf } from './stack/read-frames.ts';
-import { planReading } from './stack/reading-plan.ts';
-import {
-  applyMasks,
-  listMasks,
-  listSideImages,
-  readCalibration,
-  readShifts,
-  type Selection,
-} from './stack/side-files.ts';
+import { differs, type Fault, type ReadOptions, sizeOf } from './stack/read-frames.ts';
+import { likelyReference, type ReadLights, readLights } from './stack/read-lights.ts';
+import { applyMasks, listMasks, readShifts, type Selection } from './stack/side-files.ts';
+import { someOf } from './stack/wording.ts';
 
 export { listInputFiles } from './stack/input-files.ts';
 
@@ -44,7 +41,9 @@ function select(name: string, all: readonly Entry[], range: string = '1-'): Sele
     throw new InputError(`The range of frames ${range} starts past the end of ${name}, which has ${all.length}.`);
   const readable = inRange.filter(isReadable);
   if (readable.length === 0) throw nothingReadable(faultsOf(inRange));
-  const size = sizeOf(commonest(readable, ({ source }) => sizeOf(source)).source);
+  // Where there are as many small copies as frames, the frames win.
+  const largestFirst = readable.toSorted((a, b) => b.source.width * b.source.height - a.source.width * a.source.height);
+  const size = sizeOf(commonest(largestFirst, ({ source }) => sizeOf(source)).source);
   const misfits = readable
     .filter(({ source }) => sizeOf(source) !== size)
     .map((entry) => ({ entry, cause: differs(sizeOf(entry.source), size) }));
@@ -69,46 +68,94 @@ function listLeftOut({ all, inRange }: Selection, frames: readonly Frame[], faul
     });
 }
 
+function originsOf(entries: readonly ReadableEntry[], { frames, plan, windows }: ReadLights): Map<number, FrameOrigin> {
+  const sources = new Map(entries.map(({ number, source }) => [number, source]));
+  return new Map(
+    frames.map(({ number }) => {
+      const { x, y } = windows?.get(number) ?? plan.crop ?? { x: 0, y: 0 };
+      return [number, { metadata: sources.get(number)?.metadata ?? {}, corner: [x, y] }];
+    }),
+  );
+}
+
+/** What was found beside the frames, and what is to be said of it. */
+interface Surroundings extends Night {
+  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
 /** A frame that cannot be used is listed in `leftOut`. Every check that headers allow comes before any decoding. */
+async function readStack(
+  name: string,
+  entries: readonly Entry[],
+  surroundings: Surroundings,
+  settings: Settings,
+  options: ReadOptions,
+): Promise<SourcedStack> {
+  const { signal } = options;
+  const selection = select(name, entries, settings.frames);
+  const oneFilter = keepOneFilter(selection.usable, surroundings.lights, settings.reference);
+  const { usable, filter } = oneFilter;
+  const like = usable[0].source;
+  const shifts = settings.shifts ? await readShifts(settings.shifts, selection) : undefined;
+  const measuredBlur = await readMeasuredBlur(settings);
+  const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
+  const shelf = await shelve(surroundings.calibration, { like, filter }, settings, signal);
+
+  const read = await readLights({ name, entries: usable, isCalibrated: shelf.sets.length > 0 }, settings, options);
+  const { plan, windows } = read;
+  const alike = keepOneKind(read);
+  if (alike.frames.length === 0) throw nothingReadable(read.faults);
+  const origins = originsOf(usable, read);
+  const cornerOf = (number: number = 0): FrameOrigin['corner'] => origins.get(number)?.corner ?? [0, 0];
+  const wholeSize = { width: like.width, height: like.height };
+  const masked = masks ? await applyMasks(alike.frames, masks, { crop: plan.crop, signal }) : alike.frames;
+  const { frames, ...calibration } = await calibrate(masked, shelf, {
+    sensor: wholeSize,
+    cornerOf: ({ number }) => cornerOf(number),
+    exposureOf: ({ number }) => exposureOf(origins.get(number)?.metadata),
+    channel: settings.channel,
+    signal,
+  });
+
+  const choice = `Of the ${usable.length} frames, the ${frames.length} sharpest were taken. Choose another number with --keep.`;
+  const disc = `A disc was found on a black sky, and only the ${sizeOf(frames[0])} around it were kept. For whole frames, give --roi 0,0,${like.width},${like.height}.`;
+  const lights = `Taken as lights: ${someOf(usable.map((entry) => entry.name))}${filter ? `, through the filter ${filter}` : ''}.`;
+  const notes = [
+    ...surroundings.notes,
+    ...(surroundings.calibration.some(({ isGiven }) => !isGiven) ? [lights] : []),
+    ...calibration.notes,
+    ...(windows ? [disc] : []),
+  ];
+  return {
+    name,
+    frames,
+    leftOut: listLeftOut(selection, frames, [selection, oneFilter, read, alike].flatMap(({ faults }) => faults)),
+    metadata: origins.get(frames[0].number)?.metadata ?? {},
+    warnings: [
+      ...surroundings.warnings,
+      ...[...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? []),
+      ...oneFilter.warnings,
+      ...calibration.warnings,
+      ...(plan.best && settings.keep === undefined ? [choice] : []),
+    ],
+    provenance: { notes, wholeSize, frames: origins },
+    ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
+    ...(measuredBlur && { measuredBlur }),
+    ...(plan.best && { keepApplied: true }),
+    ...((plan.crop ?? windows) && { origin: cornerOf(likelyReference(read, settings)) }),
+  };
+}
+
+/** A stack of frames that are not files, with the files that the settings name. */
 export async function stackFromEntries(
   name: string,
   entries: readonly Entry[],
   settings: Settings,
   options: ReadOptions = {},
-): Promise<Stack> {
-  const selection = select(name, entries, settings.frames);
-  const { usable } = selection;
-  const like = usable[0].source;
-  const plan = planReading(name, usable.length, like, settings, frameMemoryLimit());
-  const shifts = settings.shifts ? await readShifts(settings.shifts, selection) : undefined;
-  const measuredBlur = await readMeasuredBlur(settings);
-  const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
-  const side = { crop: plan.crop, signal: options.signal };
-  const calibration = async (path: string | undefined, role: string): Promise<Frame[]> =>
-    path ? readCalibration(await listSideImages(path, role, like, settings), role, settings.channel, side) : [];
-  const dark = await calibration(settings.dark, 'dark frame');
-  const flat = await calibration(settings.flat, 'flat field');
-
-  const read = await readFrames(usable, plan, settings, options);
-  const alike = keepOneKind(read);
-  const faults = [...selection.faults, ...read.faults, ...alike.faults];
-  if (alike.frames.length === 0) throw nothingReadable(read.faults);
-  const frames = calibrateFrames(masks ? await applyMasks(alike.frames, masks, side) : alike.frames, dark, flat);
-
-  const choice = `Of the ${usable.length} frames, the ${frames.length} sharpest were taken. Choose another number with --keep.`;
-  const ofFiles = [...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? []);
-  const { metadata = {} } = usable.find(({ number }) => number === frames[0].number)?.source ?? like;
-  return {
-    name,
-    frames,
-    leftOut: listLeftOut(selection, frames, faults),
-    metadata,
-    warnings: [...ofFiles, ...(plan.best && settings.keep === undefined ? [choice] : [])],
-    ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
-    ...(measuredBlur && { measuredBlur }),
-    ...(plan.best && { keepApplied: true }),
-    ...(plan.crop && { origin: [plan.crop.x, plan.crop.y] }),
-  };
+): Promise<SourcedStack> {
+  const calibration = await givenCalibration(settings, options.signal);
+  return readStack(name, entries, { lights: [], calibration, notes: [], warnings: [] }, settings, options);
 }
 
 /** Reads the frames that `inputs` name (files, folders or both), and the files that the settings name. */
@@ -116,8 +163,9 @@ export async function openStack(
   inputs: readonly string[],
   settings: Settings,
   options: ReadOptions = {},
-): Promise<Stack> {
-  const { name, files, warnings } = await findInputFiles(inputs);
-  const stack = await stackFromEntries(name, await catalogue(files, settings, options.signal), settings, options);
-  return { ...stack, warnings: [...warnings, ...stack.warnings] };
+): Promise<SourcedStack> {
+  const { name, files, notes, warnings } = await findInputFiles(inputs);
+  const night = await sortNight(files, settings, options.signal);
+  const entries = await catalogue(night.lights, settings, options.signal);
+  return readStack(name, entries, { ...night, notes, warnings }, settings, options);
 }

@@ -36,10 +36,10 @@ export function planReading(
   frame: FrameSource,
   settings: Settings,
   memory: number,
+  isCalibrated: boolean,
 ): ReadingPlan {
   const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, frame);
   // Calibration adds a float copy of each sample. It and masks add a flag to each pixel.
-  const isCalibrated = Boolean(settings.dark ?? settings.flat);
   const floatBytes = frame.bytesPerPixel % 3 === 0 ? 12 : 4;
   const bytesPerPixel = frame.bytesPerPixel + (isCalibrated ? floatBytes + 1 : 0) + (settings.masks ? 1 : 0);
   const fitting = ({ width, height }: Pick<Rectangle, 'width' | 'height'>): number =>

@@ -1,4 +1,4 @@
-// The files that settings name: masks, dark frames, flat fields and shifts.
+// The files that settings name: masks and shifts.
 
 import { readFile, stat } from 'node:fs/promises';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
@@ -11,7 +11,7 @@ import type { FrameSource } from '../readers/frame-source.ts';
 import { parseShiftTable, type Shift } from '../shifts-csv.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry, readEntries } from './catalogue.ts';
 import { findInputFiles } from './input-files.ts';
-import { reduceChannels, sizeOf } from './read-frames.ts';
+import { sizeOf } from './read-frames.ts';
 
 const MAX_SHIFTS_BYTES = 2 ** 26;
 
@@ -40,7 +40,7 @@ function pairWithFrames<Item>(
 }
 
 /** Checks from their headers that all the images at `path` can be read, and are as large as the frames. */
-export async function listSideImages(
+async function listSideImages(
   path: string,
   role: string,
   like: FrameSource,
@@ -55,7 +55,7 @@ export async function listSideImages(
   });
 }
 
-function checkSize(image: Pick<Raster, 'width' | 'height'>, like: FrameSource, name: string): void {
+export function checkSize(image: Pick<Raster, 'width' | 'height'>, like: FrameSource, name: string): void {
   if (sizeOf(image) !== sizeOf(like))
     throw new InputError(`The ${name} is ${sizeOf(image)}, but the frames are ${sizeOf(like)}.`);
 }
@@ -112,32 +112,6 @@ export async function applyMasks(
     for (let pixel = 0; flags && pixel < flags.length; pixel++) flags[pixel] ||= masked[pixel];
     return { ...frame, flags: flags ?? masked };
   });
-}
-
-/** The mean of any number of calibration frames, in the memory of one. An empty list gives an empty list. */
-export async function readCalibration(
-  entries: readonly ReadableEntry[],
-  role: string,
-  channel: number | undefined,
-  options: SideReading,
-): Promise<Frame[]> {
-  let first: Frame | undefined;
-  // Sums of whole numbers are exact in doubles, so the order in which files finish does not matter.
-  let sums = new Float64Array(0);
-  await readSideImages(entries, role, options, (entry, decoded) => {
-    const raster = channel === undefined ? decoded : reduceChannels(decoded, entry, channel);
-    if (!first)
-      [first, sums] = [{ ...raster, name: entries[0].name, number: 1 }, new Float64Array(raster.samples.length)];
-    if (raster.channels !== first.channels || raster.bits !== first.bits) {
-      throw new InputError(`The ${role} ${entry.name} differs from the others in depth or colour.`);
-    }
-    for (let at = 0; at < sums.length; at++) {
-      sums[at] += raster.flags?.[Math.floor(at / raster.channels)] ? Number.NaN : raster.samples[at];
-    }
-  });
-  if (!first) return [];
-  const mean = { ...first, flags: undefined, samples: new Float32Array(sums.map((sum) => sum / entries.length)) };
-  return [{ ...mean, ...reduceChannels(mean, entries[0]) }];
 }
 
 /** A shift for each frame number: by name if the file names the frames, and otherwise in order. */

@@ -1,0 +1,60 @@
+// Reads as much of the lights as is wanted and fits: all or the sharpest, whole or around a region or a planet.
+
+import { intersect, type Rectangle } from '../../../src-core/image/picture.ts';
+import type { Size } from '../../../src-core/image/regions.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { regionWithin } from '../../../src-core/settings/values.ts';
+import { DEFAULT_VIDEO_FRAMES, frameMemoryLimit } from '../limits.ts';
+import type { ReadableEntry } from './catalogue.ts';
+import { findDisc, followDisc } from './disc.ts';
+import { type ReadFrames, type ReadOptions, readFrames } from './read-frames.ts';
+import { planReading, type ReadingPlan } from './reading-plan.ts';
+import { keepSharpest } from './sharpest-frames.ts';
+
+export interface LightsToRead {
+  readonly name: string;
+  readonly entries: readonly ReadableEntry[];
+  readonly isCalibrated: boolean;
+}
+
+export interface ReadLights extends ReadFrames {
+  readonly plan: ReadingPlan;
+  /** By frame number: the part that was kept, where that follows a disc. */
+  readonly windows?: ReadonlyMap<number, Rectangle>;
+}
+
+async function read(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
+  const { name, entries, isCalibrated } = lights;
+  const plan = planReading(name, entries.length, entries[0].source, settings, frameMemoryLimit(), isCalibrated);
+  if (!plan.best) return { ...(await readFrames(entries, plan, settings, options)), plan };
+  const sharpest = await keepSharpest(entries, plan, settings, options);
+  const kept = await readFrames(sharpest.entries, {}, settings, { signal: options.signal });
+  return { ...kept, faults: [...sharpest.faults, ...kept.faults], plan };
+}
+
+/** Masks and shifts are in whole frames' pixels, and a region is in those of a reference that must be known. */
+function mayFollowDisc({ entries }: LightsToRead, { masks, shifts, roi, reference }: Settings): boolean {
+  const isLong = entries.length > DEFAULT_VIDEO_FRAMES && entries.every(({ source }) => source.isVideo);
+  return isLong && !masks && !shifts && !(roi && reference === 'sharpest');
+}
+
+function holds(window: Size | undefined, region: Size): boolean {
+  return window !== undefined && window.width >= region.width && window.height >= region.height;
+}
+
+/** The frame that registration will take as the reference, unless it turns out to be unusable. */
+export function likelyReference({ frames }: ReadFrames, { reference }: Settings): number | undefined {
+  return (frames.find(({ name, number }) => name === reference || number === reference) ?? frames[0])?.number;
+}
+
+export async function readLights(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
+  const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, lights.entries[0].source);
+  const size = mayFollowDisc(lights, settings) ? await findDisc(lights.entries, options.signal) : undefined;
+  if (size && (!region || holds(size, region))) {
+    const { entries, windows } = followDisc(lights.entries, size);
+    const around = await read({ ...lights, entries }, { ...settings, roi: undefined }, options);
+    const window = windows.get(likelyReference(around, settings) ?? 0);
+    if (window && (!region || holds(intersect(window, region), region))) return { ...around, windows };
+  }
+  return read(lights, settings, options);
+}
