@@ -130,7 +130,11 @@ async function readStack(
   return {
     name,
     frames,
-    leftOut: listLeftOut(selection, frames, [selection, oneFilter, read, alike].flatMap(({ faults }) => faults)),
+    leftOut: listLeftOut(
+      selection,
+      frames,
+      [selection, oneFilter, read, alike].flatMap(({ faults }) => faults),
+    ),
     metadata: origins.get(frames[0].number)?.metadata ?? {},
     warnings: [
       ...surroundings.warnings,

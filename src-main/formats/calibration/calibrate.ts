@@ -30,7 +30,8 @@ function describe({ role, entries, exposure }: FrameSet): string {
 
 /** Adds a share of a master to values with `channels` to a pixel. A grey master serves every colour. */
 function addShare(values: Float32Array, channels: number, master: Master, share: number): void {
-  if (master.channels > channels) throw new InputError(`${master.name} is in colour, but the frames that it calibrates are grey.`);
+  if (master.channels > channels)
+    throw new InputError(`${master.name} is in colour, but the frames that it calibrates are grey.`);
   const repeat = channels / master.channels;
   for (let at = 0; at < values.length; at++) values[at] += share * master.samples[Math.floor(at / repeat)];
 }
@@ -91,7 +92,8 @@ class Calibration {
     for (const darkSet of darkSets) await this.master(darkSet);
     // A long dark frame's pattern is not a flat field's, but its level is near the bias.
     const isRaw = !isMaster(set.entries[0]);
-    const longDark = isRaw && !set.isGiven && darkSets.length === 0 ? sets.find(({ role }) => role === 'dark') : undefined;
+    const longDark =
+      isRaw && !set.isGiven && darkSets.length === 0 ? sets.find(({ role }) => role === 'dark') : undefined;
     const stopgap = longDark && (await this.master(longDark));
     const flat = await this.master(set, (frame, entry) => {
       const darkSet = darkSetOf(entry);
@@ -102,7 +104,8 @@ class Calibration {
       if (dark && darkSet && pedestal) addShare(frame.samples, frame.channels, dark, -units);
       const offset = darkSet ? 0 : pedestal;
       const level = levelOf(frame) - offset;
-      for (let at = 0; level > 0 && at < frame.samples.length; at++) frame.samples[at] = (frame.samples[at] - offset) / level;
+      for (let at = 0; level > 0 && at < frame.samples.length; at++)
+        frame.samples[at] = (frame.samples[at] - offset) / level;
     });
     if (!flat) return [];
     // With the sensor's offset still in both, division overcorrects, so flats that nobody asked for must prove themselves.
@@ -112,7 +115,11 @@ class Calibration {
       );
       return [];
     }
-    const less = longDark ? ", less the dark frames' level" : darkSets.length > 0 ? `, less ${listed(darkSets.map(describe))}` : '';
+    const less = longDark
+      ? ", less the dark frames' level"
+      : darkSets.length > 0
+        ? `, less ${listed(darkSets.map(describe))}`
+        : '';
     this.notes.push(`The lights were divided by ${describe(set)}${less}.`);
     return [flat];
   }

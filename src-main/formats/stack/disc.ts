@@ -74,7 +74,8 @@ function sight(raster: Raster): Sighting | undefined {
   const core = cells.filter(
     (cell, at) =>
       cell > sky + BODY * (peak - sky) &&
-      Math.hypot((at % columns) + 0.5 - body.x, Math.floor(at / columns) + 0.5 - body.y) < diameter / 2 / Math.sqrt(LEAST_FILL),
+      Math.hypot((at % columns) + 0.5 - body.x, Math.floor(at / columns) + 0.5 - body.y) <
+        diameter / 2 / Math.sqrt(LEAST_FILL),
   );
   return {
     centre: [CELL * body.x, CELL * body.y],

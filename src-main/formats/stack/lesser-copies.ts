@@ -87,7 +87,9 @@ function lesserSets(files: readonly Measured[]): Measured[] {
     countOf(other) >= Math.max(2, countOf(file) / 2) &&
     (other.format === 'raw' || other.pixels > file.pixels || other.sampleBytes > file.sampleBytes) &&
     compareWorth(other, file) > 0;
-  return files.filter((file) => file.pixels > 0 && LOSSY.test(file.name) && kinds.some((other) => isBetter(other, file)));
+  return files.filter(
+    (file) => file.pixels > 0 && LOSSY.test(file.name) && kinds.some((other) => isBetter(other, file)),
+  );
 }
 
 /** Phones put a small clip beside each photograph, and capture programs a snapshot beside each recording. */
@@ -131,7 +133,10 @@ export async function findOriginals(folder: string, candidates: readonly Candida
   if (recordings.length > 0 && stills.length > 0) {
     if (stillsWin(stills, recordings))
       warnings.push(`The folder's images were read, and not its videos: ${drop(recordings)}.`);
-    else notes.push(`The recording ${someOf(namesOf(recordings))} was read, and not the stills beside it: ${drop(stills)}.`);
+    else
+      notes.push(
+        `The recording ${someOf(namesOf(recordings))} was read, and not the stills beside it: ${drop(stills)}.`,
+      );
   }
   return { names: namesOf(files), notes, warnings };
 }

@@ -54,7 +54,8 @@ export async function sortNight(files: readonly InputFile[], settings: Settings,
   const lights = labelled.filter(({ role }) => !isCalibration(role));
   if (lights.length === 0) {
     // Whoever gives frames of one kind alone means to stack them.
-    if (labelled.every(({ role }) => role === labelled[0].role)) return { lights: nameFiles(labelled), calibration: given };
+    if (labelled.every(({ role }) => role === labelled[0].role))
+      return { lights: nameFiles(labelled), calibration: given };
     throw new InputError(`The input holds only calibration frames, such as ${labelled[0].name}, and no lights.`);
   }
   const replaced = new Set(given.map(({ role }) => role));
@@ -76,7 +77,8 @@ export function keepOneFilter(
   reference: Settings['reference'],
 ): OneFilter {
   const filters = new Map(files.map(({ name, filter }) => [name, filter]));
-  const filterOf = ({ name }: Entry): string | undefined => filters.get(name) ?? filters.get(name.replace(/ #\d+$/, ''));
+  const filterOf = ({ name }: Entry): string | undefined =>
+    filters.get(name) ?? filters.get(name.replace(/ #\d+$/, ''));
   const known = entries.filter(filterOf);
   if (known.length === 0) return { usable: entries, faults: [], warnings: [] };
   const leader =

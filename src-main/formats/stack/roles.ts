@@ -21,7 +21,8 @@ const ROLE_WORDS: readonly (readonly [Role, RegExp])[] = [
 ];
 /** What IRAF and others write in IMAGETYP, but which would be too common in a name. */
 const TYPE_WORDS: Readonly<Record<string, Role>> = { zero: 'bias', offset: 'bias', object: 'light', science: 'light' };
-const FILTER_FOLDER = /^(?:filter[-_ ]?)?([lrgbvuihos]|lum(inance)?|red|green|blue|clear|h-?a(lpha)?|hb|[ons](i{2,3}|[23]))$/i;
+const FILTER_FOLDER =
+  /^(?:filter[-_ ]?)?([lrgbvuihos]|lum(inance)?|red|green|blue|clear|h-?a(lpha)?|hb|[ons](i{2,3}|[23]))$/i;
 const FORMATS_WITH_KEYWORDS: readonly string[] = ['fits', 'xisf'];
 
 /** The words of a name, without its numbers and the words that only pad a role's. */
@@ -47,7 +48,9 @@ export function roleOfFolder(name: string): Role | undefined {
 
 export function roleOfHeader({ fitsCards }: StackMetadata = {}): Role | undefined {
   const type = ['IMAGETYP', 'FRAMETYP', 'FRAME', 'OBSTYPE'].map((key) => fitsCards?.get(key)).find(Boolean) ?? '';
-  return wordsOf(type).flatMap((word) => roleOfWord(word) ?? (Object.hasOwn(TYPE_WORDS, word) ? TYPE_WORDS[word] : []))[0];
+  return wordsOf(type).flatMap(
+    (word) => roleOfWord(word) ?? (Object.hasOwn(TYPE_WORDS, word) ? TYPE_WORDS[word] : []),
+  )[0];
 }
 
 /** A file that cannot be opened says nothing here, and is reported when it is read. */

@@ -130,5 +130,11 @@ export async function keepSharpest(
   // Stills are decoded several at a time, in no fixed order, and so can only be ranked as wholes.
   if (bySource.size === entries.length) await sift(entries, (subject) => [measure(subject)]);
   else for (const own of bySource.values()) await sift(own, createScorer(measure));
-  return { entries: sieve.held.splice(0).map(decodedEntry).sort((a, b) => a.number - b.number), faults };
+  return {
+    entries: sieve.held
+      .splice(0)
+      .map(decodedEntry)
+      .sort((a, b) => a.number - b.number),
+    faults,
+  };
 }
