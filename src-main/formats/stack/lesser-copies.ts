@@ -2,6 +2,7 @@
 
 import { extname, join } from 'node:path';
 import { mapConcurrently } from '../concurrency.ts';
+import { READABLE_EXTENSIONS } from '../extensions.ts';
 import { openSource } from '../readers/detect.ts';
 import { someOf } from './wording.ts';
 
@@ -34,8 +35,10 @@ const isRecording = (file: Measured): boolean => isClip(file) || file.count > 1;
 const namesOf = (files: readonly Candidate[]): string[] => files.map(({ name }) => name);
 
 /** Without a second extension, as in a.CR2.jpg and a.fits.gz, or the marks that phones give the two of a pair. */
-function stemOf({ name }: Candidate): string {
-  return name
+function stemOf(file: Candidate): string {
+  // In series.t01 and series.t02 the ending is what tells the frames apart.
+  if (file.format !== 'raw' && !READABLE_EXTENSIONS.includes(extensionOf(file).slice(1))) return file.name;
+  return file.name
     .toLowerCase()
     .replace(/(\.(fits?|fts|tiff?|png|dng|cr[23]|nef|arw|raf|orf|rw2))?\.[a-z][a-z0-9]*$/, '')
     .replace(/\.raw-0\d.*$|\.mp$/, '');

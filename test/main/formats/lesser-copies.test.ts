@@ -17,7 +17,10 @@ async function folderOf(names) {
     if (path.endsWith('.ser')) writeFileSync(path, serFile([0, 1, 2].map((time) => pattern({ time }))));
     else if (path.endsWith('.tif')) await savePattern(path, { ...size, format: 'tiff', bits: 16 });
     else if (path.endsWith('.png')) await savePattern(path, size);
-    else await sharp(Uint8Array.from(pattern(size)), { raw: { ...size, channels: 1 } }).jpeg().toFile(path);
+    else
+      await sharp(Uint8Array.from(pattern(size)), { raw: { ...size, channels: 1 } })
+        .jpeg()
+        .toFile(path);
   }
   return folder;
 }
@@ -30,6 +33,7 @@ test.each([
   ['1.png 1_thumb.png! 2.png 2_thumb.png! 3_thumb.png!', '1.png 2.png'],
   ['1.jpg! 2.jpg! 3.jpg! x.png y.png', 'x.png y.png'],
   ['1.jpg 2.jpg 3.jpg result.tif', '1.jpg 2.jpg 3.jpg result.tif'],
+  ['a.t01 a.t02', 'a.t01 a.t02'],
   ['preview-1.png preview-2.png', 'preview-1.png preview-2.png'],
   ['moon.png moon.ser snap1.png snap2.png', 'moon.ser'],
   ['a.THM! a.ser b.THM! b.ser', 'a.ser b.ser'],

@@ -79,18 +79,55 @@ describe("a night's folder", () => {
   });
 
   test('is one stack of a batch', async () => {
-    const folder = night([['lights/a.fit', sky], ['darks/a.fit', sky]]);
+    const folder = night([
+      ['lights/a.fit', sky],
+      ['darks/a.fit', sky],
+    ]);
     expect(await listBatchStacks([folder], [])).toMatchObject([{ input: folder }]);
   });
 
   test("only a role's own name marks a folder", () => {
-    const names = ['Darks 300s', 'DARK_-10C', 'M31_lights', 'flat-darks', 'offsets', 'Dark Shark', 'flat iron', 'highlights'];
-    expect(names.map(roleOfFolder)).toEqual(['dark', 'dark', 'light', 'darkFlat', 'bias', undefined, undefined, undefined]);
+    const names = [
+      'Darks 300s',
+      'DARK_-10C',
+      'M31_lights',
+      'flat-darks',
+      'offsets',
+      'Dark Shark',
+      'flat iron',
+      'highlights',
+    ];
+    expect(names.map(roleOfFolder)).toEqual([
+      'dark',
+      'dark',
+      'light',
+      'darkFlat',
+      'bias',
+      undefined,
+      undefined,
+      undefined,
+    ]);
   });
 
   test('frames of one kind alone are stacked, and of several kinds refused', async () => {
-    expect((await open(night([['dark_1.fit', sky], ['dark_2.fit', sky]]))).frames).toHaveLength(2);
-    await expect(open(night([['dark_1.fit', sky], ['flat_1.fit', sky]]))).rejects.toMatchObject(refusal(/no lights/));
+    expect(
+      (
+        await open(
+          night([
+            ['dark_1.fit', sky],
+            ['dark_2.fit', sky],
+          ]),
+        )
+      ).frames,
+    ).toHaveLength(2);
+    await expect(
+      open(
+        night([
+          ['dark_1.fit', sky],
+          ['flat_1.fit', sky],
+        ]),
+      ),
+    ).rejects.toMatchObject(refusal(/no lights/));
   });
 
   test('a calibration frame that does not fit is named, and the rest are used', async () => {
@@ -120,7 +157,9 @@ describe('exposures', () => {
   });
 
   test('with no bias, a dark of another exposure draws a warning', async () => {
-    expect((await open(night(files))).warnings).toEqual([expect.stringMatching(/of 120 s were subtracted unscaled from 1 light of 30 s/)]);
+    expect((await open(night(files))).warnings).toEqual([
+      expect.stringMatching(/of 120 s were subtracted unscaled from 1 light of 30 s/),
+    ]);
   });
 
   test("other programs' masters, as floats up to 1, are understood", async () => {
@@ -161,7 +200,10 @@ test('filters are never mixed, and each takes its own flats', async () => {
 });
 
 test("one star's saturated core is flagged before calibration moves it", async () => {
-  const folder = night([['1.fit', light(0).with(100, 65535)], ['bias/1.fit', bias]]);
+  const folder = night([
+    ['1.fit', light(0).with(100, 65535)],
+    ['bias/1.fit', bias],
+  ]);
   cpSync(join(folder, '1.fit'), join(folder, '2.fit'));
   const [{ flags }] = (await open(folder)).frames;
   expect([flags[100], flags.filter((flag) => flag === 2).length]).toEqual([2, 1]);

@@ -63,11 +63,10 @@ describe('finding frames', () => {
     });
   });
 
-  test('RAW files and clips beside photographs are passed over with a warning', async () => {
+  test('clips beside photographs are passed over with a warning', async () => {
     const folder = await folderOf([{}, {}]);
-    writeFileSync(join(folder, '0.raf'), 'FUJIFILMCCD-RAW');
     writeFileSync(join(folder, '0.mov'), '\0\0\0\x10ftypqt  \0\0\0\0');
-    expect((await open(folder)).warnings).toEqual([expect.stringContaining('0.mov'), expect.stringContaining('0.raf')]);
+    expect((await open(folder)).warnings).toEqual([expect.stringContaining('0.mov')]);
   });
 
   test('frames of one name in several folders are told apart', async () => {

@@ -8,7 +8,9 @@ const newFolder = scratchFolders();
 
 function recording(count, size, valueAt) {
   const frames = Array.from({ length: count }, (_, time) =>
-    Uint8Array.from({ length: size.width * size.height }, (_, at) => valueAt(at % size.width, Math.floor(at / size.width), time)),
+    Uint8Array.from({ length: size.width * size.height }, (_, at) =>
+      valueAt(at % size.width, Math.floor(at / size.width), time),
+    ),
   );
   const path = join(newFolder(), 'capture.ser');
   writeFileSync(path, serFile(frames, size));
@@ -34,7 +36,9 @@ const centreAt = (time) => [50 + time, 50 + 0.4 * time];
 const planet = (x, y, time) => {
   const [u, v] = [x - centreAt(time)[0], y - centreAt(time)[1]];
   const isMoon = Math.hypot(u - 24, v) < 2;
-  return 8 + ((x * 7 + y * 3 + time) % 3) + (time !== 7 && (Math.hypot(u, v) < 14 || isMoon) ? 170 + 30 * Math.sin(v) : 0);
+  return (
+    8 + ((x * 7 + y * 3 + time) % 3) + (time !== 7 && (Math.hypot(u, v) < 14 || isMoon) ? 170 + 30 * Math.sin(v) : 0)
+  );
 };
 
 test('a drifting disc is followed, with its moon, and calibrated where it lay on the sensor', async () => {
@@ -47,7 +51,8 @@ test('a drifting disc is followed, with its moon, and calibrated where it lay on
     const [[left, top], [x, y]] = [originOf(stack, number).corner, centreAt(number - 1)];
     expect(width * height).toBeLessThan(0.5 * 200 * 140);
     expect(Math.min(x - 14 - left, left + width - x - 26, y - 14 - top, top + height - y - 14)).toBeGreaterThan(15);
-    const wanted = (at) => Math.floor(planet(left + (at % width), top + Math.floor(at / width), number - 1)) - ((left + (at % width)) % 7);
+    const wanted = (at) =>
+      Math.floor(planet(left + (at % width), top + Math.floor(at / width), number - 1)) - ((left + (at % width)) % 7);
     expect(samples.every((value, at) => value === wanted(at))).toBe(true);
   }
   expect((await open(path, { roi: '0,0,200,140', keep: 3 })).frames[0]).toMatchObject(size);
