@@ -2,6 +2,7 @@
 
 import { mapPoint } from '../image/homography.ts';
 import { grow, mapRegion } from '../image/regions.ts';
+import type { Frame } from '../image/stack.ts';
 import { colourAt, PixelFlag } from '../image/stack.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { Profile } from '../stars/profile.ts';
@@ -22,8 +23,8 @@ export interface SkyTargets {
 
 /** No star shines further than this, in pixels. */
 const STARS_REACH = 96;
-/** A saturated pixel under this many noise deviations of starlight is a star's core, or charge that bled from it. */
-const STARLIT = 0.1;
+/** Charge spills this many pixels from a saturated one. */
+const BLEEDING = 2;
 const MOST_KEPT_TABLES = 256;
 
 const tables = new Map<Profile, ProfileTable>();
@@ -66,6 +67,10 @@ function lightOn(canvas: Canvas, sky: FrameSky, colour: number): Float32Array {
   return light;
 }
 
+function isSaturated({ samples, flags, channels }: Frame, { ceiling }: FrameSky, sample: number): boolean {
+  return samples[sample] >= ceiling || flags?.[Math.floor(sample / channels)] === PixelFlag.clippedHigh;
+}
+
 /** `targets` hold the pixels as `readPixels` left them. */
 export function clearSky(
   { frame, gain }: Exposure,
@@ -79,6 +84,7 @@ export function clearSky(
   const colours = frame.mosaic ? [colourAt(frame.mosaic, x, y)] : mixes[0].map((_, colour) => colour);
   dropDefects(usable, canvas, sky.defects, frame.width);
   clearness.fill(0);
+  const cores: number[] = [];
   colours.forEach((colour, part) => {
     const light = lightOn(canvas, sky, colour);
     const shares = mixes.map((mix) => mix[part] / gain);
@@ -93,13 +99,17 @@ export function clearSky(
         const removed = light[at] + first + column * (slope + column * curve);
         for (let channel = 0; channel < shares.length; channel++) values[channel][at] -= shares[channel] * removed;
         clearness[at] += weight * (photon * Math.abs(light[at]) + (slack * light[at]) ** 2);
-        const isClipped =
-          frame.samples[sample] >= sky.ceiling ||
-          frame.flags?.[(sample - part) / frame.channels] === PixelFlag.clippedHigh;
-        if (isClipped && light[at] > STARLIT * sky.noise) usable[at] = 0;
+        if (isSaturated(frame, sky, sample)) cores.push(at);
       }
     }
   });
+  const reach = Math.floor(BLEEDING / step);
+  for (const at of cores) {
+    const [column, row] = [at % stride, Math.floor(at / stride)];
+    for (let near = Math.max(0, row - reach); near <= Math.min(height - 1, row + reach); near++) {
+      usable.fill(0, near * stride + Math.max(0, column - reach), near * stride + Math.min(width, column + reach + 1));
+    }
+  }
   for (let at = 0; at < usable.length; at++) {
     clearness[at] = usable[at] / (1 + clearness[at]);
     for (const plane of values) plane[at] *= usable[at];

@@ -1,11 +1,9 @@
+import { sumOf } from '../numeric/statistics.ts';
 import { measureBunching } from './bunching.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
 /** A place counts as unseen as its data falls below this share of one frame's. */
 const UNSEEN_BELOW_FRAMES = 0.1;
-
-/** A sky holds stars that are too faint to be sure of. Smoothed away, they would cost it its depth. */
-const SKY_GRAIN = 1;
 
 /** Learns wx from the mean. */
 export function adaptPrior({ planes, data, prior, density, mean, deviation, precisions }: ChannelPosterior): void {
@@ -17,14 +15,17 @@ export function adaptPrior({ planes, data, prior, density, mean, deviation, prec
     planes.clamp(unseen, unseen, 0, 1);
     planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
     planes.divide(noiseVariance, ones, noiseVariance);
-    measureBunching(bunching, data);
+    if (!data.source.sky) measureBunching(bunching, data);
+    const { exposures, reading } = data.source;
+    const share = sumOf(reading.lattices, ({ step }) => step ** -2);
+    const usualNoiseVariance = scale ** 2 / (precisions.noise * share * sumOf(exposures, ({ precision }) => precision));
     prior.adapt?.({
       mean,
       deviation,
       unseen,
       noiseVariance,
+      usualNoiseVariance,
       bunching,
-      grain: data.source.sky ? SKY_GRAIN : 0,
       blurVariance: data.fineBlurVariance,
     });
   });

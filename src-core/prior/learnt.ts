@@ -67,7 +67,6 @@ export class LearntPrior extends GradientPrior {
       });
       weighFilters(planes, bank.weights, evidence.mean, precision, conditions);
     });
-    if (evidence.grain > 0) this.allowGrain(evidence);
     bank.fold();
     const taps = bank.weights.map((plane): Tap => [plane, 0, 0]);
     planes.borrow(1, ([smoother]) => {
@@ -78,19 +77,6 @@ export class LearntPrior extends GradientPrior {
     planes.extend(strength, 1);
     this.hasAdapted = true;
     this.spectrum = SPECTRUM;
-  }
-
-  /** Adds the grain's variance to that which each weight stands for. */
-  private allowGrain({ grain, noiseVariance }: PriorEvidence): void {
-    const { planes } = this;
-    planes.borrow(2, ([ones, divisor]) => {
-      planes.fill(ones, 1);
-      for (const weights of this.bank.weights) {
-        planes.multiply(divisor, weights, noiseVariance);
-        planes.combine(divisor, grain * FILTERS.length, divisor, 1, ones);
-        planes.divide(weights, weights, divisor);
-      }
-    });
   }
 
   /** out = 1 / the square of the unit in which the network sees each place. */

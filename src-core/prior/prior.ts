@@ -21,10 +21,10 @@ export interface PriorEvidence {
   readonly unseen: Pointer;
   /** Of the mean of the frame pixels that fall on each pixel. */
   readonly noiseVariance: Pointer;
+  /** The same, where every frame counts in full. */
+  readonly usualNoiseVariance: number;
   /** In pixels². */
   readonly blurVariance: number;
-  /** The variance of detail that is there whatever the mean shows, as a multiple of `noiseVariance`. */
-  readonly grain: number;
   /** See `measureBunching`. */
   readonly bunching: readonly Pointer[];
 }

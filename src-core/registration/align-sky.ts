@@ -8,8 +8,9 @@ import { mapOnPool } from '../numeric/pool.ts';
 import { median } from '../numeric/statistics.ts';
 import { meanVariance } from '../optics/spread.ts';
 import type { Settings } from '../settings/settings.ts';
+import { LEAST_STARS } from '../stars/is-starry.ts';
 import type { Spots } from '../stars/spots.ts';
-import { LEAST_STARS } from '../stars/spots.ts';
+
 import type { Alignment, FrameAlignment } from './alignment.ts';
 import { motionInView } from './given-shifts.ts';
 import { MOTION_MODELS } from './motion-models.ts';

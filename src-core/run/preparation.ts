@@ -67,7 +67,7 @@ export class Preparation {
     const leaders = await TileGroup.open(pool, scene, roles.leaders, this.plan.chains);
     this.leaders = leaders;
     const effort = EFFORTS[settings.preset];
-    const plain = scene.prior !== 'adaptive';
+    const plain = scene.prior !== 'adaptive' && scene.prior !== 'sky';
     const steps = plain ? EFFORTS.thorough : effort;
     const rounds = scene.colours.toOutput[0].map((_, channel) =>
       Math.max(plain ? LEAST_PLAIN_ROUNDS : 0, channel === 0 ? effort.rounds : effort.chromaRounds),

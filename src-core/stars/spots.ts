@@ -3,9 +3,10 @@
 import { ceilingOf } from '../image/clipping.ts';
 import type { Picture } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
-import { clamp, median, quantile, sumOf } from '../numeric/statistics.ts';
+import { clamp, indexOfLeast, median } from '../numeric/statistics.ts';
 import type { Spread } from '../optics/spread.ts';
 import { addSpreads, axesOf, inverseOf, meanVariance, roundSpread } from '../optics/spread.ts';
+import { isStarry, LEAST_STARS } from './is-starry.ts';
 import { reliefOf } from './relief.ts';
 
 export interface Spot {
@@ -32,13 +33,17 @@ const MOST_SPOTS = 300;
 const SURVEYED_PIXELS = 20_000;
 /** In deviations of the smoothed frame's noise. */
 const LEAST_PEAK = 5.5;
-const CLEAR_PEAK = 8;
-export const LEAST_STARS = 4;
+/** The smoothed noise is independent at this many pixels, and a nebula still hardly differs. */
+const NOISE_GAP = 3;
 /** A star lights its neighbours on both axes by at least this share of its peak. A hot pixel or a ray does not. */
 const LEAST_SKIRT = 0.12;
 const SMOOTHING_VARIANCE = 0.5;
 const VARIANCE_RANGE = [0.15, 40] as const;
+/** No star has less variance across it than a pixel's own width gives, and a ray's track has none. */
+const THINNEST = 0.1;
 const TYPICAL_SPOTS = 30;
+/** In the logarithm of the variance. */
+const ALIKE = 0.25;
 
 function peaksAbove({ width, height, data }: Picture, least: number): number[] {
   const peaks: number[] = [];
@@ -87,6 +92,7 @@ function measureSpot({ width, height, data }: Picture, at: number, noise: number
       if (axesOf(whole).shorter <= 0 || Math.min(x, y, width - 1 - x, height - 1 - y) < Math.sqrt(window) + 1)
         return null;
       const spread = addSpreads(whole, roundSpread(SMOOTHING_VARIANCE), -1);
+      if (axesOf(spread).shorter < THINNEST) return null;
       return { x, y, flux: 2 * sum, peak: data[at], doubt: (Math.sqrt(window) * noise) / data[at], spread };
     }
     window = next;
@@ -94,54 +100,38 @@ function measureSpot({ width, height, data }: Picture, at: number, noise: number
   return null;
 }
 
-function typicalSpots(spots: readonly Spot[]): Spot[] {
+const sizeOf = ({ spread }: Spot): number => meanVariance(spread) + SMOOTHING_VARIANCE;
+
+/** The highest that are not saturated. Fainter ones are measured badly. */
+function clearSpots(spots: readonly Spot[]): Spot[] {
   const whole = spots.filter(({ isSaturated }) => !isSaturated);
-  return (whole.length > 0 ? whole : spots).slice(0, TYPICAL_SPOTS);
+  const best = (whole.length > 0 ? whole : spots)
+    .toSorted((first, second) => second.peak - first.peak)
+    .slice(0, TYPICAL_SPOTS);
+  return best.filter(({ peak }, rank) => rank < LEAST_STARS || peak > 0.25 * best[LEAST_STARS - 1].peak);
 }
 
-function seeingOf(spots: readonly Spot[]): Spread {
-  const [xx, xy, yy] = [0, 1, 2].map((part) => median(typicalSpots(spots).map(({ spread }) => spread[part])));
+/** The most spots that are of one size. Knots and galaxies are wider, each in its own way. */
+function alikeSpots(spots: readonly Spot[]): Spot[] {
+  const crowds = spots.map((spot) => spots.filter((other) => Math.abs(Math.log(sizeOf(other) / sizeOf(spot))) < ALIKE));
+  return crowds[indexOfLeast(crowds.map((crowd, index) => -crowd.length / sizeOf(spots[index]) ** 0.5))] ?? [];
+}
+
+function seeingOf(stars: readonly Spot[]): Spread {
+  const [xx, xy, yy] = [0, 1, 2].map((part) => median(stars.map(({ spread }) => spread[part])));
   const lacking = Math.max(0, VARIANCE_RANGE[0] - axesOf([xx, xy, yy]).shorter);
   return addSpreads([xx, xy, yy], roundSpread(lacking));
-}
-
-function isStarry(
-  spots: readonly Spot[],
-  lone: readonly number[],
-  smooth: Picture,
-  probes: Float32Array,
-  noise: number,
-): boolean {
-  const peak = spots.map((spot) => spot.peak).sort((first, second) => second - first)[LEAST_STARS - 1];
-  if (!(peak > CLEAR_PEAK * noise)) return false;
-  // A photograph has dark marks as well as bright ones.
-  if (-quantile(probes, 0.002) > Math.max(4.5 * noise, 0.15 * peak)) return false;
-  const sizeOf = (spread: Spread): number => meanVariance(spread) + SMOOTHING_VARIANCE;
-  const usual = sizeOf(seeingOf(spots));
-  const typical = typicalSpots(spots);
-  const alike = typical.filter(({ spread }) => Math.abs(Math.log(sizeOf(spread) / usual)) < 0.4);
-  const level = Math.max(0.4 * peak, spots[spots.length - 1].peak * Number(spots.length >= MOST_SPOTS));
-  const explained =
-    sumOf(spots, (spot) => 2 * Math.PI * sizeOf(spot.spread) * Math.log(Math.max(1, spot.peak / level))) +
-    sumOf(lone, (at) => 9 * Number(smooth.data[at] > level));
-  let bright = 0;
-  for (let at = 0; at < smooth.data.length; at++) if (smooth.data[at] > level) bright++;
-  return alike.length >= 0.6 * typical.length && explained >= 0.4 * bright;
 }
 
 export function findSpots(frame: Frame): Spots {
   const { raw, smooth } = reliefOf(frame);
   const count = Math.min(SURVEYED_PIXELS, raw.data.length);
-  const probes = Float32Array.from(
-    { length: count },
-    (_, index) => smooth.data[Math.floor(((index * 0.6180339887) % 1) * raw.data.length)],
-  );
+  const probes = Float32Array.from({ length: count }, (_, index) => {
+    const at = Math.floor(((index * 0.6180339887) % 1) * (raw.data.length - NOISE_GAP));
+    return Math.abs(smooth.data[at + NOISE_GAP] - smooth.data[at]);
+  });
   // A sky that was clipped to black has no noise left to measure.
-  const noise = Math.max(
-    quantile(probes, 0.5) - quantile(probes, 0.16),
-    (quantile(probes, 0.84) - quantile(probes, 0.5)) / 2,
-    frame.bits <= 16 ? 0.15 : 0,
-  );
+  const noise = Math.max(1.05 * median(probes), frame.bits <= 16 ? 0.15 : 0);
   const ceiling = ceilingOf(frame);
   const isClipped = (at: number): boolean =>
     Boolean(frame.flags?.[at]) || frame.samples[at * frame.channels + (frame.channels >> 1)] >= ceiling;
@@ -150,7 +140,7 @@ export function findSpots(frame: Frame): Spots {
   let tries = 0;
   for (const at of peaksAbove(smooth, LEAST_PEAK * noise)) {
     if (isLone(raw, at)) {
-      lone.push(at);
+      lone.push(smooth.data[at]);
       continue;
     }
     const spot = measureSpot(smooth, at, noise);
@@ -159,5 +149,17 @@ export function findSpots(frame: Frame): Spots {
     if (spots.length === MOST_SPOTS || ++tries === 2 * MOST_SPOTS) break;
   }
   spots.sort((first, second) => second.flux - first.flux);
-  return { spots, seeing: seeingOf(spots), isStarry: isStarry(spots, lone, smooth, probes, noise) };
+  const clear = clearSpots(spots);
+  const stars = alikeSpots(clear);
+  const seeing = seeingOf(stars);
+  const features = {
+    smooth,
+    noise,
+    spots: spots.map((spot) => ({ peak: spot.peak, size: sizeOf(spot) })),
+    lone,
+    usualShare: stars.length / clear.length,
+    usualSize: meanVariance(seeing) + SMOOTHING_VARIANCE,
+    unlisted: spots.length === MOST_SPOTS ? Math.min(...spots.map(({ peak }) => peak)) : 0,
+  };
+  return { spots, seeing, isStarry: isStarry(features) };
 }

@@ -50,7 +50,9 @@ export class Hyperparameters {
   draw(random: Random, { count, squares, penalty }: ChainTotals, settled: Totals): Precisions {
     const imagePrior = { ...this.imagePrior, rate: this.imagePrior.rate * typicalWeight(settled) };
     const noise = drawPrecision(random, this.noisePrior, count, squares);
-    return this.limit(noise, drawPrecision(random, imagePrior, settled.pixels - 1, penalty), settled);
+    // The sky's weights are set by its noise, and by no level that the frames could tell.
+    const image = this.scene.prior === 'sky' ? 1 : drawPrecision(random, imagePrior, settled.pixels - 1, penalty);
+    return this.limit(noise, image, settled);
   }
 
   /** Keeps both finite for frames with no noise, no detail or no pixels. A NaN takes the limit. */

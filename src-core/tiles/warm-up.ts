@@ -57,12 +57,12 @@ export class ChannelWarmUp {
       precisions,
       weighing: weigh && ownsPixels && scene.robust ? this.rule : null,
       // Outliers must be found before the prior adapts, or it would take a hot pixel for a star.
-      adapt:
-        adapt && channel === 0 && (scene.prior === 'adaptive' || scene.prior === 'edges') && this.rounds.length > 0,
+      adapt: adapt && channel === 0 && ['adaptive', 'edges', 'sky'].includes(scene.prior) && this.rounds.length > 0,
     };
     this.totals = addUp(await this.group.call('round', channel, round));
     this.precisions = this.hyperparameters.maximise(precisions, this.totals);
-    if (round.adapt && scene.prior === 'adaptive') this.precisions = { ...this.precisions, image: 1 };
+    const isHeld = scene.prior === 'sky' && (channel > 0 || this.rounds.length > 0);
+    if (isHeld || (round.adapt && scene.prior === 'adaptive')) this.precisions = { ...this.precisions, image: 1 };
     const { changes } = this.totals;
     if (changes) this.discord = (changeVarianceOf(changes) * this.precisions.noise) / WHITE_CHANGE_SHARE;
     this.rounds.push(round);

@@ -54,6 +54,11 @@ export function findDefects(frames: readonly Frame[], first: number, end: number
     for (let index = (far + 1) * channels; index < (width - far - 1) * channels; index++) {
       const at = (y - top) * down + index;
       if (!(Math.abs(aboveSky(at, gap)) > STANDS_OUT * noise)) continue;
+      const sign = Math.sign(aboveSky(at, gap));
+      const nearest = Math.min(
+        ...[across, -across, down, -down].map((step) => sign * (values[at] - values[at + gap * step])),
+      );
+      if (nearest < 0.5 * Math.abs(aboveSky(at, gap)) || sign * aboveSky(at, far) < 0.5 * nearest) continue;
       const skirt = Math.min(
         ...[across, down].map(
           (step) => (aboveSky(at - step, far) + aboveSky(at + step, far)) / (2 * aboveSky(at, far)),

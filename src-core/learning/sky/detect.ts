@@ -5,7 +5,7 @@ import type { Pointer } from '../../kernels/heap.ts';
 import { meanVariance } from '../../optics/spread.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { clutterAt, neighboursOf } from './zone.ts';
+import { neighboursOf } from './zone.ts';
 
 /** A Moffat function acts like a Gaussian of this much more variance than its core. */
 const WIDER_THAN_CORE = 1.2;
@@ -14,6 +14,8 @@ const SPLINE_VARIANCE = 1 / 3;
 const TRANSIENT = 4;
 /** In star widths. */
 const CLUTTER_WIDTH = 4;
+/** A narrower window, and how many times its mean the noise's variance may seem there. */
+const NEAR_CLUTTER = { width: 1.5, chance: 1.7 };
 const LEAST_GAP = 0.9;
 /** Noise that is cut off at twice its deviation keeps this share of its variance. Chance adds a tenth. */
 const KEPT_VARIANCE = 0.92 * 1.1;
@@ -84,17 +86,37 @@ function filterAll(zone: Zone, flux: Pointer, score: Pointer, isFirst: boolean):
   });
 }
 
-/** The local rms of the scores, with the peaks cut off. */
-function measureClutter({ tile, clutter, width }: Zone, score: Pointer): void {
+/** Brings the clutter and the weights up to the scores' local variance, and the scores down. */
+function measureClutter({ tile, clutter, width, shots, noise }: Zone, score: Pointer, isClear: boolean): void {
   tile.borrow(3, ([squares, cut, variance]) => {
     tile.multiply(squares, score, score);
-    tile.fill(variance, 4);
+    tile.multiply(squares, squares, clutter);
+    tile.scale(variance, 4, clutter);
+    const views = (): Float32Array[] => [squares, cut, variance, clutter, score].map((plane) => tile.view(plane));
+    // The peaks are cut off, since they may be stars.
     for (let pass = 0; pass < 4; pass++) {
-      const [all, kept, usual] = [squares, cut, variance].map((plane) => tile.view(plane));
+      const [all, kept, usual] = views();
       for (let at = 0; at < all.length; at++) kept[at] = Math.min(all[at], 4 * Math.max(1, usual[at])) / KEPT_VARIANCE;
       tile.smoothGaussian(variance, cut, CLUTTER_WIDTH * width);
     }
-    tile.squareRoot(clutter, variance);
+    // At the edge of a nebula, the wide window is mostly plain sky.
+    tile.smoothGaussian(cut, squares, NEAR_CLUTTER.width * width);
+    const [all, kept, usual, before, scores] = views();
+    for (let at = 0; at < all.length; at++) {
+      const next = Math.max(1, usual[at], isClear ? kept[at] / NEAR_CLUTTER.chance : 0);
+      scores[at] *= Math.sqrt(before[at] / next);
+      before[at] = next;
+    }
+  });
+  tile.extend(clutter, SPLINE_REACH);
+  for (const layer of shots.flatMap(({ layers }) => layers)) layer.weigh(noise, clutter);
+}
+
+/** Measures the clutter that is left once all sources are known. */
+export function settleClutter(zone: Zone): void {
+  zone.tile.borrow(2, ([flux, score]) => {
+    filterAll(zone, flux, score, false);
+    measureClutter(zone, score, true);
   });
 }
 
@@ -104,7 +126,7 @@ export function detectSources(zone: Zone, least: number): Source[] {
   const { origin, stride } = tile.grid;
   const peaks = tile.borrow(2, ([flux, score]) => {
     filterAll(zone, flux, score, sources.length === 0);
-    measureClutter(zone, score);
+    measureClutter(zone, score, false);
     const [fluxes, scores] = [tile.view(flux), tile.view(score)];
     const around = [-stride - 1, -stride, -stride + 1, -1, 1, stride - 1, stride, stride + 1];
     const found: Source[] = [];
@@ -116,14 +138,13 @@ export function detectSources(zone: Zone, least: number): Source[] {
           (step) =>
             (scores[at + step] - scores[at - step]) / (2 * (2 * peak - scores[at + step] - scores[at - step])) || 0,
         );
-        const source = {
+        found.push({
           x: area.x + x + across,
           y: area.y + y + down,
           flux: zone.ground.map(() => fluxes[at]),
           findings: null,
           isExtended: false,
-        };
-        if (peak > least * clutterAt(zone, source)) found.push(source);
+        });
       }
     }
     return found;

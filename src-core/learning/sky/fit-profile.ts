@@ -10,7 +10,6 @@ import type { Profile } from '../../stars/profile.ts';
 import { moffatPeak, ProfileTable, valueInGrid, widthOf } from '../../stars/profile.ts';
 import { forEachRowNear } from '../../stars/starlight.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { clutterAt } from './zone.ts';
 
 /** A pixel near a star, with its neighbours' light taken out, as a share of the star's flux. */
 interface Sample {
@@ -30,16 +29,16 @@ const WINGS_RANGE = [0.02, 0.6] as const;
 const CORRECTION = { share: 0.15, ofPeak: 0.004 };
 const ENTRIES_PER_WIDTH = 4;
 const OUTLYING = 4;
-const LEAST_STARS_TO_TILT = 8;
+const LEAST_STARS_TO_TILT = 3;
 
-function gatherSamples(zone: Zone, shot: Shot, stars: readonly Source[]): Sample[] {
+function gatherSamples(shot: Shot, stars: readonly Source[]): Sample[] {
   const { table, toFrame, transparency } = shot;
   const samples: Sample[] = [];
   for (const layer of shot.layers) {
     const [residual, weights] = [layer.planes.view(layer.residual), layer.planes.view(layer.weights)];
     for (const star of stars) {
       const [flux, place] = [star.flux[layer.colour], mapPoint(toFrame, star.x, star.y)];
-      const worth = (flux / clutterAt(zone, star)) ** 2;
+      const worth = flux ** 2;
       const reach = Math.min(table.reach, table.reachOf(transparency * flux, 0.1 * layer.noise));
       forEachRowNear(layer.canvas, place, reach, (first, end, start, down) => {
         for (let at = first, across = start; at < end; at++, across += layer.canvas.step) {
@@ -203,7 +202,7 @@ function fitTilt(samples: readonly Sample[], { area }: Zone, shot: Shot): void {
 
 /** Changes the shot. The residuals are then stale, until the zone is redrawn. */
 export function fitProfile(zone: Zone, shot: Shot, stars: readonly Source[]): void {
-  const samples = gatherSamples(zone, shot, stars);
+  const samples = gatherSamples(shot, stars);
   if (samples.length === 0) return;
   const { height, ...moffat } = fitMoffat(samples, shot);
   shot.transparency = height / moffatPeak(moffat);

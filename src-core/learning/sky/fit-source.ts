@@ -7,7 +7,7 @@ import { widthOf } from '../../stars/profile.ts';
 import { forEachRowNear } from '../../stars/starlight.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { clutterAt, subtractSource } from './zone.ts';
+import { isClippedAt, subtractSource } from './zone.ts';
 
 /** A layer's terms: the flux, the place (x, y) and the excess of width (xx, xy, yy). The residual comes last. */
 const TERMS = 6;
@@ -103,24 +103,13 @@ function solveFor(rows: readonly Float64Array[], count: number): { step: number[
   };
 }
 
-function isSaturated({ shots }: Zone, { x, y }: Source): boolean {
-  return shots.some(({ layers, toFrame }) => {
-    const [u, v] = mapPoint(toFrame, x, y);
-    return layers.some(({ canvas, clipped }) => {
-      const at = Math.round((v - canvas.y) / canvas.step) * canvas.stride + Math.round((u - canvas.x) / canvas.step);
-      return clipped.has(at);
-    });
-  });
-}
-
 /** It returns how far the source moved, in deviations. */
 export function fitSource(zone: Zone, source: Source): number {
   const colours = source.flux.length;
   const rows = gatherEquations(zone, source);
   const [plain, shaped] = [solveFor(rows, colours + 2), solveFor(rows, rows.length)];
-  const clutter = clutterAt(zone, source);
-  const deviations = plain.step.map((_, index) => clutter * plain.deviation(index));
-  const saturated = isSaturated(zone, source);
+  const deviations = plain.step.map((_, index) => plain.deviation(index));
+  const saturated = zone.shots.some((shot) => isClippedAt(shot, source.x, source.y));
   // A guess that is far too faint does not reach past its own saturated core.
   const isHidden = saturated && deviations.slice(0, colours).every((deviation) => !Number.isFinite(deviation));
   const flux = source.flux.map((value, colour) => (isHidden ? 4 * value : value + plain.step[colour]));
@@ -136,7 +125,7 @@ export function fitSource(zone: Zone, source: Source): number {
       ? Number.POSITIVE_INFINITY
       : sumOf(known, ([value, weight]) => value * weight) / Math.sqrt(sumOf(known, ([, weight]) => weight)) || 0,
     excess: [xx, xy, yy],
-    excessStd: clutter * Math.max(shaped.deviation(colours + 2), shaped.deviation(colours + 4)),
+    excessStd: Math.max(shaped.deviation(colours + 2), shaped.deviation(colours + 4)),
     saturated,
   };
   const moved = isHidden

@@ -4,11 +4,15 @@ import { SPLINE_REACH } from '../../data/stencil.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
 import type { Layer } from './layer.ts';
 import type { Zone } from './zone.ts';
+import { redraw } from './zone.ts';
 
 /** In star widths. A narrower ground would take a share of each star's light for its own. */
 const GROUND_WIDTH = 2;
 /** A residual loses half of its weight at this many deviations, so that rays and unknown stars hardly count. */
 const OUTLYING = 3;
+
+/** And so does a pixel under this many deviations of starlight, or the ground would take the stars' wings for its own. */
+const LIT = 0.4;
 
 function improveGlow(layer: Layer): void {
   const { planes, canvas } = layer;
@@ -42,9 +46,11 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
     );
     tile.borrow(4, ([sum, total, step, divisor]) => {
       for (const { layer, transparency } of parts) {
-        const { planes, patch, residual, weights, valid } = layer;
+        const { planes, patch, residual, weights, valid, light } = layer;
         planes.borrow(1, ([robust]) => {
-          planes.multiply(robust, residual, residual);
+          planes.multiply(robust, light, light);
+          planes.scale(robust, (OUTLYING / LIT) ** 2, robust);
+          planes.multiplyAdd(robust, residual, residual);
           planes.multiply(robust, robust, weights);
           planes.combine(robust, OUTLYING ** -2, robust, 1, valid);
           planes.divide(robust, weights, robust);
@@ -70,4 +76,11 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
       }
     });
   });
+}
+
+/** Starts the ground again: no later step would take out what it had taken from stars that were not yet known. */
+export function findGround(zone: Zone): void {
+  for (const plane of zone.ground) zone.tile.zero(plane);
+  redraw(zone);
+  for (let pass = 0; pass < 2; pass++) improveGround(zone);
 }

@@ -40,6 +40,8 @@ export class Layer {
   /** 1 for a measured pixel. */
   readonly valid: Pointer;
   readonly light: Pointer;
+  /** The part of the light whose shape is not a star's, and which the model misses by half. */
+  readonly doubtful: Pointer;
   readonly residual: Pointer;
   /** The inverse of each pixel's variance. */
   readonly weights: Pointer;
@@ -66,7 +68,9 @@ export class Layer {
     this.planes = planes;
     this.colour = colour;
     this.canvas = { ...this.patch.pixels, width, height, stride };
-    [this.values, this.valid, this.light, this.residual, this.weights] = [0, 1, 2, 3, 4].map(() => planes.create());
+    [this.values, this.valid, this.light, this.doubtful, this.residual, this.weights] = [0, 1, 2, 3, 4, 5].map(() =>
+      planes.create(),
+    );
     planes.fill(this.valid, 1);
     this.patch.keepInside(this.valid, this.valid, wholeOf(tile.grid));
     const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
@@ -74,7 +78,13 @@ export class Layer {
     const read = { ...exposure, gain: 1, offset: 0 };
     const clipped = readPixels(read, lattice, area, [mix], units, { stride, values: [values], usable: valid });
     this.clipped = new Set(clipped.filter((entry) => entry > 0).map((entry) => entry - 1));
-    for (const at of this.clipped) valid[at] = 0;
+    for (const at of this.clipped) {
+      valid[at] = 0;
+      // Charge that bleeds along a column or a row ends in a pixel that is not quite full.
+      for (const step of [-stride, -1, 1, stride]) {
+        if ([1, 2, 3].every((back) => this.clipped.has(at - back * step))) valid[at + step] = 0;
+      }
+    }
 
     this.surveyed = spreadOverCanvas(this.canvas);
     const places = this.surveyed.filter((at) => valid[at] && valid[at + 1]);
@@ -92,14 +102,15 @@ export class Layer {
     }
   }
 
-  /** `doubtful` is light whose shape is not a star's, and which the model misses by half. */
-  weigh({ photon, slack }: StarNoise, doubtful: Pointer): void {
+  /** See `Zone` for the clutter. */
+  weigh({ photon, slack }: StarNoise, clutter: Pointer): void {
     const { planes, light, valid, weights } = this;
-    planes.borrow(1, ([error]) => {
-      planes.combine(error, slack, light, 0.5, doubtful);
+    planes.borrow(1, ([part]) => {
+      this.patch.sample(part, clutter);
       planes.clamp(weights, light, 0, Number.MAX_VALUE);
-      planes.combine(weights, photon, weights, this.noise ** 2, valid);
-      planes.multiplyAdd(weights, error, error);
+      planes.combine(weights, photon, weights, this.noise ** 2, part);
+      planes.combine(part, slack, light, 0.5, this.doubtful);
+      planes.multiplyAdd(weights, part, part);
       planes.divide(weights, valid, weights);
     });
   }

@@ -35,10 +35,14 @@ const DRAWN_WIDTH = 1.2;
 const DRAWN_SHARE = 0.35;
 const SIGMAS_PER_WIDTH = 2.355;
 /** Values this near to the ceiling are no longer in proportion to the light. */
-const LINEAR_RANGE = 0.97;
+const LINEAR_RANGE = 0.9;
+/** The share of the seeing that is undone for what is not a star. More would ring round any star that was missed. */
+const UNDONE = 0.5;
 const PIXEL_VARIANCE = 1 / 12;
 /** Some of the sky's level is a pedestal, and a sky that is black has no photons to be judged by. */
 const GREATEST_GROWTH = 1;
+/** In frame pixels. All frames are given one blur, so each errs by about this much of any steep slope. */
+const SEEING_SLIP = 0.4;
 
 async function openNight(
   job: Job,
@@ -149,10 +153,15 @@ export async function* learnSky(job: Job, scene: Scene, pool: Pool<SkyTasks>): A
   const learnt = {
     ...scene,
     exposures,
-    noiseLaw: { byLevel: Math.min(GREATEST_GROWTH, (starNoise?.photon ?? 0) / noise ** 2), bySlope: 0 },
+    prior: scene.prior === 'adaptive' ? ('sky' as const) : scene.prior,
+    // Starlight's share of the noise is overstated on purpose, which must not make the rest seem smaller.
+    leastNoise: Math.max(scene.leastNoise, median(exposures.map(({ sky, gain }) => (sky?.noise ?? 0) / gain))),
+    noiseLaw: {
+      byLevel: Math.min(GREATEST_GROWTH, (starNoise?.photon ?? 0) / noise ** 2),
+      bySlope: (SEEING_SLIP / noise) ** 2,
+    },
     sky: { stars: zones.flatMap(({ stars }) => stars), drawnSigma, seeing: variances },
   };
-  // What is not a star is sharpened as far as the stars are, and no further.
-  const optics = gaussianOptics(roundSpread(Math.max(0, variance - drawnSigma ** 2 - PIXEL_VARIANCE)));
+  const optics = gaussianOptics(roundSpread(Math.max(0, UNDONE * variance - PIXEL_VARIANCE)));
   return chosenBlur(job).kind === 'auto' ? withOptics(learnt, optics) : learnt;
 }

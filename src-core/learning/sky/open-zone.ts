@@ -1,5 +1,6 @@
 import { latticesOf } from '../../data/colours.ts';
 import type { Exposure } from '../../data/exposure.ts';
+import { SPLINE_REACH } from '../../data/stencil.ts';
 import { compose, invert, translation } from '../../image/homography.ts';
 import { EVERY_PIXEL, latticePixelsIn } from '../../image/lattice.ts';
 import type { Rectangle } from '../../image/picture.ts';
@@ -31,7 +32,7 @@ export interface Night extends Sensor {
 
 /** Registration's moments make a star this much wider than its core, in variance. */
 const SEEING_PER_CORE = 1.15;
-const FIRST_SLACK = 0.1;
+const FIRST_SLACK = 0.06;
 /** Until it is measured, the sky is taken to give each pixel this many photons. */
 const USUAL_PHOTONS = 400;
 const COLOURS = [0, 1, 2];
@@ -74,13 +75,16 @@ export function openZone(space: SolverSpace, night: Night, area: Rectangle): Zon
   const shots = night.exposures.map((exposure) => openShot(tile, area, exposure, night));
   const [{ frame }] = night.exposures;
   const skyNoise = median(shots.flatMap(({ layers }) => layers.map(({ noise }) => noise)));
+  const clutter = tile.create();
+  tile.fill(clutter, 1);
+  tile.extend(clutter, SPLINE_REACH);
   return {
     area,
     tile,
     shots,
     reference: night.reference,
     ground: COLOURS.slice(0, frame.mosaic ? 3 : frame.channels).map(() => tile.create()),
-    clutter: tile.create(),
+    clutter,
     width: typicalWidth(shots),
     noise: { photon: skyNoise / Math.sqrt(USUAL_PHOTONS), slack: FIRST_SLACK },
     sources: [],

@@ -3,10 +3,12 @@
 import { compose, invert, mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
-import { detectSources } from './detect.ts';
+import { quantile } from '../../numeric/statistics.ts';
+import { meanVariance, NO_SPREAD } from '../../optics/spread.ts';
+import { detectSources, settleClutter } from './detect.ts';
 import { fitProfile } from './fit-profile.ts';
 import { fitSource } from './fit-source.ts';
-import { improveGround } from './ground.ts';
+import { findGround, improveGround } from './ground.ts';
 import { judgeShapes, LEAST_SIGNIFICANCE, prune } from './judge.ts';
 import type { Night } from './open-zone.ts';
 import { openZone, typicalWidth } from './open-zone.ts';
@@ -23,6 +25,8 @@ const FIRST_JUDGED_ROUND = 1;
 const LEAST_WHILE_SETTLING = 3.5;
 const PROFILE_STARS = 40;
 const LEAST_FOR_PROFILE = 15;
+/** As a variance, in star widths². */
+const WIDER_THAN_STARS = 0.03;
 const MOST_STEPS = 14;
 /** In deviations: a source that moves by more is fitted again, and so are its neighbours. */
 const SETTLED = 0.7;
@@ -43,10 +47,14 @@ function profileStars({ sources, width }: Zone): Source[] {
     const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
     return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
   };
-  return sources
+  const best = sources
     .filter((star) => !star.isExtended && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
     .sort((first, second) => worthOf(second) - worthOf(first))
     .slice(0, PROFILE_STARS);
+  // Nothing is narrower than a star, so what is wider than the narrow ones is not one.
+  const excessOf = ({ findings }: Source): number => meanVariance(findings?.excess ?? NO_SPREAD);
+  const narrow = quantile(best.map(excessOf), 0.3) + WIDER_THAN_STARS * width ** 2;
+  return best.filter((star) => excessOf(star) < narrow + 2 * (star.findings?.excessStd ?? 0));
 }
 
 /** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */
@@ -89,17 +97,18 @@ function addSources(zone: Zone, least: number): void {
 export function studyZone(space: SolverSpace, night: Night, area: Rectangle, core: Rectangle): ZoneSurvey {
   return space.heap.scoped(() => {
     const zone = openZone(space, night, area);
-    redraw(zone);
-    for (let pass = 0; pass < 2; pass++) improveGround(zone);
+    findGround(zone);
     THRESHOLDS.forEach((least, round) => {
       const isLast = round === THRESHOLDS.length - 1;
       if (least !== null) addSources(zone, least);
       prune(zone, LEAST_WHILE_SETTLING);
-      improveGround(zone);
+      if (least !== null) findGround(zone);
       fitProfiles(zone);
       improveGround(zone);
+      if (isLast) settleClutter(zone);
       fitSources(zone, zone.sources);
       zone.noise = fitStarNoise(zone);
+      for (const layer of zone.shots.flatMap(({ layers }) => layers)) layer.weigh(zone.noise, zone.clutter);
       if (round < FIRST_JUDGED_ROUND) return;
       judgeShapes(zone, !isLast);
       fitSources(

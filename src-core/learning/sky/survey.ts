@@ -30,13 +30,24 @@ export interface ZoneSurvey {
  * All stars share the errors of the reference's profile, which no number of frames lessens: in its light, as a share,
  * and in its centre, in star widths. On simulated skies they are this large, and grow with the profile's slack.
  */
-const SHARED_ERROR = { flux: 0.006, fluxBySlack: 0.25, place: 0.005 };
+const SHARED_ERROR = { flux: 0.009, fluxBySlack: 0.25, place: 0.005 };
+
+/** The ground under a star is measured from the same pixels, which adds this much to its errors. */
+const GROUND_ERROR = 1.15;
+/** A frame's turn and scale are fitted too, which makes the variance of its place this much larger in the outer parts. */
+const TILTING = 5;
 
 function lightOf({ corrections, spacing }: Profile): number {
   return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
 }
 
-function describeStar(zone: Zone, source: Source, neighbours: readonly Source[], light: number): Star[] {
+function describeStar(
+  zone: Zone,
+  source: Source,
+  neighbours: readonly Source[],
+  light: number,
+  anchorStd: number,
+): Star[] {
   const { x, y, flux, findings } = source;
   if (!findings || source.isExtended) return [];
   // Each was fitted with its neighbours held, though they can trade light and place with it.
@@ -47,9 +58,11 @@ function describeStar(zone: Zone, source: Source, neighbours: readonly Source[],
   const blending = (1 - Math.min(0.9, overlap)) ** -1.2;
   const share = (SHARED_ERROR.flux + SHARED_ERROR.fluxBySlack * zone.noise.slack) * (findings.saturated ? 3 : 1);
   const [xStd, yStd] = [findings.xStd, findings.yStd].map((std) =>
-    Math.hypot(blending * std, SHARED_ERROR.place * zone.width),
+    Math.hypot(GROUND_ERROR * blending * std, SHARED_ERROR.place * zone.width, anchorStd),
   );
-  const fluxStd = findings.fluxStd.map((std, colour) => light * Math.hypot(blending * std, share * flux[colour]));
+  const fluxStd = findings.fluxStd.map(
+    (std, colour) => light * Math.hypot(GROUND_ERROR * blending * std, share * flux[colour]),
+  );
   const star = { x, y, xStd, yStd, flux: flux.map((value) => light * value), fluxStd, saturated: findings.saturated };
   return [xStd, yStd, ...fluxStd].every(Number.isFinite) ? [star] : [];
 }
@@ -89,12 +102,17 @@ export function surveyZone(zone: Zone, core: Rectangle): ZoneSurvey {
   const neighbours = neighboursOf(zone.sources, 2 * zone.width);
   const isOwn = ({ x, y }: Source): boolean =>
     x >= core.x - 0.5 && y >= core.y - 0.5 && x < core.x + core.width - 0.5 && y < core.y + core.height - 0.5;
+  // Places count from the reference frame, whose own is known only as well as its stars alone tell it.
+  const anchorStd = Math.sqrt(
+    (TILTING * zone.shots.length) /
+      sumOf(zone.sources, ({ findings }) => (findings?.xStd ?? Number.POSITIVE_INFINITY) ** -2),
+  );
   const places = pointsAcross(core, 3);
   return {
     area: core,
     stars: zone.sources
       .filter(isOwn)
-      .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light)),
+      .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd)),
     noise: zone.noise,
     places,
     shots: zone.shots.map((shot) => describeShot(shot, zone, places, light)),

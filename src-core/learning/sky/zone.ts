@@ -56,7 +56,7 @@ export interface Zone {
   readonly reference: number;
   /** For each colour, all that is smooth and in every frame: the sky and any nebula. */
   readonly ground: readonly Pointer[];
-  /** How many times the noise the ground's own fine structure is, as a star's fit sees it. */
+  /** How many times the noise's variance the ground's fine structure makes it, as a star's fit sees it. Extended. */
   readonly clutter: Pointer;
   /** A typical star's full width at half maximum. */
   width: number;
@@ -64,12 +64,28 @@ export interface Zone {
   sources: Source[];
 }
 
-export function clutterAt({ tile, clutter, area }: Zone, { x, y }: Source): number {
+/** A plane's nearest pixel to a place in the reference. */
+export function valueAt({ tile, area }: Zone, plane: Pointer, x: number, y: number): number {
   const [column, row] = [
     clamp(Math.round(x - area.x), 0, area.width - 1),
     clamp(Math.round(y - area.y), 0, area.height - 1),
   ];
-  return Math.max(1, tile.heap.floats(tile.at(clutter, column, row), 1)[0]);
+  return tile.heap.floats(tile.at(plane, column, row), 1)[0];
+}
+
+export function clutterAt(zone: Zone, { x, y }: Source): number {
+  return Math.sqrt(valueAt(zone, zone.clutter, x, y));
+}
+
+/** Whether a frame is saturated at a place in the reference. */
+export function isClippedAt({ layers, toFrame }: Shot, x: number, y: number): boolean {
+  return layers.some(({ canvas, clipped }) => {
+    if (clipped.size === 0) return false;
+    const [u, v] = mapPoint(toFrame, x, y);
+    return clipped.has(
+      Math.round((v - canvas.y) / canvas.step) * canvas.stride + Math.round((u - canvas.x) / canvas.step),
+    );
+  });
 }
 
 /** out += gain · a source's light. */
@@ -88,17 +104,14 @@ export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1
 }
 
 /** Works out every layer's light, residual and weights afresh. */
-export function redraw({ shots, sources, ground, noise }: Zone): void {
+export function redraw({ shots, sources, ground, noise, clutter }: Zone): void {
   for (const shot of shots) {
     for (const layer of shot.layers) {
-      const { planes, patch, light, residual } = layer;
-      planes.borrow(1, ([doubtful]) => {
-        planes.zero(light);
-        const [ofStars, ofOthers] = [planes.view(light), planes.view(doubtful)];
-        for (const source of sources) drawSource(source.isExtended ? ofOthers : ofStars, layer, shot, source, 1);
-        planes.combine(light, 1, light, 1, doubtful);
-        layer.weigh(noise, doubtful);
-      });
+      const { planes, patch, light, doubtful, residual } = layer;
+      const [ofStars, ofOthers] = [light, doubtful].map((plane) => planes.view(plane).fill(0));
+      for (const source of sources) drawSource(source.isExtended ? ofOthers : ofStars, layer, shot, source, 1);
+      planes.combine(light, 1, light, 1, doubtful);
+      layer.weigh(noise, clutter);
       patch.sample(residual, ground[layer.colour]);
       planes.combine(residual, 1, layer.values, -shot.transparency, residual);
       planes.combine(residual, 1, residual, -1, light);
