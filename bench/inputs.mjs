@@ -1,8 +1,9 @@
 // node bench/inputs.mjs FOLDER [NAME...]
 //
 // FOLDER holds one stack saved in many ways, a subfolder for each, and expected.json with a row for each subfolder:
-// { like, psnr, gain?, offset?, leftOut? }. Each is reconstructed with default settings. Its mean, less `offset` and
-// divided by `gain`, must agree with that of `like` to `psnr` dB, and the frame `leftOut` must be unused, with a reason.
+// { like, psnr, gain?, offset?, leftOut?, args? }. Each is reconstructed with default settings and its `args`. Its mean,
+// less `offset` and divided by `gain`, must agree with that of `like` to `psnr` dB, and the frame `leftOut` must be
+// unused, with a reason.
 
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -19,11 +20,20 @@ if (!folder) {
 const cli = resolve(process.env.RESOLVENT_DIST ?? 'dist', 'cli.js');
 const scratch = mkdtempSync(join(tmpdir(), 'resolvent-inputs-'));
 const results = new Map();
+const expected = JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'));
 
 /** The mean is read back by libtiff, and not by the reader under test. */
 async function reconstruct(name) {
   const out = join(scratch, name);
-  const run = spawnSync(process.execPath, [cli, 'reconstruct', join(folder, name), '--out', out, '--quiet']);
+  const run = spawnSync(process.execPath, [
+    cli,
+    'reconstruct',
+    join(folder, name),
+    '--out',
+    out,
+    '--quiet',
+    ...(expected[name]?.args ?? []),
+  ]);
   if (run.status !== 0) throw new Error(`exit status ${run.status}: ${String(run.stderr).trim()}`);
   const image = sharp(join(out, 'mean.tif'), { ignoreIcc: true });
   const { space } = await image.metadata();
@@ -60,9 +70,7 @@ async function check(name, { like, psnr, gain = 1, offset = 0, leftOut }) {
   return { passed: measured >= psnr && isReported, note: `${measured.toFixed(1)} dB, needs ${psnr}${reasons}` };
 }
 
-const rows = Object.entries(JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8'))).filter(
-  ([name]) => only.length === 0 || only.includes(name),
-);
+const rows = Object.entries(expected).filter(([name]) => only.length === 0 || only.includes(name));
 let passes = 0;
 for (const [name, row] of rows) {
   const { passed, note } = await check(name, row).catch((error) => ({ passed: false, note: error.message }));

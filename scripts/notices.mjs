@@ -9,9 +9,13 @@ const HEADING = `Resolvent includes the software below, each under its own licen
 Electron's and Chromium's notices are in LICENSE.electron.txt and LICENSES.chromium.html, in the installed application.
 
 The video decoder, @ffmpeg/core, is FFmpeg with x264, x265 and libvpx, under the GPL. libvips and libheif are under the
-LGPL. Each is shipped unchanged, as separate files in node_modules (within app.asar.unpacked, in the installed
-application), and may be replaced by another build. Their source is at the addresses given, and the GNU licences are
-at the end of this file.`;
+LGPL. The camera RAW decoder, libraw-wasm, holds LibRaw (copyright LibRaw LLC, https://www.libraw.org), which is under
+the LGPL 2.1 or the CDDL 1.0, and is used here under the LGPL. It also holds Little CMS (copyright Marti Maria Saguer,
+MIT licence), and is based in part on the work of the Independent JPEG Group.
+
+Each is shipped unchanged, as separate files in node_modules (within app.asar.unpacked, in the installed application),
+and may be replaced by another build. Their source is at the addresses given, and the GNU licences are at the end of
+this file.`;
 
 // The packages that are under these licences do not all carry their text.
 const GNU_LICENCES = 'assets/licences';

@@ -1,6 +1,6 @@
 import type { Lattice } from '../image/lattice.ts';
 import { EVERY_PIXEL } from '../image/lattice.ts';
-import type { Frame } from '../image/stack.ts';
+import { colourAt, type Frame, type Mosaic, periodOf } from '../image/stack.ts';
 import { sumOf } from '../numeric/statistics.ts';
 
 /** Which pixels are read, and the mix of their colours that makes each channel. */
@@ -35,8 +35,15 @@ const LUMINANCE_AND_CHROMA = [
   [1, -2, 1],
 ].map((mix) => mix.map((share) => share / Math.hypot(...mix)));
 
-export function latticesOf(mosaic: string, colour: string): Lattice[] {
-  return [0, 1, 2, 3].filter((cell) => mosaic[cell] === colour).map((cell) => ({ x: cell % 2, y: cell >> 1, step: 2 }));
+/** The fewest lattices that hold a colour's pixels. X-Trans repeats its green twice as often as its red and blue. */
+export function latticesOf(mosaic: Mosaic, colour: string): Lattice[] {
+  const period = periodOf(mosaic);
+  const cellsOf = (step: number): Lattice[] =>
+    Array.from({ length: step ** 2 }, (_, cell) => ({ x: cell % step, y: Math.floor(cell / step), step }));
+  const isOwn = (x: number, y: number): boolean => 'RGB'[colourAt(mosaic, x, y)] === colour;
+  const half = period / 2;
+  const repeatsSooner = cellsOf(period).every(({ x, y }) => isOwn(x, y) === isOwn(x % half, y % half));
+  return cellsOf(repeatsSooner ? half : period).filter(({ x, y }) => isOwn(x, y));
 }
 
 /** The first colour is read as it is, and the others as their differences from it, which are smooth. */

@@ -97,7 +97,8 @@ export class FrameSums {
   }
 
   private fillNoise(out: Pointer, { planes, exposure, lattice }: Observation, keys: readonly [number, number]): void {
-    const stream = 4 * exposure + 2 * lattice.y + lattice.x;
+    const step = Math.max(2, lattice.step);
+    const stream = (exposure * step + lattice.y) * step + lattice.x;
     planes.fillNormal(out, keys[0] + Math.imul(stream, 0x9e3779b1), keys[1] + Math.imul(stream, 0x7f4a7c15));
   }
 }

@@ -1,6 +1,6 @@
 import type { Lattice } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
-import { PixelFlag } from '../image/stack.ts';
+import { colourAt, PixelFlag } from '../image/stack.ts';
 import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 import type { Units } from './units.ts';
@@ -14,7 +14,7 @@ export interface PixelTargets {
 }
 
 /**
- * Reads an area of a lattice in the engine's units. It returns the clipped pixels, as 1 + index, negated for those
+ * Reads an area of a lattice in the engine's units, white-balanced if it is camera RAW. It returns the clipped pixels, as 1 + index, negated for those
  * clipped from below. A pixel counts as clipped only if all the colours that are read are: otherwise it holds news.
  */
 export function readPixels(
@@ -25,7 +25,9 @@ export function readPixels(
   { level, unit, clip }: Units,
   { stride, values, usable }: PixelTargets,
 ): Int32Array {
-  const { samples, flags, channels } = frame;
+  const { samples, flags, channels, mosaic, development } = frame;
+  const balance = development?.balance ?? [];
+  const [byRed = 1, byGreen = 1, byBlue = 1] = mosaic ? [balance[colourAt(mosaic, lattice.x, lattice.y)]] : balance;
   const { low, high } = clip;
   const zero = offset + gain * level;
   const perLevel = 1 / (gain * unit);
@@ -39,9 +41,9 @@ export function readPixels(
         const r = samples[pixel * channels];
         const g = samples[pixel * channels + second];
         const b = samples[pixel * channels + 2 * second];
-        const value = red * (r - zero) + green * (g - zero) + blue * (b - zero);
+        const value = red * (byRed * r - zero) + green * (byGreen * g - zero) + blue * (byBlue * b - zero);
         const flag = flags === undefined ? PixelFlag.measured : flags[pixel];
-        if (flag === PixelFlag.missing || !Number.isFinite(value)) usable[index] = 0;
+        if (flag === PixelFlag.missing || flag === PixelFlag.interpolated || !Number.isFinite(value)) usable[index] = 0;
         plane[index] = usable[index] === 0 ? 0 : value;
         if (channel > 0 || usable[index] === 0) continue;
         if (flag === PixelFlag.clippedHigh || ((r >= high || !red) && (g >= high || !green) && (b >= high || !blue)))

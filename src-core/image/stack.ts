@@ -1,18 +1,27 @@
+import type { Development } from './development.ts';
 import type { Picture } from './picture.ts';
 
 export type Samples = Uint8Array | Uint16Array | Int16Array | Float32Array;
 
 /** The colours of the top-left 2×2 pixels, row by row, with the top row first. */
-export type Mosaic = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
+export type BayerMosaic = 'RGGB' | 'BGGR' | 'GRBG' | 'GBRG';
+
+/** The same, or the 36 colours of an X-Trans sensor's top-left 6×6 pixels. */
+export type Mosaic = BayerMosaic | `${'R' | 'G' | 'B'}${string}`;
+
+/** After this many pixels, a frame's colours repeat. */
+export function periodOf(mosaic: Mosaic | undefined): number {
+  return Math.sqrt(mosaic?.length ?? 1);
+}
 
 /** 0 for red, 1 for green and 2 for blue. */
 export function colourAt(mosaic: Mosaic, x: number, y: number): number {
-  const period = Math.sqrt(mosaic.length);
+  const period = periodOf(mosaic);
   return 'RGB'.indexOf(mosaic[(y % period) * period + (x % period)]);
 }
 
-/** What a pixel is, when it is not a plain measurement. */
-export const PixelFlag = { measured: 0, missing: 1, clippedHigh: 2, clippedLow: 3 } as const;
+/** What a pixel is, when it is not a plain measurement. An interpolated one serves only to register and show its frame. */
+export const PixelFlag = { measured: 0, missing: 1, clippedHigh: 2, clippedLow: 3, interpolated: 4 } as const;
 
 /** One exposure, upright, in its file's own units and depth. Its arrays are in shared memory. */
 export interface Frame {
@@ -31,6 +40,8 @@ export interface Frame {
   readonly mosaic?: Mosaic;
   /** How many pixels shared each sample of chroma in the file: 4 for 4:2:0. One if absent. */
   readonly pixelsToChroma?: number;
+  /** For camera RAW, whose samples are the sensor's own, with black at 0. */
+  readonly development?: Development;
 }
 
 export interface LeftOutFrame {
@@ -44,6 +55,8 @@ export interface StackMetadata {
   readonly colourProfile?: Uint8Array;
   /** Width and height of a frame pixel, in micrometres. */
   readonly pixelSize?: readonly [number, number];
+  /** A pixel's width over its height, where it is not square and its size is unknown. */
+  readonly pixelAspect?: number;
   /** A FITS file's keywords, with the quotes taken off strings. */
   readonly fitsCards?: ReadonlyMap<string, string>;
   /** A GeoTIFF's own tags, by number: pixel scale, tie points, transformation, and the three of its keys. */

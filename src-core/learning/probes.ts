@@ -1,6 +1,6 @@
 import type { Rectangle } from '../image/picture.ts';
 import { divide } from '../image/regions.ts';
-import { PixelFlag } from '../image/stack.ts';
+import { PixelFlag, periodOf } from '../image/stack.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import type { Scene } from '../tiles/scene.ts';
 import { widestBlur } from '../tiles/scene.ts';
@@ -13,18 +13,19 @@ const VISITS_PER_SIDE = 16;
 
 /** The mean absolute difference between nearby pixels of the reference, under a part of the output. */
 function detailOf({ exposures, reference, region, scale }: Scene, area: Rectangle): number {
-  const { samples, flags, width, height, channels } = exposures[reference].frame;
+  const { samples, flags, width, height, channels, mosaic } = exposures[reference].frame;
+  // A mosaic must compare like colours.
+  const gap = Math.max(2, periodOf(mosaic));
   let detail = 0;
   for (let row = 0; row < VISITS_PER_SIDE; row++) {
     for (let column = 0; column < VISITS_PER_SIDE; column++) {
       const x = region.x + Math.floor((area.x + (column * area.width) / VISITS_PER_SIDE) / scale);
       const y = region.y + Math.floor((area.y + (row * area.height) / VISITS_PER_SIDE) / scale);
-      if (x + 2 >= width || y + 2 >= height || flags?.[y * width + x] === PixelFlag.missing) continue;
-      // Two pixels apart, so that a mosaic compares like colours.
+      if (x + gap >= width || y + gap >= height || flags?.[y * width + x] === PixelFlag.missing) continue;
       const at = (y * width + x) * channels + (channels >> 1);
       detail +=
-        Math.abs(samples[at + 2 * channels] - samples[at]) +
-          Math.abs(samples[at + 2 * width * channels] - samples[at]) || 0;
+        Math.abs(samples[at + gap * channels] - samples[at]) +
+          Math.abs(samples[at + gap * width * channels] - samples[at]) || 0;
     }
   }
   return detail;

@@ -1,4 +1,5 @@
 import { reweigh, type WeighingRule } from '../data/reweigh.ts';
+import { undevelop } from '../image/development.ts';
 import type { Picture } from '../image/picture.ts';
 import { intersect } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
@@ -7,13 +8,14 @@ import { createRandom } from '../sampling/random.ts';
 import { drawSky } from '../stars/paint.ts';
 import { addStars } from './add-stars.ts';
 import { START_ERROR } from './chain.ts';
+import { developmentOf, developResult, scratchPicture } from './developed.ts';
 import { allowanceOf } from './doubt.ts';
 import { mixInto, shownPart } from './publish.ts';
 import type { Tile } from './tile.ts';
 
 /** What the model fails to explain in one frame, at the frame's own size, in one channel. */
 export interface FrameResidual {
-  /** Measured less predicted, in the input's units. NaN where the pixel is missing or outside the result. */
+  /** Measured less predicted, in the result's units. NaN where the pixel is missing or outside the result. */
   readonly residual: Picture;
   /** From 1 where the pixel counts in full, to 0 where it was ignored. */
   readonly weight: Picture;
@@ -34,11 +36,9 @@ export function drawCore(tile: Tile, index: number): Picture {
       return planes.read(image, local);
     }),
   );
-  const { width, height } = local;
-  const colours = channels.length === 1 ? 1 : 3;
-  const picture = { width, height, channels: colours, data: new Float32Array(width * height * colours) } as const;
+  const picture = scratchPicture(scene, local);
   const scaling = { level: scene.units.level, gain: scene.units.unit, root: false };
-  mixInto(picture, { x: 0, y: 0, width, height }, channels, scene.colours.toOutput, scaling);
+  mixInto(picture, wholeOf(picture), channels, scene.colours.toOutput, scaling);
   if (scene.sky)
     addStars(
       scene,
@@ -47,6 +47,7 @@ export function drawCore(tile: Tile, index: number): Picture {
       { mean: picture },
       region,
     );
+  developResult(scene, picture);
   return picture;
 }
 
@@ -55,6 +56,8 @@ function loadMean(tile: Tile, whole: Picture): void {
   const shown = intersect(tile.area.domain, wholeOf(whole));
   if (shown.width * shown.height === 0) return;
   const mean = cropPicture(whole, shown);
+  const development = developmentOf(tile.scene);
+  if (development) undevelop(mean, development);
   if (tile.scene.sky) addStars(tile.scene, tile.scene.sky, shown, { mean }, shown, -1);
   const { width, height, channels, data } = mean;
   const domain = { ...tile.area.domain, x: tile.area.domain.x - shown.x, y: tile.area.domain.y - shown.y };
@@ -84,7 +87,7 @@ export function explainExposure(
 ): void {
   loadMean(tile, mean);
   const { local } = shownPart(tile);
-  const unit = tile.scene.units.unit * tile.scene.exposures[exposure].gain;
+  const unit = (tile.scene.units.unit * tile.scene.exposures[exposure].gain) / (developmentOf(tile.scene)?.white ?? 1);
   for (const posterior of tile.posteriors.filter(({ channel }) => channel === 0)) {
     posterior.data.withSplines(posterior.mean, (spline) =>
       reweigh(posterior.data, spline, rule, local, (observation, residual) => {

@@ -1,6 +1,7 @@
 import { latticesOf } from '../data/colours.ts';
 import type { Lattice } from '../image/lattice.ts';
 import type { Rectangle } from '../image/picture.ts';
+import { developResult, paste, scratchPicture } from './developed.ts';
 import type { Outputs } from './publish.ts';
 import type { Scene } from './scene.ts';
 
@@ -17,14 +18,16 @@ function neighbours(scene: Scene, axis: 'x' | 'y', lattice: Lattice, start: numb
 }
 
 /** Stands in for a region that is not yet reconstructed: the enlarged reference, with an unknown deviation. */
-export function paintPreview(scene: Scene, { mean, std }: Outputs, region: Rectangle): void {
-  const { samples, width, channels, mosaic } = scene.exposures[scene.reference].frame;
+export function paintPreview(scene: Scene, outputs: Outputs, region: Rectangle): void {
+  const { samples, width, channels, mosaic, development } = scene.exposures[scene.reference].frame;
+  const mean = scratchPicture(scene, region);
   for (let colour = 0; colour < mean.channels; colour++) {
     const [lattice] = mosaic ? latticesOf(mosaic, 'RGB'[colour]) : scene.colours.readings[0].lattices;
+    const balance = development?.balance[colour] ?? 1;
     const columns = neighbours(scene, 'x', lattice, region.x, region.width);
     neighbours(scene, 'y', lattice, region.y, region.height).forEach(([above, below, down], y) => {
       const [upper, lower] = [above, below].map((row) => row * width * channels + (mosaic ? 0 : colour));
-      let at = ((region.y + y) * mean.width + region.x) * mean.channels + colour;
+      let at = y * mean.width * mean.channels + colour;
       for (let x = 0; x < region.width; x++, at += mean.channels) {
         const left = columns[x][0] * channels;
         const right = columns[x][1] * channels;
@@ -32,9 +35,12 @@ export function paintPreview(scene: Scene, { mean, std }: Outputs, region: Recta
         const top = samples[upper + left] + across * (samples[upper + right] - samples[upper + left]);
         const bottom = samples[lower + left] + across * (samples[lower + right] - samples[lower + left]);
         const value = top + down * (bottom - top);
-        mean.data[at] = Number.isFinite(value) ? value : scene.units.level;
-        std.data[at] = Number.NaN;
+        mean.data[at] = Number.isFinite(value) ? balance * value : scene.units.level;
       }
     });
   }
+  developResult(scene, mean);
+  paste(mean, outputs.mean, region);
+  mean.data.fill(Number.NaN);
+  paste(mean, outputs.std, region);
 }

@@ -1,7 +1,10 @@
 import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
+import { wholeOf } from '../image/regions.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import { addStars } from './add-stars.ts';
 import type { ChainSums } from './chain.ts';
 import { outputArea } from './coordinates.ts';
+import { developResult, paste, resultShares, scratchPicture } from './developed.ts';
 import { allowForPrior } from './doubt.ts';
 import { momentsOf } from './moments.ts';
 import type { Scene } from './scene.ts';
@@ -71,11 +74,17 @@ export function publish(
       },
     ),
   );
-  const squaredShares = colours.toOutput.map((shares) => shares.map((share) => share ** 2));
+  const squaredShares = resultShares(scene).map((shares) =>
+    moments.map((_, channel) => sumOf(shares, (share, colour) => share * colours.toOutput[colour][channel]) ** 2),
+  );
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
-  mixInto(outputs.mean, region, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
-  mixInto(outputs.std, region, variances, squaredShares, { level: 0, gain: units.unit, root: true });
-  if (scene.sky) addStars(scene, scene.sky, region, outputs);
+  const [mean, std] = [scratchPicture(scene, region), scratchPicture(scene, region)];
+  mixInto(mean, wholeOf(mean), means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
+  mixInto(std, wholeOf(std), variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  if (scene.sky) addStars(scene, scene.sky, region, { mean, std }, region);
+  developResult(scene, mean);
+  paste(mean, outputs.mean, region);
+  paste(std, outputs.std, region);
   publishSupport(tile, outputs.support, region);
   return { region, squaredError: moments[0].squaredError };
 }

@@ -1,5 +1,5 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import { type Frame, PixelFlag, type Samples } from '../../src-core/image/stack.ts';
+import { colourAt, type Frame, type Mosaic, PixelFlag, periodOf, type Samples } from '../../src-core/image/stack.ts';
 
 /** A decoded frame that has no place in a stack yet. Its arrays are ordinary ones, which are quickly collected. */
 export type Raster = Omit<Frame, 'name' | 'number'>;
@@ -43,8 +43,8 @@ export function rasterFromPixels(width: number, height: number, bits: number, pi
   return { width, height, channels, bits, samples: takeChannels(pixels, stride, 0, channels), flags };
 }
 
-export function isGreyStoredAsColour({ channels, samples, flags }: Raster): boolean {
-  if (channels === 1) return false;
+export function isGreyStoredAsColour({ channels, samples, flags, development }: Raster): boolean {
+  if (channels === 1 || development) return false;
   for (let at = 0; at < samples.length; at += 3) {
     if (samples[at] === samples[at + 1] && samples[at] === samples[at + 2]) continue;
     if (!flags?.[at / 3] && !Number.isNaN(samples[at] + samples[at + 1] + samples[at + 2])) return false;
@@ -61,6 +61,18 @@ export function greyAsColour(raster: Raster): Raster {
   for (let at = 0; at < samples.length; at += 3)
     samples[at] = samples[at + 1] = samples[at + 2] = raster.samples[at / 3];
   return { ...raster, channels: 3, samples };
+}
+
+/** The pattern of the pixels that `gather` takes from rows of `width`. */
+function gatherMosaic(mosaic: Mosaic, width: number, start: number, xStep: number, yStep: number): Mosaic {
+  const period = periodOf(mosaic);
+  const letters = [...mosaic].map((_, cell) => {
+    const place = [(start % width) + period, Math.floor(start / width) + period];
+    place[Math.abs(xStep) === 1 ? 0 : 1] += Math.sign(xStep) * (cell % period);
+    place[Math.abs(yStep) === 1 ? 0 : 1] += Math.sign(yStep) * Math.floor(cell / period);
+    return 'RGB'[colourAt(mosaic, place[0], place[1])];
+  });
+  return letters.join('') as Mosaic;
 }
 
 /** A new raster whose pixel (x, y) is the old one's number `start + x · xStep + y · yStep`. */
@@ -81,10 +93,10 @@ function gather(raster: Raster, width: number, height: number, start: number, xS
     return target;
   };
   const flags = raster.flags && copy(raster.flags, 1);
-  return { ...raster, width, height, samples: copy(raster.samples, raster.channels), flags };
+  const mosaic = raster.mosaic && { mosaic: gatherMosaic(raster.mosaic, raster.width, start, xStep, yStep) };
+  return { ...raster, width, height, samples: copy(raster.samples, raster.channels), flags, ...mosaic };
 }
 
-/** A mosaic keeps its pattern only if the region's corner is at even coordinates. */
 export function crop(raster: Raster, { x, y, width, height }: Rectangle): Raster {
   return gather(raster, width, height, y * raster.width + x, 1, raster.width);
 }

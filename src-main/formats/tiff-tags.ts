@@ -8,6 +8,8 @@ export const Tag = {
   photometric: 262,
   fillOrder: 266,
   description: 270,
+  make: 271,
+  model: 272,
   stripOffsets: 273,
   orientation: 274,
   samplesPerPixel: 277,
@@ -18,6 +20,7 @@ export const Tag = {
   planarConfiguration: 284,
   resolutionUnit: 296,
   software: 305,
+  dateTime: 306,
   predictor: 317,
   colourMap: 320,
   tileWidth: 322,
@@ -27,12 +30,35 @@ export const Tag = {
   subDirectories: 330,
   extraSamples: 338,
   sampleFormat: 339,
+  lumaShares: 529,
+  chromaSubsampling: 530,
+  chromaPositioning: 531,
+  referenceBlackWhite: 532,
+  modelPixelScale: 33550,
+  metaMorphPlanes: 33629,
+  metaMorphWavelengths: 33630,
+  modelTiePoints: 33922,
+  modelTransformation: 34264,
   zeissInfo: 34412,
+  exifDirectory: 34665,
   colourProfile: 34675,
+  geoKeys: 34735,
+  geoNumbers: 34736,
+  geoText: 34737,
+  dateTimeOriginal: 36867,
   gdalNoData: 42113,
   dngVersion: 50706,
 } as const;
 
-export const Photometric = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, palette: 3, mosaic: 32803, raw: 34892 } as const;
+export const Photometric = {
+  whiteIsZero: 0,
+  blackIsZero: 1,
+  rgb: 2,
+  palette: 3,
+  mask: 4,
+  yCbCr: 6,
+  mosaic: 32803,
+  raw: 34892,
+} as const;
 
 export const SampleFormat = { unsigned: 1, signed: 2, float: 3 } as const;

@@ -1,14 +1,24 @@
 // Cuts a block out of a picture or a frame, at the size that the screen needs.
 
+import { develop } from '../../../src-core/image/development.ts';
 import { cubic } from '../../../src-core/image/grey-filters.ts';
 import type { Homography } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import type { Frame } from '../../../src-core/image/stack.ts';
+import { colourAt, type Frame, type Mosaic, periodOf } from '../../../src-core/image/stack.ts';
 
 /** A shrunk pixel is the mean of at most this many by this many of the picture's. */
 const MOST_TAPS = 4;
 
-type Raster = Omit<Picture, 'data'> & { readonly data: ArrayLike<number> };
+type Raster = Omit<Picture, 'data'> & Pick<Frame, 'development'> & { readonly data: ArrayLike<number> };
+
+/** Camera RAW is shown in the result's colours and units. */
+function developed(block: Picture, { development }: Pick<Frame, 'development'>): Picture {
+  if (!development) return block;
+  const { channels, data } = block;
+  for (let at = 0; at < data.length; at++) data[at] *= development.balance[at % channels];
+  develop(block, development);
+  return block;
+}
 
 /** For each shrunk pixel along one axis, the pixels that it is the mean of. */
 function tapsAlong(first: number, count: number, step: number, length: number): Int32Array {
@@ -37,14 +47,29 @@ export function shrunkBlock(raster: Raster, step: number, { x, y, width, height 
       }
     }
   }
-  return { width, height, channels, data: sums };
+  return developed({ width, height, channels, data: sums }, raster);
 }
 
 function coloursOf(frame: Frame): 1 | 3 {
   return frame.mosaic ? 3 : frame.channels;
 }
 
-/** Reads whole pixels, held within the frame. A mosaic's pixel takes each colour from its own 2×2 cell. */
+const NEIGHBOURS = [0, 1, -1, 2, -2]
+  .flatMap((down, _, steps) => steps.map((across) => [across, down]))
+  .sort((first, second) => Math.hypot(...first) - Math.hypot(...second));
+
+/** For each cell of a mosaic and each colour, the step to the nearest pixel of that colour. */
+function nearestSites(mosaic: Mosaic): number[][][] {
+  const period = periodOf(mosaic);
+  return [...mosaic].map((_, cell) => {
+    const [x, y] = [period + (cell % period), period + Math.floor(cell / period)];
+    return [0, 1, 2].map(
+      (colour) => NEIGHBOURS.find(([across, down]) => colourAt(mosaic, x + across, y + down) === colour) ?? [0, 0],
+    );
+  });
+}
+
+/** Reads whole pixels, held within the frame. A mosaic's pixel takes each colour from the nearest one that has it. */
 function pixelReader({
   samples,
   width,
@@ -52,11 +77,16 @@ function pixelReader({
   channels,
   mosaic,
 }: Frame): (x: number, y: number, colour: number) => number {
-  const sites = [...'RGB'].map((colour) => mosaic?.indexOf(colour) ?? 0);
+  const within = (place: number, length: number): number => Math.max(0, Math.min(length - 1, place));
+  if (!mosaic) return (x, y, colour) => samples[(within(y, height) * width + within(x, width)) * channels + colour];
+  const [period, sites] = [periodOf(mosaic), nearestSites(mosaic)];
+  const alike = (place: number, length: number): number =>
+    within(place < 0 ? place + period : place >= length ? place - period : place, length);
   return (x, y, colour) => {
-    const column = Math.max(0, Math.min(width - 1, mosaic ? (x & ~1) + (sites[colour] & 1) : x));
-    const row = Math.max(0, Math.min(height - 1, mosaic ? (y & ~1) + (sites[colour] >> 1) : y));
-    return samples[(row * width + column) * channels + (mosaic ? 0 : colour)];
+    const column = within(x, width);
+    const row = within(y, height);
+    const step = sites[(row % period) * period + (column % period)][colour];
+    return samples[alike(row + step[1], height) * width + alike(column + step[0], width)];
   };
 }
 
@@ -93,5 +123,5 @@ export function warpedBlock(
       }
     }
   }
-  return { width, height, channels, data };
+  return developed({ width, height, channels, data }, frame);
 }

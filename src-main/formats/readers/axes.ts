@@ -11,6 +11,7 @@ export interface Axis {
 export interface Series {
   readonly count: number;
   readonly chosenAxes: readonly ('channel' | 'plane')[];
+  readonly channelCount?: number;
   /** A frame's place among all of the file's images. */
   imageOf(frame: number): number;
 }
@@ -44,5 +45,6 @@ export function chooseSeries(path: string, axes: readonly Axis[], choice: AxisCh
     }
     stride *= axis.size;
   }
-  return { count, chosenAxes, imageOf: (frame) => first + frame * step };
+  const channelCount = real.find(({ kind }) => kind === 'channel')?.size;
+  return { count, chosenAxes, channelCount, imageOf: (frame) => first + frame * step };
 }

@@ -9,28 +9,55 @@ export interface BinaryFile {
 
 const LARGEST_READ = 2 ** 30;
 
+function checkBounds(position: number, length: number, size: number): void {
+  if (![position, length].every((value) => Number.isSafeInteger(value) && value >= 0)) {
+    throw new Unreadable('its header is damaged');
+  }
+  if (position + length > size) throw new Unreadable(CUT_OFF);
+}
+
 /** Reads are synchronous because walking a file's directories takes many small ones. */
+function fileOf(descriptor: number): BinaryFile {
+  const { size } = fstatSync(descriptor);
+  const read = (position: number, length: number): Buffer => {
+    checkBounds(position, length, size);
+    const bytes = Buffer.allocUnsafeSlow(length);
+    for (let done = 0; done < length; ) {
+      const got = readSync(descriptor, bytes, done, Math.min(length - done, LARGEST_READ), position + done);
+      if (got === 0) throw new Unreadable(CUT_OFF);
+      done += got;
+    }
+    return bytes;
+  };
+  return { size, read };
+}
+
 export function withFile<Output>(path: string, use: (file: BinaryFile) => Output): Output {
   const descriptor = openSync(path, 'r');
   try {
-    const { size } = fstatSync(descriptor);
-    const read = (position: number, length: number): Buffer => {
-      if (![position, length].every((value) => Number.isSafeInteger(value) && value >= 0)) {
-        throw new Unreadable('its header is damaged');
-      }
-      if (position + length > size) throw new Unreadable(CUT_OFF);
-      const bytes = Buffer.allocUnsafeSlow(length);
-      for (let done = 0; done < length; ) {
-        const got = readSync(descriptor, bytes, done, Math.min(length - done, LARGEST_READ), position + done);
-        if (got === 0) throw new Unreadable(CUT_OFF);
-        done += got;
-      }
-      return bytes;
-    };
-    return use({ size, read });
+    return use(fileOf(descriptor));
   } finally {
     closeSync(descriptor);
   }
+}
+
+export async function withFileAsync<Output>(path: string, use: (file: BinaryFile) => Promise<Output>): Promise<Output> {
+  const descriptor = openSync(path, 'r');
+  try {
+    return await use(fileOf(descriptor));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function fileInMemory(bytes: Uint8Array): BinaryFile {
+  const read = (position: number, length: number): Buffer => {
+    checkBounds(position, length, bytes.length);
+    const copy = Buffer.allocUnsafeSlow(length);
+    copy.set(bytes.subarray(position, position + length));
+    return copy;
+  };
+  return { size: bytes.length, read };
 }
 
 /** Reverses each word of `size` bytes, in place. */

@@ -8,6 +8,7 @@ import { loadSharp } from '../sharp.ts';
 import { viewAs } from './binary-file.ts';
 import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
 import { readJpegSampling } from './jpeg-sampling.ts';
+import { cameraInExif } from './tiff/metadata.ts';
 
 // Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
 const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
@@ -72,7 +73,12 @@ export async function openCommonImage(path: string): Promise<FrameSource> {
     height: turned ? width : height,
     count,
     bytesPerPixel: (isGrey ? 1 : 3) * (isDeep ? 2 : 1),
-    metadata: { colourProfile: header.icc, pixelSize: pixelSizeFromDensity(density, density) },
+    orientation: header.orientation ?? 1,
+    metadata: {
+      camera: cameraInExif(header.exif),
+      colourProfile: header.icc,
+      pixelSize: pixelSizeFromDensity(density, density),
+    },
     read(indices: readonly number[]): AsyncIterable<Raster | Unreadable> {
       let first = 0;
       let batch: Raster[] = [];

@@ -1,9 +1,11 @@
 import { extname } from 'node:path';
-import { CameraRaw, Unreadable } from '../file-errors.ts';
+import { RAW_EXTENSIONS } from '../extensions.ts';
+import { Unreadable } from '../file-errors.ts';
 import { type BinaryFile, withFile } from './binary-file.ts';
 import type { AxisChoice, FrameSource, Reader } from './frame-source.ts';
+import { holdsCameraRaw } from './tiff/camera-raw.ts';
 
-export type Format = 'common' | 'tiff' | 'fits' | 'ser' | 'bmp' | 'heic' | 'video';
+export type Format = 'common' | 'tiff' | 'fits' | 'ser' | 'bmp' | 'heic' | 'video' | 'raw';
 
 /** Each decoder is loaded only when a file needs it. */
 const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
@@ -13,11 +15,10 @@ const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
   ser: async () => (await import('./ser.ts')).openSer,
   bmp: async () => (await import('./bmp.ts')).openBmp,
   heic: async () => (await import('./heic.ts')).openHeic,
+  raw: async () => (await import('./raw/raw.ts')).openRaw,
   video: async () => (await import('./video/video.ts')).openVideo,
 };
 
-/** Many RAW formats are TIFF files whose first page is only a preview. */
-const RAW_EXTENSION = /^\.(3fr|arw|cr2|dcr|dng|erf|fff|iiq|kdc|mef|mos|nef|nrw|pef|rwl|sr2|srf|srw)$/i;
 const RAW_SIGNATURES = ['FUJIFILMCCD-RAW', 'IIRO', 'IIRS', 'MMOR', 'IIU\0', 'FOVb', '\0MRM', 'II\x1a\0\0\0HEAPCCDR'];
 const TIFF_SIGNATURES = ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'];
 const BMP_HEADER_SIZES = [12, 40, 52, 56, 64, 108, 124];
@@ -36,7 +37,7 @@ function isAnimatedPng(file: BinaryFile): boolean {
 function formatOfBrands(head: Buffer): Format {
   const brands: string[] = head.toString('latin1', 8, head.readUInt32BE(0)).match(/.{4}/gs) ?? [];
   const has = (...wanted: string[]): boolean => wanted.some((brand) => brands.includes(brand));
-  if (has('crx ')) throw new CameraRaw();
+  if (has('crx ')) return 'raw';
   if (has('avis')) return 'video';
   if (has('avif')) return 'common';
   return has('heic', 'heix', 'heim', 'heis', 'mif1') ? 'heic' : 'video';
@@ -48,13 +49,14 @@ function formatOfFile(file: BinaryFile, extension: string): Format {
   const text = head.toString('latin1');
   const at = (position: number, ...signatures: string[]): boolean =>
     signatures.some((signature) => text.startsWith(signature, position));
+  const isNamedRaw = RAW_EXTENSIONS.includes(extension.slice(1).toLowerCase());
 
   if (at(0, '\x89PNG')) return isAnimatedPng(file) ? 'video' : 'common';
   if (at(0, '\xff\xd8\xff', 'GIF87a', 'GIF89a') || (at(0, 'RIFF') && at(8, 'WEBP'))) return 'common';
-  if (at(0, ...RAW_SIGNATURES)) throw new CameraRaw();
+  if (at(0, ...RAW_SIGNATURES)) return 'raw';
   if (at(0, ...TIFF_SIGNATURES)) {
-    if (at(8, 'CR\x02') || RAW_EXTENSION.test(extension)) throw new CameraRaw();
-    return 'tiff';
+    // Many RAW formats are TIFF files whose first page is only a preview.
+    return at(8, 'CR\x02') || isNamedRaw || holdsCameraRaw(file) ? 'raw' : 'tiff';
   }
   if (at(0, 'SIMPLE  =')) return 'fits';
   if (at(0, 'LUCAM-RECORDER')) return 'ser';
@@ -64,6 +66,8 @@ function formatOfFile(file: BinaryFile, extension: string): Format {
   if ((at(0, 'RIFF') && at(8, 'AVI ')) || at(0, '\x1a\x45\xdf\xa3')) return 'video';
   // Some capture programs put their own name where the SER signature belongs.
   if (/^\.ser$/i.test(extension) && head.length >= 178) return 'ser';
+  // LibRaw knows some old cameras' files only by their size.
+  if (isNamedRaw) return 'raw';
   if (at(0, '\x1f\x8b', 'PK\x03\x04')) throw new Unreadable('it is a compressed archive; unpack it first');
   throw new Unreadable('it is not an image or a video in a format that Resolvent reads');
 }
@@ -76,4 +80,9 @@ export function detectFormat(path: string): Format {
 export async function openSource(path: string, choice: AxisChoice = {}): Promise<FrameSource> {
   const reader = await READERS[detectFormat(path)]();
   return reader(path, choice);
+}
+
+/** The size of a file's axis of channels or bands, or 1 if it has none. */
+export async function countChannels(path: string): Promise<number> {
+  return (await openSource(path, { channel: 1, plane: 1, frames: '1-' })).channelCount ?? 1;
 }

@@ -147,6 +147,7 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
     count: series.count * images.length,
     chosenAxes: series.chosenAxes,
     bytesPerPixel: channels * samplesKind(images[0]).BYTES_PER_ELEMENT,
+    channelCount: series.channelCount,
     metadata: {
       fitsCards: cards,
       pixelSize: [across, down].every((side) => Number.isFinite(side) && side > 0) ? [across, down] : undefined,

@@ -23,6 +23,10 @@ export interface FrameSource {
   readonly isVideo?: boolean;
   /** The file has these axes, and the user's choice on them has been applied. */
   readonly chosenAxes?: readonly ('channel' | 'plane')[];
+  /** The size of its axis of channels or bands, if it has one. Red, green and blue are not such an axis. */
+  readonly channelCount?: number;
+  /** The EXIF orientation that has been applied, for a format in which cameras record one. */
+  readonly orientation?: number;
   readonly metadata?: StackMetadata;
   readonly warnings?: readonly string[];
   /** Yields a frame or its fault for each of the rising `indices`. It ends early if the file has fewer frames. */

@@ -7,6 +7,7 @@ import { checkFrameSize } from '../limits.ts';
 import { type Raster, rasterFromPixels } from '../raster.ts';
 import { viewAs, withFile } from './binary-file.ts';
 import { type FrameSource, frameByFrame } from './frame-source.ts';
+import { cameraInExif } from './tiff/metadata.ts';
 
 type Pointer = number;
 /** A function that returns a heif_error takes the place for it as a first argument. */
@@ -79,6 +80,18 @@ class HeifFile {
     return this.heif.HEAPU8.slice(profile, profile + size);
   }
 
+  exif(image: Pointer): Uint8Array | undefined {
+    const { heif } = this;
+    const kind = heif._malloc(8);
+    heif.HEAPU8.set(Buffer.from('Exif\0'), kind);
+    if (heif._heif_image_handle_get_list_of_metadata_block_IDs(image, kind, this.output, 1) < 1) return undefined;
+    const id = heif.HEAP32[this.output / 4];
+    const size = heif._heif_image_handle_get_metadata_size(image, id);
+    const block = heif._malloc(size);
+    heif._heif_image_handle_get_metadata(this.error, image, id, block);
+    return heif.HEAPU8.slice(block, block + size);
+  }
+
   decode(image: Pointer): Raster {
     const { heif } = this;
     const { bits } = this.describe(image);
@@ -127,7 +140,10 @@ export function openHeic(path: string): FrameSource {
   const read = frameByFrame((index) => withHeif(path, (file) => file.decode(file.images[index])));
   return withHeif(path, (file) => {
     const { width, height, bits } = file.describe(file.images[0]);
-    const metadata = { colourProfile: file.colourProfile(file.images[0]) };
+    const metadata = {
+      colourProfile: file.colourProfile(file.images[0]),
+      camera: cameraInExif(file.exif(file.images[0])),
+    };
     return { width, height, count: file.images.length, bytesPerPixel: bits > 8 ? 6 : 3, metadata, read };
   });
 }

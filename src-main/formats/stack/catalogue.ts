@@ -8,6 +8,7 @@ import type { Raster } from '../raster.ts';
 import { openSource } from '../readers/detect.ts';
 import type { AxisChoice, FrameSource } from '../readers/frame-source.ts';
 import type { InputFile } from './input-files.ts';
+import { alignOrientations } from './orientation.ts';
 
 /** A place in the input. A file that cannot be opened takes one. */
 export interface Entry {
@@ -41,7 +42,7 @@ export async function catalogue(
     return openSource(path, choice).catch((error) => new Unreadable(causeOf(error)));
   });
   const entries: Entry[] = [];
-  sources.forEach((source, file) => {
+  alignOrientations(sources).forEach((source, file) => {
     const count = source instanceof Unreadable ? 1 : source.count;
     if (entries.length + count > MAX_FRAMES_IN_FILE) {
       throw new InputError(

@@ -4,9 +4,11 @@ import { greyAsColour } from '../raster.ts';
 import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts';
 
 /** Frames of different kinds are in different units, so they cannot be combined. */
-function kindOf({ bits, channels, mosaic, samples }: Frame): string {
+function kindOf({ bits, channels, mosaic, samples, development }: Frame): string {
+  const colour = mosaic ? (mosaic.length > 4 ? 'X-Trans' : 'Bayer') : channels === 3 ? 'colour' : 'grey';
+  if (development) return `${colour} camera RAW`;
   const depth = samples instanceof Float32Array ? 'floating-point' : `${bits > 8 ? 16 : 8}-bit`;
-  return `${depth} ${mosaic ? 'Bayer' : channels === 3 ? 'colour' : 'grey'}`;
+  return `${depth} ${colour}`;
 }
 
 /** Keeps the frames of the commonest depth and colour. */
@@ -24,8 +26,10 @@ export function keepOneKind({ frames, madeGrey }: ReadFrames): { frames: Frame[]
   const kept = restored.filter((frame) => kindOf(frame) === usual);
   // One sensor has one pattern, though a dark frame of it may not show which.
   const { mosaic } = commonest(kept, (frame) => frame.mosaic ?? '');
+  // Automatic white balance drifts within a burst, but the sensor's colours do not.
+  const { development } = kept[0];
   return {
-    frames: mosaic ? kept.map((frame) => ({ ...frame, mosaic })) : kept,
+    frames: kept.map((frame) => (development ? { ...frame, development } : mosaic ? { ...frame, mosaic } : frame)),
     faults: restored
       .filter((frame) => kindOf(frame) !== usual)
       .map((frame) => ({ entry: frame, cause: differs(kindOf(frame), usual) })),

@@ -5,7 +5,10 @@ import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { Unreadable } from '../file-errors.ts';
 import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.ts';
+import { greenRoughness, looksLikeMosaic } from '../readers/mosaic.ts';
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
+import { findNoData } from './no-data.ts';
+import { undoWavering } from './orientation.ts';
 import type { ReadingPlan } from './reading-plan.ts';
 
 const NO_DATA = 1e38;
@@ -52,8 +55,10 @@ function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel,
     throw new InputError(`${name} has no z-planes, so there is no plane ${plane}.`);
   }
   if (channel === undefined || source.chosenAxes?.includes('channel')) return;
-  if (raster.mosaic)
-    throw new InputError(`${name} is a Bayer mosaic, whose colours are reconstructed together: leave out --channel.`);
+  if (raster.mosaic || raster.development) {
+    const kind = raster.development ? 'camera RAW' : 'a Bayer mosaic';
+    throw new InputError(`${name} is ${kind}, whose colours are reconstructed together: leave out --channel.`);
+  }
   if (channel > raster.channels) {
     throw new InputError(
       `${name} has ${raster.channels === 1 ? 'one channel' : '3 channels'}, so there is no channel ${channel}.`,
@@ -61,11 +66,30 @@ function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel,
   }
 }
 
+/** The user's pattern wins over a file's, which capture programs sometimes get wrong. */
+function withBayer(raster: Raster, { name }: Entry, { bayer }: Settings): Raster {
+  if (!bayer) return raster;
+  if (raster.channels === 1 && !raster.development) return { ...raster, mosaic: bayer };
+  throw new InputError(`${name} is ${raster.development ? 'camera RAW' : 'already in colour'}: leave out --bayer.`);
+}
+
+function suggestBayer(frames: readonly Frame[]): string[] {
+  const [first] = frames;
+  if (!first || frames.some(({ channels, mosaic }) => channels === 3 || mosaic) || !looksLikeMosaic(first)) return [];
+  // The pixels tell where green is, but not red from blue.
+  const [one, other] =
+    greenRoughness(first, 'RGGB') < greenRoughness(first, 'GRBG') ? ['RGGB', 'BGGR'] : ['GRBG', 'GBRG'];
+  return [
+    `The frames are grey, but look like a colour camera's mosaic. If they are, give --bayer ${one}, or ${other} if red and blue come out exchanged.`,
+  ];
+}
+
 export interface ReadFrames {
   readonly frames: Frame[];
   readonly faults: Fault[];
   /** The numbers of frames that are RGB in their files, with three equal channels. */
   readonly madeGrey: ReadonlySet<number>;
+  readonly warnings: readonly string[];
 }
 
 export async function readFrames(
@@ -79,12 +103,15 @@ export async function readFrames(
   const frames: Frame[] = [];
   const faults: Fault[] = [];
   const madeGrey = new Set<number>();
+  const warnings = new Set<string>();
   /** Sharpest first. Shared memory is freed late, so a frame moves there only once it is sure to stay. */
   const ranking: { entry: Entry; raster: Raster; sharpness: number }[] = [];
 
   const take = (entry: ReadableEntry, decoded: Raster): void => {
     checkChoice(decoded, entry, settings);
-    const whole = reduceChannels(decoded, entry, settings.channel);
+    const reduced = withBayer(reduceChannels(decoded, entry, settings.channel), entry, settings);
+    const { raster: whole, warning } = findNoData(reduced, Boolean(entry.source.metadata?.geoTags));
+    if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
     const raster = plan.crop ? crop(whole, plan.crop) : whole;
     if (!best || !measure) {
@@ -111,7 +138,9 @@ export async function readFrames(
     onProgress?.(++done, entries.length);
   });
   for (let kept = ranking.pop(); kept; kept = ranking.pop()) frames.push(toFrame(kept.entry, kept.raster));
-  return { frames: frames.sort((first, second) => first.number - second.number), faults, madeGrey };
+  frames.sort((first, second) => first.number - second.number);
+  const steady = undoWavering(frames, entries, toFrame);
+  return { frames: steady, faults, madeGrey, warnings: [...[...warnings].sort(), ...suggestBayer(steady)] };
 }
 
 export function sizeOf({ width, height }: Pick<Raster, 'width' | 'height'>): string {

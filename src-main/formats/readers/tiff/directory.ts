@@ -2,7 +2,7 @@
 
 import { Unreadable } from '../../file-errors.ts';
 import { checkFrameCount } from '../../limits.ts';
-import { Tag } from '../../tiff-tags.ts';
+import { Photometric, Tag } from '../../tiff-tags.ts';
 import type { BinaryFile } from '../binary-file.ts';
 
 /** One page's tags. A long value is read from the file when it is asked for. */
@@ -11,6 +11,9 @@ export interface Directory {
   /** Where the next directory starts, or 0. */
   readonly next: number;
   has(tag: number): boolean;
+  count(tag: number): number;
+  /** Up to its first zero byte. Empty if the tag is absent. */
+  text(tag: number): string;
   number(tag: number, otherwise?: number): number;
   numbers(tag: number): number[];
   bytes(tag: number): Buffer | undefined;
@@ -18,6 +21,7 @@ export interface Directory {
 
 /** Bytes in a value, by field type. */
 const TYPE_SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+const [THUMBNAIL, MASK] = [0b001, 0b100];
 const MAX_ENTRIES = 4096;
 const MAX_VALUE_BYTES = 2 ** 27;
 
@@ -80,6 +84,12 @@ export function readDirectory(file: BinaryFile, { littleEndian, isBig }: TiffHea
     littleEndian,
     next: numberAt(table, entryCount * entrySize, wordType, littleEndian),
     has: (tag) => entries.has(tag),
+    count: (tag) => entries.get(tag)?.count ?? 0,
+    text(tag) {
+      const stored = bytes(tag) ?? Buffer.alloc(0);
+      const utf8 = stored.toString('utf8');
+      return (utf8.includes('\ufffd') ? stored.toString('latin1') : utf8).split('\0')[0];
+    },
     number: (tag, otherwise = 0) => numbers(tag, 1)[0] ?? otherwise,
     numbers,
     bytes,
@@ -91,6 +101,8 @@ export interface PageEntry {
   /** Its place in the file, counting thumbnails and masks. */
   readonly page: number;
   readonly size: string;
+  /** Where the directory of its transparency mask starts. */
+  readonly mask?: number;
 }
 
 /** Every full-size page, in order. A broken chain ends the list, and says so. */
@@ -100,9 +112,12 @@ export function listPages(file: BinaryFile, header: TiffHeader): { pages: PageEn
   try {
     for (let position = header.firstDirectory; position !== 0 && !seen.has(position); ) {
       const directory = readDirectory(file, header, position);
-      const isThumbnailOrMask = (directory.number(Tag.newSubfileType) & 0b101) !== 0;
+      const kind = directory.number(Tag.newSubfileType);
+      const isMask = (kind & MASK) !== 0 || directory.number(Tag.photometric) === Photometric.mask;
       const size = `${directory.number(Tag.width)}×${directory.number(Tag.height)}`;
-      if (!isThumbnailOrMask) pages.push({ position, page: seen.size, size });
+      const last = pages.at(-1);
+      if (isMask && last?.size === size) pages[pages.length - 1] = { ...last, mask: position };
+      if (!isMask && (kind & THUMBNAIL) === 0) pages.push({ position, page: seen.size, size });
       seen.add(position);
       checkFrameCount(seen.size);
       position = directory.next;

@@ -1,28 +1,21 @@
 // TIFF has a reader of its own because sharp reads neither 12-bit samples nor Zstandard, and knows nothing of axes.
 
 import { basename } from 'node:path';
-import { CameraRaw, CUT_OFF, Unreadable } from '../../file-errors.ts';
+import { CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameCount } from '../../limits.ts';
 import { commonest } from '../../majority.ts';
 import { isTransposed, type Raster } from '../../raster.ts';
-import { Photometric, Tag } from '../../tiff-tags.ts';
+import { Tag } from '../../tiff-tags.ts';
 import { type Axis, chooseSeries, type Series } from '../axes.ts';
 import { type BinaryFile, withFile } from '../binary-file.ts';
 import { decodeWithSharp } from '../common-image.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from '../frame-source.ts';
 import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
-import { type Directory, listPages, readDirectory, readHeader, type TiffHeader } from './directory.ts';
+import { type Directory, listPages, readDirectory, readHeader } from './directory.ts';
+import { readCamera, readGeoTags } from './metadata.ts';
 import { countBands, decodePage, isColour } from './page.ts';
 import { readLayout, samplesKind } from './samples.ts';
-
-function isCameraRaw(file: BinaryFile, header: TiffHeader): boolean {
-  const isRaw = (directory: Directory): boolean =>
-    [Photometric.mosaic, Photometric.raw].some((kind) => kind === directory.number(Tag.photometric));
-  const first = readDirectory(file, header, header.firstDirectory);
-  const children = first.numbers(Tag.subDirectories).slice(0, 8);
-  return first.has(Tag.dngVersion) || isRaw(first) || children.some((at) => isRaw(readDirectory(file, header, at)));
-}
 
 /** A display table changes smoothly from one value to the next. The colours of an indexed photograph jump about. */
 function hasIndexedColours(directory: Directory): boolean {
@@ -41,6 +34,7 @@ interface ChosenImages {
   readonly images: readonly number[];
   readonly bandOf: (frame: number) => number;
   readonly chosenAxes: Series['chosenAxes'];
+  readonly channelCount?: number;
 }
 
 function chooseImages(
@@ -53,19 +47,23 @@ function chooseImages(
   if (bands > 1 && axes.some(({ kind, size }) => kind === 'channel' && size > 1)) {
     throw new Unreadable('it has channels both in its pages and in its pixels; save the one that you need');
   }
-  const { count, imageOf, chosenAxes } = chooseSeries(path, [{ kind: 'channel', size: bands }, ...axes], choice);
+  const { count, imageOf, chosenAxes, channelCount } = chooseSeries(
+    path,
+    [{ kind: 'channel', size: bands }, ...axes],
+    choice,
+  );
   checkFrameCount(count);
   const images = Array.from({ length: count }, (_, frame) => Math.floor(imageOf(frame) / bands));
   return {
     images: pageOf ? images.flatMap((image) => pageOf.get(image) ?? []) : images,
     bandOf: (frame) => imageOf(frame) % bands,
     chosenAxes,
+    channelCount,
   };
 }
 
 function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): FrameSource {
   const header = readHeader(file);
-  if (isCameraRaw(file, header)) throw new CameraRaw();
   const { pages, isBroken } = listPages(file, header);
   const usual = readDirectory(file, header, commonest(pages, ({ size }) => size).position);
   const layout = readLayout(usual);
@@ -85,7 +83,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
   const isOnePage = pages.length === 1 && !isBroken && !isUnlisted && !pageOf;
   const axes: readonly Axis[] = (!isOnePage && description.axes) || [{ kind: 'time', size: pages.length }];
   const bands = countBands(usual, layout);
-  const { images, bandOf, chosenAxes } = chooseImages(path, axes, bands, pageOf, choice);
+  const { images, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, bands, pageOf, choice);
   const ignoresLookup = isImageJ && !hasIndexedColours(usual);
 
   const decode = async (frame: number): Promise<Raster> => {
@@ -106,8 +104,12 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     height: turned ? layout.width : layout.height,
     count: images.length,
     chosenAxes,
+    channelCount,
+    orientation: usual.number(Tag.orientation, 1),
     bytesPerPixel: (isColour(usual, layout) ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
     metadata: {
+      camera: readCamera(file),
+      geoTags: readGeoTags(usual),
       colourProfile: usual.bytes(Tag.colourProfile),
       pixelSize: pixelSize && turned ? [pixelSize[1], pixelSize[0]] : pixelSize,
     },

@@ -1,0 +1,61 @@
+// The tags that say where and by what a picture was taken. EXIF is a TIFF file of its own.
+
+import type { StackMetadata } from '../../../../src-core/image/stack.ts';
+import { Unreadable } from '../../file-errors.ts';
+import { Tag } from '../../tiff-tags.ts';
+import { type BinaryFile, fileInMemory } from '../binary-file.ts';
+import { type Directory, readDirectory, readHeader } from './directory.ts';
+
+const GEO_TAGS = [
+  Tag.modelPixelScale,
+  Tag.modelTiePoints,
+  Tag.modelTransformation,
+  Tag.geoKeys,
+  Tag.geoNumbers,
+  Tag.geoText,
+];
+
+/** Damaged metadata is no reason to refuse the pixels. */
+function unlessDamaged<Output>(read: () => Output): Output | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Unreadable) return undefined;
+    throw error;
+  }
+}
+
+export function readGeoTags(directory: Directory): StackMetadata['geoTags'] {
+  const tags = GEO_TAGS.filter((tag) => directory.has(tag));
+  if (tags.length === 0) return undefined;
+  return unlessDamaged(
+    () => new Map(tags.map((tag) => [tag, tag === Tag.geoText ? directory.text(tag) : directory.numbers(tag)])),
+  );
+}
+
+/** Undefined if nothing is known. */
+export function cameraOf(make: string, model: string, date: string): StackMetadata['camera'] {
+  const isDate = /^[12]\d{3}:\d\d:\d\d \d\d:\d\d:\d\d$/.test(date);
+  const known = Object.entries({ make: make.trim(), model: model.trim(), date: isDate ? date : '' }).filter(
+    ([, text]) => text,
+  );
+  return known.length > 0 ? Object.fromEntries(known) : undefined;
+}
+
+export function readCamera(file: BinaryFile): StackMetadata['camera'] {
+  return unlessDamaged(() => {
+    const header = readHeader(file);
+    const first = readDirectory(file, header, header.firstDirectory);
+    const exif = first.number(Tag.exifDirectory);
+    const taken = exif ? unlessDamaged(() => readDirectory(file, header, exif).text(Tag.dateTimeOriginal)) : '';
+    return cameraOf(first.text(Tag.make), first.text(Tag.model), taken || first.text(Tag.dateTime));
+  });
+}
+
+/** Each container puts a few bytes of its own before the TIFF header. */
+export function cameraInExif(exif: Uint8Array | undefined): StackMetadata['camera'] {
+  const start = Buffer.from(exif?.subarray(0, 64) ?? [])
+    .toString('latin1')
+    .search(/II\*|MM.\*/s);
+  return exif && start >= 0 ? readCamera(fileInMemory(exif.subarray(start))) : undefined;
+}
