@@ -25,6 +25,8 @@ export interface FrameSource {
   readonly chosenAxes?: readonly ('channel' | 'plane')[];
   /** The size of its axis of channels or bands, if it has one. Red, green and blue are not such an axis. */
   readonly channelCount?: number;
+  /** Those channels are samples of one page, as GDAL keeps them, and not pages, as ImageJ does. */
+  readonly hasBands?: true;
   /** The EXIF orientation that has been applied, for a format in which cameras record one. */
   readonly orientation?: number;
   readonly metadata?: StackMetadata;

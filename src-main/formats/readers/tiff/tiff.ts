@@ -105,6 +105,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     count: images.length,
     chosenAxes,
     channelCount,
+    ...(bands > 1 && { hasBands: true }),
     orientation: usual.number(Tag.orientation, 1),
     bytesPerPixel: (isColour(usual, layout) ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
     metadata: {
