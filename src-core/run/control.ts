@@ -3,6 +3,8 @@ import { Gate } from './gate.ts';
 
 /** After a stop, the step that is under way has this long to finish, in milliseconds. */
 const GRACE = 200;
+/** A timer's clock is coarser than `performance.now`. */
+const TIMER_SLACK = 20;
 
 /** A stretch of work that has been asked for. It can be stopped before it begins. */
 interface Stretch {
@@ -45,6 +47,8 @@ export class Control {
   stop(): void {
     for (const stretch of this.stretches) stretch.stoppedAt ??= performance.now();
     Atomics.store(this.cancel, 0, 1);
+    // One call can take longer than the grace, and then no answer comes to shut the gate.
+    if (this.stopped && !this.signal?.aborted) setTimeout(() => this.gate.check(), GRACE + TIMER_SLACK);
     this.resume();
   }
 

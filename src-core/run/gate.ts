@@ -13,7 +13,7 @@ export class Gate {
   private held: (() => void)[] = [];
   private onShut: () => void = () => {};
 
-  /** `mustShut` is asked whenever a worker answers. */
+  /** `mustShut` is asked whenever a worker answers, and by `check`. */
   constructor(private readonly mustShut: () => boolean) {}
 
   /** The same workers, behind the gate. Calls in `free` pass it, and so must not be made in the course of a step. */
@@ -63,11 +63,18 @@ export class Gate {
   /** A clock, in seconds, that leaves out the times when the gate was shut. */
   readonly now = (): number => (this.shutAt ?? performance.now()) / 1000 - this.secondsShut;
 
+  get isShut(): boolean {
+    return this.shutAt !== null;
+  }
+
+  check(): void {
+    if (this.isShut || !this.mustShut()) return;
+    this.shutAt = performance.now();
+    this.onShut();
+  }
+
   private pass(action: () => void): void {
-    if (this.shutAt === null && this.mustShut()) {
-      this.shutAt = performance.now();
-      this.onShut();
-    }
+    this.check();
     if (this.shutAt === null) action();
     else this.held.push(action);
   }

@@ -1,10 +1,11 @@
 import type { Mesh } from '../image/mesh.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import { InputError } from '../numeric/input-error.ts';
-import type { Pool } from '../numeric/pool.ts';
+import { type Pool, remote } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { usedFrames } from '../registration/job.ts';
 import type { FrameResidual } from '../tiles/inspect.ts';
+import { paintPreview } from '../tiles/preview.ts';
 import { type TileArea, tileOutput } from '../tiles/tiling.ts';
 import { checkJob } from './check-job.ts';
 import { Control } from './control.ts';
@@ -67,7 +68,11 @@ class Reconstruction implements Run {
     this.pool = this.control.guard(pool);
     this.state = new Preparation(job, this.control.gate.before(this.pool, REPORTING_CALLS));
     this.steps = this.state.steps();
-    this.estimates = new Estimates(this.state, this.pool, (event) => this.emit(event));
+    this.estimates = new Estimates(
+      this.state,
+      this.pool.map((worker) => this.painter(worker)),
+      (event) => this.emit(event),
+    );
     this.mean = this.estimates.outputs.mean;
     this.std = this.estimates.outputs.std;
     this.support = this.estimates.outputs.support;
@@ -118,6 +123,14 @@ class Reconstruction implements Run {
 
   mesh(frame: number): Mesh | null {
     return this.state.scene.exposures[usedFrames(this.job).indexOf(frame)]?.warp.mesh ?? null;
+  }
+
+  /** A stop can leave a worker in one of the long calls of learning, and then the stand-in picture is painted here. */
+  private painter(worker: Pool<WorkerTasks>[number]): Pool<WorkerTasks>[number] {
+    return remote<WorkerTasks>(async (name, input) => {
+      const isHeldUp = name === 'paintPreview' && this.stage === 'learning' && this.control.gate.isShut;
+      return Reflect.apply(isHeldUp ? paintPreview : worker[name as keyof WorkerTasks], worker, input);
+    });
   }
 
   private enqueue<Output>(work: () => Promise<Output>): Promise<Output> {

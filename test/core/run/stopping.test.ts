@@ -42,6 +42,17 @@ test.each(['startMesh', 'round', 'settle', 'startChain', 'moveChain'])(
   },
 );
 
+test('a stop does not wait for a worker that is deep in one call', async () => {
+  const stuck = remote(() => {
+    queueMicrotask(() => run.stop());
+    return new Promise(() => {});
+  });
+  const run = startReconstruction(job, [stuck]);
+  const { mean, report } = await run.result;
+  expect(report.warnings.join()).toMatch(/enlarged reference/);
+  expect(mean.data.every((value) => value > 0)).toBe(true);
+});
+
 test('a stop in the same tick as continue is kept', async () => {
   const run = startReconstruction(job, poolOf(1));
   await run.result;
