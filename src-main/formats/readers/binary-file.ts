@@ -77,3 +77,14 @@ interface ArrayKind<Kind> {
 export function viewAs<Kind>(kind: ArrayKind<Kind>, bytes: Uint8Array): Kind {
   return new kind(bytes.buffer, bytes.byteOffset, bytes.length / kind.BYTES_PER_ELEMENT);
 }
+
+/** Undoes the grouping of words' first bytes, then their second ones and so on, which helps them to compress. */
+export function unshuffle(bytes: Uint8Array, size: number): Buffer {
+  const words = Buffer.allocUnsafeSlow(bytes.length);
+  words.set(bytes);
+  const count = Math.floor(bytes.length / size);
+  for (let byte = 0; count > 0 && byte < size; byte++) {
+    for (let word = 0; word < count; word++) words[word * size + byte] = bytes[byte * count + word];
+  }
+  return words;
+}

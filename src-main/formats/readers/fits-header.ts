@@ -2,7 +2,7 @@
 
 import { Unreadable } from '../file-errors.ts';
 import { checkFrameCount } from '../limits.ts';
-import type { BinaryFile } from './binary-file.ts';
+import { type BinaryFile, swapBytes, viewAs } from './binary-file.ts';
 
 export interface FitsUnit {
   /** Keywords and their values, with the quotes taken off strings. */
@@ -11,6 +11,8 @@ export interface FitsUnit {
   /** NAXIS1, NAXIS2 and so on. */
   readonly shape: readonly number[];
   readonly dataStart: number;
+  /** Of a tile-compressed image: the table that holds it, and its length. */
+  readonly table?: FitsUnit & { readonly bytes: number };
 }
 
 const BLOCK = 2880;
@@ -24,6 +26,25 @@ export function cardNumber(cards: FitsUnit['cards'], keyword: string, otherwise:
   return value ? Number(value.replace(/d/i, 'E')) : otherwise;
 }
 
+/** Without its quotes and its comment. */
+export function cardValue(text: string): string {
+  return (/^\s*'((?:[^']|'')*)'/.exec(text)?.[1] ?? text.split('/')[0]).trim();
+}
+
+export function pixelSizeInCards(cards: FitsUnit['cards']): readonly [number, number] | undefined {
+  const across = cardNumber(cards, 'XPIXSZ', cardNumber(cards, 'PIXSIZE1'));
+  const down = cardNumber(cards, 'YPIXSZ', cardNumber(cards, 'PIXSIZE2', across));
+  return [across, down].every((side) => Number.isFinite(side) && side > 0) ? [across, down] : undefined;
+}
+
+/** Big-endian bytes as the numbers that a BITPIX names. They are swapped in place. */
+export function wordsOf(bytes: Buffer, bitpix: number): ArrayLike<number> | BigInt64Array {
+  swapBytes(bytes, Math.abs(bitpix) / 8);
+  if (bitpix < 0) return bitpix === -32 ? viewAs(Float32Array, bytes) : viewAs(Float64Array, bytes);
+  if (bitpix === 64) return viewAs(BigInt64Array, bytes);
+  return bitpix === 8 ? bytes : bitpix === 16 ? viewAs(Int16Array, bytes) : viewAs(Int32Array, bytes);
+}
+
 function readUnit(file: BinaryFile, start: number): FitsUnit {
   const cards = new Map<string, string>();
   for (let position = start; position < start + MAX_HEADER_BLOCKS * BLOCK; position += BLOCK) {
@@ -32,14 +53,13 @@ function readUnit(file: BinaryFile, start: number): FitsUnit {
       const keyword = block.slice(at, at + 8).trim();
       if (keyword === 'END') return describeUnit(cards, position + BLOCK);
       if (block[at + 8] !== '=' || cards.has(keyword)) continue;
-      const value = block.slice(at + 9, at + CARD).trim();
-      cards.set(keyword, (/^'((?:[^']|'')*)'/.exec(value)?.[1] ?? value.split('/')[0]).trim());
+      cards.set(keyword, cardValue(block.slice(at + 9, at + CARD)));
     }
   }
   throw new Unreadable(DAMAGED);
 }
 
-function describeUnit(cards: FitsUnit['cards'], dataStart: number): FitsUnit {
+export function describeUnit(cards: FitsUnit['cards'], dataStart: number): FitsUnit {
   const isCount = (value: number): boolean => Number.isSafeInteger(value) && value >= 0;
   const [bitpix, axes] = [cardNumber(cards, 'BITPIX'), cardNumber(cards, 'NAXIS')];
   if (![8, 16, 32, 64, -32, -64].includes(bitpix) || !isCount(axes) || axes > 999) throw new Unreadable(DAMAGED);

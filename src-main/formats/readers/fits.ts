@@ -4,9 +4,11 @@ import { CUT_OFF, Unreadable } from '../file-errors.ts';
 import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { BOTTOM_UP, type Raster, upright } from '../raster.ts';
 import { type Axis, chooseSeries } from './axes.ts';
-import { type BinaryFile, swapBytes, viewAs, withFile } from './binary-file.ts';
-import { cardNumber, type FitsUnit, readUnits } from './fits-header.ts';
+import { type BinaryFile, withFile } from './binary-file.ts';
+import { cardNumber, type FitsUnit, pixelSizeInCards, readUnits, wordsOf } from './fits-header.ts';
+import { readTiles, unpackedUnit } from './fits-tiles.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from './frame-source.ts';
+import { gunzipFile, isGzip } from './gzip.ts';
 import { greenRoughness, MOSAICS, shiftMosaic } from './mosaic.ts';
 
 const SPECTRAL_AXIS = /^(FREQ|ENER|WAVN|VRAD|WAVE|VOPT|ZOPT|AWAV|VELO|FELO|BETA|STOKES|BAND|FILTER|LAMBDA)/i;
@@ -27,25 +29,28 @@ function samplesKind(unit: FitsUnit): { new (length: number): Samples; BYTES_PER
   return (unit.bitpix === 16 && zero === 0) || (unit.bitpix === 8 && zero === -128) ? Int16Array : Float32Array;
 }
 
-function storedValues(bytes: Buffer, bitpix: number, zero: number): { values: ArrayLike<number>; zero: number } {
-  swapBytes(bytes, Math.abs(bitpix) / 8);
-  if (bitpix === 64) {
-    // Added before rounding, because the zero of unsigned 64-bit values would swallow small ones.
-    const whole = BigInt(zero === 2 ** 63 ? zero : 0);
-    const values = Float64Array.from(viewAs(BigInt64Array, bytes), (value) => Number(value + whole));
-    return { values, zero: zero - Number(whole) };
-  }
-  if (bitpix < 0) return { values: bitpix === -32 ? viewAs(Float32Array, bytes) : viewAs(Float64Array, bytes), zero };
-  return { values: bitpix === 8 ? bytes : bitpix === 16 ? viewAs(Int16Array, bytes) : viewAs(Int32Array, bytes), zero };
+function storedValues(
+  file: BinaryFile,
+  unit: FitsUnit,
+  image: number,
+  count: number,
+): { values: ArrayLike<number>; zero: number } {
+  const { zero } = scalingOf(unit);
+  if (unit.table) return { values: readTiles(file, unit.shape, unit.table, image * count, count), zero };
+  const length = (count * Math.abs(unit.bitpix)) / 8;
+  const words = wordsOf(file.read(unit.dataStart + image * length, length), unit.bitpix);
+  if (!(words instanceof BigInt64Array)) return { values: words, zero };
+  // Added before rounding, because the zero of unsigned 64-bit values would swallow small ones.
+  const whole = BigInt(zero === 2 ** 63 ? zero : 0);
+  return { values: Float64Array.from(words, (value) => Number(value + whole)), zero: zero - Number(whole) };
 }
 
 /** One image, with its rows in the order that they are stored. */
 function readImage(file: BinaryFile, unit: FitsUnit, image: number, channels: 1 | 3, isInterleaved: boolean): Raster {
   const [width, height] = unit.shape.slice(isInterleaved ? 1 : 0);
   const pixels = width * height;
-  const length = (pixels * channels * Math.abs(unit.bitpix)) / 8;
   const scaling = scalingOf(unit);
-  const { values, zero } = storedValues(file.read(unit.dataStart + image * length, length), unit.bitpix, scaling.zero);
+  const { values, zero } = storedValues(file, unit, image, pixels * channels);
   const blank = unit.bitpix > 0 ? cardNumber(unit.cards, 'BLANK') : Number.NaN;
   const samples = new (samplesKind(unit))(pixels * channels);
   const [pixelStep, channelStep] = isInterleaved ? [channels, 1] : [1, pixels];
@@ -85,19 +90,16 @@ function findImages(units: readonly FitsUnit[]): FitsUnit[] {
   const images = units.filter(
     ({ cards, shape }) => (cards.get('XTENSION') ?? 'IMAGE') === 'IMAGE' && shape.length >= 2 && !shape.includes(0),
   );
-  if (images.length === 0) {
-    const isPacked = units.some(({ cards }) => cards.get('ZIMAGE') === 'T');
-    throw new Unreadable(isPacked ? 'it is tile-compressed FITS; unpack it with funpack' : 'it holds no FITS image');
-  }
+  if (images.length === 0) throw new Unreadable('it holds no FITS image');
   const kindOf = ({ cards, shape }: FitsUnit): string =>
     `${shape} ${cards.get('EXTNAME')?.replace(/^PRIMARY$|[\d_ -]+$/gi, '') ?? ''}`;
   return images.filter((unit) => kindOf(unit) === kindOf(images[0]));
 }
 
 function describeFits(path: string, file: BinaryFile, choice: AxisChoice): FrameSource {
-  const units = readUnits(file);
+  const units = readUnits(file).map(unpackedUnit);
   const images = findImages(units);
-  const { shape, dataStart, bitpix } = images[0];
+  const { shape, dataStart, bitpix, table } = images[0];
   const cardsOf = (unit: FitsUnit): FitsUnit['cards'] => new Map([...units[0].cards, ...unit.cards]);
   const cards = cardsOf(images[0]);
   const typeOf = (axis: number): string => cards.get(`CTYPE${axis + 1}`) ?? '';
@@ -125,17 +127,14 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
   }
   const series = chooseSeries(path, axes, choice);
   const imageBytes = (width * height * channels * Math.abs(bitpix)) / 8;
-  if (dataStart + (series.imageOf(0) + 1) * imageBytes > file.size) throw new Unreadable(CUT_OFF);
+  if (dataStart + (table?.bytes ?? (series.imageOf(0) + 1) * imageBytes) > file.size) throw new Unreadable(CUT_OFF);
   checkFrameCount(series.count * images.length);
 
-  const decode = (frame: number): Raster => {
+  const decode = (open: BinaryFile, frame: number): Raster => {
     const unit = images[Math.floor(frame / series.count)];
     const image = series.imageOf(frame % series.count);
-    const stored = withFile(path, (open) => readImage(open, unit, image, channels, isInterleaved));
-    return orient(stored, cardsOf(unit));
+    return orient(readImage(open, unit, image, channels, isInterleaved), cardsOf(unit));
   };
-  const across = cardNumber(cards, 'XPIXSZ', cardNumber(cards, 'PIXSIZE1'));
-  const down = cardNumber(cards, 'YPIXSZ', cardNumber(cards, 'PIXSIZE2', across));
   const pattern = cards.get('BAYERPAT')?.toUpperCase() ?? '';
   const isOtherMosaic =
     channels === 1 && /^[RGBCYM]{4,}$/.test(pattern) && !MOSAICS.some((mosaic) => mosaic === pattern);
@@ -150,13 +149,22 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
     channelCount: series.channelCount,
     metadata: {
       fitsCards: cards,
-      pixelSize: [across, down].every((side) => Number.isFinite(side) && side > 0) ? [across, down] : undefined,
+      pixelSize: pixelSizeInCards(cards),
     },
     warnings: images.length > 1 ? [extensions] : [],
-    read: frameByFrame(decode),
+    read(indices) {
+      // A gzipped file is unpacked once for all of these frames, and is not held afterwards.
+      let unpacked: BinaryFile | undefined;
+      return frameByFrame((frame) =>
+        withFile(path, (open) => {
+          if (isGzip(open)) unpacked ??= gunzipFile(open);
+          return decode(unpacked ?? open, frame);
+        }),
+      )(indices);
+    },
   };
 }
 
 export function openFits(path: string, choice: AxisChoice): FrameSource {
-  return withFile(path, (file) => describeFits(path, file, choice));
+  return withFile(path, (file) => describeFits(path, isGzip(file) ? gunzipFile(file) : file, choice));
 }

@@ -1,12 +1,13 @@
 import { inflateSync } from 'node:zlib';
 import { Decompress } from 'fzstd';
 import { Unreadable } from '../../file-errors.ts';
+import { decodeLzma } from './lzma.ts';
 
 export interface Codec {
   /** No stream grows by more than this, so a header that claims more is refused before anything is allocated. */
   readonly mostGrowth: number;
   /** Fills `output` as far as it can, and returns how many bytes that was. */
-  decode(input: Uint8Array, output: Uint8Array, largest: number): number;
+  decode(input: Uint8Array, output: Uint8Array, largest: number): number | Promise<number>;
 }
 
 const DAMAGED = 'its compressed pixels are damaged';
@@ -110,7 +111,8 @@ function decodeZstd(input: Uint8Array, output: Uint8Array, largest: number): num
   return Math.min(written, output.length);
 }
 
-const DEFLATE: Codec = { mostGrowth: 1100, decode: decodeDeflate };
+export const DEFLATE: Codec = { mostGrowth: 1100, decode: decodeDeflate };
+export const ZSTANDARD: Codec = { mostGrowth: 2 ** 15, decode: decodeZstd };
 
 /** The lossless schemes, by the value of the Compression tag. */
 export const CODECS: ReadonlyMap<number, Codec> = new Map([
@@ -119,5 +121,6 @@ export const CODECS: ReadonlyMap<number, Codec> = new Map([
   [8, DEFLATE],
   [32946, DEFLATE],
   [32773, { mostGrowth: 64, decode: decodePackBits }],
-  [50000, { mostGrowth: 2 ** 15, decode: decodeZstd }],
+  [34925, { mostGrowth: 8000, decode: decodeLzma }],
+  [50000, ZSTANDARD],
 ]);

@@ -10,6 +10,8 @@ export interface Description {
   /** The pages may be channels or z-planes, but what says so cannot be read. */
   readonly hasUnknownAxes?: boolean;
   readonly pixelSize?: StackMetadata['pixelSize'];
+  /** Further images follow the first, with no directories of their own. */
+  readonly isUnlisted?: boolean;
   readonly isImageJ?: boolean;
   /** ImageJ stores signed 16-bit values as unsigned ones, with this to add. */
   readonly offset?: number;

@@ -7,7 +7,8 @@ import { Photometric, SampleFormat, Tag } from '../../tiff-tags.ts';
 import type { BinaryFile } from '../binary-file.ts';
 import { CODECS } from './compression.ts';
 import type { Directory } from './directory.ts';
-import { readLayout, readSamples, type SampleLayout } from './samples.ts';
+import { flagGaps, readLayout, readSamples, type SampleLayout } from './samples.ts';
+import { readYCbCr } from './y-cb-cr.ts';
 
 export interface PageOptions {
   /** Which sample of a pixel to take, from 0, where there are several bands that are not RGB. */
@@ -68,17 +69,46 @@ function flagNoData(raster: Raster, directory: Directory): Raster {
   return { ...raster, flags };
 }
 
+function withMissing(raster: Raster, isMissing: (pixel: number) => boolean): Raster {
+  const flags = raster.flags ?? new Uint8Array(raster.width * raster.height);
+  for (let pixel = 0; pixel < flags.length; pixel++) if (isMissing(pixel)) flags[pixel] = PixelFlag.missing;
+  return flags.includes(PixelFlag.missing) ? { ...raster, flags } : raster;
+}
+
+/** Takes out of an upright page the pixels that are zero in its mask, which is a page of its own. */
+export async function applyMask(
+  raster: Raster,
+  file: BinaryFile,
+  mask: Directory,
+  orientation: number,
+): Promise<Raster> {
+  const layout = readLayout(mask);
+  const codec = CODECS.get(mask.number(Tag.compression, 1));
+  if (!codec) throw new Unreadable("its mask's compression is unusual; save it with Deflate or LZW");
+  const stored = takeChannels(await readSamples(file, mask, layout, codec, 0), layout.stride, 0, 1);
+  const { samples } = upright({ ...layout, channels: 1, samples: stored }, orientation);
+  return withMissing(raster, (pixel) => samples[pixel] === 0);
+}
+
 /** Undefined for the pages that are left to libtiff: JPEG or fax compression, and inks or other colour spaces. */
-export function decodePage(file: BinaryFile, directory: Directory, options: PageOptions): Raster | undefined {
+export async function decodePage(
+  file: BinaryFile,
+  directory: Directory,
+  options: PageOptions,
+): Promise<Raster | undefined> {
   const layout = readLayout(directory);
   const { width, height, stride, format } = layout;
   const photometric = photometricOf(directory, layout);
   const codec = CODECS.get(directory.number(Tag.compression, 1));
+  const orientation = directory.number(Tag.orientation, 1);
+  if (codec && photometric === Photometric.yCbCr) {
+    return upright(await readYCbCr(file, directory, layout, codec, options.later), orientation);
+  }
   if (!codec || photometric > Photometric.palette) return undefined;
   const channels = photometric === Photometric.rgb ? 3 : 1;
   if (options.band + channels > stride) throw new Unreadable('it has too few samples in a pixel');
 
-  const stored = readSamples(file, directory, layout, codec, options.later);
+  const stored = await readSamples(file, directory, layout, codec, options.later);
   const full = format === SampleFormat.float ? 1 : 2 ** (layout.bits - (format === SampleFormat.signed ? 1 : 0)) - 1;
   const alpha = findAlpha(directory, layout);
   // Premultiplied colours are darkened wherever they are not fully opaque.
@@ -86,11 +116,13 @@ export function decodePage(file: BinaryFile, directory: Directory, options: Page
   const samples = takeChannels(stored, stride, options.band, channels);
   const bits = samples instanceof Float32Array ? Math.max(32, layout.bits) : layout.bits;
   let raster = flagNoData({ width, height, channels, bits, samples, flags }, directory);
+  const gaps = flagGaps(directory, layout, codec, options.band);
+  if (gaps) raster = withMissing(raster, (pixel) => gaps[pixel] === PixelFlag.missing);
   if (photometric === Photometric.palette && !options.ignoresLookup) {
     raster = { ...raster, channels: 3, ...applyPalette(samples, layout.bits, directory.numbers(Tag.colourMap)) };
   } else if (photometric === Photometric.whiteIsZero && !options.ignoresLookup) {
     const white = format === SampleFormat.signed ? -1 : full;
     for (let at = 0; at < samples.length; at++) samples[at] = white - samples[at];
   }
-  return upright(raster, directory.number(Tag.orientation, 1));
+  return upright(raster, orientation);
 }

@@ -1,6 +1,6 @@
 // From a TIFF page's strips or tiles to interleaved numbers.
 
-import type { Samples } from '../../../../src-core/image/stack.ts';
+import { PixelFlag, type Samples } from '../../../../src-core/image/stack.ts';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameSize } from '../../limits.ts';
 import { SampleFormat, Tag } from '../../tiff-tags.ts';
@@ -123,6 +123,8 @@ interface Block {
 
 interface BlockPlan {
   readonly blocks: readonly Block[];
+  /** Those that a sparse file never wrote. */
+  readonly gaps: readonly Block[];
   readonly blockStride: number;
   readonly rowLength: number;
   readonly rowBytes: number;
@@ -145,26 +147,47 @@ function planBlocks(directory: Directory, { width, height, stride, bits }: Sampl
   if (positions.length < across * down * planes || blockWidth * blockHeight * blockStride > MAX_SAMPLES) {
     throw new Unreadable('its list of strips or tiles is damaged');
   }
-  const blocks = positions.slice(0, across * down * planes).map((position, index): Block => {
+  const all = positions.slice(0, across * down * planes).map((position, index): Block => {
     const y = (Math.floor(index / across) % down) * blockHeight;
     const rows = Math.min(blockHeight, height - y);
+    const isGap = position === 0 && lengths[index] === 0;
     const length = codec.mostGrowth === 1 ? rows * rowBytes : lengths[index];
-    if (position === 0 || !(length * codec.mostGrowth >= rows * rowBytes)) {
+    if (!isGap && (position === 0 || !(length * codec.mostGrowth >= rows * rowBytes))) {
       throw new Unreadable('some of its strips or tiles hold too few pixels');
     }
     return { position, length, x: (index % across) * blockWidth, y, plane: Math.floor(index / (across * down)), rows };
   });
-  return { blocks, blockStride, rowLength: blockWidth * blockStride, rowBytes, largest: rowBytes * blockHeight };
+  const [blocks, gaps] = [all.filter(({ position }) => position > 0), all.filter(({ position }) => position === 0)];
+  if (blocks.length === 0) throw new Unreadable('none of its strips or tiles holds any pixels');
+  return { blocks, gaps, blockStride, rowLength: blockWidth * blockStride, rowBytes, largest: rowBytes * blockHeight };
+}
+
+/** Flags the pixels of one sample that a sparse file leaves out. */
+export function flagGaps(
+  directory: Directory,
+  layout: SampleLayout,
+  codec: Codec,
+  sample: number,
+): Uint8Array | undefined {
+  const { width, height, stride } = layout;
+  const { gaps, blockStride, rowLength } = planBlocks(directory, layout, codec);
+  if (gaps.length === 0) return undefined;
+  const flags = new Uint8Array(width * height);
+  for (const { x, y, rows } of gaps.filter(({ plane }) => blockStride === stride || plane === sample)) {
+    const right = Math.min(width, x + rowLength / blockStride);
+    for (let row = y; row < y + rows; row++) flags.fill(PixelFlag.missing, row * width + x, row * width + right);
+  }
+  return flags;
 }
 
 /** `later` counts images that follow this one with no directory of their own, as ImageJ writes large stacks. */
-export function readSamples(
+export async function readSamples(
   file: BinaryFile,
   directory: Directory,
   layout: SampleLayout,
   codec: Codec,
   later: number,
-): Samples {
+): Promise<Samples> {
   const { width, height, stride, bits } = layout;
   const { blocks, blockStride, rowLength, rowBytes, largest } = planBlocks(directory, layout, codec);
   const skipped = later * blocks.reduce((sum, { length }) => sum + length, 0);
@@ -180,7 +203,7 @@ export function readSamples(
   for (const { position, length, x, y, plane, rows } of blocks) {
     const stored = file.read(position + skipped, length);
     const bytes = new Uint8Array(rows * rowBytes);
-    if (codec.decode(isBitReversed ? stored.map(reverseBits) : stored, bytes, largest) < bytes.length) {
+    if ((await codec.decode(isBitReversed ? stored.map(reverseBits) : stored, bytes, largest)) < bytes.length) {
       throw new Unreadable('its compressed pixels are damaged');
     }
     if (predictor === 3) undoFloatDifferences(bytes, bits / 8, rowLength, blockStride);

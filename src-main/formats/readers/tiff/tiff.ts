@@ -7,14 +7,14 @@ import { commonest } from '../../majority.ts';
 import { isTransposed, type Raster } from '../../raster.ts';
 import { Tag } from '../../tiff-tags.ts';
 import { type Axis, chooseSeries, type Series } from '../axes.ts';
-import { type BinaryFile, withFile } from '../binary-file.ts';
+import { type BinaryFile, withFile, withFileAsync } from '../binary-file.ts';
 import { decodeWithSharp } from '../common-image.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from '../frame-source.ts';
 import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
-import { type Directory, listPages, readDirectory, readHeader } from './directory.ts';
+import { type Directory, listPages, type PageEntry, readDirectory, readHeader } from './directory.ts';
 import { readCamera, readGeoTags } from './metadata.ts';
-import { countBands, decodePage, isColour } from './page.ts';
+import { applyMask, countBands, decodePage, isColour } from './page.ts';
 import { readLayout, samplesKind } from './samples.ts';
 
 /** A display table changes smoothly from one value to the next. The colours of an indexed photograph jump about. */
@@ -78,26 +78,41 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
   // ImageJ writes only the first directory of a very large stack. But a page that was taken out of a stack also has
   // one directory, and often the whole stack's description.
   const imageBytes = (layout.width * layout.height * layout.stride * layout.bits) / 8;
+  const isStored = usual.number(Tag.compression, 1) === 1;
   const isUnlisted =
-    isImageJ && pages.length === 1 && usual.number(Tag.compression, 1) === 1 && file.size >= 2 * imageBytes;
+    (isImageJ || description.isUnlisted) && pages.length === 1 && isStored && file.size >= 2 * imageBytes;
+  if (!isStored && usual.count(Tag.metaMorphPlanes) > pages.length) {
+    throw new Unreadable('it is a compressed MetaMorph stack; save it without compression');
+  }
   const isOnePage = pages.length === 1 && !isBroken && !isUnlisted && !pageOf;
   const axes: readonly Axis[] = (!isOnePage && description.axes) || [{ kind: 'time', size: pages.length }];
   const bands = countBands(usual, layout);
   const { images, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, bands, pageOf, choice);
   const ignoresLookup = isImageJ && !hasIndexedColours(usual);
 
-  const decode = async (frame: number): Promise<Raster> => {
-    const entry = pages[isUnlisted ? 0 : images[frame]];
-    if (!entry) throw new Unreadable(CUT_OFF);
+  const decodePixels = async (frame: number, entry: PageEntry): Promise<Raster> => {
     const options = { band: bandOf(frame), later: isUnlisted ? images[frame] : 0, ignoresLookup };
-    const raster = withFile(path, (open) => decodePage(open, readDirectory(open, header, entry.position), options));
+    const raster = await withFileAsync(path, (open) =>
+      decodePage(open, readDirectory(open, header, entry.position), options),
+    );
     if (raster) return withOffset(raster, description.offset);
     if (layout.bits > 16 || bands > 1)
       throw new Unreadable('its TIFF compression is unusual; save it with Deflate or LZW');
     return decodeWithSharp(path, entry.page);
   };
 
-  const turned = isTransposed(usual.number(Tag.orientation, 1));
+  const orientation = usual.number(Tag.orientation, 1);
+  const decode = async (frame: number): Promise<Raster> => {
+    const entry = pages[isUnlisted ? 0 : images[frame]];
+    if (!entry) throw new Unreadable(CUT_OFF);
+    const raster = await decodePixels(frame, entry);
+    const { mask } = entry;
+    return mask
+      ? withFileAsync(path, (open) => applyMask(raster, open, readDirectory(open, header, mask), orientation))
+      : raster;
+  };
+
+  const turned = isTransposed(orientation);
   const broken = `${basename(path)} is cut off or damaged after page ${pages.length}.`;
   return {
     width: turned ? layout.height : layout.width,
@@ -106,7 +121,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     chosenAxes,
     channelCount,
     ...(bands > 1 && { hasBands: true }),
-    orientation: usual.number(Tag.orientation, 1),
+    orientation,
     bytesPerPixel: (isColour(usual, layout) ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
     metadata: {
       camera: readCamera(file),

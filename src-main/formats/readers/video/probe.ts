@@ -13,18 +13,22 @@ export interface VideoHeader {
   readonly codec: string;
   /** FFmpeg's name for it. */
   readonly pixelFormat: string;
-  readonly isInterlaced: boolean;
+  /** Of interlaced video: whether the even or the odd rows were taken first, and if turning has made them columns. */
+  readonly fields?: { readonly first: number; readonly areColumns: boolean };
+  /** A pixel's width over its height, upright. */
+  readonly pixelAspect: number;
 }
 
 /** A frame that is cut off is dropped, not patched up. `V` is video that is not a cover picture. */
 export const INPUT_OPTIONS = [
-  ...['-format_whitelist', 'avi,mov,matroska,apng', '-fflags', '+discardcorrupt'],
+  ...['-format_whitelist', 'avi,mov,matroska,apng,mpegts,mpeg,mpegvideo,asf', '-fflags', '+discardcorrupt'],
   ...['-max_pixels', String(MAX_FRAME_PIXELS)],
 ];
 export const FIRST_VIDEO = 'V:0';
 /** Counting frames reads the whole file. Above this size, the header's count is trusted. */
 const LARGEST_COUNTED = 2 ** 30;
-const STREAM_ENTRIES = 'stream=codec_name,width,height,pix_fmt,field_order,nb_frames:stream_side_data=rotation';
+const STREAM_ENTRIES =
+  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,duration:stream_side_data=rotation';
 
 async function ask(path: string, entries: string): Promise<string> {
   const options = ['-v', 'quiet', '-select_streams', FIRST_VIDEO, '-show_entries', entries, '-of', 'default=nw=1'];
@@ -49,12 +53,26 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
   const isCounted = isSmall || stated === 0;
   const packets = (isCounted && !isSmall ? await ask(path, 'packet=flags') : text).match(/^flags=.*$/gm) ?? [];
   // D marks a frame that the file's edit list trims away.
-  const count = isCounted ? packets.filter((flags) => !flags.includes('D')).length : stated;
+  const kept = isCounted ? packets.filter((flags) => !flags.includes('D')).length : stated;
+  const ratio = (name: string): number =>
+    field(name)
+      .split(/[:/]/)
+      .map(Number)
+      .reduce((over, under) => over / under);
+  // DV is always interlaced, with its odd rows first, and seldom says so.
+  const order = codec === 'dvvideo' && field('field_order') === 'unknown' ? 'bb' : field('field_order');
+  const isInterlaced = /^[tb]{2}$/.test(order);
+  // Camcorders may give each field a packet of its own.
+  const areFields = isInterlaced && kept > 1.75 * Number(field('duration')) * ratio('avg_frame_rate');
+  const count = areFields ? Math.ceil(kept / 2) : kept;
   if (count === 0) throw new Unreadable(CUT_OFF);
   checkFrameCount(count);
   if (pixelFormat === 'unknown')
     throw new Unreadable(`its video (${codec}) cannot be decoded; convert it to H.264 or to images`);
   const turned = Math.abs(Number(field('rotation'))) % 180 === 90;
+  const rotation = (Number(field('rotation')) + 360) % 360;
+  const isReversed = rotation === 180 || rotation === 270;
+  const aspect = ratio('sample_aspect_ratio') || 1;
   return {
     width: turned ? height : width,
     height: turned ? width : height,
@@ -62,6 +80,7 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
     lost: isCounted ? Math.max(0, stated - packets.length) : 0,
     codec,
     pixelFormat,
-    isInterlaced: /^[tb]{2}$/.test(field('field_order')),
+    fields: isInterlaced ? { first: Number((order[0] === 'b') !== isReversed), areColumns: turned } : undefined,
+    pixelAspect: turned ? 1 / aspect : aspect,
   };
 }

@@ -1,4 +1,4 @@
-// MP4, MOV, AVI, Matroska and animated PNG, read as a stream.
+// MP4, MOV, AVI, Matroska, MPEG streams, Windows Media and animated PNG, read as a stream.
 
 import { basename } from 'node:path';
 import { causeOf, Unreadable } from '../../file-errors.ts';
@@ -6,6 +6,7 @@ import { type Raster, rasterFromPixels } from '../../raster.ts';
 import { viewAs } from '../binary-file.ts';
 import type { FrameSource } from '../frame-source.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+import { byFields } from './fields.ts';
 import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type VideoHeader } from './probe.ts';
 
 interface Decoding {
@@ -53,7 +54,7 @@ async function* readVideo(
   const { pixelFormat, bits, stride } = chooseDecoding(header);
   const pieceBytes = (width * height * stride * bits) / 8;
   // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
-  const filters = `trim=start_frame=${indices[0]},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int`;
+  const filters = `trim=start_frame=${indices[0]},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}`;
   const command = [
     ...['-v', 'quiet', ...INPUT_OPTIONS, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
     // Each frame comes out once, whatever its timing.
@@ -77,22 +78,29 @@ async function* readVideo(
 
 export async function openVideo(path: string): Promise<FrameSource> {
   const header = await probeVideo(path);
-  const { width, height, count, lost } = header;
+  const { width, height, count, lost, fields, pixelAspect } = header;
   const { bits, stride } = chooseDecoding(header);
   const warnings = [];
   if (lost > 0)
     warnings.push(
       `${basename(path)} holds ${count} of the ${count + lost} frames that its header lists: it is cut off, or the camera dropped some.`,
     );
-  if (header.isInterlaced)
-    warnings.push(`${basename(path)} is interlaced, so motion within a frame may leave combed edges.`);
+  if (fields) warnings.push(`${basename(path)} is interlaced, so each of its ${2 * count} fields counts as a frame.`);
+  const isSquare = Math.abs(pixelAspect - 1) < 0.005;
+  if (!isSquare) {
+    warnings.push(
+      `The pixels of ${basename(path)} are not square, nor are the result's: stretch its width to ${Number((100 * pixelAspect).toFixed(1))}% to see true shapes.`,
+    );
+  }
+  const read: FrameSource['read'] = (indices, signal) => readVideo(path, header, indices, signal);
   return {
     width,
     height,
-    count,
+    count: fields ? 2 * count : count,
     bytesPerPixel: (Math.min(3, stride) * bits) / 8,
+    metadata: isSquare ? {} : { pixelAspect },
     isVideo: true,
     warnings,
-    read: (indices, signal) => readVideo(path, header, indices, signal),
+    read: fields ? byFields(read, fields) : read,
   };
 }

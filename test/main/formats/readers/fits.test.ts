@@ -94,7 +94,7 @@ test('a cube is a series, but a spectrum or a fourth axis needs a choice', async
 
 test('extensions of one name are a series, and error maps and tables are not', async () => {
   expect(timesOf(await open(at('extensions.fits')))).toEqual([0, 1]);
-  await expect(open(at('packed.fits'))).rejects.toMatchObject(refusal(/funpack/));
+  expect(timesOf(await open(at('packed.fits')))).toEqual([0]);
 });
 
 test.each(MOSAICS)('the mosaic %s is found however its header counts the rows', async (mosaic) => {

@@ -1,0 +1,45 @@
+// An interlaced frame is two exposures, each of every other row.
+
+import { PixelFlag } from '../../../../src-core/image/stack.ts';
+import { Unreadable } from '../../file-errors.ts';
+import { type Raster, upright } from '../../raster.ts';
+import type { FrameSource } from '../frame-source.ts';
+import type { VideoHeader } from './probe.ts';
+
+const TRANSPOSED = 5;
+
+/** Keeps the rows of one parity. The others are interpolated, so that the field can be registered and shown. */
+function takeField(frame: Raster, parity: number): Raster {
+  const { width, height, channels, bits } = frame;
+  const samples = frame.samples.slice();
+  const flags = new Uint8Array(width * height);
+  const rowLength = width * channels;
+  const last = height - 1 - ((height - 1 - parity) & 1);
+  for (let y = 1 - parity; y < height; y += 2) {
+    const [far, above, below, further] = [-3, -1, 1, 3].map(
+      (step) => Math.max(parity, Math.min(last, y + step)) * rowLength,
+    );
+    for (let x = 0; x < rowLength; x++) {
+      const cubic = (9 * (samples[above + x] + samples[below + x]) - samples[far + x] - samples[further + x]) / 16;
+      samples[y * rowLength + x] = Math.max(0, Math.min(2 ** bits - 1, Math.round(cubic)));
+    }
+    flags.fill(PixelFlag.interpolated, y * width, (y + 1) * width);
+  }
+  return { ...frame, samples, flags };
+}
+
+/** Reads a video as twice as many frames. */
+export function byFields(
+  read: FrameSource['read'],
+  { first, areColumns }: NonNullable<VideoHeader['fields']>,
+): FrameSource['read'] {
+  const turn = (raster: Raster): Raster => (areColumns ? upright(raster, TRANSPOSED) : raster);
+  return async function* (indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
+    let next = 0;
+    for await (const frame of read([...new Set(indices.map((index) => index >> 1))], signal)) {
+      for (const own = indices[next] >> 1; next < indices.length && indices[next] >> 1 === own; next++) {
+        yield frame instanceof Unreadable ? frame : turn(takeField(turn(frame), (indices[next] + first) & 1));
+      }
+    }
+  };
+}
