@@ -91,6 +91,11 @@ export interface Report {
   readonly gammaN: ChainSummary;
   readonly gammaX: ChainSummary;
   readonly sampler: SamplerReport;
+  /** Where all channels were reconstructed: the one that gave the motion and the figures above, from 1, and each one's own. */
+  readonly allChannels?: {
+    readonly guide: number;
+    readonly channels: readonly Pick<Report, 'noiseStd' | 'blur' | 'blurSigma' | 'gammaN' | 'gammaX' | 'sampler'>[];
+  };
   /** What was taken as what, in plain words. Absent where there is nothing to say. */
   readonly notes?: readonly string[];
   /** Warnings and advice, in plain words. */
@@ -108,6 +113,8 @@ export interface Result {
   readonly std: Picture;
   readonly chains: readonly ChainRow[];
   readonly report: Report;
+  /** Where all channels were reconstructed: each one's pictures. `mean` and `std` are then the guide's. */
+  readonly allChannels?: readonly Pick<Result, 'mean' | 'std'>[];
   /** Of a star field, from the brightest. */
   readonly stars?: readonly StarRow[];
 }

@@ -8,12 +8,15 @@ export interface Invocation {
   readonly inputs: readonly string[];
   readonly settings: Settings;
   readonly choices?: FrameChoices;
+  /** `--channel all`, which is a run for each channel and so no one setting. */
+  readonly allChannels?: boolean;
 }
 
 /** What the arguments ask for: frames, or a project whose settings the options override. */
 export async function readInvocation(inputs: readonly string[], options: object): Promise<Invocation> {
+  const asked = 'allChannels' in options && { allChannels: true };
   const path = inputs.find(isProjectPath);
-  if (path === undefined) return { inputs, settings: settingsFromOptions(options) };
+  if (path === undefined) return { inputs, settings: settingsFromOptions(options), ...asked };
   if (inputs.length > 1) throw new InputError(`${path} is a project, which names its own frames: give it alone.`);
   const { loadProject, missingFilesError } = await import('../project/project-file.ts');
   const { project, missing } = await loadProject(path);
@@ -22,5 +25,5 @@ export async function readInvocation(inputs: readonly string[], options: object)
   const needed = new Set<unknown>([...project.inputs, ...Object.values(settings)]);
   const lacking = missing.filter((file) => needed.has(file));
   if (lacking.length > 0) throw missingFilesError(path, lacking);
-  return { inputs: project.inputs, settings, choices: project.choices };
+  return { inputs: project.inputs, settings, choices: project.choices, ...asked };
 }

@@ -1,7 +1,6 @@
 import type { Report } from '../../src-core/run/result.ts';
-import { completeReport, reconstructStack, secondsSince } from '../engine/reconstruct-stack.ts';
+import { reconstructChannels, reconstructInputs } from '../engine/reconstruct-channels.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
-import { openStack } from '../formats/open-stack.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';
 import { writeResults } from '../formats/results.ts';
 import type { Invocation } from './invocation.ts';
@@ -20,20 +19,14 @@ export interface Surroundings {
 
 /** One stack, from its files to its folder of results. */
 export async function reconstructFiles(
-  { inputs, settings, choices }: Invocation,
+  { inputs, settings, choices, allChannels }: Invocation,
   { out, force }: Destination,
   { pool, signal, progress }: Surroundings,
 ): Promise<Report> {
   try {
     await checkOutputFolder(out, { force, inputs });
-    const start = performance.now();
-    const stack = await openStack(inputs, settings, {
-      signal,
-      onProgress: (done, total) => progress.update({ stage: 'reading', done, total }),
-    });
-    const reading = secondsSince(start);
-    const sampled = await reconstructStack(stack, settings, { pool, choices, signal, onEvent: progress.onEvent });
-    const result = completeReport(sampled, { reading });
+    const reconstruct = allChannels ? reconstructChannels : reconstructInputs;
+    const { result, stack } = await reconstruct(inputs, settings, { pool, choices, signal, onEvent: progress.onEvent });
     progress.update({ stage: 'writing', done: 0, total: 1, fraction: 1 });
     await writeResults(out, result, { stack, force, signal });
     return result.report;

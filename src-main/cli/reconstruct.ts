@@ -10,6 +10,7 @@ import { printSummary, printWarnings } from './summary.ts';
 interface ReconstructOptions extends OutputOptions {
   readonly out: string;
   readonly batch?: boolean;
+  readonly channel?: string;
 }
 
 async function reconstruct(inputs: string[], options: ReconstructOptions): Promise<void> {
@@ -36,9 +37,12 @@ export function addReconstructCommand(program: Command): void {
     .argument('<input...>', 'Image files, a folder of them, one video or multi-frame file, or a project.')
     .requiredOption('-o, --out <dir>', 'The folder for the results.')
     .option('--batch', 'The input is a folder of stacks. Each gets a folder of results; those done are skipped.')
-    .action(async (inputs: string[], options: ReconstructOptions) => {
+    .action(async (inputs: string[], given: ReconstructOptions) => {
+      const options = given.channel === 'all' ? { ...given, channel: undefined, allChannels: true } : given;
       if (options.batch) await (await import('./batch.ts')).reconstructBatch(inputs, options);
       else await reconstruct(inputs, options);
     });
   addSettingOptions(addOutputOptions(command));
+  const channel = command.options.find(({ long }) => long === '--channel');
+  if (channel) channel.description += ' With all, every one goes into one file.';
 }

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { FrameReport, Report } from '../../src-core/run/result.ts';
 import { counted, printable } from './terminal-text.ts';
 
@@ -6,6 +8,11 @@ const MOST_REASONS_LISTED = 6;
 const FOLLOWED: Readonly<Record<Report['view'], string>> = {
   reference: 'Parts of the frames moved on their own, and were followed.',
   average: 'The frames shimmer, so the result has their average shape. --view reference keeps that of the reference.',
+};
+
+const FURTHER_FILES: Readonly<Record<string, string>> = {
+  'stretched.png': 'The faint sky shows in stretched.png.',
+  'mean.fits': "mean.fits and std.fits have the values with the frames' keywords.",
 };
 
 function figure(value: number): string {
@@ -44,6 +51,7 @@ export function printSummary(report: Report, folder: string, seconds: number): v
     ...(report.localMotion ? [FOLLOWED[report.view]] : []),
     ...reasons.slice(0, MOST_REASONS_LISTED),
     ...(reasons.length > MOST_REASONS_LISTED ? ['More were left out: see report.json.'] : []),
+    ...Object.entries(FURTHER_FILES).flatMap(([name, line]) => (existsSync(join(folder, name)) ? [line] : [])),
     `The image is mean.png and its uncertainty std.png, with their values in mean.tif and std.tif, in ${folder}`,
   ];
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);

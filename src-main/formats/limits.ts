@@ -1,5 +1,5 @@
-import { totalmem } from 'node:os';
 import { Unreadable } from './file-errors.ts';
+import { memoryLimits } from './memory.ts';
 
 export const MAX_FRAME_PIXELS = 250_000_000;
 export const MAX_FRAMES_IN_FILE = 1_000_000;
@@ -12,7 +12,7 @@ export const DEFAULT_VIDEO_PIXELS = 250_000_000;
 
 /** The bytes that a stack's frames may take: half of the memory that this process can have. */
 export function frameMemoryLimit(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
+  return memoryLimits().total / 2;
 }
 
 /** Every reader calls this with the header's figures, before it allocates anything. */

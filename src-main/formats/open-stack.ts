@@ -139,6 +139,7 @@ async function readStack(
     warnings: [
       ...surroundings.warnings,
       ...[...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? []),
+      ...read.warnings,
       ...oneFilter.warnings,
       ...calibration.warnings,
       ...(plan.best && settings.keep === undefined ? [choice] : []),

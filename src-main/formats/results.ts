@@ -9,26 +9,39 @@ import { formatStars } from './stars-csv.ts';
 import { colourMapImage, colourMapTop } from './writers/colour-map-image.ts';
 import { UNSCALED } from './writers/output-image.ts';
 import { encodePng } from './writers/png.ts';
-import { encodeTiff } from './writers/tiff.ts';
+import { encodeTiffChannels } from './writers/tiff.ts';
+import { stretchedImage } from './writers/viewing-images.ts';
+import { encodeFitsChannels } from './writers/fits.ts';
+import { resultToSky } from './carried/sky-header.ts';
 
 /** Writes all of the files or none, so earlier results stay whole if anything fails. */
 export async function writeResults(
   folder: string,
-  { mean, std, chains, report, stars }: Result,
+  result: Result,
   { stack, force = false, signal }: { stack: Stack; force?: boolean; signal?: AbortSignal },
 ): Promise<void> {
   const started = performance.now();
+  const { mean, std, chains, report, stars, allChannels } = result;
   const { bits, ...scaling } = viewingScaling(mean, stack);
   const top = colourMapTop(std);
   const meanImage = resultImage(mean, { kind: 'mean', bits, stack, report }, scaling);
+  const { pixelSize, pixelAspect, camera } = meanImage;
+  const isFits = stack.metadata.fitsCards !== undefined;
   await writeResultFolder(folder, { force, signal }, async (add) => {
+    const addValues = (kind: 'mean' | 'std'): Promise<void>[] => {
+      const images = (allChannels ?? [result]).map((pictures) =>
+        resultImage(pictures[kind], { kind, bits: 32, stack, report }, UNSCALED),
+      );
+      return [add(`${kind}.tif`, encodeTiffChannels(images)), ...(isFits ? [add(`${kind}.fits`, encodeFitsChannels(images))] : [])];
+    };
     await allFinished([
-      add('mean.tif', encodeTiff(resultImage(mean, { kind: 'mean', bits: 32, stack, report }, UNSCALED))),
-      add('std.tif', encodeTiff(resultImage(std, { kind: 'std', bits: 32, stack, report }, UNSCALED))),
+      ...addValues('mean'),
+      ...addValues('std'),
       add('mean.png', encodePng(meanImage)),
-      add('std.png', encodePng({ ...colourMapImage(std, top, false), pixelSize: meanImage.pixelSize })),
+      add('std.png', encodePng({ ...colourMapImage(std, top, false), pixelSize, pixelAspect })),
       add('chains.csv', formatChains(chains)),
-      ...(stars ? [add('stars.csv', formatStars(stars, mean.channels))] : []),
+      ...(stars ? [add('stars.csv', formatStars(stars, mean.channels, resultToSky(stack, report)))] : []),
+      ...(stars || isFits ? [add('stretched.png', encodePng({ ...stretchedImage(mean), pixelSize, camera }))] : []),
     ]);
     const seconds = { ...report.seconds, writing: Math.round(performance.now() - started) / 1000 };
     const previews = { mean: scaling, std: { low: 0, high: top } };

@@ -8,11 +8,11 @@ export type { GaussianModel, PrecisionFactor } from '../../src-core/sampling/gau
 export type { Random } from '../../src-core/sampling/random.ts';
 export { type Posterior, samplePosterior } from '../../src-core/sampling/sample-posterior.ts';
 export type { SamplingOptions } from '../../src-core/sampling/sampling-options.ts';
+export { reconstruct } from './all-channels.ts';
 export type { FrameArray, Input } from './input.ts';
 export {
   type Reconstruction,
   type ReconstructOptions,
   type Result,
-  reconstruct,
   startReconstruction,
 } from './reconstruction.ts';

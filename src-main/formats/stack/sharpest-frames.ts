@@ -104,11 +104,11 @@ function decodedEntry({ entry, raster }: Held): ReadableEntry {
 export async function keepSharpest(
   entries: readonly ReadableEntry[],
   plan: ReadingPlan,
-  { channel, reference }: Settings,
+  { channel, reference, bayer }: Settings,
   { signal, onProgress }: ReadOptions,
 ): Promise<{ entries: ReadableEntry[]; faults: Fault[] }> {
   const { measureSharpness } = await import('../../../src-core/registration/sharpness.ts');
-  const measure = (raster: Raster): number => measureSharpness({ ...raster, name: '', number: 0 }) || 0;
+  const measure = (raster: Raster): number => measureSharpness({ ...raster, mosaic: raster.channels === 1 ? (bayer ?? raster.mosaic) : undefined, name: '', number: 0 }) || 0;
   const sieve = new Sieve(plan.best ?? entries.length);
   const faults: Fault[] = [];
   let done = 0;

@@ -8,17 +8,30 @@ const CARD = 80;
 /** Sixteen-bit samples are signed, so unsigned levels are stored less this. */
 const UNSIGNED_ZERO = 32768;
 
-function card(keyword: string, value: number | string | true): string {
-  const written =
-    typeof value === 'string'
-      ? `'${value.padEnd(8)}'`
-      : (value === true ? 'T' : String(value).toUpperCase()).padStart(20);
-  return `${keyword.padEnd(8)}= ${written}`;
+const LONGEST_TEXT = 68;
+
+/** Quotes are doubled once, whether or not they were already, and never parted by the cut. */
+function quoted(text: string): string {
+  const escaped = text.replace(/[^ -~]/g, '?').replace(/''?/g, "''");
+  return `'${escaped.slice(0, LONGEST_TEXT).replace(/''?/g, (quotes) => (quotes.length === 2 ? quotes : '')).padEnd(8)}'`;
 }
 
-function encodeHeader(image: OutputImage): Buffer {
+function card(keyword: string, value: number | string | true, comment?: string): string {
+  const written = typeof value === 'string' ? quoted(value) : (value === true ? 'T' : String(value).toUpperCase()).padStart(20);
+  return `${keyword.padEnd(8)}= ${written}${comment ? ` / ${comment}` : ''}`.slice(0, CARD);
+}
+
+function cameraCards({ make, model, date }: OutputImage['camera'] = {}): string[] {
+  const name = model ?? make;
+  return [
+    ...(name ? [card('INSTRUME', name)] : []),
+    ...(date ? [card('DATE-OBS', date.replace(/^(\d+):(\d+):(\d+) /, '$1-$2-$3T'))] : []),
+  ];
+}
+
+function encodeHeader(image: OutputImage, planes: number): Buffer {
   const { width, height, channels, bits, pixelSize, description = '', scaling = UNSCALED } = image;
-  const shape = channels === 3 ? [width, height, 3] : [width, height];
+  const shape = planes > 1 ? [width, height, planes] : [width, height];
   const zero = scaling.offset + (bits === 16 ? UNSIGNED_ZERO * scaling.unitsPerLevel : 0);
   const cards = [
     card('SIMPLE', true),
@@ -26,8 +39,10 @@ function encodeHeader(image: OutputImage): Buffer {
     card('NAXIS', shape.length),
     ...shape.map((size, axis) => card(`NAXIS${axis + 1}`, size)),
     ...(bits === 32 ? [] : [card('BSCALE', scaling.unitsPerLevel), card('BZERO', zero)]),
+    ...(planes > channels ? [card('CTYPE3', 'BAND')] : []),
     card('ROWORDER', 'BOTTOM-UP'),
     ...(pixelSize ? [card('XPIXSZ', pixelSize[0]), card('YPIXSZ', pixelSize[1])] : []),
+    ...(image.keywords?.map((keyword) => card(...keyword)) ?? cameraCards(image.camera)),
     card('CREATOR', 'Resolvent'),
     ...(description.match(/.{1,72}/g) ?? []).map((line) => `HISTORY ${line}`),
     'END',
@@ -36,9 +51,8 @@ function encodeHeader(image: OutputImage): Buffer {
   return Buffer.from(text.padEnd(Math.ceil(text.length / BLOCK) * BLOCK), 'latin1');
 }
 
-export function* encodeFits(image: OutputImage): Generator<Uint8Array> {
+function* encodePlanes(image: OutputImage): Generator<Uint8Array> {
   const { width, height, channels, bits } = image;
-  yield encodeHeader(image);
   const step = rowsInStrip(image);
   const kind = { 8: Uint8Array, 16: Int16Array, 32: Float32Array }[bits];
   const zero = bits === 16 ? UNSIGNED_ZERO : 0;
@@ -56,5 +70,17 @@ export function* encodeFits(image: OutputImage): Generator<Uint8Array> {
       yield bytes;
     }
   }
-  yield new Uint8Array((BLOCK - (((width * height * channels * bits) / 8) % BLOCK)) % BLOCK);
+}
+
+/** Several grey images make a cube. */
+export function* encodeFitsChannels(images: readonly OutputImage[]): Generator<Uint8Array> {
+  const [{ width, height, channels, bits }] = images;
+  const planes = channels * images.length;
+  yield encodeHeader(images[0], planes);
+  for (const image of images) yield* encodePlanes(image);
+  yield new Uint8Array((BLOCK - (((width * height * planes * bits) / 8) % BLOCK)) % BLOCK);
+}
+
+export function encodeFits(image: OutputImage): Generator<Uint8Array> {
+  return encodeFitsChannels([image]);
 }

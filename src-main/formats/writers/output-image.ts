@@ -5,14 +5,23 @@ import type { StackMetadata } from '../../../src-core/image/stack.ts';
 export interface Scaling {
   readonly unitsPerLevel: number;
   readonly offset: number;
+  /** The levels are not linear: they are those of sRGB, whose white is `unitsPerLevel` times the top level. */
+  readonly curve?: 'sRGB';
 }
 
 export const UNSCALED: Scaling = { unitsPerLevel: 1, offset: 0 };
 
 export type Levels = Uint8Array | Uint16Array | Float32Array;
 
+export type FitsCard = readonly [keyword: string, value: number | string, comment?: string];
+
+/** What a result takes from its input, made right for the result's own pixels. */
+export interface CarriedOver extends Omit<StackMetadata, 'fitsCards' | 'isLinearLight'> {
+  readonly keywords?: readonly FitsCard[];
+}
+
 /** An image that writers ask for a few rows at a time, so that no whole copy of it is ever made. */
-export interface OutputImage extends StackMetadata {
+export interface OutputImage extends CarriedOver {
   readonly width: number;
   readonly height: number;
   readonly channels: 1 | 3;

@@ -3,11 +3,13 @@
 import { pipeline, Readable } from 'node:stream';
 import { constants, crc32, createDeflate, deflateSync } from 'node:zlib';
 import { bytesOf, type OutputImage, rowsInStrip } from './output-image.ts';
+import { cameraFields, encodeHead } from './tiff-directory.ts';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const [GREY, RGB] = [0, 2];
 const FILTER_SUB = 1;
-const METRE = 1;
+const [NO_UNIT, METRE] = [0, 1];
+const PERCEPTUAL = 0;
 
 function longs(...values: number[]): Buffer {
   const bytes = Buffer.alloc(4 * values.length);
@@ -48,7 +50,7 @@ function* filteredStrips(image: OutputImage): Generator<Uint8Array> {
 }
 
 export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array> {
-  const { width, height, channels, bits, colourProfile, pixelSize, description } = image;
+  const { width, height, channels, bits, colourProfile, pixelSize, pixelAspect, description, camera, scaling } = image;
   const latin1 = (text: string): Buffer => Buffer.from(text, 'latin1');
   const perMetre = pixelSize?.map((micrometres) => Math.round(1e6 / micrometres));
   const hasDensity = perMetre?.every((pixels) => pixels >= 1 && pixels < 2 ** 31);
@@ -57,6 +59,9 @@ export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array>
     chunk('IHDR', longs(width, height), Uint8Array.of(bits, channels === 3 ? RGB : GREY, 0, 0, 0)),
     ...(colourProfile ? [chunk('iCCP', latin1('ICC profile\0\0'), deflateSync(colourProfile))] : []),
     ...(perMetre && hasDensity ? [chunk('pHYs', longs(...perMetre), Uint8Array.of(METRE))] : []),
+    ...(!hasDensity && pixelAspect ? [chunk('pHYs', longs(1e6, Math.round(1e6 * pixelAspect)), Uint8Array.of(NO_UNIT))] : []),
+    ...(scaling?.curve && !colourProfile ? [chunk('sRGB', Uint8Array.of(PERCEPTUAL))] : []),
+    ...(camera ? [chunk('eXIf', encodeHead(cameraFields(camera, 4), 4))] : []),
     chunk('tEXt', latin1('Software\0Resolvent')),
     ...(description ? [chunk('tEXt', latin1(`Description\0${description}`))] : []),
   ]);

@@ -1,0 +1,126 @@
+// Every channel or band of a stack in turn, on the motion of the one that shows the most.
+
+import { compose, mapPoint, translation } from '../../src-core/image/homography.ts';
+import { originOf } from '../../src-core/image/provenance.ts';
+import { centreOf, wholeOf } from '../../src-core/image/regions.ts';
+import type { Stack } from '../../src-core/image/stack.ts';
+import { indexOfLeast } from '../../src-core/numeric/statistics.ts';
+import type { Report, Result } from '../../src-core/run/result.ts';
+import type { RunEvent } from '../../src-core/run/run.ts';
+import type { Settings } from '../../src-core/settings/settings.ts';
+import { noiseShares } from '../formats/stack/channels.ts';
+import { openStack } from '../formats/open-stack.ts';
+import type { FrameChoices } from '../project/frame-choices.ts';
+import { completeReport, reconstructStack, type StackOptions, secondsSince } from './reconstruct-stack.ts';
+import type { ThreadPool } from './thread-pool.ts';
+
+export interface FromFiles {
+  readonly result: Result;
+  /** What the result's files take their metadata from. */
+  readonly stack: Stack;
+}
+
+type Options = StackOptions & { readonly pool: ThreadPool };
+
+const ONLY_GUIDE_BENDS =
+  'The frames bend. That was followed only in the channel that gave the motion; the others move as wholes.';
+
+async function read(inputs: readonly string[], settings: Settings, options: Options): Promise<[Stack, number]> {
+  const start = performance.now();
+  const stack = await openStack(inputs, settings, {
+    signal: options.signal,
+    onProgress: (done, total) => options.onEvent?.({ type: 'progress', progress: { stage: 'reading', done, total } }),
+  });
+  return [stack, secondsSince(start)];
+}
+
+/** From files to the posterior mean and deviation. */
+export async function reconstructInputs(inputs: readonly string[], settings: Settings, options: Options): Promise<FromFiles> {
+  const [stack, reading] = await read(inputs, settings, options);
+  return { stack, result: completeReport(await reconstructStack(stack, settings, options), { reading }) };
+}
+
+/** The guide's motion, as if the user had given it. As shifts too, so that a faint channel is never searched for its own. */
+function withMotionOf({ frames }: Report, stack: Stack): { stack: Stack; choices: FrameChoices } {
+  const measured = new Map(frames.map(({ name, toReference }) => [name, toReference?.flat()]));
+  const [left, top] = stack.origin ?? [0, 0];
+  const motion = stack.frames.flatMap(({ name, number }) => {
+    const [whole, corner] = [measured.get(name), originOf(stack, number).corner];
+    return whole ? [{ name, number, toReference: compose(translation(-left, -top), whole, translation(...corner)) }] : [];
+  });
+  const [x, y] = centreOf(wholeOf(stack.frames[0]));
+  const shifts = stack.frames.map(({ number }): [number, number] => {
+    const edit = motion.find((frame) => frame.number === number);
+    const [u, v] = edit ? mapPoint(edit.toReference, x, y) : [x, y];
+    return [u - x, v - y];
+  });
+  const excluded = stack.frames.filter(({ name }) => !measured.get(name)).map(({ name, number }) => ({ name, number }));
+  return { stack: { ...stack, shifts: stack.shifts ?? shifts }, choices: { excluded, motion } };
+}
+
+/** Makes one channel's progress a share of the whole's. */
+function asPart(part: number, parts: number, options: Options): Options {
+  const onEvent = (event: RunEvent): void => {
+    if (event.type !== 'progress') return;
+    const { stage, done, total, fraction = 0 } = event.progress;
+    options.onEvent?.({ ...event, progress: { stage, done, total, fraction: (part + fraction) / parts } });
+  };
+  return { ...options, onEvent };
+}
+
+function joined(results: readonly Result[], guide: number, { channel, view }: Settings): Result {
+  const { report } = results[guide];
+  const seconds: Record<string, number> = {};
+  for (const [stage, time] of results.flatMap((result) => Object.entries(result.report.seconds)))
+    seconds[stage] = (seconds[stage] ?? 0) + time;
+  const channels = results.map(({ report: { noiseStd, blur, blurSigma, gammaN, gammaX, sampler } }) => ({
+    noiseStd,
+    blur,
+    blurSigma,
+    gammaN,
+    gammaX,
+    sampler,
+  }));
+  const note = `All ${results.length} channels were reconstructed, on the motion of channel ${guide + 1}, which the pictures and figures describe.`;
+  const ofOthers = results.flatMap((result, index) =>
+    result.report.warnings.flatMap((warning) => (report.warnings.includes(warning) ? [] : [`Channel ${index + 1}: ${warning}`])),
+  );
+  return {
+    ...results[guide],
+    allChannels: results.map(({ mean, std }) => ({ mean, std })),
+    chains: results.flatMap(({ chains }, index) => chains.map((row) => ({ ...row, channel: index }))),
+    report: {
+      ...report,
+      allChannels: { guide: guide + 1, channels },
+      notes: [...(report.notes ?? []), note],
+      warnings: [...report.warnings, ...(report.localMotion ? [ONLY_GUIDE_BENDS] : []), ...ofOthers],
+      settings: { ...report.settings, channel, view },
+      seconds,
+    },
+  };
+}
+
+/** An input with no axis of channels is reconstructed as usual. Only one channel's frames are worked on at a time. */
+export async function reconstructChannels(inputs: readonly string[], settings: Settings, options: Options): Promise<FromFiles> {
+  const shares = await noiseShares(inputs, settings, options.signal);
+  if (shares.length < 2) return reconstructInputs(inputs, settings, options);
+  const guide = indexOfLeast(shares);
+  // The other channels cannot follow the guide into an average view.
+  const ofGuide: Settings = { ...settings, channel: guide + 1, view: 'reference' };
+  const first = await reconstructInputs(inputs, ofGuide, asPart(0, shares.length, options));
+  const { report } = first.result;
+  const results: Result[] = [];
+  for (let index = 0; index < shares.length; index++) {
+    if (index === guide) {
+      results.push(first.result);
+      continue;
+    }
+    const part = asPart(index < guide ? index + 1 : index, shares.length, options);
+    const reference = settings.shifts ? settings.reference : report.reference;
+    const own: Settings = { ...ofGuide, channel: index + 1, keep: undefined, reference };
+    const [whole, reading] = await read(inputs, own, part);
+    const { stack, choices } = withMotionOf(report, whole);
+    results.push(completeReport(await reconstructStack(stack, own, { ...part, choices }), { reading }));
+  }
+  return { stack: first.stack, result: joined(results, guide, settings) };
+}

@@ -1,0 +1,39 @@
+// How many channels an input has, and how clearly each shows the scene.
+
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { parseFrameRange } from '../../../src-core/settings/values.ts';
+import { Unreadable } from '../file-errors.ts';
+import type { Raster } from '../raster.ts';
+import { catalogue, isReadable, readEntries } from './catalogue.ts';
+import { findInputFiles } from './input-files.ts';
+import { sortNight } from './night.ts';
+
+const FAR = 4;
+
+/** Differences between neighbours, against those a few pixels apart: 1 for pure noise, and less for a scene. */
+function noiseShareOf({ width, samples }: Raster): number {
+  let [near, far] = [0, 0];
+  for (let at = 0; at < samples.length; at++) {
+    if ((at % width) + FAR >= width || !Number.isFinite(samples[at] + samples[at + 1] + samples[at + FAR])) continue;
+    near += Math.abs(samples[at + 1] - samples[at]);
+    far += Math.abs(samples[at + FAR] - samples[at]);
+  }
+  return far > 0 ? near / far : Number.MAX_VALUE;
+}
+
+/** One for each channel or band, from the first frame. Empty for grey or RGB frames. */
+export async function noiseShares(inputs: readonly string[], settings: Settings, signal?: AbortSignal): Promise<number[]> {
+  const { lights } = await sortNight((await findInputFiles(inputs)).files, settings, signal);
+  const shares: number[] = [];
+  for (let channel = 1, count = 1; channel <= count; channel++) {
+    const entries = await catalogue(lights, { ...settings, channel }, signal);
+    const first = entries.slice(parseFrameRange(settings.frames ?? '1-').first - 1).find(isReadable);
+    if (channel === 1) count = first?.source.channelCount ?? 0;
+    if (count === 0) break;
+    shares.push(Number.MAX_VALUE);
+    await readEntries(first ? [first] : [], signal, (_, raster) => {
+      if (!(raster instanceof Unreadable)) shares[channel - 1] = noiseShareOf(raster);
+    });
+  }
+  return shares;
+}
