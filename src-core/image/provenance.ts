@@ -15,6 +15,8 @@ export interface Provenance {
   readonly notes: readonly string[];
   /** Of the frames before any cropping. */
   readonly wholeSize: Size;
+  /** The files hold their channels as the bands of a page, as GDAL does, and not as a page each. */
+  readonly hasBands?: boolean;
   /** By frame number. */
   readonly frames: ReadonlyMap<number, FrameOrigin>;
 }

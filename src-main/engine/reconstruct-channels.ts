@@ -8,8 +8,8 @@ import { indexOfLeast } from '../../src-core/numeric/statistics.ts';
 import type { Report, Result } from '../../src-core/run/result.ts';
 import type { RunEvent } from '../../src-core/run/run.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
-import { noiseShares } from '../formats/stack/channels.ts';
 import { openStack } from '../formats/open-stack.ts';
+import { noiseShares } from '../formats/stack/channels.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
 import { completeReport, reconstructStack, type StackOptions, secondsSince } from './reconstruct-stack.ts';
 import type { ThreadPool } from './thread-pool.ts';
@@ -35,7 +35,11 @@ async function read(inputs: readonly string[], settings: Settings, options: Opti
 }
 
 /** From files to the posterior mean and deviation. */
-export async function reconstructInputs(inputs: readonly string[], settings: Settings, options: Options): Promise<FromFiles> {
+export async function reconstructInputs(
+  inputs: readonly string[],
+  settings: Settings,
+  options: Options,
+): Promise<FromFiles> {
   const [stack, reading] = await read(inputs, settings, options);
   return { stack, result: completeReport(await reconstructStack(stack, settings, options), { reading }) };
 }
@@ -46,7 +50,9 @@ function withMotionOf({ frames }: Report, stack: Stack): { stack: Stack; choices
   const [left, top] = stack.origin ?? [0, 0];
   const motion = stack.frames.flatMap(({ name, number }) => {
     const [whole, corner] = [measured.get(name), originOf(stack, number).corner];
-    return whole ? [{ name, number, toReference: compose(translation(-left, -top), whole, translation(...corner)) }] : [];
+    return whole
+      ? [{ name, number, toReference: compose(translation(-left, -top), whole, translation(...corner)) }]
+      : [];
   });
   const [x, y] = centreOf(wholeOf(stack.frames[0]));
   const shifts = stack.frames.map(({ number }): [number, number] => {
@@ -83,7 +89,9 @@ function joined(results: readonly Result[], guide: number, { channel, view }: Se
   }));
   const note = `All ${results.length} channels were reconstructed, on the motion of channel ${guide + 1}, which the pictures and figures describe.`;
   const ofOthers = results.flatMap((result, index) =>
-    result.report.warnings.flatMap((warning) => (report.warnings.includes(warning) ? [] : [`Channel ${index + 1}: ${warning}`])),
+    result.report.warnings.flatMap((warning) =>
+      report.warnings.includes(warning) ? [] : [`Channel ${index + 1}: ${warning}`],
+    ),
   );
   return {
     ...results[guide],
@@ -101,7 +109,11 @@ function joined(results: readonly Result[], guide: number, { channel, view }: Se
 }
 
 /** An input with no axis of channels is reconstructed as usual. Only one channel's frames are worked on at a time. */
-export async function reconstructChannels(inputs: readonly string[], settings: Settings, options: Options): Promise<FromFiles> {
+export async function reconstructChannels(
+  inputs: readonly string[],
+  settings: Settings,
+  options: Options,
+): Promise<FromFiles> {
   const shares = await noiseShares(inputs, settings, options.signal);
   if (shares.length < 2) return reconstructInputs(inputs, settings, options);
   const guide = indexOfLeast(shares);

@@ -144,7 +144,7 @@ async function readStack(
       ...calibration.warnings,
       ...(plan.best && settings.keep === undefined ? [choice] : []),
     ],
-    provenance: { notes, wholeSize, frames: origins },
+    provenance: { notes, wholeSize, hasBands: like.hasBands, frames: origins },
     ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
     ...(measuredBlur && { measuredBlur }),
     ...(plan.best && { keepApplied: true }),

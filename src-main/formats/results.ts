@@ -1,5 +1,6 @@
-import type { Stack } from '../../src-core/image/stack.ts';
+import type { SourcedStack } from '../../src-core/image/provenance.ts';
 import type { Result } from '../../src-core/run/result.ts';
+import { resultToSky } from './carried/sky-header.ts';
 import { formatChains } from './chains-csv.ts';
 import { allFinished } from './concurrency.ts';
 import { resultImage } from './export-picture.ts';
@@ -7,18 +8,17 @@ import { writeResultFolder } from './output-folder.ts';
 import { viewingScaling } from './scaling.ts';
 import { formatStars } from './stars-csv.ts';
 import { colourMapImage, colourMapTop } from './writers/colour-map-image.ts';
+import { encodeFitsChannels } from './writers/fits.ts';
 import { UNSCALED } from './writers/output-image.ts';
 import { encodePng } from './writers/png.ts';
 import { encodeTiffChannels } from './writers/tiff.ts';
 import { stretchedImage } from './writers/viewing-images.ts';
-import { encodeFitsChannels } from './writers/fits.ts';
-import { resultToSky } from './carried/sky-header.ts';
 
 /** Writes all of the files or none, so earlier results stay whole if anything fails. */
 export async function writeResults(
   folder: string,
   result: Result,
-  { stack, force = false, signal }: { stack: Stack; force?: boolean; signal?: AbortSignal },
+  { stack, force = false, signal }: { stack: SourcedStack; force?: boolean; signal?: AbortSignal },
 ): Promise<void> {
   const started = performance.now();
   const { mean, std, chains, report, stars, allChannels } = result;
@@ -26,13 +26,17 @@ export async function writeResults(
   const top = colourMapTop(std);
   const meanImage = resultImage(mean, { kind: 'mean', bits, stack, report }, scaling);
   const { pixelSize, pixelAspect, camera } = meanImage;
+  const asBands = Boolean(stack.provenance?.hasBands || stack.metadata.geoTags);
   const isFits = stack.metadata.fitsCards !== undefined;
   await writeResultFolder(folder, { force, signal }, async (add) => {
     const addValues = (kind: 'mean' | 'std'): Promise<void>[] => {
       const images = (allChannels ?? [result]).map((pictures) =>
         resultImage(pictures[kind], { kind, bits: 32, stack, report }, UNSCALED),
       );
-      return [add(`${kind}.tif`, encodeTiffChannels(images)), ...(isFits ? [add(`${kind}.fits`, encodeFitsChannels(images))] : [])];
+      return [
+        add(`${kind}.tif`, encodeTiffChannels(images, asBands)),
+        ...(isFits ? [add(`${kind}.fits`, encodeFitsChannels(images))] : []),
+      ];
     };
     await allFinished([
       ...addValues('mean'),

@@ -26,10 +26,15 @@ async function reconstructAll(input: Input, options: AllChannelsOptions): Promis
     if (event.type === 'progress') onProgress?.(event.progress);
   };
   const pool = startThreadPool(settings.threads);
-  const { result: shared, stack } = await reconstructChannels(inputs, settings, { pool, signal, onEvent }).finally(() => pool.close());
+  const { result: shared, stack } = await reconstructChannels(inputs, settings, { pool, signal, onEvent }).finally(() =>
+    pool.close(),
+  );
   const allChannels = shared.allChannels?.map(({ mean, std }) => ({ mean: unshared(mean), std: unshared(std) }));
   const guide = allChannels?.[(shared.report.allChannels?.guide ?? 1) - 1];
-  const result = { ...shared, ...(guide ? { ...guide, allChannels } : { mean: unshared(shared.mean), std: unshared(shared.std) }) };
+  const result = {
+    ...shared,
+    ...(guide ? { ...guide, allChannels } : { mean: unshared(shared.mean), std: unshared(shared.std) }),
+  };
   const save: Result['save'] = async (folder, { force = false } = {}) => {
     await checkOutputFolder(folder, { force, inputs });
     await writeResults(folder, result, { stack, force });

@@ -50,5 +50,7 @@ export function movedGeoTags(tags: GeoTags, toFrame: Homography): GeoTags {
   if (b !== 0 || c !== 0 || a < 0 || d > 0)
     return moved.set(Tag.modelTransformation, [a, b, 0, x, c, d, 0, y, 0, 0, 0, 0, 0, 0, 0, 1]);
   const [, , upwards = 0] = numbersOf(tags, Tag.modelPixelScale);
-  return moved.set(Tag.modelPixelScale, [a, -d, upwards]).set(Tag.modelTiePoints, [0, 0, ties[2] ?? 0, x, y, ties[5] ?? 0]);
+  return moved
+    .set(Tag.modelPixelScale, [a, -d, upwards])
+    .set(Tag.modelTiePoints, [0, 0, ties[2] ?? 0, x, y, ties[5] ?? 0]);
 }

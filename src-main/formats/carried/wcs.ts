@@ -30,7 +30,9 @@ const AXES = ['1_1', '1_2', '2_1', '2_2'];
 const linear = ([a, b, c, d]: readonly number[]): Homography => [a, b, 0, c, d, 0, 0, 0, 1];
 
 function tabulate(order: number, coefficient: (p: number, q: number) => number): Polynomial {
-  return Array.from({ length: order + 1 }, (_, p) => Array.from({ length: order + 1 - p }, (_, q) => coefficient(p, q)));
+  return Array.from({ length: order + 1 }, (_, p) =>
+    Array.from({ length: order + 1 - p }, (_, q) => coefficient(p, q)),
+  );
 }
 
 function readMatrix(cards: Cards): number[] {
@@ -45,7 +47,9 @@ function readMatrix(cards: Cards): number[] {
 function readDistortion(cards: Cards, names: readonly string[]): Distortion | undefined {
   const order = Math.max(...names.map((name) => cardNumber(cards, `${name}_ORDER`)));
   if (!Number.isInteger(order) || order < 1 || order > HIGHEST_ORDER) return undefined;
-  const [first, second] = names.map((name) => tabulate(order, (p, q) => cardNumber(cards, `${name}_${p}_${q}`, 0) || 0));
+  const [first, second] = names.map((name) =>
+    tabulate(order, (p, q) => cardNumber(cards, `${name}_${p}_${q}`, 0) || 0),
+  );
   return [first, second];
 }
 
@@ -55,7 +59,7 @@ export function readWcs(cards: Cards): Wcs | undefined {
   const [x, y, ...centre] = ['CRPIX1', 'CRPIX2', 'CRVAL1', 'CRVAL2'].map((key) => cardNumber(cards, key));
   const isWhole = cards.has('CTYPE1') && cards.has('CTYPE2') && [x, y, ...centre, ...matrix].every(Number.isFinite);
   if (!isWhole || matrix[0] * matrix[3] === matrix[1] * matrix[2]) return undefined;
-  const kept = [...cards].flatMap(([key, value]): FitsCard[] =>
+  const kept = [...cards].flatMap(([key, value]): [string, string | number][] =>
     TEXT_KEYS.test(key) ? [[key, value]] : NUMBER_KEYS.test(key) ? [[key, cardNumber(cards, key, 0) || 0]] : [],
   );
   const [forward, backward] = [readDistortion(cards, ['A', 'B']), readDistortion(cards, ['AP', 'BP'])];
@@ -102,7 +106,9 @@ export function movedWcs({ origin, matrix, forward, backward, cards }: Wcs, toOl
 function distortionCards(distortion: Distortion | undefined, names: readonly string[]): FitsCard[] {
   return (distortion ?? []).flatMap((polynomial, axis): FitsCard[] => [
     [`${names[axis]}_ORDER`, polynomial.length - 1],
-    ...polynomial.flatMap((row, p) => row.flatMap((value, q): FitsCard[] => (value ? [[`${names[axis]}_${p}_${q}`, value]] : []))),
+    ...polynomial.flatMap((row, p) =>
+      row.flatMap((value, q): FitsCard[] => (value ? [[`${names[axis]}_${p}_${q}`, value]] : [])),
+    ),
   ]);
 }
 
@@ -118,7 +124,12 @@ export function wcsCards({ origin, matrix, forward, backward, cards }: Wcs): Fit
 }
 
 /** From FITS's pixels to right ascension and declination, in degrees. Undefined for all but the plain tangent projection. */
-export function skyPositions({ origin, matrix, forward, cards }: Wcs): ((x: number, y: number) => number[]) | undefined {
+export function skyPositions({
+  origin,
+  matrix,
+  forward,
+  cards,
+}: Wcs): ((x: number, y: number) => number[]) | undefined {
   const isInDegrees = /^deg/i.test(String(cards.get('CUNIT1') || 'deg'));
   const isTangent = /^RA---TAN(-SIP)?$/.test(String(cards.get('CTYPE1')));
   if (!isTangent || !isInDegrees || [...cards.keys()].some((key) => key.startsWith('PV'))) return undefined;

@@ -22,7 +22,11 @@ function noiseShareOf({ width, samples }: Raster): number {
 }
 
 /** One for each channel or band, from the first frame. Empty for grey or RGB frames. */
-export async function noiseShares(inputs: readonly string[], settings: Settings, signal?: AbortSignal): Promise<number[]> {
+export async function noiseShares(
+  inputs: readonly string[],
+  settings: Settings,
+  signal?: AbortSignal,
+): Promise<number[]> {
   const { lights } = await sortNight((await findInputFiles(inputs)).files, settings, signal);
   const shares: number[] = [];
   for (let channel = 1, count = 1; channel <= count; channel++) {

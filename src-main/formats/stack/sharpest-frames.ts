@@ -108,7 +108,13 @@ export async function keepSharpest(
   { signal, onProgress }: ReadOptions,
 ): Promise<{ entries: ReadableEntry[]; faults: Fault[] }> {
   const { measureSharpness } = await import('../../../src-core/registration/sharpness.ts');
-  const measure = (raster: Raster): number => measureSharpness({ ...raster, mosaic: raster.channels === 1 ? (bayer ?? raster.mosaic) : undefined, name: '', number: 0 }) || 0;
+  const measure = (raster: Raster): number =>
+    measureSharpness({
+      ...raster,
+      mosaic: raster.channels === 1 ? (bayer ?? raster.mosaic) : undefined,
+      name: '',
+      number: 0,
+    }) || 0;
   const sieve = new Sieve(plan.best ?? entries.length);
   const faults: Fault[] = [];
   let done = 0;

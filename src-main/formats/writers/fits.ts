@@ -13,11 +13,15 @@ const LONGEST_TEXT = 68;
 /** Quotes are doubled once, whether or not they were already, and never parted by the cut. */
 function quoted(text: string): string {
   const escaped = text.replace(/[^ -~]/g, '?').replace(/''?/g, "''");
-  return `'${escaped.slice(0, LONGEST_TEXT).replace(/''?/g, (quotes) => (quotes.length === 2 ? quotes : '')).padEnd(8)}'`;
+  return `'${escaped
+    .slice(0, LONGEST_TEXT)
+    .replace(/''?/g, (quotes) => (quotes.length === 2 ? quotes : ''))
+    .padEnd(8)}'`;
 }
 
 function card(keyword: string, value: number | string | true, comment?: string): string {
-  const written = typeof value === 'string' ? quoted(value) : (value === true ? 'T' : String(value).toUpperCase()).padStart(20);
+  const written =
+    typeof value === 'string' ? quoted(value) : (value === true ? 'T' : String(value).toUpperCase()).padStart(20);
   return `${keyword.padEnd(8)}= ${written}${comment ? ` / ${comment}` : ''}`.slice(0, CARD);
 }
 

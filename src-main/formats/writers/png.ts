@@ -59,7 +59,9 @@ export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array>
     chunk('IHDR', longs(width, height), Uint8Array.of(bits, channels === 3 ? RGB : GREY, 0, 0, 0)),
     ...(colourProfile ? [chunk('iCCP', latin1('ICC profile\0\0'), deflateSync(colourProfile))] : []),
     ...(perMetre && hasDensity ? [chunk('pHYs', longs(...perMetre), Uint8Array.of(METRE))] : []),
-    ...(!hasDensity && pixelAspect ? [chunk('pHYs', longs(1e6, Math.round(1e6 * pixelAspect)), Uint8Array.of(NO_UNIT))] : []),
+    ...(!hasDensity && pixelAspect
+      ? [chunk('pHYs', longs(1e6, Math.round(1e6 * pixelAspect)), Uint8Array.of(NO_UNIT))]
+      : []),
     ...(scaling?.curve && !colourProfile ? [chunk('sRGB', Uint8Array.of(PERCEPTUAL))] : []),
     ...(camera ? [chunk('eXIf', encodeHead(cameraFields(camera, 4), 4))] : []),
     chunk('tEXt', latin1('Software\0Resolvent')),

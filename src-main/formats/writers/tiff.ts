@@ -37,10 +37,18 @@ function layoutFields(image: OutputImage, bands: number, word: Word, pixelsStart
     numbers(Tag.bitsPerSample, 2, forEachSample(bits)),
     numbers(Tag.compression, 2, [1]),
     numbers(Tag.photometric, 2, [channels === 3 ? Photometric.rgb : Photometric.blackIsZero]),
-    numbers(Tag.stripOffsets, word, strips((row, band) => pixelsStart + (band * height + row) * rowBytes)),
+    numbers(
+      Tag.stripOffsets,
+      word,
+      strips((row, band) => pixelsStart + (band * height + row) * rowBytes),
+    ),
     numbers(Tag.samplesPerPixel, 2, [channels * bands]),
     numbers(Tag.rowsPerStrip, 4, [rows]),
-    numbers(Tag.stripByteCounts, word, strips((row) => Math.min(rows, height - row) * rowBytes)),
+    numbers(
+      Tag.stripByteCounts,
+      word,
+      strips((row) => Math.min(rows, height - row) * rowBytes),
+    ),
     rational(Tag.xResolution, across),
     rational(Tag.yResolution, down),
     numbers(Tag.planarConfiguration, 2, [bands > 1 ? PLANAR : INTERLEAVED]),
@@ -58,7 +66,13 @@ function meaningFields({ description, colourProfile, camera, geoTags }: OutputIm
     ...cameraFields(camera, word),
     ...[...(geoTags ?? [])].map(([tag, value]) => {
       if (typeof value === 'string') return text(tag, value);
-      return tag === Tag.geoKeys ? numbers(tag, 2, value.map((key) => key & 0xffff)) : doubles(tag, value);
+      return tag === Tag.geoKeys
+        ? numbers(
+            tag,
+            2,
+            value.map((key) => key & 0xffff),
+          )
+        : doubles(tag, value);
     }),
   ];
 }
@@ -89,9 +103,12 @@ export function encodeTiff(image: OutputImage, bigFrom: number = LARGEST_LONG): 
   return encode([image], false, bigFrom);
 }
 
-/** Grey float images as the channels of one file: a GeoTIFF's bands if they lie on a map, and else ImageJ's hyperstack. */
-export function encodeTiffChannels([first, ...others]: readonly OutputImage[]): Generator<Uint8Array> {
-  if (first.geoTags || others.length === 0) return encode([first, ...others], false, LARGEST_LONG);
+/** Grey float images as the channels of one file: the bands of one page, as GDAL has them, or ImageJ's hyperstack. */
+export function encodeTiffChannels(
+  [first, ...others]: readonly OutputImage[],
+  asBands: boolean,
+): Generator<Uint8Array> {
+  if (asBands || others.length === 0) return encode([first, ...others], false, LARGEST_LONG);
   const count = others.length + 1;
   const description = `ImageJ=1.11a\nimages=${count}\nchannels=${count}\nhyperstack=true\nmode=composite\nresolvent=${first.description ?? ''}\n`;
   return encode([{ ...first, description }, ...others], true, LARGEST_LONG);
