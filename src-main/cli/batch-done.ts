@@ -7,6 +7,7 @@ import { resolveSettings, type Settings } from '../../src-core/settings/settings
 import { filesOf, hasResults } from '../formats/result-names.ts';
 import { catalogue } from '../formats/stack/catalogue.ts';
 import { findInputFiles } from '../formats/stack/input-files.ts';
+import { sortNight } from '../formats/stack/night.ts';
 import { mapSettingPaths } from '../project/stored-paths.ts';
 import { flagOf, SETTING_NAMES, type SettingName } from '../protocol/setting-flags.ts';
 import { fingerprintOf, type SavedReport } from './batch-record.ts';
@@ -40,11 +41,14 @@ function otherSettings(report: SavedReport, asked: Settings): SettingName[] {
 async function hasSameFrames(report: SavedReport, job: Invocation): Promise<boolean> {
   const { files } = await findInputFiles(job.inputs);
   if (report.batch) return report.batch.fingerprint === (await fingerprintOf(job));
-  const names = new Set((await catalogue(files, job.settings)).map(({ name }) => name));
+  const { lights } = await sortNight(files, job.settings);
+  const present = (await catalogue(lights, job.settings)).map(({ name }) => name);
   const excluded = new Set(job.choices?.excluded.map(({ name }) => name));
+  const usable = new Set(present.filter((name) => !excluded.has(name)));
+  const listed = new Set(report.frames.map(({ name }) => name));
   return (
-    report.frames.every(({ name, used }) => names.has(name) && !(used && excluded.has(name))) &&
-    (names.size === report.frames.length || names.size > MOST_LISTED_FRAMES)
+    report.frames.every(({ name, used }) => !used || usable.has(name)) &&
+    (present.length > MOST_LISTED_FRAMES || present.every((name) => listed.has(name)))
   );
 }
 

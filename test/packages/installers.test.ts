@@ -3,7 +3,7 @@
 
 import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Arch } from 'electron-builder';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import addTargetSharp from '../../scripts/add-target-sharp.mjs';
@@ -92,7 +92,9 @@ test('the archive holds the shell and the window, the engine lies outside it, an
   const installed = unpacked.flatMap(
     (path) => /^node_modules\/((?:@[^/]+\/)?[^/]+)\/package\.json$/.exec(path)?.[1] ?? [],
   );
-  expect(installed).toEqual(expect.arrayContaining(['sharp', '@ffmpeg/core', 'libheif-js']));
+  expect(installed).toEqual(expect.arrayContaining(['sharp', '@ffmpeg/core', 'libheif-js', 'libraw-wasm']));
+  const rawDecoder = unpacked.filter((path) => path.startsWith('node_modules/libraw-wasm/dist/'));
+  expect(rawDecoder.map((path) => basename(path)).sort()).toEqual(['libraw.js', 'libraw.wasm']);
   for (const name of [...installed, 'svelte', 'chart.js', 'zod']) expect(notices).toContain(`=\n${name} `);
   expect(notices).toContain('GNU GENERAL PUBLIC LICENSE');
 });
