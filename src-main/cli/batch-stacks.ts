@@ -3,7 +3,7 @@ import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../formats/extensions.ts';
 import { compareNaturally } from '../formats/stack/natural-order.ts';
-import { roleOfFolder } from '../formats/stack/roles.ts';
+import { isCalibration, roleOfFolder } from '../formats/stack/roles.ts';
 import { asInputError } from '../formats/system-error.ts';
 import { isProjectPath } from '../project/project-path.ts';
 import { isInside } from '../project/stored-paths.ts';
@@ -16,6 +16,22 @@ export interface BatchStack {
 
 async function isFolder(path: string): Promise<boolean> {
   return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
+}
+
+async function isCalibrationFolder(path: string): Promise<boolean> {
+  return isCalibration(roleOfFolder(basename(path))) && (await isFolder(path));
+}
+
+/** The folders of darks, flats and biases that lie beside a stack in the batch's folder. A project names its own. */
+export async function sharedCalibration(stack: string, [folder, ...more]: readonly string[]): Promise<string[]> {
+  const isWhole = more.length > 0 || resolve(stack) === resolve(folder);
+  if (isWhole || isProjectPath(stack) || (await isCalibrationFolder(stack))) return [];
+  const shared: string[] = [];
+  for (const name of await readdir(folder)) {
+    const path = join(folder, name);
+    if ((await isCalibrationFolder(path)) && (await readdir(path)).length > 0) shared.push(path);
+  }
+  return shared;
 }
 
 async function stacksIn(folder: string, notStacks: readonly string[]): Promise<string[]> {
@@ -31,10 +47,11 @@ async function stacksIn(folder: string, notStacks: readonly string[]): Promise<s
     if (readable || isProjectPath(name) || (await isFolder(path))) stacks.push(path);
   }
   if (stacks.length === 0) throw new InputError(`${folder} holds no stacks: no folder, video, image file or project.`);
-  const roles = stacks.map((path) => roleOfFolder(basename(path)));
+  const others: string[] = [];
+  for (const path of stacks) if (!(await isCalibrationFolder(path))) others.push(path);
+  if (others.length === 0 || others.length === stacks.length) return stacks;
   // Folders of lights, darks and flats are one night, and not a stack each.
-  const isOneNight = roles.every(Boolean) && roles.filter((role) => role === 'light').length === 1 && roles.length > 1;
-  return isOneNight ? [folder] : stacks;
+  return others.length === 1 && roleOfFolder(basename(others[0])) === 'light' ? [folder] : others;
 }
 
 /**

@@ -2,7 +2,7 @@ import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { notesOf } from '../../../src-core/image/provenance.ts';
-import { listBatchStacks } from '../../../src-main/cli/batch-stacks.ts';
+import { listBatchStacks, sharedCalibration } from '../../../src-main/cli/batch-stacks.ts';
 import { listInputFiles } from '../../../src-main/formats/open-stack.ts';
 import { roleOfFolder } from '../../../src-main/formats/stack/roles.ts';
 import { HEIGHT, largestError, open, pattern, refusal, scratchFolders, WIDTH } from './support.ts';
@@ -84,6 +84,13 @@ describe("a night's folder", () => {
       ['darks/a.fit', sky],
     ]);
     expect(await listBatchStacks([folder], [])).toMatchObject([{ input: folder }]);
+  });
+
+  test("beside a batch's stacks, calibration folders serve each of them", async () => {
+    const folder = night(['M31/a.fit', 'M42/a.fit', 'darks/a.fit'].map((name) => [name, sky]));
+    const stacks = await listBatchStacks([folder], []);
+    expect(stacks.map(({ name }) => name)).toEqual(['M31', 'M42']);
+    expect(await sharedCalibration(stacks[0].input, [folder])).toEqual([join(folder, 'darks')]);
   });
 
   test("only a role's own name marks a folder", () => {
