@@ -22,7 +22,7 @@ const FLAGS = {
   reconstruct: `${OUTPUT} ${PROBLEM} --batch --sampler --directions --perturbation --perturb-every`,
   demo: `${OUTPUT} --preset --seed --threads`,
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
-    --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --seed`,
+    --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
   inspect: `${READING} --json`,
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
   ui: '--port --no-open',

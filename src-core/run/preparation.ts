@@ -66,7 +66,8 @@ export class Preparation {
 
     const leaders = await TileGroup.open(pool, scene, roles.leaders, this.plan.chains);
     this.leaders = leaders;
-    const effort = EFFORTS[settings.preset];
+    // What a sky has besides its stars is smooth, and its weights settle at once.
+    const effort = EFFORTS[scene.prior === 'sky' && settings.preset === 'balanced' ? 'fast' : settings.preset];
     const plain = scene.prior !== 'adaptive' && scene.prior !== 'sky';
     const steps = plain ? EFFORTS.thorough : effort;
     const rounds = scene.colours.toOutput[0].map((_, channel) =>

@@ -23,6 +23,7 @@ interface SimulateOptions extends OutputOptions, BendingOptions {
   readonly bits?: '8' | '16' | '32';
   readonly grey?: boolean;
   readonly paper?: boolean;
+  readonly sky?: boolean;
   readonly seed: number;
 }
 
@@ -44,6 +45,8 @@ const FIXED_BY_PAPER = [
   'movingObject',
   'bits',
 ];
+
+const OF_SKY = ['frames', 'blur', 'drift', 'hotPixels'];
 
 /** An option whose value must lie in a range. The placeholder `<n>` asks for a whole number. */
 function numeric(flags: string, help: string, least: number, most: number, standard?: number): Option {
@@ -110,12 +113,17 @@ async function simulate(image: string, options: SimulateOptions): Promise<void> 
 }
 
 export function addSimulateCommand(program: Command): void {
-  const command = program
+  const command: Command = program
     .command('simulate')
-    .description('Make frames with a known answer from a sharp image.')
-    .argument('<image>', 'The true scene. The frames are smaller than it by the scale.')
+    .description('Make frames with a known answer, from a sharp image or of a star field.')
+    .argument('[image]', 'The true scene. The frames are smaller than it by the scale.')
     .requiredOption('-o, --out <dir>', 'The folder for frames/, truth.png and truth.json.')
-    .action(simulate);
+    .action(async (image: string | undefined, options: SimulateOptions) => {
+      if (options.sky && image === undefined)
+        return (await import('./simulate-sky.ts')).simulateSkyFolder(options, command);
+      if (options.sky || image === undefined) throw new InputError('Give either an image to simulate from, or --sky.');
+      return simulate(image, options);
+    });
   const options = [
     numeric('--scale <n>', 'Pixels of the image to one of a frame, along each axis.', 1, 8, 2),
     numeric('--frames <n>', 'How many frames to make.', 1, 10000, 8),
@@ -153,6 +161,10 @@ export function addSimulateCommand(program: Command): void {
       '--paper',
       "The GSGS paper's problem: five grey float frames, a 5×5 box, periodic borders, noise 1 in 255, and shifts.csv.",
     ).conflicts(FIXED_BY_PAPER),
+    new Option(
+      '--sky',
+      'A night at a telescope, in place of an image: 16-bit FITS frames, and the true stars in truth.json. --blur is the seeing.',
+    ).conflicts([...FIXED_BY_PAPER.filter((name) => !OF_SKY.includes(name)), 'paper', 'noise']),
     numeric('--seed <n>', 'The same seed gives the same frames.', 0, 2 ** 32 - 1, 1),
   ];
   for (const option of options) command.addOption(option);

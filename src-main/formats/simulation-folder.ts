@@ -6,6 +6,8 @@ import { toRows } from '../../src-core/image/homography.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Simulation } from '../../src-core/simulation/simulate-stack.ts';
+import type { SkySimulation } from '../../src-core/simulation/sky.ts';
+import type { FileBatch } from './atomic-file.ts';
 import { writeTogether } from './atomic-file.ts';
 import { checkNotAnInput, checkOutputFolder } from './output-folder.ts';
 import { formatShifts } from './shifts-csv.ts';
@@ -32,7 +34,7 @@ const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() 
 /** The files in a folder that have the names which a simulation writes. */
 async function simulationFiles(folder: string): Promise<string[]> {
   const answers = (await namesIn(folder)).filter((name) => ['truth.png', 'truth.json', 'shifts.csv'].includes(name));
-  const frames = (await namesIn(join(folder, 'frames'))).filter((name) => /^frame-\d+\.(png|tif)$/.test(name));
+  const frames = (await namesIn(join(folder, 'frames'))).filter((name) => /^frame-\d+\.(png|tif|fits)$/.test(name));
   return [...answers.map((name) => join(folder, name)), ...frames.map((name) => join(folder, 'frames', name))];
 }
 
@@ -58,6 +60,39 @@ export async function checkSimulationFolder(
 }
 
 /** Writes every file or none, and then removes what is left of an earlier simulation. */
+async function replaceSimulation(folder: string, write: (add: FileBatch['add']) => Promise<void>): Promise<void> {
+  const stale = new Set(await simulationFiles(folder));
+  await writeTogether((batch) =>
+    write((name, content) => {
+      stale.delete(join(folder, name));
+      return batch.add(join(folder, name), content);
+    }),
+  );
+  for (const path of stale) await rm(path, { force: true });
+}
+
+/** The content of a sky's truth.json. Each star is x, y and flux, in the first frame's pixels and counts. */
+export interface SkyTruth extends Pick<Truth, 'format' | 'scale' | 'frameToReference'> {
+  readonly stars: readonly (readonly number[])[];
+}
+
+export async function writeSky(folder: string, { stack, toReference, stars }: SkySimulation): Promise<SkyTruth> {
+  const truth: SkyTruth = {
+    format: 1,
+    scale: 2,
+    frameToReference: toReference.map(toRows),
+    stars: stars.map(({ x, y, flux }) => [x, y, flux]),
+  };
+  await replaceSimulation(folder, async (add) => {
+    for (const { name, width, height, channels, samples } of stack.frames) {
+      const image = imageOfPicture({ width, height, channels, data: new Float32Array(samples) }, 16);
+      await add(join('frames', `${name}.fits`), encodeImage(image, 'fits'));
+    }
+    await add('truth.json', `${JSON.stringify(truth)}\n`);
+  });
+  return truth;
+}
+
 export async function writeSimulation(
   folder: string,
   simulation: Simulation,
@@ -75,12 +110,7 @@ export async function writeSimulation(
     frameToReference,
     gains,
   };
-  const stale = new Set(await simulationFiles(folder));
-  await writeTogether(async (batch) => {
-    const add = (name: string, content: Parameters<typeof batch.add>[1]): Promise<void> => {
-      stale.delete(join(folder, name));
-      return batch.add(join(folder, name), content);
-    };
+  await replaceSimulation(folder, async (add) => {
     const addPicture = (name: string, picture: Picture, bits: 8 | 16 | 32): Promise<void> =>
       add(
         `${name}.${bits === 32 ? 'tif' : 'png'}`,
@@ -97,6 +127,5 @@ export async function writeSimulation(
     if (withShifts) await add('shifts.csv', formatShifts(toReference.map((motion) => [motion[2], motion[5]])));
     await add('truth.json', `${JSON.stringify(answer)}\n`);
   });
-  for (const path of stale) await rm(path, { force: true });
   return answer;
 }

@@ -27,16 +27,22 @@ const PROFILE_STARS = 40;
 const LEAST_FOR_PROFILE = 15;
 /** As a variance, in star widths². */
 const WIDER_THAN_STARS = 0.03;
-const MOST_STEPS = 14;
+const MOST_STEPS = 8;
 /** In deviations: a source that moves by more is fitted again, and so are its neighbours. */
 const SETTLED = 0.7;
+
+/** Sources under this significance lose nothing by a profile that is a round old, and gain nothing from many steps. */
+const FAINT = 20;
+const FAINT_STEPS = 1;
+
+const isFaint = ({ findings, twin }: Source): boolean => findings !== null && findings.significance < FAINT && !twin;
 
 function fitSources(zone: Zone, first: readonly Source[]): void {
   const neighbours = neighboursOf(zone.sources, 1.7 * zone.width);
   let due = first;
   for (let step = 0; step < MOST_STEPS && due.length > 0; step++) {
-    const moved = due.filter((source) => fitSource(zone, source) > SETTLED);
-    due = [...new Set(moved.flatMap((source) => [source, ...(neighbours.get(source) ?? [])]))];
+    const moved = due.filter((source) => fitSource(zone, source) > SETTLED && (step < FAINT_STEPS || !isFaint(source)));
+    due = [...new Set(moved.flatMap((source) => [source, ...(isFaint(source) ? [] : (neighbours.get(source) ?? []))]))];
   }
 }
 
@@ -104,9 +110,9 @@ export function studyZone(space: SolverSpace, night: Night, area: Rectangle, cor
       prune(zone, LEAST_WHILE_SETTLING);
       if (least !== null) findGround(zone);
       fitProfiles(zone);
-      improveGround(zone);
+      if (least === null) improveGround(zone);
       if (isLast) settleClutter(zone);
-      fitSources(zone, zone.sources);
+      fitSources(zone, isLast ? zone.sources : zone.sources.filter((source) => !isFaint(source)));
       zone.noise = fitStarNoise(zone);
       for (const layer of zone.shots.flatMap(({ layers }) => layers)) layer.weigh(zone.noise, zone.clutter);
       if (round < FIRST_JUDGED_ROUND) return;

@@ -77,3 +77,16 @@ it.each(['--parallax', '--rolling-shutter', '--turbulence', '--foreground'])(
     expect(rmsError(before, after)).toBeGreaterThan(2);
   },
 );
+
+it('--sky makes a night whose stars are then listed', async () => {
+  const cwd = newFolder();
+  expect((await resolvent(['simulate', '--sky', '--frames', '4', '--out', 'sky'], { cwd })).status).toBe(0);
+  const { stdout } = await resolvent(['reconstruct', 'sky/frames', '--preset', 'fast', '--out', 'out'], { cwd });
+  expect(stdout).toMatch(/are a star field/);
+  const [x, y, flux] = JSON.parse(readFileSync(join(cwd, 'sky/truth.json'), 'utf8')).stars[0];
+  const [headings, first] = readFileSync(join(cwd, 'out/stars.csv'), 'utf8').split('\n');
+  expect(headings).toBe('x,y,x_std,y_std,flux,flux_std,saturated');
+  const cells = first.split(',').map(Number);
+  expect(Math.hypot(cells[0] - 2 * x - 0.5, cells[1] - 2 * y - 0.5, cells[4] / flux - 1)).toBeLessThan(0.15);
+  expect((await resolvent(['simulate', '--out', 'none'], { cwd })).status).toBe(2);
+});
