@@ -15,6 +15,8 @@ export interface Bench {
   readonly repeat: number;
   readonly shrink: number;
   readonly peer?: string;
+  readonly sky?: readonly string[];
+  readonly siril?: string;
   readonly blur?: 'given' | 'found';
   readonly prepare?: boolean;
 }

@@ -3,16 +3,22 @@ import { join } from 'node:path';
 import type { Picture } from '../src-core/image/picture.ts';
 import { createRandom } from '../src-core/sampling/random.ts';
 import { drawScene } from '../src-core/simulation/scene/draw-scene.ts';
-import { simulateStack } from '../src-core/simulation/simulate-stack.ts';
+import { type SimulationOptions, simulateStack } from '../src-core/simulation/simulate-stack.ts';
 import { writeSimulation } from '../src-main/formats/simulation-folder.ts';
 import type { Bench } from './command.ts';
 import { type KnownStack, openKnownStack } from './known-stack.ts';
+
+const TROUBLES = {
+  handheld: { motion: 'homography', drift: 20, rotation: 0.5, parallax: 12 },
+  turbulent: { turbulence: 0.8, blurSigma: 0.7, noiseStd: 4 },
+} satisfies Record<string, SimulationOptions>;
 
 export interface StackShape {
   readonly frames: number;
   readonly width: number;
   readonly height: number;
   readonly channels: 1 | 3;
+  readonly trouble?: keyof typeof TROUBLES;
 }
 
 /** The stack that speed is quoted on, and that the larger ones are compared with. */
@@ -43,16 +49,23 @@ export function shrunk({ shrink }: Bench, shape: StackShape): StackShape {
   return { ...shape, width: Math.ceil(shape.width / shrink), height: Math.ceil(shape.height / shrink) };
 }
 
-/** 8-bit PNG frames that shift, at scale 2, with blur 0.35 and noise 2. They are made once, and kept. */
+/** 8-bit PNG frames that shift, at scale 2, with blur 0.35 and noise 2, unless a trouble says otherwise. They are made once, and kept. */
 export async function generatedStack(
   bench: Bench,
-  { frames, width, height, channels }: StackShape,
+  { frames, width, height, channels, trouble }: StackShape,
 ): Promise<KnownStack> {
-  const folder = join(bench.cache, `${frames}x${width}x${height}-${channels === 3 ? 'colour' : 'grey'}`);
+  const folder = join(
+    bench.cache,
+    `${frames}x${width}x${height}-${channels === 3 ? 'colour' : 'grey'}${trouble ? `-${trouble}` : ''}`,
+  );
   if (!existsSync(join(folder, 'truth.json'))) {
     console.error(`Generating ${folder}`);
     const scene = collage(width * SCALE, height * SCALE, channels);
-    await writeSimulation(folder, simulateStack(scene, { scale: SCALE, frames, drift: 3, bits: 8 }), { peak: 255 });
+    await writeSimulation(
+      folder,
+      simulateStack(scene, { scale: SCALE, frames, drift: 3, bits: 8, ...(trouble && TROUBLES[trouble]) }),
+      { peak: 255 },
+    );
   }
   return openKnownStack(folder);
 }

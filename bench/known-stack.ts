@@ -7,7 +7,7 @@ import { InputError } from '../src-core/numeric/input-error.ts';
 import type { Report } from '../src-core/run/result.ts';
 import { type Coverage, coverage, motionError, psnr } from '../src-core/simulation/measures.ts';
 import { readPicture } from '../src-main/formats/read-picture.ts';
-import type { Truth } from '../src-main/formats/simulation-folder.ts';
+import type { SkyTruth, Truth } from '../src-main/formats/simulation-folder.ts';
 
 /** A stack on disk whose answer is known. One that has shifts.csv is the paper's problem. */
 export interface KnownStack extends Partial<Truth> {
@@ -17,6 +17,7 @@ export interface KnownStack extends Partial<Truth> {
   readonly shifts?: string;
   readonly scale: number;
   readonly peak: number;
+  readonly stars?: SkyTruth['stars'];
 }
 
 export interface Score extends Coverage {
@@ -28,7 +29,8 @@ export interface Score extends Coverage {
 export async function openKnownStack(folder: string): Promise<KnownStack> {
   const [answer, shifts] = [join(folder, 'truth.json'), join(folder, 'shifts.csv')];
   const truth: Partial<Truth> = existsSync(answer) ? JSON.parse(await readFile(answer, 'utf8')) : {};
-  const paths = { folder, frames: join(folder, 'frames'), shifts: existsSync(shifts) ? shifts : undefined };
+  const frames = existsSync(join(folder, 'frames')) ? join(folder, 'frames') : folder;
+  const paths = { folder, frames, shifts: existsSync(shifts) ? shifts : undefined };
   return { scale: 2, peak: 255, ...truth, name: basename(resolve(folder)), ...paths };
 }
 

@@ -8,6 +8,7 @@ import type { Bench } from './command.ts';
 import { findStacks } from './known-stack.ts';
 import { qualitySuite } from './quality.ts';
 import { burstSuite, framesSuite, pixelsSuite, videoSuite } from './scaling.ts';
+import { skySuite } from './sky.ts';
 import { presetsSuite, seedsSuite, threadsSuite } from './speed.ts';
 import { stepSuite } from './step.ts';
 
@@ -20,6 +21,7 @@ const SUITES = {
   frames: framesSuite,
   burst: burstSuite,
   video: videoSuite,
+  sky: skySuite,
   step: stepSuite,
 };
 type SuiteName = keyof typeof SUITES;
@@ -38,8 +40,9 @@ Suites:
   threads   that stack on one thread and on two
   pixels    ten times the pixels
   frames    ten times the frames
-  burst     eight colour frames of 12 megapixels, and a 256×256 region of them
-  video     1,000 frames of 640×480
+  burst     eight handheld colour frames of 12 megapixels with parallax, and a 256×256 region of them
+  video     1,000 turbulent frames of 640×480
+  sky       star size, flux error, depth and time on each --sky (or a generated one), against Siril if given
   step      one conjugate-gradient step, beside the machine's arithmetic rate and memory bandwidth`;
 
 function suiteNames(list: string): SuiteName[] {
@@ -91,6 +94,11 @@ await new Command('npm run bench --')
     ]),
   )
   .option('--peer <binary>', 'A program that takes SCALE OUT.png FRAME… and prints its seconds for one output.')
+  .option(
+    '--sky <dirs...>',
+    'Star fields: each as `resolvent simulate --sky` writes it, or a folder of lights to time.',
+  )
+  .option('--siril <program>', "Siril's command line, such as siril-cli.")
   .option('--repeat <n>', 'Run each command this many times, and report the one of median time.', wholeNumber, 1)
   .option(
     '--shrink <n>',

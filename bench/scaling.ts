@@ -38,10 +38,10 @@ export function framesSuite(bench: Bench): Promise<void> {
 }
 
 export async function burstSuite(bench: Bench): Promise<void> {
-  const shape = shrunk(bench, { frames: 8, width: 4000, height: 3000, channels: 3 });
+  const shape = shrunk(bench, { frames: 8, width: 4000, height: 3000, channels: 3, trouble: 'handheld' });
   const side = Math.min(REGION_SIDE, shape.height >> 1);
   const burst = await generatedStack(bench, shape);
-  const small = await generatedStack(bench, { ...shape, width: side, height: side });
+  const small = await generatedStack(bench, { ...shape, width: side, height: side, trouble: undefined });
   if (bench.prepare) return;
   const row = startRuns('A phone burst', 'ratio, once read');
   const onceRead = ({ seconds, report }: Measurement): number => seconds - report.seconds.reading;
@@ -49,13 +49,20 @@ export async function burstSuite(bench: Bench): Promise<void> {
   row(small.name, alone, 1);
   const region = reconstruct(bench, burst, ['--roi', `${shape.width >> 1},${shape.height >> 1},${side},${side}`]);
   row(`${side}×${side} of the burst`, region, onceRead(region) / onceRead(alone));
-  row(burst.name, reconstruct({ ...bench, repeat: 1 }, burst));
+  for (const preset of ['balanced', 'fast'])
+    row(`the burst, ${preset}`, reconstruct({ ...bench, repeat: 1 }, burst, ['--preset', preset]));
 }
 
 export async function videoSuite(bench: Bench): Promise<void> {
   const video = await generatedStack(
     bench,
-    shrunk(bench, { frames: Math.ceil(1000 / bench.shrink), width: 640, height: 480, channels: 1 }),
+    shrunk(bench, {
+      frames: Math.ceil(1000 / bench.shrink),
+      width: 640,
+      height: 480,
+      channels: 1,
+      trouble: 'turbulent',
+    }),
   );
   if (!bench.prepare) startRuns('A long video', 'ratio')(video.name, reconstruct({ ...bench, repeat: 1 }, video));
 }

@@ -2,7 +2,10 @@
 
 import type { Homography } from '../image/homography.ts';
 import { mapPoint } from '../image/homography.ts';
+import type { Mesh } from '../image/mesh.ts';
+import { createMesh, forEachKnot, interpolateAt, knotsOver } from '../image/mesh.ts';
 import type { Size } from '../image/regions.ts';
+import { wholeOf } from '../image/regions.ts';
 import { createRandom } from '../sampling/random.ts';
 import { clouds } from './scene/clouds.ts';
 
@@ -23,12 +26,28 @@ export type Bending = (x: number, y: number) => [number, number];
 const EDDY = 22;
 /** The rms of two octaves of `clouds`. */
 const CLOUDS_RMS = 0.2;
+const KNOTS_PER_SIDE = 160;
 const BENDING_STREAM = 1_000_000;
 
 /** Hills from 0 to 1, a few to a picture. */
 function nearness(x: number, y: number, { width, height }: Size): number {
   const hill = Math.min(width, height) / 2.5;
   return 0.5 + 0.5 * Math.tanh(4 * clouds(x / hill + 40, y / hill + 70, 1));
+}
+
+/** The same bending, worked out at knots only. */
+function coarsely(bending: Bending, size: Size, spacing: number): Bending {
+  let mesh: Mesh | undefined;
+  return (x, y) => {
+    if (!mesh) {
+      mesh = createMesh(knotsOver(wholeOf(size), spacing));
+      const { across, down } = mesh;
+      forEachKnot(mesh, (u, v, knot) => {
+        [across[knot], down[knot]] = bending(u, v);
+      });
+    }
+    return [interpolateAt(mesh, mesh.across, x, y), interpolateAt(mesh, mesh.down, x, y)];
+  };
 }
 
 /** Null for a frame that does not bend. */
@@ -49,7 +68,7 @@ export function drawBending(
     phase: random.uniform(),
     air: [128 * random.uniform(), 128 * random.uniform()],
   }));
-  return (x, y) => {
+  const bending: Bending = (x, y) => {
     const own = axes.map(
       ({ shake, cycles, phase, air }) =>
         shake * Math.sin(2 * Math.PI * (phase + (cycles * y) / size.height)) +
@@ -63,4 +82,6 @@ export function drawBending(
     }
     return [across, down];
   };
+  const spacing = Math.floor(Math.min(size.width, size.height) / KNOTS_PER_SIDE);
+  return spacing < 2 ? bending : coarsely(bending, size, turbulence > 0 ? Math.min(spacing, EDDY / 7) : spacing);
 }

@@ -7,7 +7,7 @@ import { clamp, indexOfLeast, median } from '../numeric/statistics.ts';
 import type { Spread } from '../optics/spread.ts';
 import { addSpreads, axesOf, inverseOf, meanVariance, roundSpread } from '../optics/spread.ts';
 import { isStarry, LEAST_STARS } from './is-starry.ts';
-import { reliefOf } from './relief.ts';
+import { type Relief, reliefOf } from './relief.ts';
 
 export interface Spot {
   readonly x: number;
@@ -61,6 +61,21 @@ function peaksAbove({ width, height, data }: Picture, least: number): number[] {
 
 function isLone({ width, data }: Picture, at: number): boolean {
   return Math.min(data[at - 1] + data[at + 1], data[at - width] + data[at + width]) < 2 * LEAST_SKIRT * data[at];
+}
+
+/** Takes hot pixels out of the smoothed frame, where they would hide or pull a star beside them. */
+function removeLonePixels({ raw, smooth }: Relief, least: number): void {
+  const { width, height, data } = raw;
+  for (let y = 2; y < height - 2; y++) {
+    for (let at = y * width + 2; at < (y + 1) * width - 2; at++) {
+      if (smooth.data[at] <= least || data[at] <= 2 * least || !isLone(raw, at)) continue;
+      const excess = data[at] - median([data[at - 1], data[at + 1], data[at - width], data[at + width]]);
+      for (let down = -1; down <= 1; down++) {
+        for (let across = -1; across <= 1; across++)
+          smooth.data[at + down * width + across] -= (excess * (2 - Math.abs(down)) * (2 - Math.abs(across))) / 16;
+      }
+    }
+  }
 }
 
 /** Moments under a Gaussian window that follows the spot's place and size. Null if they are not those of a spot. */
@@ -135,6 +150,7 @@ export function findSpots(frame: Frame): Spots {
   const ceiling = ceilingOf(frame);
   const isClipped = (at: number): boolean =>
     Boolean(frame.flags?.[at]) || frame.samples[at * frame.channels + (frame.channels >> 1)] >= ceiling;
+  removeLonePixels({ raw, smooth }, LEAST_PEAK * noise);
   const spots: Spot[] = [];
   const lone: number[] = [];
   let tries = 0;

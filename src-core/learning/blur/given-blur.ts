@@ -9,7 +9,7 @@ import type { Scene } from '../../tiles/scene.ts';
 /** The blur that the settings ask for, with a microscope's figures as its Airy pattern. It throws if they conflict. */
 export function chosenBlur({ settings, stack }: Job): BlurChoice {
   const { psf, numericalAperture, wavelength } = settings;
-  if ([numericalAperture, wavelength, settings.pixelSize].every((value) => value === undefined)) return parseBlur(psf);
+  if (numericalAperture === undefined && wavelength === undefined) return parseBlur(psf);
   if (psf !== 'auto') throw new InputError(`Give either the blur (${psf}) or the microscope's figures, and not both.`);
   if (numericalAperture === undefined || wavelength === undefined) {
     throw new InputError("A microscope's blur needs both the numerical aperture and the wavelength.");

@@ -30,7 +30,7 @@ export interface ZoneSurvey {
  * All stars share the errors of the reference's profile, which no number of frames lessens: in its light, as a share,
  * and in its centre, in star widths. On simulated skies they are this large, and grow with the profile's slack.
  */
-const SHARED_ERROR = { flux: 0.009, fluxBySlack: 0.25, place: 0.005 };
+const SHARED_ERROR = { flux: 0.012, fluxBySlack: 0.25, place: 0.005 };
 
 /** The ground under a star is measured from the same pixels, which adds this much to its errors. */
 const GROUND_ERROR = 1.15;
