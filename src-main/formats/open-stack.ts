@@ -7,7 +7,6 @@ import { calibrate } from './calibration/calibrate.ts';
 import { shelve } from './calibration/shelf.ts';
 import { Unreadable } from './file-errors.ts';
 import { exposureOf } from './fits-keywords.ts';
-import { commonest } from './majority.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry } from './stack/catalogue.ts';
 import { findInputFiles } from './stack/input-files.ts';
 import { readMeasuredBlur } from './stack/measured-blur.ts';
@@ -22,10 +21,25 @@ export { listInputFiles } from './stack/input-files.ts';
 
 /** A longer list of frames that were merely not chosen would bury the report. */
 const MOST_LISTED_FRAMES = 2000;
+const ABOUT_AS_MANY = 0.8;
 
 function nothingReadable(faults: readonly Fault[]): InputError {
   const [{ entry, cause }] = faults.toSorted((first, second) => first.entry.number - second.entry.number);
   return new InputError(`Cannot read ${entry.name}${faults.length > 1 ? ' or any other frame' : ''}: ${cause}.`);
+}
+
+/** The commonest size, unless about as many frames are larger: the small ones are then their copies. */
+function usualSize(entries: readonly ReadableEntry[]): string {
+  const sizes = new Map<string, { pixels: number; count: number }>();
+  for (const { source } of entries)
+    sizes.set(sizeOf(source), {
+      pixels: source.width * source.height,
+      count: (sizes.get(sizeOf(source))?.count ?? 0) + 1,
+    });
+  const usual = [...sizes].reduce((best, size) => (size[1].count > best[1].count ? size : best));
+  const [, { pixels, count }] = usual;
+  return ([...sizes].find(([, other]) => other.pixels >= 2 * pixels && other.count >= ABOUT_AS_MANY * count) ??
+    usual)[0];
 }
 
 /** Chooses from the headers: the frames in the range that can be opened, and have the commonest size. */
@@ -41,9 +55,7 @@ function select(name: string, all: readonly Entry[], range: string = '1-'): Sele
     throw new InputError(`The range of frames ${range} starts past the end of ${name}, which has ${all.length}.`);
   const readable = inRange.filter(isReadable);
   if (readable.length === 0) throw nothingReadable(faultsOf(inRange));
-  // Where there are as many small copies as frames, the frames win.
-  const largestFirst = readable.toSorted((a, b) => b.source.width * b.source.height - a.source.width * a.source.height);
-  const size = sizeOf(commonest(largestFirst, ({ source }) => sizeOf(source)).source);
+  const size = usualSize(readable);
   const misfits = readable
     .filter(({ source }) => sizeOf(source) !== size)
     .map((entry) => ({ entry, cause: differs(sizeOf(entry.source), size) }));

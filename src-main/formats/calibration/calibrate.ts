@@ -100,16 +100,18 @@ class Calibration {
       const dark = darkSet ? this.masters.get(darkSet) : stopgap;
       const units = dark ? unitsOf(dark, frame) : 0;
       // A flat field that is no brighter than the dark has been normalised already.
-      const pedestal = dark && units * levelOf(dark) < levelOf(frame) ? units * levelOf(dark) : 0;
-      if (dark && darkSet && pedestal) addShare(frame.samples, frame.channels, dark, -units);
-      const offset = darkSet ? 0 : pedestal;
+      const isUncorrected = dark !== undefined && units * levelOf(dark) < levelOf(frame);
+      if (isUncorrected && darkSet) addShare(frame.samples, frame.channels, dark, -units);
+      const offset = isUncorrected && !darkSet ? units * levelOf(dark) : 0;
       const level = levelOf(frame) - offset;
       for (let at = 0; level > 0 && at < frame.samples.length; at++)
         frame.samples[at] = (frame.samples[at] - offset) / level;
     });
     if (!flat) return [];
     // With the sensor's offset still in both, division overcorrects, so flats that nobody asked for must prove themselves.
-    if (!set.isGiven && sets.length === 1 && !evensOut(flat, light, this.options.cornerOf(light))) {
+    // Camera RAW comes without that offset.
+    const isDoubtful = !set.isGiven && sets.length === 1 && !light.development;
+    if (isDoubtful && !evensOut(flat, light, this.options.cornerOf(light))) {
       this.warnings.push(
         `Not applied: ${describe(set)}. They come with no bias or dark frames, and do not make the lights more even. Add those, or name the flat fields with --flat.`,
       );

@@ -12,22 +12,29 @@ import { sizeOf } from './read-frames.ts';
 /** Even, so that each cell holds all of a mosaic's colours. */
 const CELL = 4;
 const PROBED_FRAMES = 5;
+const SKY_SAMPLES = 499;
 /** Shares of the way from the sky to the brightest cell: what steers the window, and what must lie within it. */
 const [BODY, GLOW] = [0.25, 0.04];
 const NOISE_DEVIATIONS = 8;
 /** The sky is black if it is below this share of the disc. A camera's offset is allowed for. */
 const BRIGHTEST_SKY = 0.3;
 const LEAST_DISC_CELLS = 9;
-/** A disc, with rings or as a crescent, fills this much of the box around it. Scattered stars do not. */
+/** A disc, with rings or as a crescent, fills this much of a circle around it. Scattered stars do not. */
 const LEAST_FILL = 0.2;
 const LEAST_MARGIN = 24;
 const GREATEST_SHARE_OF_FRAME = 0.5;
 /** A window's corner is a multiple of this, which keeps the pattern of a Bayer or X-Trans mosaic. */
 const CORNER_STEP = 6;
 
-interface Sighting {
-  readonly centre: readonly [number, number];
-  readonly isDisc: boolean;
+/** A frame in cells, and the levels above which one is part of the disc, or at least not sky. */
+interface Lit {
+  readonly columns: number;
+  readonly cells: Float32Array;
+  readonly body: number;
+  readonly glow: number;
+}
+
+interface Disc {
   /** How far anything brighter than the sky reaches from the centre, moons included. */
   readonly reach: readonly [number, number];
   readonly diameter: number;
@@ -46,55 +53,63 @@ function cellsOf({ width, height, channels, samples }: Raster): { columns: numbe
   return { columns, cells };
 }
 
-function survey(cells: Float32Array, columns: number, level: number): Box & { count: number; x: number; y: number } {
-  const found = { left: columns, top: cells.length, right: 0, bottom: 0, count: 0, x: 0, y: 0 };
+/** The box around the cells above a level, their number and their centre. */
+function survey({ cells, columns }: Lit, level: number): Box & { count: number; x: number; y: number } {
+  let [left, top, right, bottom, count, sumX, sumY] = [columns, cells.length, 0, 0, 0, 0, 0];
   for (let at = 0; at < cells.length; at++) {
     if (cells[at] <= level) continue;
-    const [x, y] = [at % columns, Math.floor(at / columns)];
-    [found.left, found.right] = [Math.min(found.left, x), Math.max(found.right, x + 1)];
-    [found.top, found.bottom] = [Math.min(found.top, y), Math.max(found.bottom, y + 1)];
-    [found.x, found.y, found.count] = [found.x + x + 0.5, found.y + y + 0.5, found.count + 1];
+    const x = at % columns;
+    const y = (at - x) / columns;
+    left = Math.min(left, x);
+    right = Math.max(right, x + 1);
+    top = Math.min(top, y);
+    bottom = y + 1;
+    sumX += x + 0.5;
+    sumY += y + 0.5;
+    count++;
   }
-  return { ...found, x: found.x / found.count, y: found.y / found.count };
+  return { left, top, right, bottom, count, x: sumX / count, y: sumY / count };
 }
 
 /** Undefined where nothing stands out from a black sky. */
-function sight(raster: Raster): Sighting | undefined {
+function litCells(raster: Raster): Lit | undefined {
   const { columns, cells } = cellsOf(raster);
-  const stride = Math.ceil(cells.length / 2000) | 1;
-  const sample = cells.filter((_, at) => at % stride === 0);
+  const sample = Array.from(
+    { length: SKY_SAMPLES },
+    (_, visit) => cells[Math.floor(((visit * 0.6180339887) % 1) * cells.length)],
+  );
   const sky = median(sample);
   const noise = NOISE_DEVIATIONS * (sky - quantile(sample, 0.16));
-  const peak = cells.reduce((most, cell) => Math.max(most, cell), sky);
+  let peak = sky;
+  for (let at = 0; at < cells.length; at++) if (cells[at] > peak) peak = cells[at];
   if (!(BODY * (peak - sky) > noise) || sky > BRIGHTEST_SKY * peak) return undefined;
-  const body = survey(cells, columns, sky + BODY * (peak - sky));
-  const glow = survey(cells, columns, sky + Math.max(noise, GLOW * (peak - sky)));
-  const diameter = 2 * Math.sqrt(body.count / Math.PI);
+  return { columns, cells, body: sky + BODY * (peak - sky), glow: sky + Math.max(noise, GLOW * (peak - sky)) };
+}
+
+function discIn(raster: Raster): Disc | undefined {
+  const lit = litCells(raster);
+  if (!lit) return undefined;
+  const { cells, columns } = lit;
+  const [{ x, y, count }, glow] = [survey(lit, lit.body), survey(lit, lit.glow)];
+  const radius = Math.sqrt(count / Math.PI);
   // A moon widens the box but hardly moves the centre, so the fill is judged about the centre.
-  const core = cells.filter(
-    (cell, at) =>
-      cell > sky + BODY * (peak - sky) &&
-      Math.hypot((at % columns) + 0.5 - body.x, Math.floor(at / columns) + 0.5 - body.y) <
-        diameter / 2 / Math.sqrt(LEAST_FILL),
-  );
+  const isNear = (at: number): boolean =>
+    Math.hypot((at % columns) + 0.5 - x, Math.floor(at / columns) + 0.5 - y) < radius / Math.sqrt(LEAST_FILL);
+  const near = cells.filter((cell, at) => cell > lit.body && isNear(at));
+  if (count < LEAST_DISC_CELLS || near.length < 0.9 * count) return undefined;
   return {
-    centre: [CELL * body.x, CELL * body.y],
-    isDisc: body.count >= LEAST_DISC_CELLS && core.length > 0.9 * body.count,
-    reach: [
-      CELL * Math.max(body.x - glow.left, glow.right - body.x),
-      CELL * Math.max(body.y - glow.top, glow.bottom - body.y),
-    ],
-    diameter: CELL * diameter,
+    reach: [CELL * Math.max(x - glow.left, glow.right - x), CELL * Math.max(y - glow.top, glow.bottom - y)],
+    diameter: 2 * CELL * radius,
   };
 }
 
 /** The size of a window that holds the disc, if the first frames all show a small one. */
 export async function findDisc(entries: readonly ReadableEntry[], signal?: AbortSignal): Promise<Size | undefined> {
-  const sightings: (Sighting | undefined)[] = [];
+  const sightings: (Disc | undefined)[] = [];
   await readEntries(entries.slice(0, PROBED_FRAMES), signal, (_, raster) => {
-    if (!(raster instanceof Unreadable)) sightings.push(sight(raster));
+    if (!(raster instanceof Unreadable)) sightings.push(discIn(raster));
   });
-  const discs = sightings.flatMap((sighting) => (sighting?.isDisc ? [sighting] : []));
+  const discs = sightings.filter((disc) => disc !== undefined);
   if (discs.length === 0 || discs.length < sightings.length) return undefined;
   const { source } = entries[0];
   const margin = CORNER_STEP + Math.max(LEAST_MARGIN, median(discs.map(({ diameter }) => diameter)) / 5);
@@ -114,9 +129,10 @@ export interface FollowedDisc {
 export function followDisc(entries: readonly ReadableEntry[], size: Size): FollowedDisc {
   const windows = new Map<number, Rectangle>();
   const cut = (raster: Raster, number: number): Raster | Unreadable => {
-    const centre = sight(raster)?.centre;
-    if (!centre) return new Unreadable('the disc is not in it');
-    const { x, y } = regionAround(centre, size, raster);
+    const lit = litCells(raster);
+    if (!lit) return new Unreadable('the disc is not in it');
+    const centre = survey(lit, lit.body);
+    const { x, y } = regionAround([CELL * centre.x, CELL * centre.y], size, raster);
     const window = { ...size, x: x - (x % CORNER_STEP), y: y - (y % CORNER_STEP) };
     windows.set(number, window);
     return crop(raster, window);

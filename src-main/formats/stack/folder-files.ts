@@ -25,7 +25,8 @@ interface Listing extends Found {
 /** As in night/M31/lights/Ha. It also ends a loop of links. */
 const DEEPEST = 3;
 const CALIBRATION_FOLDER = /^cal(ib(ration)?)?s?([-_ ]|$)/i;
-const SET_ASIDE = /^(bad|reject|discard|trash|thumb|preview|process|registered|calibrated|masters?$)/i;
+const SET_ASIDE =
+  /^(bad|reject|discard|trash|thumb|preview|process|registered|calibrated|masters?$)|\.resolvent-data$/i;
 
 export function joinFound(parts: readonly Found[]): Found {
   return {
@@ -46,15 +47,15 @@ async function classify(folder: string, name: string): Promise<Candidate | 'fold
   }
 }
 
-async function listFolder(folder: string): Promise<Listing> {
+async function listFolder(folder: string, isWanted?: (path: string) => Promise<unknown>): Promise<Listing> {
   const results: readonly string[] = (await hasResults(folder)) ? RESULT_FILES : [];
   const names = (await readdir(folder)).filter((name) => !name.startsWith('.') && !results.includes(name));
   names.sort(compareNaturally);
   const kinds = await Promise.all(names.map((name) => classify(folder, name)));
-  const originals = await findOriginals(
-    folder,
-    kinds.filter((kind) => typeof kind !== 'string'),
-  );
+  const candidates: Candidate[] = [];
+  for (const kind of kinds)
+    if (typeof kind !== 'string' && (!isWanted || (await isWanted(resolve(folder, kind.name))))) candidates.push(kind);
+  const originals = await findOriginals(folder, candidates);
   const folders = names.filter((_, index) => kinds[index] === 'folder');
   return { ...originals, paths: originals.names.map((name) => resolve(folder, name)), folders };
 }
@@ -64,13 +65,13 @@ async function labelledIn(root: string, parent: string, folders: readonly string
   const parts: Found[] = [];
   for (const name of folders.filter((name) => !SET_ASIDE.test(name))) {
     const folder = join(parent, name);
-    const listing = await listFolder(folder).catch((error: unknown) => {
-      if (roleOfFolder(name)) throw error;
-    });
+    const listing = await listFolder(folder, async (path) => (await labelOf(path, root)).role).catch(
+      (error: unknown) => {
+        if (roleOfFolder(name)) throw error;
+      },
+    );
     if (!listing) continue;
-    const paths: string[] = [];
-    for (const path of listing.paths) if ((await labelOf(path, root)).role) paths.push(path);
-    if (paths.length > 0) parts.push({ ...listing, paths });
+    parts.push(listing);
     if (depth < DEEPEST) parts.push(await labelledIn(root, folder, listing.folders, depth + 1));
   }
   return joinFound(parts);

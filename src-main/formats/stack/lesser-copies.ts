@@ -25,7 +25,8 @@ export interface Originals {
   readonly warnings: readonly string[];
 }
 
-const SIDECAR = /\.(thm|lrv|lrf)$|(^|[-_. ])(thumb(nail)?s?|thn|preview|proxy)([-_. \d]|$)/i;
+const SIDECAR = /\.(thm|lrv|lrf)$/i;
+const CALLED_A_COPY = /(^|[-_. ])(thumb(nail)?s?|thn|preview|proxy)([-_. \d]|$)/i;
 const LOSSY = /\.(jpe?g|jpe|jfif|webp|avif|gif|hei[cf]|hif|mp4|m4v|mov|webm)$/i;
 const FILES_AT_ONCE = 4;
 
@@ -68,6 +69,18 @@ function outdone(
   return files.filter((file) => groups.get(groupOf(file))?.some((other) => isBetter(other, file)));
 }
 
+const isMarked = ({ name }: Candidate): boolean => SIDECAR.test(name) || CALLED_A_COPY.test(name);
+
+/** A name alone proves nothing: the subject may be a thumb. */
+function markedCopies(files: readonly Measured[]): Measured[] {
+  const [best] = files
+    .filter((file) => !isMarked(file) && file.pixels > 0)
+    .sort((first, second) => second.pixels - first.pixels || compareWorth(second, first));
+  if (!best) return [];
+  const isLesser = (file: Measured): boolean => (best.pixels - file.pixels || compareWorth(best, file)) > 0;
+  return files.filter((file) => SIDECAR.test(file.name) || (isMarked(file) && isLesser(file)));
+}
+
 function lesserTwins(files: readonly Measured[]): Measured[] {
   return outdone(
     files,
@@ -108,20 +121,17 @@ function stillsWin(stills: readonly Measured[], recordings: readonly Measured[])
 /** Those of a folder's files that hold its frames at their best. */
 export async function findOriginals(folder: string, candidates: readonly Candidate[]): Promise<Originals> {
   const [notes, warnings]: string[][] = [[], []];
-  const unmarked = candidates.filter(({ name }) => !SIDECAR.test(name));
-  const plain = unmarked.length > 0 ? unmarked : candidates;
-  if (plain.length < candidates.length) {
-    const sidecars = namesOf(candidates).filter((name) => SIDECAR.test(name));
-    notes.push(`Thumbnails, previews and proxies were passed over: ${someOf(sidecars)}.`);
-  }
-  if (new Set(plain.map(extensionOf)).size < 2) return { names: namesOf(plain), notes, warnings };
+  const isOfOneKind = new Set(candidates.map((file) => `${extensionOf(file)} ${isMarked(file)}`)).size < 2;
+  if (isOfOneKind) return { names: namesOf(candidates), notes, warnings };
 
-  let files = await mapConcurrently(plain, FILES_AT_ONCE, (file) => measure(folder, file));
+  let files = await mapConcurrently(candidates, FILES_AT_ONCE, (file) => measure(folder, file));
   const drop = (lesser: readonly Measured[]): string => {
     const dropped = new Set(lesser);
     files = files.filter((file) => !dropped.has(file));
     return someOf(namesOf(lesser));
   };
+  const marked = markedCopies(files);
+  if (marked.length > 0) notes.push(`Thumbnails, previews and proxies were passed over: ${drop(marked)}.`);
   for (const findLesser of [lesserTwins, lesserSets]) {
     const lesser = findLesser(files);
     if (lesser.length === 0) continue;

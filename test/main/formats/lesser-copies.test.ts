@@ -34,6 +34,7 @@ test.each([
   ['1.jpg! 2.jpg! 3.jpg! x.png y.png', 'x.png y.png'],
   ['1.jpg 2.jpg 3.jpg result.tif', '1.jpg 2.jpg 3.jpg result.tif'],
   ['a.t01 a.t02', 'a.t01 a.t02'],
+  ['ruler.png thumb-1.png thumb-2.png', 'ruler.png thumb-1.png thumb-2.png'],
   ['preview-1.png preview-2.png', 'preview-1.png preview-2.png'],
   ['moon.png moon.ser snap1.png snap2.png', 'moon.ser'],
   ['a.THM! a.ser b.THM! b.ser', 'a.ser b.ser'],
