@@ -5,12 +5,6 @@ export class Unreadable extends Error {
   override readonly name: string = 'Unreadable';
 }
 
-export class CameraRaw extends Unreadable {
-  constructor() {
-    super('it is a camera RAW file; convert it to 16-bit TIFF first, with sharpening and noise reduction off');
-  }
-}
-
 export const CUT_OFF = 'it is cut off before its end';
 
 const SYSTEM_CAUSES: Readonly<Record<string, string>> = {

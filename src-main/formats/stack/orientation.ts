@@ -15,26 +15,31 @@ function reorient(raster: Raster, applied: number, wanted: number): Raster {
   return upright(upright(raster, applied === 6 ? 8 : applied === 8 ? 6 : applied), wanted);
 }
 
+/** The file as if its tag were `wanted`. One of a format without such a tag stays as it is. */
+export function withOrientation(source: FrameSource, wanted: number): FrameSource {
+  const { orientation: applied, width, height } = source;
+  if (!applied || applied === wanted) return source;
+  return {
+    ...source,
+    ...(isTransposed(applied) !== isTransposed(wanted) && { width: height, height: width }),
+    orientation: wanted,
+    async *read(indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
+      for await (const frame of source.read(indices, signal)) {
+        yield frame instanceof Unreadable ? frame : reorient(frame, applied, wanted);
+      }
+    },
+  };
+}
+
 /** Gives the first photograph's orientation to each that would otherwise lie across it. */
 export function alignOrientations(sources: readonly (FrameSource | Unreadable)[]): (FrameSource | Unreadable)[] {
   const first = sources.find((source): source is FrameSource => !(source instanceof Unreadable));
-  const wanted = first?.orientation;
-  if (!first || !wanted || first.width === first.height) return [...sources];
+  if (!first?.orientation || first.width === first.height) return [...sources];
+  const { width, height, orientation } = first;
   return sources.map((source) => {
-    if (source instanceof Unreadable || source.width !== first.height || source.height !== first.width) return source;
-    const applied = source.orientation;
-    if (!applied || isTransposed(applied) === isTransposed(wanted)) return source;
-    return {
-      ...source,
-      width: first.width,
-      height: first.height,
-      orientation: wanted,
-      async *read(indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
-        for await (const frame of source.read(indices, signal)) {
-          yield frame instanceof Unreadable ? frame : reorient(frame, applied, wanted);
-        }
-      },
-    };
+    if (source instanceof Unreadable || (source.width === width && source.height === height)) return source;
+    const turned = withOrientation(source, orientation);
+    return turned.width === width && turned.height === height ? turned : source;
   });
 }
 

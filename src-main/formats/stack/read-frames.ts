@@ -1,4 +1,4 @@
-// Decodes the chosen entries into frames in shared memory, keeping only the sharpest where the plan says so.
+// Decodes the chosen entries into frames in shared memory.
 
 import { type Frame, type Samples, sharedSamples } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
@@ -94,18 +94,14 @@ export interface ReadFrames {
 
 export async function readFrames(
   entries: readonly ReadableEntry[],
-  plan: ReadingPlan,
+  plan: Pick<ReadingPlan, 'crop'>,
   settings: Settings,
   { signal, onProgress }: ReadOptions,
 ): Promise<ReadFrames> {
-  const { best } = plan;
-  const measure = best ? (await import('../../../src-core/registration/sharpness.ts')).measureSharpness : undefined;
   const frames: Frame[] = [];
   const faults: Fault[] = [];
   const madeGrey = new Set<number>();
   const warnings = new Set<string>();
-  /** Sharpest first. Shared memory is freed late, so a frame moves there only once it is sure to stay. */
-  const ranking: { entry: Entry; raster: Raster; sharpness: number }[] = [];
 
   const take = (entry: ReadableEntry, decoded: Raster): void => {
     checkChoice(decoded, entry, settings);
@@ -113,19 +109,7 @@ export async function readFrames(
     const { raster: whole, warning } = findNoData(reduced, Boolean(entry.source.metadata?.geoTags));
     if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
-    const raster = plan.crop ? crop(whole, plan.crop) : whole;
-    if (!best || !measure) {
-      frames.push(toFrame(entry, raster));
-      return;
-    }
-    const isReference = [entry.number, entry.name].some((key) => key === settings.reference);
-    const subject = { ...(plan.subject ? crop(whole, plan.subject) : whole), name: entry.name, number: entry.number };
-    const sharpness = isReference ? Number.MAX_VALUE : measure(subject) || 0;
-    const place = ranking.findLastIndex(
-      (other) => (other.sharpness - sharpness || entry.number - other.entry.number) > 0,
-    );
-    ranking.splice(place + 1, 0, { entry, raster, sharpness });
-    ranking.splice(best);
+    frames.push(toFrame(entry, plan.crop ? crop(whole, plan.crop) : whole));
   };
 
   let done = 0;
@@ -137,7 +121,6 @@ export async function readFrames(
     else faults.push({ entry, cause: differs(sizeOf(decoded), sizeOf(entry.source)) });
     onProgress?.(++done, entries.length);
   });
-  for (let kept = ranking.pop(); kept; kept = ranking.pop()) frames.push(toFrame(kept.entry, kept.raster));
   frames.sort((first, second) => first.number - second.number);
   const steady = undoWavering(frames, entries, toFrame);
   return { frames: steady, faults, madeGrey, warnings: [...[...warnings].sort(), ...suggestBayer(steady)] };

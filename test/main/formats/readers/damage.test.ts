@@ -6,6 +6,8 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { parseShiftTable } from '../../../../src-main/formats/shifts-csv.ts';
 import { open, pattern, python, run, savePattern, scratchFolders, serFile } from '../support.ts';
+import { WRITE_CAPTURES } from './captures.ts';
+import { WRITE_DNG } from './dng.ts';
 
 const folder = scratchFolders()();
 const RUNS = { seed: Number(process.env.DAMAGE_SEED ?? 6), numRuns: Number(process.env.DAMAGE_RUNS ?? 100) };
@@ -14,8 +16,9 @@ const MOST_BYTES = 2 ** 28;
 beforeAll(async () => {
   python(
     folder,
-    `
-from tifffile import imwrite
+    `${WRITE_CAPTURES}${WRITE_DNG}
+dng('mosaic.dng', pattern() / 250, X_TRANS, black=(200, 240, 280, 320))
+dng('linear.dng', pattern(3) / 250)
 grey = series(4).astype('u2')
 imwrite('imagej.tif', grey, imagej=True, truncate=True, metadata={'axes': 'TYX', 'unit': 'um'})
 imwrite('ome.tif', grey, ome=True, photometric='minisblack', metadata={'axes': 'TYX', 'UUID': '0'})
@@ -35,11 +38,14 @@ imwrite('palette.tif', pattern().astype('u1'), colormap=np.arange(768).reshape(3
 /** Cuts, and overwrites bytes: mostly in the headers at either end, and often with telling values. */
 function damaged(original) {
   const last = original.length - 1;
+  const isFits = original.indexOf('SIMPLE  =') === 0;
   const place = fc.oneof(
     fc.noBias(fc.nat(Math.min(last, 64))),
     fc.noBias(fc.nat(Math.min(last, 640))),
     fc.noBias(fc.nat(Math.min(last, 400))).map((back) => last - back),
     fc.noBias(fc.nat(last)),
+    // The values of a FITS file's keywords, in its first extension too.
+    ...(isFits ? [fc.noBias(fc.nat(70)).map((card) => 80 * card + 29)] : []),
   );
   const value = fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff, ...Buffer.from('09-.,;"\n')), fc.noBias(fc.nat(255)));
   const edits = fc.array(fc.tuple(place, value, fc.integer({ min: 1, max: 4 })), { maxLength: 5 });
@@ -58,7 +64,15 @@ function expectClear(error, name) {
 
 const FILES = ['imagej', 'ome', 'big', 'palette', 'lzw', 'packbits', 'zstd', 'twelve'].map((name) => `${name}.tif`);
 
-test.each([...FILES, 'rgb.fits', 'deep.ser', 'runs.bmp'])('damage to %s', async (name) => {
+const CAPTURES = [
+  ...['lzma.tif', 'halved.tif', 'masked.tif', 'sparse.tif', 'series.stk', 'truncated.tif', 'dated.tif'],
+  ...['rice-16.fz', 'gzip-2.fz', 'dither-2.fz', 'zipped.fits.gz', 'several.pgm', 'text.ppm'],
+  ...['planar.xisf', 'shuffled.xisf', 'lz4.xisf', 'mosaic.dng', 'linear.dng'],
+];
+
+test.each([...FILES, 'rgb.fits', 'deep.ser', 'runs.bmp', ...CAPTURES])('damage to %s', async (name) => {
+  // Each camera RAW file starts two threads.
+  const numRuns = name.endsWith('.dng') ? Math.ceil(RUNS.numRuns / 8) : RUNS.numRuns;
   const original = readFileSync(join(folder, name));
   expect((await open(join(folder, name))).frames.length).toBeGreaterThan(0);
   let refused = 0;
@@ -73,9 +87,9 @@ test.each([...FILES, 'rgb.fits', 'deep.ser', 'runs.bmp'])('damage to %s', async 
     for (const { width, height, channels, samples } of frames) expect(samples.length).toBe(width * height * channels);
     expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(MOST_BYTES);
   });
-  await fc.assert(property, { ...RUNS, endOnFailure: true });
+  await fc.assert(property, { ...RUNS, numRuns, endOnFailure: true });
   expect(refused).toBeGreaterThan(0);
-  expect(refused).toBeLessThan(RUNS.numRuns);
+  expect(refused).toBeLessThan(numRuns);
 });
 
 test.each(['utf8', 'utf16le'])('damage to a table of shifts in %s', (encoding) => {

@@ -98,3 +98,34 @@ test('aborting ends the reading', async () => {
   const onProgress = (done) => done === 2 && controller.abort(new Error('enough'));
   await expect(open(join(folder, 'raw.avi'), {}, { signal: controller.signal, onProgress })).rejects.toThrow('enough');
 });
+
+test.each([
+  ['camcorder.m2ts', '-c:v libx264 -crf 2 -pix_fmt yuv420p'],
+  ['broadcast.ts', '-c:v mpeg2video -q:v 1'],
+  ['disc.mpg', '-c:v mpeg2video -q:v 1'],
+  ['windows.wmv', '-c:v wmv2 -q:v 1'],
+])('%s gives each of its frames', async (name, options) => {
+  const { frames, leftOut, warnings } = await open(encode(name, 'rgb24', TIMES.map(smooth), options));
+  expect([frames.length, leftOut, warnings]).toEqual([TIMES.length, [], []]);
+  expect(Math.max(...TIMES.map((time) => largestError(frames[time].samples, smooth(time))))).toBeLessThan(10);
+});
+
+test.each([
+  ['tff', 0],
+  ['bff', 1],
+])('each field of %s video is a frame, which measures only its own rows', async (order, first) => {
+  const rowOf = (at) => Math.floor(at / width);
+  const weave = (early, late) => early.map((value, at) => (rowOf(at) % 2 === first ? value : late[at]));
+  const woven = [0, 2].map((time) => weave(frameAt(time), frameAt(time + 1)));
+  const { frames, warnings } = await open(encode(`${order}.mkv`, 'gray', woven, `-vf setfield=${order} -c:v ffv1`));
+  expect([frames.length, warnings]).toEqual([4, [expect.stringContaining('interlaced')]]);
+  frames.forEach(({ samples, flags }, time) => {
+    const own = frameAt(time).filter((_, at) => rowOf(at) % 2 === (first + time) % 2);
+    expect(Array.from(samples).filter((_, at) => !flags[at])).toEqual(own);
+  });
+});
+
+test('pixels that are not square are pointed out', async () => {
+  const { metadata, warnings } = await open(encode('wide.mkv', 'gray', [frameAt(0)], '-vf setsar=4/3 -c:v ffv1'));
+  expect([metadata.pixelAspect, warnings]).toEqual([4 / 3, [expect.stringContaining('133.3%')]]);
+});

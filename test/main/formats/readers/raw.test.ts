@@ -1,0 +1,133 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { develop, undevelop } from '../../../../src-core/image/development.ts';
+import { IDENTITY } from '../../../../src-core/image/homography.ts';
+import { colourAt } from '../../../../src-core/image/stack.ts';
+import { warpedBlock } from '../../../../src-main/engine/preview/sampling.ts';
+import { crop, upright } from '../../../../src-main/formats/raster.ts';
+import { reconstruct, rms } from '../../../core/run/harness.ts';
+import { HEIGHT, largestError, open, pattern, python, refusal, scratchFolders, WIDTH } from '../support.ts';
+import { WRITE_DNG } from './dng.ts';
+
+const folder = scratchFolders()();
+const at = (name) => join(folder, name);
+const X_TRANS = 'GGRGGBGGBGGRBRGRBGGGBGGRGGRGGBRBGBRG';
+const WHITE = 32767;
+/** One of the file's levels, in the frame's. */
+const STEP = 9;
+
+beforeAll(() => {
+  python(
+    folder,
+    `${WRITE_DNG}
+import os
+dng('blacks.dng', pattern() / 250, 'GBRG', black=(200, 240, 280, 320))
+dng('x-trans.dng', pattern() / 250, X_TRANS)
+dng('linear.dng', pattern(3) / 250)
+dng('turned.dng', np.rot90(pattern()) / 250, 'RGGB', turn=6)
+dng('rim.dng', np.pad(pattern() / 250, ((2, 0), (4, 0))), 'BGGR', tags=[(50829, 'H', 4, (2, 4, 25, 41))])
+dng('flat.dng', np.ones((24, 24, 3)) * (TO_CAMERA @ [.5, .25, .125]), X_TRANS)
+
+random = np.random.default_rng(1)
+y, x = np.mgrid[:232, :280]
+scene = np.full((232, 280, 3), .2)
+for _ in range(260):
+    inside = np.hypot(x - 280 * random.random(), y - 232 * random.random()) < random.uniform(6, 26)
+    scene[inside] = random.uniform(.08, .5) * random.uniform(.75, 1.25, 3)
+def view(scene, dx, dy, side):
+    for axis in (0, 0, 1, 1):
+        scene = (np.roll(scene, 1, axis) + 2 * scene + np.roll(scene, -1, axis)) / 4
+    return scene[20 + dy:212 + dy, 20 + dx:260 + dx].reshape(192 // side, side, 240 // side, side, 3).mean((1, 3))
+def burst(name, scene, mosaic, exposures):
+    os.mkdir(name)
+    for index, (dx, dy) in enumerate([(0, 0), (5, -2), (-6, 7), (11, 9), (-9, -5), (2, 14)]):
+        light = exposures[index % len(exposures)] * view(scene, dx, dy, 4) @ TO_CAMERA.T
+        balance = BALANCE * [1 + index / 20, 1, 1 - index / 20]
+        dng(f'{name}/{index}.dng', light + random.normal(0, .001, light.shape), mosaic, balance=balance)
+view(scene, 0, 0, 2).astype('f4').tofile('truth')
+burst('bracket', scene, 'RGGB', [1, .25, 3])
+burst('x-trans', scene, X_TRANS, [1])
+scene[np.hypot(x - 140, y - 116) < 40] = 5
+burst('blown', scene, 'GRBG', [1])
+`,
+  );
+});
+
+test.each([
+  ['blacks.dng', 'GBRG', 1],
+  ['x-trans.dng', X_TRANS, 1],
+  ['turned.dng', 'RGGB', 1],
+  ['rim.dng', 'BGGR', 1],
+  ['linear.dng', undefined, 3],
+])('%s gives the upright samples between its black and its white', async (name, mosaic, channels) => {
+  const { frames, metadata } = await open(at(name));
+  expect(frames[0]).toMatchObject({ width: WIDTH, height: HEIGHT, channels, samples: expect.any(Int16Array) });
+  expect(frames[0].mosaic).toBe(mosaic);
+  expect(largestError(frames[0].samples, pattern({ channels, gain: WHITE / 250 }))).toBeLessThan(STEP);
+  expect(largestError(frames[0].development.balance, [2, 1, 1.6])).toBeLessThan(0.001);
+  expect(metadata).toEqual({
+    isLinearLight: true,
+    camera: { make: 'Maker', model: 'Box', date: '2021:03:04 05:06:07' },
+  });
+});
+
+test.each(['GRBG', X_TRANS])('the mosaic %s follows its pixels through every turn and crop', (mosaic) => {
+  const coloursOf = ({ width, height, mosaic }) =>
+    Uint8Array.from({ length: width * height }, (_, at) => colourAt(mosaic, at % width, Math.floor(at / width)));
+  const shape = { width: 14, height: 10, channels: 1, bits: 8, mosaic };
+  for (let orientation = 1; orientation <= 8; orientation++) {
+    const moved = crop(upright({ ...shape, samples: coloursOf(shape) }, orientation), {
+      x: 1,
+      y: 2,
+      width: 8,
+      height: 7,
+    });
+    expect(moved.samples).toEqual(coloursOf(moved));
+  }
+});
+
+test('a frame is shown in sRGB, and developing can be undone', async () => {
+  const [frame] = (await open(at('flat.dng'))).frames;
+  const shown = warpedBlock(frame, IDENTITY, 24, 24, true);
+  const wanted = Array.from(shown.data, (_, index) => [0.5, 0.25, 0.125][index % 3]);
+  expect(largestError(shown.data, wanted)).toBeLessThan(0.002);
+  undevelop(shown, frame.development);
+  develop(shown, frame.development);
+  expect(largestError(shown.data, wanted)).toBeLessThan(0.002);
+});
+
+test('a file that cannot be decoded is left out, and the next still opens', async () => {
+  writeFileSync(at('a-cut.dng'), readFileSync(at('blacks.dng')).subarray(0, 100));
+  await expect(open(at('a-cut.dng'))).rejects.toMatchObject(refusal(/a-cut\.dng.*damaged/));
+  const { frames, leftOut } = await open([at('a-cut.dng'), at('blacks.dng')]);
+  expect([frames[0].name, leftOut[0].name]).toEqual(['blacks.dng', 'a-cut.dng']);
+});
+
+describe('a burst whose white balance drifts', () => {
+  const inner = (data) =>
+    Array.from(data).filter((_, index) => {
+      const [x, y] = [Math.floor(index / 3) % 120, Math.floor(index / 360)];
+      return Math.min(x, y, 119 - x, 95 - y) >= 8;
+    });
+
+  test.each(['bracket', 'x-trans'])('%s comes out in linear sRGB, with honest deviations', async (name) => {
+    const truth = inner(new Float32Array(new Uint8Array(readFileSync(at('truth'))).buffer));
+    const { mean, std, report } = await reconstruct(await open(at(name)), { preset: 'fast' });
+    const errors = inner(mean.data).map((value, index) => value - truth[index]);
+    const deviations = inner(std.data);
+    console.log(name, rms(errors), rms(deviations), JSON.stringify(report.frames));
+    expect(report.frames.filter(({ used }) => used)).toHaveLength(6);
+    expect(rms(errors)).toBeLessThan(0.015);
+    expect(rms(deviations) / rms(errors)).toBeGreaterThan(0.6);
+    expect(rms(deviations) / rms(errors)).toBeLessThan(2);
+  });
+
+  test('has neutral highlights where the sensor is blown', async () => {
+    const { mean } = await reconstruct(await open(at('blown')), { preset: 'fast' });
+    const core = Array.from({ length: 20 }, (_, row) => [
+      ...mean.data.subarray(3 * ((38 + row) * 120 + 50), 3 * ((38 + row) * 120 + 70)),
+    ]);
+    expect(largestError(core.flat(), new Array(1200).fill(1))).toBeLessThan(0.03);
+  });
+});
