@@ -1,3 +1,4 @@
+import { withBracketGain } from '../data/bracket.ts';
 import { planColours } from '../data/colours.ts';
 import { EVEN_NOISE } from '../data/noise-law.ts';
 import { measureUnits } from '../data/units.ts';
@@ -27,7 +28,7 @@ function blurOf(job: Job): Pick<Scene, 'optics' | 'blurs'> {
 export function describeScene(job: Job, fourier: boolean): Scene {
   const { stack, alignment, settings } = job;
   const used = usedFrames(job);
-  const exposures = used.map((index) => {
+  const registered = used.map((index) => {
     const { toReference, gain, offset } = alignment.frames[index];
     return {
       frame: stack.frames[index],
@@ -41,13 +42,15 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     };
   });
   const region = regionOf(job);
+  const reference = used.indexOf(alignment.reference);
+  const exposures = registered.map((exposure) => withBracketGain(exposure, registered[reference], region));
   const frames = exposures.map(({ frame }) => frame);
   const units = measureUnits(frames, region);
   // Without outlier weights the model is the plain Gaussian one, which takes every value as measured.
   const unclipped = { ...units.clip, low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
   return {
     exposures,
-    reference: used.indexOf(alignment.reference),
+    reference,
     view: 'reference',
     motionDoubt: null,
     sky: null,

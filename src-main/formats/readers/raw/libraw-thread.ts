@@ -40,6 +40,8 @@ export interface LibRawAnswer {
   readonly xTrans: Uint8Array;
   /** LibRaw's `cblack`: a level for each of four colours, then a pattern's height, width and levels. */
   readonly blacks: Uint32Array;
+  /** Of a picture: the sensor's white, less the black that all four colours share. */
+  readonly pictureWhite?: number;
   readonly pixels?: { readonly width: number; readonly height: number; readonly data: Uint16Array };
 }
 
@@ -70,26 +72,29 @@ export async function libRawThread(
   });
   const bytes = new Uint8Array(fs.readFileSync(job.path));
   const decoder = new core.LibRaw();
-  let [pixels, facts]: [LibRawAnswer['pixels'], LibRawFacts | undefined] = [undefined, undefined];
-  try {
-    decoder.open(bytes, job.settings);
-    // Unpacking settles the levels, but making a picture overwrites the white balance. A file can be unpacked only once.
-    if (job.wanted === 'sensor') pixels = decoder.rawImageData();
-    facts = decoder.metadata(true);
-    if (job.wanted === 'picture') pixels = decoder.imageData();
-  } catch {
-    parentPort?.postMessage(null);
-    return;
-  }
-
   // The wrapper exposes neither pattern. These are their places in the structure of the one pinned build.
   const [filtersAt, xTransAt, blackAt, blackCount] = [544, 548, 153044, 4104];
-  const words = new Uint32Array(wasmMemory.buffer);
-  const start = words[decoder.$$.ptr / 4];
-  const black = (start + blackAt) / 4;
-  const isAsKnown = words[(start + filtersAt) / 4] === facts.filters >>> 0 && words[black] === facts.color_data.black;
-  if (job.wanted === 'sensor' && !isAsKnown) throw new Error('This build of libraw-wasm is not the pinned one.');
-  const xTrans = new Uint8Array(wasmMemory.buffer, start + xTransAt, 36).slice();
-  const answer: LibRawAnswer = { facts, xTrans, blacks: words.slice(black - blackCount, black), pixels };
-  parentPort?.postMessage(answer, pixels ? [pixels.data.buffer as ArrayBuffer] : []);
+  const decode = (): LibRawAnswer => {
+    decoder.open(bytes, job.settings);
+    // Unpacking settles the levels, but making a picture overwrites them. A file can be unpacked only once.
+    const sensor = job.wanted === 'sensor' ? decoder.rawImageData() : undefined;
+    const facts = decoder.metadata(true);
+    const words = new Uint32Array(wasmMemory.buffer);
+    const start = words[decoder.$$.ptr / 4];
+    const black = (start + blackAt) / 4;
+    if (words[(start + filtersAt) / 4] !== facts.filters >>> 0 || words[black] !== facts.color_data.black >>> 0) {
+      throw new RangeError('This build of libraw-wasm is not the pinned one.');
+    }
+    const xTrans = new Uint8Array(wasmMemory.buffer, start + xTransAt, 36).slice();
+    const header = { facts, xTrans, blacks: words.slice(black - blackCount, black) };
+    if (job.wanted !== 'picture') return { ...header, pixels: sensor };
+    return { ...header, pixels: decoder.imageData(), pictureWhite: decoder.metadata(true).color_data.maximum };
+  };
+  try {
+    const answer = decode();
+    parentPort?.postMessage(answer, answer.pixels ? [answer.pixels.data.buffer as ArrayBuffer] : []);
+  } catch {
+    // LibRaw's faults arrive as objects with no message.
+    parentPort?.postMessage(null);
+  }
 }

@@ -19,7 +19,7 @@ type Layout = 'sensor' | 'linear' | 'unusual';
 const AS_STORED = { outputBps: 16, gamm: [1, 1, 0, 0, 0, 0], noAutoBright: true, userFlip: 0, adjustMaximumThr: 0 };
 const SETTINGS = {
   sensor: {},
-  linear: { ...AS_STORED, outputColor: 0, userMul: [1, 1, 1, 1] },
+  linear: { ...AS_STORED, outputColor: 0, noAutoScale: true },
   unusual: { ...AS_STORED, outputColor: 1, useCameraWb: true },
 };
 const IDENTITY = [0, 1, 2].map((row) => [0, 1, 2].map((column) => Number(row === column)));
@@ -34,10 +34,14 @@ function layoutOf(header: LibRawAnswer): Layout {
   return colors === 1 || mosaicOf(header) ? 'sensor' : 'unusual';
 }
 
-function readPicture({ facts, pixels }: LibRawAnswer, layout: Layout): Raster {
+function readPicture({ facts, pixels, blacks, pictureWhite = 0 }: LibRawAnswer, layout: Layout): Raster {
   if (!pixels || pixels.data.length !== 3 * pixels.width * pixels.height) throw new Unreadable(UNDECODABLE);
   const { width, height, data } = pixels;
-  for (let at = 0; at < data.length; at++) data[at] >>= 1;
+  // LibRaw's own scaling forgets a black that is given for three colours, and not four.
+  const levels = blacks.subarray(0, 4);
+  const range = layout === 'linear' ? pictureWhite - Math.max(...levels) + Math.min(...levels) : 0xffff;
+  if (!(range > 0)) throw new Unreadable('its black and white levels are damaged');
+  for (let at = 0; at < data.length; at++) data[at] = Math.min(WHITE, Math.round((data[at] * WHITE) / range));
   const samples = new Int16Array(data.buffer, data.byteOffset, data.length);
   const development =
     layout === 'linear' ? developmentOf(facts) : { white: WHITE, balance: [1, 1, 1], toSrgb: IDENTITY };

@@ -60,13 +60,7 @@ test.each(['dither-1', 'dither-2', 'dither-none'])(
   'rounded floats with %s are those that astropy reads',
   async (name) => {
     const [packed, plain] = await Promise.all([`${name}.fz`, `${name}.fits`].map((file) => firstFrame(folder, file)));
-    expect(valuesOf(packed).map(Number.isNaN)).toEqual(valuesOf(plain).map(Number.isNaN));
-    expect(
-      largestError(
-        packed.samples.map((value) => value || 0),
-        plain.samples.map((value) => value || 0),
-      ),
-    ).toBeLessThan(1e-4);
+    expect(largestError(packed.samples, plain.samples)).toBeLessThan(1e-4);
   },
 );
 

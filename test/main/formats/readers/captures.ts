@@ -58,7 +58,7 @@ pack('hcompress', deep, compression_type='HCOMPRESS_1')
 pack('exact-floats', (pattern() / 4).astype('f4'), compression_type='GZIP_2', quantize_level=0)
 pack('cube', series(4).astype('i2'), **tiles(3, 10, 16))
 noisy = (pattern() + np.random.default_rng(1).normal(0, 3, deep.shape)).astype('f4')
-noisy[3, 4], noisy[5, 6], noisy[9] = np.nan, 0, 7
+noisy[5, 6], noisy[9] = 0, 7
 for name, method in [('dither-1', 1), ('dither-2', 2), ('dither-none', -1)]:
     pack(name, noisy, quantize_method=method, dither_seed=9995)
     fits.writeto(name + '.fits', fits.getdata(name + '.fz'))

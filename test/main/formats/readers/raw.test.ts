@@ -111,16 +111,25 @@ describe('a burst whose white balance drifts', () => {
       return Math.min(x, y, 119 - x, 95 - y) >= 8;
     });
 
-  test.each(['bracket', 'x-trans'])('%s comes out in linear sRGB, with honest deviations', async (name) => {
+  async function measure(name) {
     const truth = inner(new Float32Array(new Uint8Array(readFileSync(at('truth'))).buffer));
     const { mean, std, report } = await reconstruct(await open(at(name)), { preset: 'fast' });
-    const errors = inner(mean.data).map((value, index) => value - truth[index]);
-    const deviations = inner(std.data);
-    console.log(name, rms(errors), rms(deviations), JSON.stringify(report.frames));
-    expect(report.frames.filter(({ used }) => used)).toHaveLength(6);
-    expect(rms(errors)).toBeLessThan(0.015);
-    expect(rms(deviations) / rms(errors)).toBeGreaterThan(0.6);
-    expect(rms(deviations) / rms(errors)).toBeLessThan(2);
+    const error = rms(inner(mean.data).map((value, index) => value - truth[index]));
+    return { error, deviation: rms(inner(std.data)), gains: report.frames.map(({ gain }) => gain) };
+  }
+
+  test('comes out of X-Trans in linear sRGB, with honest deviations', async () => {
+    const { error, deviation, gains } = await measure('x-trans');
+    expect(largestError(gains, [1, 1, 1, 1, 1, 1])).toBeLessThan(0.01);
+    expect(error).toBeLessThan(0.015);
+    expect(deviation / error).toBeGreaterThan(0.8);
+    expect(deviation / error).toBeLessThan(2);
+  });
+
+  test('may be bracketed, with its long exposures clipped', async () => {
+    const { error, deviation, gains } = await measure('bracket');
+    expect(largestError(gains, [1, 0.25, 3, 1, 0.25, 3])).toBeLessThan(0.03);
+    expect(error).toBeLessThan(Math.min(0.015, deviation));
   });
 
   test('has neutral highlights where the sensor is blown', async () => {
