@@ -76,7 +76,8 @@ export async function labelOf(path: string, root: string): Promise<Label> {
   const said = [stated, filed];
   const isDarkFlat = said.includes('darkFlat') || (said.includes('dark') && filed === 'flat');
   const role = isDarkFlat ? 'darkFlat' : (said.find(isCalibration) ?? stated ?? filed ?? named);
-  const filterFolder = filed && folders.map((folder) => FILTER_FOLDER.exec(folder)?.[1]).findLast(Boolean);
+  const isInNight = filed ?? roleOfFolder(basename(root));
+  const filterFolder = isInNight && folders.map((folder) => FILTER_FOLDER.exec(folder)?.[1]).findLast(Boolean);
   return { role, filter: header?.fitsCards?.get('FILTER') || filterFolder };
 }
 

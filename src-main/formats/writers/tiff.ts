@@ -110,6 +110,8 @@ export function encodeTiffChannels(
 ): Generator<Uint8Array> {
   if (asBands || others.length === 0) return encode([first, ...others], false, LARGEST_LONG);
   const count = others.length + 1;
-  const description = `ImageJ=1.11a\nimages=${count}\nchannels=${count}\nhyperstack=true\nmode=composite\nresolvent=${first.description ?? ''}\n`;
+  // In its own files, ImageJ ignores the unit's tag.
+  const unit = first.pixelSize ? 'unit=cm\n' : '';
+  const description = `ImageJ=1.11a\nimages=${count}\nchannels=${count}\nhyperstack=true\nmode=composite\n${unit}resolvent=${first.description ?? ''}\n`;
   return encode([{ ...first, description }, ...others], true, LARGEST_LONG);
 }

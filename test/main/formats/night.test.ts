@@ -206,6 +206,11 @@ test('filters are never mixed, and each takes its own flats', async () => {
   expect((await open(folder, { reference: '0.fit' })).frames).toMatchObject([{ name: '0.fit' }]);
 });
 
+test('folders alone can name the filters', async () => {
+  const folder = night(['Ha/1.fit', 'Ha/2.fit', 'OIII/3.fit'].map((name) => [`lights/${name}`, sky]));
+  expect((await open(folder)).leftOut).toMatchObject([{ name: '3.fit' }]);
+});
+
 test("one star's saturated core is flagged before calibration moves it", async () => {
   const folder = night([
     ['1.fit', light(0).with(100, 65535)],
