@@ -4,6 +4,7 @@ import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { parseFrameRange } from '../../src-core/settings/values.ts';
 import { calibrate } from './calibration/calibrate.ts';
+import { turnedAlike } from './calibration/sensor-order.ts';
 import { shelve } from './calibration/shelf.ts';
 import { Unreadable } from './file-errors.ts';
 import { exposureOf } from './fits-keywords.ts';
@@ -105,7 +106,7 @@ async function readStack(
   options: ReadOptions,
 ): Promise<SourcedStack> {
   const { signal } = options;
-  const selection = select(name, entries, settings.frames);
+  const selection = select(name, surroundings.calibration.length > 0 ? turnedAlike(entries) : entries, settings.frames);
   const oneFilter = keepOneFilter(selection.usable, surroundings.lights, settings.reference);
   const { usable, filter } = oneFilter;
   const like = usable[0].source;

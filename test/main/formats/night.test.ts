@@ -1,5 +1,6 @@
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { notesOf } from '../../../src-core/image/provenance.ts';
 import { listBatchStacks, sharedCalibration } from '../../../src-main/cli/batch-stacks.ts';
@@ -209,6 +210,28 @@ test('filters are never mixed, and each takes its own flats', async () => {
 test('folders alone can name the filters', async () => {
   const folder = night(['Ha/1.fit', 'Ha/2.fit', 'OIII/3.fit'].map((name) => [`lights/${name}`, sky]));
   expect((await open(folder)).leftOut).toMatchObject([{ name: '3.fit' }]);
+});
+
+test("darks lie on the sensor as the lights do, however the camera's tags say that it was held", async () => {
+  const folder = newFolder();
+  const marks = pattern({ gain: 0.5 }).map(Math.floor);
+  for (const [name, orientation, level] of [
+    ['light_1', 1, 90],
+    ['light_2', 3, 90],
+    ['dark_1', 6, 0],
+    ['dark_2', 3, 0],
+  ]) {
+    const image = sharp(
+      Uint8Array.from(marks, (mark) => mark + level),
+      { raw: { width: WIDTH, height: HEIGHT, channels: 1 } },
+    );
+    await image
+      .withMetadata({ orientation })
+      .png()
+      .toFile(join(folder, `${name}.png`));
+  }
+  const { frames, warnings } = await open(folder);
+  expect([frames.map(({ samples }) => [...new Set(samples)]), warnings]).toEqual([[[90], [90]], []]);
 });
 
 test("one star's saturated core is flagged before calibration moves it", async () => {
