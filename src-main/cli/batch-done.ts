@@ -58,6 +58,8 @@ async function differenceOf(folder: string, report: SavedReport, job: Invocation
     if (!file?.isFile() || file.size === 0) return `that lacks ${name}`;
   }
   const settings = otherSettings(report, job.settings);
+  const hadAllChannels = Boolean(report.batch?.asked.allChannels ?? report.allChannels);
+  if (hadAllChannels !== Boolean(job.allChannels)) return 'made with another --channel';
   if (settings.length > 0) return `made with another ${settings.map(flagOf).join(', ')}`;
   return (await hasSameFrames(report, job)) ? null : 'made from other frames or files';
 }

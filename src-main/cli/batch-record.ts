@@ -16,7 +16,7 @@ import type { Invocation } from './invocation.ts';
 
 export interface BatchRecord {
   /** As they were asked for. The report's own has what the preset chose in place of those that were not. */
-  readonly asked: Pick<Settings, 'samples' | 'burnIn' | 'chains'>;
+  readonly asked: Pick<Settings, 'samples' | 'burnIn' | 'chains'> & Pick<Invocation, 'allChannels'>;
   /** Of the frames, the files that the settings name, and a project's edits. */
   readonly fingerprint: string;
   readonly files: readonly string[];
@@ -55,14 +55,18 @@ export async function fingerprintOf({ inputs, settings, choices = NO_CHOICES }: 
   return hash.digest('hex');
 }
 
-export async function recordBatch(folder: string, settings: Settings, fingerprint: string): Promise<void> {
+export async function recordBatch(
+  folder: string,
+  { settings, allChannels }: Invocation,
+  fingerprint: string,
+): Promise<void> {
   const path = join(folder, 'report.json');
   const text = await readFile(path, 'utf8');
   const { samples, burnIn, chains } = settings;
   const files = RESULT_FILES.filter((name) => existsSync(join(folder, name)));
   const report: SavedReport = {
     ...JSON.parse(text),
-    batch: { asked: { samples, burnIn, chains }, fingerprint, files },
+    batch: { asked: { samples, burnIn, chains, allChannels }, fingerprint, files },
   };
   await writeTogether((batch) => {
     batch.checkLast(async () => {

@@ -6,7 +6,7 @@ import { checkOutputFolder } from '../formats/output-folder.ts';
 import { settingPaths } from '../project/stored-paths.ts';
 import { isDone } from './batch-done.ts';
 import { fingerprintOf, recordBatch } from './batch-record.ts';
-import { type BatchStack, listBatchStacks } from './batch-stacks.ts';
+import { type BatchStack, listBatchStacks, sharedCalibration } from './batch-stacks.ts';
 import { ExitStatus, inputFailure } from './failure.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
@@ -65,11 +65,11 @@ export async function reconstructBatch(inputs: readonly string[], options: Batch
     const label = `${name} (${outcomes.length + 1} of ${stacks.length})`;
     const progress = createProgress({ quiet: options.quiet, label });
     try {
-      const job = await readInvocation([input], options);
+      const job = await readInvocation([input, ...(await sharedCalibration(input, inputs))], options);
       if (!force && (await isDone(out, job))) return { status: 'skipped', error: null };
       const fingerprint = await fingerprintOf(job);
       printWarnings(await reconstructFiles(job, { out, force }, { pool, signal, progress }), name);
-      await recordBatch(out, job.settings, fingerprint);
+      await recordBatch(out, job, fingerprint);
       return { status: 'done', error: null };
     } catch (error) {
       signal.throwIfAborted();

@@ -24,8 +24,8 @@ async function finished(isRecorded, optional = []) {
     inputs: [frames],
     settings: resolveSettings({ ...TRUE_MODEL, seed: 7, ...changes }),
   });
-  if (isRecorded) await recordBatch(out, jobWith().settings, await fingerprintOf(jobWith()));
-  return { frames, out, check: (changes) => isDone(out, jobWith(changes)) };
+  if (isRecorded) await recordBatch(out, jobWith(), await fingerprintOf(jobWith()));
+  return { frames, out, check: (changes, more) => isDone(out, { ...jobWith(changes), ...more }) };
 }
 
 describe.each([
@@ -36,6 +36,7 @@ describe.each([
     const { check } = await finished(isRecorded);
     expect(await check({ threads: 3 })).toBe(true);
     await expect(check({ scale: 3 })).rejects.toThrow('another --scale:');
+    await expect(check({}, { allChannels: true })).rejects.toThrow('another --channel:');
     await expect(check({ deblur: 0.5, samples: 99 })).rejects.toThrow('another --deblur, --samples:');
   });
 
