@@ -10,6 +10,7 @@ import { session } from './session/session.svelte.ts';
 import DropTarget from './shell/DropTarget.svelte';
 import NoticeBar from './shell/NoticeBar.svelte';
 import QuestionDialog from './shell/QuestionDialog.svelte';
+import QueueDialog from './shell/QueueDialog.svelte';
 import ShortcutsDialog from './shell/ShortcutsDialog.svelte';
 import StatusBar from './shell/StatusBar.svelte';
 import TopBar from './shell/TopBar.svelte';
@@ -55,6 +56,7 @@ $effect(() =>
 
 {#if dialogs.open === 'export' && state.run}<ExportDialog run={state.run} />{/if}
 {#if dialogs.open === 'shortcuts'}<ShortcutsDialog />{/if}
+{#if dialogs.open === 'queue'}<QueueDialog />{/if}
 {#key dialogs.question}
   {#if dialogs.question}<QuestionDialog question={dialogs.question} />{/if}
 {/key}

@@ -2,14 +2,16 @@ import { describeFault } from '../protocol/messages.ts';
 import { Documents } from './documents.ts';
 import { createHandlers, type Handler } from './handlers.ts';
 import type { Application, Host, Reply } from './host.ts';
+import { Queue } from './queue.ts';
 import { Workspace } from './workspace.ts';
 
 /** All that stands behind the window, whichever host shows it. */
 export function createApplication(host: Host): Application {
   const workspace = new Workspace(host);
   const { store } = workspace;
+  const queue = new Queue(workspace);
   const handlers = new Map<unknown, Handler<unknown, unknown>>(
-    Object.entries(createHandlers(workspace, new Documents(workspace))),
+    Object.entries(createHandlers(workspace, new Documents(workspace), queue)),
   );
   let ended = false;
 
@@ -36,10 +38,10 @@ export function createApplication(host: Host): Application {
     dispatch,
     command: (command) => store.emit({ type: 'command', command }),
     open: (paths) => (store.state.unsaved ? store.emit({ type: 'open', paths }) : void open(paths)),
-    hasUnsavedResults: () => store.state.unsaved,
-    shutdown: () => {
+    hasUnsavedResults: () => store.state.unsaved || store.state.queue.some(({ status }) => status === 'running'),
+    shutdown: async () => {
       ended = true;
-      return workspace.shutdown();
+      await Promise.all([workspace.shutdown(), queue.shutdown()]);
     },
   };
 }

@@ -5,20 +5,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
-import { EXAMPLE_SCALE } from '../../src-core/simulation/example.ts';
 import { NO_CHOICES } from '../project/frame-choices.ts';
 import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
 import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
-import { commandText } from '../protocol/command-text.ts';
+import { commandText, type PictureCommand } from '../protocol/command-text.ts';
+import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import type { ExportRequest } from '../protocol/requests.ts';
-import type { Recipe, RunSummary } from '../protocol/state.ts';
+import type { Recipe } from '../protocol/state.ts';
 import { EngineLink } from './engine-link.ts';
 import { absolutePath } from './typed-path.ts';
 import type { Workspace } from './workspace.ts';
 
 const MOST_RECENT = 8;
 const POLL_MS = 25;
-const EXAMPLE_NAME = 'Star atlas';
 
 /** What is opened from disk, and what goes back to it. */
 export class Documents {
@@ -39,10 +38,10 @@ export class Documents {
     return this.workspace.open({ inputs, settings: this.workspace.preferences.settings, choices: NO_CHOICES });
   }
 
-  openExample(): Promise<void> {
+  openExample(name: ExampleName): Promise<void> {
     this.saved = this.exportFolder = null;
-    const job = { inputs: [], settings: resolveSettings({ scale: EXAMPLE_SCALE }), choices: NO_CHOICES };
-    return this.workspace.open(job, { example: EXAMPLE_NAME });
+    const job = { inputs: [], settings: resolveSettings({ scale: EXAMPLE_SCALES[name] }), choices: NO_CHOICES };
+    return this.workspace.open(job, { example: name });
   }
 
   suggestProjectPath(): string {
@@ -72,7 +71,7 @@ export class Documents {
     while (store.state.busy) await sleep(POLL_MS);
     const engine = await this.workspace.engine();
     const { job } = this.workspace;
-    const again = path === store.state.projectPath;
+    const again = path === store.state.projectPath && isDeepStrictEqual(job.inputs, this.saved?.job.inputs);
     const inputs = again && this.saved ? this.saved.files : job.inputs;
     const project = { ...job, inputs, name: store.state.stack?.name ?? this.stem() };
     this.saved = { job, files: (await engine.saveProject(path, project, this.scratchFolders())).inputs };
@@ -92,7 +91,7 @@ export class Documents {
     host.deliver(written);
     const text = `Exported ${written.length === 1 ? basename(written[0]) : `${written.length} files`}`;
     const changes = { notice: { tone: 'done', text } } as const;
-    if (request.mean) store.markKept(changes);
+    if (request.mean || request.shown) store.markKept(changes);
     else store.change(changes);
     return { written: true, existing };
   }
@@ -109,16 +108,17 @@ export class Documents {
     host.deliver([path]);
   }
 
-  /** The command line for a run: the one on show by default. */
-  commandText(run: RunSummary | null = this.workspace.store.state.run): string {
+  /** The command lines for the run on show, and for pictures of it. */
+  commandText(pictures: readonly PictureCommand[]): string {
     const { host, store, scratch } = this.workspace;
-    const { projectPath } = store.state;
+    const { run, projectPath } = store.state;
     const job = run?.job ?? this.workspace.job;
     const out = `${this.stem()}-result`;
     const made = run?.report && (run.stoppedEarly || run.extended) ? { samples: run.report.settings.samples } : {};
-    const parts = ({ settings, choices }: Recipe): unknown => JSON.parse(JSON.stringify([settings, choices]));
+    const parts = ({ inputs, settings, choices }: Recipe): unknown =>
+      JSON.parse(JSON.stringify([inputs, settings, choices]));
     if (projectPath && this.saved && isDeepStrictEqual(parts(job), parts(this.saved.job))) {
-      return commandText({ inputs: [projectPath], settings: resolveSettings(made), out });
+      return commandText({ inputs: [projectPath], settings: resolveSettings(made), out, pictures });
     }
     if (job.choices.excluded.length + job.choices.motion.length > 0) {
       throw new InputError('Only a project can hold your edits to frames. Save one, and the command will run it.');
@@ -131,7 +131,7 @@ export class Documents {
     const original = (path: string): string =>
       uploadFolder && isInside(uploadFolder, path) ? relative(uploadFolder, path).split(sep).slice(1).join(sep) : path;
     const settings = { ...mapSettingPaths(job.settings, original), ...made };
-    return commandText({ inputs: job.inputs.map(original), settings, out });
+    return commandText({ inputs: job.inputs.map(original), settings, out, pictures });
   }
 
   /** A project that cannot be read leaves what is open as it is. */

@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import { NO_CHOICES } from '../project/frame-choices.ts';
+import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import {
   exportSchema,
   probeSchema,
@@ -9,9 +10,13 @@ import {
   regionSchema,
   thumbnailSchema,
   tileSchema,
+  toneSchema,
 } from '../protocol/requests.ts';
+import { sharedPictures } from '../protocol/shared-pictures.ts';
 import type { Documents } from './documents.ts';
 import { withFrameIncluded, withSettings, withShift } from './job-edits.ts';
+import { exportProfile } from './profile-file.ts';
+import type { Queue } from './queue.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface Handler<Input, Output> {
@@ -28,11 +33,14 @@ function handler<Input, Output>(
 
 const nothing = z.strictObject({});
 const path = z.string().min(1).max(32_767);
+const paths = z.strictObject({ paths: z.array(path).min(1) });
+const identified = z.strictObject({ id: z.int().min(1) });
+const example = z.enum(Object.keys(EXAMPLE_SCALES) as ExampleName[]);
 const frameNumber = z.int().min(1);
 const pixels = z.number().min(-1e6).max(1e6);
 
 // The return type is left to inference, since the window's own type is derived from it.
-export function createHandlers(workspace: Workspace, documents: Documents) {
+export function createHandlers(workspace: Workspace, documents: Documents, queue: Queue) {
   const { store, preferences } = workspace;
   const engine = workspace.engine.bind(workspace);
   return {
@@ -43,8 +51,13 @@ export function createHandlers(workspace: Workspace, documents: Documents) {
       store.change({ theme });
     }),
 
-    open: handler(z.strictObject({ paths: z.array(path).min(1) }), ({ paths }) => documents.open(paths)),
-    openExample: handler(nothing, () => documents.openExample()),
+    open: handler(paths, ({ paths }) => documents.open(paths)),
+    openExample: handler(z.strictObject({ name: example.optional() }), ({ name }) =>
+      documents.openExample(name ?? 'Star atlas'),
+    ),
+    addFrames: handler(paths, ({ paths }) => workspace.addFrames(paths)),
+    enqueue: handler(paths, ({ paths }) => queue.add(paths)),
+    dequeue: handler(identified, ({ id }) => queue.remove(id)),
     close: handler(nothing, () => workspace.close()),
     retry: handler(nothing, () => workspace.changeJob({})),
 
@@ -63,7 +76,14 @@ export function createHandlers(workspace: Workspace, documents: Documents) {
       ({ number, shift }) => workspace.changeJob(withShift(store.state, number, shift)),
     ),
     clearEdits: handler(nothing, () => workspace.changeJob({ choices: NO_CHOICES })),
+    undo: handler(nothing, () => workspace.retrace('undo')),
+    redo: handler(nothing, () => workspace.retrace('redo')),
 
+    runChannels: handler(z.strictObject({ count: z.int().min(1).max(9999) }), ({ count }) =>
+      workspace.runChannels(count),
+    ),
+    showRun: handler(identified, ({ id }) => workspace.showRun(id)),
+    trial: handler(z.strictObject({ area: regionSchema.nullable() }), async ({ area }) => (await engine()).trial(area)),
     start: handler(nothing, () => workspace.start()),
     control: handler(z.strictObject({ action: z.enum(['pause', 'resume', 'step', 'stop']) }), async ({ action }) =>
       (await engine()).control(action),
@@ -74,6 +94,10 @@ export function createHandlers(workspace: Workspace, documents: Documents) {
     thumbnail: handler(thumbnailSchema, async (request) => (await engine()).thumbnail(request)),
     probe: handler(probeSchema, async (request) => (await engine()).probe(request)),
     profile: handler(profileSchema, async (request) => (await engine()).profile(request)),
+    histogram: handler(toneSchema, async (tone) => (await engine()).histogram(tone)),
+    stretch: handler(nothing, async () => (await engine()).stretch()),
+    greyBalance: handler(nothing, async () => (await engine()).greyBalance()),
+    measure: handler(regionSchema, async (region) => (await engine()).measure(region)),
     draw: handler(z.strictObject({ region: regionSchema, count: z.int().min(1).max(32) }), async ({ region, count }) =>
       (await engine()).draw(region, count),
     ),
@@ -83,7 +107,8 @@ export function createHandlers(workspace: Workspace, documents: Documents) {
       documents.exportResult(request, replace),
     ),
     exportShifts: handler(nothing, () => documents.exportShifts()),
-    commandText: handler(nothing, () => documents.commandText()),
+    exportProfile: handler(profileSchema, (request) => exportProfile(workspace, request)),
+    commandText: handler(exportSchema, (request) => documents.commandText(sharedPictures(request))),
     suggestProjectPath: handler(nothing, () => documents.suggestProjectPath()),
     saveProject: handler(z.strictObject({ path: path.nullable(), replace: z.boolean() }), (request) =>
       documents.saveProject(request.path, request.replace),
@@ -96,6 +121,6 @@ type Handlers = ReturnType<typeof createHandlers>;
 /** The handlers as the window calls them. */
 export type Api = {
   [Name in keyof Handlers]: Handlers[Name] extends Handler<infer Input, infer Output>
-    ? (...input: Input extends Record<string, never> ? [] : [Input]) => Promise<Output>
+    ? (...input: Record<string, never> extends Input ? [Input?] : [Input]) => Promise<Output>
     : never;
 };

@@ -49,3 +49,22 @@ export function withShift(
   }
   return { choices: { ...state.choices, motion } };
 }
+
+/** New frames may take any place in the order, so the reference is held by its name. */
+export function withMoreInputs(
+  { inputs, settings, stack, alignment }: WindowState,
+  paths: readonly string[],
+): Partial<Recipe> {
+  const held = stack && alignment && settings.reference !== 'sharpest';
+  return {
+    inputs: [...new Set([...inputs, ...paths.map(absolutePath)])],
+    settings: held ? { ...settings, reference: stack.frames[alignment.reference].name } : settings,
+  };
+}
+
+/** Gives the choices the numbers that their frames now have. */
+export function withFramesRenumbered({ stack, choices }: WindowState): Partial<Recipe> {
+  const numbers = new Map(stack?.frames.map(({ name, number }) => [name, number]));
+  const renumber = <Key extends FrameKey>(key: Key): Key => ({ ...key, number: numbers.get(key.name) ?? key.number });
+  return { choices: { excluded: choices.excluded.map(renumber), motion: choices.motion.map(renumber) } };
+}

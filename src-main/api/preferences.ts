@@ -31,6 +31,7 @@ const OF_ONE_CAPTURE = [
 const preferencesSchema = z.looseObject({
   format: z.int().catch(1),
   theme: z.enum(['system', 'light', 'dark']).catch('system'),
+  pace: z.number().positive().catch(1),
   recent: z.array(z.string()).catch([]),
   settings: z.record(z.string(), z.unknown()).catch({}),
 });

@@ -1,7 +1,9 @@
 import { basename, extname } from 'node:path';
 import { NO_CHOICES } from '../project/frame-choices.ts';
+import { runsThatStay } from '../protocol/kept-runs.ts';
 import type { EngineEvent } from '../protocol/messages.ts';
 import type { RunSummary, StateEvent, WindowState } from '../protocol/state.ts';
+import { consequencesOf } from './consequences.ts';
 import type { Host } from './host.ts';
 import type { Preferences } from './preferences.ts';
 
@@ -21,6 +23,13 @@ export const NOTHING_OPEN = {
   notice: null,
   busy: false,
   unsaved: false,
+  unsavedRuns: [],
+  runsAtRisk: [],
+  trial: null,
+  channels: 1,
+  canUndo: false,
+  canRedo: false,
+  example: null,
 } satisfies Partial<WindowState>;
 
 function versionOf(run: RunSummary | null): string | null {
@@ -30,15 +39,18 @@ function versionOf(run: RunSummary | null): string | null {
 /** The window's state. It lives outside the window and the engine, and so survives the loss of either. */
 export class Store {
   state: WindowState;
-  /** The version of the result that was last saved or exported. */
-  private kept: string | null = null;
+  /** The versions of results that have been saved or exported. */
+  private readonly kept = new Set<string | null>();
+  /** Several runs are being made in a row. */
+  private inSeries = false;
 
   constructor(
     private readonly host: Host,
-    preferences: Preferences,
+    private readonly preferences: Preferences,
   ) {
-    const { recent, theme } = preferences.stored;
-    this.state = { ...NOTHING_OPEN, opening: 0, settings: preferences.settings, recent, theme };
+    const { recent, theme, pace } = preferences.stored;
+    const first = { ...NOTHING_OPEN, opening: 0, settings: preferences.settings, recent, theme, queue: [] };
+    this.state = { ...first, ...consequencesOf(first, pace) };
   }
 
   emit(event: StateEvent): void {
@@ -47,12 +59,24 @@ export class Store {
 
   change(changes: Partial<WindowState>): void {
     const before = this.state;
-    if ('opening' in changes) this.kept = null;
-    const { run, waitingToStart } = { ...before, ...changes };
-    const busy = waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
-    const unsaved = versionOf(run) !== null && versionOf(run) !== this.kept;
-    this.state = { ...before, ...changes, busy, unsaved };
-    this.emit({ type: 'state', changes: { ...changes, busy, unsaved } });
+    if ('opening' in changes) this.kept.clear();
+    const after = { ...before, ...changes };
+    const { run, earlier, waitingToStart } = after;
+    const runs = [...(run ? [run] : []), ...earlier];
+    const busy =
+      this.inSeries || waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
+    const unsavedRuns = runs
+      .filter((one) => one.hasMean && !this.kept.has(versionOf(one)))
+      .map(({ id }) => id)
+      .sort((one, other) => one - other);
+    const unsaved = unsavedRuns.length > 0;
+    const staying = runsThatStay(runs, after.stack?.colour ? 3 : 1);
+    const runsAtRisk = unsavedRuns.filter((id) => !staying.some((one) => one.id === id));
+    const moved = 'stack' in changes || 'alignment' in changes || 'settings' in changes;
+    const consequences = moved ? consequencesOf(after, this.preferences.stored.pace) : {};
+    const all = { ...changes, ...consequences, busy, unsaved, unsavedRuns, runsAtRisk };
+    this.state = { ...before, ...all };
+    this.emit({ type: 'state', changes: all });
 
     const { stack, projectPath, preparing, progress } = this.state;
     if ('preparing' in changes || 'progress' in changes) {
@@ -64,9 +88,19 @@ export class Store {
     }
   }
 
-  /** The result is now on disk. */
+  /** Keeps the window busy from one run to the next. */
+  async series(work: () => Promise<void>): Promise<void> {
+    this.inSeries = true;
+    this.change({});
+    await work().finally(() => {
+      this.inSeries = false;
+      this.change({});
+    });
+  }
+
+  /** The result on show is now on disk. */
   markKept(changes: Partial<WindowState> = {}): void {
-    this.kept = versionOf(this.state.run);
+    this.kept.add(versionOf(this.state.run));
     this.change(changes);
   }
 

@@ -1,12 +1,21 @@
 import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import { isProjectPath } from '../project/project-path.ts';
+import { isInside } from '../project/stored-paths.ts';
+import type { ExampleName } from '../protocol/examples.ts';
+import type { EngineEvent } from '../protocol/messages.ts';
+import { SETTING_NAMES } from '../protocol/setting-flags.ts';
 import type { Recipe, WindowState } from '../protocol/state.ts';
 import { type Engine, EngineLink } from './engine-link.ts';
+import { forecast, runSeconds } from './forecast.ts';
+import { History } from './history.ts';
 import type { Host } from './host.ts';
+import { withFramesRenumbered, withMoreInputs } from './job-edits.ts';
 import { Preferences } from './preferences.ts';
+import { nameOfLooseFiles } from './stack-name.ts';
 import { NOTHING_OPEN, Store } from './store.ts';
 
 const READING = { stage: 'reading', done: 0, total: 1 } as const;
@@ -17,7 +26,7 @@ export interface OpenOptions {
   readonly link?: EngineLink;
   readonly name?: string;
   /** The input is a folder of this name in the scratch folder, which the engine fills with the example. */
-  readonly example?: string;
+  readonly example?: ExampleName;
   readonly state?: Partial<WindowState>;
 }
 
@@ -29,6 +38,7 @@ export class Workspace {
   scratch: string | null = null;
   private link: EngineLink | null = null;
   private opened: Promise<unknown> = Promise.resolve();
+  private history = new History();
   private name: string | null = null;
   private leaving: Promise<unknown> = Promise.resolve();
 
@@ -52,11 +62,20 @@ export class Workspace {
   async open(job: Recipe, { link, name, example, state }: OpenOptions = {}): Promise<void> {
     this.leave();
     this.scratch = mkdtempSync(join(tmpdir(), 'resolvent-'));
-    this.name = name ?? null;
+    this.name = name ?? this.nameOfUploads(job.inputs);
+    this.history = new History();
     const inputs = example ? [join(this.scratch, example)] : job.inputs;
     const opening = this.store.state.opening + 1;
-    this.store.change({ ...NOTHING_OPEN, ...job, inputs, opening, preparing: READING, ...state });
-    await this.connect(link, example !== undefined);
+    this.store.change({
+      ...NOTHING_OPEN,
+      ...job,
+      inputs,
+      opening,
+      preparing: READING,
+      example: example ?? null,
+      ...state,
+    });
+    await this.connect(link, example);
   }
 
   close(): void {
@@ -66,11 +85,53 @@ export class Workspace {
 
   /** Has the engine redo whatever the changes make stale. An engine that has died is started anew. */
   async changeJob(changes: Partial<Recipe>): Promise<void> {
-    if (this.store.state.busy) throw new InputError('Stop the run before changing its frames or settings.');
-    this.store.change(changes);
-    if (!this.scratch) return;
-    if (this.link) await (await this.engine()).update(this.job);
-    else await this.connect();
+    this.checkIdle();
+    this.history.record(this.job, { ...this.job, ...changes });
+    await this.apply(changes);
+  }
+
+  async retrace(direction: 'undo' | 'redo'): Promise<void> {
+    this.checkIdle();
+    const { settings } = this.job;
+    const job = this.history.step(direction, this.job);
+    const changed = SETTING_NAMES.filter((name) => job.settings[name] !== settings[name]);
+    this.preferences.rememberSettings(Object.fromEntries(changed.map((name) => [name, job.settings[name] ?? null])));
+    await this.apply(job);
+  }
+
+  /** Shows another run, with the frames and settings that made it. */
+  async showRun(id: number): Promise<void> {
+    const { run, earlier } = this.store.state;
+    const wanted = [run, ...earlier].find((one) => one?.id === id);
+    if (!wanted) throw new InputError(`Run ${id} is no longer there.`);
+    await this.changeJob(wanted.job);
+    await (await this.engine()).showRun(id);
+  }
+
+  async addFrames(paths: readonly string[]): Promise<void> {
+    const project = paths.find(isProjectPath);
+    if (project) throw new InputError(`${basename(project)} is a project, and cannot be added to frames.`);
+    await this.changeJob(withMoreInputs(this.store.state, paths));
+    await (await this.engine()).settle();
+    if (!this.store.state.busy) await this.apply(withFramesRenumbered(this.store.state));
+  }
+
+  /** Makes a run for each channel. Stopping one ends them all. */
+  async runChannels(count: number): Promise<void> {
+    this.checkIdle();
+    const { opening } = this.store.state;
+    await this.store.series(async () => {
+      for (let channel = 1; channel <= count && opening === this.store.state.opening; channel++) {
+        await this.apply({ settings: { ...this.job.settings, channel } });
+        if (!(await (await this.engine()).runToEnd())) return;
+      }
+    });
+  }
+
+  /** Null unless they are several uploads, whose folder's name means nothing. */
+  nameOfUploads(inputs: readonly string[]): string | null {
+    const { uploadFolder } = this.host;
+    return uploadFolder && inputs.length > 1 && isInside(uploadFolder, inputs[0]) ? nameOfLooseFiles(inputs) : null;
   }
 
   async start(): Promise<void> {
@@ -81,6 +142,30 @@ export class Workspace {
   async shutdown(): Promise<void> {
     this.leave();
     await this.leaving;
+  }
+
+  private checkIdle(): void {
+    if (this.store.state.busy) throw new InputError('Stop the run before changing its frames or settings.');
+  }
+
+  private async apply(changes: Partial<Recipe>): Promise<void> {
+    this.store.change({ ...changes, ...this.history.offers });
+    if (!this.scratch) return;
+    if (this.link) await (await this.engine()).update(this.job);
+    else await this.connect();
+  }
+
+  /** Each whole run teaches the forecast this computer's speed. */
+  private receive(event: EngineEvent): void {
+    const before = this.store.state.run;
+    this.store.receive(event);
+    const { run, stack } = this.store.state;
+    const { pace } = this.preferences.stored;
+    if (!stack || !run?.report || before?.report || before?.id !== run.id || run.stoppedEarly) return;
+    const { seconds } = forecast(stack, run.departures.length, run.job.settings);
+    if (!seconds) return;
+    const seen = Math.max(0.1, runSeconds(run.report.seconds)) / seconds;
+    this.preferences.remember({ pace: Math.sqrt(pace * seen) });
   }
 
   private leave(): void {
@@ -95,11 +180,11 @@ export class Workspace {
 
   private connect(
     link: EngineLink = new EngineLink(this.host.startEngine()),
-    example: boolean = false,
+    example: ExampleName | null = null,
   ): Promise<unknown> {
     const { store, job, name } = this;
     this.link = link;
-    link.listener = { onEvent: (event) => store.receive(event), onDeath: () => this.recover() };
+    link.listener = { onEvent: (event) => this.receive(event), onDeath: () => this.recover() };
     const opening = { job, name, scratch: this.scratch ?? '', lastRun: store.state.run?.id ?? 0, example };
     this.opened = link.calls.open(opening).catch((error: Error) => {
       if (this.link === link) store.change({ preparing: null, fault: error.message });
@@ -113,7 +198,7 @@ export class Workspace {
     this.link = null;
     // The new engine puts a finished result back, if there is a copy of it.
     const last = run && ({ ...run, hasSampler: false, report: null, status: 'interrupted' } as const);
-    const kept = { run: last, earlier: [], progress: null, waitingToStart: false };
+    const kept = { run: last, earlier: [], trial: null, progress: null, waitingToStart: false };
     if (preparing) {
       this.store.change({ ...kept, preparing: null, fault: `${ENGINE_DIED} Try a region, or fewer frames.` });
       return;

@@ -9,6 +9,7 @@ const COMMANDS = new Map<string, () => Promise<AddCommand>>([
   ['demo', async () => (await import('./demo.ts')).addDemoCommand],
   ['simulate', async () => (await import('./simulate.ts')).addSimulateCommand],
   ['inspect', async () => (await import('./inspect.ts')).addInspectCommand],
+  ['picture', async () => (await import('./picture.ts')).addPictureCommand],
   ['compare', async () => (await import('./compare.ts')).addCompareCommand],
   ['ui', async () => (await import('./ui.ts')).addUiCommand],
 ]);

@@ -19,6 +19,8 @@ export function installMenu(run: (command: Command) => void): void {
     item('&Open Frames…', 'open', 'O'),
     item('Open &Folder…', 'open-folder', 'Shift+O'),
     item('Open &Project…', 'open-project'),
+    item('A&dd Frames…', 'add-frames'),
+    item('Q&ueue…', 'queue'),
     ...only(isMac, { role: 'recentDocuments', submenu: [{ role: 'clearRecentDocuments' }] }),
     item('&Try an Example', 'example'),
     SEPARATOR,

@@ -1,11 +1,21 @@
+import type { Look } from '../../src-core/image/look.ts';
 import { resolveSettings, type Settings } from '../../src-core/settings/settings.ts';
 import { flagOf, SETTING_NAMES } from './setting-flags.ts';
+
+/** A picture to share, made from the result. */
+export interface PictureCommand {
+  readonly file: string;
+  readonly look: Look;
+  readonly scaleBar?: number;
+  readonly beforeAndAfter: boolean;
+}
 
 export interface CommandParts {
   readonly inputs: readonly string[];
   /** Absent for a project, which has its own. */
   readonly settings?: Settings;
   readonly out: string;
+  readonly pictures?: readonly PictureCommand[];
 }
 
 function quoteForPosix(word: string): string {
@@ -17,14 +27,32 @@ function quoteForPowerShell(word: string): string {
   return /^[\w:./\\-]+$/.test(word) ? word : `'${word.replace(/['‘’‚‛]/g, '$&$&')}'`;
 }
 
-/** The command that repeats a run, for a POSIX shell or, on Windows, for PowerShell. Defaults are left out. */
-export function commandText({ inputs, settings, out }: CommandParts, platform: string = process.platform): string {
+function lookOptions({ look, scaleBar }: PictureCommand): string[] {
+  const { low: black, high: white, linear, ...others } = look;
+  const neutral: Record<string, string> = { gamma: '1', midtone: '0.5', saturation: '1', balance: '1,1,1' };
+  const options = Object.entries({ black, white, ...others, scaleBar }).flatMap(([name, value]) =>
+    value === undefined || String(value) === neutral[name] ? [] : [flagOf(name), String(value)],
+  );
+  return linear ? [...options, '--linear'] : options;
+}
+
+/** The commands that repeat a run, for a POSIX shell or, on Windows, for PowerShell. Defaults are left out. */
+export function commandText(
+  { inputs, settings, out, pictures = [] }: CommandParts,
+  platform: string = process.platform,
+): string {
   const defaults = resolveSettings();
   const options = SETTING_NAMES.flatMap((name) => {
     const value = settings?.[name];
     return value === undefined || value === defaults[name] ? [] : [flagOf(name), String(value)];
   });
-  const paths = inputs.map((input) => (input.startsWith('-') ? `./${input}` : input));
-  const words = ['resolvent', 'reconstruct', ...paths, ...options, '--out', out];
-  return words.map(platform === 'win32' ? quoteForPowerShell : quoteForPosix).join(' ');
+  const asPath = (path: string): string => (path.startsWith('-') ? `./${path}` : path);
+  const paths = inputs.map(asPath);
+  const commands = pictures.map((picture) => [
+    ...['picture', asPath(out), '--out', asPath(picture.file), ...lookOptions(picture)],
+    ...(picture.beforeAndAfter ? ['--before', ...paths] : []),
+  ]);
+  return [['reconstruct', ...paths, ...options, '--out', out], ...commands]
+    .map((words) => ['resolvent', ...words].map(platform === 'win32' ? quoteForPowerShell : quoteForPosix).join(' '))
+    .join('\n');
 }

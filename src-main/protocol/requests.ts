@@ -1,6 +1,7 @@
 // The shapes of the window's requests that go on to the engine.
 
 import * as z from 'zod';
+import type { Look } from '../../src-core/image/look.ts';
 
 const index = z.int().min(0);
 const point = z.strictObject({ x: z.number(), y: z.number() });
@@ -13,12 +14,22 @@ export const regionSchema = z.strictObject({
 });
 
 /** The values shown as black and white, or as the ends of a colour map. */
-const tone = z.strictObject({ low: z.number(), high: z.number(), gamma: z.number().min(0.1).max(10) });
+export const toneSchema: z.ZodType<Look> = z.strictObject({
+  low: z.number(),
+  high: z.number(),
+  gamma: z.number().min(0.1).max(10),
+  midtone: z.number().min(1e-6).max(0.999).optional(),
+  balance: z.array(z.number().min(0.1).max(10)).length(3).optional(),
+  saturation: z.number().min(0).max(3).optional(),
+  linear: z.boolean().optional(),
+});
+const tone = toneSchema;
 
 const source = z.discriminatedUnion('kind', [
   /** A frame, moved onto the reference and enlarged `factor` times. */
   z.strictObject({ kind: z.literal('frame'), frame: index, factor: z.int().min(1).max(8), smooth: z.boolean() }),
-  z.strictObject({ kind: z.enum(['mean', 'std', 'support']), run: index }),
+  z.strictObject({ kind: z.enum(['mean', 'std', 'plain-std', 'support']), run: index }),
+  z.strictObject({ kind: z.literal('trial') }),
   z.strictObject({ kind: z.literal('draw'), draw: index }),
   /** Here the frame is named by its number, as the run may have read other frames than those now listed. */
   z.strictObject({ kind: z.literal('residual'), frame: index }),
@@ -41,10 +52,17 @@ export const exportSchema = z.strictObject({
   colourMap: z.boolean(),
   chains: z.boolean(),
   report: z.boolean(),
+  stars: z.boolean().optional(),
+  /** The result as it is shown, alone and beside one frame. Both need `showing`. */
+  shown: z.boolean().optional(),
+  comparison: z.boolean().optional(),
+  showing: z
+    .strictObject({ format: z.enum(['jpeg', 'png']), look: tone, scaleBar: z.number().positive().optional() })
+    .optional(),
 });
 
 export type Point = z.output<typeof point>;
-export type Tone = z.output<typeof tone>;
+export type Tone = Look;
 export type Source = z.output<typeof source>;
 export type Encoding = z.output<typeof encoding>;
 export type TileRequest = z.output<typeof tileSchema>;
@@ -69,8 +87,19 @@ export interface ProfilePoint {
 }
 
 export interface ExportedFile {
-  readonly content: Exclude<keyof ExportRequest, 'name'>;
+  readonly content: Exclude<keyof ExportRequest, 'name' | 'showing'>;
   readonly name: string;
   /** For whole-number formats: value = offset + level · unitsPerLevel. */
   readonly scaling?: { readonly unitsPerLevel: number; readonly offset: number };
+  /** For data: the values at the file's lowest and highest levels. For floats, the least and the greatest. */
+  readonly range?: readonly [number, number];
+  /** What stands in places that a stopped run did not reach. Absent if there are none. */
+  readonly missing?: number | 'NaN';
+}
+
+/** The mean over a region and its posterior deviation, for each channel. */
+export interface Measurement {
+  readonly mean: readonly number[];
+  readonly std: readonly number[];
+  readonly draws: number;
 }

@@ -8,6 +8,8 @@ import type { Progress } from '../../src-core/run/run.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
 import type { Command } from './commands.ts';
+import type { ExampleName } from './examples.ts';
+import type { Tone } from './requests.ts';
 
 export type Range = readonly [low: number, high: number];
 export type Theme = 'system' | 'light' | 'dark';
@@ -31,6 +33,15 @@ export interface StackSummary {
   readonly frames: readonly { readonly name: string; readonly number: number }[];
   readonly leftOut: readonly LeftOutFrame[];
   readonly warnings: readonly string[];
+  /** The width and height of a pixel, in micrometres, if the files say. */
+  readonly pixelSize: readonly [number, number] | null;
+  /** What was taken as what. */
+  readonly notes: readonly string[];
+  readonly isLinearLight: boolean;
+  /** Of the frames, in memory. */
+  readonly bytes: number;
+  /** How to show these frames if they are a night sky. */
+  readonly stretched: Tone;
   /** The values that the files can hold, those that the frames mostly do hold, and the better of the two to show. */
   readonly levels: { readonly full: Range; readonly occupied: Range; readonly initial: Range };
 }
@@ -47,6 +58,7 @@ export interface AlignmentSummary {
   /** An index into the stack's frames. */
   readonly reference: number;
   readonly model: MotionModel;
+  readonly isSky?: true;
   readonly frames: readonly FrameMotion[];
   /** Why the motion may not support the chosen scale. Empty if it does. */
   readonly advice: readonly string[];
@@ -67,6 +79,8 @@ export interface RunSummary {
   readonly hasMean: boolean;
   /** The ends of the uncertainty's colour map. Null until there is a deviation. */
   readonly stdRange: Range | null;
+  /** The median deviation of a finished run. */
+  readonly typicalStd: number | null;
   readonly noiseStd: number | null;
   readonly blurSigma: number | null;
   readonly burnIn: number;
@@ -78,6 +92,23 @@ export interface RunSummary {
   readonly hasSampler: boolean;
 }
 
+/** A quick reconstruction of a small part, to judge the settings by. */
+export interface Trial {
+  readonly id: number;
+  readonly area: Rectangle;
+  readonly scale: number;
+  readonly ready: boolean;
+}
+
+export interface QueueItem {
+  readonly id: number;
+  readonly name: string;
+  readonly status: 'waiting' | 'running' | 'done' | 'failed';
+  readonly fraction: number;
+  /** What was written, or why nothing was. */
+  readonly outcome: string;
+}
+
 export interface Notice {
   readonly tone: 'error' | 'done';
   readonly text: string;
@@ -87,6 +118,8 @@ export interface Notice {
 export interface EngineState {
   readonly stack: StackSummary | null;
   readonly alignment: AlignmentSummary | null;
+  /** How many channels the files offer to choose from. */
+  readonly channels: number;
   /** Reading or registration under way. */
   readonly preparing: Progress | null;
   /** Why the frames could not be read or registered. */
@@ -95,11 +128,28 @@ export interface EngineState {
   readonly waitingToStart: boolean;
   readonly run: RunSummary | null;
   readonly progress: (Progress & { readonly secondsLeft: number | null }) | null;
+  /** The other runs on these inputs, from the newest. */
   readonly earlier: readonly RunSummary[];
+  readonly trial: Trial | null;
   readonly notice: Notice | null;
 }
 
-export interface WindowState extends EngineState, Recipe {
+export interface Forecast {
+  /** Null where the sampler's own settings decide it. */
+  readonly seconds: number | null;
+  readonly bytes: number;
+}
+
+/** What follows from the frames and the settings. */
+export interface Consequences {
+  /** How the frames are shown until the user chooses. */
+  readonly look: Tone;
+  /** The width and height of a frame's pixel, in micrometres. Null if neither the user nor the files say. */
+  readonly pixelSize: readonly [number, number] | null;
+  readonly forecast: Forecast | null;
+}
+
+export interface WindowState extends EngineState, Recipe, Consequences {
   /** Changes when other inputs are opened. */
   readonly opening: number;
   readonly projectPath: string | null;
@@ -107,6 +157,14 @@ export interface WindowState extends EngineState, Recipe {
   readonly busy: boolean;
   /** There is a result that has been neither saved nor exported. */
   readonly unsaved: boolean;
+  /** Those results, by run. */
+  readonly unsavedRuns: readonly number[];
+  /** Those of them for which another run would leave no room. */
+  readonly runsAtRisk: readonly number[];
+  readonly canUndo: boolean;
+  readonly canRedo: boolean;
+  readonly example: ExampleName | null;
+  readonly queue: readonly QueueItem[];
   readonly recent: readonly string[];
   readonly theme: Theme;
   /** By run. */

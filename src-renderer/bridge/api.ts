@@ -1,5 +1,6 @@
 import type { Api } from '../../src-main/api/handlers.ts';
 import type { Bridge } from '../../src-main/api/host.ts';
+import { plainWords } from '../session/plain-words.ts';
 import { createBrowserBridge } from './browser.ts';
 
 export const bridge: Bridge = (window as { resolvent?: Bridge }).resolvent ?? createBrowserBridge();
@@ -9,6 +10,9 @@ const IN_ORDER: readonly string[] = [
   'changeSettings',
   'includeFrame',
   'setShift',
+  'undo',
+  'redo',
+  'showRun',
   'start',
   'control',
 ] satisfies (keyof Api)[];
@@ -17,7 +21,7 @@ let lastInOrder: Promise<unknown> = Promise.resolve();
 async function send(name: string, input: unknown): Promise<unknown> {
   // Svelte's state is wrapped in proxies, which cannot cross to another process.
   const reply = await bridge.call(name, JSON.parse(JSON.stringify(input)));
-  if (reply.kind === 'error') throw new Error(reply.message);
+  if (reply.kind === 'error') throw new Error(plainWords(reply.message));
   return reply.kind === 'bytes' ? reply.bytes : reply.value;
 }
 

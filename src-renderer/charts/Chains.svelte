@@ -3,6 +3,7 @@ import ChevronDown from '@lucide/svelte/icons/chevron-down';
 import ChevronUp from '@lucide/svelte/icons/chevron-up';
 import History from '@lucide/svelte/icons/history';
 import type { RunSummary } from '../../src-main/protocol/state.ts';
+import { DEFAULTS, namesIn } from '../controls/fields.ts';
 import { counted, percent, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -32,9 +33,11 @@ const PRECISIONS = [
 
 let { run }: { run: RunSummary } = $props();
 let axis = $state<Axis>('sweep');
-let open = $state(true);
+let chosen = $state<boolean | null>(null);
 let withEarlier = $state(false);
 
+// A few sweeps show nothing, except to someone who is studying the sampler.
+const open = $derived(chosen ?? namesIn('Sampler').some((name) => session.state.settings[name] !== DEFAULTS[name]));
 const rows = $derived(session.state.chains[run.id] ?? []);
 const sweeps = $derived(rows.filter(({ channel }) => channel === 0).length);
 const rough = $derived((run.report?.sampler.samples ?? 0) < SAMPLES_TO_DIAGNOSE);
@@ -53,7 +56,7 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
 <div class="row heading small">
   <h2>Chains</h2>
   <p class="row grow quiet">
-    {#if acceptance !== null}
+    {#if open && acceptance !== null}
       <span data-tip="The share of proposed images that the sampler accepted.">Accepted <b>{percent(acceptance)}</b></span>
       <span data-tip="Conjugate directions in each draw, on average.">
         N<sub>D</sub> <b>{significant(keptMean(rows, run.burnIn, 'directions'), 2)}</b>
@@ -69,7 +72,7 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
   <IconButton
     icon={open ? ChevronDown : ChevronUp}
     label={open ? 'Hide the charts' : 'Show the charts'}
-    onclick={() => (open = !open)}
+    onclick={() => (chosen = !open)}
   />
 </div>
 

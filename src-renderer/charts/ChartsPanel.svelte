@@ -1,12 +1,25 @@
 <script lang="ts">
+import { untrack } from 'svelte';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 import Chains from './Chains.svelte';
+import Measurement from './Measurement.svelte';
 import Profile from './Profile.svelte';
+import Quality from './Quality.svelte';
+import { ratings } from './ratings.svelte.ts';
+
+$effect(() => {
+  void session.state.alignment;
+  untrack(() => ratings.learn(session.state));
+});
 </script>
 
 {#if view.line}
   <section aria-label="Line profile"><Profile line={view.line} /></section>
+{:else if view.tool === 'measure'}
+  <section aria-label="Measurement"><Measurement /></section>
+{:else if view.showsQuality && session.state.stack}
+  <section aria-label="Frame quality"><Quality /></section>
 {:else if session.state.run}
   <section aria-label="Chains" data-run={session.state.run.id}><Chains run={session.state.run} /></section>
 {/if}

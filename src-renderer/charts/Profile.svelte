@@ -1,5 +1,7 @@
 <script lang="ts">
+import Download from '@lucide/svelte/icons/download';
 import X from '@lucide/svelte/icons/x';
+import { micrometresAlong } from '../../src-core/image/scale-bar.ts';
 import type { Point, ProfilePoint } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
@@ -13,18 +15,20 @@ const DEVIATIONS_FOR_95_PERCENT = 1.96;
 let { line }: { line: { from: Point; to: Point } } = $props();
 let profile = $state.raw<readonly ProfilePoint[]>([]);
 
+const micrometres = $derived(micrometresAlong(session.state.pixelSize, line));
 const ask = latestOnly(api.profile, (points) => {
   profile = points ?? [];
 });
 
 $effect(() => {
+  void session.state.run?.id;
   const request = { ...line, frame: view.frame };
   ask(request);
   return session.listen((event) => event.type === 'estimate' && ask(request));
 });
 
 function plot(style: Series['style'], value: (point: ProfilePoint) => number | null): Series {
-  return { style, points: profile.map((point) => ({ x: point.distance, y: value(point) })) };
+  return { style, points: profile.map((point) => ({ x: point.distance * (micrometres ?? 1), y: value(point) })) };
 }
 
 function bound(side: number): (point: ProfilePoint) => number | null {
@@ -40,10 +44,11 @@ const series = $derived([
 </script>
 
 <div class="row heading small">
-  <h2 data-tip="Distance is in frame pixels.">{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
+  <h2>{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
   <span class="key main"></span><span class="quiet">Result, 95% band</span>
   <span class="key"></span><span class="quiet">One frame</span>
-  <span class="quiet grow clipped unit">Drag a line on the picture</span>
+  <span class="quiet grow clipped unit">{micrometres ? 'µm' : 'Frame pixels'} along the line that you drag</span>
+  <IconButton icon={Download} label="Export the profile" onclick={() => session.attempt(api.exportProfile({ ...line, frame: view.frame }))} />
   <IconButton icon={X} label="Close the profile" onclick={() => view.toggleTool('profile')} />
 </div>
 <div class="chart"><LineChart label="Values at {profile.length} points along the line" {series} tight /></div>

@@ -1,18 +1,26 @@
 <!-- What the engine measured, and what it has to say. -->
 <script lang="ts">
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { opticsOf } from '../../src-core/optics/optics.ts';
+import { parseBlur } from '../../src-core/settings/values.ts';
+import { isEnabled, perform } from '../session/commands.ts';
 import { percent, significant } from '../session/format.ts';
+import { plainWords } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
+import BlurPicture from './BlurPicture.svelte';
 
 const { state } = session;
 const run = $derived(state.run);
+const optics = $derived(run?.report?.blur ? opticsOf(parseBlur(run.report.blur)) : null);
 const warnings = $derived(session.warnings);
 </script>
 
 {#if run && run.noiseStd !== null}
   <section aria-label="Measured">
     <h2>Measured</h2>
-    <dl class="figures">
+    <div class="row">
+    {#if optics}<BlurPicture {optics} name={run.report?.blur ?? ''} />{/if}
+    <dl class="figures grow">
       <dt data-tip="The standard deviation of one frame's noise, in the frames' own units.">Noise</dt>
       <dd>{significant(run.noiseStd)}</dd>
       {#if run.blurSigma !== null}
@@ -23,11 +31,28 @@ const warnings = $derived(session.warnings);
         <dt data-tip="Parts of the frames moved on their own, and were followed. Turbulent frames give their average shape.">Motion</dt>
         <dd>{run.report.view === 'average' ? 'turbulent' : 'local'}</dd>
       {/if}
-      {#if run.report && run.report.sampler.samples > 0}
-        <dt data-tip="How rough the uncertainty map itself still is. More samples make this smaller.">Error of the map</dt>
-        <dd>± {percent(run.report.sampler.stdRelativeError)}</dd>
+      {#if typeof run.report?.stars === 'number'}
+        <dt data-tip="Each was fitted as a point of light. Export has their places and brightness.">Stars</dt>
+        <dd>{run.report.stars.toLocaleString('en')}</dd>
       {/if}
     </dl>
+    </div>
+    {#if run.report && run.report.sampler.samples > 0}
+      <p class="small quiet">
+        The uncertainty map has a grain of {percent(run.report.sampler.stdRelativeError)}. That is not the picture's accuracy.
+      </p>
+    {/if}
+    {#if isEnabled('more-samples') && !session.stale}
+      <button type="button" data-tip="Double the samples, for a smoother uncertainty map" onclick={() => perform('more-samples')}>
+        More samples
+      </button>
+    {/if}
+  </section>
+{/if}
+
+{#if state.stack?.notes.length}
+  <section aria-label="Notes">
+    <ul class="small quiet">{#each state.stack.notes as note}<li>{plainWords(note)}</li>{/each}</ul>
   </section>
 {/if}
 

@@ -2,7 +2,6 @@
 import Download from '@lucide/svelte/icons/download';
 import Pause from '@lucide/svelte/icons/pause';
 import Play from '@lucide/svelte/icons/play';
-import Plus from '@lucide/svelte/icons/plus';
 import Square from '@lucide/svelte/icons/square';
 import StepForward from '@lucide/svelte/icons/step-forward';
 import type { Component } from 'svelte';
@@ -37,11 +36,9 @@ const main = $derived.by((): Parameters<typeof action> => {
 {#if resting}{@render action('step', StepForward, 'One sweep', 'Do one more step, and pause again', false)}{/if}
 {#if session.busy}
   {@render action('stop', Square, 'Stop', 'End now, and keep what there is', false)}
-{:else if isEnabled('more-samples') && !session.stale}
-  {@render action('more-samples', Plus, 'More samples', 'Double the samples, for a smoother uncertainty map', false)}
 {/if}
 {@render action(main[0], main[1], main[2], main[3], main[4])}
-{@render action('export', Download, 'Export', 'Save the image and its uncertainty', done)}
+{@render action('export', Download, 'Export', 'Save a picture to share, and the data', done)}
 
 <style>
 button {

@@ -14,6 +14,9 @@ const id = $props.id();
 const field = $derived(FIELDS[name]);
 const options = $derived(optionsFor(name));
 const value = $derived(session.state.settings[name]);
+const kind = $derived(
+  Object.keys(field.words ?? {}).find((typical) => typical.split(':')[0] === String(value).split(':')[0]),
+);
 let problem = $state('');
 
 $effect(() => {
@@ -38,12 +41,22 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
 }
 </script>
 
+{#if field.words && !options}
+  <div class="field">
+    <label for="{id}-kind">Kind</label>
+    <select id="{id}-kind" value={kind ?? ''} onchange={commit}>
+      {#each Object.entries(field.words) as [typical, words]}<option value={typical}>{words}</option>{/each}
+      {#if !kind}<option value="">As given below</option>{/if}
+    </select>
+  </div>
+{/if}
 <div class="field" data-setting={name}>
   <label for={id} class:changed={value !== DEFAULTS[name]} data-tip={helpFor(name)}>{field.label}</label>
   <span id="{id}-help" hidden>{helpFor(name)}</span>
   {#if options}
-    <select {id} {value} aria-describedby="{id}-help" data-tip={helpFor(name)} onchange={commit}>
-      {#each options as option}<option>{option}</option>{/each}
+    <select {id} value={value ?? ''} aria-describedby="{id}-help" data-tip={helpFor(name)} onchange={commit}>
+      {#if field.blank}<option value="">{field.blank}</option>{/if}
+      {#each options as option}<option value={option}>{field.words?.[option] ?? option}</option>{/each}
     </select>
   {:else}
     <input
@@ -52,6 +65,7 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
       spellcheck="false"
       autocomplete="off"
       value={value ?? ''}
+      data-committed={value ?? ''}
       placeholder={field.blank}
       aria-describedby="{id}-help"
       aria-invalid={problem !== ''}
@@ -77,8 +91,9 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
 <style>
 .field {
   display: flex;
+  flex-wrap: wrap;
   align-items: center;
-  height: 31px;
+  min-height: 31px;
 }
 label {
   flex: none;

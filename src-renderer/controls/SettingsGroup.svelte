@@ -1,5 +1,6 @@
 <script lang="ts">
 import ChevronRight from '@lucide/svelte/icons/chevron-right';
+import { runAllChannels } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
 import { changeSettings } from './change-settings.ts';
 import { DEFAULTS, type GROUPS, namesIn } from './fields.ts';
@@ -21,6 +22,9 @@ function reset(): void {
   </summary>
   <fieldset disabled={session.busy} aria-label={group}>
     {#each namesIn(group) as name}<SettingField {name} />{/each}
+    {#if group === 'Frames' && session.state.channels > 1}
+      <button type="button" class="plain small" onclick={() => session.attempt(runAllChannels())}>Reconstruct all channels</button>
+    {/if}
     {#if changed.length > 0}<button type="button" class="plain small" onclick={reset}>Back to defaults</button>{/if}
   </fieldset>
 </details>

@@ -2,14 +2,18 @@
 import Crop from '@lucide/svelte/icons/crop';
 import X from '@lucide/svelte/icons/x';
 import { session } from '../session/session.svelte.ts';
+import { changeAndTry } from '../viewer/trial.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import Segments from '../widgets/Segments.svelte';
 import { changeSettings } from './change-settings.ts';
 import Findings from './Findings.svelte';
 import { FIELDS, GROUPS, helpFor, optionsFor, type SettingName } from './fields.ts';
+import Outlook from './Outlook.svelte';
+import RunList from './RunList.svelte';
 import SettingField from './SettingField.svelte';
 import SettingsGroup from './SettingsGroup.svelte';
+import Sharpness from './Sharpness.svelte';
 
 const SCALES = [1, 2, 3, 4, 5, 6, 7, 8].map((value) => ({ value, label: `${value}×` }));
 const EFFORTS = (optionsFor('preset') ?? []).map((value) => ({
@@ -27,7 +31,7 @@ const settings = $derived(session.state.settings);
       description={helpFor(name)}
       {options}
       value={settings[name] ?? ''}
-      onchange={(value) => changeSettings({ [name]: value })}
+      onchange={(value) => (name === 'scale' ? changeAndTry : changeSettings)({ [name]: value })}
     />
   </div>
 {/snippet}
@@ -36,7 +40,8 @@ const settings = $derived(session.state.settings);
   <fieldset disabled={session.busy} aria-label="Main settings">
     {@render choice('scale', SCALES)}
     {@render choice('preset', EFFORTS)}
-    <div>
+    <Sharpness />
+    <div class:region={settings.roi}>
       <SettingField name="roi">
         {#if settings.roi}
           <IconButton icon={X} label="Use the whole frame" onclick={() => changeSettings({ roi: null })} />
@@ -52,6 +57,8 @@ const settings = $derived(session.state.settings);
       </SettingField>
     </div>
   </fieldset>
+  <Outlook />
+  <RunList />
   <div class="groups">
     {#each GROUPS as group}<SettingsGroup {group} />{/each}
   </div>
@@ -75,6 +82,14 @@ fieldset {
 .choice {
   display: grid;
   gap: 6px;
+}
+/* Four long numbers need the panel's whole width. */
+.region :global(label) {
+  flex: 1;
+}
+.region :global(input) {
+  flex: 1 0 100%;
+  order: 1;
 }
 .groups {
   padding: 6px 0;

@@ -6,7 +6,7 @@ import { resolveSettings, type Settings, settingsSchema } from '../../src-core/s
 export type SettingName = keyof Settings;
 export type SettingValue = string | number | null;
 
-export const GROUPS = ['Frames', 'Registration', 'Blur and prior', 'Sampler', 'Limits'] as const;
+export const GROUPS = ['Frames', 'Registration', 'Calibration', 'Blur', 'Model', 'Sampler', 'Limits'] as const;
 
 export interface Field {
   /** Absent for the few that are always in sight. */
@@ -14,39 +14,66 @@ export interface Field {
   readonly label: string;
   /** What leaving it empty means. */
   readonly blank?: string;
+  /** Plain words for its values, or for some that can be typed. */
+  readonly words?: Readonly<Record<string, string>>;
   readonly browse?: readonly ('file' | 'folder')[];
 }
 
 export const FIELDS: Readonly<Record<SettingName, Field>> = {
   scale: { label: 'Scale' },
   preset: { label: 'Effort' },
+  deblur: { label: 'Sharpness' },
   roi: { label: 'Region', blank: 'whole frame' },
   frames: { group: 'Frames', label: 'Range', blank: 'all' },
   keep: { group: 'Frames', label: 'Keep sharpest', blank: 'all' },
   channel: { group: 'Frames', label: 'Channel', blank: 'auto' },
   plane: { group: 'Frames', label: 'Z-plane', blank: 'auto' },
-  masks: { group: 'Frames', label: 'Masks', blank: 'none', browse: ['folder'] },
-  dark: { group: 'Frames', label: 'Dark', blank: 'none', browse: ['file', 'folder'] },
-  flat: { group: 'Frames', label: 'Flat', blank: 'none', browse: ['file', 'folder'] },
-  bias: { group: 'Frames', label: 'Bias', blank: 'none', browse: ['file', 'folder'] },
+  masks: { group: 'Calibration', label: 'Masks', blank: 'none', browse: ['folder'] },
+  dark: { group: 'Calibration', label: 'Dark frames', blank: 'none', browse: ['file', 'folder'] },
+  flat: { group: 'Calibration', label: 'Flat fields', blank: 'none', browse: ['file', 'folder'] },
+  bias: { group: 'Calibration', label: 'Bias frames', blank: 'none', browse: ['file', 'folder'] },
   bayer: { group: 'Frames', label: 'Bayer pattern', blank: 'from the file' },
-  motion: { group: 'Registration', label: 'Motion' },
+  motion: {
+    group: 'Registration',
+    label: 'Motion',
+    words: {
+      translation: 'shift',
+      rigid: 'shift and turn',
+      affine: 'also zoom and shear',
+      homography: 'also tilt',
+      local: 'each part on its own',
+    },
+  },
   stars: { group: 'Registration', label: 'Star field' },
-  view: { group: 'Registration', label: 'Shape from' },
+  view: {
+    group: 'Registration',
+    label: 'Shape from',
+    words: { reference: 'the reference', average: 'the average frame' },
+  },
   reference: { group: 'Registration', label: 'Reference', blank: 'first usable' },
   shifts: { group: 'Registration', label: 'Known shifts', blank: 'none', browse: ['file'] },
-  psf: { group: 'Blur and prior', label: 'Blur', browse: ['file'] },
-  deblur: { group: 'Blur and prior', label: 'Share undone' },
-  numericalAperture: { group: 'Blur and prior', label: 'Microscope NA', blank: 'none' },
-  wavelength: { group: 'Blur and prior', label: 'Wavelength, nm', blank: 'none' },
-  pixelSize: { group: 'Blur and prior', label: 'Pixel size, µm', blank: 'from the file' },
-  prior: { group: 'Blur and prior', label: 'Prior' },
-  boundary: { group: 'Blur and prior', label: 'Borders' },
-  outliers: { group: 'Blur and prior', label: 'Ignore outliers' },
-  gammaNShape: { group: 'Blur and prior', label: 'γn prior shape' },
-  gammaNRate: { group: 'Blur and prior', label: 'γn prior rate' },
-  gammaXShape: { group: 'Blur and prior', label: 'γx prior shape' },
-  gammaXRate: { group: 'Blur and prior', label: 'γx prior rate' },
+  psf: {
+    group: 'Blur',
+    label: 'Blur',
+    browse: ['file'],
+    words: {
+      auto: 'Found from the frames',
+      'gaussian:0.5': 'Round and soft',
+      'oval:0.8,0.4,0': 'Oval, as from shake',
+      'disc:1.5': 'A disc, as out of focus',
+      'airy:2': 'Rings, as from diffraction',
+    },
+  },
+  numericalAperture: { group: 'Blur', label: 'Microscope NA', blank: 'none' },
+  wavelength: { group: 'Blur', label: 'Wavelength, nm', blank: 'none' },
+  pixelSize: { group: 'Blur', label: 'Pixel size, µm', blank: 'from the file' },
+  prior: { group: 'Model', label: 'Prior' },
+  boundary: { group: 'Model', label: 'Borders' },
+  outliers: { group: 'Model', label: 'Ignore outliers' },
+  gammaNShape: { group: 'Model', label: 'γn prior shape' },
+  gammaNRate: { group: 'Model', label: 'γn prior rate' },
+  gammaXShape: { group: 'Model', label: 'γx prior shape' },
+  gammaXRate: { group: 'Model', label: 'γx prior rate' },
   sampler: { group: 'Sampler', label: 'Method' },
   directions: { group: 'Sampler', label: 'Directions' },
   perturbation: { group: 'Sampler', label: 'Perturbation' },

@@ -9,7 +9,8 @@ import { dialogs } from '../session/dialogs.svelte.ts';
 import { counted, significant } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
-import { runLayer } from '../viewer/layers.ts';
+import { fileLayer, runLayer } from '../viewer/layers.ts';
+import { view } from '../viewer/view.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
 import { choices, ENCODINGS } from './choices.svelte.ts';
 import Preview from './Preview.svelte';
@@ -20,14 +21,16 @@ let { run }: { run: RunSummary } = $props();
 const bits = session.state.stack?.bits ?? 8;
 const stem = session.state.stack?.stem ?? 'result';
 
+const pixelSize = session.state.pixelSize?.[0];
+
 let name = $state(`${stem}-${untrack(() => run.job.settings.scale)}x`);
 let files = $state.raw<readonly ExportedFile[]>([]);
 let problem = $state('');
 let command = $state('');
 let writing = $state(false);
 
-const request = $derived(choices.request(name.trim(), bits));
-const count = $derived(Object.values(choices.ticked).filter(Boolean).length);
+const request = $derived(choices.request(name.trim(), bits, view.tone, pixelSize));
+const count = $derived(files.length);
 const plan = latestOnly(api.planExport, (planned) => {
   files = planned ?? [];
 });
@@ -47,6 +50,11 @@ function scalingText({ scaling }: ExportedFile): string {
   if (scaling.unitsPerLevel === 1 && scaling.offset === 0) return "In the frames' own units, rounded.";
   const offset = scaling.offset === 0 ? '' : ` + ${significant(scaling.offset, 5)}`;
   return `Value = level × ${significant(scaling.unitsPerLevel, 5)}${offset}. The file records this.`;
+}
+
+function missingText({ content, missing }: ExportedFile): string {
+  if (missing === undefined) return '';
+  return `Places that the run did not reach are marked as missing, ${missing === 'NaN' ? 'by NaN' : `by level ${missing}`}.${content === 'std' ? ' The image shows the enlarged frame there.' : ''}`;
 }
 
 async function guarded(work: () => Promise<void>): Promise<void> {
@@ -75,7 +83,7 @@ async function submit(): Promise<void> {
 }
 
 async function copyCommand(): Promise<void> {
-  command = await api.commandText();
+  command = await api.commandText(request);
   await navigator.clipboard.writeText(command);
 }
 </script>
@@ -83,10 +91,9 @@ async function copyCommand(): Promise<void> {
 {#snippet picture(content: 'mean' | 'std', title: string, encoding: Encoding)}
   {@const file = fileFor(content)}
   <div class="picture">
-    <Preview layer={runLayer(run, content)} label="Preview of the {title}" dimmed={!choices.ticked[content]} />
+    <Preview layer={fileLayer(run, content, file?.range ?? [0, 1])} label="Preview of the {title}" dimmed={!file} />
     <div class="about">
-      <label class="row title"><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
-      <p class="quiet small">Posterior {content === 'mean' ? 'mean' : 'standard deviation'}</p>
+      <label class="row title"><input type="checkbox" bind:checked={choices.ticked[content]} />{title} data</label>
       <select
         aria-label="{title} format"
         value={encoding}
@@ -98,25 +105,41 @@ async function copyCommand(): Promise<void> {
       {#if file}
         <p class="small">{file.name}</p>
         <p class="quiet small" data-testid="{content}-scaling">{scalingText(file)}</p>
+        {#if file.missing !== undefined}<p class="small missing">{missingText(file)}</p>{/if}
       {/if}
     </div>
   </div>
 {/snippet}
 
 {#snippet extra(content: Content, title: string)}
-  <div class="row">
-    <label class="row extra"><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
-    <span class="quiet small clipped">{fileFor(content)?.name}</span>
-  </div>
+  <label class="row" data-tip={fileFor(content)?.name}><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
 {/snippet}
 
 <Dialog title="Export {run.report?.width} × {run.report?.height} pixels" width={760} onclose={close} onsubmit={submit}>
   <label class="row">Name<input class="grow" type="text" spellcheck="false" maxlength="200" bind:value={name} /></label>
   <div class="pictures">
+    <div class="picture">
+      <Preview layer={runLayer(run, 'mean')} label="Preview of the picture" dimmed={!choices.ticked.shown} />
+      <div class="about">
+        <label class="row title"><input type="checkbox" bind:checked={choices.ticked.shown} />Picture, as shown</label>
+        <select aria-label="Picture format" bind:value={choices.format}>
+          <option value="jpeg">JPEG</option>
+          <option value="png">PNG</option>
+        </select>
+        <p class="small">{fileFor('shown')?.name}</p>
+        {#if pixelSize}
+          <label class="row small"><input type="checkbox" bind:checked={choices.scaleBar} />With a scale bar</label>
+        {:else}
+          <p class="quiet small">To share, with your levels and colours.</p>
+        {/if}
+      </div>
+    </div>
     {@render picture('mean', 'Image', choices.meanFor(bits))}
     {@render picture('std', 'Uncertainty', choices.std)}
   </div>
   <div class="extras">
+    {@render extra('comparison', 'Before and after, side by side')}
+    {#if typeof run.report?.stars === 'number'}{@render extra('stars', 'Stars, as a table')}{/if}
     {@render extra('colourMap', 'Uncertainty in colour, with its bar')}
     {@render extra('chains', 'Chains, as a table')}
     {@render extra('report', 'Report: motion, noise, blur and settings')}
@@ -138,13 +161,13 @@ async function copyCommand(): Promise<void> {
 <style>
 .pictures {
   display: grid;
-  grid-template-columns: repeat(2, minmax(0, 1fr));
-  gap: 20px;
+  grid-template-columns: repeat(3, minmax(0, 1fr));
+  gap: 16px;
 }
 .picture {
   display: grid;
-  grid-template-columns: auto minmax(0, 1fr);
-  gap: 14px;
+  align-content: start;
+  gap: 10px;
 }
 .about {
   display: grid;
@@ -159,13 +182,13 @@ select {
 }
 .extras {
   display: grid;
+  grid-template-columns: 1fr 1fr;
   gap: 8px;
   padding: 14px 0;
   border-block: 1px solid var(--line);
 }
-.extra {
-  flex: none;
-  width: calc(50% + 2px);
+.missing {
+  color: var(--warning);
 }
 code {
   max-height: 90px;
@@ -173,6 +196,7 @@ code {
   overflow: auto;
   border-radius: 7px;
   background: var(--sunken);
+  white-space: pre-wrap;
   user-select: all;
 }
 .problem {

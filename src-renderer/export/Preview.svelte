@@ -2,19 +2,18 @@
 import type { Layer } from '../viewer/layers.ts';
 import SceneCanvas from '../viewer/SceneCanvas.svelte';
 
-const SIDE = 168;
-
 let { layer, label, dimmed }: { layer: Layer; label: string; dimmed: boolean } = $props();
+const [WIDTH, HEIGHT] = [228, 132];
 
 const shot = $derived.by(() => {
   const { x, y, width, height } = layer.area;
   const centre = { x: x + width / 2, y: y + height / 2 };
-  const lens = { width: SIDE, height: SIDE, zoom: SIDE / Math.max(width, height), centre };
+  const lens = { width: WIDTH, height: HEIGHT, zoom: Math.min(WIDTH / width, HEIGHT / height), centre };
   return { scene: { before: null, after: [layer] }, lens, split: 0, film: false };
 });
 </script>
 
-<div class:dimmed style:width="{SIDE}px" style:height="{SIDE}px"><SceneCanvas {shot} {label} /></div>
+<div class:dimmed style:width="{WIDTH}px" style:height="{HEIGHT}px"><SceneCanvas {shot} {label} /></div>
 
 <style>
 div {

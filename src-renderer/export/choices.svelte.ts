@@ -1,4 +1,4 @@
-import type { Encoding, ExportRequest } from '../../src-main/protocol/requests.ts';
+import type { Encoding, ExportRequest, Tone } from '../../src-main/protocol/requests.ts';
 
 export const ENCODINGS: Readonly<Record<Encoding, string>> = {
   'png-8': 'PNG, 8 bits',
@@ -11,7 +11,18 @@ export const ENCODINGS: Readonly<Record<Encoding, string>> = {
 
 /** What is ticked in the export dialog. It lasts from one export to the next. */
 class ExportChoices {
-  ticked = $state({ mean: true, std: true, colourMap: false, chains: false, report: false });
+  ticked = $state({
+    shown: true,
+    comparison: false,
+    stars: true,
+    mean: true,
+    std: true,
+    colourMap: false,
+    chains: false,
+    report: false,
+  });
+  format = $state<'jpeg' | 'png'>('jpeg');
+  scaleBar = $state(true);
   /** Null follows the frames' depth. */
   mean = $state<Encoding | null>(null);
   std = $state<Encoding>('tiff-32');
@@ -20,9 +31,10 @@ class ExportChoices {
     return this.mean ?? (bits <= 8 ? 'png-8' : bits <= 16 ? 'tiff-16' : 'tiff-32');
   }
 
-  request(name: string, bits: number): ExportRequest {
+  request(name: string, bits: number, look: Tone, pixelSize?: number): ExportRequest {
     const { mean, std, ...others } = this.ticked;
-    return { name, mean: mean ? this.meanFor(bits) : null, std: std ? this.std : null, ...others };
+    const showing = { format: this.format, look, scaleBar: this.scaleBar ? pixelSize : undefined };
+    return { name, showing, mean: mean ? this.meanFor(bits) : null, std: std ? this.std : null, ...others };
   }
 }
 

@@ -1,27 +1,15 @@
 <!-- Where the frames fall within one pixel, and whether that supports the chosen scale. -->
 <script lang="ts">
 import type { AlignmentSummary } from '../../src-main/protocol/state.ts';
+import { coverageVerdict, placesWithinPixel } from './coverage.ts';
 
 const SIDE = 72;
 
 let { alignment, scale }: { alignment: AlignmentSummary; scale: number } = $props();
 
-/** The reference falls in the middle of the first output pixel. */
-function place(shift: number): number {
-  const phase = shift + 0.5 / scale;
-  return (phase - Math.floor(phase)) * SIDE;
-}
-
 const dots = $derived(
-  alignment.frames
-    .filter(({ used }) => used)
-    .map(({ shift }) => `M${place(shift[0]).toFixed(1)} ${place(shift[1]).toFixed(1)}h0`),
+  placesWithinPixel(alignment, scale).map(([x, y]) => `M${(x * SIDE).toFixed(1)} ${(y * SIDE).toFixed(1)}h0`),
 );
-const verdict = $derived.by(() => {
-  if (dots.length === 1) return 'One frame can be sharpened, but holds no further detail.';
-  if (alignment.advice.length > 0) return `Where ${dots.length} frames fall within one pixel.`;
-  return scale > 1 ? `The frames are spread well enough to support ${scale}×.` : 'At 1×, any motion will do.';
-});
 const grid = $derived(
   Array.from({ length: scale - 1 }, (_, line) => ((line + 1) * SIDE) / scale).map(
     (at) => `M${at} 0V${SIDE}M0 ${at}H${SIDE}`,
@@ -43,7 +31,7 @@ const grid = $derived(
       <path class="grid" d={grid.join('')} />
       <path class="dots" d={dots.join('')} stroke-width={dots.length > 100 ? 2 : 5} />
     </svg>
-    <p class="quiet">{verdict}</p>
+    <p class="quiet">{coverageVerdict(alignment, scale)}</p>
   </div>
   {#each alignment.advice as advice}<p class="small advice">{advice}</p>{/each}
 </section>

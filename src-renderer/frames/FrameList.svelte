@@ -1,12 +1,15 @@
 <!-- Only the rows in sight exist, so that thousands of frames cost no more than a dozen. -->
 <script lang="ts">
+import { untrack } from 'svelte';
 import { api } from '../bridge/api.ts';
 import { percent, signed } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import type { Row } from './rows.ts';
 import Thumbnail from './Thumbnail.svelte';
 
-const ROW_HEIGHT = 44;
+const PLAIN_HEIGHT = 44;
+/** A reason for leaving a frame out is given whole, in lines of about this many letters. */
+const LINE = { letters: 19, height: 16 };
 
 let { rows, current, onselect }: { rows: readonly Row[]; current: number; onselect(row: Row): void } = $props();
 const id = $props.id();
@@ -14,12 +17,21 @@ let list: HTMLElement;
 let height = $state(0);
 let scrolled = $state(0);
 
-const first = $derived(Math.max(0, Math.floor(scrolled / ROW_HEIGHT) - 2));
-const inSight = $derived(rows.slice(first, first + Math.ceil(height / ROW_HEIGHT) + 5));
+/** Where each row starts, and where the last one ends. */
+const tops = $derived.by(() => {
+  const found = [0];
+  for (const row of rows) {
+    const lines = row.reason ? Math.ceil(note(row).length / LINE.letters) : 1;
+    found.push(found[found.length - 1] + PLAIN_HEIGHT + (lines - 1) * LINE.height);
+  }
+  return found;
+});
+const first = $derived(Math.max(0, tops.findLastIndex((top) => top <= scrolled) - 2));
+const inSight = $derived(rows.slice(first, first + Math.ceil(height / PLAIN_HEIGHT) + 5));
 
 $effect(() => {
-  const top = current * ROW_HEIGHT;
-  if (height > 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, top + ROW_HEIGHT - height));
+  const [top, bottom] = [current, current + 1].map((place) => untrack(() => tops[place] ?? 0));
+  if (height > 0) list.scrollTop = Math.min(top, Math.max(list.scrollTop, bottom - height));
 });
 
 function canToggle(row: Row): boolean {
@@ -31,7 +43,7 @@ function toggle(row: Row): void {
 }
 
 function onkeydown(event: KeyboardEvent): void {
-  const page = Math.floor(height / ROW_HEIGHT);
+  const page = Math.floor(height / PLAIN_HEIGHT);
   const moves = { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -rows.length, End: rows.length };
   const move = moves[event.key as keyof typeof moves];
   if (move === undefined && event.key !== ' ') return;
@@ -41,7 +53,6 @@ function onkeydown(event: KeyboardEvent): void {
 }
 
 function note({ reason, isReference, motion }: Row): string {
-  // The row has room for a few words. The tooltip and the details give the sentence.
   if (reason) return reason.replace(/^It (is |was )?(.)|\.$/g, (_, __, first = '') => first.toUpperCase());
   if (isReference) return 'Reference';
   return motion ? `${signed(motion.shift[0])}, ${signed(motion.shift[1])}${motion.given ? ' given' : ''}` : '';
@@ -62,7 +73,7 @@ function note({ reason, isReference, motion }: Row): string {
   }}
   {onkeydown}
 >
-  <div role="rowgroup" style:height="{rows.length * ROW_HEIGHT}px" style:padding-top="{first * ROW_HEIGHT}px">
+  <div role="rowgroup" style:height="{tops[rows.length]}px" style:padding-top="{tops[first]}px">
     {#each inSight as row, offset (`${row.number} ${row.name}`)}
       {@const place = first + offset}
       <div
@@ -72,7 +83,7 @@ function note({ reason, isReference, motion }: Row): string {
         role="row"
         aria-rowindex={place + 1}
         aria-selected={place === current}
-        style:height="{ROW_HEIGHT}px"
+        style:height="{tops[place + 1] - tops[place]}px"
       >
         <span class="row" role="gridcell">
           <input
@@ -93,7 +104,7 @@ function note({ reason, isReference, motion }: Row): string {
           <span class="grow words">
             <span class="clipped name"><bdi>{row.name}</bdi></span>
             <span class="row">
-              <span class="grow clipped small note" class:reference={row.isReference} data-tip={row.reason}>
+              <span class="grow small note" class:clipped={!row.reason} class:reference={row.isReference}>
                 {note(row)}
               </span>
               {#if row.motion && row.reason === null}
@@ -153,6 +164,9 @@ function note({ reason, isReference, motion }: Row): string {
 .note,
 .unused .name {
   color: var(--quiet);
+}
+.note {
+  overflow-wrap: anywhere;
 }
 .reference {
   color: var(--accent);

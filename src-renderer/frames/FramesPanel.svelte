@@ -1,8 +1,10 @@
 <script lang="ts">
+import ChartColumn from '@lucide/svelte/icons/chart-column';
 import Ellipsis from '@lucide/svelte/icons/ellipsis';
 import Repeat from '@lucide/svelte/icons/repeat';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
+import { isEnabled, perform } from '../session/commands.ts';
 import { choosePaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
@@ -33,6 +35,11 @@ function toggleBlink(): void {
   view.blinking = blinking;
 }
 
+function toggleQuality(): void {
+  view.showsQuality = !view.showsQuality;
+  if (view.tool !== 'pan') view.toggleTool(view.tool);
+}
+
 async function importShifts(): Promise<void> {
   const kind = { name: 'Shifts', extensions: ['csv', 'txt'] };
   const [path] = await choosePaths({ title: 'Import shifts', pick: 'file', kind });
@@ -40,10 +47,18 @@ async function importShifts(): Promise<void> {
 }
 </script>
 
-<aside aria-label="Frames">
+<aside aria-label="Frames" data-takes-frames>
   <div class="row heading">
     <h2>Frames</h2>
     <span class="quiet small grow clipped">{state.alignment ? `${used.toLocaleString('en')} of ${rows.length.toLocaleString('en')} used` : ''}</span>
+    <IconButton
+      icon={ChartColumn}
+      label="Frame quality"
+      tip="Graph the frames' sharpness, keep the best, or trim a video"
+      aria-pressed={view.showsQuality}
+      disabled={!state.stack}
+      onclick={toggleQuality}
+    />
     <IconButton
       icon={Repeat}
       label="Blink"
@@ -53,6 +68,7 @@ async function importShifts(): Promise<void> {
       onclick={toggleBlink}
     />
     <Popover icon={Ellipsis} label="More for frames" align="left">
+      <MenuItem label="Add frames…" disabled={!isEnabled('add-frames')} onclick={() => perform('add-frames')} />
       <MenuItem label="Import shifts…" disabled={session.busy} onclick={() => session.attempt(importShifts())} />
       <MenuItem label="Export shifts…" disabled={!state.alignment} onclick={() => session.attempt(api.exportShifts())} />
       <MenuItem
@@ -77,9 +93,12 @@ aside {
   flex: none;
   gap: 0;
   height: 42px;
-  padding: 0 6px 0 14px;
+  padding: 0 4px 0 14px;
 }
 h2 {
-  margin-right: 8px;
+  margin-right: 6px;
+}
+.heading > :global(.icon) {
+  width: 24px;
 }
 </style>

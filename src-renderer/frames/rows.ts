@@ -1,5 +1,6 @@
 import type { FrameKey } from '../../src-main/project/frame-choices.ts';
 import type { AlignmentSummary, FrameMotion, StackSummary } from '../../src-main/protocol/state.ts';
+import { plainWords } from '../session/plain-words.ts';
 
 export interface Row {
   readonly name: string;
@@ -28,7 +29,14 @@ export function listRows(
     return { name, number, index, motion, isReference, excluded: unwanted.has(number), reason };
   });
   const unread = stack.leftOut.map(
-    (frame): Row => ({ ...frame, index: null, motion: null, isReference: false, excluded: false }),
+    (frame): Row => ({
+      ...frame,
+      reason: plainWords(frame.reason),
+      index: null,
+      motion: null,
+      isReference: false,
+      excluded: false,
+    }),
   );
   return [...read, ...unread].sort((one, other) => one.number - other.number);
 }

@@ -5,7 +5,8 @@ import { api, bridge } from '../bridge/api.ts';
 import { camera } from '../viewer/camera.svelte.ts';
 import { type Mode, view } from '../viewer/view.svelte.ts';
 import { dialogs } from './dialogs.svelte.ts';
-import { chooseAndOpen, mayLeave, openProject, saveProject } from './documents.ts';
+import { addFrames, chooseAndOpen, mayLeave, openProject, saveProject } from './documents.ts';
+import { startRun } from './runs.ts';
 import { session } from './session.svelte.ts';
 
 interface Action {
@@ -26,7 +27,7 @@ function show(label: string, key: string, mode: Mode): Action {
   return { label, key, enabled: () => view.offers(mode), run: () => view.show(mode) };
 }
 
-function openDialog(name: 'export' | 'shortcuts'): void {
+function openDialog(name: 'export' | 'shortcuts' | 'queue'): void {
   dialogs.open = name;
 }
 
@@ -38,7 +39,11 @@ export const actions: Readonly<Record<Command, Action>> = {
     run: () => chooseAndOpen({ title: 'Open a folder of frames', pick: 'folder' }),
   },
   'open-project': { label: bridge.host === 'desktop' ? 'Open project…' : 'Open by path…', run: openProject },
-  example: { label: 'Try an example', run: async () => (await mayLeave()) && api.openExample() },
+  example: { label: 'Try an example', run: async () => (await mayLeave()) && api.openExample({ name: 'Star atlas' }) },
+  'add-frames': { label: 'Add frames…', enabled: canSave, run: addFrames },
+  queue: { label: 'Queue…', run: () => openDialog('queue') },
+  undo: { label: 'Undo', key: 'Z', enabled: () => session.state.canUndo && !session.busy, run: () => api.undo() },
+  redo: { label: 'Redo', key: 'Shift+Z', enabled: () => session.state.canRedo && !session.busy, run: () => api.redo() },
   save: { label: 'Save project', key: 'S', enabled: canSave, run: () => saveProject(false) },
   'save-as': { label: 'Save project as…', key: 'Shift+S', enabled: canSave, run: () => saveProject(true) },
   export: {
@@ -48,7 +53,7 @@ export const actions: Readonly<Record<Command, Action>> = {
     run: () => openDialog('export'),
   },
   close: { label: 'Close', enabled: isOpen, run: async () => (await mayLeave()) && api.close() },
-  start: { label: 'Start', key: 'Enter', enabled: canStart, run: () => api.start() },
+  start: { label: 'Start', key: 'Enter', enabled: canStart, run: startRun },
   'pause-or-resume': {
     label: 'Pause or resume',
     key: 'P',
@@ -84,12 +89,16 @@ export function isEnabled(command: Command): boolean {
   return actions[command].enabled?.() ?? true;
 }
 
+/** The focus is in a field whose text has not yet taken effect. */
+function isTyping(): boolean {
+  const field = document.activeElement;
+  return field instanceof HTMLInputElement && field.type === 'text' && field.value !== field.dataset.committed;
+}
+
 export function perform(command: Command): void {
   if (!isEnabled(command) || dialogs.open || dialogs.question) return;
   // A setting that is still being typed takes effect first.
-  if (document.activeElement?.matches('input[type=text]')) {
-    document.activeElement.dispatchEvent(new Event('change', { bubbles: true }));
-  }
+  if (isTyping()) document.activeElement?.dispatchEvent(new Event('change', { bubbles: true }));
   void session.attempt(Promise.resolve(actions[command].run()));
 }
 
@@ -99,13 +108,15 @@ export function shortcutText(command: Command): string {
   return navigator.platform.startsWith('Mac') ? `⌘${key.replace('Shift+', '⇧')}` : `Ctrl+${key}`;
 }
 
-/** Runs a key's command. On the desktop, the native menu has the keys that go with Ctrl. */
+/** Runs a key's command. On the desktop, the native menu has the keys that go with Ctrl, but for Undo's. */
 export function handleKey(event: KeyboardEvent): void {
   if (event.key === '?' && !(event.target instanceof HTMLInputElement)) perform('shortcuts');
-  if (bridge.host === 'desktop' || !(event.ctrlKey || event.metaKey) || event.altKey) return;
+  if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
   const pressed = `${event.shiftKey ? 'shift+' : ''}${event.key.toLowerCase()}`;
   const command = (Object.keys(actions) as Command[]).find((name) => actions[name].key?.toLowerCase() === pressed);
-  if (!command) return;
+  const retraces = command === 'undo' || command === 'redo';
+  // Text that is being typed has the browser's own undo.
+  if (!command || (retraces ? isTyping() : bridge.host === 'desktop')) return;
   event.preventDefault();
   perform(command);
 }

@@ -3,7 +3,7 @@
 import type { OpenRequest } from '../../src-main/api/host.ts';
 import { api, bridge } from '../bridge/api.ts';
 import { dialogs } from './dialogs.svelte.ts';
-import { fileName } from './format.ts';
+import { fileName, unsavedText } from './format.ts';
 import { session } from './session.svelte.ts';
 
 /** A browser cannot name a place on the machine that serves it, so the user types one. */
@@ -29,10 +29,13 @@ export async function saveProject(anew: boolean): Promise<boolean> {
 /** Resolves with whether the present frames and result may go. */
 export async function mayLeave(): Promise<boolean> {
   if (!session.state.unsaved) return true;
-  const canSave = !session.busy && Boolean(session.state.run?.report);
+  const { run, unsavedRuns } = session.state;
+  // A project holds only the run on show.
+  const canSave = !session.busy && Boolean(run?.report && unsavedRuns.includes(run.id));
+  const others = canSave && unsavedRuns.length > 1 ? ` A project keeps only run ${run?.id}, which is on show.` : '';
   const answer = await dialogs.ask({
-    title: canSave ? 'Keep this result?' : 'Abandon this run?',
-    text: canSave ? 'It has been neither exported nor saved in a project.' : 'It has not finished, and will be lost.',
+    title: session.busy ? 'Abandon this run?' : unsavedRuns.length > 1 ? 'Keep these results?' : 'Keep this result?',
+    text: session.busy ? 'It has not finished, and will be lost.' : unsavedText(unsavedRuns) + others,
     answers: canSave ? ['Discard', 'Save project'] : ['Discard'],
   });
   return answer !== null && (answer.choice === 'Discard' || (await saveProject(false)));
@@ -60,4 +63,9 @@ export async function openProject(): Promise<void> {
   const text = 'A project, a folder of frames or a video on the computer that runs Resolvent. Nothing is uploaded.';
   const path = await askForPath('Open by path', text, 'Open');
   return openPaths(path ? [path] : []);
+}
+
+export async function addFrames(): Promise<void> {
+  const paths = await choosePaths({ title: 'Add frames', pick: 'files' });
+  if (paths.length > 0) await api.addFrames({ paths });
 }

@@ -44,5 +44,17 @@ export function fileName(path: string): string {
 }
 
 export function runLabel({ id, job: { settings } }: RunSummary): string {
-  return `Run ${id} · ${settings.scale}× ${settings.sampler === 'gsgs' ? settings.preset : settings.sampler}`;
+  const channel = settings.channel ? ` · channel ${settings.channel}` : '';
+  return `Run ${id} · ${settings.scale}× ${settings.sampler === 'gsgs' ? settings.preset : settings.sampler}${channel}`;
+}
+
+export function unsavedText(runs: readonly number[]): string {
+  const list = new Intl.ListFormat('en-GB').format(runs.map(String));
+  return `${runs.length > 1 ? `Runs ${list} have` : `Run ${list} has`} been neither exported nor saved in a project.`;
+}
+
+export function physicalLength(micrometres: number): string {
+  const [size, unit] =
+    Math.abs(micrometres) >= 1e6 ? [1e6, 'm'] : Math.abs(micrometres) >= 1e4 ? [1e3, 'mm'] : [1, 'µm'];
+  return `${significant(micrometres / size, 4)} ${unit}`;
 }

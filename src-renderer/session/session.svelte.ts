@@ -1,5 +1,6 @@
 import type { Notice, StateEvent, WindowState } from '../../src-main/protocol/state.ts';
 import { api, bridge } from '../bridge/api.ts';
+import { plainWords } from './plain-words.ts';
 
 type Listener = (event: StateEvent) => void;
 
@@ -29,18 +30,20 @@ class Session {
 
   /** The result on show was made with other settings or frames than those now chosen. */
   get stale(): boolean {
-    const { run, settings, choices } = this.state;
+    const { run, inputs, settings, choices } = this.state;
     if (!run) return false;
     const names = Object.keys({ ...settings, ...run.job.settings }) as (keyof typeof settings)[];
     const changed = names.some((name) => name !== 'threads' && settings[name] !== run.job.settings[name]);
-    return changed || JSON.stringify(choices) !== JSON.stringify(run.job.choices);
+    return (
+      changed || inputs.length !== run.job.inputs.length || JSON.stringify(choices) !== JSON.stringify(run.job.choices)
+    );
   }
 
   /** Advice on the motion is not among them: it stands beside its plot. */
   get warnings(): string[] {
     const { stack, alignment, run } = this.state;
     const all = [stack?.warnings, alignment?.warnings, run?.report?.warnings].flatMap((list) => list ?? []);
-    return [...new Set(all)].filter((warning) => !alignment?.advice.includes(warning));
+    return [...new Set(all)].filter((warning) => !alignment?.advice.includes(warning)).map(plainWords);
   }
 
   async connect(): Promise<void> {

@@ -1,14 +1,24 @@
 <!-- The whole window takes dropped files. -->
 <script lang="ts">
-import { bridge } from '../bridge/api.ts';
+import { api, bridge } from '../bridge/api.ts';
+import { isEnabled } from '../session/commands.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 import { openPaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 
 let hovering = $state(false);
+let adding = $state(false);
+const invitation = $derived(
+  dialogs.open === 'queue' ? 'Drop to queue' : adding ? 'Drop to add to these frames' : 'Drop to open',
+);
+
+function isOverFrames({ target }: DragEvent): boolean {
+  return isEnabled('add-frames') && target instanceof Element && target.closest('[data-takes-frames]') !== null;
+}
 
 function hover(event: DragEvent): void {
   event.preventDefault();
+  adding = isOverFrames(event);
   hovering = event.dataTransfer?.types.includes('Files') ?? false;
 }
 
@@ -24,6 +34,7 @@ function picked({ target }: Event): void {
 async function drop(event: DragEvent): Promise<void> {
   event.preventDefault();
   hovering = false;
+  const adds = isOverFrames(event);
   const items = [...(event.dataTransfer?.items ?? [])].filter((item) => item.kind === 'file');
   const files = [...(event.dataTransfer?.files ?? [])];
   if (files.length === 0) return;
@@ -31,8 +42,11 @@ async function drop(event: DragEvent): Promise<void> {
   const entries = bridge.host === 'browser' ? items.map((item) => item.webkitGetAsEntry()) : undefined;
   const paths = await session.attempt(bridge.droppedPaths(files, entries));
   dialogs.receiving = false;
-  dialogs.open = null;
+  const queues = dialogs.open === 'queue';
+  if (!queues) dialogs.open = null;
   if (paths?.length === 0) session.notify({ tone: 'error', text: 'There are no files in what was dropped.' });
+  else if (paths && queues) await session.attempt(api.enqueue({ paths }));
+  else if (paths && adds) await session.attempt(api.addFrames({ paths }));
   else if (paths) await session.attempt(openPaths(paths));
 }
 </script>
@@ -40,7 +54,7 @@ async function drop(event: DragEvent): Promise<void> {
 <svelte:window ondragover={hover} ondragleave={leave} ondrop={drop} onchangecapture={picked} />
 
 {#if hovering || dialogs.receiving}
-  <div><p class="floating" role="status">{dialogs.receiving ? 'Receiving the files…' : 'Drop to open'}</p></div>
+  <div><p class="floating" role="status">{dialogs.receiving ? 'Receiving the files…' : invitation}</p></div>
 {/if}
 
 <style>

@@ -10,9 +10,9 @@ import Popover from '../widgets/Popover.svelte';
 import Segments from '../widgets/Segments.svelte';
 
 const GROUPS: Command[][] = [
-  ['open', 'open-folder', 'open-project', 'example'],
+  ['open', 'open-folder', 'open-project', 'add-frames', 'queue', 'example'],
   ['save', 'save-as', 'export', 'close'],
-  ['shortcuts'],
+  ['undo', 'redo', 'shortcuts'],
 ];
 const THEMES: { value: Theme; label: string }[] = [
   { value: 'system', label: 'System' },

@@ -3,6 +3,7 @@ import CircleCheck from '@lucide/svelte/icons/circle-check';
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
 import X from '@lucide/svelte/icons/x';
 import { api } from '../bridge/api.ts';
+import { plainWords } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 
@@ -29,14 +30,14 @@ $effect(() => {
 {:else if session.state.fault && session.state.stack}
   <div class="row error" role="alert">
     <TriangleAlert size={16} />
-    <p class="grow">{session.state.fault}</p>
+    <p class="grow">{plainWords(session.state.fault)}</p>
     <button type="button" class="plain" onclick={() => session.attempt(api.retry())}>Try again</button>
   </div>
 {/if}
 {#if session.connected && notice?.tone === 'error'}
   <div class="row error" role="alert">
     <TriangleAlert size={16} />
-    <p class="grow">{notice.text}</p>
+    <p class="grow">{plainWords(notice.text)}</p>
     <IconButton icon={X} label="Dismiss" onclick={dismiss} />
   </div>
 {/if}

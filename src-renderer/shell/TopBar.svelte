@@ -1,9 +1,19 @@
 <script lang="ts">
 import { parseRegion } from '../../src-core/settings/values.ts';
+import type { ExampleName } from '../../src-main/protocol/examples.ts';
+import { api } from '../bridge/api.ts';
 import RunControls from '../controls/RunControls.svelte';
+import { perform } from '../session/commands.ts';
+import { mayLeave } from '../session/documents.ts';
 import { counted, fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import MainMenu from './MainMenu.svelte';
+
+const EXAMPLES: Record<ExampleName, string> = {
+  'Star atlas': 'Example: a photograph',
+  'Night sky': 'Example: a sky',
+  'Small print': 'Example: a page of print',
+};
 
 const { state } = session;
 const name = $derived(state.projectPath ? fileName(state.projectPath).replace(/\.resolvent$/, '') : state.stack?.name);
@@ -17,6 +27,11 @@ const outline = $derived.by(() => {
   const frames = counted(state.stack.frames.length, 'frame');
   return `${frames} · ${roi ? 'region ' : ''}${width} × ${height} → ${width * scale} × ${height * scale}`;
 });
+
+async function openExample(list: HTMLSelectElement): Promise<void> {
+  if (await mayLeave()) await api.openExample({ name: list.value as ExampleName });
+  else list.value = state.example ?? '';
+}
 </script>
 
 <svelte:head><title>{name ? `${name} – Resolvent` : 'Resolvent'}</title></svelte:head>
@@ -25,6 +40,15 @@ const outline = $derived.by(() => {
   <MainMenu />
   <h1 class="clipped">{title}</h1>
   <span class="quiet clipped outline">{outline}</span>
+  {#if state.queue.length > 0}
+    {@const ended = state.queue.filter(({ status }) => status === 'done' || status === 'failed').length}
+    <button type="button" class="plain" onclick={() => perform('queue')}>Queue: {ended} of {state.queue.length}</button>
+  {/if}
+  {#if state.example}
+    <select aria-label="Example" value={state.example} onchange={({ currentTarget }) => session.attempt(openExample(currentTarget))}>
+      {#each Object.entries(EXAMPLES) as [value, label]}<option {value}>{label}</option>{/each}
+    </select>
+  {/if}
   {#if state.inputs.length > 0}<RunControls />{/if}
 </header>
 

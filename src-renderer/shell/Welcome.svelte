@@ -22,7 +22,7 @@ import { session } from '../session/session.svelte.ts';
       <button type="button" onclick={() => perform('open-folder')}><FolderOpen size={16} />Open folder…</button>
       <button type="button" onclick={() => perform('example')}><Sparkles size={16} />Try an example</button>
     </div>
-    <p class="quiet small">JPEG, HEIC, PNG, TIFF, FITS, SER and video. Nothing is sent to the internet.</p>
+    <p class="quiet small">JPEG, HEIC, RAW, PNG, TIFF, FITS, SER and video. Nothing is sent to the internet.</p>
   </section>
 
   <section class="recent" aria-label="Recent projects">

@@ -4,9 +4,11 @@ import { colourMapTable } from '../../src-core/image/colour-map.ts';
 import { runLabel } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import ColourBar from './ColourBar.svelte';
+import { camera } from './camera.svelte.ts';
 import DrawsCaption from './DrawsCaption.svelte';
 import { RESIDUAL_SPAN } from './layers.ts';
 import MotionCaption from './MotionCaption.svelte';
+import { tryHere } from './trial.ts';
 import { view } from './view.svelte.ts';
 
 const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));
@@ -32,7 +34,7 @@ $effect(() => {
       {/each}
     </select>
     {#if run}
-      <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×</span>
+      <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×{session.stale ? ', with earlier settings' : ''}</span>
     {/if}
   {:else if view.mode === 'uncertainty' && run?.stdRange}
     <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
@@ -73,6 +75,16 @@ $effect(() => {
 
 {#if view.tool === 'region'}
   <div class="captions bottom"><span class="chip">Drag a rectangle round what you want</span></div>
+{:else if state.trial && view.mode === 'result'}
+  {@const { area, ready } = state.trial}
+  <div class="captions bottom">
+    <span class="chip" role="status">{ready ? 'Preview, in the outline' : 'Previewing…'}</span>
+    {#if ready && camera.seen.width > 3 * area.width}
+      <button type="button" class="chip" onclick={() => camera.show(area)}>Look closer</button>
+    {:else if ready}
+      <button type="button" class="chip" onclick={() => session.attempt(tryHere())}>Preview here</button>
+    {/if}
+  </div>
 {/if}
 
 <style>
@@ -94,6 +106,10 @@ $effect(() => {
 .chip {
   min-width: 0;
 }
+button.chip {
+  height: 26px;
+}
+button,
 select,
 label {
   pointer-events: auto;

@@ -1,4 +1,4 @@
-<!-- The region and the profile's line. -->
+<!-- The region, the preview, and what is being measured. -->
 <script lang="ts">
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import { parseRegion } from '../../src-core/settings/values.ts';
@@ -8,8 +8,14 @@ import { view } from './view.svelte.ts';
 
 let { dragged }: { dragged: Rectangle | null } = $props();
 
+const boxes = $derived(
+  [view.tool === 'measure' && (dragged ?? view.patch), view.mode === 'result' && session.state.trial?.area].flatMap(
+    (box) => box || [],
+  ),
+);
 const roi = $derived(session.state.settings.roi);
-const region = $derived(dragged ?? (roi ? parseRegion(roi) : null));
+const measuring = $derived(view.tool === 'measure');
+const region = $derived((measuring ? null : dragged) ?? (roi ? parseRegion(roi) : null));
 // Once a region has its result, the shade round it is enough.
 const outlined = $derived(
   dragged !== null || !session.state.run?.hasMean || session.state.run.job.settings.roi !== roi,
@@ -26,6 +32,9 @@ const outlined = $derived(
       <text x={x + 2} y={y - 7}>{region.width} × {region.height}</text>
     {/if}
   {/if}
+  {#each boxes as box}
+    <rect class="edge" {...camera.toScreen(box)} width={box.width * camera.zoom} height={box.height * camera.zoom} />
+  {/each}
   {#if view.line}
     {@const [from, to] = [camera.toScreen(view.line.from), camera.toScreen(view.line.to)]}
     <line class="halo" x1={from.x} y1={from.y} x2={to.x} y2={to.y} />

@@ -2,7 +2,7 @@
 <script lang="ts">
 import type { Point, Probe } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
-import { significant, withDeviation } from '../session/format.ts';
+import { physicalLength, significant, withDeviation } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';
 import { latestOnly } from './latest-only.ts';
@@ -12,6 +12,7 @@ let { pointer }: { pointer: Point | null } = $props();
 let probe = $state.raw<Probe | null>(null);
 
 const point = $derived(pointer && camera.toScene(pointer));
+const size = $derived(session.state.pixelSize);
 const ask = latestOnly(api.probe, (answer) => {
   probe = answer;
 });
@@ -36,6 +37,7 @@ const reading = $derived.by(() => {
 <p class="row small grow" data-testid="readout">
   {#if reading}
     <span class="quiet">{reading.of} {reading.x}, {reading.y}</span>
+    {#if size && point}<span class="quiet">{physicalLength(point.x * size[0])}, {physicalLength(point.y * size[1])}</span>{/if}
     {#each reading.values as value, channel}
       <span>{#if reading.values.length > 1}<span class="quiet">{'RGB'[channel]}</span>{/if} {value}</span>
     {/each}

@@ -7,6 +7,7 @@ import { camera } from './camera.svelte.ts';
 import type { Gestures } from './gestures.svelte.ts';
 import { currentScene } from './layers.ts';
 import Marks from './Marks.svelte';
+import ScaleBar from './ScaleBar.svelte';
 import SceneCanvas from './SceneCanvas.svelte';
 import SplitHandle from './SplitHandle.svelte';
 import { view } from './view.svelte.ts';
@@ -16,6 +17,7 @@ const FILM_INTERVAL_MS = 140;
 let { gestures }: { gestures: Gestures } = $props();
 let canvas: SceneCanvas;
 
+const pixelSize = $derived(session.state.pixelSize);
 const scene = $derived(currentScene());
 const film = $derived(view.blinking || (view.mode === 'draws' && view.draws !== null));
 const shot = $derived({
@@ -64,6 +66,7 @@ $effect(() => {
   <p id="picture-keys" hidden>Arrow keys pan. Plus and minus zoom, 0 fits, and 1 shows actual size.</p>
   <Marks dragged={gestures.region} />
   {#if scene.before}<SplitHandle />{/if}
+  {#if pixelSize}<ScaleBar micrometres={pixelSize[0]} />{/if}
   <Captions />
 </div>
 

@@ -3,6 +3,9 @@ import ChartLine from '@lucide/svelte/icons/chart-line';
 import Contrast from '@lucide/svelte/icons/contrast';
 import Minus from '@lucide/svelte/icons/minus';
 import Plus from '@lucide/svelte/icons/plus';
+import SquareDashed from '@lucide/svelte/icons/square-dashed';
+import { untrack } from 'svelte';
+import { intersect } from '../../src-core/image/picture.ts';
 import { perform } from '../session/commands.ts';
 import { percent } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
@@ -34,8 +37,11 @@ const MODES: { value: Mode; label: string; tip: string }[] = [
   },
 ];
 
+const LEAST_SHOWING = 0.15;
+
 const { state } = session;
 const gestures = new Gestures();
+const channel = $derived(state.settings.channel);
 const runId = $derived(state.run?.hasMean ? state.run.id : null);
 
 $effect(() => {
@@ -47,8 +53,26 @@ $effect(() => {
 });
 
 $effect(() => {
-  if (runId !== null) view.blinking = false;
+  if (runId !== null) untrack(revealResult);
 });
+
+// One channel's levels are wrong for another.
+$effect(() => {
+  void channel;
+  view.chosenTone = null;
+});
+
+/** A result that is out of view, or behind the frame's side of the divider, would look like no result. */
+function revealResult(): void {
+  view.blinking = false;
+  if (!state.run) return;
+  const { area } = state.run;
+  const [left, right] = [area.x, area.x + area.width].map((x) => camera.toScreen({ x, y: 0 }).x);
+  const showing = Math.min(right, camera.width) - Math.max(left, view.split * camera.width);
+  if (showing > LEAST_SHOWING * camera.width && intersect(area, camera.seen).height > 0) return;
+  camera.fit();
+  view.split = 0.5;
+}
 
 $effect(() => {
   if (session.busy && view.tool === 'region') view.tool = 'pan';
@@ -81,7 +105,14 @@ function leaveTool(event: KeyboardEvent): void {
     />
     <span class="grow"></span>
     {#if state.stack}
-      {@const { levels } = state.stack}
+      <IconButton
+        icon={SquareDashed}
+        label="Measure a region"
+        tip="Drag a rectangle, for its mean and how well that is known. It needs a run that has just finished."
+        aria-pressed={view.tool === 'measure'}
+        disabled={!view.offers('draws')}
+        onclick={() => view.toggleTool('measure')}
+      />
       <IconButton
         icon={ChartLine}
         label="Line profile"
@@ -89,7 +120,7 @@ function leaveTool(event: KeyboardEvent): void {
         aria-pressed={view.tool === 'profile'}
         onclick={toggleProfile}
       />
-      <Popover icon={Contrast} label="Levels" align="right"><Levels {levels} /></Popover>
+      <Popover icon={Contrast} label="Levels" align="right"><Levels stack={state.stack} /></Popover>
     {/if}
   </div>
 
@@ -120,6 +151,7 @@ section {
   gap: 2px;
 }
 .top {
+  --segment-padding: clamp(5px, 1vw - 4px, 10px);
   height: 42px;
   padding: 0 8px;
 }

@@ -41,6 +41,15 @@ export class Camera implements Lens {
     return this.chosen?.centre ?? { x: x + width / 2, y: y + height / 2 - CAPTIONS / 2 / this.zoom };
   }
 
+  /** The part of the scene in view. */
+  get seen(): Rectangle {
+    return { ...this.toScene({ x: 0, y: 0 }), width: this.width / this.zoom, height: this.height / this.zoom };
+  }
+
+  show(area: Rectangle): void {
+    this.chosen = { zoom: this.zoomToFit(area), centre: { x: area.x + area.width / 2, y: area.y + area.height / 2 } };
+  }
+
   toScene({ x, y }: Point): Point {
     const { centre, zoom } = this;
     return { x: centre.x + (x - this.width / 2) / zoom, y: centre.y + (y - this.height / 2) / zoom };

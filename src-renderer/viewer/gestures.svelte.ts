@@ -48,14 +48,15 @@ export class Gestures {
     if (!this.drag || !last) return;
     const [from, to] = [this.drag.start, withinBounds(camera.toScene(now))];
     if (this.drag.pans) camera.panBy(now.x - last.x, now.y - last.y);
-    else if (view.tool === 'region') this.region = between(from, to);
+    else if (view.tool === 'region' || view.tool === 'measure') this.region = between(from, to);
     else if (view.tool === 'profile') view.line = { from, to };
   };
 
   readonly up = (): void => {
     const { region } = this;
     this.drag = this.region = null;
-    if (!region || Math.min(region.width, region.height) < LEAST_REGION) return;
+    if (region && view.tool === 'measure') view.patch = region.width * region.height > 0 ? region : null;
+    if (!region || view.tool !== 'region' || Math.min(region.width, region.height) < LEAST_REGION) return;
     changeSettings({ roi: [region.x, region.y, region.width, region.height].join(',') });
     view.tool = 'pan';
   };

@@ -2,7 +2,7 @@
 
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Source, Tone } from '../../src-main/protocol/requests.ts';
-import type { RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
+import type { Range, RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from './view.svelte.ts';
 
@@ -85,10 +85,20 @@ function supportLayer(run: RunSummary): Layer {
   });
 }
 
+/** A picture of data, with the levels that its file has. */
+export function fileLayer(run: RunSummary, content: 'mean' | 'std', [low, high]: Range): Layer {
+  const placed = { tone: { low, high, gamma: 1 }, area: run.area, scale: run.job.settings.scale };
+  return layer({ kind: content === 'std' ? 'plain-std' : 'mean', run: run.id }, null, placed);
+}
+
 export function currentScene(): Scene {
-  const { stack, run, earlier } = session.state;
+  const { stack, run, earlier, trial } = session.state;
   const frame = stack ? [frameLayer(stack, view.frame)] : [];
-  if (!run?.hasMean || view.blinking) return { before: null, after: frame };
+  if (view.blinking) return { before: null, after: frame };
+  const tried = trial?.ready
+    ? [layer({ kind: 'trial' }, trial.id, { tone: view.tone, area: trial.area, scale: trial.scale })]
+    : [];
+  if (!run?.hasMean) return { before: tried.length > 0 ? frame : null, after: [...frame, ...tried] };
 
   const mean = runLayer(run, 'mean');
   if (view.mode === 'residual') return { before: null, after: stack ? [residualLayer(stack, run)] : [] };
@@ -101,5 +111,5 @@ export function currentScene(): Scene {
     return { before: null, after: [...frame, mean, { ...runLayer(run, 'std'), opacity: view.overlay ? 0.5 : 1 }] };
   }
   const rival = earlier.find(({ id }) => id === view.before);
-  return { before: rival ? [...frame, runLayer(rival, 'mean')] : frame, after: [...frame, mean] };
+  return { before: rival ? [...frame, runLayer(rival, 'mean')] : frame, after: [...frame, mean, ...tried] };
 }

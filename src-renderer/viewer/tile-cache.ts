@@ -27,7 +27,7 @@ function keyOf(layer: Layer, { step, column, row }: TileAddress): string {
 }
 
 function lookOf({ tone, revision }: Layer): string {
-  return `${tone.low} ${tone.high} ${tone.gamma} ${revision}`;
+  return JSON.stringify([tone, revision]);
 }
 
 function overlap(one: Rectangle, other: Rectangle): boolean {

@@ -3,7 +3,7 @@ import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { session } from '../session/session.svelte.ts';
 
 export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 'support';
-export type Tool = 'pan' | 'region' | 'profile';
+export type Tool = 'pan' | 'region' | 'profile' | 'measure';
 /** What stands left of the split: the frame in one of two enlargements, or an earlier run's id. */
 export type Before = 'nearest' | 'bicubic' | number;
 
@@ -20,6 +20,9 @@ class View {
   selected = $state<number | null>(null);
   chosenTone = $state.raw<Tone | null>(null);
   line = $state.raw<{ from: Point; to: Point } | null>(null);
+  /** The rectangle whose mean is measured. */
+  patch = $state.raw<Rectangle | null>(null);
+  showsQuality = $state(false);
   /** The posterior draws in hand, and the one on show. */
   draws = $state.raw<{ id: string; area: Rectangle; count: number } | null>(null);
   draw = $state(0);
@@ -36,8 +39,7 @@ class View {
   }
 
   get tone(): Tone {
-    const [low, high] = session.state.stack?.levels.initial ?? [0, 255];
-    return this.chosenTone ?? { low, high, gamma: 1 };
+    return this.chosenTone ?? session.state.look;
   }
 
   /** Pixels of the picture on show, for each frame pixel. */
@@ -65,7 +67,7 @@ class View {
 
   toggleTool(tool: Tool): void {
     this.tool = this.tool === tool ? 'pan' : tool;
-    this.line = null;
+    this.line = this.patch = null;
   }
 
   reset(): void {
@@ -73,7 +75,8 @@ class View {
     this.tool = 'pan';
     this.before = 'nearest';
     this.split = 0.5;
-    this.selected = this.chosenTone = this.line = this.draws = null;
+    this.selected = this.chosenTone = this.line = this.patch = this.draws = null;
+    this.showsQuality = false;
   }
 }
 

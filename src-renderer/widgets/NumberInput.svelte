@@ -18,7 +18,7 @@ function commit(event: Event & { currentTarget: HTMLInputElement }): void {
 }
 </script>
 
-<input type="text" inputmode="decimal" value={shown} onchange={commit} {...rest} />
+<input type="text" inputmode="decimal" value={shown} data-committed={shown} onchange={commit} {...rest} />
 
 <style>
 input {

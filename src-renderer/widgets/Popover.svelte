@@ -13,6 +13,7 @@ interface Props {
 let { icon, label, align, children }: Props = $props();
 const id = $props.id();
 let panel: HTMLElement;
+let open = $state(false);
 
 function place(event: MouseEvent): void {
   const box = (event.currentTarget as HTMLElement).getBoundingClientRect();
@@ -22,8 +23,8 @@ function place(event: MouseEvent): void {
 </script>
 
 <IconButton {icon} {label} popovertarget={id} onclick={place} />
-<div bind:this={panel} {id} class="floating" popover="auto" role="group" aria-label={label}>
-  {@render children()}
+<div bind:this={panel} {id} class="floating" popover="auto" role="group" aria-label={label} onbeforetoggle={({ newState }) => (open = newState === 'open')}>
+  {#if open}{@render children()}{/if}
 </div>
 
 <style>

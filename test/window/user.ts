@@ -19,11 +19,11 @@ export function createUser({ page }: Driver) {
     status: (text) => page.getByRole('status', { name: 'Status' }).filter({ hasText: text }).waitFor(),
 
     /** A drop as the operating system makes it, with real files. */
-    async drop(files) {
+    async drop(files, place = { x: 500, y: 300 }) {
       const devtools = await page.context().newCDPSession(page);
       const data = { items: [], files, dragOperationsMask: 1 };
       for (const type of ['dragEnter', 'dragOver', 'drop']) {
-        await devtools.send('Input.dispatchDragEvent', { type, x: 500, y: 300, data });
+        await devtools.send('Input.dispatchDragEvent', { type, ...place, data });
       }
       await devtools.detach();
     },

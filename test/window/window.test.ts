@@ -43,6 +43,7 @@ function sitting(startHost) {
     const folder = newFolder();
     await user.press('Export');
     await page.getByRole('textbox', { name: 'Name' }).fill('out');
+    await page.getByRole('checkbox', { name: 'Picture, as shown' }).uncheck();
     await page.getByRole('combobox', { name: 'Image format' }).selectOption(mean);
     await page.getByRole('combobox', { name: 'Uncertainty format' }).selectOption(std);
     await user.sees(`out-std.${std.slice(0, 3)}`);
@@ -281,7 +282,7 @@ function sitting(startHost) {
 
   test('an unsaved result is not lost without a question', async () => {
     await chooseFromMenu(page, 'Close');
-    await user.sees('Keep this result?');
+    await user.sees('Runs 1 and 2 have been neither exported nor saved');
     await user.press('Cancel');
     expect(await user.button('Export').isEnabled()).toBe(true);
   });
@@ -301,6 +302,7 @@ function sitting(startHost) {
 
     const folder = newFolder();
     await user.press('Export');
+    await page.getByRole('checkbox', { name: 'Picture, as shown' }).uncheck();
     await page.getByRole('checkbox', { name: /^Report/ }).check();
     await driver.receiveFiles(folder, 3, () => user.press('Export 3 files'));
     const report = JSON.parse(readFileSync(join(folder, 'waves-2x-report.json'), 'utf8'));
@@ -317,6 +319,8 @@ function sitting(startHost) {
     await driver.saveProject(project);
     await user.sees('Saved study.resolvent');
     await chooseFromMenu(page, 'Close');
+    await user.sees('Runs 1 and 2 have been neither exported nor saved');
+    await user.press('Discard');
     await user.sees('Recent projects');
     await driver.openProject(project);
     await user.sees('3 of 4 used');

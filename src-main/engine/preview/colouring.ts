@@ -3,38 +3,17 @@
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
 import type { Homography } from '../../../src-core/image/homography.ts';
 import { mapPoint } from '../../../src-core/image/homography.ts';
+import { showPixels, toneCurve } from '../../../src-core/image/look.ts';
 import type { Mesh } from '../../../src-core/image/mesh.ts';
 import { interpolateAt } from '../../../src-core/image/mesh.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
 import { clamp } from '../../../src-core/numeric/statistics.ts';
 import type { Tone } from '../../protocol/requests.ts';
 
-const CURVE_STEPS = 4095;
 const IGNORED_COLOUR = [255, 122, 26];
 const UNREACHED_BRIGHTNESS = 0.55;
 const STRONGEST_TINT = 0.7;
 const COLOUR_MAP = colourMapTable();
-
-/** From a value to a level from 0 to 255. */
-function toneCurve({ low, high, gamma }: Tone): (value: number) => number {
-  const levels = new Uint8Array(CURVE_STEPS + 1);
-  for (let step = 0; step <= CURVE_STEPS; step++) levels[step] = Math.round(255 * (step / CURVE_STEPS) ** (1 / gamma));
-  const slope = CURVE_STEPS / (high - low);
-  return (value) => levels[Math.max(0, Math.min(CURVE_STEPS, (value - low) * slope + 0.5)) | 0];
-}
-
-export function naturalColours({ data, channels }: Picture, tone: Tone): Uint8Array {
-  const level = toneCurve(tone);
-  const bytes = new Uint8Array((data.length / channels) * 4);
-  for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
-    if (Number.isNaN(data[from])) continue;
-    bytes[to] = level(data[from]);
-    bytes[to + 1] = channels === 3 ? level(data[from + 1]) : bytes[to];
-    bytes[to + 2] = channels === 3 ? level(data[from + 2]) : bytes[to];
-    bytes[to + 3] = 255;
-  }
-  return bytes;
-}
 
 /** For colour, the map shows the root mean square of the three deviations. */
 export function deviationColours({ data, channels }: Picture, tone: Tone): Uint8Array {
@@ -61,7 +40,7 @@ export function dimUnreached(bytes: Uint8Array, { data, channels }: Picture): Ui
 
 /** Greys, tinted as far as each pixel was ignored. */
 export function residualColours(residual: Picture, weight: Picture, tone: Tone): Uint8Array {
-  const bytes = naturalColours(residual, tone);
+  const bytes = showPixels(residual, tone);
   for (let pixel = 0; pixel < weight.data.length; pixel++) {
     const tint = 1 - weight.data[pixel];
     if (!(tint > 0)) continue;

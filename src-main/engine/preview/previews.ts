@@ -1,9 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
-import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import { showPixels } from '../../../src-core/image/look.ts';
+import { intersect, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
+import { wholeOf } from '../../../src-core/image/regions.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type {
+  Measurement,
   Point,
   Probe,
   ProbeRequest,
@@ -15,7 +18,10 @@ import type {
 } from '../../protocol/requests.ts';
 import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
-import { deviationColours, dimUnreached, naturalColours, paintMotion, residualColours } from './colouring.ts';
+import { frameSurvey } from '../session/summaries.ts';
+import type { Trials } from '../session/trials.ts';
+import { deviationColours, dimUnreached, paintMotion, residualColours } from './colouring.ts';
+import { MEASURING_DRAWS, measureRegion } from './measure.ts';
 import { shrunkBlock, warpedBlock } from './sampling.ts';
 
 const MOST_PROFILE_POINTS = 1000;
@@ -42,29 +48,34 @@ export class Previews {
   constructor(
     private readonly intake: Intake,
     private readonly runs: Runs,
+    private readonly trials: Trials,
   ) {}
 
   async tile({ source, tone, step, block }: TileRequest): Promise<Uint8Array> {
     const cut = (picture: Picture | null | undefined): Picture => shrunkBlock(present(picture), step, block);
     switch (source.kind) {
       case 'frame':
-        return naturalColours(this.frameBlock(source, step, block), tone);
+        return showPixels(this.frameBlock(source, step, block), tone);
       case 'mean': {
         const { mean, std, summary } = present(this.runs.find(source.run));
-        const bytes = naturalColours(cut(mean), tone);
-        return std && summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
+        const bytes = showPixels(cut(mean), tone);
+        return summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
       }
       case 'std':
         return deviationColours(cut(this.runs.find(source.run)?.std), tone);
+      case 'plain-std':
+        return showPixels(cut(this.runs.find(source.run)?.std), tone);
+      case 'trial':
+        return showPixels(cut(this.trials.mean), tone);
       case 'draw':
-        return naturalColours(cut(this.draws[source.draw]), tone);
+        return showPixels(cut(this.draws[source.draw]), tone);
       case 'support':
         return deviationColours(cut(this.runs.live?.support), tone);
       case 'motion': {
         const found = present(this.runs.live).bending(source.frame);
         if (!found) return new Uint8Array(block.width * block.height * 4);
         const placed = grid(step, block.x * step, block.y * step);
-        const bytes = naturalColours(warpedBlock(found.frame, placed, block.width, block.height, false), tone);
+        const bytes = showPixels(warpedBlock(found.frame, placed, block.width, block.height, false), tone);
         return paintMotion(bytes, block.width, placed, found.mesh, source.span);
       }
       case 'residual': {
@@ -81,7 +92,7 @@ export class Previews {
     const side = Math.min(frame.width, frame.height);
     const toFrame = grid(side / (2 * size), (frame.width - side) / 2, (frame.height - side) / 2);
     const doubled = warpedBlock(frame, toFrame, 2 * size, 2 * size, false);
-    return naturalColours(shrunkBlock(doubled, 2, { x: 0, y: 0, width: size, height: size }), tone);
+    return showPixels(shrunkBlock(doubled, 2, { x: 0, y: 0, width: size, height: size }), tone);
   }
 
   probe({ point, frame }: ProbeRequest): Probe {
@@ -91,7 +102,7 @@ export class Previews {
     return {
       frame: finite(warpedBlock(this.frame(frame), toFrame, 1, 1, false).data),
       mean: estimate?.summary.hasMean ? this.valueAt(estimate.mean, point) : null,
-      std: estimate?.std && estimate.summary.stdRange ? this.valueAt(estimate.std, point) : null,
+      std: estimate?.summary.stdRange ? this.valueAt(estimate.std, point) : null,
     };
   }
 
@@ -111,6 +122,20 @@ export class Previews {
   async draw(region: Rectangle, count: number): Promise<{ id: string; count: number }> {
     this.draws = await present(this.runs.live).draw(region, count);
     return { id: randomUUID(), count: this.draws.length };
+  }
+
+  /** Of a region of the result, in its pixels. */
+  async measure(region: Rectangle): Promise<Measurement> {
+    const live = present(this.runs.live);
+    const { mean } = live.estimate;
+    const within = intersect(region, wholeOf(mean));
+    return measureRegion(mean, within, await live.draw(within, MEASURING_DRAWS));
+  }
+
+  /** The result's values, or a frame's until there is one. */
+  get subject(): Picture {
+    const estimate = this.runs.current;
+    return estimate?.summary.hasMean ? estimate.mean : frameSurvey(this.frame(this.intake.alignment?.reference ?? 0));
   }
 
   private frame(index: number): Frame {

@@ -1,4 +1,6 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import type { Stack } from '../../../src-core/image/stack.ts';
+import { quantile } from '../../../src-core/numeric/statistics.ts';
 import type { ChainRow, Result } from '../../../src-core/run/result.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
@@ -10,19 +12,20 @@ const SURVEYED_PIXELS = 20_000;
 export interface Estimate {
   summary: RunSummary;
   readonly mean: Picture;
-  /** Null for an earlier run, of which only the mean is shown. */
-  readonly std: Picture | null;
+  readonly std: Picture;
+  /** The stack that it came from, with only its reference frame. Absent for an estimate that was read from disk. */
+  stack?: Stack;
   chains: ChainRow[];
   /** Null until the run has come to an end. */
   result: Result | null;
 }
 
-function areaOfResult({ width, height }: Picture, { roi, scale }: Settings): Rectangle {
-  return roi ? parseRegion(roi) : { x: 0, y: 0, width: width / scale, height: height / scale };
+function areaOfResult({ width, height }: Picture, { roi, scale }: Settings, [x, y]: readonly number[]): Rectangle {
+  return roi ? parseRegion(roi) : { x, y, width: width / scale, height: height / scale };
 }
 
-/** The ends of a colour map that spends its colours on the values that occur. Null while none is known. */
-export function deviationRange({ data, channels }: Picture): Range | null {
+/** The deviation that this share of the known ones lies below. Null while none is known. */
+function deviationAt({ data, channels }: Picture, share: number): number | null {
   const pixels = data.length / channels;
   const values: number[] = [];
   for (let visit = 0; visit < SURVEYED_PIXELS; visit++) {
@@ -30,20 +33,32 @@ export function deviationRange({ data, channels }: Picture): Range | null {
     const value = Math.hypot(...data.subarray(start, start + channels)) / Math.sqrt(channels);
     if (Number.isFinite(value)) values.push(value);
   }
-  if (values.length === 0) return null;
-  return [0, Float32Array.from(values).sort()[Math.floor(0.995 * values.length)] || 1];
+  return values.length === 0 ? null : quantile(values, share);
 }
 
-export function newEstimate(id: number, job: Recipe, { mean, std }: Pick<Result, 'mean' | 'std'>): Estimate {
+/** The ends of a colour map that spends its colours on the values that occur. */
+export function deviationRange(std: Picture): Range | null {
+  const top = deviationAt(std, 0.995);
+  return top === null ? null : [0, top || 1];
+}
+
+/** `corner` is where the frames start, if they were cropped as they were read. */
+export function newEstimate(
+  id: number,
+  job: Recipe,
+  { mean, std }: Pick<Result, 'mean' | 'std'>,
+  corner: readonly number[] = [0, 0],
+): Estimate {
   const summary: RunSummary = {
     id,
     job,
     status: 'running',
-    area: areaOfResult(mean, job.settings),
+    area: areaOfResult(mean, job.settings, corner),
     stoppedEarly: false,
     extended: false,
     hasMean: false,
     stdRange: null,
+    typicalStd: null,
     noiseStd: null,
     blurSigma: null,
     burnIn: 0,
@@ -54,13 +69,22 @@ export function newEstimate(id: number, job: Recipe, { mean, std }: Pick<Result,
   return { summary, mean, std, chains: [], result: null };
 }
 
-export function finishedEstimate({ summary }: Pick<Estimate, 'summary'>, result: Result): Estimate {
+export function finishedEstimate({ summary, stack }: Pick<Estimate, 'summary' | 'stack'>, result: Result): Estimate {
   const { frames, ...report } = result.report;
   const departures = frames.filter(({ used }) => used).map(({ name, departure }) => [name, departure ?? 0] as const);
   const { noiseStd, blurSigma, sampler } = report;
   const ended = { status: 'finished', hasMean: true, stdRange: deviationRange(result.std), report } as const;
   return {
-    summary: { ...summary, ...ended, noiseStd, blurSigma, departures, burnIn: sampler.burnIn },
+    summary: {
+      ...summary,
+      ...ended,
+      noiseStd,
+      blurSigma,
+      departures,
+      burnIn: sampler.burnIn,
+      typicalStd: deviationAt(result.std, 0.5),
+    },
+    stack,
     mean: result.mean,
     std: result.std,
     chains: [...result.chains],

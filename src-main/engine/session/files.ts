@@ -1,18 +1,20 @@
 // The files that the window has the engine write.
 
 import { existsSync } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Result } from '../../../src-core/run/result.ts';
-import { exampleStack } from '../../../src-core/simulation/example.ts';
-import { writeAtomically } from '../../formats/atomic-file.ts';
+import { type FileContent, writeTogether } from '../../formats/atomic-file.ts';
 import { formatChains } from '../../formats/chains-csv.ts';
-import { exportColourMap, exportPicture, integerScaling } from '../../formats/export-picture.ts';
 import { checkNotAnInput } from '../../formats/output-folder.ts';
-import { type PictureFormat, writePicture } from '../../formats/write-picture.ts';
+import { formatStars } from '../../formats/stars-csv.ts';
+import { encodeImage, type PictureFormat } from '../../formats/write-picture.ts';
+import { colourMapImage, colourMapTop } from '../../formats/writers/colour-map-image.ts';
 import type { Encoding, ExportedFile, ExportRequest } from '../../protocol/requests.ts';
+import { exportName, sharedPictures } from '../../protocol/shared-pictures.ts';
+import { encodeShown } from '../preview/shown-picture.ts';
+import { type DataFile, planDataFile } from './data-file.ts';
 
 const EXTENSIONS = { tiff: 'tif', png: 'png', fits: 'fits' };
 
@@ -23,7 +25,7 @@ export interface Exportable {
 }
 
 interface Planned extends ExportedFile {
-  write(path: string): Promise<unknown>;
+  encode(): FileContent;
 }
 
 function formatOf(encoding: Encoding): PictureFormat {
@@ -32,35 +34,37 @@ function formatOf(encoding: Encoding): PictureFormat {
 }
 
 function plan({ result, stack }: Exportable, request: ExportRequest): Planned[] {
-  const { report } = result;
+  const { report, stars } = result;
   const files: Planned[] = [];
-  const add = (
-    content: Planned['content'],
-    ending: string,
-    write: Planned['write'],
-    scaling?: Planned['scaling'],
-  ): void => {
-    if (request[content])
-      files.push({ content, name: [request.name, ending].filter(Boolean).join('-'), write, scaling });
+  const add = (content: Planned['content'], ending: string, encode: Planned['encode'], facts?: DataFile): void => {
+    if (request[content]) files.push({ ...facts, content, name: exportName(request, ending), encode });
   };
+  for (const { content, file, look, scaleBar, beforeAndAfter } of sharedPictures(request)) {
+    const colourProfile = stack.metadata.isLinearLight ? undefined : stack.metadata.colourProfile;
+    const showing = { ...result, look, scaleBar, colourProfile, before: beforeAndAfter ? stack : undefined };
+    files.push({ content, name: file, encode: () => encodeShown(request.showing?.format ?? 'jpeg', showing) });
+  }
   for (const kind of ['mean', 'std'] as const) {
     const encoding = request[kind];
     if (!encoding) continue;
     const options = { ...formatOf(encoding), kind, stack, report };
-    const scaling = options.bits === 32 ? undefined : integerScaling(result[kind], options);
-    add(kind, `${kind}.${EXTENSIONS[options.format]}`, (path) => exportPicture(path, result[kind], options), scaling);
+    const file = planDataFile(result[kind], options);
+    add(kind, `${kind}.${EXTENSIONS[options.format]}`, file.encode, file);
   }
-  add('colourMap', 'std-colour.png', (path) => exportColourMap(path, result.std, { bar: true }));
-  add('chains', 'chains.csv', (path) => writeAtomically(path, formatChains(result.chains)));
-  add('report', 'report.json', (path) => writeAtomically(path, `${JSON.stringify(report, null, 2)}\n`));
+  if (stars) add('stars', 'stars.csv', () => formatStars(stars, result.mean.channels));
+  add('colourMap', 'std-colour.png', () =>
+    encodeImage(colourMapImage(result.std, colourMapTop(result.std), true), 'png'),
+  );
+  add('chains', 'chains.csv', () => formatChains(result.chains));
+  add('report', 'report.json', () => `${JSON.stringify(report, null, 2)}\n`);
   return files;
 }
 
 export function planExport(source: Exportable, request: ExportRequest): ExportedFile[] {
-  return plan(source, request).map(({ write: _, ...file }) => file);
+  return plan(source, request).map(({ encode: _, ...file }) => file);
 }
 
-/** Writes nothing if some of the files exist and may not be replaced. */
+/** Writes all of the files or none: none if some of the files exist and may not be replaced. */
 export async function writeExport(
   source: Exportable,
   request: ExportRequest,
@@ -70,22 +74,16 @@ export async function writeExport(
   if (/[\\/:*?"<>|\p{Cc}]/u.test(request.name)) throw new InputError('A name cannot hold any of \\ / : * ? " < > |');
   const files = plan(source, request).map((file) => ({ ...file, path: join(folder, file.name) }));
   for (const { path } of files) await checkNotAnInput(path, source.inputs);
-  const existing = files.filter(({ path }) => existsSync(path)).map(({ name }) => name);
-  if (existing.length > 0 && !replace) return { written: [], existing };
-  for (const { path, write } of files) await write(path);
-  return { written: files.map(({ path }) => path), existing: [] };
-}
-
-/** As files, the example can be saved, reopened and recovered like any other stack. */
-export async function writeExample(folder: string): Promise<void> {
-  await mkdir(folder, { recursive: true });
-  const writes = exampleStack().frames.map(({ number, width, height, channels, samples }) => {
-    const path = join(folder, `frame-${String(number).padStart(2, '0')}.png`);
-    return writePicture(
-      path,
-      { width, height, channels, data: Float32Array.from(samples) },
-      { format: 'png', bits: 8 },
-    );
+  const findExisting = (): string[] =>
+    replace ? [] : files.filter(({ path }) => existsSync(path)).map(({ name }) => name);
+  const existing = findExisting();
+  if (existing.length > 0) return { written: [], existing };
+  await writeTogether(async (batch) => {
+    batch.checkLast(async () => {
+      const [name] = findExisting();
+      if (name) throw new InputError(`${name} has just been written by something else, so nothing was exported.`);
+    });
+    for (const { path, encode } of files) await batch.add(path, encode());
   });
-  await Promise.all(writes);
+  return { written: files.map(({ path }) => path), existing: [] };
 }

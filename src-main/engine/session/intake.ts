@@ -5,7 +5,8 @@ import type { Alignment } from '../../../src-core/registration/alignment.ts';
 import type { Stage as StageName } from '../../../src-core/run/run.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
-import { openStack } from '../../formats/open-stack.ts';
+import { listInputFiles, openStack } from '../../formats/open-stack.ts';
+import { countChannels } from '../../formats/readers/detect.ts';
 import { excludedIndices, withEditedMotion } from '../../project/frame-choices.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';
@@ -30,6 +31,13 @@ interface Done<Output> {
   readonly seconds: number;
 }
 
+/** A fault here is left for the reading itself to report. */
+function channelsOffered(inputs: readonly string[]): Promise<number> {
+  return listInputFiles(inputs)
+    .then(([first]) => countChannels(first))
+    .catch(() => 1);
+}
+
 /** Reads and registers the frames, again and again as the job changes, but never more than the change calls for. */
 export class Intake {
   /** What the window is showing. They stay while their successors are made. */
@@ -45,7 +53,7 @@ export class Intake {
 
   constructor(
     private readonly publisher: Publisher,
-    private readonly name: string | null,
+    private name: string | null,
   ) {}
 
   get pool(): ThreadPool {
@@ -79,10 +87,13 @@ export class Intake {
     const { inputs, settings, choices } = job;
     // The threads start while the frames are read.
     void this.pool;
-    const read = await this.reading.get(this.readingKey(settings), (signal) =>
+    const read = await this.reading.get([inputs, this.readingKey(settings)], (signal) =>
       this.timed('reading', signal, async (onProgress) => {
+        this.publisher.now({ channels: await channelsOffered(inputs) });
         const stack = await openStack(inputs, settings, { signal, onProgress });
-        return { ...stack, name: this.name ?? stack.name };
+        // Frames that are added later do not rename the stack.
+        this.name ??= stack.name;
+        return { ...stack, name: this.name };
       }),
     );
     if (this.job !== job) return null;

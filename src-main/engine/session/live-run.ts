@@ -54,7 +54,10 @@ export class LiveRun {
     const onEvent = (event: RunEvent): void => queueMicrotask(() => this.receive(event));
     const options = { signal: this.controller.signal, onEvent, live: true };
     this.run = startReconstruction({ stack, alignment, settings: job.settings }, pool.workers, options);
-    this.estimate = newEstimate(id, job, this.run);
+    this.estimate = {
+      ...newEstimate(id, job, this.run, stack.origin),
+      stack: { ...stack, frames: [stack.frames[alignment.reference]] },
+    };
   }
 
   get resting(): boolean {
@@ -128,7 +131,10 @@ export class LiveRun {
   private async follow(pending: Promise<Result>): Promise<void> {
     const result = completeReport(await pending, this.prepared.seconds);
     this.previews.flush();
-    const finished = finishedEstimate({ summary: { ...this.estimate.summary, hasSampler: true } }, result);
+    const finished = finishedEstimate(
+      { ...this.estimate, summary: { ...this.estimate.summary, hasSampler: true } },
+      result,
+    );
     await this.checkpoints.keep('finished', finished);
     this.estimate = finished;
     this.lastResidual = undefined;
@@ -187,7 +193,7 @@ export class LiveRun {
     const regions = [...new Map(this.changed.splice(0).map((region) => [JSON.stringify(region), region])).values()];
     if (regions.length === 0) return PREVIEW_MS.least;
 
-    const range = this.hasStd && std ? deviationRange(std) : null;
+    const range = this.hasStd ? deviationRange(std) : null;
     const moved = range && !(Math.abs(range[1] / (summary.stdRange?.[1] ?? 0) - 1) < RANGE_STEP);
     if (moved || !summary.hasMean) this.change({ hasMean: true, stdRange: range });
     this.publisher.send({ type: 'estimate', run: summary.id, regions });

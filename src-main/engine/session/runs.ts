@@ -1,4 +1,5 @@
 import type { Result } from '../../../src-core/run/result.ts';
+import { runsThatStay } from '../../protocol/kept-runs.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';
 import type { Checkpoints } from './checkpoints.ts';
@@ -7,16 +8,17 @@ import type { Intake } from './intake.ts';
 import { type Control, LiveRun } from './live-run.ts';
 import type { Publisher } from './publisher.ts';
 
-const MOST_EARLIER = 4;
-/** Earlier means may take 256 MB in all. */
-const MOST_EARLIER_VALUES = 2 ** 26;
+/** Whether two jobs read the same picture from their files, so that one's result may stand beside the other's frame. */
+function samePicture({ settings: one }: Recipe, { settings: other }: Recipe): boolean {
+  return one.channel === other.channel && one.plane === other.plane && one.bayer === other.bayer;
+}
 
-/** The runs on one stack: the present one, and a few before it to compare with. */
+/** The runs on one stack, one of which is on show. Only the newest can have a sampler. */
 export class Runs {
-  live: LiveRun | null = null;
-  /** The present estimate, when it has no sampler. */
-  private stored: Estimate | null = null;
-  private earlier: Estimate[] = [];
+  private newest: LiveRun | null = null;
+  /** The others, from the newest. */
+  private stored: Estimate[] = [];
+  private shown: number | null = null;
   /** Stands for the press of Start that is waiting for the frames. */
   private waiting: object | null = null;
 
@@ -27,17 +29,43 @@ export class Runs {
     private lastId: number,
   ) {}
 
-  get current(): Estimate | null {
-    return this.live?.estimate ?? this.stored;
+  /** The run on show, if it has its sampler. */
+  get live(): LiveRun | null {
+    return this.newest?.estimate.summary.id === this.shown ? this.newest : null;
   }
 
-  find(id: number): Estimate | undefined {
-    return [this.current, ...this.earlier].find((estimate) => estimate?.summary.id === id) ?? undefined;
+  get current(): Estimate | null {
+    return this.find(this.shown) ?? null;
+  }
+
+  get busy(): boolean {
+    return this.waiting !== null || this.newest?.resting === false;
+  }
+
+  private get all(): Estimate[] {
+    return [...(this.newest ? [this.newest.estimate] : []), ...this.stored];
+  }
+
+  find(id: number | null): Estimate | undefined {
+    return this.all.find(({ summary }) => summary.id === id);
+  }
+
+  show(id: number): void {
+    if (this.busy || !this.find(id)) return;
+    this.shown = id;
+    this.publish();
+  }
+
+  /** Puts away a result that is of another channel than the job's. */
+  follow(job: Recipe): void {
+    if (this.busy || (this.current && samePicture(this.current.summary.job, job))) return;
+    this.shown = this.all.find(({ summary }) => samePicture(summary.job, job))?.summary.id ?? null;
+    this.publish();
   }
 
   /** Resolves when the run has ended, well or not. */
   async start(): Promise<void> {
-    if (this.waiting || (this.live && !this.live.resting)) return;
+    if (this.busy) return;
     const press = {};
     this.waiting = press;
     this.publisher.now({ waitingToStart: true, notice: null });
@@ -52,7 +80,8 @@ export class Runs {
       const live = new LiveRun(this.lastId + 1, prepared, this.intake.pool, this.publisher, this.checkpoints);
       this.lastId++;
       this.makeRoom();
-      this.live = live;
+      this.newest = live;
+      this.shown = this.lastId;
       this.publish();
       return live.finish();
     });
@@ -72,7 +101,8 @@ export class Runs {
 
   /** Takes up a project's result. */
   async adopt(job: Recipe, result: Result): Promise<void> {
-    const { summary } = newEstimate(++this.lastId, job, result);
+    const { region } = result.report;
+    const { summary } = newEstimate(++this.lastId, job, result, region && [region.x, region.y]);
     const estimate = finishedEstimate({ summary: { ...summary, extended: true } }, result);
     this.restore([estimate]);
     await this.checkpoints.keep('finished', estimate);
@@ -82,7 +112,8 @@ export class Runs {
   restore(estimates: readonly Estimate[]): void {
     for (const estimate of estimates) {
       this.makeRoom();
-      this.stored = estimate;
+      this.stored.unshift(estimate);
+      this.shown = estimate.summary.id;
     }
     if (estimates.length > 0) this.publish();
     for (const { summary, chains, mean } of estimates) {
@@ -93,28 +124,24 @@ export class Runs {
   }
 
   private async retire(): Promise<void> {
-    const { live } = this;
-    if (!live) return;
-    this.live = null;
-    this.stored = live.estimate;
-    await live.release();
+    const { newest } = this;
+    if (!newest) return;
+    this.newest = null;
+    this.stored.unshift(newest.estimate);
+    await newest.release();
   }
 
   private makeRoom(): void {
-    const kept = this.stored?.summary.hasMean ? [{ ...this.stored, std: null, result: null }] : [];
-    let values = 0;
-    this.earlier = [...kept, ...this.earlier].slice(0, MOST_EARLIER).filter(({ mean }) => {
-      values += mean.data.length;
-      return values <= MOST_EARLIER_VALUES;
-    });
-    this.stored = null;
+    const summaries = this.stored.map(({ summary }) => summary);
+    const staying = runsThatStay(summaries, this.stored[0]?.mean.channels ?? 1);
+    this.stored = this.stored.filter(({ summary }) => staying.includes(summary));
   }
 
   private async guarded(work: () => Promise<void>): Promise<void> {
     try {
       await work();
     } catch (error) {
-      const failed = this.live;
+      const failed = this.newest;
       await this.retire();
       if (failed) {
         failed.estimate.summary = { ...failed.estimate.summary, status: 'interrupted' };
@@ -126,7 +153,7 @@ export class Runs {
   }
 
   private publish(): void {
-    const earlier = this.earlier.map(({ summary }) => summary);
+    const earlier = this.all.map(({ summary }) => summary).filter(({ id }) => id !== this.shown);
     this.publisher.now({ run: this.current?.summary ?? null, earlier, waitingToStart: false, progress: null });
   }
 }

@@ -1,11 +1,11 @@
 // What the application can ask of the engine's process.
 
-import { mkdir } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
+import { makeFolder } from '../../formats/make-folder.ts';
 import { formatShifts, type Shift } from '../../formats/shifts-csv.ts';
 import {
   type LoadedProject,
@@ -15,25 +15,31 @@ import {
   saveProject,
 } from '../../project/project-file.ts';
 import { mapSettingPaths, settingPaths } from '../../project/stored-paths.ts';
+import type { ExampleName } from '../../protocol/examples.ts';
 import type { EngineEvent } from '../../protocol/messages.ts';
 import type {
   ExportedFile,
   ExportRequest,
+  Measurement,
   Probe,
   ProbeRequest,
   ProfilePoint,
   ProfileRequest,
   ThumbnailRequest,
   TileRequest,
+  Tone,
 } from '../../protocol/requests.ts';
 import type { Recipe } from '../../protocol/state.ts';
+import { greyBalance, histogramOf, stretchedLook } from '../preview/automatic-look.ts';
 import { Previews } from '../preview/previews.ts';
 import { Checkpoints } from './checkpoints.ts';
-import { type Exportable, planExport, writeExample, writeExport } from './files.ts';
+import { writeExample } from './example-files.ts';
+import { type Exportable, planExport, writeExport } from './files.ts';
 import { Intake } from './intake.ts';
 import type { Control } from './live-run.ts';
 import { Publisher } from './publisher.ts';
 import { Runs } from './runs.ts';
+import { Trials } from './trials.ts';
 
 export interface Opening {
   readonly job: Recipe;
@@ -44,7 +50,7 @@ export interface Opening {
   /** The id of the last run of an earlier process on this stack, or zero. */
   readonly lastRun: number;
   /** The example's frames are to be written to the job's input first. */
-  readonly example: boolean;
+  readonly example: ExampleName | null;
 }
 
 export interface Session {
@@ -53,7 +59,18 @@ export interface Session {
   /** Must come before all that follows. It takes up the result of a project that was read, or of a process that died. */
   open(opening: Opening): Promise<void>;
   update(job: Recipe): void;
+  /** Resolves when the frames of the latest job have been read and registered, or have failed. */
+  settle(): Promise<void>;
   start(): void;
+  /** Resolves when the run has ended, with whether it went to its end. */
+  runToEnd(): Promise<boolean>;
+  showRun(id: number): void;
+  /** Null ends the trial. */
+  trial(area: Rectangle | null): Promise<void>;
+  histogram(tone: Tone): number[][];
+  stretch(): Tone;
+  greyBalance(): number[];
+  measure(region: Rectangle): Promise<Measurement>;
   control(action: Control): void;
   addSamples(): void;
   tile(request: TileRequest): Promise<Uint8Array>;
@@ -88,12 +105,21 @@ export function createSession(send: (event: EngineEvent) => void): Session {
   let intake: Intake;
   let runs: Runs;
   let previews: Previews;
+  let trials: Trials;
 
   const exportable = (): Exportable => {
-    const stack = runs.live?.prepared.stack ?? intake.stack;
+    const stack = runs.current?.stack ?? intake.stack;
     const { result, summary } = runs.current ?? {};
     if (!result || !summary || !stack) throw new InputError('There is no result to export yet.');
     return { result, stack, inputs: summary.job.inputs };
+  };
+
+  const runToEnd = async (): Promise<boolean> => {
+    const before = runs.current?.summary.id;
+    trials.end();
+    await runs.start();
+    const { id, status, stoppedEarly } = runs.current?.summary ?? {};
+    return id !== before && status === 'finished' && !stoppedEarly;
   };
 
   return {
@@ -111,15 +137,32 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       const checkpoints = new Checkpoints(scratch);
       intake = new Intake(publisher, name);
       runs = new Runs(intake, publisher, checkpoints, lastRun);
-      previews = new Previews(intake, runs);
-      await mkdir(scratch, { recursive: true });
-      if (example) await writeExample(job.inputs[0]);
+      trials = new Trials(intake, publisher);
+      previews = new Previews(intake, runs, trials);
+      await makeFolder(scratch);
+      if (example) await writeExample(example, job.inputs[0]);
       intake.update(job);
       if (loaded) await adoptResult(runs, loaded, job);
       else runs.restore(await checkpoints.recover());
+      if (runs.current) runs.follow(job);
     },
-    update: (job) => intake.update(job),
-    start: () => void runs.start(),
+    update(job) {
+      trials.cancel();
+      runs.follow(job);
+      intake.update(job);
+    },
+    settle: async () => void (await intake.ready()),
+    start: () => void runToEnd(),
+    runToEnd,
+    showRun: (id) => runs.show(id),
+    async trial(area) {
+      if (area && !runs.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);
+      else trials.cancel();
+    },
+    histogram: (tone) => histogramOf(previews.subject, tone),
+    stretch: () => stretchedLook(previews.subject),
+    greyBalance: () => greyBalance(previews.subject),
+    measure: (region) => previews.measure(region),
     control: (action) => runs.control(action),
     addSamples: () => void runs.addSamples(),
     tile: (request) => previews.tile(request),

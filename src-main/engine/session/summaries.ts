@@ -1,12 +1,16 @@
 // What the window is told about the frames and their motion.
 
 import { mapPoint } from '../../../src-core/image/homography.ts';
-import type { Rectangle } from '../../../src-core/image/picture.ts';
-import type { Stack } from '../../../src-core/image/stack.ts';
+import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import { notesOf } from '../../../src-core/image/provenance.ts';
+import type { Frame, Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
+import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/registration/alignment.ts';
 import { motionAdvice } from '../../../src-core/registration/phases.ts';
 import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../protocol/state.ts';
+import { stretchedLook } from '../preview/automatic-look.ts';
+import { warpedBlock } from '../preview/sampling.ts';
 
 const SURVEYED_VALUES = 100_000;
 /** An 8-bit picture that is at least this bright is shown as any viewer would show it. */
@@ -16,8 +20,16 @@ export function areaOf({ frames: [{ width, height }], origin: [x, y] = [0, 0] }:
   return { x, y, width, height };
 }
 
-function levelsOf({ frames }: Stack): StackSummary['levels'] {
+/** An even spread of a frame's pixels, in the result's colours. */
+export function frameSurvey(frame: Frame): Picture {
+  const step = Math.ceil(Math.sqrt((frame.width * frame.height) / SURVEYED_VALUES));
+  const [width, height] = [frame.width, frame.height].map((length) => Math.ceil(length / step));
+  return warpedBlock(frame, [step, 0, 0, 0, step, 0, 0, 0, 1], width, height, false);
+}
+
+function levelsOf({ frames, metadata }: Stack): StackSummary['levels'] {
   const [{ width, height, bits }] = frames;
+  if (metadata.isLinearLight) return { full: [0, 1], occupied: [0, 1], initial: [0, 1] };
   const values = surveyValues(frames, { x: 0, y: 0, width, height }, SURVEYED_VALUES).sort();
   const at = (share: number): number => values[Math.round(share * (values.length - 1))] ?? 0;
   const range = (low: number, high: number): Range => [low, high > low ? high : low + 1];
@@ -32,7 +44,26 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
   const frames = stack.frames.map(({ name, number }) => ({ name, number }));
   const colour = channels === 3 || mosaic !== undefined;
   const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
-  return { id, name, stem, area: areaOf(stack), colour, bits, frames, leftOut, warnings, levels: levelsOf(stack) };
+  const carried = {
+    pixelSize: stack.metadata.pixelSize ?? null,
+    notes: notesOf(stack),
+    isLinearLight: Boolean(stack.metadata.isLinearLight),
+    bytes: sumOf(stack.frames, ({ samples }) => samples.byteLength),
+    stretched: stretchedLook(frameSurvey(stack.frames[0])),
+  };
+  return {
+    id,
+    name,
+    stem,
+    area: areaOf(stack),
+    colour,
+    bits,
+    frames,
+    leftOut,
+    warnings,
+    levels: levelsOf(stack),
+    ...carried,
+  };
 }
 
 /** The shift, turn and zoom at the frame's centre. */

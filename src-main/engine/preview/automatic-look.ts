@@ -1,0 +1,49 @@
+// What a picture's own values say about how to show it.
+
+import { type Look, showPixels } from '../../../src-core/image/look.ts';
+import type { Picture } from '../../../src-core/image/picture.ts';
+import { automaticStretch } from '../../../src-core/image/stretch.ts';
+import { clamp, median } from '../../../src-core/numeric/statistics.ts';
+
+const SURVEYED_PIXELS = 60_000;
+const BINS = 64;
+
+/** Pixels from all over the picture, in one row. They are not averaged, which would hide the noise. */
+export function surveyPixels(picture: Picture): Picture {
+  const { channels, data } = picture;
+  const pixels = data.length / channels;
+  if (pixels <= SURVEYED_PIXELS) return picture;
+  const taken = new Float32Array(SURVEYED_PIXELS * channels);
+  for (let visit = 0; visit < SURVEYED_PIXELS; visit++) {
+    const start = Math.floor(((visit * 0.6180339887) % 1) * pixels) * channels;
+    taken.set(data.subarray(start, start + channels), visit * channels);
+  }
+  return { width: SURVEYED_PIXELS, height: 1, channels, data: taken };
+}
+
+/** For each channel, how many pixels are shown at each brightness. */
+export function histogramOf(picture: Picture, look: Look): number[][] {
+  const bytes = showPixels(surveyPixels(picture), look);
+  return Array.from({ length: picture.channels }, (_, channel) => {
+    const counts = new Array<number>(BINS).fill(0);
+    for (let at = 0; at < bytes.length; at += 4) if (bytes[at + 3]) counts[(bytes[at + channel] * BINS) >> 8]++;
+    return counts;
+  });
+}
+
+/** The gains that make the picture's typical colour, such as its sky, grey. */
+export function greyBalance(picture: Picture): number[] {
+  const { data, channels } = surveyPixels(picture);
+  if (channels === 1) return [1, 1, 1];
+  const typical = [0, 1, 2].map((colour) =>
+    median(data.filter((value, at) => at % 3 === colour && !Number.isNaN(value))),
+  );
+  return typical.map((value) => (value > 0 && typical[1] > 0 ? clamp(typical[1] / value, 0.1, 10) : 1));
+}
+
+/** A colour cast would be stretched with all else, so the sky is made grey first, unless a balance is given. */
+export function stretchedLook(picture: Picture, balance: readonly number[] = greyBalance(picture)): Look {
+  const survey = surveyPixels(picture);
+  const data = survey.data.map((value, at) => value * (survey.channels === 3 ? balance[at % 3] : 1));
+  return { ...automaticStretch({ ...survey, data }), gamma: 1, ...(survey.channels === 3 && { balance }) };
+}

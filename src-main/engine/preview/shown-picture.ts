@@ -1,0 +1,124 @@
+// The result as the window shows it, alone or beside one frame, in a file that anything opens.
+
+import { type Look, showPixels } from '../../../src-core/image/look.ts';
+import { intersect, type Picture } from '../../../src-core/image/picture.ts';
+import { wholeOf } from '../../../src-core/image/regions.ts';
+import type { Stack } from '../../../src-core/image/stack.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Report } from '../../../src-core/run/result.ts';
+import { parseRegion } from '../../../src-core/settings/values.ts';
+import type { FileContent } from '../../formats/atomic-file.ts';
+import { loadSharp } from '../../formats/sharp.ts';
+import type { OutputImage } from '../../formats/writers/output-image.ts';
+import { encodePng } from '../../formats/writers/png.ts';
+import { captionPlate, scaleBarPlate } from './lettered.ts';
+import { warpedBlock } from './sampling.ts';
+
+const LONGEST_JPEG_SIDE = 65_500;
+const JPEG = { quality: 93, chromaSubsampling: '4:4:4' };
+const MARGIN_SHARE = 0.015;
+
+export interface Showing {
+  readonly mean: Picture;
+  readonly report: Report;
+  readonly look: Look;
+  /** Its reference frame stands to the left of the result. */
+  readonly before?: Stack;
+  /** Micrometres in a frame's pixel, for a scale bar. */
+  readonly scaleBar?: number;
+  readonly colourProfile?: Uint8Array;
+}
+
+interface Label {
+  readonly plate: Picture;
+  readonly x: number;
+  readonly y: number;
+}
+
+/** Rows of one side of the picture. */
+type Side = (first: number, count: number) => Picture;
+
+function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean, report }: Showing): Side {
+  const frame = frames.find((one) => one.name === report.reference);
+  if (!frame) throw new InputError(`The result's reference frame, ${report.reference}, is not in ${name}.`);
+  const { roi, scale } = report.settings;
+  const corner = roi ? parseRegion(roi) : { x: left, y: top };
+  const size = 1 / scale;
+  const [x, y] = [corner.x - left, corner.y - top].map((start) => start + size / 2 - 0.5);
+  // Enlarged as any viewer would, so that the comparison is fair.
+  return (first, count) =>
+    warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
+}
+
+function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showing): Label[] {
+  const margin = Math.round(MARGIN_SHARE * width);
+  const captions = (before ? ['One frame', 'Result'] : []).map((text, side) => ({
+    plate: captionPlate(text, width),
+    x: side * width + margin,
+    y: margin,
+  }));
+  if (!scaleBar) return captions;
+  const plate = scaleBarPlate(scaleBar / report.settings.scale, width);
+  return [...captions, { plate, x: (before ? width : 0) + margin, y: height - margin - plate.height }];
+}
+
+function shownImage(showing: Showing): OutputImage {
+  const { mean, look, before, colourProfile } = showing;
+  const { height, channels } = mean;
+  const rowLength = mean.width * channels;
+  const result: Side = (first, count) => ({
+    ...mean,
+    height: count,
+    data: mean.data.subarray(first * rowLength, (first + count) * rowLength),
+  });
+  const sides = before ? [frameSide(before, showing), result] : [result];
+  const width = mean.width * sides.length;
+  const labels = labelsFor(showing);
+  const rows = (first: number, count: number): Uint8Array => {
+    const levels = new Uint8Array(width * count * channels);
+    const paint = (
+      left: number,
+      top: number,
+      across: number,
+      down: number,
+      step: number,
+      from: ArrayLike<number>,
+    ): void => {
+      const seen = intersect({ x: left, y: top, width: across, height: down }, wholeOf({ width, height: count }));
+      for (let y = seen.y; y < seen.y + seen.height; y++) {
+        for (let x = seen.x; x < seen.x + seen.width; x++) {
+          const at = ((y - top) * across + x - left) * step;
+          for (let part = 0; part < channels; part++) levels[(y * width + x) * channels + part] = from[at + part];
+        }
+      }
+    };
+    for (const [place, side] of sides.entries()) {
+      paint(place * mean.width, 0, mean.width, count, 4, showPixels(side(first, count), look));
+    }
+    for (const { plate, x, y } of labels) paint(x, y - first, plate.width, plate.height, 3, plate.data);
+    return levels;
+  };
+  const space = String.fromCharCode(...(colourProfile?.subarray(16, 20) ?? []));
+  const fits = space === (channels === 3 ? 'RGB ' : 'GRAY');
+  return { width, height, channels, bits: 8, rows, ...(fits && { colourProfile }) };
+}
+
+/** By way of PNG, since sharp takes a colour profile only from a file. */
+async function* encodeJpeg(image: OutputImage): AsyncGenerator<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  for await (const piece of encodePng(image)) pieces.push(piece);
+  const source = (await loadSharp())(Buffer.concat(pieces), { limitInputPixels: false }).keepIccProfile();
+  yield await source
+    .toColourspace(image.channels === 1 ? 'b-w' : 'srgb')
+    .jpeg(JPEG)
+    .toBuffer();
+}
+
+export function encodeShown(format: 'jpeg' | 'png', showing: Showing): FileContent {
+  const image = shownImage(showing);
+  if (format === 'png') return encodePng(image);
+  if (Math.max(image.width, image.height) > LONGEST_JPEG_SIDE) {
+    throw new InputError(`A JPEG cannot be ${image.width} × ${image.height} pixels: choose PNG.`);
+  }
+  return encodeJpeg(image);
+}

@@ -1,0 +1,140 @@
+<!-- Each frame's sharpness, with a cut-off to drag, and the range of frames that is read. -->
+<script lang="ts">
+import X from '@lucide/svelte/icons/x';
+import { clamp } from '../../src-core/numeric/statistics.ts';
+import { keptCount, parseFrameRange } from '../../src-core/settings/values.ts';
+import { changeSettings } from '../controls/change-settings.ts';
+import { session } from '../session/session.svelte.ts';
+import { view } from '../viewer/view.svelte.ts';
+import IconButton from '../widgets/IconButton.svelte';
+import Segments from '../widgets/Segments.svelte';
+import { barsPath, heightScale, type Rated } from './quality.ts';
+import { ratings } from './ratings.svelte.ts';
+
+const ORDERS = [
+  { value: 'time', label: 'In time' },
+  { value: 'sorted', label: 'Sorted' },
+];
+
+let order = $state('time');
+let dragging = false;
+const range = $derived(parseFrameRange(session.state.settings.frames ?? '1-'));
+const total = $derived(ratings.lastNumber);
+let first = $derived(range.first);
+let last = $derived(Math.min(total, range.last));
+const ranked = $derived(ratings.frames.toSorted((one, other) => other.sharpness - one.sharpness));
+const inRange = $derived(ranked.filter(({ number }) => number >= first && number <= last));
+const keep = $derived(session.state.settings.keep);
+let kept = $derived(Math.min(inRange.length, keep === undefined ? inRange.length : keptCount(keep, last - first + 1)));
+const heightOf = $derived(heightScale(ranked));
+const cut = $derived(heightOf(inRange[kept - 1]?.sharpness ?? 1));
+
+function pathOf(frames: readonly Rated[]): string {
+  const inTime = order === 'time';
+  const bars = frames.map(({ number, sharpness }, rank) => [inTime ? number - 1 : rank, heightOf(sharpness)] as const);
+  return barsPath(bars, inTime ? total : inRange.length);
+}
+
+function drag(event: PointerEvent & { currentTarget: HTMLElement }): void {
+  if (event.type === 'pointerdown' && !session.busy) {
+    dragging = true;
+    event.currentTarget.setPointerCapture(event.pointerId);
+  }
+  if (!dragging) return;
+  const box = event.currentTarget.getBoundingClientRect();
+  const height = (box.bottom - event.clientY) / box.height;
+  kept = Math.max(1, inRange.filter(({ sharpness }) => heightOf(sharpness) >= height).length);
+}
+
+function commitCut(): void {
+  dragging = false;
+  if (!session.busy) changeSettings({ keep: kept < inRange.length ? kept : null });
+}
+
+function nudge(event: KeyboardEvent): void {
+  const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+  if (!step || session.busy) return;
+  event.preventDefault();
+  kept = clamp(kept + step, 1, inRange.length);
+  commitCut();
+}
+
+function commitRange(): void {
+  const [from, to] = [Math.min(first, last), Math.max(first, last)];
+  const reference = session.state.stack?.frames.find(({ name, number }) =>
+    [name, number].includes(session.state.settings.reference ?? ''),
+  );
+  const cutAway = reference && (reference.number < from || reference.number > to);
+  changeSettings({ frames: from > 1 || to < total ? `${from}-${to}` : null, ...(cutAway && { reference: null }) });
+}
+</script>
+
+<div class="row heading small">
+  <h2>Frame quality</h2>
+  <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {inRange.length.toLocaleString('en')}. Drag the line.</span>
+  <Segments label="Order" options={ORDERS} value={order} onchange={(value) => (order = value)} />
+  <IconButton icon={X} label="Close the graph" onclick={() => (view.showsQuality = false)} />
+</div>
+<div
+  class="graph"
+  role="slider"
+  tabindex="0"
+  aria-label="Sharpest frames to keep"
+  aria-orientation="vertical"
+  aria-valuemin={1}
+  aria-valuemax={inRange.length}
+  aria-valuenow={kept}
+  onpointerdown={drag}
+  onpointermove={drag}
+  onpointerup={() => dragging && commitCut()}
+  onkeydown={nudge}
+>
+  <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
+    <path d={pathOf(order === 'time' ? ranked : inRange)} />
+    <path class="kept" d={pathOf(inRange.slice(0, kept))} />
+    <path class="cut" d="M0 {1 - cut}H1" />
+  </svg>
+</div>
+<fieldset class="row small" disabled={session.busy} aria-label="Range of frames">
+  <span class="quiet end">From {first}</span>
+  <input class="grow" type="range" aria-label="First frame" min="1" max={total} bind:value={first} onchange={commitRange} />
+  <span class="quiet end">to {last}</span>
+  <input class="grow" type="range" aria-label="Last frame" min="1" max={total} bind:value={last} onchange={commitRange} />
+</fieldset>
+
+<style>
+.heading {
+  height: 36px;
+  padding: 0 6px 0 12px;
+  white-space: nowrap;
+}
+.graph {
+  height: calc(var(--chart-height) - 24px);
+  margin: 0 12px;
+  cursor: ns-resize;
+  touch-action: none;
+}
+svg {
+  display: block;
+  width: 100%;
+  height: 100%;
+  fill: var(--outline);
+}
+.kept {
+  fill: var(--accent);
+}
+.cut {
+  stroke: var(--text);
+  stroke-width: 1.5;
+  vector-effect: non-scaling-stroke;
+}
+fieldset {
+  min-width: 0;
+  margin: 0;
+  padding: 4px 12px 6px;
+  border: 0;
+}
+.end {
+  min-width: 62px;
+}
+</style>
