@@ -66,7 +66,7 @@ export class Store {
     const busy =
       this.inSeries || waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
     const unsavedRuns = runs
-      .filter((one) => one.hasMean && !this.kept.has(versionOf(one)))
+      .filter((one) => one.hasMean && (one === run || one.report !== null) && !this.kept.has(versionOf(one)))
       .map(({ id }) => id)
       .sort((one, other) => one - other);
     const unsaved = unsavedRuns.length > 0;

@@ -122,7 +122,10 @@ export class Workspace {
     const { opening } = this.store.state;
     await this.store.series(async () => {
       for (let channel = 1; channel <= count && opening === this.store.state.opening; channel++) {
-        await this.apply({ settings: { ...this.job.settings, channel } });
+        // The first channel's reference serves them all, so that their results lie over one another.
+        const { stack, alignment, settings } = this.store.state;
+        const reference = channel > 1 && alignment ? stack?.frames[alignment.reference].number : settings.reference;
+        await this.apply({ settings: { ...settings, channel, reference } });
         if (!(await (await this.engine()).runToEnd())) return;
       }
     });

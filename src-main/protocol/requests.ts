@@ -89,8 +89,8 @@ export interface ProfilePoint {
 export interface ExportedFile {
   readonly content: Exclude<keyof ExportRequest, 'name' | 'showing'>;
   readonly name: string;
-  /** For whole-number formats: value = offset + level · unitsPerLevel. */
-  readonly scaling?: { readonly unitsPerLevel: number; readonly offset: number };
+  /** For whole-number formats: value = offset + level · unitsPerLevel, unless the levels follow a curve. */
+  readonly scaling?: { readonly unitsPerLevel: number; readonly offset: number; readonly curve?: 'sRGB' };
   /** For data: the values at the file's lowest and highest levels. For floats, the least and the greatest. */
   readonly range?: readonly [number, number];
   /** What stands in places that a stopped run did not reach. Absent if there are none. */

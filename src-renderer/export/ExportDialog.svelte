@@ -47,6 +47,7 @@ function fileFor(content: Content): ExportedFile | undefined {
 
 function scalingText({ scaling }: ExportedFile): string {
   if (!scaling) return "In the frames' own units, unclipped.";
+  if (scaling.curve) return "Through sRGB's curve. Float formats stay linear.";
   if (scaling.unitsPerLevel === 1 && scaling.offset === 0) return "In the frames' own units, rounded.";
   const offset = scaling.offset === 0 ? '' : ` + ${significant(scaling.offset, 5)}`;
   return `Value = level × ${significant(scaling.unitsPerLevel, 5)}${offset}. The file records this.`;
@@ -91,7 +92,7 @@ async function copyCommand(): Promise<void> {
 {#snippet picture(content: 'mean' | 'std', title: string, encoding: Encoding)}
   {@const file = fileFor(content)}
   <div class="picture">
-    <Preview layer={fileLayer(run, content, file?.range ?? [0, 1])} label="Preview of the {title}" dimmed={!file} />
+    <Preview layer={fileLayer(run, content, file)} label="Preview of the {title}" dimmed={!file} />
     <div class="about">
       <label class="row title"><input type="checkbox" bind:checked={choices.ticked[content]} />{title} data</label>
       <select

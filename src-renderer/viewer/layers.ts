@@ -1,8 +1,8 @@
 // The pictures that the engine can show, placed in the scene.
 
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { Source, Tone } from '../../src-main/protocol/requests.ts';
-import type { Range, RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
+import type { ExportedFile, Source, Tone } from '../../src-main/protocol/requests.ts';
+import type { RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from './view.svelte.ts';
 
@@ -86,8 +86,13 @@ function supportLayer(run: RunSummary): Layer {
 }
 
 /** A picture of data, with the levels that its file has. */
-export function fileLayer(run: RunSummary, content: 'mean' | 'std', [low, high]: Range): Layer {
-  const placed = { tone: { low, high, gamma: 1 }, area: run.area, scale: run.job.settings.scale };
+export function fileLayer(run: RunSummary, content: 'mean' | 'std', file?: ExportedFile): Layer {
+  const [low, high] = file?.range ?? [0, 1];
+  const placed = {
+    tone: { low, high, gamma: 1, linear: Boolean(file?.scaling?.curve) },
+    area: run.area,
+    scale: run.job.settings.scale,
+  };
   return layer({ kind: content === 'std' ? 'plain-std' : 'mean', run: run.id }, null, placed);
 }
 

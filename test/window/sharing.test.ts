@@ -104,7 +104,10 @@ test('the picture is exported as shown, the data untouched, and the copied comma
   // The bar is 2 µm, which is eight of the result's pixels.
   expect(shown.slice(80 * 51, 80 * 52).join()).toContain(`,0,${Array(8).fill(255)},0,`);
   expect(await sharp(join(folder, 'cells-2x-before-after.png')).metadata()).toMatchObject({ width: 160, height: 64 });
-  for (const words of commands) expect((await resolvent(words, { cwd: home })).status).toBe(0);
+  for (const words of commands) {
+    const { status, stderr } = await resolvent(words, { cwd: home });
+    expect(status, stderr).toBe(0);
+  }
   for (const name of ['cells-2x.png', 'cells-2x-before-after.png']) {
     expect(await greys(join(home, name))).toEqual(await greys(join(folder, name)));
   }

@@ -39,7 +39,7 @@ interface Label {
 type Side = (first: number, count: number) => Picture;
 
 function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean, report }: Showing): Side {
-  const frame = frames.find((one) => one.name === report.reference);
+  const frame = frames.find((one) => one.name === report.reference && one.samples.length > 0);
   if (!frame) throw new InputError(`The result's reference frame, ${report.reference}, is not in ${name}.`);
   const { roi, scale } = report.settings;
   const corner = roi ? parseRegion(roi) : { x: left, y: top };

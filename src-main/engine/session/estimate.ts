@@ -13,7 +13,7 @@ export interface Estimate {
   summary: RunSummary;
   readonly mean: Picture;
   readonly std: Picture;
-  /** The stack that it came from, with only its reference frame. Absent for an estimate that was read from disk. */
+  /** The stack that it came from, with pixels only in its reference frame. Absent for an estimate that was read from disk. */
   stack?: Stack;
   chains: ChainRow[];
   /** Null until the run has come to an end. */
@@ -90,4 +90,12 @@ export function finishedEstimate({ summary, stack }: Pick<Estimate, 'summary' | 
     chains: [...result.chains],
     result,
   };
+}
+
+/** All that an export needs of a stack, so that an earlier run does not hold its frames in memory. */
+export function withOnePicture(stack: Stack, reference: number): Stack {
+  const frames = stack.frames.map((frame, index) =>
+    index === reference ? frame : { ...frame, samples: frame.samples.slice(0, 0), flags: undefined },
+  );
+  return { ...stack, frames };
 }

@@ -6,6 +6,7 @@ import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Result } from '../../../src-core/run/result.ts';
 import { type FileContent, writeTogether } from '../../formats/atomic-file.ts';
+import { resultToSky } from '../../formats/carried/sky-header.ts';
 import { formatChains } from '../../formats/chains-csv.ts';
 import { checkNotAnInput } from '../../formats/output-folder.ts';
 import { formatStars } from '../../formats/stars-csv.ts';
@@ -51,7 +52,7 @@ function plan({ result, stack }: Exportable, request: ExportRequest): Planned[] 
     const file = planDataFile(result[kind], options);
     add(kind, `${kind}.${EXTENSIONS[options.format]}`, file.encode, file);
   }
-  if (stars) add('stars', 'stars.csv', () => formatStars(stars, result.mean.channels));
+  if (stars) add('stars', 'stars.csv', () => formatStars(stars, result.mean.channels, resultToSky(stack, report)));
   add('colourMap', 'std-colour.png', () =>
     encodeImage(colourMapImage(result.std, colourMapTop(result.std), true), 'png'),
   );

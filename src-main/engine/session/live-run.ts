@@ -10,7 +10,7 @@ import type { RunStatus, RunSummary } from '../../protocol/state.ts';
 import { completeReport } from '../reconstruct-stack.ts';
 import type { ThreadPool } from '../thread-pool.ts';
 import type { Checkpoints } from './checkpoints.ts';
-import { deviationRange, type Estimate, finishedEstimate, newEstimate } from './estimate.ts';
+import { deviationRange, type Estimate, finishedEstimate, newEstimate, withOnePicture } from './estimate.ts';
 import type { Prepared } from './intake.ts';
 import { type Publisher, Throttle } from './publisher.ts';
 import { TimeLeft } from './time-left.ts';
@@ -56,7 +56,7 @@ export class LiveRun {
     this.run = startReconstruction({ stack, alignment, settings: job.settings }, pool.workers, options);
     this.estimate = {
       ...newEstimate(id, job, this.run, stack.origin),
-      stack: { ...stack, frames: [stack.frames[alignment.reference]] },
+      stack: withOnePicture(stack, alignment.reference),
     };
   }
 
