@@ -89,7 +89,7 @@ export async function openVideo(path: string): Promise<FrameSource> {
   const isSquare = Math.abs(pixelAspect - 1) < 0.005;
   if (!isSquare) {
     warnings.push(
-      `The pixels of ${basename(path)} are not square, nor are the result's: stretch its width to ${Number((100 * pixelAspect).toFixed(1))}% to see true shapes.`,
+      `The pixels of ${basename(path)} are not square, nor are the result's. If a viewer shows it out of shape, stretch its width to ${Number((100 * pixelAspect).toFixed(1))}%.`,
     );
   }
   const read: FrameSource['read'] = (indices, signal) => readVideo(path, header, indices, signal);
