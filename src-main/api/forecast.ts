@@ -1,13 +1,13 @@
-// What a run will cost. The constants are fitted to the two-core figures in docs/performance.md.
+// What a run will cost. The constants are rough, from five small stacks on two cores; hard frames take twice as long.
 
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { parseRegion } from '../../src-core/settings/values.ts';
 import type { Forecast, StackSummary } from '../protocol/state.ts';
 
 /** Seconds: to start, and for each megapixel of the result. */
-const EFFORT = { fast: [1, 0.9], balanced: [1.5, 1.5], thorough: [5, 12] } as const;
+const EFFORT = { fast: [1.5, 7], balanced: [2.5, 12], thorough: [8, 70] } as const;
 const SECONDS_PER_FRAME_MEGAPIXEL = 0.17;
-const COLOUR_COST = 2.3;
+const COLOUR_COST = 3;
 const BASE_BYTES = 250e6;
 const MOST_TILE_BYTES = 400e6;
 const TILE_BYTES_PER_VALUE = 50;
@@ -17,7 +17,7 @@ export function forecast(stack: StackSummary, usedFrames: number, settings: Sett
   const { width, height } = roi ? parseRegion(roi) : stack.area;
   const megapixels = (width * height) / 1e6;
   const [start, rate] = EFFORT[preset];
-  const ofResult = (start + rate * megapixels * scale ** 2) * (stack.colour ? COLOUR_COST : 1);
+  const ofResult = start + rate * megapixels * scale ** 2 * (stack.colour ? COLOUR_COST : 1);
   const usual = sampler === 'gsgs' && directions === 'auto';
   const known = usual && [samples, burnIn, chains, targetError, maxSeconds].every((value) => value === undefined);
   const values = width * height * scale ** 2 * (stack.colour ? 3 : 1);

@@ -3,7 +3,7 @@ import type { AlignmentSummary, StackSummary } from '../protocol/state.ts';
 
 /** How a stack is shown until the user chooses. */
 export function usualLook(stack: StackSummary, alignment: AlignmentSummary | null): Tone {
-  if (alignment?.isSky && stack.bits > 8) return stack.stretched;
+  if (alignment?.skyLook) return alignment.skyLook;
   const [low, high] = stack.levels.initial;
   return { low, high, gamma: 1, ...(stack.isLinearLight && { linear: true }) };
 }

@@ -40,8 +40,6 @@ export interface StackSummary {
   readonly isLinearLight: boolean;
   /** Of the frames, in memory. */
   readonly bytes: number;
-  /** How to show these frames if they are a night sky. */
-  readonly stretched: Tone;
   /** The values that the files can hold, those that the frames mostly do hold, and the better of the two to show. */
   readonly levels: { readonly full: Range; readonly occupied: Range; readonly initial: Range };
 }
@@ -58,7 +56,8 @@ export interface AlignmentSummary {
   /** An index into the stack's frames. */
   readonly reference: number;
   readonly model: MotionModel;
-  readonly isSky?: true;
+  /** For a star field of more than 8 bits: the reference frame's automatic stretch. */
+  readonly skyLook: Tone | null;
   readonly frames: readonly FrameMotion[];
   /** Why the motion may not support the chosen scale. Empty if it does. */
   readonly advice: readonly string[];

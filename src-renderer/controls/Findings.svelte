@@ -19,23 +19,23 @@ const warnings = $derived(session.warnings);
   <section aria-label="Measured">
     <h2>Measured</h2>
     <div class="row">
-    {#if optics}<BlurPicture {optics} name={run.report?.blur ?? ''} />{/if}
-    <dl class="figures grow">
-      <dt data-tip="The standard deviation of one frame's noise, in the frames' own units.">Noise</dt>
-      <dd>{significant(run.noiseStd)}</dd>
-      {#if run.blurSigma !== null}
-        <dt data-tip="The width (σ) of the optics' blur, in frame pixels.">Blur</dt>
-        <dd>{run.blurSigma.toFixed(2)} px</dd>
-      {/if}
-      {#if run.report?.localMotion}
-        <dt data-tip="Parts of the frames moved on their own, and were followed. Turbulent frames give their average shape.">Motion</dt>
-        <dd>{run.report.view === 'average' ? 'turbulent' : 'local'}</dd>
-      {/if}
-      {#if typeof run.report?.stars === 'number'}
-        <dt data-tip="Each was fitted as a point of light. Export has their places and brightness.">Stars</dt>
-        <dd>{run.report.stars.toLocaleString('en')}</dd>
-      {/if}
-    </dl>
+      {#if optics}<BlurPicture {optics} name={run.report?.blur ?? ''} />{/if}
+      <dl class="figures grow">
+        <dt data-tip="The standard deviation of one frame's noise, in the frames' own units.">Noise</dt>
+        <dd>{significant(run.noiseStd)}</dd>
+        {#if run.blurSigma !== null}
+          <dt data-tip="The width (σ) of the optics' blur, in frame pixels.">Blur</dt>
+          <dd>{run.blurSigma.toFixed(2)} px</dd>
+        {/if}
+        {#if run.report?.localMotion}
+          <dt data-tip="Parts of the frames moved on their own, and were followed. Turbulent frames give their average shape.">Motion</dt>
+          <dd>{run.report.view === 'average' ? 'turbulent' : 'local'}</dd>
+        {/if}
+        {#if typeof run.report?.stars === 'number'}
+          <dt data-tip="Each was fitted as a point of light. Export has their places and brightness.">Stars</dt>
+          <dd>{run.report.stars.toLocaleString('en')}</dd>
+        {/if}
+      </dl>
     </div>
     {#if run.report && run.report.sampler.samples > 0}
       <p class="small quiet">

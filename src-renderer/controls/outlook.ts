@@ -6,6 +6,7 @@ import { counted, significant } from '../session/format.ts';
 
 /** Optics wider than this, in frame pixels, pass little that is finer than a frame's pixels. */
 const SOFT_BLUR = 0.8;
+const NOTABLE_GAIN = 1.2;
 
 function roughTime(seconds: number): string {
   if (seconds < 5) return 'A few seconds';
@@ -44,6 +45,8 @@ export function afterText(run: RunSummary, alignment: AlignmentSummary): string 
   if (run.stoppedEarly) return 'The run was stopped early. Start again for the whole result.';
   const { noiseStd, typicalStd, departures, job } = run;
   const size = job.settings.scale > 1 ? `${job.settings.scale}× as wide` : 'of the same size';
-  const known = `known to ± ${significant(typicalStd, 2)} where one frame's noise is ± ${significant(noiseStd, 2)}`;
-  return `${counted(departures.length, 'frame')} gave a picture ${size}, typically ${known}; ${furtherGain(run, alignment)}.`;
+  const gain = (noiseStd ?? 0) / (typicalStd || Number.POSITIVE_INFINITY);
+  const cleaner = gain >= NOTABLE_GAIN ? `, with errors about ${significant(gain, 2)} times smaller than one frame's noise` : '';
+  const kind = job.settings.deblur > 0 ? 'deblurred picture' : 'picture';
+  return `${counted(departures.length, 'frame')} gave a ${kind} ${size}${cleaner}; ${furtherGain(run, alignment)}.`;
 }

@@ -28,7 +28,7 @@ class ExportChoices {
   std = $state<Encoding>('tiff-32');
 
   meanFor(bits: number): Encoding {
-    return this.mean ?? (bits <= 8 ? 'png-8' : bits <= 16 ? 'tiff-16' : 'tiff-32');
+    return this.mean ?? (bits <= 8 ? 'png-8' : 'tiff-32');
   }
 
   request(name: string, bits: number, look: Tone, pixelSize?: number): ExportRequest {

@@ -49,8 +49,10 @@ async function importShifts(): Promise<void> {
 
 <aside aria-label="Frames" data-takes-frames>
   <div class="row heading">
-    <h2>Frames</h2>
-    <span class="quiet small grow clipped">{state.alignment ? `${used.toLocaleString('en')} of ${rows.length.toLocaleString('en')} used` : ''}</span>
+    <div class="grow title">
+      <h2>Frames</h2>
+      <span class="quiet small clipped">{state.alignment ? `${used.toLocaleString('en')} of ${rows.length.toLocaleString('en')} used` : ''}</span>
+    </div>
     <IconButton
       icon={ChartColumn}
       label="Frame quality"
@@ -93,12 +95,10 @@ aside {
   flex: none;
   gap: 0;
   height: 42px;
-  padding: 0 4px 0 14px;
+  padding: 0 6px 0 14px;
 }
-h2 {
-  margin-right: 6px;
-}
-.heading > :global(.icon) {
-  width: 24px;
+.title {
+  display: grid;
+  line-height: 1.25;
 }
 </style>

@@ -9,8 +9,8 @@ import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';
 import { view } from './view.svelte.ts';
 
-/** In the result's pixels. On two cores, these take two or three seconds. */
-const MOST_SIDE = { grey: 320, colour: 224 };
+/** In the result's pixels: few enough for an answer in about three seconds on two cores. */
+const MOST_SIDE = { grey: 288, colour: 192 };
 const LEAST_SIDE = 16;
 
 /** What is in view, or the middle of that if it is too much. */

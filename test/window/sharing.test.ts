@@ -57,7 +57,7 @@ test('a hyperstack asks which channel, names no flag, and can have all of them r
   await user.press('Reconstruct all channels');
   await user.sees('Run 2 · 2× balanced · channel 2');
   await user.status('Finished');
-  expect(await outlook()).toMatch(/^4 frames gave a picture 2× as wide, typically known to ± [\d.]+ .*; .+\.$/);
+  expect(await outlook()).toMatch(/^4 frames gave a deblurred picture 2× as wide.*; .+\.$/);
   await page.getByRole('img', { name: /^The blur, / }).waitFor();
   expect(await page.getByRole('img', { name: /^Noise precision/ }).count()).toBe(0);
   expect(await page.getByRole('banner').getByText('More samples').count()).toBe(0);
@@ -221,4 +221,43 @@ test('a queue exports each stack, and names the one that fails', async () => {
   await user.sees(/cells\.tif has 2 channels.*“Channel”/);
   await user.sees('Exported waves-2x.jpg and its data.');
   expect(await sharp(join(folder, 'waves-2x.jpg')).metadata()).toMatchObject({ format: 'jpeg', width: 80, height: 64 });
+});
+
+test('the examples include print and a sky, which is stretched, and whose stopped run marks what it did not reach', async () => {
+  await user.press('Done');
+  await chooseFromMenu(page, 'Try an example');
+  await user.press('Discard');
+  const examples = page.getByRole('combobox', { name: 'Example' });
+  await examples.selectOption({ label: 'Example: a page of print' });
+  await user.sees('24 frames');
+  await examples.selectOption({ label: 'Example: a sky' });
+  await user.sees('16 of 16 used');
+  await user.press('Levels');
+  expect(Number(await field('Stretch value').inputValue())).toBeGreaterThan(3);
+  await user.press('Full range');
+  await user.press('Auto stretch');
+  await expect.poll(async () => Number(await field('Stretch value').inputValue()), PATIENCE).toBeGreaterThan(3);
+  await page.keyboard.press('Escape');
+  await user.openGroups();
+  expect(await page.getByRole('combobox', { name: 'Bayer pattern' }).locator(':checked').textContent()).toBe('from the file');
+
+  await user.press('Start');
+  await page.getByRole('region', { name: 'Chains' }).waitFor();
+  await user.press('Stop');
+  await user.status('Stopped');
+  await user.press('Export');
+  await page.getByRole('combobox', { name: 'Uncertainty format' }).selectOption('png-16');
+  await user.sees('marked as missing, by level 65535');
+  await user.press('Cancel');
+
+  await user.type('Region', '150,100,48,40');
+  await user.choose('Fast');
+  await user.press('Start');
+  await user.status('Finished');
+  const count = Number(await page.locator('dt:text-is("Stars") + dd').textContent());
+  await user.press('Export');
+  await user.sees('Export 5 files');
+  const folder = await received(5, () => user.press('Export 5 files'));
+  expect(count).toBeGreaterThan(0);
+  expect(readFileSync(join(folder, 'Night sky-2x-stars.csv'), 'utf8').trim().split('\n')).toHaveLength(count + 1);
 });

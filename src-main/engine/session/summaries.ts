@@ -49,7 +49,6 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
     notes: notesOf(stack),
     isLinearLight: Boolean(stack.metadata.isLinearLight),
     bytes: sumOf(stack.frames, ({ samples }) => samples.byteLength),
-    stretched: stretchedLook(frameSurvey(stack.frames[0])),
   };
   return {
     id,
@@ -79,5 +78,7 @@ function describeMotion(frame: FrameAlignment, width: number, height: number): F
 export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, scale: number): AlignmentSummary {
   const { width, height } = areaOf(stack);
   const frames = alignment.frames.map((frame) => describeMotion(frame, width, height));
-  return { ...alignment, id, frames, advice: motionAdvice(alignment, { width, height }, scale) };
+  const reference = stack.frames[alignment.reference];
+  const skyLook = alignment.isSky && reference.bits > 8 ? stretchedLook(frameSurvey(reference)) : null;
+  return { ...alignment, id, frames, skyLook, advice: motionAdvice(alignment, { width, height }, scale) };
 }
