@@ -43,10 +43,11 @@ function lookFrom(mean: Picture, options: PictureOptions): Look {
   return { ...base, low, high, gamma, midtone, balance, saturation };
 }
 
-async function framesOf(paths: readonly string[], { settings }: Report, out: string): Promise<Stack> {
+async function framesOf(paths: readonly string[], { settings, allChannels }: Report, out: string): Promise<Stack> {
   const { inputs } = await readInvocation(paths, {});
   await checkNotAnInput(out, inputs);
-  return openStack(inputs, { ...resolveSettings(), ...settings }, { signal: interruptSignal() });
+  const channel = allChannels?.guide ?? settings.channel;
+  return openStack(inputs, { ...resolveSettings(), ...settings, channel }, { signal: interruptSignal() });
 }
 
 export async function writePictureFile(folder: string, options: PictureOptions): Promise<void> {
@@ -61,8 +62,10 @@ export async function writePictureFile(folder: string, options: PictureOptions):
     throw new InputError(`${out} exists: choose another name, or replace it with --force.`);
   const report: Report = JSON.parse(await readFile(join(folder, 'report.json'), 'utf8'));
   const path = join(folder, 'mean.tif');
-  const mean = await readPicture(path);
-  const colourProfile = options.linear ? undefined : (await openSource(path, {})).metadata?.colourProfile;
+  // Of several channels, the pictures show the one that gave the motion.
+  const choice = { channel: report.allChannels?.guide };
+  const mean = await readPicture(path, choice);
+  const colourProfile = options.linear ? undefined : (await openSource(path, choice)).metadata?.colourProfile;
   const look = lookFrom(mean, options);
   const before = options.before && (await framesOf(options.before, report, out));
   await writeAtomically(out, encodeShown(format, { mean, report, look, before, scaleBar, colourProfile }));

@@ -46,7 +46,8 @@ export function afterText(run: RunSummary, alignment: AlignmentSummary): string 
   const { noiseStd, typicalStd, departures, job } = run;
   const size = job.settings.scale > 1 ? `${job.settings.scale}× as wide` : 'of the same size';
   const gain = (noiseStd ?? 0) / (typicalStd || Number.POSITIVE_INFINITY);
-  const cleaner = gain >= NOTABLE_GAIN ? `, with errors about ${significant(gain, 2)} times smaller than one frame's noise` : '';
+  const cleaner =
+    gain >= NOTABLE_GAIN ? `, with errors about ${significant(gain, 2)} times smaller than one frame's noise` : '';
   const kind = job.settings.deblur > 0 ? 'deblurred picture' : 'picture';
   return `${counted(departures.length, 'frame')} gave a ${kind} ${size}${cleaner}; ${furtherGain(run, alignment)}.`;
 }

@@ -239,7 +239,9 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   await expect.poll(async () => Number(await field('Stretch value').inputValue()), PATIENCE).toBeGreaterThan(3);
   await page.keyboard.press('Escape');
   await user.openGroups();
-  expect(await page.getByRole('combobox', { name: 'Bayer pattern' }).locator(':checked').textContent()).toBe('from the file');
+  expect(await page.getByRole('combobox', { name: 'Bayer pattern' }).locator(':checked').textContent()).toBe(
+    'from the file',
+  );
 
   await user.press('Start');
   await page.getByRole('region', { name: 'Chains' }).waitFor();
