@@ -76,6 +76,7 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
       ({ number, shift }) => workspace.changeJob(withShift(store.state, number, shift)),
     ),
     clearEdits: handler(nothing, () => workspace.changeJob({ choices: NO_CHOICES })),
+    countFrames: handler(nothing, async () => (await engine()).countFrames(workspace.job)),
     undo: handler(nothing, () => workspace.retrace('undo')),
     redo: handler(nothing, () => workspace.retrace('redo')),
 

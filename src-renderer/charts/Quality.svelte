@@ -3,6 +3,7 @@
 import X from '@lucide/svelte/icons/x';
 import { clamp } from '../../src-core/numeric/statistics.ts';
 import { keptCount, parseFrameRange } from '../../src-core/settings/values.ts';
+import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
@@ -19,7 +20,8 @@ const ORDERS = [
 let order = $state('time');
 let dragging = false;
 const range = $derived(parseFrameRange(session.state.settings.frames ?? '1-'));
-const total = $derived(ratings.lastNumber);
+let listed = $state(1);
+const total = $derived(ratings.frames.reduce((most, { number }) => Math.max(most, number), listed));
 let first = $derived(range.first);
 let last = $derived(Math.min(total, range.last));
 const ranked = $derived(ratings.frames.toSorted((one, other) => other.sharpness - one.sharpness));
@@ -28,6 +30,15 @@ const keep = $derived(session.state.settings.keep);
 let kept = $derived(Math.min(inRange.length, keep === undefined ? inRange.length : keptCount(keep, last - first + 1)));
 const heightOf = $derived(heightScale(ranked));
 const cut = $derived(heightOf(inRange[kept - 1]?.sharpness ?? 1));
+
+$effect(() => {
+  void session.state.inputs;
+  api.countFrames().then(
+    (count) => (listed = count),
+    // The frames that were read still give a graph.
+    () => undefined,
+  );
+});
 
 function pathOf(frames: readonly Rated[]): string {
   const inTime = order === 'time';
@@ -48,7 +59,7 @@ function drag(event: PointerEvent & { currentTarget: HTMLElement }): void {
 
 function commitCut(): void {
   dragging = false;
-  if (!session.busy) changeSettings({ keep: kept < inRange.length ? kept : null });
+  if (!session.busy) changeSettings({ keep: kept > last - first ? '100%' : kept });
 }
 
 function nudge(event: KeyboardEvent): void {
@@ -71,12 +82,13 @@ function commitRange(): void {
 
 <div class="row heading small">
   <h2>Frame quality</h2>
-  <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {inRange.length.toLocaleString('en')}. Drag the line.</span>
+  <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {inRange.length.toLocaleString('en')}.</span>
   <Segments label="Order" options={ORDERS} value={order} onchange={(value) => (order = value)} />
   <IconButton icon={X} label="Close the graph" onclick={() => (view.showsQuality = false)} />
 </div>
 <div
   class="graph"
+  data-tip="Drag the line: frames below it are left out"
   role="slider"
   tabindex="0"
   aria-label="Sharpest frames to keep"

@@ -11,7 +11,8 @@ export function heightScale(frames: readonly Rated[]): (sharpness: number) => nu
 
 /** One SVG path of bars in a unit square, however many frames there are. `slots` places them side by side. */
 export function barsPath(bars: readonly (readonly [slot: number, height: number])[], slots: number): string {
-  const width = (slots > 100 ? 1 : 0.8) / slots;
+  // A lone frame among thousands must still be seen.
+  const width = Math.max(1 / 500, (slots > 100 ? 1 : 0.8) / slots);
   return bars
     .map(([slot, height]) => `M${(slot / slots).toFixed(5)} 1v${(-height).toFixed(3)}h${width.toFixed(5)}V1Z`)
     .join('');

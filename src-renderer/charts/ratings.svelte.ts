@@ -4,7 +4,6 @@ import type { Rated } from './quality.ts';
 /** The frames' sharpness. What a cut-off or a range has dropped stays known, so that it can be dragged back. */
 class Ratings {
   frames = $state.raw<readonly Rated[]>([]);
-  lastNumber = $state(1);
   private subject = '';
 
   learn({ opening, inputs, stack, alignment, settings }: WindowState): void {
@@ -16,8 +15,6 @@ class Ratings {
       .filter(({ sharpness }) => sharpness > 0);
     const numbers = new Set(known ? this.frames.map(({ number }) => number) : []);
     if (!rated.every(({ number }) => numbers.has(number))) this.frames = rated;
-    const listed = [...stack.frames, ...stack.leftOut].reduce((most, { number }) => Math.max(most, number), 1);
-    this.lastNumber = Math.max(listed, subject === this.subject ? this.lastNumber : 1);
     this.subject = subject;
   }
 }

@@ -5,13 +5,13 @@ import type { Alignment } from '../../../src-core/registration/alignment.ts';
 import type { Stage as StageName } from '../../../src-core/run/run.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
-import { listInputFiles, openStack } from '../../formats/open-stack.ts';
-import { countChannels } from '../../formats/readers/detect.ts';
+import { openStack } from '../../formats/open-stack.ts';
 import { excludedIndices, withEditedMotion } from '../../project/frame-choices.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';
 import { secondsSince } from '../reconstruct-stack.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
+import { channelsOffered } from './input-facts.ts';
 import type { Publisher } from './publisher.ts';
 import { RememberedFits } from './remembered-fits.ts';
 import { Stage } from './stage.ts';
@@ -29,13 +29,6 @@ interface Done<Output> {
   readonly output: Output;
   readonly id: string;
   readonly seconds: number;
-}
-
-/** A fault here is left for the reading itself to report. */
-function channelsOffered(inputs: readonly string[]): Promise<number> {
-  return listInputFiles(inputs)
-    .then(([first]) => countChannels(first))
-    .catch(() => 1);
 }
 
 /** Reads and registers the frames, again and again as the job changes, but never more than the change calls for. */

@@ -35,6 +35,7 @@ import { Previews } from '../preview/previews.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { writeExample } from './example-files.ts';
 import { type Exportable, planExport, writeExport } from './files.ts';
+import { countFrames } from './input-facts.ts';
 import { Intake } from './intake.ts';
 import type { Control } from './live-run.ts';
 import { Publisher } from './publisher.ts';
@@ -61,6 +62,7 @@ export interface Session {
   update(job: Recipe): void;
   /** Resolves when the frames of the latest job have been read and registered, or have failed. */
   settle(): Promise<void>;
+  countFrames(job: Recipe): Promise<number>;
   start(): void;
   /** Resolves when the run has ended, with whether it went to its end. */
   runToEnd(): Promise<boolean>;
@@ -154,6 +156,7 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     settle: async () => void (await intake.ready()),
     start: () => void runToEnd(),
     runToEnd,
+    countFrames,
     showRun: (id) => runs.show(id),
     async trial(area) {
       if (area && !runs.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);
