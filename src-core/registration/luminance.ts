@@ -3,6 +3,7 @@ import { type Frame, PixelFlag, type Samples } from '../image/stack.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { median, quantile } from '../numeric/statistics.ts';
 import type { RegistrationSpace } from './space.ts';
+import { keepGreen } from './x-trans.ts';
 
 /** A frame, read as (the mean of its channels − centre) / spread, so that its units and its offset play no part. */
 export interface Luminance {
@@ -76,5 +77,6 @@ export function readLuminance(
     kernelFor(space, samples)(out, copy, count, channels, centre * channels, 1 / ((spread || 1) * channels));
     if (flags) kernels.markMissing(out, copyToHeap(space, flags, frame, region), count, PixelFlag.missing);
   });
+  if (frame.mosaic && frame.mosaic.length > 4) keepGreen(heap.floats(out, count), frame.mosaic, region);
   return out;
 }

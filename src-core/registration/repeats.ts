@@ -9,8 +9,9 @@ const PROBES = 4001;
 const CODEC_CHANGE = 1;
 const SHARE_OF_USUAL_CHANGE = 0.15;
 
-const probeAt = ({ samples }: Frame, probe: number): number =>
-  samples[Math.floor(((probe * 0.6180339887) % 1) * samples.length)] || 0;
+const placeOf = ({ samples }: Frame, probe: number): number =>
+  Math.floor(((probe * 0.6180339887) % 1) * samples.length);
+const probeAt = (frame: Frame, probe: number): number => frame.samples[placeOf(frame, probe)] || 0;
 
 function probedChange(first: Frame, second: Frame): number {
   let sum = 0;
@@ -18,9 +19,25 @@ function probedChange(first: Frame, second: Frame): number {
   return Math.sqrt(sum / PROBES);
 }
 
+/** Where a sample lies after half a turn. */
+function opposite({ samples, channels }: Frame, at: number): number {
+  return samples.length - channels - at + 2 * (at % channels);
+}
+
+/** Registration finds a half turn, so a copy that was turned by one would count as a new frame. */
+function halfTurned(frame: Frame): Frame {
+  const samples = frame.samples.map((_, at) => frame.samples[opposite(frame, at)]);
+  return { ...frame, samples, flags: frame.flags?.toReversed() };
+}
+
+/** The same after half a turn. */
 function fingerprintOf(frame: Frame): number {
+  const { samples } = frame;
   let sum = 0;
-  for (let probe = 0; probe < PROBES; probe++) sum += probeAt(frame, probe) * Math.sin(probe);
+  for (let probe = 0; probe < PROBES; probe++) {
+    const at = placeOf(frame, probe);
+    sum += ((samples[at] || 0) + (samples[opposite(frame, at)] || 0)) * Math.sin(probe);
+  }
   return sum;
 }
 
@@ -48,7 +65,9 @@ export function findRepeats(frames: readonly Frame[], indices: readonly number[]
       { set: byFingerprint.get(fingerprint), change: 0 },
       { set: changes[place - 1] <= slack ? sets.at(-1) : undefined, change: slack },
     ];
-    const set = candidates.find(({ set, change }) => set && agree(frames[set[0]], frame, change))?.set ?? [];
+    const isCopyOf = (first: Frame, change: number): boolean =>
+      agree(first, frame, change) || (change === 0 && agree(first, halfTurned(frame), 0));
+    const set = candidates.find(({ set, change }) => set && isCopyOf(frames[set[0]], change))?.set ?? [];
     if (set.push(index) === 1) sets.push(set);
     byFingerprint.set(fingerprint, set);
   });

@@ -20,6 +20,11 @@ test.each([0, 0.1])('a frame that is repeated, with %d of its values a level off
   expect(reasonsOf(await align(stack))).toEqual(frames.flatMap(() => [null, REASONS.repeated, REASONS.repeated]));
 });
 
+test('a copy that was turned upside down counts once', async () => {
+  const stack = stackOf([...frames, { ...frames[0], samples: frames[0].samples.toReversed() }]);
+  expect(reasonsOf(await align(stack))).toEqual([...frames.map(() => null), REASONS.repeated]);
+});
+
 test('a copy that is named as the reference stands for its set', async () => {
   const alignment = await align(
     thrice((frame) => frame),

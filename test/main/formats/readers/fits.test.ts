@@ -44,7 +44,7 @@ save('four-axes', cube.reshape(6, 2, *grey.shape))
 image = lambda time, name: fits.ImageHDU(cube[time, ::-1], name=name)
 table = fits.BinTableHDU.from_columns([fits.Column(name='a', format='E', array=np.arange(999.0))])
 fits.HDUList([fits.PrimaryHDU(), image(0, 'SCI'), image(5, 'ERR'), table, image(1, 'SCI')]).writeto('extensions.fits')
-fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(grey)]).writeto('packed.fits')
+fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(grey[::-1].copy())]).writeto('packed.fits')
 
 y, x = np.mgrid[:24, :36]
 scene = {'R': 30 + x + y, 'G': 100 + x, 'B': 200 + y}

@@ -6,7 +6,7 @@ import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { colourAt } from '../../../../src-core/image/stack.ts';
 import { warpedBlock } from '../../../../src-main/engine/preview/sampling.ts';
 import { crop, upright } from '../../../../src-main/formats/raster.ts';
-import { reconstruct, rms } from '../../../core/run/harness.ts';
+import { jobOf, reconstruct, rms } from '../../../core/run/harness.ts';
 import { HEIGHT, largestError, open, pattern, python, refusal, scratchFolders, WIDTH } from '../support.ts';
 import { WRITE_DNG } from './dng.ts';
 
@@ -48,6 +48,7 @@ def burst(name, scene, mosaic, exposures):
 view(scene, 0, 0, 2).astype('f4').tofile('truth')
 burst('bracket', scene, 'RGGB', [1, .25, 3])
 burst('x-trans', scene, X_TRANS, [1])
+burst('faint', .4 + .1 * scene, X_TRANS, [1])
 scene[np.hypot(x - 140, y - 116) < 40] = 5
 burst('blown', scene, 'GRBG', [1])
 `,
@@ -124,6 +125,12 @@ describe('a burst whose white balance drifts', () => {
     expect(error).toBeLessThan(0.015);
     expect(deviation / error).toBeGreaterThan(0.8);
     expect(deviation / error).toBeLessThan(2);
+  });
+
+  test("is registered by its scene, however faint beside X-Trans's pattern", async () => {
+    const { alignment } = await jobOf(await open(at('faint')));
+    const shifts = alignment.frames.flatMap(({ toReference }) => [4 * toReference[2], 4 * toReference[5]]);
+    expect(largestError(shifts, [0, 0, 5, -2, -6, 7, 11, 9, -9, -5, 2, 14])).toBeLessThan(0.6);
   });
 
   test('may be bracketed, with its long exposures clipped', async () => {
