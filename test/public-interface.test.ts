@@ -24,6 +24,8 @@ const FLAGS = {
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
     --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
   inspect: `${READING} --json`,
+  picture:
+    '--balance --before --black --force --gamma --linear --midtone --out --saturation --scale-bar --stretch --white -f -o',
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
   ui: '--port --no-open',
 };

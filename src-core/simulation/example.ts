@@ -21,9 +21,14 @@ const BURST: SimulationOptions = {
   bits: 8,
 };
 
-/** A hand-held burst of the drawn scene, with its known answer. */
+/** A hand-held burst of the drawn scene, with its known answer. It has hills and hollows, so no frame is a flat copy. */
 export function simulateExample(): Simulation {
-  const simulation = simulateStack(drawScene(768, 480, 3), BURST);
+  const simulation = simulateStack(drawScene(768, 480, 3), {
+    ...BURST,
+    motion: 'homography',
+    parallax: 3,
+    rollingShutter: 0.3,
+  });
   return { ...simulation, stack: { ...simulation.stack, name: 'Star atlas' } };
 }
 

@@ -111,7 +111,7 @@ function printTable({ outcomes }: Comparison): void {
 /** The whole of `resolvent compare`, from its arguments to its folder. */
 export async function compareFiles(inputs: readonly string[], options: CompareOptions): Promise<void> {
   const comparison = await runComparison(await jobToCompare(inputs, options), options);
-  await writeComparison(options.out, comparison);
+  await writeComparison(options.out, comparison, options.force ?? false);
   const { outcomes, notes } = comparison;
   for (const note of notes) process.stderr.write(`Warning: ${printable(note)}\n`);
   if (options.json) {

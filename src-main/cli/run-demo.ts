@@ -51,7 +51,7 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   }).finally(progress.finish);
   const bicubic = enlargeBicubic(stack.frames[0], EXAMPLE_SCALE);
   await writePicture(comparison, oneAboveTheOther(bicubic, result.mean), { format: 'png', bits: 8 });
-  await writeSimulation(out, simulation, { peak: 255 });
+  await writeSimulation(out, simulation, { peak: 255, force });
   await writeResults(out, result, { stack, force, signal });
 
   const [before, after] = [psnr(bicubic, truth), psnr(result.mean, truth)];

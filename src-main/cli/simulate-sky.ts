@@ -33,7 +33,7 @@ export async function simulateSkyFolder(options: SkyFlags, command: Command): Pr
     seeing,
     seed,
   });
-  const truth = await writeSky(out, sky);
+  const truth = await writeSky(out, sky, options.force ?? false);
   if (options.json) return printJson(truth);
   if (options.quiet) return;
   const lines = [

@@ -91,7 +91,7 @@ async function simulate(image: string, options: SimulateOptions): Promise<void> 
       ? { ...PAPER_PROBLEM, noiseStd: noise ?? PAPER_PROBLEM.noiseStd, seed }
       : { ...options, blurSigma: options.blur, noiseStd: noise ?? (2 * peak) / 255, bits },
   );
-  const truth = await writeSimulation(out, simulation, { peak, withShifts: paper });
+  const truth = await writeSimulation(out, simulation, { peak, withShifts: paper, force: options.force ?? false });
   if (options.json) return printJson(truth);
   if (options.quiet) return;
 

@@ -1,5 +1,6 @@
 import type { Stack } from '../../src-core/image/stack.ts';
 import { alignStack } from '../../src-core/registration/align-stack.ts';
+import { checkMemory } from '../../src-core/run/check-memory.ts';
 import { startReconstruction } from '../../src-core/run/reconstruct.ts';
 import type { Result } from '../../src-core/run/result.ts';
 import type { Run, RunOptions } from '../../src-core/run/run.ts';
@@ -32,6 +33,7 @@ export async function startStack(
   options: StackOptions & { readonly pool: ThreadPool },
 ): Promise<{ run: Run; registeringSeconds: number }> {
   const { pool, signal, onEvent, live, choices = NO_CHOICES } = options;
+  checkMemory({ stack, settings }, pool.workers.memory);
   const start = performance.now();
   const measured = await alignStack(stack, settings, pool.workers, {
     signal,

@@ -1,6 +1,6 @@
 // A stack with a known answer, on disk: frames/, truth.png, truth.json and perhaps shifts.csv.
 
-import { readdir, rm } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { toRows } from '../../src-core/image/homography.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
@@ -59,16 +59,19 @@ export async function checkSimulationFolder(
   }
 }
 
-/** Writes every file or none, and then removes what is left of an earlier simulation. */
-async function replaceSimulation(folder: string, write: (add: FileBatch['add']) => Promise<void>): Promise<void> {
-  const stale = new Set(await simulationFiles(folder));
-  await writeTogether((batch) =>
-    write((name, content) => {
-      stale.delete(join(folder, name));
-      return batch.add(join(folder, name), content);
-    }),
-  );
-  for (const path of stale) await rm(path, { force: true });
+/** Writes every file or none, and with them removes what is left of an earlier simulation. */
+async function replaceSimulation(
+  folder: string,
+  force: boolean,
+  write: (add: FileBatch['add']) => Promise<void>,
+): Promise<void> {
+  await writeTogether((batch) => {
+    batch.checkLast(async () => {
+      await checkSimulationFolder(folder, force);
+      for (const path of await simulationFiles(folder)) batch.remove(path);
+    });
+    return write((name, content) => batch.add(join(folder, name), content));
+  });
 }
 
 /** The content of a sky's truth.json. Each star is x, y and flux, in the first frame's pixels and counts. */
@@ -76,14 +79,18 @@ export interface SkyTruth extends Pick<Truth, 'format' | 'scale' | 'frameToRefer
   readonly stars: readonly (readonly number[])[];
 }
 
-export async function writeSky(folder: string, { stack, toReference, stars }: SkySimulation): Promise<SkyTruth> {
+export async function writeSky(
+  folder: string,
+  { stack, toReference, stars }: SkySimulation,
+  force: boolean = true,
+): Promise<SkyTruth> {
   const truth: SkyTruth = {
     format: 1,
     scale: 2,
     frameToReference: toReference.map(toRows),
     stars: stars.map(({ x, y, flux }) => [x, y, flux]),
   };
-  await replaceSimulation(folder, async (add) => {
+  await replaceSimulation(folder, force, async (add) => {
     for (const { name, width, height, channels, samples } of stack.frames) {
       const image = imageOfPicture({ width, height, channels, data: new Float32Array(samples) }, 16);
       await add(join('frames', `${name}.fits`), encodeImage(image, 'fits'));
@@ -96,7 +103,7 @@ export async function writeSky(folder: string, { stack, toReference, stars }: Sk
 export async function writeSimulation(
   folder: string,
   simulation: Simulation,
-  { peak, withShifts = false }: { peak: number; withShifts?: boolean },
+  { peak, withShifts = false, force = true }: { peak: number; withShifts?: boolean; force?: boolean },
 ): Promise<Truth> {
   const { stack, toReference, gains, truth, scale, noiseStd, blurSigma, boxWidth } = simulation;
   const frameToReference = toReference.map(toRows);
@@ -110,7 +117,7 @@ export async function writeSimulation(
     frameToReference,
     gains,
   };
-  await replaceSimulation(folder, async (add) => {
+  await replaceSimulation(folder, force, async (add) => {
     const addPicture = (name: string, picture: Picture, bits: 8 | 16 | 32): Promise<void> =>
       add(
         `${name}.${bits === 32 ? 'tif' : 'png'}`,
