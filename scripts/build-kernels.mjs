@@ -9,7 +9,19 @@ import { fileURLToPath } from 'node:url';
 
 const kernels = fileURLToPath(new URL('../src-core/kernels', import.meta.url));
 // The kernels keep no state and allocate nothing, so any number of modules can share one imported memory.
-const flags = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--noAssert', '--importMemory', '--use', 'abort='];
+// With --debug they keep their names, for profiles.
+const flags = [
+  '-O3',
+  '--debug',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--noAssert',
+  '--importMemory',
+  '--use',
+  'abort=',
+];
 
 const TYPES = { usize: 'Pointer', bool: 'boolean', void: 'void' };
 

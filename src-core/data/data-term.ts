@@ -1,7 +1,7 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
-import { sumOf } from '../numeric/statistics.ts';
+import { spreadOver, sumOf } from '../numeric/statistics.ts';
 import type { Blur, BlurSpectrum } from '../optics/blur.ts';
 import { mixSpectra } from '../optics/blur.ts';
 import type { Random } from '../sampling/random.ts';
@@ -12,6 +12,9 @@ import type { Observation, Splines } from './observation.ts';
 import type { DataSource } from './observe.ts';
 import { dropAbsurdValues, observe } from './observe.ts';
 import { SPLINE_REACH } from './stencil.ts';
+
+/** So many frames give an estimate that the others can be judged by. */
+export const FIRST_FRAMES = 64;
 
 /** What the frames say about one tile: Σ wn (y − A x)², as a sum over groups of frames, each with its own A = S H. */
 export class DataTerm {
@@ -66,9 +69,11 @@ export class DataTerm {
     if (robust) dropAbsurdValues(this.observations);
   }
 
-  /** Gives every usable pixel its frame's weight. */
+  /** Gives every usable pixel its frame's weight. Of a long stack that is to be weighed, most frames wait until then. */
   trustAll(): void {
-    for (const observation of this.observations) {
+    const { robust, exposures, reference } = this.source;
+    const first = new Set([reference, ...spreadOver([...exposures.keys()], robust ? FIRST_FRAMES : exposures.length)]);
+    for (const observation of this.observations.filter(({ exposure }) => first.has(exposure))) {
       const { planes, trust, usable, clearness, precision, independence } = observation;
       planes.borrow(2, ([weights, shift]) => {
         planes.copy(trust, usable);

@@ -114,13 +114,10 @@ export class Observation {
 
   /** The least and the greatest of the first channel's values. */
   extremes(): [number, number] {
-    const values = this.planes.view(this.values[0]);
-    let [least, most] = [0, 0];
-    for (let i = 0; i < values.length; i++) {
-      if (values[i] < least) least = values[i];
-      else if (values[i] > most) most = values[i];
-    }
-    return [least, most];
+    const { heap, kernels, grid, space } = this.planes;
+    kernels.findExtremes(space.row, this.values[0], grid.length);
+    const found = heap.floats(space.row, 8);
+    return [Math.min(...found), Math.max(...found)];
   }
 
   /** Takes the pixels outside a range as missing. */

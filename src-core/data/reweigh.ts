@@ -19,6 +19,9 @@ import { SPLINE_REACH } from './stencil.ts';
 /** Frames whose pixels are worth less than this share of the reference's owe it to errors that they share. */
 const OUTVOTING = 0.75;
 
+/** A weight that would change by less than this share stays, which spares most pixels their place in the stencil. */
+const LEAST_CHANGE = 0.06;
+
 export interface WeighingRule extends Tolerance {
   /** `watch` measures how frames differ from the reference, without yet acting on it. */
   readonly outliers: 'keep' | 'watch' | 'reject';
@@ -96,6 +99,7 @@ export function reweigh(
       inspect?.(observation, residual);
       planes.multiply(weights, weights, trust);
       planes.scale(weights, observation.independence, weights);
+      planes.kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, planes.grid.length);
       data.setWeights(observation, weights, shift);
       return observation.misfit(residual, core);
     };

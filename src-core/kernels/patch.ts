@@ -20,7 +20,7 @@ export class Patch {
   readonly layout: Pointer;
   /** From the patch's pixels, once a mesh has displaced them, to the tile's. */
   toTile: Homography = [];
-  private readonly displacements: readonly Pointer[];
+  private readonly places: readonly Pointer[];
 
   /** `area` is in the lattice's pixels. Only a patch that `bends` has room for a mesh. */
   constructor(
@@ -34,8 +34,8 @@ export class Patch {
     const grid = { width, height, stride, origin: 0, length: stride * height, padding: 0 };
     this.planes = new Planes(tile.space, grid, false, [area.x, area.y]);
     this.layout = tile.heap.allocate(18);
-    this.displacements = bends ? [this.planes.create(), this.planes.create()] : [];
-    const numbers = [...this.planes.shape, ...tile.shape, Number(tile.periodic), ...this.displacements];
+    this.places = bends ? [this.planes.create(), this.planes.create()] : [];
+    const numbers = [...this.planes.shape, ...tile.shape, Number(tile.periodic), ...this.places];
     tile.heap.integers(this.layout, 18).set(numbers, 9);
   }
 
@@ -44,12 +44,12 @@ export class Patch {
     const { area, lattice, planes } = this;
     this.toTile = compose(compose(homography, latticeToFrame(lattice)), translation(area.x, area.y));
     planes.heap.floats(this.layout, 9).set(this.toTile);
-    if (!mesh) return;
-    [mesh.across, mesh.down].forEach((values, axis) => {
-      const plane = this.displacements[axis];
-      this.interpolate(plane, mesh, values);
+    this.places.forEach((plane, axis) => {
+      if (mesh) this.interpolate(plane, mesh, axis === 0 ? mesh.across : mesh.down);
+      else planes.zero(plane);
       if (lattice.step !== 1) planes.scale(plane, 1 / lattice.step, plane);
     });
+    if (this.places.length > 0) planes.kernels.placePixels(this.layout);
   }
 
   /** out = values on knots of the frame, at the patch's pixels. */
@@ -65,12 +65,19 @@ export class Patch {
 
   /** out = S c. */
   sample(out: Pointer, coefficients: Pointer): void {
-    this.sampleSlope(out, coefficients, -1);
+    this.tile.kernels.sample(out, this.tile.at(coefficients), this.layout, this.tile.space.spots);
   }
 
-  /** The spline's slope along the tile's x (0) or y (1). */
-  sampleSlope(out: Pointer, coefficients: Pointer, axis: number): void {
-    this.tile.kernels.sample(out, this.tile.at(coefficients), this.layout, axis, this.tile.space.spots);
+  /** The same, and the spline's slopes along the tile's x and y. */
+  sampleWithSlopes(out: Pointer, across: Pointer, down: Pointer, coefficients: Pointer): void {
+    this.tile.kernels.sampleWithSlopes(
+      out,
+      across,
+      down,
+      this.tile.at(coefficients),
+      this.layout,
+      this.tile.space.spots,
+    );
   }
 
   /** out −= the nearest pixel of an image on the tile, which comes extended. */

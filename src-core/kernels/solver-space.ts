@@ -17,6 +17,6 @@ export class SolverSpace {
     this.kernels = heap.load(kernelModule);
     this.row = advance(heap.allocate(MAX_TILE_WIDTH + 2 * MAX_REACH), MAX_REACH);
     this.addresses = heap.allocate(4 * MAX_REACH);
-    this.spots = heap.allocate(2 * MAX_TILE_WIDTH * 10);
+    this.spots = heap.allocate(2 * MAX_TILE_WIDTH * 20);
   }
 }

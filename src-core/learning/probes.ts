@@ -7,6 +7,8 @@ import { widestBlur } from '../tiles/scene.ts';
 import { bytesPerPixel, type TileArea, tileAround, tileOutput } from '../tiles/tiling.ts';
 
 const PROBES = 16;
+/** Smaller probes would be mostly halo, so there are then fewer. */
+const LEAST_SIDE = 52;
 const PROBE_BYTES = 200 * 2 ** 20;
 const CANDIDATES_PER_SIDE = 4;
 const VISITS_PER_SIDE = 16;
@@ -52,13 +54,14 @@ export function chooseProbes(scene: Scene, pixels: number, wholeHalo: number): T
   const output = outputArea(scene);
   const budget = Math.min(pixels * Math.max(1, scene.scale / 2), PROBE_BYTES / bytesPerPixel(scene, 0) / 1.5);
   if (output.width * output.height <= 1.3 * budget) return tileOutput(scene, wholeHalo);
+  const count = budget < PROBES * LEAST_SIDE ** 2 ? PROBES / 4 : PROBES;
   const columns = Math.max(
     1,
-    Math.min(PROBES, 2 ** Math.round(Math.log2(Math.sqrt((PROBES * output.width) / output.height)))),
+    Math.min(count, 2 ** Math.round(Math.log2(Math.sqrt((count * output.width) / output.height)))),
   );
-  const side = Math.round(Math.sqrt(budget / PROBES));
+  const side = Math.round(Math.sqrt(budget / count));
   const halo = Math.ceil(3 + 4 * widestBlur(scene));
-  return divide(output, columns, PROBES / columns).map((cell) =>
+  return divide(output, columns, count / columns).map((cell) =>
     tileAround(scene, mostDetailed(scene, cell, side), halo),
   );
 }

@@ -1,3 +1,4 @@
+import { FIRST_FRAMES } from '../data/data-term.ts';
 import { fitNoiseLaw } from '../data/noise-law.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { PixelShape } from '../optics/blur-shape.ts';
@@ -50,7 +51,9 @@ export class Study {
     const { warmUp } = this;
     for (let left = ROUNDS + (warmUp.rounds.length === 0 ? OPENING_ROUNDS : 0); left > 0; left--) {
       yield;
-      const weigh = left === 1 || warmUp.rounds.length < OPENING_ROUNDS;
+      // The weights of a long stack cost the most, and matter the least.
+      const weigh =
+        warmUp.rounds.length < OPENING_ROUNDS || (left === 1 && this.scene.exposures.length <= FIRST_FRAMES);
       await warmUp.step({ ...STEPS, weigh, adapt: true, survey: weighsBlur && left === 1 ? 'blur' : undefined });
     }
   }

@@ -70,9 +70,7 @@ function addObservation(
 ): void {
   const { planes, patch } = observation;
   planes.borrow(5, ([across, down, predicted, residual, weights]) => {
-    patch.sampleSlope(across, coefficients, 0);
-    patch.sampleSlope(down, coefficients, 1);
-    patch.sample(predicted, coefficients);
+    patch.sampleWithSlopes(predicted, across, down, coefficients);
     observation.residual(residual, 0, predicted);
     observation.keepMeasured(weights, observation.weights, core);
     const [columns, rows] = [patch.area.width, patch.area.height].map((length) => Math.ceil(length / BLOCK));

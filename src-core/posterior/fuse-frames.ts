@@ -2,6 +2,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Blur } from '../optics/blur.ts';
 import { createPrior } from '../prior/priors.ts';
 import { adaptPrior } from './adapt-prior.ts';
+import { measureBunching } from './bunching.ts';
 import { averageFrames } from './first-estimate.ts';
 import { ChannelPosterior } from './posterior.ts';
 
@@ -18,15 +19,16 @@ export function fuseFrames(out: Pointer, posterior: ChannelPosterior, blurs: rea
   const { planes, data, density, precisions } = posterior;
   const usual = data.blurs;
   data.blurs = blurs;
-  planes.borrow(1, ([ones]) => {
+  planes.borrow(4, ([ones, ...bunching]) => {
     const fused = new ChannelPosterior(planes, data, 0, createPrior(planes, denoises ? 'adaptive' : 'gradient'));
     planes.fill(ones, 1);
     const faint = (FAINT_PRIOR * precisions.noise * planes.dot(density, ones)) / planes.dimension || 1;
     if (denoises) {
       planes.smoothBinomial(fused.mean, posterior.mean);
+      measureBunching(bunching, data);
       for (let round = 0; round < ADAPTIONS; round++) {
         fused.prepare({ ...precisions, image: 1 }, round === 0);
-        adaptPrior(fused);
+        adaptPrior(fused, bunching);
         fused.prepare(fused.precisions, false);
         fused.improveMean({ maxSteps: STEPS / 2, tolerance: 0 });
       }

@@ -35,7 +35,16 @@ export class FilterBank {
       ),
     );
     const taps = this.weights.flatMap((plane) => tapsAround(plane, 1, -1));
-    mix(this.planes, this.couplings, taps, products, 1);
+    // Two thirds of the products are zero, so each plane is summed on its own.
+    products.forEach((row, index) => {
+      mix(
+        this.planes,
+        [this.couplings[index]],
+        taps.filter((_, term) => row[term] !== 0),
+        [row.filter((product) => product !== 0)],
+        1,
+      );
+    });
   }
 
   /** out = keep·out + gain·DᵀWxD x. */

@@ -52,6 +52,8 @@ export async function alignSky(
     });
   // A cloud may hide the stars of any one frame.
   const witnesses = [...new Set([named ?? usable[0], usable[usable.length >> 1]])];
+  const glances = await mapOnPool(pool, witnesses, (worker, index) => worker.isPlainlyNoSky(frames[index]));
+  if (settings.stars === 'auto' && glances.every(Boolean)) return null;
   await survey(witnesses);
   if (settings.stars === 'auto' && !witnesses.some((index) => spotsOf(index).isStarry)) return null;
   await survey(usable, onFrame);

@@ -2,6 +2,7 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
+import { isPlainlyNoSky } from '../stars/glance.ts';
 import { findSpots } from '../stars/spots.ts';
 import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
@@ -22,6 +23,7 @@ export interface RegistrationTasks {
   /** For a frame whose motion is known. */
   measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit;
   forgetTarget(): void;
+  isPlainlyNoSky: typeof isPlainlyNoSky;
   findSpots: typeof findSpots;
   registerStars: typeof registerStars;
 }
@@ -43,6 +45,7 @@ export function createRegistrationTasks(): RegistrationTasks {
   };
   return {
     measureSharpness,
+    isPlainlyNoSky,
     findSpots,
     registerStars,
     registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {

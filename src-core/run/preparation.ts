@@ -6,10 +6,11 @@ import { learnSky } from '../learning/sky/learn-sky.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { EFFORTS } from '../settings/presets.ts';
+import { resultUnit } from '../tiles/developed.ts';
 import type { WarmUp } from '../tiles/follow.ts';
 import { Hyperparameters } from '../tiles/hyperparameters.ts';
 import { assignRoles } from '../tiles/leaders.ts';
-import { planRound } from '../tiles/round.ts';
+import { planRound, warmUpEffort } from '../tiles/round.ts';
 import type { SamplingPlan } from '../tiles/sampling-plan.ts';
 import { planSampling } from '../tiles/sampling-plan.ts';
 import type { Scene } from '../tiles/scene.ts';
@@ -66,8 +67,7 @@ export class Preparation {
 
     const leaders = await TileGroup.open(pool, scene, roles.leaders, this.plan.chains);
     this.leaders = leaders;
-    // What a sky has besides its stars is smooth, and its weights settle at once.
-    const effort = EFFORTS[scene.prior === 'sky' && settings.preset === 'balanced' ? 'fast' : settings.preset];
+    const effort = warmUpEffort(scene, settings, this.tiles.length);
     const plain = scene.prior !== 'adaptive' && scene.prior !== 'sky';
     const steps = plain ? EFFORTS.thorough : effort;
     const rounds = scene.colours.toOutput[0].map((_, channel) =>
@@ -80,7 +80,7 @@ export class Preparation {
       warmUp.discord = learnt.discord;
       this.channels.push(warmUp);
       for (let round = 0; round < count; round++) {
-        await warmUp.step(planRound(steps, round, count));
+        await warmUp.step(planRound(steps, round, count, scene.exposures.length));
         yield { stage: 'warming up', share: ++done / total };
       }
       this.warmUps.push(await warmUp.settle(steps.meanError));
@@ -88,7 +88,7 @@ export class Preparation {
     }
 
     const settled = this.channels.map(({ totals }) => totals);
-    const gibbs = new GibbsRun(leaders, this.plan, new Hyperparameters(scene, settings), settled, scene.units.unit);
+    const gibbs = new GibbsRun(leaders, this.plan, new Hyperparameters(scene, settings), settled, resultUnit(scene));
     await gibbs.start();
     this.gibbs = gibbs;
   }

@@ -4,6 +4,7 @@ import { InputError } from '../numeric/input-error.ts';
 import { type Pool, remote } from '../numeric/pool.ts';
 import type { Job } from '../registration/job.ts';
 import { usedFrames } from '../registration/job.ts';
+import { resultUnit } from '../tiles/developed.ts';
 import type { FrameResidual } from '../tiles/inspect.ts';
 import { paintPreview } from '../tiles/preview.ts';
 import { type TileArea, tileOutput } from '../tiles/tiling.ts';
@@ -175,7 +176,7 @@ class Reconstruction implements Run {
       this.report(value.stage, Math.round(value.share * PROGRESS_STEPS), PROGRESS_STEPS);
       const [guide] = state.channels;
       if (!guide) continue;
-      const noiseStd = state.scene.units.unit / Math.sqrt(guide.precisions.noise);
+      const noiseStd = resultUnit(state.scene) / Math.sqrt(guide.precisions.noise);
       this.emit({ type: 'model', noiseStd, blurSigma: blurSigmaOf(state.scene) });
       await this.publishLive();
     }

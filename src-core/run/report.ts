@@ -9,6 +9,7 @@ import { usedFrames } from '../registration/job.ts';
 import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
 import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
 import { outputArea, referenceToTile } from '../tiles/coordinates.ts';
+import { developmentOf, resultUnit } from '../tiles/developed.ts';
 import type { Disagreement } from '../tiles/disagreement.ts';
 import { typicalWeight } from '../tiles/hyperparameters.ts';
 import type { Scene } from '../tiles/scene.ts';
@@ -61,7 +62,8 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
     const { reason, sharpness } = alignment.frames[index];
     const exposure = exposures.get(index);
     if (!exposure) return [number, { name, ...unused, reason, sharpness }];
-    const { gain, offset, precision } = exposure;
+    const { gain, precision } = exposure;
+    const offset = exposure.offset / (developmentOf(scene)?.white ?? 1);
     const [x, y] = originOf(stack, number).corner;
     const toReference = toRows(compose(translation(left, top), exposure.warp.homography, translation(-x, -y)));
     const own = (noiseStd * gain) / Math.sqrt(precision);
@@ -82,13 +84,15 @@ function reportFrames(job: Job, scene: Scene, noiseStd: number): FrameReport[] {
 
 /** Those within the result. Undefined unless the scene is a star field. */
 export function listStars(scene: Scene): StarRow[] | undefined {
-  const { scale, units } = scene;
+  const { scale } = scene;
   const { width, height } = outputArea(scene);
   const toOutput = referenceToTile(scene, { x: 0, y: 0 });
   return scene.sky?.stars
     .map((star) => {
       const [x, y] = mapPoint(toOutput, star.x, star.y);
-      const [flux, fluxStd] = [star.flux, star.fluxStd].map((values) => values.map((value) => units.unit * value));
+      const [flux, fluxStd] = [star.flux, star.fluxStd].map((values) =>
+        values.map((value) => resultUnit(scene) * value),
+      );
       return { ...star, x, y, xStd: scale * star.xStd, yStd: scale * star.yStd, flux, fluxStd };
     })
     .filter(({ x, y }) => x >= -0.5 && y >= -0.5 && x < width - 0.5 && y < height - 0.5)
@@ -116,7 +120,7 @@ export function buildReport(job: Job, { scene, plan, channels, gibbs }: Preparat
   const [guide] = channels;
   const summarise = (field: 'gammaN' | 'gammaX', warmUpValue: number): ChainSummary => {
     if (kept.length === 0)
-      return { mean: warmUpValue / scene.units.unit ** 2, std: 0, effectiveSamples: null, rHat: null };
+      return { mean: warmUpValue / resultUnit(scene) ** 2, std: 0, effectiveSamples: null, rHat: null };
     const chainOf = (index: number): number[] =>
       kept.filter(({ chain }) => chain === index + 1).map((row) => row[field]);
     return summariseChains(Array.from({ length: plan.chains }, (_, index) => chainOf(index)));

@@ -18,10 +18,17 @@ export interface Effort {
   /** Conjugate-gradient steps in each round, for the mean and for the draw. */
   readonly meanSteps: number;
   readonly drawSteps: number;
+  /** For a large image under a narrow blur, whose weights settle at once. */
+  readonly lean: Partial<Pick<Effort, 'rounds' | 'meanSteps'>>;
   /** How close the last solve comes to the mean, as a mean square error in posterior deviations. */
   readonly meanError: number;
   readonly samples: number;
+  /** In their place, for a large image and for a very large one. */
+  readonly fewerSamples: readonly [number, number];
 }
+
+/** Past these counts of tiles an image is large, and very large: at about 0.6 and 8 megapixels of a short stack's result. */
+export const MANY_TILES: readonly number[] = [8, 100];
 
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
@@ -34,9 +41,11 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     rounds: 4,
     chromaRounds: 3,
     meanSteps: 2,
+    lean: { rounds: 3, meanSteps: 4 },
     drawSteps: 1,
     meanError: 1e-2,
     samples: 2,
+    fewerSamples: [1, 1],
   },
   balanced: {
     meshPasses: 2,
@@ -48,9 +57,11 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     rounds: 6,
     chromaRounds: 4,
     meanSteps: 4,
+    lean: { rounds: 4, meanSteps: 6 },
     drawSteps: 2,
     meanError: 1e-3,
     samples: 6,
+    fewerSamples: [3, 1],
   },
   thorough: {
     meshPasses: 4,
@@ -62,8 +73,10 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     rounds: 16,
     chromaRounds: 8,
     meanSteps: 6,
+    lean: {},
     drawSteps: 4,
     meanError: 1e-5,
     samples: 64,
+    fewerSamples: [64, 64],
   },
 };

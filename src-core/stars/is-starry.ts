@@ -11,7 +11,7 @@ const CHANCE_VALLEY = 4.5;
 const DEEPEST_VALLEY = 0.22;
 const BRIGHT = 0.4;
 const LEAST_ALIKE = 0.35;
-const VALLEY_STEP = 7;
+const MOST_VALLEYS = 100_000;
 
 /** What stands out of a smoothed frame. */
 export interface Features {
@@ -43,10 +43,11 @@ export function isStarry({
   const down = across * width;
   const level = Math.max(BRIGHT * peak, unlisted);
   const valleys: number[] = [];
+  const step = Math.max(7, Math.round(data.length / MOST_VALLEYS) | 1);
   let bright = 0;
   for (let at = down; at < data.length - down; at++) {
     if (data[at] - (data[at - across] + data[at + across] + data[at - down] + data[at + down]) / 4 > level) bright++;
-    if (at % VALLEY_STEP > 0) continue;
+    if (at % step > 0) continue;
     valleys.push(
       Math.max(Math.min(data[at - across], data[at + across]), Math.min(data[at - down], data[at + down])) - data[at],
     );
@@ -54,7 +55,8 @@ export function isStarry({
   const explained =
     sumOf(spots, (spot) => 2 * Math.PI * spot.size * Math.log(Math.max(1, spot.peak / level))) +
     sumOf(lone, (height) => 5 * Number(height > level));
-  return (
-    explained >= 0.65 * bright && quantile(valleys, 0.995) < Math.max(CHANCE_VALLEY * noise, DEEPEST_VALLEY * peak)
-  );
+  // Craters are bright spots too, but each has a shadow, and a size of its own.
+  const hasNoShadows =
+    quantile(valleys, 0.995) < CHANCE_VALLEY * noise || quantile(valleys, 0.999) < DEEPEST_VALLEY * usualShare * peak;
+  return explained >= 0.65 * bright && hasNoShadows;
 }

@@ -50,6 +50,8 @@ export function valueInGrid(values: Float32Array, side: number, x: number, y: nu
 export class ProfileTable {
   readonly reach: number;
   readonly peak: number;
+  readonly width: number;
+  private readonly longerVariance: number;
   private readonly inverse: Spread;
   private readonly fineness: number;
   private readonly side: number;
@@ -59,6 +61,8 @@ export class ProfileTable {
     const { core, corrections, spacing } = profile;
     this.reach = measuredReach(core);
     this.peak = moffatPeak(profile);
+    this.width = widthOf(core);
+    this.longerVariance = axesOf(core).longer;
     this.inverse = inverseOf(core);
     this.fineness = Math.ceil(ENTRIES_PER_WIDTH / Math.max(1.5, widthOf(core)));
     const half = this.reach * this.fineness;
@@ -91,11 +95,42 @@ export class ProfileTable {
     return valueInGrid(this.values, this.side, (across + reach) * fineness, (down + reach) * fineness);
   }
 
+  /** Adds `gain` times the values along a row of pixels, `step` apart. They all lie alike between the table's entries. */
+  addRow(
+    out: Float32Array,
+    first: number,
+    end: number,
+    across: number,
+    down: number,
+    step: number,
+    gain: number,
+  ): void {
+    const { reach, fineness, side, values } = this;
+    let at = first;
+    let offset = across;
+    if (Math.abs(down) < reach) {
+      for (; at < end && offset <= -reach; at++, offset += step) out[at] += gain * this.moffatAt(offset, down);
+      const x = (offset + reach) * fineness;
+      const y = (down + reach) * fineness;
+      const right = x - (x | 0);
+      const lower = gain * (y - (y | 0));
+      const upper = gain - lower;
+      const rowStart = Math.min(side - 2, y | 0) * side;
+      for (let column = x | 0; at < end && column < side - 1; at++, offset += step, column += step * fineness) {
+        const entry = rowStart + column;
+        out[at] +=
+          (1 - right) * (upper * values[entry] + lower * values[entry + side]) +
+          right * (upper * values[entry + 1] + lower * values[entry + side + 1]);
+      }
+    }
+    for (; at < end; at++, offset += step) out[at] += gain * this.moffatAt(offset, down);
+  }
+
   /** How far away a star of this flux still gives a pixel this much light. */
   reachOf(flux: number, light: number): number {
-    const { core, wings } = this.profile;
+    const { wings } = this.profile;
     const squared = (2 * (Math.max(1, (Math.abs(flux) * this.peak) / light) ** wings - 1)) / wings;
-    return clamp(Math.sqrt(squared * axesOf(core).longer), 1.3 * Math.max(1.5, widthOf(core)), LONGEST_REACH);
+    return clamp(Math.sqrt(squared * this.longerVariance), 1.3 * Math.max(1.5, this.width), LONGEST_REACH);
   }
 
   private moffatAt(across: number, down: number): number {

@@ -13,6 +13,9 @@ export interface Relief {
   readonly smooth: Picture;
 }
 
+const SURVEYED_PIXELS = 20_000;
+/** The smoothed noise is independent at this many pixels, and a nebula still hardly differs. */
+const NOISE_GAP = 3;
 const SKY_SPACING = 32;
 const PROBES_PER_SIDE = 9;
 const PROBE_GAP = 3;
@@ -91,4 +94,15 @@ export function reliefOf(frame: Frame): Relief {
   }
   const raw = { width, height, channels: 1, data } as const;
   return { raw, smooth: { ...raw, data: smoothBinomially(data, width, height) } };
+}
+
+/** The deviation of a relief's smoothed noise. */
+export function noiseOf(smooth: Picture, { bits }: Frame): number {
+  const count = Math.min(SURVEYED_PIXELS, smooth.data.length);
+  const probes = Float32Array.from({ length: count }, (_, index) => {
+    const at = Math.floor(((index * 0.6180339887) % 1) * (smooth.data.length - NOISE_GAP));
+    return Math.abs(smooth.data[at + NOISE_GAP] - smooth.data[at]);
+  });
+  // A sky that was clipped to black has no noise left to measure.
+  return Math.max(1.05 * median(probes), bits <= 16 ? 0.15 : 0);
 }

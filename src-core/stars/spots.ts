@@ -7,7 +7,7 @@ import { clamp, indexOfLeast, median } from '../numeric/statistics.ts';
 import type { Spread } from '../optics/spread.ts';
 import { addSpreads, axesOf, inverseOf, meanVariance, roundSpread } from '../optics/spread.ts';
 import { isStarry, LEAST_STARS } from './is-starry.ts';
-import { type Relief, reliefOf } from './relief.ts';
+import { noiseOf, type Relief, reliefOf } from './relief.ts';
 
 export interface Spot {
   readonly x: number;
@@ -30,11 +30,9 @@ export interface Spots {
 }
 
 const MOST_SPOTS = 300;
-const SURVEYED_PIXELS = 20_000;
+const MOST_PEAKS = 5000;
 /** In deviations of the smoothed frame's noise. */
 const LEAST_PEAK = 5.5;
-/** The smoothed noise is independent at this many pixels, and a nebula still hardly differs. */
-const NOISE_GAP = 3;
 /** A star lights its neighbours on both axes by at least this share of its peak. A hot pixel or a ray does not. */
 const LEAST_SKIRT = 0.12;
 const SMOOTHING_VARIANCE = 0.5;
@@ -56,7 +54,9 @@ function peaksAbove({ width, height, data }: Picture, least: number): number[] {
       if (value >= Math.max(data[below - 1], data[below], data[below + 1])) peaks.push(at);
     }
   }
-  return peaks.sort((first, second) => data[second] - data[first]);
+  const heights = Float32Array.from(peaks, (at) => data[at]).sort();
+  const lowest = heights[Math.max(0, heights.length - MOST_PEAKS)];
+  return peaks.filter((at) => data[at] >= lowest).sort((first, second) => data[second] - data[first]);
 }
 
 function isLone({ width, data }: Picture, at: number): boolean {
@@ -140,13 +140,7 @@ function seeingOf(stars: readonly Spot[]): Spread {
 
 export function findSpots(frame: Frame): Spots {
   const { raw, smooth } = reliefOf(frame);
-  const count = Math.min(SURVEYED_PIXELS, raw.data.length);
-  const probes = Float32Array.from({ length: count }, (_, index) => {
-    const at = Math.floor(((index * 0.6180339887) % 1) * (raw.data.length - NOISE_GAP));
-    return Math.abs(smooth.data[at + NOISE_GAP] - smooth.data[at]);
-  });
-  // A sky that was clipped to black has no noise left to measure.
-  const noise = Math.max(1.05 * median(probes), frame.bits <= 16 ? 0.15 : 0);
+  const noise = noiseOf(smooth, frame);
   const ceiling = ceilingOf(frame);
   const isClipped = (at: number): boolean =>
     Boolean(frame.flags?.[at]) || frame.samples[at * frame.channels + (frame.channels >> 1)] >= ceiling;

@@ -14,10 +14,12 @@ export const FAINTEST_LIGHT = 0.03;
 /** Calls `visit` for each row of the pixels within `reach` of a place in the frame, with its first pixel's offset. */
 export function forEachRowNear(
   { x: left, y: top, step, width, height, stride }: Canvas,
-  [x, y]: readonly number[],
+  place: readonly number[],
   reach: number,
   visit: (first: number, end: number, across: number, down: number) => void,
 ): void {
+  const x = place[0];
+  const y = place[1];
   const lastRow = Math.min(height - 1, (y + reach - top) / step);
   for (let row = Math.max(0, Math.ceil((y - reach - top) / step)); row <= lastRow; row++) {
     const down = top + row * step - y;
@@ -38,6 +40,6 @@ export function addStarlight(
 ): void {
   const { step } = canvas;
   forEachRowNear(canvas, place, reach, (first, end, across, down) => {
-    for (let at = first; at < end; at++) out[at] += flux * table.at(across + (at - first) * step, down);
+    table.addRow(out, first, end, across, down, step, flux);
   });
 }

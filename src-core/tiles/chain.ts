@@ -49,8 +49,8 @@ export class Chain {
   private readonly sampler: Sampler<Pointer>;
 
   /**
-   * An exact chain starts from a posterior draw: from the mean alone, the first γx would leap. Any other starts from
-   * the frames' plain average, so that it gets no head start that hides its own faults.
+   * An exact chain starts from a posterior draw, which counts as its first: from the mean alone, the first γx would
+   * leap. Any other starts from the frames' plain average, so that it gets no head start that hides its own faults.
    */
   constructor(
     private readonly ground: ChainGround,
@@ -73,6 +73,7 @@ export class Chain {
       posterior.improveDeviation(limits);
       planes.copy(this.state, posterior.deviation);
     } else posterior.drawDeviation(this.state, this.randomAt(0), limits);
+    if (plan.burnIn === 0) this.keep(0);
   }
 
   /** Moves x given γ. */
@@ -89,12 +90,7 @@ export class Chain {
       }
       return this.sampler.step(this.randomAt(sweep), posterior.gaussian(linearTerm), this.state, { centre, burningIn });
     });
-    if (!burningIn) {
-      const half = (sweep + this.index) % 2;
-      planes.combine(this.sum, 1, this.sum, 1, this.state);
-      planes.multiplyAdd(this.squares[half], this.state, this.state);
-      this.counts[half]++;
-    }
+    if (!burningIn) this.keep(sweep);
     return { directions, accepted: Number(accepted) };
   }
 
@@ -113,6 +109,14 @@ export class Chain {
   sums(): ChainSums {
     const copy = (plane: Pointer): Float32Array => this.ground.posterior.planes.view(plane).slice();
     return { counts: [...this.counts], sum: copy(this.sum), squares: [copy(this.squares[0]), copy(this.squares[1])] };
+  }
+
+  private keep(sweep: number): void {
+    const { planes } = this.ground.posterior;
+    const half = (sweep + this.index) % 2;
+    planes.combine(this.sum, 1, this.sum, 1, this.state);
+    planes.multiplyAdd(this.squares[half], this.state, this.state);
+    this.counts[half]++;
   }
 
   /** The same on every tile, so that tiles draw the same noise where they overlap. */

@@ -8,6 +8,11 @@ export function developmentOf({ exposures, reference }: Scene): Development | un
   return exposures[reference].frame.development;
 }
 
+/** The engine's unit of value, in the result's units. */
+export function resultUnit(scene: Scene): number {
+  return scene.units.unit / (developmentOf(scene)?.white ?? 1);
+}
+
 /** For each of the result's colours, each of the frames' colours' share in it. */
 export function resultShares(scene: Scene): number[][] {
   const colours = scene.colours.toOutput;

@@ -4,6 +4,7 @@ import type { Disagreement } from './disagreement.ts';
 import { type Outputs, type Published, publish } from './publish.ts';
 import type { Round } from './round.ts';
 import type { SamplingPlan } from './sampling-plan.ts';
+import type { Scene } from './scene.ts';
 import type { Tile } from './tile.ts';
 import { TileChains } from './tile-chains.ts';
 
@@ -21,10 +22,19 @@ export interface Followed extends Published {
   readonly disagreement: Disagreement | null;
 }
 
+/** Chroma has little of the variance, and that is smooth: here it moves at one sweep in so many. */
+const CHROMA_EVERY = 3;
+
+/** What is left of the leaders' rounds once γ is known: only the work that leads to the weights. */
+export function roundsToRepeat(rounds: readonly Round[], { prior }: Scene): Round[] {
+  const needed = rounds.slice(0, rounds.findLastIndex(({ weighing, adapt }) => weighing || adapt) + 1);
+  return prior === 'edges' ? needed : needed.map((round) => ({ ...round, drawSteps: 0 }));
+}
+
 export function repeatWarmUp(tile: Tile, warmUps: readonly WarmUp[], cancelled: () => boolean): void {
   warmUps.forEach(({ rounds, precisions, meanError }, channel) => {
     tile.enter(channel);
-    for (const round of rounds) if (!cancelled()) tile.improve(channel, round);
+    for (const round of roundsToRepeat(rounds, tile.scene)) if (!cancelled()) tile.improve(channel, round);
     if (!cancelled()) tile.settle(channel, precisions, meanError);
   });
 }
@@ -42,7 +52,9 @@ export function follow(
   const sums = script.gammas.map((sweeps, chain) => {
     chains.start(chain);
     sweeps.forEach((precisions, index) => {
-      if (!cancelled()) chains.move(chain, { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn });
+      if (cancelled()) return;
+      const sweep = { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn };
+      chains.move(chain, sweep, isExact(script.plan) && sweep.sweep % CHROMA_EVERY > 0);
     });
     return chains.sums(chain);
   });

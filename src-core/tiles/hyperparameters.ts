@@ -3,6 +3,7 @@ import { drawPrecision, type GammaPrior } from '../sampling/gibbs.ts';
 import type { Random } from '../sampling/random.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { ChainTotals } from './chain.ts';
+import { resultUnit } from './developed.ts';
 import type { Totals } from './round.ts';
 import type { Scene } from './scene.ts';
 
@@ -25,7 +26,7 @@ export class Hyperparameters {
     private readonly scene: Scene,
     settings: Settings,
   ) {
-    const variance = scene.units.unit ** 2;
+    const variance = resultUnit(scene) ** 2;
     this.noisePrior = { shape: settings.gammaNShape, rate: settings.gammaNRate / variance };
     this.imagePrior = { shape: settings.gammaXShape, rate: settings.gammaXRate / variance };
   }

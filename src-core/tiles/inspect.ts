@@ -8,7 +8,7 @@ import { createRandom } from '../sampling/random.ts';
 import { drawSky } from '../stars/paint.ts';
 import { addStars } from './add-stars.ts';
 import { START_ERROR } from './chain.ts';
-import { developmentOf, developResult, scratchPicture } from './developed.ts';
+import { developmentOf, developResult, resultUnit, scratchPicture } from './developed.ts';
 import { allowanceOf } from './doubt.ts';
 import { mixInto, shownPart } from './publish.ts';
 import type { Tile } from './tile.ts';
@@ -87,7 +87,7 @@ export function explainExposure(
 ): void {
   loadMean(tile, mean);
   const { local } = shownPart(tile);
-  const unit = (tile.scene.units.unit * tile.scene.exposures[exposure].gain) / (developmentOf(tile.scene)?.white ?? 1);
+  const unit = resultUnit(tile.scene) * tile.scene.exposures[exposure].gain;
   for (const posterior of tile.posteriors.filter(({ channel }) => channel === 0)) {
     posterior.data.withSplines(posterior.mean, (spline) =>
       reweigh(posterior.data, spline, rule, local, (observation, residual) => {

@@ -1,8 +1,12 @@
+import { FIRST_FRAMES } from '../data/data-term.ts';
 import type { Misfit } from '../data/misfit.ts';
 import type { WeighingRule } from '../data/reweigh.ts';
+import { blurWidth } from '../optics/blur-shape.ts';
 import type { BlurEvidence } from '../posterior/blur-evidence.ts';
 import type { Precisions } from '../posterior/preconditioner.ts';
-import type { Effort } from '../settings/presets.ts';
+import { EFFORTS, type Effort, MANY_TILES } from '../settings/presets.ts';
+import type { Settings } from '../settings/settings.ts';
+import type { Scene } from './scene.ts';
 
 /** One round of the warm-up, for one channel. */
 export interface Round {
@@ -34,16 +38,26 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
 }
 
 /** Round `index` of a warm-up of `count`, from 0. */
-export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {
+export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number, frames: number): RoundWish {
   const last = index === count - 1;
   const head = index === 0 ? 1 : 0;
   return {
     meanSteps: meanSteps + head,
     drawSteps: drawSteps + head,
     // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
-    weigh: last || Number.isInteger(Math.log2(index)),
+    weigh: last || Number.isInteger(Math.log2(index) / (frames > FIRST_FRAMES ? 2 : 1)),
     // γ suits only weights that the mean has been solved under.
     adapt: !last,
     survey: last ? 'disagreement' : undefined,
   };
+}
+
+/** In output pixels. Under a wider blur, each round still sharpens the edges. */
+const NARROW_BLUR = 1.1;
+
+export function warmUpEffort(scene: Scene, { preset }: Settings, tiles: number): Effort {
+  // What a sky has besides its stars is smooth.
+  const effort = EFFORTS[scene.prior === 'sky' && preset === 'balanced' ? 'fast' : preset];
+  const settlesAtOnce = scene.prior === 'sky' || blurWidth(scene.blurs[0]) < NARROW_BLUR;
+  return settlesAtOnce && tiles > MANY_TILES[0] ? { ...effort, ...effort.lean } : effort;
 }

@@ -1,6 +1,6 @@
 import type { SamplerOptions } from '../sampling/samplers.ts';
 import { isExact } from '../sampling/samplers.ts';
-import { EFFORTS } from '../settings/presets.ts';
+import { EFFORTS, MANY_TILES } from '../settings/presets.ts';
 import type { Settings } from '../settings/settings.ts';
 
 export interface SamplingPlan extends SamplerOptions {
@@ -14,12 +14,17 @@ export interface SamplingPlan extends SamplerOptions {
 /** Samplers that tune themselves, or drift to a law of their own, need this many sweeps first. */
 const SETTLING_SWEEPS = 50;
 
+function usualSamples({ preset }: Settings, tiles: number): number {
+  const { samples, fewerSamples } = EFFORTS[preset];
+  return fewerSamples[MANY_TILES.findLastIndex((count) => tiles > count)] ?? samples;
+}
+
 export function planSampling(settings: Settings, tiles: number): SamplingPlan {
   const { sampler, directions, perturbation, perturbEvery, seed } = settings;
   // An exact chain starts from a posterior draw, so it has nothing to forget.
   const startsSettled = isExact(settings) && sampler !== 'rjpo';
   const openEnded = settings.maxSeconds !== undefined || settings.targetError !== undefined;
-  const usual = isExact(settings) ? EFFORTS[settings.preset].samples : SETTLING_SWEEPS;
+  const usual = isExact(settings) ? usualSamples(settings, tiles) : SETTLING_SWEEPS;
   // A single tile is cheap, and its chains keep the threads busy.
   const samples = settings.samples ?? (openEnded ? Number.POSITIVE_INFINITY : usual * (tiles === 1 ? 2 : 1));
   const chains = Math.min(samples, settings.chains ?? (tiles === 1 ? 2 : 1));

@@ -40,8 +40,14 @@ export class TileChains {
     );
   }
 
-  move(chain: number, { sweep, precisions, burningIn }: Sweep): Pick<ChainTotals, 'directions' | 'accepted'>[] {
-    return this.channelsOf(chain).map((each, channel) => each.move(sweep, precisions[channel], burningIn));
+  move(
+    chain: number,
+    { sweep, precisions, burningIn }: Sweep,
+    guideAlone: boolean = false,
+  ): Pick<ChainTotals, 'directions' | 'accepted'>[] {
+    return this.channelsOf(chain)
+      .slice(0, guideAlone ? 1 : undefined)
+      .map((each, channel) => each.move(sweep, precisions[channel], burningIn));
   }
 
   totals(chain: number): Omit<ChainTotals, 'directions' | 'accepted'>[] {

@@ -12,6 +12,7 @@ import { type Blur, createBlur } from '../optics/blur.ts';
 import { type BlurShape, roundLike, widenedShape } from '../optics/blur-shape.ts';
 import { adaptPrior } from '../posterior/adapt-prior.ts';
 import { weighBlur } from '../posterior/blur-evidence.ts';
+import { measureBunching } from '../posterior/bunching.ts';
 import { averageFrames } from '../posterior/first-estimate.ts';
 import { createFourierBlocks } from '../posterior/fourier-blocks.ts';
 import { ChannelPosterior } from '../posterior/posterior.ts';
@@ -37,6 +38,8 @@ export class Tile {
   readonly doubt: Pointer;
   /** See `measureSupport`. Both are zero until the first channel has settled. */
   readonly support: Pointer;
+  private readonly bunching: readonly Pointer[];
+  private hasBunching = false;
   private readonly stale = new Set<ChannelPosterior>();
 
   constructor(
@@ -52,6 +55,7 @@ export class Tile {
     this.planes = planes;
     this.doubt = planes.create();
     this.support = planes.create();
+    this.bunching = scene.prior === 'adaptive' ? [planes.create(), planes.create(), planes.create()] : [];
     this.core = { ...core, x: core.x - domain.x, y: core.y - domain.y };
     this.posteriors = scene.colours.readings.flatMap((reading, index) => {
       const seed = createRandom(scene.seed, index).bits();
@@ -77,12 +81,17 @@ export class Tile {
   improve(channel: number, round: Round): Partial<Totals> {
     const posterior = this.prepared(channel, round.precisions);
     posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
-    posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
+    if (round.drawSteps > 0) posterior.improveDeviation({ maxSteps: round.drawSteps, tolerance: 0 });
     const measured = {
       ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
       ...(round.survey === 'blur' && weighBlur(posterior, this.core)),
     };
-    if (round.adapt) adaptPrior(posterior);
+    if (round.adapt) {
+      // Outliers are known by now, and later changes of weight hardly move this.
+      if (!this.hasBunching && this.bunching.length > 0) measureBunching(this.bunching, posterior.data);
+      this.hasBunching = true;
+      adaptPrior(posterior, this.bunching);
+    }
     return measured;
   }
 

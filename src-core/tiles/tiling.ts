@@ -1,5 +1,6 @@
 import { intersect, type Rectangle } from '../image/picture.ts';
 import { divide, grow } from '../image/regions.ts';
+import { clamp } from '../numeric/statistics.ts';
 import { outputArea } from './coordinates.ts';
 import type { Scene } from './scene.ts';
 import { widestBlur } from './scene.ts';
@@ -17,7 +18,8 @@ const CORE_SIDE = 272;
 const LEAST_CORE_SIDE = 48;
 /** A side this long is split, so that even a small image has work for several threads. */
 const SPLIT_SIDE = 200;
-const TILE_BYTES = 96 * 2 ** 20;
+/** The second is for a tile that the first would leave mostly halo. */
+const TILE_BYTES = [96 * 2 ** 20, 192 * 2 ** 20];
 const MAX_HALO = 64;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
@@ -52,7 +54,8 @@ export function tileAround(scene: Scene, core: Rectangle, halo: number): TileAre
 export function tileOutput(scene: Scene, halo: number): TileArea[] {
   const extent = extentOf(scene, halo);
   if (scene.periodic) return [{ core: extent, domain: extent }];
-  const affordable = Math.sqrt(TILE_BYTES / bytesPerPixel(scene, 1)) - 2 * halo;
+  const [usual, greatest] = TILE_BYTES.map((bytes) => Math.sqrt(bytes / bytesPerPixel(scene, 1)) - 2 * halo);
+  const affordable = clamp(10 * halo, usual, greatest);
   const side = Math.max(LEAST_CORE_SIDE, Math.min(Math.max(CORE_SIDE, 12 * halo), affordable));
   const count = (length: number): number => Math.max(Math.ceil(length / side), length >= SPLIT_SIDE ? 2 : 1);
   return divide(extent, count(extent.width), count(extent.height)).map((core) => tileAround(scene, core, halo));

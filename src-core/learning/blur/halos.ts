@@ -109,7 +109,9 @@ export function profileEdges(pictures: readonly Picture[], scale: number): EdgeP
   const depths = CHANGES.map((change) => depthIn(deblurred(mean, change)));
   return {
     thinness: depthIn(mean.toReversed()) - depthIn(mean),
-    onset(depth) {
+    onset(wanted) {
+      // A trough that more blur does not fill is the scene's own, as between ruled lines. Only its growth is a halo.
+      const depth = Math.max(wanted, depths[0] + wanted / 2);
       const first = depths.findIndex((each) => each > depth);
       if (first <= 0) return CHANGES.at(first) as number;
       const share = (depths[first] - depth) / (depths[first] - depths[first - 1]);

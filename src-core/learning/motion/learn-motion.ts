@@ -23,6 +23,10 @@ const REAL_BENDING = 0.045;
 const SHORTEST_SIDE = 16;
 /** The estimate that the frames are fitted to needs no more than the frames' own aliasing undone. */
 const SCALE = 2;
+/** On frames of more pixels, each knot has so many that their aliasing averages out, and so it is left in. */
+const LARGE_FRAME = 2 ** 21;
+/** More frames than these hardly improve the estimate. The others are fitted to it once it is finished. */
+const LEADING_FRAMES = 47;
 const BLUR = 0.3;
 
 /** The exposures that may have a mesh, besides the reference. Motion that the user gave stays as it is. */
@@ -41,10 +45,14 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const { settings } = job;
   const others = bendable(job, given);
   if (others.length === 0) return given;
+  const leading = spreadOver(others, LEADING_FRAMES);
+  const later = new Set(others.filter((index) => !leading.includes(index)));
+  const isLarge = given.region.width * given.region.height > LARGE_FRAME;
+  const scale = isLarge ? 1 : SCALE;
   const scene: Scene = {
     ...given,
-    scale: SCALE,
-    blurs: [opticalBlur(BLUR ** 2, SCALE)],
+    scale,
+    blurs: [opticalBlur(BLUR ** 2, scale)],
     colours: guideOnly(given.colours),
     prior: 'edges',
     fourier: false,
@@ -56,11 +64,11 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const bendingOf = (indices: readonly number[]): number[] =>
     indices.map((index) => visibleBending(meshes.fitOf(index)) / pixel);
 
-  const tried = spreadOver(others, TRIED_FRAMES);
+  const tried = spreadOver(leading, TRIED_FRAMES);
   yield* atShare(0, meshes.start(tried));
   if (!isForced && Math.max(...bendingOf(tried)) < SUSPECT_BENDING) return given;
-  yield* atShare(0.05, meshes.start([scene.reference, ...others]));
-  const surveyed = spreadOver(others, SURVEYED_FRAMES).map((index) => ({
+  yield* atShare(0.05, meshes.start([scene.reference, ...leading]));
+  const surveyed = spreadOver(leading, SURVEYED_FRAMES).map((index) => ({
     homography: scene.exposures[index].warp.homography,
     fit: meshes.fitOf(index),
   }));
@@ -68,16 +76,22 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const view = settings.view === 'auto' ? chosen() : settings.view;
   if (view === 'average') await meshes.settleView(view);
 
-  const passes = EFFORTS[settings.preset].meshPasses;
+  const passes = Math.ceil(EFFORTS[settings.preset].meshPasses / (isLarge ? 2 : 1));
   for (let pass = 1; pass <= passes; pass++) {
-    const exposures = meshes.exposuresIn(view);
+    const all = meshes.exposuresIn(view);
+    const exposures = all.filter((_, index) => !later.has(index));
     const estimate = yield* atShare(
       pass / (passes + 1),
-      estimateSharply({ ...scene, exposures, view }, settings, pool),
+      estimateSharply(
+        { ...scene, exposures, reference: exposures.indexOf(all[scene.reference]), view },
+        settings,
+        pool,
+      ),
     );
     yield* atShare((pass + 0.5) / (passes + 1), meshes.refine(estimate));
+    if (!isForced && quantile(bendingOf(leading), 0.75) < REAL_BENDING) return given;
+    if (pass === passes) yield* atShare((pass + 0.75) / (passes + 1), meshes.join([...later], estimate));
     await meshes.settleView(view);
-    if (!isForced && quantile(bendingOf(others), 0.75) < REAL_BENDING) return given;
   }
   return { ...given, exposures: meshes.exposuresIn(view), view, motionDoubt: meshes.doubtIn(view) };
 }

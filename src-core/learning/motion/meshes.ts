@@ -5,7 +5,7 @@ import { centreOf } from '../../image/regions.ts';
 import type { View } from '../../image/warp.ts';
 import type { Pool } from '../../numeric/pool.ts';
 import { mapOnPool } from '../../numeric/pool.ts';
-import { median, spreadOver } from '../../numeric/statistics.ts';
+import { median, quantile, spreadOver } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../registration/mesh/local-fit.ts';
 import { doubtOf, visibleBending } from '../../registration/mesh/local-fit.ts';
 import type { Scene } from '../../tiles/scene.ts';
@@ -50,6 +50,12 @@ export class Meshes {
     );
   }
 
+  /** Fits frames that had no part in the estimate. */
+  join(indices: readonly number[], estimate: SharpEstimate): AsyncGenerator<void, void> {
+    const stiffness = median([...this.fits.values()].map((fit) => fit.stiffness));
+    return this.fitEach(indices, (worker, exposure) => worker.joinMesh(this.alone, exposure, stiffness, estimate));
+  }
+
   fitOf(index: number): LocalFit {
     return this.fits.get(index) as LocalFit;
   }
@@ -73,7 +79,7 @@ export class Meshes {
     const { region } = scene;
     const turns = voters.map((index) => turnOf(exposures[index].warp.homography, centreOf(region)));
     // Shimmer turns each frame a little too, and that belongs in the average. A camera's own turn does not.
-    const swing = (Math.max(...turns.map(Math.abs)) * Math.hypot(region.width, region.height)) / 2;
+    const swing = (quantile(turns.map(Math.abs), 0.85) * Math.hypot(region.width, region.height)) / 2;
     const cameraTurns = swing > MOST_SHIMMER_SWING * median(voters.map((index) => visibleBending(this.fitOf(index))));
     const distortions = await mapOnPool(pool, voters, (worker, index, place) =>
       worker.distortionOf(exposures[index].warp, own.mesh, cameraTurns ? turns[place] : 0),

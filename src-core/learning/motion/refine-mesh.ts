@@ -98,6 +98,7 @@ export function refineMesh(
   exposure: Exposure,
   first: LocalFit,
   estimate: SharpEstimate,
+  knowsStiffness: boolean = false,
 ): LocalFit {
   const { mesh, shading } = first;
   let fit = first;
@@ -108,12 +109,13 @@ export function refineMesh(
       weighKnots(evidence, scene, { ...exposure, shading, warp: { ...exposure.warp, mesh } }, estimate);
       const equations = new MeshEquations(evidence, mesh, stiffness);
       equations.step(mesh.spacing / CELL);
+      refitShading(shading, evidence);
+      if (knowsStiffness && step < STEPS - 1) return;
       fit = equations.assess(fit, createRandom(scene.seed, exposure.frame.number));
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
       // The plain update goes only half of the way, in the logarithm.
       const wanted = stiffness * clamp(ratio ** 2 || 1, 1 / GREATEST_STIFFENING, GREATEST_STIFFENING);
       fit = { ...fit, stiffness: clamp(wanted, ...STIFFNESS_RANGE) };
-      refitShading(shading, evidence);
     });
   }
   return fit;

@@ -7,7 +7,7 @@ import { seenIn } from '../../image/warp.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Excerpt } from '../../registration/mesh/follow-frame.ts';
-import { CELL, FIRST_STIFFNESS, followFrame } from '../../registration/mesh/follow-frame.ts';
+import { CELL, FIRST_STIFFNESS, followFrame, onKnots } from '../../registration/mesh/follow-frame.ts';
 import type { LocalFit } from '../../registration/mesh/local-fit.ts';
 import { createFlatFit } from '../../registration/mesh/local-fit.ts';
 import type { RegistrationSpace } from '../../registration/space.ts';
@@ -20,6 +20,8 @@ export interface MotionTasks {
   /** A first mesh for a frame, against the reference. The reference's own is flat. */
   startMesh(scene: Scene, exposure: Exposure): LocalFit;
   refineMesh(scene: Scene, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
+  /** A mesh for a further frame, once others have made the estimate and found the stiffness. */
+  joinMesh(scene: Scene, exposure: Exposure, stiffness: number, estimate: SharpEstimate): LocalFit;
   distortionOf: typeof distortionOf;
   changeView: typeof changeView;
 }
@@ -55,6 +57,27 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       }
       const toReference = compose(invert(reference.warp.homography), exposure.warp.homography);
       return followFrame(reader, space, own, other, toReference, { bin, leastVariance: scene.leastNoise ** 2 });
+    },
+    joinMesh(scene, exposure, stiffness, estimate) {
+      const { spline, fromReference } = estimate;
+      const { width, height, data: samples } = spline;
+      const frame = { name: '', number: 0, width, height, channels: 1, bits: 32, samples } as const;
+      const template = { frame, centre: 0, spread: 1, area: wholeOf(spline), fineness: scene.scale };
+      const [own, bin] = [excerptOf(exposure, scene), binFor(scene)];
+      const toSpline = compose(fromReference, exposure.warp.homography);
+      const rough = followFrame(reader, space, own, template, toSpline, {
+        bin: 2 * bin,
+        isRough: true,
+        leastVariance: scene.leastNoise ** 2,
+      });
+      return refineMesh(
+        space,
+        scene,
+        exposure,
+        { ...onKnots(knotsOver(own.area, CELL * bin), rough), stiffness },
+        estimate,
+        true,
+      );
     },
     refineMesh: (...input) => refineMesh(space, ...input),
     distortionOf,

@@ -3,7 +3,6 @@
 import { jacobianAt, mapPoint } from '../../image/homography.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
 import { sumOf, weightedMedian } from '../../numeric/statistics.ts';
-import { widthOf } from '../../stars/profile.ts';
 import { forEachRowNear } from '../../stars/starlight.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
@@ -22,21 +21,30 @@ const LONGEST_MOVE = 0.35;
 const NEGLIGIBLE = 0.1;
 
 const terms = new Float64Array(ROW);
+/** Plain arrays are made far faster than typed ones, and there are millions of these. */
+const zeros = (count: number): number[] => new Array<number>(count).fill(0);
 
 /** The normal equations of a star of unit flux, as a triangle in a square. */
-function measureLayer(layer: Layer, shot: Shot, source: Source): Float64Array {
+function measureLayer(layer: Layer, shot: Shot, source: Source): number[] {
   const { table, toFrame, transparency } = shot;
-  const [residual, weights] = [layer.planes.view(layer.residual), layer.planes.view(layer.weights)];
-  const nudge = NUDGE * widthOf(table.profile.core);
-  const [a, b, c, d] = jacobianAt(toFrame, source.x, source.y).map((slope) => nudge * slope);
+  const residual = layer.view(layer.residual);
+  const weights = layer.view(layer.weights);
+  const nudge = NUDGE * table.width;
+  const slopes = jacobianAt(toFrame, source.x, source.y);
+  const a = nudge * slopes[0];
+  const b = nudge * slopes[1];
+  const c = nudge * slopes[2];
+  const d = nudge * slopes[3];
   const reach = Math.min(3 * table.reach, table.reachOf(transparency * source.flux[layer.colour], 3 * layer.noise));
-  const sums = new Float64Array(TERMS * ROW);
+  const sums = zeros(TERMS * ROW);
   const { step } = layer.canvas;
-  const [first, second] = [transparency / (2 * nudge), transparency / (2 * nudge * nudge)];
-  forEachRowNear(layer.canvas, mapPoint(toFrame, source.x, source.y), reach, (start, end, across, v) => {
-    for (let at = start, u = across; at < end; at++, u += step) {
+  const first = transparency / (2 * nudge);
+  const second = first / nudge;
+  forEachRowNear(layer.canvas, mapPoint(toFrame, source.x, source.y), reach, (from, end, across, v) => {
+    for (let at = from, u = across; at < end; at++, u += step) {
       if (weights[at] === 0) continue;
-      const weight = weights[at] / (1 + (weights[at] * residual[at] * residual[at]) / OUTLYING_PIXEL ** 2);
+      const weight =
+        weights[at] / (1 + (weights[at] * residual[at] * residual[at]) / (OUTLYING_PIXEL * OUTLYING_PIXEL));
       const centre = table.at(u, v);
       const right = table.at(u - a, v - c);
       const left = table.at(u + a, v + c);
@@ -60,7 +68,7 @@ function measureLayer(layer: Layer, shot: Shot, source: Source): Float64Array {
 }
 
 /** The equations of the fluxes, the place and the excess, in that order. A frame that stands alone counts little. */
-function gatherEquations(zone: Zone, source: Source): Float64Array[] {
+function gatherEquations(zone: Zone, source: Source): number[][] {
   const colours = source.flux.length;
   const size = colours + TERMS - 1;
   const shots = zone.shots.map((shot) =>
@@ -70,7 +78,7 @@ function gatherEquations(zone: Zone, source: Source): Float64Array[] {
   const changes = shots.map((layers, index) => sumOf(layers, ({ sums }) => sums[TERMS]) / precisions[index] || 0);
   const usual = weightedMedian(changes, precisions);
   const spare = (2 * zone.noise.slack * Math.max(...source.flux)) ** 2;
-  const rows = Array.from({ length: size }, () => new Float64Array(size + 1));
+  const rows = zeros(size).map(() => zeros(size + 1));
   shots.forEach((layers, index) => {
     const weight =
       1 / (1 + ((changes[index] - usual) ** 2 / (1 / precisions[index] + spare) / OUTLYING_FRAME ** 2) ** 2);
@@ -91,7 +99,7 @@ function gatherEquations(zone: Zone, source: Source): Float64Array[] {
 }
 
 /** The solution for the first `count` unknowns, and the deviation of any one of them. */
-function solveFor(rows: readonly Float64Array[], count: number): { step: number[]; deviation(index: number): number } {
+function solveFor(rows: readonly number[][], count: number): { step: number[]; deviation(index: number): number } {
   const own = rows.slice(0, count);
   const unit = (index: number): number[] => own.map((_, row) => Number(row === index));
   return {

@@ -17,22 +17,29 @@ const LIT = 0.4;
 function improveGlow(layer: Layer): void {
   const { planes, canvas } = layer;
   const [residual, weights] = [planes.view(layer.residual), planes.view(layer.weights)];
-  const sums = new Float64Array(9);
+  let [one, x, y, xx, xy, yy, level, across, down] = [0, 0, 0, 0, 0, 0, 0, 0, 0];
   for (const at of layer.surveyed) {
-    const weight = weights[at] / (1 + (weights[at] * residual[at] ** 2) / OUTLYING ** 2);
-    const x = at % canvas.stride;
-    const y = (at - x) / canvas.stride;
-    const terms = [1, x, y, x * x, x * y, y * y, residual[at], x * residual[at], y * residual[at]];
-    for (let term = 0; term < terms.length; term++) sums[term] += weight * terms[term];
+    const left = residual[at];
+    const weight = weights[at] / (1 + (weights[at] * left * left) / (OUTLYING * OUTLYING));
+    const u = at % canvas.stride;
+    const v = (at - u) / canvas.stride;
+    one += weight;
+    x += weight * u;
+    y += weight * v;
+    xx += weight * u * u;
+    xy += weight * u * v;
+    yy += weight * v * v;
+    level += weight * left;
+    across += weight * u * left;
+    down += weight * v * left;
   }
-  const [one, x, y, xx, xy, yy] = sums;
   const step = solveLinear(
     [
       [one, x, y],
       [x, xx, xy],
       [y, xy, yy],
     ],
-    sums.subarray(6),
+    [level, across, down],
   );
   layer.glow = layer.glow.map((value, term) => value + step[term]);
   layer.subtractPlane(step);

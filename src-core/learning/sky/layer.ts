@@ -52,6 +52,7 @@ export class Layer {
   readonly noise: number;
   /** The sky that is this frame's own: a level at the first pixel, and its slopes for each of the layer's pixels. */
   glow: number[];
+  private readonly views = new Map<Pointer, Float32Array>();
 
   constructor(
     tile: Planes,
@@ -90,6 +91,15 @@ export class Layer {
     const places = this.surveyed.filter((at) => valid[at] && valid[at + 1]);
     this.glow = [median(places.map((at) => values[at])), 0, 0];
     this.noise = Math.max(leastNoise, robustRms(places.map((at) => values[at + 1] - values[at])) / Math.SQRT2);
+  }
+
+  /** A plane's floats. The view is kept for as long as the heap does not move, since every star asks for it. */
+  view(plane: Pointer): Float32Array {
+    const kept = this.views.get(plane);
+    if (kept?.length) return kept;
+    const view = this.planes.view(plane);
+    this.views.set(plane, view);
+    return view;
   }
 
   /** residual −= a plane, given like `glow`. */

@@ -99,7 +99,7 @@ export function drawSource(out: Float32Array, layer: Layer, shot: Shot, source: 
 /** Takes a source's light out of every residual, or puts it back. */
 export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1): void {
   for (const shot of shots) {
-    for (const layer of shot.layers) drawSource(layer.planes.view(layer.residual), layer, shot, source, -gain);
+    for (const layer of shot.layers) drawSource(layer.view(layer.residual), layer, shot, source, -gain);
   }
 }
 

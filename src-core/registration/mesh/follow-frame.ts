@@ -26,6 +26,8 @@ import { refitShading } from './shading.ts';
 /** A picture, and the part of it to read. */
 export interface Excerpt extends Luminance {
   readonly area: Rectangle;
+  /** Its pixels to one of a frame's, if it is finer. */
+  readonly fineness?: number;
 }
 
 /** Pixels of a level between knots. */
@@ -40,7 +42,7 @@ const LONGEST_STEP = 1.5;
 const LEAST_SEARCHED_PIXELS = 3000;
 
 function readLevels(space: RegistrationSpace, source: Excerpt, bin: number, count: number): Plane[] {
-  const levels = [readPlane(space, source, source.area, bin)];
+  const levels = [readPlane(space, source, source.area, bin * (source.fineness ?? 1))];
   while (levels.length < count) levels.push(halve(space, levels[levels.length - 1]));
   return levels;
 }
@@ -49,7 +51,8 @@ function latticeOf({ x, y, bin }: Plane): Lattice {
   return { x, y, step: bin };
 }
 
-function onKnots(knots: Knots, coarser: LocalFit | null): LocalFit {
+/** A fit on other knots, with no shading yet. */
+export function onKnots(knots: Knots, coarser: LocalFit | null): LocalFit {
   const fit = createFlatFit(knots, FIRST_STIFFNESS * (CELL / knots.spacing) ** 2);
   if (!coarser) return fit;
   resampleValues(coarser.mesh, coarser.mesh.across, knots, fit.mesh.across);
@@ -59,7 +62,7 @@ function onKnots(knots: Knots, coarser: LocalFit | null): LocalFit {
 
 /**
  * A first mesh, from coarse to fine against the reference itself. Its knots are `CELL · bin` pixels apart. The
- * reference's aliasing leaves it a few hundredths of a pixel off.
+ * reference's aliasing leaves it a few hundredths of a pixel off. One that `isRough` is only a start for other steps.
  */
 export function followFrame(
   reader: RegistrationSpace,
@@ -67,9 +70,11 @@ export function followFrame(
   frame: Excerpt,
   reference: Excerpt,
   toReference: Homography,
-  { bin, leastVariance }: { bin: number; leastVariance: number },
+  { bin, leastVariance, isRough = false }: { bin: number; leastVariance: number; isRough?: boolean },
 ): LocalFit {
-  const shortest = Math.min(...[frame, reference].flatMap(({ area }) => [area.width, area.height]));
+  const shortest = Math.min(
+    ...[frame, reference].flatMap(({ area, fineness = 1 }) => [area.width / fineness, area.height / fineness]),
+  );
   const count = Math.max(1, 1 + Math.floor(Math.log2(shortest / bin / SHORTEST_SIDE)));
   const pixelsOf = ({ pointer, width, height }: Plane): Float32Array => reader.heap.floats(pointer, width * height);
   const rule = { leastVariance: leastVariance / 8, redundancy: 4, slopeNoise: 0.5 };
@@ -116,14 +121,14 @@ export function followFrame(
       return searchForLostKnots(fit.mesh, { ...own, frame: readKnown(unshaded, present), rigid, bent }, own.bin);
     };
 
-    for (let count = 1; count < STEPS; count++) step(false);
+    for (let count = 1; count < (isRough && own.bin === bin ? 2 : STEPS); count++) step(false);
     const pixels = own.width * own.height;
     const isSearched = own.bin === bin ? pixels < 4 * LEAST_SEARCHED_PIXELS : pixels >= LEAST_SEARCHED_PIXELS;
     if (isSearched && Math.min(own.width, own.height) >= SHORTEST_SIDE && search()) {
       fit.shading.values.fill(0);
       for (let count = 1; count < STEPS; count++) step(false);
     }
-    return step(own.bin === bin);
+    return step(own.bin === bin && !isRough);
   };
 
   return reader.heap.scoped(() => {

@@ -70,9 +70,7 @@ export class KnotEvidence {
     planes.borrow(6, ([known, residual, across, down, weights, product]) => {
       const dropUnknown = (plane: Pointer): void => planes.kernels.dropUnknown(plane, known, planes.grid.length);
       planes.copy(known, usable);
-      patch.sample(residual, spline);
-      patch.sampleSlope(weights, spline, 0);
-      patch.sampleSlope(product, spline, 1);
+      patch.sampleWithSlopes(residual, weights, product, spline);
       for (const plane of [residual, weights, product]) dropUnknown(plane);
       planes.combine(residual, 1, values, -1, residual);
       planes.multiply(residual, residual, known);

@@ -20,6 +20,7 @@ export class RememberedFits {
           this.recall(['measure', target.reference.number, target.region, frame.number, rest], () =>
             worker.measureFrame(target, frame, ...rest),
           ),
+        isPlainlyNoSky: (frame) => this.recall(['glance', frame.number], () => worker.isPlainlyNoSky(frame)),
         findSpots: (frame) => this.recall(['spots', frame.number], () => worker.findSpots(frame)),
         registerStars: (...input) => worker.registerStars(...input),
         forgetTarget: () => worker.forgetTarget(),

@@ -95,7 +95,9 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
         const at = (place, step) => dot(samplingRow(shape, place.with(axis, place[axis] + step)), x);
         const slopes = places.map((place, i) => (inside[i] * (at(place, 1e-5) - at(place, -1e-5))) / 2e-5);
         expectClose(
-          sampled((out) => patch.sampleSlope(out, extended, axis)),
+          sampled((out) =>
+            patch.sampleWithSlopes(...[0, 1, 2].map(() => patch.planes.create()).with(1 + axis, out), extended),
+          ),
           slopes,
           1e-4,
         );

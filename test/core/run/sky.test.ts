@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
+import { createRandom } from '../../../src-core/sampling/random.ts';
 import { motionError } from '../../../src-core/simulation/measures.ts';
 import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
 import { simulateSky } from '../../../src-core/simulation/sky.ts';
+import { isPlainlyNoSky } from '../../../src-core/stars/glance.ts';
+import { findSpots } from '../../../src-core/stars/spots.ts';
 import { mapPixels } from '../model/plain.ts';
 import { jobOf, mapFrames, mapValues, poolOf, reconstruct, rms, simulate, valuesIn } from './harness.ts';
 
@@ -207,4 +210,36 @@ test('a frame that is turned over is recognised in any scene', async () => {
   const { mean: picture, report } = await reconstruct(turned, FAST);
   expect(report.frames.map(({ toReference }) => Math.round(toReference[0][0]))).toEqual([1, 1, 1, 1, -1, -1, -1, -1]);
   expect(rms([...picture.data].map((value, i) => value - truth.data[i]))).toBeLessThan(5);
+});
+
+test.each([1, 2, 3])('craters are no stars (%i)', (seed) => {
+  const random = createRandom(seed);
+  const [width, height] = [400, 300];
+  const samples = Float32Array.from({ length: width * height }, () => 100 + random.normal());
+  for (let count = 0; count < 60; count++) {
+    const [x, y, size] = [width * random.uniform(), height * random.uniform(), 2 + 1.5 * random.uniform()];
+    const glint = 90 * random.uniform() ** 3;
+    const bump = (at, shift) =>
+      Math.exp(-(((at % width) - x - shift) ** 2 + (Math.floor(at / width) - y) ** 2) / (2 * size ** 2));
+    for (let at = Math.max(0, Math.floor(y - 14)) * width; at < Math.min(height, y + 14) * width; at++)
+      samples[at] += glint * (bump(at, 0) - 0.35 * bump(at, 3 * size));
+  }
+  expect(findSpots({ name: 'Moon', number: 1, width, height, channels: 1, bits: 32, samples }).isStarry).toBe(false);
+});
+
+test('a glance dismisses a photograph, and never a sky', () => {
+  const size = { width: 300, height: 290, frames: 1 };
+  const skies = [{}, { stars: 4000 }, { stars: 4, faintest: 6000 }, { sensor: 'RGGB' }].map(
+    (options) => simulateSky({ ...size, ...options }).stack,
+  );
+  // The drawn scene is itself bright marks on a dark ground, so here it is ink on paper.
+  const plate = drawScene(960, 600, 1);
+  const photograph = simulate({ frames: 1 }, { ...plate, data: plate.data.map((value) => 255 - value) }).stack;
+  expect([photograph, ...skies].map(({ frames }) => isPlainlyNoSky(frames[0]))).toEqual([
+    true,
+    false,
+    false,
+    false,
+    false,
+  ]);
 });

@@ -6,6 +6,7 @@ export * from './mixing';
 export * from './network';
 export * from './noise';
 export * from './outliers';
+export { placePixels } from './patch';
 export * from './preconditioner';
 export * from './prior';
 export * from './sampling';

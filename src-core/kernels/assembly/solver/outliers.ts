@@ -99,3 +99,12 @@ export function addExcess(
     put(variance + i, mad(get(variance + i), all(gain), f32x4.pmax(all(0), excess)));
   }
 }
+
+/** Each weight that is within `share` of the present one takes that one's value. */
+export function keepIfNear(weights: usize, present: usize, share: f32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const before = get(present + i);
+    const isNear = f32x4.lt(f32x4.abs(sub(get(weights + i), before)), mul(all(share), before));
+    put(weights + i, v128.bitselect(before, get(weights + i), isNear));
+  }
+}

@@ -1,6 +1,6 @@
 // A patch is a rectangle of one frame. Its layout on the heap: nine floats, the homography from its pixels to the
 // tile's; then whole numbers: its width, height and stride, the tile's, and whether the tile is periodic; then the
-// addresses of two planes that displace its pixels across and down before that map, or zeros.
+// addresses of two planes that hold where its pixels fall, across and down, in place of that map, or zeros.
 import { add, all, get, mad, mul, put, sub } from '../simd';
 
 export function patchWidth(patch: usize): i32 {
@@ -23,20 +23,36 @@ function applyRow(row: usize, x: v128, y: v128): v128 {
   return mad(mad(v128.load32_splat(row + 8), v128.load32_splat(row), x), v128.load32_splat(row + 4), y);
 }
 
-/** Where pixels x…x+3 of row y fall along one axis (0 or 1) of the tile. */
-function project(patch: usize, axis: i32, x: i32, y: i32): v128 {
-  let columns = add(all(<f32>x), f32x4(0, 1, 2, 3));
-  let rows = all(<f32>y);
-  const across = load<usize>(patch, 64);
-  if (across !== 0) {
-    const offset = y * patchStride(patch) + (x << 2);
-    columns = add(columns, get(across + offset));
-    rows = add(rows, get(load<usize>(patch, 68) + offset));
-  }
+function mapAlong(patch: usize, axis: i32, columns: v128, rows: v128): v128 {
   return f32x4.div(
     inline.always(applyRow(patch + 12 * axis, columns, rows)),
     inline.always(applyRow(patch + 24, columns, rows)),
   );
+}
+
+function columnsFrom(x: i32): v128 {
+  return add(all(<f32>x), f32x4(0, 1, 2, 3));
+}
+
+/** The patch's two planes come as each pixel's displacement before the map, and go as where it falls. */
+export function placePixels(patch: usize): void {
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const across = load<usize>(patch, 64) + y * patchStride(patch);
+    const down = load<usize>(patch, 68) + y * patchStride(patch);
+    for (let x = 0, width = patchWidth(patch); x < width; x += 4) {
+      const columns = add(columnsFrom(x), get(across + (x << 2)));
+      const rows = add(all(<f32>y), get(down + (x << 2)));
+      put(across + (x << 2), inline.always(mapAlong(patch, 0, columns, rows)));
+      put(down + (x << 2), inline.always(mapAlong(patch, 1, columns, rows)));
+    }
+  }
+}
+
+/** Where pixels x…x+3 of row y fall along one axis (0 or 1) of the tile. */
+function project(patch: usize, axis: i32, x: i32, y: i32): v128 {
+  const places = load<usize>(patch + 4 * axis, 64);
+  if (places !== 0) return get(places + y * patchStride(patch) + (x << 2));
+  return inline.always(mapAlong(patch, axis, columnsFrom(x), all(<f32>y)));
 }
 
 function tileLength(patch: usize, axis: i32): v128 {
@@ -61,11 +77,39 @@ export function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
 export const AXIS_BYTES: usize = 80;
 
 /**
- * Writes the first spline coefficient that each of four pixels touches along one axis, and their weights: those of
- * the cubic B-spline, or of its slope. Pixels outside the tile are moved to its edge, and must carry no weight.
+ * Writes `heldPosition` for a row, at the start of each four pixels' room for each axis. Pixels that were moved to the
+ * tile's edge must carry no weight.
  */
-export function locate(out: usize, patch: usize, axis: i32, x: i32, y: i32, slope: bool): void {
-  const place = inline.always(heldPosition(patch, axis, x, y));
+export function placeRow(spots: usize, patch: usize, y: i32): void {
+  const width = patchWidth(patch);
+  if (load<i32>(patch, 60) !== 0 || load<usize>(patch, 64) !== 0) {
+    for (let x = 0, spot = spots; x < width; x += 4, spot += 2 * AXIS_BYTES) {
+      put(spot, inline.always(heldPosition(patch, 0, x, y)));
+      put(spot + AXIS_BYTES, inline.always(heldPosition(patch, 1, x, y)));
+    }
+    return;
+  }
+  const rows = all(<f32>y);
+  const right = sub(tileLength(patch, 0), all(0.5));
+  const bottom = sub(tileLength(patch, 1), all(0.5));
+  const least = all(-0.5);
+  const four = all(4);
+  let columns = columnsFrom(0);
+  for (let x = 0, spot = spots; x < width; x += 4, spot += 2 * AXIS_BYTES) {
+    const depth = inline.always(applyRow(patch + 24, columns, rows));
+    const across = f32x4.div(inline.always(applyRow(patch, columns, rows)), depth);
+    const down = f32x4.div(inline.always(applyRow(patch + 12, columns, rows)), depth);
+    put(spot, f32x4.pmin(right, f32x4.pmax(least, across)));
+    put(spot + AXIS_BYTES, f32x4.pmin(bottom, f32x4.pmax(least, down)));
+    columns = add(columns, four);
+  }
+}
+
+/**
+ * Writes the first spline coefficient that each of four pixels touches along one axis, and their weights: those of
+ * the cubic B-spline, or of its slope.
+ */
+export function locate(out: usize, place: v128, slope: bool): void {
   const cell = f32x4.floor(place);
   const t = sub(place, cell);
   const u = sub(all(1), t);

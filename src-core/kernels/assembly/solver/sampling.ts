@@ -1,7 +1,7 @@
-// S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 160 bytes for every four pixels of a row.
+// S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 320 bytes for every four pixels of a row.
 
 import { add, all, clearTail, get, mad, mul, put } from '../simd';
-import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, position, tileStride } from './patch';
+import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
 
 const SPOT_BYTES: usize = 2 * AXIS_BYTES;
 
@@ -9,12 +9,24 @@ function spotOf(spots: usize, x: i32): usize {
   return spots + <usize>(x >> 2) * SPOT_BYTES;
 }
 
+/** Turns `count` axes' places into cells and weights. */
+function locateAll(out: usize, places: usize, count: i32, slope: bool): void {
+  for (let i: usize = 0, end = <usize>count * AXIS_BYTES; i < end; i += AXIS_BYTES) {
+    inline.always(locate(out + i, get(places + i), slope));
+  }
+}
+
+function axesIn(patch: usize): i32 {
+  return ((patchWidth(patch) + 3) >> 2) << 1;
+}
+
 /** Locates a row's pixels. With `amounts`, groups of four that are all zero are passed over. */
-function locateRow(spots: usize, patch: usize, y: i32, amounts: usize, slopeAxis: i32): void {
-  for (let x = 0, width = patchWidth(patch); x < width; x += 4) {
+function locateRow(spots: usize, patch: usize, y: i32, amounts: usize): void {
+  placeRow(spots, patch, y);
+  for (let x = 0, spot = spots, width = patchWidth(patch); x < width; x += 4, spot += SPOT_BYTES) {
     if (amounts !== 0 && !v128.any_true(f32x4.abs(get(amounts + (x << 2))))) continue;
-    inline.always(locate(spotOf(spots, x), patch, 0, x, y, slopeAxis === 0));
-    inline.always(locate(spotOf(spots, x) + AXIS_BYTES, patch, 1, x, y, slopeAxis === 1));
+    inline.always(locate(spot, get(spot), false));
+    inline.always(locate(spot + AXIS_BYTES, get(spot + AXIS_BYTES), false));
   }
 }
 
@@ -30,29 +42,34 @@ function acrossWeights(spot: usize, lane: i32): v128 {
   return v128.load(spot + (lane << 4), 16);
 }
 
-/** The four columns' shares of one pixel's value. */
-function gather(image: usize, spot: usize, lane: i32, stride: i32): v128 {
-  const at = image + inline.always(firstCell(spot, lane, stride));
+/** Four columns, each summed down under one pixel's weights. */
+function sumDown(at: usize, spot: usize, lane: i32, stride: i32): v128 {
   const upper = mad(mul(get(at), downWeight(spot, lane, 0)), get(at + stride), downWeight(spot, lane, 1));
   const lower = mad(
     mul(get(at + 2 * stride), downWeight(spot, lane, 2)),
     get(at + 3 * stride),
     downWeight(spot, lane, 3),
   );
-  return mul(add(upper, lower), acrossWeights(spot, lane));
+  return add(upper, lower);
+}
+
+/** The four columns' shares of one pixel's value. */
+function gather(image: usize, spot: usize, lane: i32, stride: i32): v128 {
+  const at = image + inline.always(firstCell(spot, lane, stride));
+  return mul(inline.always(sumDown(at, spot, lane, stride)), acrossWeights(spot, lane));
 }
 
 function addPairs(a: v128, b: v128): v128 {
   return add(f32x4.shuffle(a, b, 0, 2, 4, 6), f32x4.shuffle(a, b, 1, 3, 5, 7));
 }
 
-/** out = S c, or its slope along the tile's axis `slopeAxis` (0 or 1; −1 for the value itself). */
-export function sample(out: usize, image: usize, patch: usize, slopeAxis: i32, spots: usize): void {
+/** out = S c. */
+export function sample(out: usize, image: usize, patch: usize, spots: usize): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = out + y * patchStride(patch);
-    locateRow(spots, patch, y, 0, slopeAxis);
+    locateRow(spots, patch, y, 0);
     for (let x = 0, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
       const low = addPairs(
         inline.always(gather(image, spot, 0, stride)),
@@ -68,6 +85,50 @@ export function sample(out: usize, image: usize, patch: usize, slopeAxis: i32, s
   }
 }
 
+function sumEachOfFour(shares: usize): v128 {
+  return addPairs(addPairs(get(shares), get(shares + 16)), addPairs(get(shares + 32), get(shares + 48)));
+}
+
+/** out = S c, with the spline's slopes along the tile's two axes. */
+export function sampleWithSlopes(
+  out: usize,
+  across: usize,
+  down: usize,
+  image: usize,
+  patch: usize,
+  spots: usize,
+): void {
+  const width = patchWidth(patch);
+  const stride = tileStride(patch);
+  const ofSlopes = spotOf(spots, width + 3);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = y * patchStride(patch);
+    placeRow(spots, patch, y);
+    locateAll(ofSlopes, spots, axesIn(patch), true);
+    locateAll(spots, spots, axesIn(patch), false);
+    for (let x = 0; x < width; x += 4) {
+      const spot = spotOf(spots, x);
+      const slopes = spotOf(ofSlopes, x);
+      // Each pixel's shares take the place of weights that it has used.
+      for (let lane = 0; lane < 4; lane++) {
+        const at = image + inline.always(firstCell(spot, lane, stride));
+        const columns = inline.always(sumDown(at, spot, lane, stride));
+        const rising = inline.always(sumDown(at, slopes, lane, stride));
+        const weights = acrossWeights(spot, lane);
+        put(slopes + 16 + (lane << 4), mul(columns, acrossWeights(slopes, lane)));
+        put(slopes + AXIS_BYTES + 16 + (lane << 4), mul(rising, weights));
+        put(spot + 16 + (lane << 4), mul(columns, weights));
+      }
+      put(out + row + (x << 2), inline.always(sumEachOfFour(spot + 16)));
+      put(across + row + (x << 2), inline.always(sumEachOfFour(slopes + 16)));
+      put(down + row + (x << 2), inline.always(sumEachOfFour(slopes + AXIS_BYTES + 16)));
+    }
+    clearTail(out + row, width);
+    clearTail(across + row, width);
+    clearTail(down + row, width);
+  }
+}
+
 function addTo(at: usize, a: v128, b: v128): void {
   put(at, mad(get(at), a, b));
 }
@@ -78,7 +139,7 @@ export function spread(image: usize, amounts: usize, patch: usize, spots: usize)
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = amounts + y * patchStride(patch);
-    locateRow(spots, patch, y, row, -1);
+    locateRow(spots, patch, y, row);
     // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
@@ -134,7 +195,7 @@ export function assemble(stencil: usize, weights: usize, patch: usize, spots: us
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = weights + y * patchStride(patch);
-    locateRow(spots, patch, y, row, -1);
+    locateRow(spots, patch, y, row);
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         if (load<i32>(row + (x << 2)) << 1 === 0) continue;

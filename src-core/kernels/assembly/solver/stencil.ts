@@ -16,22 +16,28 @@ function rowOfSeven(entries: usize, step: i32, image: usize): v128 {
   return add(mad(left, get(entries + 6 * step), f32x4.shuffle(here, after, 3, 4, 5, 6)), right);
 }
 
-function accumulateRow(out: usize, entries: usize, step: i32, image: usize, end: usize): void {
+/** One row of entries serves twice while it is at hand: for its own pixels, and mirrored for those `drop` bytes below. */
+function accumulateRows(out: usize, entries: usize, stride: i32, image: usize, drop: i32, end: usize): void {
   for (let i: usize = 0; i < end; i += 16) {
-    put(out + i, add(get(out + i), inline.always(rowOfSeven(entries + i, step, image + i))));
+    put(out + i, add(get(out + i), inline.always(rowOfSeven(entries + i, stride, image + drop + i))));
+  }
+  const mirrored = entries + 6 * stride - 12;
+  for (let i: usize = 0; i < end; i += 16) {
+    put(out + drop + i, add(get(out + drop + i), inline.always(rowOfSeven(mirrored + i, 4 - stride, image + i))));
   }
 }
 
 /** out = SᵀWS c, on the image and the two pixels around it. */
 export function applyStencil(out: usize, stencil: usize, image: usize, width: i32, height: i32, stride: i32): void {
   const end = (<usize>(width + 6)) << 2;
+  memory.fill(out - 2 * stride - 16, 0, 3 * stride);
   for (let y = -2; y < height + 2; y++) {
     const target = out + y * stride - 16;
     const source = image + y * stride - 16;
     const entries = stencil + y * 25 * stride - 16;
     for (let i: usize = 0; i < end; i += 16) {
       let sum = mul(get(entries + i), get(source + i));
-      let mirrored = all(0);
+      let mirrored = get(target + i);
       const first = entries + stride + i;
       sum = mad(sum, get(first), get(source + i + 4));
       mirrored = mad(mirrored, get(first - 4), get(source + i - 4));
@@ -40,13 +46,9 @@ export function applyStencil(out: usize, stencil: usize, image: usize, width: i3
       sum = mad(sum, get(first + 2 * stride), get(source + i + 12));
       mirrored = mad(mirrored, get(first + 2 * stride - 12), get(source + i - 12));
       put(target + i, add(sum, mirrored));
+      put(target + 3 * stride + i, all(0));
     }
-    for (let dy = 1; dy <= 3; dy++) {
-      const first = (7 * dy - 3) * stride;
-      accumulateRow(target, entries + first, stride, source + dy * stride, end);
-      // The entry for a pixel above is kept by that pixel, under the opposite offset.
-      const above = entries - dy * 25 * stride + first + 6 * stride - 12;
-      accumulateRow(target, above, 4 - stride, source - dy * stride, end);
-    }
+    for (let dy = 1; dy <= 3; dy++)
+      accumulateRows(target, entries + (7 * dy - 3) * stride, stride, source, dy * stride, end);
   }
 }

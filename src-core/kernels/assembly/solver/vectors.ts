@@ -86,3 +86,15 @@ export function dropUnknown(x: usize, usable: usize, count: i32): void {
     put(usable + i, v128.and(known, get(usable + i)));
   }
 }
+
+/** Writes eight floats, among which are the least and the greatest of zero and the values. */
+export function findExtremes(out: usize, x: usize, count: i32): void {
+  let least = all(0);
+  let most = least;
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    least = f32x4.pmin(least, get(x + i));
+    most = f32x4.pmax(most, get(x + i));
+  }
+  put(out, least);
+  put(out + 16, most);
+}
