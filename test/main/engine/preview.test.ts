@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { IDENTITY, translation } from '../../../src-core/image/homography.ts';
+import { showPixels } from '../../../src-core/image/look.ts';
 import { enlargeBicubic } from '../../../src-core/image/resample.ts';
-import { naturalColours } from '../../../src-main/engine/preview/colouring.ts';
 import { shrunkBlock, warpedBlock } from '../../../src-main/engine/preview/sampling.ts';
 
 function frameOf(width, height, value, rest = {}) {
@@ -33,7 +33,7 @@ test('a mosaic is shown in colour', () => {
 
 test('levels and gamma apply, and what lies outside a frame is transparent', () => {
   const frame = frameOf(3, 1, (x) => [900, 1250, 5000][x]);
-  const bytes = naturalColours(warpedBlock(frame, translation(-1, 0), 4, 1, false), {
+  const bytes = showPixels(warpedBlock(frame, translation(-1, 0), 4, 1, false), {
     low: 1000,
     high: 2000,
     gamma: 2,
