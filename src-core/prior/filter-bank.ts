@@ -51,7 +51,8 @@ export class FilterBank {
   addTo(out: Pointer, keep: number, gain: number, image: Pointer): void {
     const { planes } = this;
     const { width, height, length } = planes.grid;
-    const [target, source, stencil] = [out, image, this.couplings[0]].map((plane) => planes.at(plane, -1, -1));
+    // One column of the padding has couplings. Starting at the fourth keeps the vectors aligned.
+    const [target, source, stencil] = [out, image, this.couplings[0]].map((plane) => planes.at(plane, -4, -1));
     planes.extend(image, 1);
     planes.kernels.addCouplings(
       target,
@@ -60,7 +61,7 @@ export class FilterBank {
       source,
       stencil,
       4 * length,
-      width + 2,
+      width + 5,
       height + 2,
       planes.shape[2],
     );

@@ -1,6 +1,7 @@
 // The network that weighs the prior's filters. `training/network.py` holds the same arithmetic, and makes the numbers.
 
 import type { Pointer } from '../kernels/heap.ts';
+import { Layer } from '../kernels/layer.ts';
 import type { Tap } from '../kernels/mixing.ts';
 import { mix, tapsAround } from '../kernels/mixing.ts';
 import type { Planes } from '../kernels/planes.ts';
@@ -19,7 +20,12 @@ function withoutMean(rows: Rows): Rows {
 
 export const FILTERS: Rows = withoutMean(learnt.filters);
 const PROBES = withoutMean(learnt.probes);
-const FIRST_LAYER = learnt.hidden[0].map((row, out) => [...learnt.conditions[out], ...row]);
+const FIRST_LAYER = new Layer(
+  learnt.hidden[0].map((row, out) => [...learnt.conditions[out], ...row]),
+  learnt.gaps[0],
+  learnt.conditions[0].length,
+);
+const LATER_LAYERS = learnt.hidden.slice(1).map((rows, index) => new Layer(rows, learnt.gaps[index + 1]));
 
 const atPixel = (plane: Pointer): Tap => [plane, 0, 0];
 
@@ -37,20 +43,18 @@ export function weighFilters(
   const { kernels, grid } = planes;
   const width = PROBES.length;
   planes.borrow(3 * width, (all) => {
-    const [features, state, changes] = [0, 1, 2].map((part) => all.slice(part * width, (part + 1) * width));
+    const [features, state, before] = [0, 1, 2].map((part) => all.slice(part * width, (part + 1) * width));
     planes.extend(image, 2);
     mix(planes, features, tapsAround(image, 2), PROBES);
     planes.trim(image, 2);
     for (const plane of features) kernels.compress(plane, 1, 4, precision, grid.length);
-    learnt.gaps.forEach((gap, layer) => {
-      const inputs = layer === 0 ? features : state;
-      for (const plane of inputs) planes.extend(plane, gap);
-      const taps = inputs.flatMap((plane) => tapsAround(plane, 1, gap));
-      if (layer === 0) mix(planes, changes, [...conditions.map(atPixel), ...taps], FIRST_LAYER);
-      else mix(planes, changes, taps, learnt.hidden[layer]);
-      for (let index = 0; index < width; index++) kernels.rectify(state[index], changes[index], grid.length);
-    });
-    mix(planes, changes.slice(0, weights.length), [...state, ...features].map(atPixel), learnt.last);
+    FIRST_LAYER.addTo(planes, state, features, conditions);
+    for (const layer of LATER_LAYERS) {
+      for (const [index, plane] of state.entries()) planes.copy(before[index], plane);
+      layer.addTo(planes, state, before);
+    }
+    const changes = before.slice(0, weights.length);
+    mix(planes, changes, [...state, ...features].map(atPixel), learnt.last);
     weights.forEach((plane, index) => {
       kernels.expand(plane, changes[index], LOG_WEIGHT.middle, LOG_WEIGHT.span, precision, grid.length);
     });

@@ -72,3 +72,16 @@ export function at(start: usize, index: i32): usize {
 export function isMissing(value: f32): bool {
   return !(value >= -f32.MAX_VALUE);
 }
+
+/** The four floats that start one float into two neighbouring vectors. */
+export function slid1(first: v128, second: v128): v128 {
+  return f32x4.shuffle(first, second, 1, 2, 3, 4);
+}
+
+export function slid2(first: v128, second: v128): v128 {
+  return f32x4.shuffle(first, second, 2, 3, 4, 5);
+}
+
+export function slid3(first: v128, second: v128): v128 {
+  return f32x4.shuffle(first, second, 3, 4, 5, 6);
+}

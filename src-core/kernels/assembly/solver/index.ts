@@ -1,8 +1,9 @@
 export * from './borders';
 export * from './filters';
 export * from './knots';
+export * from './layer';
 export * from './mesh';
-export * from './mixing';
+export { copyRows, mixMany, sumTaps } from './mixing';
 export * from './network';
 export * from './noise';
 export * from './outliers';

@@ -8,7 +8,14 @@ function clearAfter(row: usize, width: i32): void {
 }
 
 /** Four sums at once, since they share their loads. `weights` has four for each term, after four constants. */
-function mixRowFourWays(outs: usize, sources: usize, weights: usize, terms: i32, start: usize, width: i32): void {
+export function mixRowFourWays(
+  outs: usize,
+  sources: usize,
+  weights: usize,
+  terms: i32,
+  start: usize,
+  width: i32,
+): void {
   const last = sources + (terms << 2);
   for (let i = start, end = start + (width << 2); i < end; i += 32) {
     let a0 = v128.load32_splat(weights);

@@ -9,13 +9,6 @@ export function compress(x: usize, base: f32, gain: f32, scale: usize, count: i3
   }
 }
 
-/** out += max(x, 0). */
-export function rectify(out: usize, x: usize, count: i32): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
-    put(out + i, add(get(out + i), f32x4.pmax(all(0), get(x + i))));
-  }
-}
-
 /** out = scale · exp(middle + span · x / √(1 + x²)). */
 export function expand(out: usize, x: usize, middle: f32, span: f32, scale: usize, count: i32): void {
   for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {

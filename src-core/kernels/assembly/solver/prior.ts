@@ -1,5 +1,5 @@
 // The image and the weights come extended by one pixel, which makes differences across a mirrored border zero.
-import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
+import { add, all, clearTail, get, mad, mul, put, slid1, slid2, slid3, sub } from '../simd';
 
 /** out = keep·out + gain·DᵀWD x. */
 export function addGradientPenalty(
@@ -50,9 +50,45 @@ export function weighEdges(out: usize, energy: usize, floor: f32, width: i32, he
   }
 }
 
-function couple(sum: v128, entry: usize, image: usize, centre: v128, offset: i32): v128 {
-  const onwards = mul(get(entry), sub(get(image + offset), centre));
-  return add(sum, mad(onwards, get(entry - offset), sub(get(image - offset), centre)));
+/** What flows between a row's pixels and their two neighbours on either side. */
+function coupleAlong(out: usize, gain: v128, image: usize, entries: usize, gap: i32, end: usize): void {
+  let near = all(0);
+  let far = near;
+  for (let i: usize = 0; i < end; i += 16) {
+    const own = get(image + i);
+    const first = mul(get(entries + i), sub(v128.load(image + i, 4), own));
+    const second = mul(get(entries + gap + i), sub(v128.load(image + i, 8), own));
+    put(out + i, mad(get(out + i), gain, sub(add(first, second), add(slid3(near, first), slid2(far, second)))));
+    near = first;
+    far = second;
+  }
+}
+
+/** What flows between a row's pixels and five each, `drop` bytes below. One gains what the other loses. */
+function coupleDown(out: usize, gain: v128, image: usize, entries: usize, gap: i32, drop: i32, end: usize): void {
+  let left2 = all(0);
+  let left1 = left2;
+  let right1 = left2;
+  let right2 = left2;
+  let pending = left2;
+  for (let i: usize = 0; i < end; i += 16) {
+    const own = get(image + i);
+    const below = image + drop + i - 8;
+    const at = entries + i;
+    const a = mul(get(at), sub(v128.load(below), own));
+    const b = mul(get(at + gap), sub(v128.load(below, 4), own));
+    const finished = out + drop + i - 16;
+    put(finished, sub(get(finished), mul(gain, add(pending, add(slid2(left2, a), slid1(left1, b))))));
+    left2 = a;
+    left1 = b;
+    const c = mul(get(at + 2 * gap), sub(v128.load(below, 8), own));
+    const d = mul(get(at + 3 * gap), sub(v128.load(below, 12), own));
+    const e = mul(get(at + 4 * gap), sub(v128.load(below, 16), own));
+    pending = add(c, add(slid3(right1, d), slid2(right2, e)));
+    right1 = d;
+    right2 = e;
+    put(out + i, mad(get(out + i), gain, add(add(add(a, b), c), add(d, e))));
+  }
 }
 
 /**
@@ -70,29 +106,16 @@ export function addCouplings(
   height: i32,
   stride: i32,
 ): void {
-  for (let y = 0; y < height; y++) {
-    const start = <usize>(y * stride);
-    const end = start + (width << 2);
-    for (let i = start; i < end; i += 16) {
-      const centre = get(image + i);
-      const near = inline.always(couple(all(0), stencil + i, image + i, centre, 4));
-      const sum = inline.always(couple(near, stencil + gap + i, image + i, centre, 8));
-      put(out + i, mad(mul(all(keep), get(out + i)), all(gain), sum));
-    }
+  const end = (<usize>width) << 2;
+  for (let y = -2; y < height; y++) {
+    const start = y * stride;
+    const fresh = out + start + 2 * stride;
+    for (let i: usize = 0; i < end; i += 16) put(fresh + i, mul(all(keep), get(fresh + i)));
+    if (y < 0) continue;
+    coupleAlong(out + start, all(gain), image + start, stencil + start, gap, end);
     for (let down = 1; down <= 2; down++) {
-      const entries = stencil + (5 * down - 3) * gap;
-      const offset = down * stride;
-      for (let i = start; i < end; i += 16) {
-        const at = image + i;
-        const centre = get(at);
-        let sum = inline.always(couple(all(0), entries + i, at, centre, offset - 8));
-        sum = inline.always(couple(sum, entries + gap + i, at, centre, offset - 4));
-        sum = inline.always(couple(sum, entries + 2 * gap + i, at, centre, offset));
-        sum = inline.always(couple(sum, entries + 3 * gap + i, at, centre, offset + 4));
-        sum = inline.always(couple(sum, entries + 4 * gap + i, at, centre, offset + 8));
-        put(out + i, mad(get(out + i), all(gain), sum));
-      }
+      const entries = stencil + start + (5 * down - 3) * gap;
+      coupleDown(out + start, all(gain), image + start, entries, gap, down * stride, end + 16);
     }
-    clearTail(out + start, width);
   }
 }
