@@ -20,6 +20,8 @@ const SURVEYED_FRAMES = 12;
 const SUSPECT_BENDING = 0.055;
 /** Against the sharp estimate, a mesh that bends by less than this gains nothing. */
 const REAL_BENDING = 0.045;
+/** Past so many pixels, a trial at half the resolution clears most rigid stacks in a quarter of the time. */
+const COARSELY_TRIED = 2 ** 17;
 const SHORTEST_SIDE = 16;
 /** The estimate that the frames are fitted to needs no more than the frames' own aliasing undone. */
 const SCALE = 2;
@@ -47,7 +49,8 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   if (others.length === 0) return given;
   const leading = spreadOver(others, LEADING_FRAMES);
   const later = new Set(others.filter((index) => !leading.includes(index)));
-  const isLarge = given.region.width * given.region.height > LARGE_FRAME;
+  const pixels = given.region.width * given.region.height;
+  const isLarge = pixels > LARGE_FRAME;
   const scale = isLarge ? 1 : SCALE;
   const scene: Scene = {
     ...given,
@@ -61,10 +64,15 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const isForced = settings.motion === 'local' || settings.view === 'average';
   // A mosaic's luminance has half of its resolution, and aliases with its colours.
   const pixel = job.stack.frames[0].mosaic ? 2 : 1;
-  const bendingOf = (indices: readonly number[]): number[] =>
-    indices.map((index) => visibleBending(meshes.fitOf(index)) / pixel);
+  const bendingOf = (indices: readonly number[], of: Meshes = meshes): number[] =>
+    indices.map((index) => visibleBending(of.fitOf(index)) / pixel);
 
   const tried = spreadOver(leading, TRIED_FRAMES);
+  if (!isForced && pixels > COARSELY_TRIED) {
+    const coarse = new Meshes(scene, pool);
+    yield* atShare(0, coarse.start(tried, 2));
+    if (Math.max(...bendingOf(tried, coarse)) < REAL_BENDING) return given;
+  }
   yield* atShare(0, meshes.start(tried));
   if (!isForced && Math.max(...bendingOf(tried)) < SUSPECT_BENDING) return given;
   yield* atShare(0.05, meshes.start([scene.reference, ...leading]));

@@ -38,10 +38,10 @@ export class Meshes {
     this.alone = { ...scene, exposures: [scene.exposures[scene.reference]], reference: 0 };
   }
 
-  /** Gives a first mesh to each of these frames that has none. */
-  start(indices: readonly number[]): AsyncGenerator<void, void> {
+  /** Gives a first mesh to each of these frames that has none, with its knots `coarseness` times as far apart. */
+  start(indices: readonly number[], coarseness: number = 1): AsyncGenerator<void, void> {
     const fresh = indices.filter((index) => !this.fits.has(index));
-    return this.fitEach(fresh, (worker, exposure) => worker.startMesh(this.alone, exposure));
+    return this.fitEach(fresh, (worker, exposure) => worker.startMesh(this.alone, exposure, coarseness));
   }
 
   refine(estimate: SharpEstimate): AsyncGenerator<void, void> {

@@ -18,7 +18,7 @@ import { changeView, distortionOf } from './view.ts';
 
 export interface MotionTasks {
   /** A first mesh for a frame, against the reference. The reference's own is flat. */
-  startMesh(scene: Scene, exposure: Exposure): LocalFit;
+  startMesh(scene: Scene, exposure: Exposure, coarseness: number): LocalFit;
   refineMesh(scene: Scene, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
   /** A mesh for a further frame, once others have made the estimate and found the stiffness. */
   joinMesh(scene: Scene, exposure: Exposure, stiffness: number, estimate: SharpEstimate): LocalFit;
@@ -48,10 +48,10 @@ function excerptOf({ frame, gain, offset, warp }: Exposure, { units, region, col
 
 export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace): MotionTasks {
   return {
-    startMesh(scene, exposure) {
+    startMesh(scene, exposure, coarseness) {
       const reference = scene.exposures[scene.reference];
       const [own, other] = [exposure, reference].map((each) => excerptOf(each, scene));
-      const bin = binFor(scene);
+      const bin = coarseness * binFor(scene);
       if (exposure.frame.number === reference.frame.number) {
         return createFlatFit(knotsOver(own.area, CELL * bin), FIRST_STIFFNESS / bin ** 2);
       }
