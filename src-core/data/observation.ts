@@ -100,15 +100,8 @@ export class Observation {
   }
 
   private takeOutSky(exposure: Exposure, sky: FrameSky): void {
-    const { planes } = this;
-    const [usable, clearness, ...values] = [this.usable, this.clearness, ...this.values].map((plane) =>
-      planes.view(plane),
-    );
-    clearSky(exposure, sky, { ...planes.grid, ...this.patch.pixels }, this.reading.mixes, {
-      values,
-      usable,
-      clearness,
-    });
+    this.planes.heap.scoped(() => clearSky(exposure, sky, this.patch, this.reading.mixes, this));
+    const usable = this.planes.view(this.usable);
     this.clipped = this.clipped.filter((entry) => usable[Math.abs(entry) - 1] !== 0);
   }
 

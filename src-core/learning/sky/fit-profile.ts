@@ -2,24 +2,14 @@
 
 import { compose, mapPoint, translation } from '../../image/homography.ts';
 import { centreOf } from '../../image/regions.ts';
-import { solveLinear } from '../../numeric/linear-system.ts';
+import { advance } from '../../kernels/heap.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import type { Spread } from '../../optics/spread.ts';
 import { axesOf, inverseOf, meanVariance } from '../../optics/spread.ts';
 import type { Profile } from '../../stars/profile.ts';
-import { moffatPeak, ProfileTable, valueInGrid, widthOf } from '../../stars/profile.ts';
-import { forEachRowNear } from '../../stars/starlight.ts';
+import { describeMoffat, moffatPeak, type ProfileTable } from '../../stars/profile.ts';
+import { StarPixels } from './star-pixels.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-
-/** A pixel near a star, with its neighbours' light taken out, as a share of the star's flux. */
-interface Sample {
-  across: number;
-  down: number;
-  readonly value: number;
-  readonly weight: number;
-  /** The star's place in the frame. */
-  readonly place: readonly number[];
-}
 
 export const USUAL_WINGS = 0.28;
 /** What is expected before the stars are seen: of w, of the core and the transparency as shares, and of a shift in pixels. */
@@ -28,63 +18,15 @@ const WINGS_RANGE = [0.02, 0.6] as const;
 /** A correction is expected to be this share of the Moffat function, plus this share of its peak near the centre. */
 const CORRECTION = { share: 0.15, ofPeak: 0.004 };
 const ENTRIES_PER_WIDTH = 4;
-const OUTLYING = 4;
 const LEAST_STARS_TO_TILT = 3;
 
-function gatherSamples(shot: Shot, stars: readonly Source[]): Sample[] {
-  const { table, toFrame, transparency } = shot;
-  const samples: Sample[] = [];
-  for (const layer of shot.layers) {
-    const [residual, weights] = [layer.planes.view(layer.residual), layer.planes.view(layer.weights)];
-    for (const star of stars) {
-      const [flux, place] = [star.flux[layer.colour], mapPoint(toFrame, star.x, star.y)];
-      const worth = flux ** 2;
-      const reach = Math.min(table.reach, table.reachOf(transparency * flux, 0.1 * layer.noise));
-      forEachRowNear(layer.canvas, place, reach, (first, end, start, down) => {
-        for (let at = first, across = start; at < end; at++, across += layer.canvas.step) {
-          if (!(weights[at] * worth > 0)) continue;
-          const value = residual[at] / flux + transparency * table.at(across, down);
-          samples.push({ across, down, value, weight: worth * weights[at], place });
-        }
-      });
-    }
-  }
-  return samples;
-}
-
-/** One robust Gauss–Newton step. `describe` fills in a sample's slopes, and returns its residual. */
-function stepOver(
-  samples: readonly Sample[],
-  doubts: readonly number[],
-  offsets: readonly number[],
-  describe: (sample: Sample, slopes: Float64Array) => number,
-): number[] {
-  const count = doubts.length;
-  const normal = doubts.map((doubt, row) => new Float64Array(count).fill(doubt ** -2, row, row + 1));
-  const target = doubts.map((doubt, row) => -(offsets[row] ?? 0) / doubt ** 2);
-  const slopes = new Float64Array(count);
-  for (const sample of samples) {
-    const residual = describe(sample, slopes);
-    const weight = sample.weight / (1 + (sample.weight * residual * residual) / OUTLYING ** 2);
-    for (let i = 0; i < count; i++) {
-      const row = normal[i];
-      target[i] += weight * slopes[i] * residual;
-      for (let j = 0; j <= i; j++) row[j] += weight * slopes[i] * slopes[j];
-    }
-  }
-  return solveLinear(normal, target);
-}
-
-function moveSamples(samples: readonly Sample[], shiftOf: (place: readonly number[]) => readonly number[]): void {
-  for (const sample of samples) {
-    const [across, down] = shiftOf(sample.place);
-    sample.across -= across;
-    sample.down -= down;
-  }
-}
-
-/** It moves the samples and the shot as it finds the centre, and returns the function with its height. */
-function fitMoffat(samples: readonly Sample[], shot: Shot): { core: Spread; wings: number; height: number } {
+/** It moves the pixels and the shot as it finds the centre, and returns the function with its height. */
+function fitMoffat(pixels: StarPixels, shot: Shot): { core: Spread; wings: number; height: number } {
+  const { planes } = pixels;
+  const { length } = planes.grid;
+  const [across, down] = pixels.offsets;
+  const [moffat, residual, model] = [planes.heap.allocate(8), planes.create(), planes.heap.allocate(7 * length)];
+  const slopes = Array.from({ length: 7 }, (_, index) => advance(model, index * length));
   const expected = inverseOf(shot.expected);
   let inverse = inverseOf(shot.table.profile.core);
   let [{ wings }, height] = [shot.table.profile, shot.transparency * shot.table.peak];
@@ -94,20 +36,10 @@ function fitMoffat(samples: readonly Sample[], shot: Shot): { core: Spread; wing
     const [a, b, c] = inverse;
     const offsets = [0, a - expected[0], b - expected[1], c - expected[2], wings - USUAL_WINGS];
     const doubts = [DOUBT.transparency, ofCore, ofCore, ofCore, DOUBT.wings, ofShift, ofShift];
-    const step = stepOver(samples, doubts, offsets, ({ across: u, down: v, value }, slopes) => {
-      const half = (a * u * u + 2 * b * u * v + c * v * v) / 2;
-      const logarithm = Math.log(1 + wings * half);
-      const model = height * Math.exp(-logarithm / wings);
-      const fall = model / (1 + wings * half);
-      slopes[0] = model;
-      slopes[1] = (-fall * u * u) / 2;
-      slopes[2] = -fall * u * v;
-      slopes[3] = (-fall * v * v) / 2;
-      slopes[4] = (model * logarithm) / wings ** 2 - (fall * half) / wings;
-      slopes[5] = fall * (a * u + b * v);
-      slopes[6] = fall * (b * u + c * v);
-      return value - model;
-    });
+    describeMoffat(planes.space, moffat, inverse, wings, height);
+    planes.kernels.moffatSlopes(model, moffat, across, down, length);
+    planes.combine(residual, 1, pixels.values, -1, model);
+    const step = pixels.step(slopes, residual, doubts, offsets);
     const size = Math.max(
       Math.abs(step[0]),
       Math.hypot(step[1], step[2], step[3]) / axesOf(inverse).shorter / 1.5,
@@ -118,74 +50,108 @@ function fitMoffat(samples: readonly Sample[], shot: Shot): { core: Spread; wing
     inverse = [a + share * step[1], b + share * step[2], c + share * step[3]];
     wings = clamp(wings + share * step[4], ...WINGS_RANGE);
     const shift = [share * step[5], share * step[6]] as const;
-    moveSamples(samples, () => shift);
+    for (const [axis, plane] of pixels.offsets.entries()) pixels.adjust(plane, 1, plane, -shift[axis]);
     shot.toFrame = compose(translation(...shift), shot.toFrame);
     if (size < 0.01) break;
   }
   return { core: inverseOf(inverse), wings, height };
 }
 
+/** For each entry of a table of corrections, the precision with which it is expected to be zero. */
+function firmnessOf(plain: ProfileTable, half: number, spacing: number): Float32Array {
+  const { core, wings } = plain.profile;
+  const [a, b, c] = inverseOf(core);
+  const side = 2 * half + 1;
+  const firmness = new Float32Array(side * side);
+  // Both terms are even, so each value serves twice.
+  for (let at = 0; at <= firmness.length >> 1; at++) {
+    const u = ((at % side) - half) * spacing;
+    const v = (Math.floor(at / side) - half) * spacing;
+    const room = Math.max(0, 1 - Math.sqrt(u * u + v * v) / (half * spacing));
+    const moffat = Math.exp(-Math.log(1 + (wings * (a * u * u + 2 * b * u * v + c * v * v)) / 2) / wings);
+    const doubt = plain.peak * (CORRECTION.share * moffat * Math.min(1, 4 * room) + CORRECTION.ofPeak * room * room);
+    firmness[at] = firmness[firmness.length - 1 - at] = Math.min(1e30, 1 / (doubt * doubt));
+  }
+  return firmness;
+}
+
 /** A smooth table of what the Moffat function leaves, which stays at zero where the stars say little. */
-function fitCorrections(samples: readonly Sample[], plain: ProfileTable, transparency: number): Profile {
-  const width = widthOf(plain.profile.core);
-  const spacing = Math.max(0.5, width / ENTRIES_PER_WIDTH);
+function fitCorrections(pixels: StarPixels, plain: ProfileTable, transparency: number): Profile {
+  const { planes, count } = pixels;
+  const spacing = Math.max(0.5, plain.width / ENTRIES_PER_WIDTH);
   const half = Math.floor(plain.reach / spacing);
   const side = 2 * half + 1;
   const corrections = new Float32Array(side * side);
-  const firmness = corrections.map((_, at) => {
-    const [across, down] = [(at % side) - half, Math.floor(at / side) - half].map((index) => index * spacing);
-    const room = Math.max(0, 1 - Math.hypot(across, down) / (half * spacing));
-    return Math.min(
-      1e30,
-      (CORRECTION.share * plain.at(across, down) * Math.min(1, 4 * room) +
-        CORRECTION.ofPeak * plain.peak * room ** 2) **
-        -2,
-    );
-  });
-  const left = samples.map(({ across, down, value }) => value / transparency - plain.at(across, down));
+  const firmness = firmnessOf(plain, half, spacing);
+  const [unexplained, residual, robust] = [planes.create(), planes.create(), planes.create()];
+  pixels.read(unexplained, plain);
+  planes.combine(unexplained, 1, pixels.values, -transparency, unexplained);
+  const [across, down, left, residuals, weights] = [...pixels.offsets, unexplained, residual, robust].map((plane) =>
+    planes.view(plane),
+  );
+  // Each pixel's first entry, or −1 if it has none, and its four entries' shares.
+  const [corners, shares] = [new Int32Array(count), new Float32Array(4 * count)];
+  for (let pixel = 0; pixel < count; pixel++) {
+    const x = across[pixel] / spacing + half;
+    const y = down[pixel] / spacing + half;
+    corners[pixel] = x >= 0 && y >= 0 && x < side - 1 && y < side - 1 ? (y | 0) * side + (x | 0) : -1;
+    const right = x - (x | 0);
+    const lower = y - (y | 0);
+    shares[4 * pixel] = (1 - right) * (1 - lower);
+    shares[4 * pixel + 1] = right * (1 - lower);
+    shares[4 * pixel + 2] = (1 - right) * lower;
+    shares[4 * pixel + 3] = right * lower;
+  }
+  const steps = [0, 1, side, side + 1];
   for (let pass = 0; pass < 4; pass++) {
-    const [pulls, precisions] = [0, 1].map(() => new Float64Array(side * side));
-    samples.forEach((sample, index) => {
-      const x = sample.across / spacing + half;
-      const y = sample.down / spacing + half;
-      if (!(x >= 0 && y >= 0 && x < side - 1 && y < side - 1)) return;
-      const residual = left[index] - valueInGrid(corrections, side, x, y);
-      const own = sample.weight * transparency ** 2;
-      const weight = own / (1 + (own * residual * residual) / OUTLYING ** 2);
-      for (let corner = 0; corner < 4; corner++) {
-        const at = ((y | 0) + (corner >> 1)) * side + (x | 0) + (corner & 1);
-        const share = weight * (corner & 1 ? x % 1 : 1 - (x % 1)) * (corner >> 1 ? y % 1 : 1 - (y % 1));
-        pulls[at] += share * residual;
-        precisions[at] += share;
+    for (let pixel = 0; pixel < count; pixel++) {
+      let sum = 0;
+      for (let corner = 0; corner < 4 && corners[pixel] >= 0; corner++)
+        sum += shares[4 * pixel + corner] * corrections[corners[pixel] + steps[corner]];
+      residuals[pixel] = left[pixel] - transparency * sum;
+    }
+    pixels.weigh(robust, residual);
+    const [pulls, precisions] = [new Float64Array(side * side), new Float64Array(side * side)];
+    for (let pixel = 0; pixel < count; pixel++) {
+      for (let corner = 0; corner < 4 && corners[pixel] >= 0; corner++) {
+        const share = transparency * weights[pixel] * shares[4 * pixel + corner];
+        pulls[corners[pixel] + steps[corner]] += share * residuals[pixel];
+        precisions[corners[pixel] + steps[corner]] += share * transparency;
       }
-    });
-    corrections.set(
-      corrections.map((value, at) => value + (pulls[at] - firmness[at] * value) / (precisions[at] + firmness[at])),
-    );
+    }
+    for (let at = 0; at < corrections.length; at++)
+      corrections[at] += (pulls[at] - firmness[at] * corrections[at]) / (precisions[at] + firmness[at]);
   }
   return { ...plain.profile, corrections, spacing };
 }
 
 /** Corrects the turn, scale and shear over the zone, which a lens's distortion changes from zone to zone. */
-function fitTilt(samples: readonly Sample[], { area }: Zone, shot: Shot): void {
+function fitTilt(pixels: StarPixels, { area }: Zone, shot: Shot): void {
+  const { planes } = pixels;
   const { table, transparency } = shot;
   const [x, y] = mapPoint(shot.toFrame, ...centreOf(area));
   const radius = Math.max(area.width, area.height) / 2;
-  const nudge = 0.15 * widthOf(table.profile.core);
-  const step = stepOver(
-    samples,
-    new Array<number>(6).fill(DOUBT.shift),
-    [],
-    ({ across: u, down: v, value, place }, slopes) => {
-      slopes[2] = (transparency * (table.at(u - nudge, v) - table.at(u + nudge, v))) / (2 * nudge);
-      slopes[5] = (transparency * (table.at(u, v - nudge) - table.at(u, v + nudge))) / (2 * nudge);
-      for (let row = 0; row < 6; row += 3) {
-        slopes[row] = (slopes[row + 2] * (place[0] - x)) / radius;
-        slopes[row + 1] = (slopes[row + 2] * (place[1] - y)) / radius;
-      }
-      return value - transparency * table.at(u, v);
-    },
-  );
+  const nudge = 0.15 * table.width;
+  const residual = planes.create();
+  const slopes = [
+    [nudge, 0],
+    [0, nudge],
+  ].flatMap(([across, down]) => {
+    const slope = planes.create();
+    pixels.read(slope, table, -across, -down);
+    pixels.read(residual, table, across, down);
+    planes.combine(slope, transparency / (2 * nudge), slope, -transparency / (2 * nudge), residual);
+    const byPlace = [x, y].map((centre, axis) => {
+      const product = planes.create();
+      pixels.adjust(product, 1 / radius, pixels.places[axis], -centre / radius);
+      planes.multiply(product, product, slope);
+      return product;
+    });
+    return [...byPlace, slope];
+  });
+  pixels.read(residual, table);
+  planes.combine(residual, 1, pixels.values, -transparency, residual);
+  const step = pixels.step(slopes, residual, new Array<number>(6).fill(DOUBT.shift), []);
   const tilt = [
     1 + step[0] / radius,
     step[1] / radius,
@@ -202,11 +168,14 @@ function fitTilt(samples: readonly Sample[], { area }: Zone, shot: Shot): void {
 
 /** Changes the shot. The residuals are then stale, until the zone is redrawn. */
 export function fitProfile(zone: Zone, shot: Shot, stars: readonly Source[]): void {
-  const samples = gatherSamples(shot, stars);
-  if (samples.length === 0) return;
-  const { height, ...moffat } = fitMoffat(samples, shot);
-  shot.transparency = height / moffatPeak(moffat);
-  const plain = new ProfileTable({ ...moffat, corrections: new Float32Array(), spacing: 1 });
-  shot.table = new ProfileTable(fitCorrections(samples, plain, shot.transparency));
-  if (shot.isMovable && stars.length >= LEAST_STARS_TO_TILT) fitTilt(samples, zone, shot);
+  const { space, heap } = zone.tile;
+  heap.scoped(() => {
+    const pixels = new StarPixels(space, shot, stars);
+    if (pixels.count === 0) return;
+    const { height, ...moffat } = fitMoffat(pixels, shot);
+    shot.transparency = height / moffatPeak(moffat);
+    shot.table.set({ ...moffat, corrections: new Float32Array(), spacing: 1 });
+    shot.table.set(fitCorrections(pixels, shot.table, shot.transparency));
+    if (shot.isMovable && stars.length >= LEAST_STARS_TO_TILT) fitTilt(pixels, zone, shot);
+  });
 }

@@ -1,9 +1,9 @@
 // One Gauss–Newton step for a source's place and flux, over all frames at once, with its neighbours taken out.
 
 import { jacobianAt, mapPoint } from '../../image/homography.ts';
+import { advance, type Pointer } from '../../kernels/heap.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
 import { sumOf, weightedMedian } from '../../numeric/statistics.ts';
-import { forEachRowNear } from '../../stars/starlight.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
 import { isClippedAt, subtractSource } from './zone.ts';
@@ -11,6 +11,7 @@ import { isClippedAt, subtractSource } from './zone.ts';
 /** A layer's terms: the flux, the place (x, y) and the excess of width (xx, xy, yy). The residual comes last. */
 const TERMS = 6;
 const ROW = TERMS + 1;
+const PRODUCTS = (ROW * (ROW + 1)) / 2 - 1;
 /** A pixel loses half of its weight at this many deviations, and a frame at this many. */
 const OUTLYING_PIXEL = 5;
 const OUTLYING_FRAME = 3.5;
@@ -20,81 +21,74 @@ const LONGEST_MOVE = 0.35;
 /** A change of less than this many deviations is not worth drawing. */
 const NEGLIGIBLE = 0.1;
 
-const terms = new Float64Array(ROW);
 /** Plain arrays are made far faster than typed ones, and there are millions of these. */
 const zeros = (count: number): number[] => new Array<number>(count).fill(0);
 
-/** The normal equations of a star of unit flux, as a triangle in a square. */
-function measureLayer(layer: Layer, shot: Shot, source: Source): number[] {
-  const { table, toFrame, transparency } = shot;
-  const residual = layer.view(layer.residual);
-  const weights = layer.view(layer.weights);
+/** Writes the kernel's sums for a star of unit flux: a triangle, row by row. */
+function measureLayer(out: Pointer, layer: Layer, { table, toFrame, transparency }: Shot, source: Source): void {
+  const { canvas, planes } = layer;
   const nudge = NUDGE * table.width;
+  const place = mapPoint(toFrame, source.x, source.y);
   const slopes = jacobianAt(toFrame, source.x, source.y);
-  const a = nudge * slopes[0];
-  const b = nudge * slopes[1];
-  const c = nudge * slopes[2];
-  const d = nudge * slopes[3];
-  const reach = Math.min(3 * table.reach, table.reachOf(transparency * source.flux[layer.colour], 3 * layer.noise));
-  const sums = zeros(TERMS * ROW);
-  const { step } = layer.canvas;
-  const first = transparency / (2 * nudge);
-  const second = first / nudge;
-  forEachRowNear(layer.canvas, mapPoint(toFrame, source.x, source.y), reach, (from, end, across, v) => {
-    for (let at = from, u = across; at < end; at++, u += step) {
-      if (weights[at] === 0) continue;
-      const weight =
-        weights[at] / (1 + (weights[at] * residual[at] * residual[at]) / (OUTLYING_PIXEL * OUTLYING_PIXEL));
-      const centre = table.at(u, v);
-      const right = table.at(u - a, v - c);
-      const left = table.at(u + a, v + c);
-      const below = table.at(u - b, v - d);
-      const above = table.at(u + b, v + d);
-      const diagonal = table.at(u - a - b, v - c - d) + table.at(u + a + b, v + c + d);
-      terms[0] = transparency * centre;
-      terms[1] = first * (right - left);
-      terms[2] = first * (below - above);
-      terms[3] = second * (right + left - 2 * centre);
-      terms[4] = second * (diagonal - right - left - below - above + 2 * centre);
-      terms[5] = second * (below + above - 2 * centre);
-      terms[6] = residual[at];
-      for (let i = 0; i < TERMS; i++) {
-        const weighted = weight * terms[i];
-        for (let j = i; j < ROW; j++) sums[i * ROW + j] += weighted * terms[j];
-      }
-    }
-  });
-  return sums;
+  planes.kernels.measureStar(
+    out,
+    planes.space.spots,
+    layer.residual,
+    layer.weights,
+    canvas.layout,
+    table.pointer,
+    place[0] - canvas.x,
+    place[1] - canvas.y,
+    Math.min(3 * table.reach, table.reachOf(transparency * source.flux[layer.colour], 3 * layer.noise)),
+    nudge * slopes[0],
+    nudge * slopes[1],
+    nudge * slopes[2],
+    nudge * slopes[3],
+    OUTLYING_PIXEL,
+  );
 }
 
 /** The equations of the fluxes, the place and the excess, in that order. A frame that stands alone counts little. */
 function gatherEquations(zone: Zone, source: Source): number[][] {
+  const { shots, tile } = zone;
   const colours = source.flux.length;
   const size = colours + TERMS - 1;
-  const shots = zone.shots.map((shot) =>
-    shot.layers.map((layer) => ({ colour: layer.colour, sums: measureLayer(layer, shot, source) })),
-  );
-  const precisions = shots.map((layers) => sumOf(layers, ({ sums }) => sums[0]));
-  const changes = shots.map((layers, index) => sumOf(layers, ({ sums }) => sums[TERMS]) / precisions[index] || 0);
+  const count = PRODUCTS * sumOf(shots, ({ layers }) => layers.length);
+  const [precisions, changes] = [zeros(shots.length), zeros(shots.length)];
+  const mark = tile.heap.mark();
+  const measured = tile.heap.allocate(count);
+  const sums = tile.heap.floats(measured, count);
+  let at = 0;
+  shots.forEach((shot, index) => {
+    for (const layer of shot.layers) {
+      measureLayer(advance(measured, at), layer, shot, source);
+      precisions[index] += shot.transparency ** 2 * sums[at];
+      changes[index] += shot.transparency * sums[at + TERMS];
+      at += PRODUCTS;
+    }
+    changes[index] = changes[index] / precisions[index] || 0;
+  });
   const usual = weightedMedian(changes, precisions);
   const spare = (2 * zone.noise.slack * Math.max(...source.flux)) ** 2;
   const rows = zeros(size).map(() => zeros(size + 1));
-  shots.forEach((layers, index) => {
+  at = 0;
+  shots.forEach(({ layers, table, transparency }, index) => {
     const weight =
       1 / (1 + ((changes[index] - usual) ** 2 / (1 / precisions[index] + spare) / OUTLYING_FRAME ** 2) ** 2);
-    for (const { colour, sums } of layers) {
-      const flux = source.flux[colour];
+    const nudge = NUDGE * table.width;
+    for (const { colour } of layers) {
+      const first = (transparency * source.flux[colour]) / (2 * nudge);
+      const second = first / nudge;
+      const scales = [transparency, first, first, second, second, second, 1];
       for (let i = 0; i < TERMS; i++) {
-        const row = i === 0 ? colour : colours - 1 + i;
-        for (let j = i; j < ROW; j++) {
-          const column = j === 0 ? colour : colours - 1 + j;
-          const amount = weight * sums[i * ROW + j] * (i === 0 ? 1 : flux) * (j === 0 || j === TERMS ? 1 : flux);
-          rows[row][column] += amount;
-          if (j !== i && j !== TERMS) rows[column][row] += amount;
-        }
+        const row = rows[i === 0 ? colour : colours - 1 + i];
+        for (let j = i; j < ROW; j++)
+          row[j === 0 ? colour : colours - 1 + j] += weight * scales[i] * scales[j] * sums[at++];
       }
     }
   });
+  tile.heap.release(mark);
+  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) rows[i][j] = rows[j][i];
   return rows;
 }
 

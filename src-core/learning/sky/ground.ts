@@ -17,8 +17,17 @@ const LIT = 0.4;
 function improveGlow(layer: Layer): void {
   const { planes, canvas } = layer;
   const [residual, weights] = [planes.view(layer.residual), planes.view(layer.weights)];
-  let [one, x, y, xx, xy, yy, level, across, down] = [0, 0, 0, 0, 0, 0, 0, 0, 0];
-  for (const at of layer.surveyed) {
+  let one = 0;
+  let x = 0;
+  let y = 0;
+  let xx = 0;
+  let xy = 0;
+  let yy = 0;
+  let level = 0;
+  let across = 0;
+  let down = 0;
+  for (let index = 0; index < layer.surveyed.length; index++) {
+    const at = layer.surveyed[index];
     const left = residual[at];
     const weight = weights[at] / (1 + (weights[at] * left * left) / (OUTLYING * OUTLYING));
     const u = at % canvas.stride;
@@ -53,7 +62,7 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
     );
     tile.borrow(4, ([sum, total, step, divisor]) => {
       for (const { layer, transparency } of parts) {
-        const { planes, patch, residual, weights, valid, light } = layer;
+        const { planes, residual, weights, valid, light } = layer;
         planes.borrow(1, ([robust]) => {
           planes.multiply(robust, light, light);
           planes.scale(robust, (OUTLYING / LIT) ** 2, robust);
@@ -62,10 +71,10 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
           planes.combine(robust, OUTLYING ** -2, robust, 1, valid);
           planes.divide(robust, weights, robust);
           planes.scale(robust, transparency ** 2, robust);
-          patch.spread(total, robust);
+          layer.addToTile(total, robust);
           planes.multiply(robust, robust, residual);
           planes.scale(robust, 1 / transparency, robust);
-          patch.spread(sum, robust);
+          layer.addToTile(sum, robust);
         });
       }
       for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
@@ -75,10 +84,7 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
       tile.extend(step, SPLINE_REACH);
       tile.combine(plane, 1, plane, 1, step);
       for (const { layer, transparency } of parts) {
-        layer.planes.borrow(1, ([change]) => {
-          layer.patch.sample(change, step);
-          layer.planes.combine(layer.residual, 1, layer.residual, -transparency, change);
-        });
+        layer.addFromTile(layer.residual, -transparency, step);
         improveGlow(layer);
       }
     });

@@ -11,7 +11,7 @@ import { Patch } from '../../kernels/patch.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { median, sumOf } from '../../numeric/statistics.ts';
 import type { StarNoise } from '../../stars/sky.ts';
-import type { Canvas } from '../../stars/starlight.ts';
+import { type Canvas, canvasOf } from '../../stars/starlight.ts';
 
 /** Some of a frame's pixels, all of one colour. */
 export interface Sampling {
@@ -52,10 +52,11 @@ export class Layer {
   readonly noise: number;
   /** The sky that is this frame's own: a level at the first pixel, and its slopes for each of the layer's pixels. */
   glow: number[];
-  private readonly views = new Map<Pointer, Float32Array>();
+  /** Each pixel's nearest in the tile. */
+  private readonly cells: Pointer;
 
   constructor(
-    tile: Planes,
+    private readonly tile: Planes,
     exposure: Exposure,
     { lattice, mix, colour }: Sampling,
     area: Rectangle,
@@ -65,10 +66,12 @@ export class Layer {
     this.patch = new Patch(tile, area, lattice, false);
     this.patch.move({ homography: toTile, mesh: null });
     const { planes } = this.patch;
-    const { width, height, stride } = planes.grid;
+    const { stride } = planes.grid;
     this.planes = planes;
     this.colour = colour;
-    this.canvas = { ...this.patch.pixels, width, height, stride };
+    this.canvas = canvasOf(this.patch);
+    this.cells = planes.create();
+    planes.kernels.findCells(this.cells, this.patch.layout);
     [this.values, this.valid, this.light, this.doubtful, this.residual, this.weights] = [0, 1, 2, 3, 4, 5].map(() =>
       planes.create(),
     );
@@ -93,30 +96,26 @@ export class Layer {
     this.noise = Math.max(leastNoise, robustRms(places.map((at) => values[at + 1] - values[at])) / Math.SQRT2);
   }
 
-  /** A plane's floats. The view is kept for as long as the heap does not move, since every star asks for it. */
-  view(plane: Pointer): Float32Array {
-    const kept = this.views.get(plane);
-    if (kept?.length) return kept;
-    const view = this.planes.view(plane);
-    this.views.set(plane, view);
-    return view;
+  /** out += gain · a smooth plane of the tile, which comes extended. */
+  addFromTile(out: Pointer, gain: number, smooth: Pointer): void {
+    this.planes.kernels.addFromCells(out, gain, this.tile.at(smooth), this.cells, this.planes.grid.length);
+  }
+
+  /** Adds each pixel's amount to the tile's nearest pixel, or to its padding. */
+  addToTile(sums: Pointer, amounts: Pointer): void {
+    this.planes.kernels.addToCells(this.tile.at(sums), amounts, this.cells, this.planes.grid.length);
   }
 
   /** residual −= a plane, given like `glow`. */
   subtractPlane([level, across, down]: readonly number[]): void {
-    const { width, height, stride } = this.canvas;
-    const residual = this.planes.view(this.residual);
-    for (let y = 0; y < height; y++) {
-      const first = level + down * y;
-      for (let x = 0; x < width; x++) residual[y * stride + x] -= first + across * x;
-    }
+    this.planes.kernels.addRamp(this.residual, -level, -across, -down, ...this.planes.shape);
   }
 
   /** See `Zone` for the clutter. */
   weigh({ photon, slack }: StarNoise, clutter: Pointer): void {
     const { planes, light, valid, weights } = this;
     planes.borrow(1, ([part]) => {
-      this.patch.sample(part, clutter);
+      this.addFromTile(part, 1, clutter);
       planes.clamp(weights, light, 0, Number.MAX_VALUE);
       planes.combine(weights, photon, weights, this.noise ** 2, part);
       planes.combine(part, slack, light, 0.5, this.doubtful);

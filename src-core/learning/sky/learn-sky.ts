@@ -25,7 +25,7 @@ import type { SkyTasks } from './tasks.ts';
 const ZONE_SIDE = 400;
 const LEAST_ZONE_SIDE = 96;
 const ZONE_BYTES = 160 * 2 ** 20;
-const BYTES_PER_SAMPLE = 24;
+const BYTES_PER_SAMPLE = 28;
 /** In star widths: how far around a zone the stars that shine into it are fitted too. */
 const MARGIN = 6;
 const DEFECT_FRAMES = 7;

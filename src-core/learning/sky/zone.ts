@@ -43,7 +43,7 @@ export interface Shot {
   readonly isMovable: boolean;
   toFrame: Homography;
   transparency: number;
-  table: ProfileTable;
+  readonly table: ProfileTable;
 }
 
 /** A part of the sky, small enough for each frame to have one profile. It lives in the caller's scope of the heap. */
@@ -89,7 +89,7 @@ export function isClippedAt({ layers, toFrame }: Shot, x: number, y: number): bo
 }
 
 /** out += gain · a source's light. */
-export function drawSource(out: Float32Array, layer: Layer, shot: Shot, source: Source, gain: number): void {
+function drawSource(out: Pointer, layer: Layer, shot: Shot, source: Source, gain: number): void {
   const { table, toFrame, transparency } = shot;
   const flux = transparency * source.flux[layer.colour];
   const reach = table.reachOf(flux, FAINTEST_LIGHT * layer.noise);
@@ -99,7 +99,7 @@ export function drawSource(out: Float32Array, layer: Layer, shot: Shot, source: 
 /** Takes a source's light out of every residual, or puts it back. */
 export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1): void {
   for (const shot of shots) {
-    for (const layer of shot.layers) drawSource(layer.view(layer.residual), layer, shot, source, -gain);
+    for (const layer of shot.layers) drawSource(layer.residual, layer, shot, source, -gain);
   }
 }
 
@@ -107,14 +107,13 @@ export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1
 export function redraw({ shots, sources, ground, noise, clutter }: Zone): void {
   for (const shot of shots) {
     for (const layer of shot.layers) {
-      const { planes, patch, light, doubtful, residual } = layer;
-      const [ofStars, ofOthers] = [light, doubtful].map((plane) => planes.view(plane).fill(0));
-      for (const source of sources) drawSource(source.isExtended ? ofOthers : ofStars, layer, shot, source, 1);
+      const { planes, light, doubtful, residual } = layer;
+      for (const plane of [light, doubtful]) planes.zero(plane);
+      for (const source of sources) drawSource(source.isExtended ? doubtful : light, layer, shot, source, 1);
       planes.combine(light, 1, light, 1, doubtful);
       layer.weigh(noise, clutter);
-      patch.sample(residual, ground[layer.colour]);
-      planes.combine(residual, 1, layer.values, -shot.transparency, residual);
-      planes.combine(residual, 1, residual, -1, light);
+      planes.combine(residual, 1, layer.values, -1, light);
+      layer.addFromTile(residual, -shot.transparency, ground[layer.colour]);
       layer.subtractPlane(layer.glow);
     }
   }

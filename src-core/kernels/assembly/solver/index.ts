@@ -1,4 +1,5 @@
 export * from './borders';
+export * from './cells';
 export * from './filters';
 export * from './knots';
 export * from './layer';
@@ -11,5 +12,6 @@ export { placePixels } from './patch';
 export * from './preconditioner';
 export * from './prior';
 export * from './sampling';
+export * from './starlight';
 export * from './stencil';
 export * from './vectors';

@@ -1,5 +1,5 @@
-import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
-import { heldPosition, patchHeight, patchStride, patchWidth, tileStride } from './patch';
+import { all, clearTail, get, mad, mul, put, sub } from '../simd';
+import { nearestCells, patchHeight, patchStride, patchWidth } from './patch';
 import { extendRow, reflect } from './rows';
 
 function median(a: v128, b: v128, c: v128): v128 {
@@ -39,20 +39,13 @@ export function squareSlope(out: usize, image: usize, width: i32, height: i32, s
   }
 }
 
-function nearest(patch: usize, axis: i32, x: i32, y: i32): v128 {
-  // Adding 1.5·2²³ leaves a small whole number in the low bits.
-  return i32x4.sub(add(inline.always(heldPosition(patch, axis, x, y)), all(12582912)), i32x4.splat(0x4b400000));
-}
-
 /** out −= the nearest pixel of an image on the tile, which comes extended by one. */
 export function subtractNearest(out: usize, patch: usize, image: usize): void {
   const width = patchWidth(patch);
-  const stride = i32x4.splat(tileStride(patch));
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = out + y * patchStride(patch);
     for (let x = 0; x < width; x += 4) {
-      const columns = i32x4.shl(inline.always(nearest(patch, 0, x, y)), 2);
-      const at = i32x4.add(columns, i32x4.mul(inline.always(nearest(patch, 1, x, y)), stride));
+      const at = inline.always(nearestCells(patch, x, y));
       let values = v128.load32_zero(image + i32x4.extract_lane(at, 0));
       values = v128.load32_lane(image + i32x4.extract_lane(at, 1), values, 1);
       values = v128.load32_lane(image + i32x4.extract_lane(at, 2), values, 2);

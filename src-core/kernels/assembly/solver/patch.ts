@@ -68,9 +68,20 @@ export function position(patch: usize, axis: i32, x: i32, y: i32): v128 {
 }
 
 /** The same, with pixels outside the tile moved to its edge. */
-export function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
+function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
   const highest = sub(tileLength(patch, axis), all(0.5));
   return f32x4.pmin(highest, f32x4.pmax(all(-0.5), inline.always(position(patch, axis, x, y))));
+}
+
+function nearest(patch: usize, axis: i32, x: i32, y: i32): v128 {
+  // Adding 1.5·2²³ leaves a small whole number in the low bits.
+  return i32x4.sub(add(inline.always(heldPosition(patch, axis, x, y)), all(12582912)), i32x4.splat(0x4b400000));
+}
+
+/** The offsets, in bytes, of the tile's pixels that are nearest to pixels x…x+3 of row y. */
+export function nearestCells(patch: usize, x: i32, y: i32): v128 {
+  const rows = i32x4.mul(inline.always(nearest(patch, 1, x, y)), i32x4.splat(tileStride(patch)));
+  return i32x4.add(rows, i32x4.shl(inline.always(nearest(patch, 0, x, y)), 2));
 }
 
 /** Bytes that `locate` writes for each axis: four pixels' cells, then the four spline weights of each pixel. */
