@@ -175,6 +175,7 @@ export class DataTerm {
     return this.withSplines(image, (splines) =>
       this.observations.map((each) =>
         each.planes.borrow(1, ([residual]) => {
+          if (!each.hasWeight) return { count: 0, squares: 0 };
           each.predict(residual, splines);
           if (channel !== null) each.residual(residual, channel, residual);
           return each.misfit(residual, core, channel === 0);

@@ -12,34 +12,35 @@ import { SPLINE_REACH, Stencil } from './stencil.ts';
 export class FrameSums {
   /** SᵀWnS. */
   readonly stencil: Stencil;
-  /** SᵀWn y for each channel, and Sᵀ√Wn z for one lasting z. Both are not yet folded. */
+  /** SᵀWn y for each channel, not yet folded. */
   private readonly weightedValues: readonly Pointer[];
+  /** Sᵀ√Wn z for one lasting z. Most tiles need it only once, so it waits until it is asked for. */
   private readonly lastingNoise: Pointer;
-  private readonly lastingKeys: readonly [number, number];
+  private isNoiseStale = true;
 
   /** `seed` names the noise behind `fixedNoise`. */
   constructor(
     private readonly planes: Planes,
     private readonly observations: readonly Observation[],
     channels: number,
-    seed: number,
+    private readonly seed: number,
   ) {
     this.stencil = new Stencil(planes);
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
     this.lastingNoise = planes.create();
-    const random = createRandom(seed);
-    this.lastingKeys = [random.bits(), random.bits()];
   }
 
   clear(): void {
     this.stencil.clear();
-    for (const sum of [...this.weightedValues, this.lastingNoise]) this.planes.zero(sum);
+    for (const sum of this.weightedValues) this.planes.zero(sum);
+    this.isNoiseStale = true;
   }
 
   /** `shift` is how far wn·y moved in the first channel since the last call, by a change of y. It is overwritten. */
   setWeights(observation: Observation, weights: Pointer, shift: Pointer): void {
     const { planes, patch } = observation;
-    planes.borrow(2, ([change, noise]) => {
+    this.isNoiseStale = true;
+    planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
       this.stencil.add(patch, change);
       observation.values.forEach((values, channel) => {
@@ -47,31 +48,29 @@ export class FrameSums {
         else planes.multiply(shift, change, values);
         patch.spread(this.weightedValues[channel], shift);
       });
-      planes.squareRoot(change, weights);
-      planes.squareRoot(shift, observation.weights);
-      planes.combine(change, 1, change, -1, shift);
-      this.fillNoise(noise, observation, this.lastingKeys);
-      planes.multiply(change, change, noise);
-      patch.spread(this.lastingNoise, change);
       planes.copy(observation.weights, weights);
+      observation.hasWeight = true;
     });
   }
 
   /** out = SᵀWn y. */
   backProjection(out: Pointer, channel: number): void {
-    this.folded(out, this.weightedValues[channel]);
+    this.planes.copy(out, this.weightedValues[channel]);
+    this.planes.fold(out, SPLINE_REACH);
   }
 
   /** out = Sᵀ√Wn z, with the same z at every call. */
   fixedNoise(out: Pointer): void {
-    this.folded(out, this.lastingNoise);
+    if (this.isNoiseStale) this.drawNoise(this.lastingNoise, createRandom(this.seed));
+    this.isNoiseStale = false;
+    this.planes.copy(out, this.lastingNoise);
   }
 
   /** out = Sᵀ√Wn z, with a new z. */
   drawNoise(out: Pointer, random: Random): void {
     const keys = [random.bits(), random.bits()] as const;
     this.planes.zero(out);
-    for (const observation of this.observations) {
+    for (const observation of this.observations.filter(({ hasWeight }) => hasWeight)) {
       const { planes, patch } = observation;
       planes.borrow(2, ([noise, root]) => {
         this.fillNoise(noise, observation, keys);
@@ -89,11 +88,6 @@ export class FrameSums {
       this.planes.fill(ones, 1);
       this.stencil.apply(out, ones);
     });
-  }
-
-  private folded(out: Pointer, sum: Pointer): void {
-    this.planes.copy(out, sum);
-    this.planes.fold(out, SPLINE_REACH);
   }
 
   private fillNoise(out: Pointer, { planes, exposure, lattice }: Observation, keys: readonly [number, number]): void {

@@ -35,6 +35,8 @@ export class Observation {
   readonly group: number;
   precision = 1;
   independence = 1;
+  /** False from `load` until its weights are first set. */
+  hasWeight = false;
   /** What was taken off the values, for a colour that is read as its difference from another. */
   private readonly background: Pointer | null;
   /** See `SkyTargets`. Without stars it is `usable` itself. */
@@ -74,13 +76,10 @@ export class Observation {
     patch.move({ ...warp, homography: compose(referenceToTile, warp.homography) });
     planes.zero(this.trust);
     planes.zero(this.weights);
+    this.hasWeight = false;
     planes.fill(usable, 1);
     if (!this.tile.periodic) patch.keepInside(usable, usable, { ...this.tile.grid, x: 0, y: 0 });
-    this.clipped = readPixels(exposure, this.lattice, patch.area, this.reading.mixes, units, {
-      stride: planes.grid.stride,
-      values: values.map((plane) => planes.view(plane)),
-      usable: planes.view(usable),
-    });
+    this.clipped = readPixels(exposure, patch, this.reading.mixes, units, this);
     if (exposure.sky) this.takeOutSky(exposure, exposure.sky);
     if (shading) {
       planes.borrow(1, ([shade]) => {

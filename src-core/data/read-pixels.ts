@@ -1,57 +1,94 @@
 import type { Lattice } from '../image/lattice.ts';
-import type { Rectangle } from '../image/picture.ts';
+import type { Frame } from '../image/stack.ts';
 import { colourAt, PixelFlag } from '../image/stack.ts';
+import { advance, type Pointer } from '../kernels/heap.ts';
+import type { Patch } from '../kernels/patch.ts';
+import type { Planes } from '../kernels/planes.ts';
 import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 import type { Units } from './units.ts';
 
-/** Where `readPixels` writes: planes of one stride. */
+/** Where `readPixels` writes: planes of the patch. */
 export interface PixelTargets {
-  readonly stride: number;
-  readonly values: readonly Float32Array[];
+  readonly values: readonly Pointer[];
   /** Comes in as 1 for the pixels that are wanted; missing ones are set to 0. */
-  readonly usable: Float32Array;
+  readonly usable: Pointer;
+}
+
+/** A new plane for each of the frame's colours. */
+function copyColours(planes: Planes, { samples, width: frameWidth, channels }: Frame, pixels: Lattice): Pointer[] {
+  const { heap, grid, kernels } = planes;
+  const colours = Array.from({ length: channels }, () => planes.create());
+  const step = pixels.step * channels;
+  const length = (grid.width - 1) * step + channels;
+  heap.scoped(() => {
+    // The kernel reads whole vectors.
+    const rows = heap.allocate(length * grid.height + 4 * step);
+    const floats = heap.floats(rows, length * grid.height);
+    for (let y = 0; y < grid.height; y++) {
+      const start = ((pixels.y + y * pixels.step) * frameWidth + pixels.x) * channels;
+      floats.set(samples.subarray(start, start + length), y * length);
+    }
+    for (const [colour, plane] of colours.entries())
+      kernels.pickSamples(plane, advance(rows, colour), step, 4 * length, ...planes.shape);
+  });
+  return colours;
+}
+
+/** Drops the pixels that the frame flags as no measurement. It lists those that it flags as clipped. */
+function readFlags(planes: Planes, flags: Uint8Array, frameWidth: number, pixels: Lattice, plane: Pointer): number[] {
+  const { width, height, stride } = planes.grid;
+  const usable = planes.view(plane);
+  const clipped: number[] = [];
+  for (let y = 0; y < height; y++) {
+    let pixel = (pixels.y + y * pixels.step) * frameWidth + pixels.x;
+    for (let index = y * stride, end = index + width; index < end; index++, pixel += pixels.step) {
+      const flag = flags[pixel];
+      if (flag === PixelFlag.measured) continue;
+      if (flag === PixelFlag.clippedHigh) clipped.push(index + 1);
+      else if (flag === PixelFlag.clippedLow) clipped.push(-index - 1);
+      else usable[index] = 0;
+    }
+  }
+  return clipped;
 }
 
 /**
- * Reads an area of a lattice in the engine's units, white-balanced if it is camera RAW. It returns the clipped pixels, as 1 + index, negated for those
- * clipped from below. A pixel counts as clipped only if all the colours that are read are: otherwise it holds news.
+ * Reads a patch in the engine's units, white-balanced if it is camera RAW. It returns the clipped pixels, as 1 + index,
+ * negated for those clipped from below. A pixel counts as clipped only if all the colours that are read are: otherwise
+ * it holds news.
  */
 export function readPixels(
   { frame, gain, offset }: Exposure,
-  lattice: Lattice,
-  area: Rectangle,
+  { planes, pixels }: Patch,
   mixes: Reading['mixes'],
   { level, unit, clip }: Units,
-  { stride, values, usable }: PixelTargets,
+  { values, usable }: PixelTargets,
 ): Int32Array {
-  const { samples, flags, channels, mosaic, development } = frame;
+  const { heap, kernels, grid } = planes;
+  const { flags, mosaic, development } = frame;
   const balance = development?.balance ?? [];
-  const [byRed = 1, byGreen = 1, byBlue = 1] = mosaic ? [balance[colourAt(mosaic, lattice.x, lattice.y)]] : balance;
-  const { low, high } = clip;
-  const zero = offset + gain * level;
-  const perLevel = 1 / (gain * unit);
-  const second = channels === 3 ? 1 : 0;
-  const clipped: number[] = [];
-  values.forEach((plane, channel) => {
-    const [red, green = 0, blue = 0] = mixes[channel].map((share) => share * perLevel);
-    for (let y = 0; y < area.height; y++) {
-      let pixel = (lattice.y + (area.y + y) * lattice.step) * frame.width + lattice.x + area.x * lattice.step;
-      for (let index = y * stride, end = index + area.width; index < end; index++, pixel += lattice.step) {
-        const r = samples[pixel * channels];
-        const g = samples[pixel * channels + second];
-        const b = samples[pixel * channels + 2 * second];
-        const value = red * (byRed * r - zero) + green * (byGreen * g - zero) + blue * (byBlue * b - zero);
-        const flag = flags === undefined ? PixelFlag.measured : flags[pixel];
-        if (flag === PixelFlag.missing || flag === PixelFlag.interpolated || !Number.isFinite(value)) usable[index] = 0;
-        plane[index] = usable[index] === 0 ? 0 : value;
-        if (channel > 0 || usable[index] === 0) continue;
-        if (flag === PixelFlag.clippedHigh || ((r >= high || !red) && (g >= high || !green) && (b >= high || !blue)))
-          clipped.push(index + 1);
-        else if (flag === PixelFlag.clippedLow || ((r <= low || !red) && (g <= low || !green) && (b <= low || !blue)))
-          clipped.push(-index - 1);
-      }
-    }
+  const gains = mosaic ? [balance[colourAt(mosaic, pixels.x, pixels.y)]] : balance;
+  const flagged = flags ? readFlags(planes, flags, frame.width, pixels, usable) : [];
+  return heap.scoped(() => {
+    const colours = copyColours(planes, frame, pixels);
+    values.forEach((plane, channel) => {
+      planes.zero(plane);
+      colours.forEach((samples, colour) => {
+        const share = (mixes[channel][colour] ?? 0) / (gain * unit);
+        kernels.addColour(plane, samples, share, gains[colour] ?? 1, offset + gain * level, usable, grid.length);
+      });
+    });
+    const [first, second = first, third = first] = colours.filter((_, colour) => mixes[0][colour]);
+    const list = planes.create();
+    const count = kernels.listClipped(list, first, second, third, usable, clip.low, clip.high, grid.length);
+    const found = heap.integers(list, count).slice();
+    if (flagged.length === 0) return found;
+    const isUsable = planes.view(usable);
+    const others = found.filter((entry) => {
+      const [x, y] = [(Math.abs(entry) - 1) % grid.stride, Math.floor((Math.abs(entry) - 1) / grid.stride)];
+      return !flags?.[(pixels.y + y * pixels.step) * frame.width + pixels.x + x * pixels.step];
+    });
+    return Int32Array.from([...flagged.filter((entry) => isUsable[Math.abs(entry) - 1] !== 0), ...others]);
   });
-  return Int32Array.from(clipped);
 }

@@ -1,6 +1,7 @@
 import { createPicture, intersect, type Picture, type Rectangle } from '../image/picture.ts';
 import { divide } from '../image/regions.ts';
 import { mapOnPool, type Pool, type Remote } from '../numeric/pool.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import { isExact } from '../sampling/samplers.ts';
 import { outputArea } from '../tiles/coordinates.ts';
 import { mergeDisagreements } from '../tiles/disagreement.ts';
@@ -67,11 +68,11 @@ export class Estimates {
     const { leaders, followers } = this.state;
     // In the tiles' own order, which the number of threads does not change.
     const followed = followers.flatMap((area) => this.followed.get(area) ?? []);
-    const shown = [...this.led, ...followed].filter(({ region }) => region.width * region.height > 0);
+    const errors = [...this.led, ...followed].map(({ squaredError }) => squaredError).filter(Number.isFinite);
     const disagreements = [...((await leaders?.disagreements()) ?? []), ...followed.map((each) => each.disagreement)];
     return {
       disagreement: mergeDisagreements(disagreements.filter((found) => found !== null)),
-      stdRelativeError: Math.sqrt(shown.reduce((sum, { squaredError }) => sum + squaredError, 0) / shown.length),
+      stdRelativeError: Math.sqrt(sumOf(errors, Number) / errors.length),
       complete: this.missing().length === 0,
     };
   }

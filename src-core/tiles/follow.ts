@@ -51,7 +51,7 @@ export function follow(
   const chains = new TileChains(tile, script.plan);
   const sums = script.gammas.map((sweeps, chain) => {
     chains.start(chain);
-    sweeps.forEach((precisions, index) => {
+    sweeps.slice(0, script.plan.startCounts ? -1 : undefined).forEach((precisions, index) => {
       if (cancelled()) return;
       const sweep = { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn };
       chains.move(chain, sweep, isExact(script.plan) && sweep.sweep % CHROMA_EVERY > 0);

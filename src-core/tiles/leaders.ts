@@ -24,7 +24,7 @@ export function assignRoles(scene: Scene, tiles: readonly TileArea[], halo: numb
     return { leaders: tiles, followers: [] };
   }
   // Half is left for the followers that pass through, and for the quarters' halos.
-  const count = Math.max(1, Math.min(affordable >> 1, LEAST_LEADERS, Math.max(4, Math.floor(tiles.length / 8))));
+  const count = Math.max(1, Math.min(affordable >> 1, LEAST_LEADERS, Math.max(2, Math.floor(tiles.length / 8))));
   // The golden-ratio jitter keeps the choice from lining up in one column.
   const place = (index: number): number =>
     Math.floor(((index + ((0.1 + index * 0.618034) % 1)) * tiles.length) / count);

@@ -37,18 +37,22 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
   readonly weigh: boolean;
 }
 
+const FEW_ROUNDS = 6;
+
 /** Round `index` of a warm-up of `count`, from 0. */
 export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number, frames: number): RoundWish {
   const last = index === count - 1;
   const head = index === 0 ? 1 : 0;
+  // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely. In a long stack they
+  // are judged by an estimate that has settled already.
+  const lastWeighed = frames > FIRST_FRAMES && count <= FEW_ROUNDS ? 1 : count - 1;
   return {
     meanSteps: meanSteps + head,
     drawSteps: drawSteps + head,
-    // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
-    weigh: last || Number.isInteger(Math.log2(index) / (frames > FIRST_FRAMES ? 2 : 1)),
+    weigh: index === lastWeighed || (index < lastWeighed && Number.isInteger(Math.log2(index))),
     // γ suits only weights that the mean has been solved under.
     adapt: !last,
-    survey: last ? 'disagreement' : undefined,
+    survey: index === lastWeighed ? 'disagreement' : undefined,
   };
 }
 

@@ -9,6 +9,8 @@ export interface SamplingPlan extends SamplerOptions {
   /** Over all chains. Infinite if only time or a target error ends the run. */
   readonly samples: number;
   readonly seed: number;
+  /** On the tiles that follow, the draw that a chain starts from stands for its last sweep. */
+  readonly startCounts: boolean;
 }
 
 /** Samplers that tune themselves, or drift to a law of their own, need this many sweeps first. */
@@ -29,5 +31,6 @@ export function planSampling(settings: Settings, tiles: number): SamplingPlan {
   const samples = settings.samples ?? (openEnded ? Number.POSITIVE_INFINITY : usual * (tiles === 1 ? 2 : 1));
   const chains = Math.min(samples, settings.chains ?? (tiles === 1 ? 2 : 1));
   const burnIn = settings.burnIn ?? (startsSettled ? 0 : SETTLING_SWEEPS);
-  return { sampler, directions, perturbation, perturbEvery, chains, burnIn, samples, seed };
+  const startCounts = startsSettled && burnIn === 0 && tiles > MANY_TILES[0];
+  return { sampler, directions, perturbation, perturbEvery, chains, burnIn, samples, seed, startCounts };
 }

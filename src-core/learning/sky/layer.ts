@@ -77,10 +77,10 @@ export class Layer {
     );
     planes.fill(this.valid, 1);
     this.patch.keepInside(this.valid, this.valid, wholeOf(tile.grid));
-    const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
-    dropDefects(valid, this.canvas, defects, exposure.frame.width);
+    dropDefects(planes.view(this.valid), this.canvas, defects, exposure.frame.width);
     const read = { ...exposure, gain: 1, offset: 0 };
-    const clipped = readPixels(read, lattice, area, [mix], units, { stride, values: [values], usable: valid });
+    const clipped = readPixels(read, this.patch, [mix], units, { values: [this.values], usable: this.valid });
+    const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
     this.clipped = new Set(clipped.filter((entry) => entry > 0).map((entry) => entry - 1));
     for (const at of this.clipped) {
       valid[at] = 0;

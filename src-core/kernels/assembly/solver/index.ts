@@ -11,6 +11,7 @@ export * from './outliers';
 export { placePixels } from './patch';
 export * from './preconditioner';
 export * from './prior';
+export * from './reading';
 export * from './sampling';
 export * from './starlight';
 export * from './stencil';
