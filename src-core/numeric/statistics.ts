@@ -14,10 +14,14 @@ export function sumOf<Item>(items: readonly Item[], term: (item: Item, index: nu
   return sum;
 }
 
-/** The value with half of the weight on each side, by quickselect. Zero if nothing has weight. */
 export function weightedMedian(values: readonly number[], weights: readonly number[]): number {
+  return weightedQuantile(values, weights, 0.5);
+}
+
+/** The value with this share of the weight below it, by quickselect. Zero if nothing has weight. */
+export function weightedQuantile(values: readonly number[], weights: readonly number[], share: number): number {
   let rest = values.map((_, index) => index).filter((index) => weights[index] > 0 && !Number.isNaN(values[index]));
-  let wanted = sumOf(rest, (index) => weights[index]) / 2;
+  let wanted = share * sumOf(rest, (index) => weights[index]);
   let pivot = 0;
   while (rest.length > 0) {
     pivot = values[rest[rest.length >> 1]];

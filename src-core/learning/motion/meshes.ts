@@ -22,6 +22,8 @@ const BATCH = 2;
 const MOST_VOTERS = 100;
 /** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
 const MOST_SHIMMER_SWING = 4;
+/** And how far from the others a mesh must be to have slipped. */
+const SLIPPED = 4;
 
 /** The fits of the frames that may bend, by exposure. Whatever takes long yields between batches of frames. */
 export class Meshes {
@@ -80,14 +82,15 @@ export class Meshes {
     const turns = voters.map((index) => turnOf(exposures[index].warp.homography, centreOf(region)));
     // Shimmer turns each frame a little too, and that belongs in the average. A camera's own turn does not.
     const swing = (quantile(turns.map(Math.abs), 0.85) * Math.hypot(region.width, region.height)) / 2;
-    const cameraTurns = swing > MOST_SHIMMER_SWING * median(voters.map((index) => visibleBending(this.fitOf(index))));
+    const usualBending = median(voters.map((index) => visibleBending(this.fitOf(index))));
+    const cameraTurns = swing > MOST_SHIMMER_SWING * usualBending;
     const distortions = await mapOnPool(pool, voters, (worker, index, place) =>
       worker.distortionOf(exposures[index].warp, own.mesh, cameraTurns ? turns[place] : 0),
     );
     const middling = median(distortions.map((distortion) => departureOf(distortion)));
     this.shimmer = view === 'average' ? middling / Math.sqrt(2 * voters.length) : 0;
     const change = {
-      distortion: meanOfMeshes(distortions),
+      distortion: meanOfMeshes(distortions, SLIPPED * usualBending),
       shading: { ...own.shading, values: own.shading.values.slice() },
     };
     if (view === 'average') anchorDistortion(change.distortion, own);

@@ -7,6 +7,7 @@ import { areaUnder, createMesh, forEachKnot, interpolateAt } from '../../image/m
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
 import { undisplace, warpPoint } from '../../image/warp.ts';
+import { clamp } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../registration/mesh/local-fit.ts';
 
 /** In radians, at a point. */
@@ -35,12 +36,16 @@ export function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: num
   return distortion;
 }
 
-export function meanOfMeshes(meshes: readonly Mesh[]): Mesh {
+/** A mesh that has slipped somewhere counts there as if it were only `reach` from the others. */
+export function meanOfMeshes(meshes: readonly Mesh[], reach: number): Mesh {
   const mean = createMesh(meshes[0]);
-  for (const { across, down } of meshes) {
-    for (let knot = 0; knot < across.length; knot++) {
-      mean.across[knot] += across[knot] / meshes.length;
-      mean.down[knot] += down[knot] / meshes.length;
+  for (const axis of ['across', 'down'] as const) {
+    for (const limit of [Infinity, reach, reach]) {
+      const centre = mean[axis].slice();
+      for (const { [axis]: values } of meshes) {
+        for (let knot = 0; knot < values.length; knot++)
+          mean[axis][knot] += clamp(values[knot] - centre[knot], -limit, limit) / meshes.length;
+      }
     }
   }
   return mean;
