@@ -50,7 +50,9 @@ export function follow(
   if (cancelled()) return null;
   const chains = new TileChains(tile, script.plan);
   const sums = script.gammas.map((sweeps, chain) => {
-    chains.start(chain);
+    // Beside the error of a single draw, chroma's local model is as good as one.
+    const isLoneDraw = script.plan.startCounts && sweeps.length === 1 && script.gammas.length === 1;
+    chains.start(chain, isLoneDraw && tile.scene.colours.readings.length === 1);
     sweeps.slice(0, script.plan.startCounts ? -1 : undefined).forEach((precisions, index) => {
       if (cancelled()) return;
       const sweep = { sweep: index + 1, precisions, burningIn: index < script.plan.burnIn };

@@ -65,7 +65,7 @@ export function publish(
   const moments = tile.posteriors.map((posterior, channel) =>
     momentsOf(
       posterior,
-      sums.map((chain) => chain[channel]),
+      sums.flatMap((chain) => chain[channel] ?? []),
       exact,
       local,
       (variance) => {

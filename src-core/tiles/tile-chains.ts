@@ -15,6 +15,7 @@ export interface Sweep {
 /** Some or all of the chains on a tile whose warm-up is over. Results come by channel. */
 export class TileChains {
   private readonly grounds: readonly ChainGround[];
+  private hasPulls = false;
   private misfits: Misfit[] | undefined;
   private readonly chains = new Map<number, Chain[]>();
 
@@ -26,17 +27,16 @@ export class TileChains {
     const [{ mixes }] = tile.scene.colours.readings;
     this.grounds = tile.posteriors.map((posterior, channel) => {
       const pull = tile.planes.create();
-      posterior.data.pull(pull, posterior.mean, posterior.channel);
       const zeroLevel = channel === 0 ? (-level / unit) * mixes[0].reduce((sum, share) => sum + share) : 0;
       const { precisions } = posterior;
       return { posterior, channel, core: tile.core, pull, precisions, zeroLevel };
     });
   }
 
-  start(chain: number): void {
+  start(chain: number, guideAlone: boolean = false): void {
     this.chains.set(
       chain,
-      this.grounds.map((ground) => new Chain(ground, this.plan, chain)),
+      this.grounds.slice(0, guideAlone ? 1 : undefined).map((ground) => new Chain(ground, this.plan, chain)),
     );
   }
 
@@ -45,12 +45,14 @@ export class TileChains {
     { sweep, precisions, burningIn }: Sweep,
     guideAlone: boolean = false,
   ): Pick<ChainTotals, 'directions' | 'accepted'>[] {
+    this.findPulls();
     return this.channelsOf(chain)
       .slice(0, guideAlone ? 1 : undefined)
       .map((each, channel) => each.move(sweep, precisions[channel], burningIn));
   }
 
   totals(chain: number): Omit<ChainTotals, 'directions' | 'accepted'>[] {
+    this.findPulls();
     this.misfits ??= this.grounds.map(({ channel }) => this.tile.misfit(channel));
     const { misfits } = this;
     return this.channelsOf(chain).map((each, channel) => each.totals(misfits[channel]));
@@ -58,6 +60,13 @@ export class TileChains {
 
   sums(chain: number): ChainSums[] {
     return this.channelsOf(chain).map((each) => each.sums());
+  }
+
+  /** A chain that never moves does not need them. */
+  private findPulls(): void {
+    if (this.hasPulls) return;
+    for (const { posterior, pull } of this.grounds) posterior.data.pull(pull, posterior.mean, posterior.channel);
+    this.hasPulls = true;
   }
 
   private channelsOf(chain: number): Chain[] {

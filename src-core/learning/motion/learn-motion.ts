@@ -25,7 +25,7 @@ const COARSELY_TRIED = 2 ** 17;
 const SHORTEST_SIDE = 16;
 /** The estimate that the frames are fitted to needs no more than the frames' own aliasing undone. */
 const SCALE = 2;
-/** On frames of more pixels, each knot has so many that their aliasing averages out, and so it is left in. */
+/** On frames of more pixels, each knot has so many that aliasing and noise average out: the reference is estimate enough. */
 const LARGE_FRAME = 2 ** 21;
 /** More frames than these hardly improve the estimate. The others are fitted to it once it is finished. */
 const LEADING_FRAMES = 47;
@@ -85,9 +85,10 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   if (view === 'average') await meshes.settleView(view);
 
   const passes = Math.ceil(EFFORTS[settings.preset].meshPasses / (isLarge ? 2 : 1));
+  const isAlone = isLarge && view === 'reference' && passes === 1;
   for (let pass = 1; pass <= passes; pass++) {
     const all = meshes.exposuresIn(view);
-    const exposures = all.filter((_, index) => !later.has(index));
+    const exposures = all.filter((_, index) => (isAlone ? index === scene.reference : !later.has(index)));
     const estimate = yield* atShare(
       pass / (passes + 1),
       estimateSharply(
@@ -98,7 +99,7 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
     );
     yield* atShare((pass + 0.5) / (passes + 1), meshes.refine(estimate));
     if (!isForced && quantile(bendingOf(leading), 0.75) < REAL_BENDING) return given;
-    if (pass === passes) yield* atShare((pass + 0.75) / (passes + 1), meshes.join([...later], estimate));
+    if (pass === passes) yield* atShare((pass + 0.75) / (passes + 1), meshes.join([...later], estimate, view));
     await meshes.settleView(view);
   }
   return { ...given, exposures: meshes.exposuresIn(view), view, motionDoubt: meshes.doubtIn(view) };

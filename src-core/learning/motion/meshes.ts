@@ -53,9 +53,11 @@ export class Meshes {
   }
 
   /** Fits frames that had no part in the estimate. */
-  join(indices: readonly number[], estimate: SharpEstimate): AsyncGenerator<void, void> {
+  join(indices: readonly number[], estimate: SharpEstimate, view: View): AsyncGenerator<void, void> {
     const stiffness = median([...this.fits.values()].map((fit) => fit.stiffness));
-    return this.fitEach(indices, (worker, exposure) => worker.joinMesh(this.alone, exposure, stiffness, estimate));
+    return this.fitEach(indices, (worker, exposure) =>
+      worker.joinMesh({ ...this.alone, view }, exposure, stiffness, estimate),
+    );
   }
 
   fitOf(index: number): LocalFit {

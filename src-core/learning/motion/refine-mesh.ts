@@ -17,7 +17,7 @@ import { clamp } from '../../numeric/statistics.ts';
 import { CELL } from '../../registration/mesh/follow-frame.ts';
 import { KnotEvidence } from '../../registration/mesh/knot-evidence.ts';
 import type { LocalFit } from '../../registration/mesh/local-fit.ts';
-import { MeshEquations } from '../../registration/mesh/mesh-equations.ts';
+import { MESH_STEPS, MeshEquations } from '../../registration/mesh/mesh-equations.ts';
 import { refitShading } from '../../registration/mesh/shading.ts';
 import { createRandom } from '../../sampling/random.ts';
 import type { Scene } from '../../tiles/scene.ts';
@@ -107,11 +107,11 @@ export function refineMesh(
       const { stiffness } = fit;
       const evidence = new KnotEvidence(space, mesh);
       weighKnots(evidence, scene, { ...exposure, shading, warp: { ...exposure.warp, mesh } }, estimate);
-      const equations = new MeshEquations(evidence, mesh, stiffness);
+      const equations = new MeshEquations(evidence, mesh, stiffness, MESH_STEPS[knowsStiffness ? 'quick' : 'full']);
       equations.step(mesh.spacing / CELL);
       refitShading(shading, evidence);
-      if (knowsStiffness && step < STEPS - 1) return;
-      fit = equations.assess(fit, createRandom(scene.seed, exposure.frame.number));
+      fit = equations.assess(fit, knowsStiffness ? null : createRandom(scene.seed, exposure.frame.number));
+      if (knowsStiffness) return;
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
       // The plain update goes only half of the way, in the logarithm.
       const wanted = stiffness * clamp(ratio ** 2 || 1, 1 / GREATEST_STIFFENING, GREATEST_STIFFENING);

@@ -29,9 +29,12 @@ export async function* estimateSharply(
   const probes = chooseProbes(scene, EFFORTS[settings.preset].probePixels, halo);
   const group = await TileGroup.open(pool, scene, probes, 1);
   const warmUp = await ChannelWarmUp.begin(group, scene, settings, 0);
-  for (let round = 0; round < ROUNDS; round++) {
+  // A lone frame has nothing to be weighed against.
+  const rounds = scene.exposures.length > 1 ? ROUNDS : 2;
+  for (let round = 0; round < rounds; round++) {
     yield;
-    await warmUp.step({ ...STEPS, weigh: round < ROUNDS - 1, adapt: round < ROUNDS - 1 });
+    const goesOn = rounds === ROUNDS && round < ROUNDS - 1;
+    await warmUp.step({ ...STEPS, weigh: goesOn, adapt: goesOn });
   }
   if (sumOf(probes, ({ core }) => core.width * core.height) === extent.width * extent.height) {
     await group.call('writeSpline', spline, extent);

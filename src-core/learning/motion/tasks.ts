@@ -68,6 +68,7 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       const rough = followFrame(reader, space, own, template, toSpline, {
         bin: 2 * bin,
         isRough: true,
+        searches: scene.view === 'reference',
         leastVariance: scene.leastNoise ** 2,
       });
       return refineMesh(

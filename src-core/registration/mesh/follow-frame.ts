@@ -19,7 +19,7 @@ import type { RegistrationSpace } from '../space.ts';
 import { KnotEvidence } from './knot-evidence.ts';
 import type { LocalFit } from './local-fit.ts';
 import { createFlatFit } from './local-fit.ts';
-import { MeshEquations } from './mesh-equations.ts';
+import { MESH_STEPS, MeshEquations } from './mesh-equations.ts';
 import { searchForLostKnots } from './patch-search.ts';
 import { refitShading } from './shading.ts';
 
@@ -28,6 +28,15 @@ export interface Excerpt extends Luminance {
   readonly area: Rectangle;
   /** Its pixels to one of a frame's, if it is finer. */
   readonly fineness?: number;
+}
+
+interface Following {
+  readonly bin: number;
+  readonly leastVariance: number;
+  /** The mesh is only a start for other steps. */
+  readonly isRough?: boolean;
+  /** Whether objects may have moved far. */
+  readonly searches?: boolean;
 }
 
 /** Pixels of a level between knots. */
@@ -62,7 +71,7 @@ export function onKnots(knots: Knots, coarser: LocalFit | null): LocalFit {
 
 /**
  * A first mesh, from coarse to fine against the reference itself. Its knots are `CELL · bin` pixels apart. The
- * reference's aliasing leaves it a few hundredths of a pixel off. One that `isRough` is only a start for other steps.
+ * reference's aliasing leaves it a few hundredths of a pixel off.
  */
 export function followFrame(
   reader: RegistrationSpace,
@@ -70,7 +79,7 @@ export function followFrame(
   frame: Excerpt,
   reference: Excerpt,
   toReference: Homography,
-  { bin, leastVariance, isRough = false }: { bin: number; leastVariance: number; isRough?: boolean },
+  { bin, leastVariance, isRough = false, searches = true }: Following,
 ): LocalFit {
   const shortest = Math.min(
     ...[frame, reference].flatMap(({ area, fineness = 1 }) => [area.width / fineness, area.height / fineness]),
@@ -101,7 +110,7 @@ export function followFrame(
         planes.combine(values, 1, unshaded, -1, values);
         const evidence = new KnotEvidence(space, fit.mesh);
         evidence.add({ patch, values, usable, spline }, rule);
-        const equations = new MeshEquations(evidence, fit.mesh, fit.stiffness);
+        const equations = new MeshEquations(evidence, fit.mesh, fit.stiffness, MESH_STEPS[isRough ? 'quick' : 'full']);
         equations.step(LONGEST_STEP * own.bin);
         refitShading(fit.shading, evidence);
         return isLast ? equations.assess(fit, createRandom(frame.frame.number)) : fit;
@@ -121,10 +130,10 @@ export function followFrame(
       return searchForLostKnots(fit.mesh, { ...own, frame: readKnown(unshaded, present), rigid, bent }, own.bin);
     };
 
-    for (let count = 1; count < (isRough && own.bin === bin ? 2 : STEPS); count++) step(false);
+    for (let count = 1; count < (isRough && (own.bin === bin || !searches) ? 2 : STEPS); count++) step(false);
     const pixels = own.width * own.height;
     const isSearched = own.bin === bin ? pixels < 4 * LEAST_SEARCHED_PIXELS : pixels >= LEAST_SEARCHED_PIXELS;
-    if (isSearched && Math.min(own.width, own.height) >= SHORTEST_SIDE && search()) {
+    if (searches && isSearched && Math.min(own.width, own.height) >= SHORTEST_SIDE && search()) {
       fit.shading.values.fill(0);
       for (let count = 1; count < STEPS; count++) step(false);
     }

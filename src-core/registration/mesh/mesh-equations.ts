@@ -16,7 +16,9 @@ const TEAR = 0.25;
 const ANCHOR = 1e-3;
 /** What a knot's own displacement costs in B. */
 const BENDING_DIAGONAL = 20;
-const SOLVE = { maxSteps: 20, tolerance: 0, relativeTolerance: 1e-3 };
+const SOLVE = { tolerance: 0, relativeTolerance: 1e-3 };
+/** The most conjugate-gradient steps: usually, and where a mesh is one of many or only a start. */
+export const MESH_STEPS = { full: 20, quick: 7 };
 
 /**
  * (J + λ B) δ = pull − λ B u, for a step δ of a mesh u. J is the knots' information, and uᵀBu is the bending,
@@ -36,6 +38,7 @@ export class MeshEquations {
     private readonly evidence: KnotEvidence,
     private readonly mesh: Mesh,
     private readonly stiffness: number,
+    private readonly maxSteps: number,
   ) {
     const { planes } = evidence;
     [this.pairs, this.triples] = [2, 3].map(
@@ -73,15 +76,15 @@ export class MeshEquations {
     });
   }
 
-  /** The fit, with what these equations say of its mesh. */
-  assess(fit: LocalFit, random: Random): LocalFit {
+  /** The fit, with what these equations say of its mesh. Without random numbers, its freedom stays as it was. */
+  assess(fit: LocalFit, random: Random | null): LocalFit {
     const { pairs, displacement, evidence } = this;
     const { planes, information } = evidence;
     return pairs.borrow(1, ([scratch]) => {
       planes.combine(scratch, 1, information, 1, this.part(information, 2));
       fit.information.set(planes.read(scratch, wholeOf(planes.grid)));
       this.applyBlocks(scratch, 0, information, displacement);
-      return { ...fit, energy: pairs.dot(scratch, displacement), freedom: this.freedom(random) };
+      return { ...fit, energy: pairs.dot(scratch, displacement), freedom: random ? this.freedom(random) : fit.freedom };
     });
   }
 
@@ -210,6 +213,6 @@ export class MeshEquations {
       },
       precondition: (descent: Pointer, from: Pointer): void => this.precondition(descent, from, 0),
     };
-    solveByConjugateGradients(system, out, residual, SOLVE);
+    solveByConjugateGradients(system, out, residual, { ...SOLVE, maxSteps: this.maxSteps });
   }
 }
