@@ -120,19 +120,20 @@ export function sourceOf(mesh: Mesh, target: Box): Box {
     const last = Math.max(values[knot + step], values[knot + step + other]);
     return start + first <= high && start + last + spacing >= low;
   };
+  const lands = (column: number, row: number): boolean =>
+    meets(down, row * columns + column, mesh.y + row * spacing, columns, 1, target.top, target.bottom) &&
+    meets(across, row * columns + column, mesh.x + column * spacing, 1, columns, target.left, target.right);
   let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
   for (let row = near.y; row < near.y + near.height - 1; row++) {
-    for (let column = near.x; column < near.x + near.width - 1; column++) {
-      const knot = row * columns + column;
-      const x = mesh.x + column * spacing;
-      const y = mesh.y + row * spacing;
-      if (!meets(across, knot, x, 1, columns, target.left, target.right)) continue;
-      if (!meets(down, knot, y, columns, 1, target.top, target.bottom)) continue;
-      left = Math.min(left, x);
-      top = Math.min(top, y);
-      right = Math.max(right, x + spacing);
-      bottom = Math.max(bottom, y + spacing);
-    }
+    let first = near.x;
+    let last = near.x + near.width - 2;
+    while (first <= last && !lands(first, row)) first++;
+    if (first > last) continue;
+    while (!lands(last, row)) last--;
+    left = Math.min(left, mesh.x + first * spacing);
+    right = Math.max(right, mesh.x + (last + 1) * spacing);
+    top = Math.min(top, mesh.y + row * spacing);
+    bottom = mesh.y + (row + 1) * spacing;
   }
   return { left, top, right, bottom };
 }

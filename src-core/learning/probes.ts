@@ -9,7 +9,7 @@ import { bytesPerPixel, type TileArea, tileAround, tileOutput } from '../tiles/t
 const PROBES = 16;
 /** Smaller probes would be mostly halo, so there are then fewer. */
 const LEAST_SIDE = 52;
-const PROBE_BYTES = 120 * 2 ** 20;
+const PROBE_BYTES = 200 * 2 ** 20;
 const CANDIDATES_PER_SIDE = 4;
 const VISITS_PER_SIDE = 16;
 

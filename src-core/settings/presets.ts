@@ -2,6 +2,8 @@ import type { Settings } from './settings.ts';
 
 /** What a preset spends. None of it changes the model. */
 export interface Effort {
+  /** Frames that are followed to see whether any bend. */
+  readonly triedFrames: number;
   /** How often the meshes are refined against a new estimate. */
   readonly meshPasses: number;
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
@@ -32,6 +34,7 @@ export const MANY_TILES: readonly number[] = [8, 100];
 
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
+    triedFrames: 2,
     meshPasses: 1,
     probePixels: 50_000,
     trials: 2,
@@ -41,13 +44,14 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     rounds: 4,
     chromaRounds: 3,
     meanSteps: 2,
-    lean: { rounds: 3, meanSteps: 4 },
+    lean: { rounds: 3, meanSteps: 3 },
     drawSteps: 1,
     meanError: 1e-2,
     samples: 2,
     fewerSamples: [1, 1],
   },
   balanced: {
+    triedFrames: 4,
     meshPasses: 2,
     probePixels: 90_000,
     trials: 4,
@@ -61,9 +65,10 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     drawSteps: 2,
     meanError: 1e-3,
     samples: 6,
-    fewerSamples: [3, 1],
+    fewerSamples: [2, 1],
   },
   thorough: {
+    triedFrames: 8,
     meshPasses: 4,
     probePixels: 400_000,
     trials: 8,

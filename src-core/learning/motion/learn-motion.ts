@@ -13,8 +13,7 @@ import { Meshes } from './meshes.ts';
 import { estimateSharply } from './sharp-estimate.ts';
 import { isTurbulent } from './turbulence.ts';
 
-/** Frames that are followed to see whether any bend, and to see whether it is the air that bends them. */
-const TRIED_FRAMES = 4;
+/** Frames that are looked at to see whether it is the air that bends them. */
 const SURVEYED_FRAMES = 12;
 /** In frame pixels. The reference's aliasing bends a first mesh by less than this. */
 const SUSPECT_BENDING = 0.055;
@@ -47,6 +46,7 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const { settings } = job;
   const others = bendable(job, given);
   if (others.length === 0) return given;
+  const effort = EFFORTS[settings.preset];
   const leading = spreadOver(others, LEADING_FRAMES);
   const later = new Set(others.filter((index) => !leading.includes(index)));
   const pixels = given.region.width * given.region.height;
@@ -67,7 +67,7 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const bendingOf = (indices: readonly number[], of: Meshes = meshes): number[] =>
     indices.map((index) => visibleBending(of.fitOf(index)) / pixel);
 
-  const tried = spreadOver(leading, TRIED_FRAMES);
+  const tried = spreadOver(leading, effort.triedFrames);
   if (!isForced && pixels > COARSELY_TRIED) {
     const coarse = new Meshes(scene, pool);
     yield* atShare(0, coarse.start(tried, 2));
@@ -84,7 +84,7 @@ export async function* learnMotion(job: Job, given: Scene, pool: MotionWorkers):
   const view = settings.view === 'auto' ? chosen() : settings.view;
   if (view === 'average') await meshes.settleView(view);
 
-  const passes = Math.ceil(EFFORTS[settings.preset].meshPasses / (isLarge ? 2 : 1));
+  const passes = Math.ceil(effort.meshPasses / (isLarge ? 2 : 1));
   const isAlone = isLarge && view === 'reference' && passes === 1;
   for (let pass = 1; pass <= passes; pass++) {
     const all = meshes.exposuresIn(view);
