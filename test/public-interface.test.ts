@@ -1,6 +1,6 @@
 // Programs rely on these names. A list here may grow, and nothing may leave it.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -108,4 +108,15 @@ test('the result files and the reports', async () => {
   expect(keys(inspected.frames[0])).toEqual(
     words('name number width height channels bits mosaic min max mean missing'),
   );
+});
+
+test("the report's optional fields", async () => {
+  const cwd = scratch();
+  const frames = join(cwd, 'stacks/one');
+  await writeSmallStack(frames);
+  writeFileSync(join(frames, 'clip.THM'), readFileSync(join(frames, readdirSync(frames)[0])));
+  await resolvent(['reconstruct', '--batch', 'stacks', '--out', 'out', '--preset', 'fast'], { cwd });
+  const report = JSON.parse(readFileSync(join(cwd, 'out/one/report.json'), 'utf8'));
+  expect(report.notes).toEqual([expect.stringContaining('clip.THM')]);
+  expect(report.batch).toBeDefined();
 });

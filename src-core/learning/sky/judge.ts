@@ -3,7 +3,7 @@
 import { sumOf } from '../../numeric/statistics.ts';
 import { axesOf, meanVariance } from '../../optics/spread.ts';
 import type { Source, Zone } from './zone.ts';
-import { clutterAt, isClippedAt, neighboursOf, subtractSource, valueAt } from './zone.ts';
+import { BLENDING_REACH, blendingOf, clutterAt, isClippedAt, neighboursOf, subtractSource, valueAt } from './zone.ts';
 
 /** In deviations. Noise reaches this about once in ten million pixels. */
 export const LEAST_SIGNIFICANCE = 5;
@@ -19,6 +19,8 @@ const CLOSEST_PAIR = 0.4;
 const BLEND = { peers: 3, share: 0.3, reach: 1.7 };
 /** How far out the ground is compared, in star widths, and the share of a source's height that it may rise by. */
 const MOUND = { reach: 3, share: 0.2 };
+/** Beside a star that is this many times brighter, a source may be only the error of that star's fit. */
+const FAR_BRIGHTER = 20;
 const LONGEST_BLEED = 60;
 const MOST_MARGIN = 1.8;
 const SIGMAS_PER_WIDTH = 2.355;
@@ -108,10 +110,13 @@ export function prune(zone: Zone, least: number): void {
         Math.hypot(other.x - source.x, other.y - source.y) < LONGEST_BLEED &&
         areJoined(zone, source, other),
     );
+  const near = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
+  const glareOn = (source: Source): number =>
+    blendingOf(zone, source, near.get(source)?.filter(({ flux }) => flux[0] > FAR_BRIGHTER * source.flux[0]) ?? []);
   const isSure = (source: Source): boolean =>
     source.findings?.saturated
       ? source.flux[0] > 0 && !hasBled(source)
-      : strengthOf(source) >= (source.isExtended ? 0 : least * marginAt(zone, source));
+      : strengthOf(source) >= (source.isExtended ? 0 : least * marginAt(zone, source) * glareOn(source));
   const isSound = (source: Source): boolean =>
     isSure(source) &&
     Math.min(source.x - x, source.y - y, x + width - 1 - source.x, y + height - 1 - source.y) > -zone.width &&

@@ -7,7 +7,7 @@ import { sumOf } from '../../numeric/statistics.ts';
 import type { Profile } from '../../stars/profile.ts';
 import type { Sighting, Star, StarNoise } from '../../stars/sky.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { neighboursOf } from './zone.ts';
+import { BLENDING_REACH, blendingOf, neighboursOf } from './zone.ts';
 
 export interface ShotSurvey extends Sighting {
   /** The transparency for all of a star's light, and so for a nebula's. */
@@ -50,12 +50,7 @@ function describeStar(
 ): Star[] {
   const { x, y, flux, findings } = source;
   if (!findings || source.isExtended) return [];
-  // Each was fitted with its neighbours held, though they can trade light and place with it.
-  const overlap = Math.max(
-    0,
-    ...neighbours.map((other) => Math.exp(-1.39 * (Math.hypot(other.x - x, other.y - y) / zone.width) ** 2)),
-  );
-  const blending = (1 - Math.min(0.9, overlap)) ** -1.2;
+  const blending = blendingOf(zone, source, neighbours);
   const share = (SHARED_ERROR.flux + SHARED_ERROR.fluxBySlack * zone.noise.slack) * (findings.saturated ? 3 : 1);
   const [xStd, yStd] = [findings.xStd, findings.yStd].map((std) =>
     Math.hypot(GROUND_ERROR * blending * std, SHARED_ERROR.place * zone.width, anchorStd),
@@ -99,7 +94,7 @@ function describeShot(
 
 export function surveyZone(zone: Zone, core: Rectangle): ZoneSurvey {
   const light = lightOf(zone.shots[zone.reference].table.profile);
-  const neighbours = neighboursOf(zone.sources, 2 * zone.width);
+  const neighbours = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
   const isOwn = ({ x, y }: Source): boolean =>
     x >= core.x - 0.5 && y >= core.y - 0.5 && x < core.x + core.width - 0.5 && y < core.y + core.height - 0.5;
   // Places count from the reference frame, whose own is known only as well as its stars alone tell it.

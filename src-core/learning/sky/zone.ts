@@ -133,3 +133,12 @@ export function neighboursOf(sources: readonly Source[], distance: number): Map<
   });
   return neighbours;
 }
+
+/** In star widths. */
+export const BLENDING_REACH = 2;
+
+/** A source is fitted with its neighbours held, though they can trade light and place. Its errors are this much larger. */
+export function blendingOf({ width }: Zone, { x, y }: Source, neighbours: readonly Source[]): number {
+  const overlaps = neighbours.map((other) => Math.exp(-1.39 * (Math.hypot(other.x - x, other.y - y) / width) ** 2));
+  return (1 - Math.min(0.9, Math.max(0, ...overlaps))) ** -1.2;
+}
