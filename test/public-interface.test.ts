@@ -110,7 +110,7 @@ test('the result files and the reports', async () => {
   );
 });
 
-test("the report's optional fields", async () => {
+test("the report's notes, and a batch's record", async () => {
   const cwd = scratch();
   const frames = join(cwd, 'stacks/one');
   await writeSmallStack(frames);

@@ -13,6 +13,8 @@ export interface SpectrumFit {
   readonly optics: Optics;
   /** The mean square misfit of the logarithm of the power. */
   readonly misfit: number;
+  /** The power of the scene over that of the noise, at the top of a disc's first lobe past its blind ring. */
+  readonly lobe: number;
 }
 
 /** The best of each kind of optics. Each includes the scene's own softness. */
@@ -25,6 +27,8 @@ const DIRECTIONS = 12;
 const DISC_RADII = [1, 1.25, 1.55, 1.9, 2.3, 2.8, 3.4, 4.1, 5];
 /** The window smears each frequency by this much, which partly fills a blind ring. */
 const SMEAR = 0.15;
+/** Radius times frequency. */
+const FIRST_LOBE = 5.14;
 
 export function fitSpectrum(cells: readonly PowerCell[], scale: number): SpectrumFits {
   const radii = cells.map(({ across, down }) => Math.hypot(across, down));
@@ -74,7 +78,12 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
       },
       [USUAL_FALL, firstNoise, ...new Array<number>(DIRECTIONS).fill(firstLevel), ...start],
     );
-    return { optics: opticsFrom(parameters.slice(2 + DIRECTIONS)), misfit: cost / points.length };
+    const [fall, logNoise, ...rest] = parameters;
+    const optics = opticsFrom(rest.slice(DIRECTIONS));
+    const top = FIRST_LOBE / optics.disc;
+    const logSignal = median(rest.slice(0, DIRECTIONS)) - fall * Math.log(top) - optics.spread[0] * top ** 2;
+    const lobe = Math.exp(logSignal - logNoise) * discResponse(FIRST_LOBE) ** 2;
+    return { optics, misfit: cost / points.length, lobe };
   };
 
   const round = fitWith(([variance]) => gaussianOptics(roundSpread(variance)), [0.2]);
@@ -89,6 +98,8 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
 
 /** A shape must leave no more than this share of a round blur's misfit, and be wider than scenes alone can seem. */
 const DISC = { misfit: 0.88, leastRadius: 1.15 };
+/** Where the lobe stands this far above the noise, a true blind ring is plain. Undoing a false one rings by far. */
+const CLEAR_DISC = { lobe: 3, misfit: 0.6 };
 const OVAL = { misfit: 0.6, leastStretch: 0.3 };
 
 /** The disc or the stretch that the spectrum plainly shows, if any, without the round blur that comes on top of it. */
@@ -96,7 +107,8 @@ export function shapeIn({ round, oval, disc }: SpectrumFits): Optics | null {
   const { longer, shorter, angle } = axesOf(oval.optics.spread);
   const stretch = longer - Math.max(0, shorter);
   const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;
-  const isDisc = disc.misfit < DISC.misfit * round.misfit && disc.optics.disc > DISC.leastRadius;
+  const { misfit } = disc.lobe > CLEAR_DISC.lobe ? CLEAR_DISC : DISC;
+  const isDisc = disc.misfit < misfit * round.misfit && disc.optics.disc > DISC.leastRadius;
   if (isDisc && !(isOval && oval.misfit < disc.misfit)) return { ...disc.optics, spread: NO_SPREAD };
   return isOval ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
 }

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { notesOf, originOf } from '../../../src-core/image/provenance.ts';
+import { reconstruct } from '../../core/run/harness.ts';
 import { open, scratchFolders, serFile } from './support.ts';
 
 const newFolder = scratchFolders();
@@ -56,6 +57,15 @@ test('a drifting disc is followed, with its moon, and calibrated where it lay on
     expect(samples.every((value, at) => value === wanted(at))).toBe(true);
   }
   expect((await open(path, { roi: '0,0,200,140', keep: 3 })).frames[0]).toMatchObject(size);
+});
+
+test("the report says which part of the frame a disc's result covers", async () => {
+  const stack = await open(recording(102, size, planet), { keep: 4 });
+  const { report } = await reconstruct(stack, { preset: 'fast', psf: 'gaussian:0.3' });
+  const { x, y, width, height } = report.region;
+  expect([report.width, report.height]).toEqual([2 * width, 2 * height]);
+  const [u, v] = centreAt(stack.frames.find(({ name }) => name === report.reference).number - 1);
+  expect(Math.min(u - x, v - y, x + width - u, y + height - v)).toBeGreaterThan(14);
 });
 
 test('scattered stars, and a disc on a bright sky, are left whole', async () => {
