@@ -10,7 +10,7 @@ import { resultUnit } from '../tiles/developed.ts';
 import type { WarmUp } from '../tiles/follow.ts';
 import { Hyperparameters } from '../tiles/hyperparameters.ts';
 import { assignRoles } from '../tiles/leaders.ts';
-import { planRound, warmUpEffort } from '../tiles/round.ts';
+import { needsOneWeighing, planRound, warmUpEffort } from '../tiles/round.ts';
 import type { SamplingPlan } from '../tiles/sampling-plan.ts';
 import { planSampling } from '../tiles/sampling-plan.ts';
 import type { Scene } from '../tiles/scene.ts';
@@ -60,7 +60,7 @@ export class Preparation {
     this.scene = scene;
     this.halo = haloWidth(scene, learnt.smoothing);
     this.tiles = tileOutput(scene, this.halo);
-    this.plan = planSampling(settings, this.tiles.length);
+    this.plan = planSampling(settings, this.tiles.length, scene.prior === 'sky');
     const roles = assignRoles(scene, this.tiles, this.halo, this.plan);
     this.followers = roles.followers;
     yield { stage: 'warming up', share: 0 };
@@ -79,8 +79,9 @@ export class Preparation {
       const warmUp = await ChannelWarmUp.begin(leaders, scene, settings, channel);
       warmUp.discord = learnt.discord;
       this.channels.push(warmUp);
+      const weighsOnce = needsOneWeighing(scene, count, learnt.discord !== null);
       for (let round = 0; round < count; round++) {
-        await warmUp.step(planRound(steps, round, count, scene.exposures.length));
+        await warmUp.step(planRound(steps, round, count, weighsOnce));
         yield { stage: 'warming up', share: ++done / total };
       }
       this.warmUps.push(await warmUp.settle(steps.meanError));

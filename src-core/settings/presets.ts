@@ -44,7 +44,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     rounds: 4,
     chromaRounds: 3,
     meanSteps: 2,
-    lean: { rounds: 3, meanSteps: 3 },
+    lean: { rounds: 3, meanSteps: 2 },
     drawSteps: 1,
     meanError: 1e-2,
     samples: 2,

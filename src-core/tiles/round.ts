@@ -37,15 +37,25 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
   readonly weigh: boolean;
 }
 
-const FEW_ROUNDS = 6;
+/** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
+const FEW_ROUNDS = { short: 3, long: 6 };
+
+/** `knowsDiscord`: without it, a first weighing only measures how the frames differ, and rejects nothing. */
+export function needsOneWeighing({ exposures }: Scene, rounds: number, knowsDiscord: boolean): boolean {
+  return knowsDiscord && rounds <= FEW_ROUNDS[exposures.length > FIRST_FRAMES ? 'long' : 'short'];
+}
 
 /** Round `index` of a warm-up of `count`, from 0. */
-export function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number, frames: number): RoundWish {
+export function planRound(
+  { meanSteps, drawSteps }: Effort,
+  index: number,
+  count: number,
+  weighsOnce: boolean,
+): RoundWish {
   const last = index === count - 1;
   const head = index === 0 ? 1 : 0;
-  // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely. In a long stack they
-  // are judged by an estimate that has settled already.
-  const lastWeighed = frames > FIRST_FRAMES && count <= FEW_ROUNDS ? 1 : count - 1;
+  // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
+  const lastWeighed = weighsOnce ? 1 : count - 1;
   return {
     meanSteps: meanSteps + head,
     drawSteps: drawSteps + head,

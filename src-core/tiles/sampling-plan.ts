@@ -16,17 +16,19 @@ export interface SamplingPlan extends SamplerOptions {
 /** Samplers that tune themselves, or drift to a law of their own, need this many sweeps first. */
 const SETTLING_SWEEPS = 50;
 
-function usualSamples({ preset }: Settings, tiles: number): number {
+function usualSamples({ preset }: Settings, tiles: number, isSky: boolean): number {
   const { samples, fewerSamples } = EFFORTS[preset];
+  // What a sky has besides its stars is smooth, and so is its deviation.
+  if (isSky && tiles > MANY_TILES[0]) return fewerSamples[1];
   return fewerSamples[MANY_TILES.findLastIndex((count) => tiles > count)] ?? samples;
 }
 
-export function planSampling(settings: Settings, tiles: number): SamplingPlan {
+export function planSampling(settings: Settings, tiles: number, isSky: boolean = false): SamplingPlan {
   const { sampler, directions, perturbation, perturbEvery, seed } = settings;
   // An exact chain starts from a posterior draw, so it has nothing to forget.
   const startsSettled = isExact(settings) && sampler !== 'rjpo';
   const openEnded = settings.maxSeconds !== undefined || settings.targetError !== undefined;
-  const usual = isExact(settings) ? usualSamples(settings, tiles) : SETTLING_SWEEPS;
+  const usual = isExact(settings) ? usualSamples(settings, tiles, isSky) : SETTLING_SWEEPS;
   // A single tile is cheap, and its chains keep the threads busy.
   const samples = settings.samples ?? (openEnded ? Number.POSITIVE_INFINITY : usual * (tiles === 1 ? 2 : 1));
   const chains = Math.min(samples, settings.chains ?? (tiles === 1 ? 2 : 1));

@@ -56,33 +56,14 @@ function filterShot({ tile, width }: Zone, shot: Shot, [pull, precision]: readon
 /** The flux that fits best at each place, and that flux in deviations, without any one frame that stands alone. */
 function filterAll(zone: Zone, flux: Pointer, score: Pointer, isFirst: boolean): void {
   const { tile } = zone;
-  tile.borrow(7, (planes) => {
+  const { heap, kernels, grid } = tile;
+  heap.scoped(() => {
+    const [pull, precision, tally] = [tile.create(), tile.create(), heap.allocate(5 * grid.length)];
     for (const shot of zone.shots) {
-      filterShot(zone, shot, planes, isFirst);
-      const [pull, precision, pulls, precisions, topScore, topPull, topPrecision] = planes.map((plane) =>
-        tile.view(plane),
-      );
-      for (let at = 0; at < pull.length; at++) {
-        pulls[at] += pull[at];
-        precisions[at] += precision[at];
-        if (!(pull[at] > 0 && pull[at] * pull[at] > topScore[at] * precision[at])) continue;
-        topScore[at] = (pull[at] * pull[at]) / precision[at];
-        topPull[at] = pull[at];
-        topPrecision[at] = precision[at];
-      }
+      filterShot(zone, shot, [pull, precision], isFirst);
+      kernels.tallyShot(tally, pull, precision, grid.length);
     }
-    const [pulls, precisions, , topPull, topPrecision, fluxes, scores] = [...planes.slice(2), flux, score].map(
-      (plane) => tile.view(plane),
-    );
-    for (let at = 0; at < pulls.length; at++) {
-      const rest = precisions[at] - topPrecision[at];
-      const others = (pulls[at] - topPull[at]) / rest;
-      const isAlone =
-        rest > 0.01 * precisions[at] &&
-        topPull[at] - 2 * Math.max(0, others) * topPrecision[at] > TRANSIENT * Math.sqrt(topPrecision[at]);
-      fluxes[at] = isAlone ? others : pulls[at] / precisions[at] || 0;
-      scores[at] = fluxes[at] * Math.sqrt(isAlone ? rest : Math.max(0, precisions[at]));
-    }
+    kernels.scoreTally(flux, score, tally, TRANSIENT, grid.length);
   });
 }
 
@@ -92,21 +73,15 @@ function measureClutter({ tile, clutter, width, shots, noise }: Zone, score: Poi
     tile.multiply(squares, score, score);
     tile.multiply(squares, squares, clutter);
     tile.scale(variance, 4, clutter);
-    const views = (): Float32Array[] => [squares, cut, variance, clutter, score].map((plane) => tile.view(plane));
+    const { kernels, grid } = tile;
     // The peaks are cut off, since they may be stars.
     for (let pass = 0; pass < 4; pass++) {
-      const [all, kept, usual] = views();
-      for (let at = 0; at < all.length; at++) kept[at] = Math.min(all[at], 4 * Math.max(1, usual[at])) / KEPT_VARIANCE;
+      kernels.cutPeaks(cut, 1 / KEPT_VARIANCE, squares, 4, variance, grid.length);
       tile.smoothGaussian(variance, cut, CLUTTER_WIDTH * width);
     }
     // At the edge of a nebula, the wide window is mostly plain sky.
     tile.smoothGaussian(cut, squares, NEAR_CLUTTER.width * width);
-    const [all, kept, usual, before, scores] = views();
-    for (let at = 0; at < all.length; at++) {
-      const next = Math.max(1, usual[at], isClear ? kept[at] / NEAR_CLUTTER.chance : 0);
-      scores[at] *= Math.sqrt(before[at] / next);
-      before[at] = next;
-    }
+    kernels.renewClutter(clutter, score, variance, isClear ? 1 / NEAR_CLUTTER.chance : 0, cut, grid.length);
   });
   tile.extend(clutter, SPLINE_REACH);
   for (const layer of shots.flatMap(({ layers }) => layers)) layer.weigh(noise, clutter);

@@ -152,6 +152,19 @@ test('four stars are enough among hot pixels, and a frame under cloud is left ou
   expect(stars).toHaveLength(4);
 });
 
+test('a ray goes from a long stack too', async () => {
+  const size = { width: 72, height: 72, frames: 66 };
+  const sky = simulateSky({ ...size, stars: 12, faintest: 3000, deepSky: false, troubles: false, hotPixels: 0 });
+  const strike = ({ samples }) => ({
+    samples: samples.map((value, at) => (at === 30 * 72 + 30 ? value + 660 : value)),
+  });
+  const struck = mapFrames(sky.stack, (frame, index) => (index === 20 ? strike(frame) : frame));
+  const [before, after] = [await reconstruct(sky.stack, FAST), await reconstruct(struck, FAST)];
+  const change = after.mean.data.reduce((most, value, at) => Math.max(most, value - before.mean.data[at]), 0);
+  // Were it kept, the prior would spread it into a rise of 1.2.
+  expect(change).toBeLessThan(0.5);
+});
+
 test('a saturated star is whole, a close pair is split, and hot pixels that stay put are no stars', async () => {
   const sky = simulateSky({
     stars: 25,

@@ -1,5 +1,6 @@
 export * from './borders';
 export * from './cells';
+export * from './detection';
 export * from './filters';
 export * from './knots';
 export * from './layer';
