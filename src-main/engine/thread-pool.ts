@@ -61,7 +61,8 @@ export function startThreadPool(threads: number = availableParallelism()): Threa
   return {
     workers: Object.assign(started.map(connect), { memory: memoryLimits() }),
     close: async (): Promise<void> => {
-      await Promise.all(started.map((thread) => thread.terminate()));
+      // A late reply would mark its thread as idle, and the program could end before this resolves.
+      await Promise.all(started.map((thread) => thread.removeAllListeners('message').terminate()));
     },
   };
 }

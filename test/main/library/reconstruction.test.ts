@@ -118,6 +118,23 @@ test('a script ends by itself, even if it never closes its run, and an abort nee
   expect(await finished).toEqual({ status: 0, stdout: '80\n', stderr: '' });
 });
 
+test('a script goes on after closing a run whose threads were still at work', async () => {
+  const frames = JSON.stringify(await writeSmallStack(scratch()));
+  const script = `import { startReconstruction } from ${JSON.stringify(LIBRARY)};
+    let closed;
+    // The wait lets a thread's reply arrive unread.
+    const close = () => {
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+      closed(run.close());
+    };
+    const onProgress = ({ stage }) => stage === 'learning' && setImmediate(close);
+    const run = startReconstruction(${frames}, { threads: 1, onProgress });
+    await new Promise((resolve) => (closed = resolve));
+    console.log('closed');`;
+  const { finished } = start(process.execPath, ['--input-type=module', '-e', script], { timeout: 60_000 });
+  expect(await finished).toEqual({ status: 0, stdout: 'closed\n', stderr: '' });
+});
+
 test.each([
   [[], {}, 'No input'],
   [[{ width: 4, height: 4, data: [1, 2] }], {}, 'frame 1: it has 2 values'],
