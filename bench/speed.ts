@@ -94,7 +94,11 @@ export async function threadsSuite(bench: Bench): Promise<void> {
     'same images',
     'stages',
   ]);
-  const [one, two] = ['1', '2'].map((threads) => reconstruct(bench, stack, ['--threads', threads], threads));
+  // In turn, so that a machine whose speed drifts favours neither. The pair of median speed-up is shown.
+  const pairs = Array.from({ length: bench.repeat }, () =>
+    ['1', '2'].map((threads) => reconstruct({ ...bench, repeat: 1 }, stack, ['--threads', threads], threads)),
+  ).sort(([a, b], [c, d]) => a.seconds / b.seconds - c.seconds / d.seconds);
+  const [one, two] = pairs[pairs.length >> 1];
   let isSame = true;
   for (const name of ['mean.tif', 'std.tif']) {
     isSame &&= rmsError(await readPicture(join(one.folder, name)), await readPicture(join(two.folder, name)), 0) === 0;

@@ -19,7 +19,7 @@ const LEAST_CORE_SIDE = 48;
 /** A side this long is split, so that even a small image has work for several threads. */
 const SPLIT_SIDE = 200;
 /** The second is for a tile that the first would leave mostly halo. */
-const TILE_BYTES = [96 * 2 ** 20, 192 * 2 ** 20];
+const TILE_BYTES = [96 * 2 ** 20, 120 * 2 ** 20];
 const MAX_HALO = 64;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
