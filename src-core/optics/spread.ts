@@ -44,3 +44,6 @@ export function inverseOf([xx, xy, yy]: Spread): Spread {
   const determinant = xx * yy - xy ** 2;
   return [yy / determinant, -xy / determinant, xx / determinant];
 }
+
+/** A Gaussian's full width at half its height, in deviations. */
+export const FWHM_PER_SIGMA = 2.355;

@@ -5,7 +5,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
 import { clamp } from '../numeric/statistics.ts';
 import type { Spread } from '../optics/spread.ts';
-import { axesOf, inverseOf, meanVariance } from '../optics/spread.ts';
+import { axesOf, FWHM_PER_SIGMA, inverseOf, meanVariance } from '../optics/spread.ts';
 
 export interface Profile {
   /** C, in frame pixels². */
@@ -17,7 +17,6 @@ export interface Profile {
   readonly spacing: number;
 }
 
-const FWHM_PER_SIGMA = 2.355;
 /** The table has this many entries across a star's width, for an error of 0.3% between them. */
 const ENTRIES_PER_WIDTH = 14;
 const REACH_IN_WIDTHS = 4;

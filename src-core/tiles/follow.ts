@@ -26,7 +26,7 @@ export interface Followed extends Published {
 const CHROMA_EVERY = 3;
 
 /** What is left of the leaders' rounds once γ is known: only the work that leads to the weights. */
-export function roundsToRepeat(rounds: readonly Round[], { prior }: Scene): Round[] {
+function roundsToRepeat(rounds: readonly Round[], { prior }: Scene): Round[] {
   const needed = rounds.slice(0, rounds.findLastIndex(({ weighing, adapt }) => weighing || adapt) + 1);
   return prior === 'edges' ? needed : needed.map((round) => ({ ...round, drawSteps: 0 }));
 }

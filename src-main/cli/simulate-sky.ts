@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { FWHM_PER_SIGMA } from '../../src-core/optics/spread.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { simulateSky } from '../../src-core/simulation/sky.ts';
 import { checkSimulationFolder, writeSky } from '../formats/simulation-folder.ts';
@@ -16,7 +17,6 @@ interface SkyFlags extends OutputOptions {
   readonly seed: number;
 }
 
-const WIDTH_PER_SIGMA = 2.355;
 const LEAST_SEEING = 1;
 
 /** `simulate --sky`. The defaults of the options are a photograph's, so only those that were given count. */
@@ -25,7 +25,7 @@ export async function simulateSkyFolder(options: SkyFlags, command: Command): Pr
   const given = (name: 'frames' | 'blur' | 'drift' | 'hotPixels'): number | undefined =>
     command.getOptionValueSource(name) === 'default' ? undefined : options[name];
   await checkSimulationFolder(out, options.force ?? false);
-  const seeing = given('blur') === undefined ? undefined : Math.max(LEAST_SEEING, WIDTH_PER_SIGMA * options.blur);
+  const seeing = given('blur') === undefined ? undefined : Math.max(LEAST_SEEING, FWHM_PER_SIGMA * options.blur);
   const sky = simulateSky({
     frames: given('frames'),
     drift: given('drift'),

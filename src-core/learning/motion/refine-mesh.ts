@@ -110,6 +110,7 @@ export function refineMesh(
       const equations = new MeshEquations(evidence, mesh, stiffness, MESH_STEPS[knowsStiffness ? 'quick' : 'full']);
       equations.step(mesh.spacing / CELL);
       refitShading(shading, evidence);
+      if (knowsStiffness && step < STEPS - 1) return;
       fit = equations.assess(fit, knowsStiffness ? null : createRandom(scene.seed, exposure.frame.number));
       if (knowsStiffness) return;
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());

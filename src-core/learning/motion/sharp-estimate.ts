@@ -14,7 +14,8 @@ import { ChannelWarmUp } from '../../tiles/warm-up.ts';
 import { chooseProbes } from '../probes.ts';
 import type { SharpEstimate } from './refine-mesh.ts';
 
-const ROUNDS = 4;
+/** Whether each round learns the weights. A lone frame has nothing to be weighed against. */
+const WEIGHINGS = { several: [true, true, true, false], lone: [false, false] };
 const STEPS = { meanSteps: 3, drawSteps: 1 };
 
 /** A quick posterior mean over the whole region. It yields between steps, so that a run can pause or stop. */
@@ -29,12 +30,9 @@ export async function* estimateSharply(
   const probes = chooseProbes(scene, EFFORTS[settings.preset].probePixels, halo);
   const group = await TileGroup.open(pool, scene, probes, 1);
   const warmUp = await ChannelWarmUp.begin(group, scene, settings, 0);
-  // A lone frame has nothing to be weighed against.
-  const rounds = scene.exposures.length > 1 ? ROUNDS : 2;
-  for (let round = 0; round < rounds; round++) {
+  for (const weigh of scene.exposures.length > 1 ? WEIGHINGS.several : WEIGHINGS.lone) {
     yield;
-    const goesOn = rounds === ROUNDS && round < ROUNDS - 1;
-    await warmUp.step({ ...STEPS, weigh: goesOn, adapt: goesOn });
+    await warmUp.step({ ...STEPS, weigh, adapt: weigh });
   }
   if (sumOf(probes, ({ core }) => core.width * core.height) === extent.width * extent.height) {
     await group.call('writeSpline', spline, extent);

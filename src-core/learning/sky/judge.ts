@@ -1,7 +1,7 @@
 // A false star is invented detail. So a source must have a star's shape, or be two that do.
 
 import { sumOf } from '../../numeric/statistics.ts';
-import { axesOf, meanVariance } from '../../optics/spread.ts';
+import { axesOf, FWHM_PER_SIGMA, meanVariance } from '../../optics/spread.ts';
 import type { Source, Zone } from './zone.ts';
 import { BLENDING_REACH, blendingOf, clutterAt, isClippedAt, neighboursOf, subtractSource, valueAt } from './zone.ts';
 
@@ -23,7 +23,6 @@ const MOUND = { reach: 3, share: 0.2 };
 const FAR_BRIGHTER = 20;
 const LONGEST_BLEED = 60;
 const MOST_MARGIN = 1.8;
-const SIGMAS_PER_WIDTH = 2.355;
 
 type Shape = 'star' | 'long' | 'other';
 
@@ -41,7 +40,7 @@ function shapeOf(zone: Zone, source: Source): Shape {
   const [{ width, noise }, { findings, isExtended }] = [zone, source];
   if (!findings) return 'star';
   if (isOnMound(zone, source)) return 'other';
-  const variance = (width / SIGMAS_PER_WIDTH) ** 2;
+  const variance = (width / FWHM_PER_SIGMA) ** 2;
   const fixed = variance * (findings.saturated ? SATURATED_EXCESS : USUAL_EXCESS + EXCESS_BY_SLACK * noise.slack);
   // The model gives an extended source's pixels little weight, which must not earn it the benefit of the doubt.
   const chance = isExtended ? 0 : (EXCESS_BY_CHANCE * findings.excessStd) / marginAt(zone, source);

@@ -9,7 +9,7 @@ import type { Pool } from '../../numeric/pool.ts';
 import { mapOnPool } from '../../numeric/pool.ts';
 import { clamp, median, spreadOver, sumOf } from '../../numeric/statistics.ts';
 import { gaussianOptics } from '../../optics/optics.ts';
-import { meanVariance, roundSpread } from '../../optics/spread.ts';
+import { FWHM_PER_SIGMA, meanVariance, roundSpread } from '../../optics/spread.ts';
 import type { Job } from '../../registration/job.ts';
 import { usedFrames } from '../../registration/job.ts';
 import { widthOf } from '../../stars/profile.ts';
@@ -33,7 +33,6 @@ const DEFECT_ROWS = 128;
 /** A star is drawn this wide in frame pixels, at half its height, or with this share of its width in the frames. */
 const DRAWN_WIDTH = 1.2;
 const DRAWN_SHARE = 0.35;
-const SIGMAS_PER_WIDTH = 2.355;
 /** Values this near to the ceiling are no longer in proportion to the light. */
 const LINEAR_RANGE = 0.9;
 /** The share of the seeing that is undone for what is not a star. More would ring round any star that was missed. */
@@ -148,7 +147,7 @@ export async function* learnSky(job: Job, scene: Scene, pool: Pool<SkyTasks>): A
   const variance =
     sumOf(exposures, ({ precision }, index) => precision * variances[index]) /
     sumOf(exposures, ({ precision }) => precision);
-  const drawnSigma = Math.max(DRAWN_WIDTH / SIGMAS_PER_WIDTH, DRAWN_SHARE * Math.sqrt(variance));
+  const drawnSigma = Math.max(DRAWN_WIDTH / FWHM_PER_SIGMA, DRAWN_SHARE * Math.sqrt(variance));
   const { noise = 1, starNoise } = exposures[scene.reference].sky ?? {};
   const learnt = {
     ...scene,
