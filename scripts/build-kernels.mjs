@@ -54,8 +54,10 @@ export const kernelModule: KernelModule<Kernels> = { base64: '${Buffer.from(bina
 
 async function compile(entry) {
   const { default: asc } = await import('assemblyscript/asc');
+  const { rotateLoops } = await import('./rotate-loops.mjs');
   let binary;
   const { error, stderr } = await asc.main([entry, '--outFile', 'kernel.wasm', ...flags], {
+    transforms: [rotateLoops],
     writeFile: (_name, bytes) => {
       binary = bytes;
     },
@@ -66,7 +68,8 @@ async function compile(entry) {
 
 export async function buildKernels() {
   await mkdir(join(kernels, 'generated'), { recursive: true });
-  const script = await readFile(fileURLToPath(import.meta.url));
+  const scripts = [import.meta.url, new URL('rotate-loops.mjs', import.meta.url)];
+  const script = Buffer.concat(await Promise.all(scripts.map((url) => readFile(fileURLToPath(url)))));
   const shared = await sourcesIn(join(kernels, 'assembly'));
   for (const name of await readdir(join(kernels, 'assembly'))) {
     const folder = join(kernels, 'assembly', name);
