@@ -17,6 +17,8 @@ export class FrameSums {
   /** Sᵀ√Wn z for one lasting z. Most tiles need it only once, so it waits until it is asked for. */
   private readonly lastingNoise: Pointer;
   private isNoiseStale = true;
+  private readonly lastDensity: Pointer;
+  private isDensityStale = true;
 
   /** `seed` names the noise behind `fixedNoise`. */
   constructor(
@@ -28,18 +30,21 @@ export class FrameSums {
     this.stencil = new Stencil(planes);
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
     this.lastingNoise = planes.create();
+    this.lastDensity = planes.create();
   }
 
   clear(): void {
     this.stencil.clear();
     for (const sum of this.weightedValues) this.planes.zero(sum);
     this.isNoiseStale = true;
+    this.isDensityStale = true;
   }
 
   /** `shift` is how far wn·y moved in the first channel since the last call, by a change of y. It is overwritten. */
   setWeights(observation: Observation, weights: Pointer, shift: Pointer): void {
     const { planes, patch } = observation;
     this.isNoiseStale = true;
+    this.isDensityStale = true;
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
       this.stencil.add(patch, change);
@@ -72,11 +77,9 @@ export class FrameSums {
     this.planes.zero(out);
     for (const observation of this.observations.filter(({ hasWeight }) => hasWeight)) {
       const { planes, patch } = observation;
-      planes.borrow(2, ([noise, root]) => {
+      planes.borrow(1, ([noise]) => {
         this.fillNoise(noise, observation, keys);
-        planes.squareRoot(root, observation.weights);
-        planes.multiply(noise, noise, root);
-        patch.spread(out, noise);
+        patch.spreadNoise(out, noise, observation.weights);
       });
     }
     this.planes.fold(out, SPLINE_REACH);
@@ -84,10 +87,12 @@ export class FrameSums {
 
   /** out = SᵀWn 1: how much data each pixel of the tile has. */
   density(out: Pointer): void {
-    this.planes.borrow(1, ([ones]) => {
-      this.planes.fill(ones, 1);
-      this.stencil.apply(out, ones);
-    });
+    if (this.isDensityStale) {
+      this.planes.fill(out, 1);
+      this.stencil.apply(this.lastDensity, out);
+    }
+    this.isDensityStale = false;
+    this.planes.copy(out, this.lastDensity);
   }
 
   private fillNoise(out: Pointer, { planes, exposure, lattice }: Observation, keys: readonly [number, number]): void {

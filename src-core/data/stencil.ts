@@ -7,9 +7,9 @@ import type { Planes } from '../kernels/planes.ts';
 export const SPLINE_REACH = 2;
 /** The padding that the stencil's kernel reads. */
 export const STENCIL_PADDING = 8;
-const ENTRIES = 25;
+const ENTRIES = 13;
 
-/** SᵀWnS as a 7×7 stencil for each pixel. Applying it costs the same for any number of frames. */
+/** SᵀWnS as a 5×5 stencil for each pixel. Applying it costs the same for any number of frames. */
 export class Stencil {
   private readonly storage: Pointer;
   private readonly firstPixel: Pointer;

@@ -16,14 +16,15 @@ const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
 const SCARCE_SHARE = 0.02;
 const SURVEY_STEP = 6;
 
-/** Every tile has the same blur, so the tables for the latest one serve them all. */
-let cache = { key: '', byBands: new Map<number, LocalTables>() };
+/** Every tile has the same few blurs and priors, so their tables are worked out once. */
+const known = new Map<string, LocalTables>();
+const MOST_KEPT_TABLES = 32;
 
 function tablesFor(blur: BlurSpectrum, prior: PriorSpectrum, gaps: readonly number[]): LocalTables {
-  const key = `${prior.key} ${blur.key}`;
-  if (cache.key !== key) cache = { key, byBands: new Map() };
-  const tables = cache.byBands.get(gaps.length) ?? tabulateLocalSpectrum(blur, prior, gaps);
-  cache.byBands.set(gaps.length, tables);
+  const key = `${gaps.length} ${prior.key} ${blur.key}`;
+  const tables = known.get(key) ?? tabulateLocalSpectrum(blur, prior, gaps);
+  if (known.size >= MOST_KEPT_TABLES) known.clear();
+  known.set(key, tables);
   return tables;
 }
 

@@ -62,7 +62,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
       [scene, tiles, chains] = [next, [], []];
     },
     openTile(id, area) {
-      tiles[id] = new ResidentTile(new Tile(space, scene, area));
+      tiles[id] = new ResidentTile(new Tile(space, scene, area).enterAll());
     },
     callTile: (id, method, input) => Reflect.apply(tiles[id][method], tiles[id], input),
     disagreementOf: (id) => tiles[id].tile.disagreement,
@@ -97,7 +97,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
       // The finished picture already holds the blur that was left in it.
       const blurs = scene.blurs.map((blur) => widenedShape(blur, -scene.softness));
       passing({ ...scene, exposures, blurs, reference: 0, fourier: false }, area, (tile) =>
-        explainExposure(tile, exposures.length - 1, mean, rule, out),
+        explainExposure(tile.enterAll(), exposures.length - 1, mean, rule, out),
       );
     },
   };

@@ -68,11 +68,17 @@ export class Tile {
         (_, channel) => new ChannelPosterior(planes, channel > 0 ? ofChroma : data, channel, prior, scene.softness),
       );
     });
-    for (const posterior of this.posteriors) this.restart(posterior);
+    this.restart(this.posteriors[0]);
     if (scene.fourier) this.attachFourierBlocks();
   }
 
-  /** Starts a channel's warm-up. Later channels start again from the guide's finished weights and mean. */
+  /** Gives the later channels their pixels and a first estimate, ahead of their warm-up. */
+  enterAll(): this {
+    for (const posterior of this.posteriors.slice(1)) this.restart(posterior);
+    return this;
+  }
+
+  /** Starts a channel's warm-up. Later channels start from the guide's finished weights and mean. */
   enter(channel: number): void {
     if (channel > 0) this.restart(this.posteriors[channel]);
   }

@@ -15,5 +15,5 @@ export * from './prior';
 export * from './reading';
 export * from './sampling';
 export * from './starlight';
-export * from './stencil';
+export { applyStencil } from './stencil';
 export * from './vectors';

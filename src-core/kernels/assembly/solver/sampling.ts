@@ -2,6 +2,7 @@
 
 import { add, all, clearTail, get, mad, mul, put } from '../simd';
 import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
+import { ENTRIES } from './stencil';
 
 const SPOT_BYTES: usize = 2 * AXIS_BYTES;
 
@@ -133,26 +134,69 @@ function addTo(at: usize, a: v128, b: v128): void {
   put(at, mad(get(at), a, b));
 }
 
+function spreadRow(image: usize, amounts: usize, width: i32, stride: i32, spots: usize): void {
+  // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
+  for (let lane = 0; lane < 4; lane++) {
+    for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+      if (load<i32>(amounts + (x << 2)) << 1 === 0) continue;
+      const across = mul(v128.load32_splat(amounts + (x << 2)), acrossWeights(spot, lane));
+      const at = image + inline.always(firstCell(spot, lane, stride));
+      addTo(at, across, downWeight(spot, lane, 0));
+      addTo(at + stride, across, downWeight(spot, lane, 1));
+      addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
+      addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
+    }
+  }
+}
+
 /** image += Sᵀ amounts. */
 export function spread(image: usize, amounts: usize, patch: usize, spots: usize): void {
-  const width = patchWidth(patch);
-  const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = amounts + y * patchStride(patch);
     locateRow(spots, patch, y, row);
-    // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
-    for (let lane = 0; lane < 4; lane++) {
-      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
-        if (load<i32>(row + (x << 2)) << 1 === 0) continue;
-        const across = mul(v128.load32_splat(row + (x << 2)), acrossWeights(spot, lane));
-        const at = image + inline.always(firstCell(spot, lane, stride));
-        addTo(at, across, downWeight(spot, lane, 0));
-        addTo(at + stride, across, downWeight(spot, lane, 1));
-        addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
-        addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
-      }
-    }
+    spreadRow(image, row, patchWidth(patch), tileStride(patch), spots);
   }
+}
+
+/** Moves √(w₀w₃) between the outer two of four weights, either way by the top bit of `coin`. */
+function jolt(at: usize, coin: i32): void {
+  const weights = get(at);
+  const root = f32x4.sqrt(mul(weights, f32x4.shuffle(weights, weights, 3, 2, 1, 0)));
+  put(at, mad(weights, v128.xor(root, i32x4.splat(coin & i32.MIN_VALUE)), f32x4(1, 0, 0, -1)));
+}
+
+/**
+ * image += Sᵀ√W z, with the covariance that `assemble` sums: the last bits of each z toss the coins for that. It
+ * overwrites z.
+ */
+export function spreadNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
+  const width = patchWidth(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = z + y * patchStride(patch);
+    const ofWeights = weights + y * patchStride(patch);
+    locateRow(spots, patch, y, 0);
+    for (let x = 0, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+      const four = row + (x << 2);
+      for (let lane: usize = 0; lane < 4; lane++) {
+        const bits = load<i32>(four + (lane << 2));
+        inline.always(jolt(spot + 16 + (lane << 4), bits << 29));
+        inline.always(jolt(spot + AXIS_BYTES + 16 + (lane << 4), bits << 28));
+      }
+      put(four, mul(get(four), f32x4.sqrt(get(ofWeights + (x << 2)))));
+    }
+    spreadRow(image, row, width, tileStride(patch), spots);
+  }
+}
+
+/** w², with the product of the outer two added to each of those. */
+function foldedSquares(weights: v128): v128 {
+  return mul(weights, add(weights, f32x4.shuffle(weights, all(0), 3, 4, 4, 0)));
+}
+
+function addAlong(at: usize, stride: i32, gain: v128, same: v128, right1: v128, right2: v128): void {
+  addTo(at, gain, same);
+  addTo(at + stride, gain, right1);
+  addTo(at + stride + stride, gain, right2);
 }
 
 /** Adds one pixel's outer product to the stencil, whose layout `stencil.ts` gives. */
@@ -160,36 +204,32 @@ function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, st
   const zero = all(0);
   const across = acrossWeights(spot, lane);
   const weighted = mul(across, weight);
-  const left3 = mul(weighted, f32x4.shuffle(zero, across, 1, 2, 3, 4));
   const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
   const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
-  const same = mul(weighted, across);
+  const same = mul(weight, inline.always(foldedSquares(across)));
   const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
   const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
-  const right3 = mul(weighted, f32x4.shuffle(across, zero, 3, 4, 5, 6));
-  for (let row = 0; row < 4; row++) {
-    const own = downWeight(spot, lane, row);
-    const square = mul(own, own);
-    let at = corner + row * 25 * stride;
-    addTo(at, square, same);
-    addTo(at + stride, square, right1);
-    addTo(at + 2 * stride, square, right2);
-    addTo(at + 3 * stride, square, right3);
-    at += 4 * stride;
-    for (let below = row + 1; below < 4; below++, at += 7 * stride) {
-      const both = mul(own, downWeight(spot, lane, below));
-      addTo(at, both, left3);
-      addTo(at + stride, both, left2);
-      addTo(at + 2 * stride, both, left1);
-      addTo(at + 3 * stride, both, same);
-      addTo(at + 4 * stride, both, right1);
-      addTo(at + 5 * stride, both, right2);
-      addTo(at + 6 * stride, both, right3);
+  const down = v128.load(spot + (lane << 4), AXIS_BYTES + 16);
+  let squares = inline.always(foldedSquares(down));
+  for (let row = 0, at = corner; row < 4; row++) {
+    inline.always(addAlong(at, stride, f32x4.shuffle(squares, squares, 0, 0, 0, 0), same, right1, right2));
+    squares = f32x4.shuffle(squares, squares, 1, 2, 3, 0);
+    at += 3 * stride;
+    for (let below = row + 1; below < min(4, row + 3); below++) {
+      const both = mul(downWeight(spot, lane, row), downWeight(spot, lane, below));
+      addTo(at, both, left2);
+      addTo(at + stride, both, left1);
+      inline.always(addAlong(at + 2 * stride, stride, both, same, right1, right2));
+      at += 5 * stride;
     }
+    at = corner + (row + 1) * ENTRIES * stride;
   }
 }
 
-/** stencil += Sᵀ diag(weights) S. */
+/**
+ * stencil += Sᵀ diag(weights) S, but for one thing. Along each axis, the product of a pixel's outer two spline weights
+ * is at most 1/2304: it goes to their own two entries, which halves the stencil and keeps its sums and its sign.
+ */
 export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
@@ -199,7 +239,7 @@ export function assemble(stencil: usize, weights: usize, patch: usize, spots: us
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         if (load<i32>(row + (x << 2)) << 1 === 0) continue;
-        const corner = stencil + inline.always(firstCell(spot, lane, 25 * stride));
+        const corner = stencil + inline.always(firstCell(spot, lane, ENTRIES * stride));
         inline.always(addOuterProduct(corner, v128.load32_splat(row + (x << 2)), spot, lane, stride));
       }
     }
