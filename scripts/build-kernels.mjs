@@ -10,18 +10,7 @@ import { fileURLToPath } from 'node:url';
 const kernels = fileURLToPath(new URL('../src-core/kernels', import.meta.url));
 // The kernels keep no state and allocate nothing, so any number of modules can share one imported memory.
 // With --debug they keep their names, for profiles.
-const flags = [
-  '-O3',
-  '--debug',
-  '--enable',
-  'simd',
-  '--runtime',
-  'stub',
-  '--noAssert',
-  '--importMemory',
-  '--use',
-  'abort=',
-];
+const flags = ['-O3', '--debug', '--runtime', 'stub', '--noAssert', '--importMemory', '--use', 'abort='];
 
 const TYPES = { usize: 'Pointer', bool: 'boolean', void: 'void' };
 
@@ -42,21 +31,25 @@ function declare(binary, source) {
   });
 }
 
-function wrap(binary, source) {
-  return `import type { KernelModule, Pointer } from '../heap.ts';
+function wrap([binary, fused], source) {
+  return `import type { Pointer } from '../heap.ts';
+import type { KernelModule } from '../kernel-module.ts';
 export type { Pointer };
 export interface Kernels {
 ${declare(binary, source).join('\n')}
 }
-export const kernelModule: KernelModule<Kernels> = { base64: '${Buffer.from(binary).toString('base64')}' };
+export const kernelModule: KernelModule<Kernels> = {
+  plain: '${Buffer.from(binary).toString('base64')}',
+  fused: '${Buffer.from(fused).toString('base64')}',
+};
 `;
 }
 
-async function compile(entry) {
+async function compile(entry, features) {
   const { default: asc } = await import('assemblyscript/asc');
   const { rotateLoops } = await import('./rotate-loops.mjs');
   let binary;
-  const { error, stderr } = await asc.main([entry, '--outFile', 'kernel.wasm', ...flags], {
+  const { error, stderr } = await asc.main([entry, '--outFile', 'kernel.wasm', '--enable', features, ...flags], {
     transforms: [rotateLoops],
     writeFile: (_name, bytes) => {
       binary = bytes;
@@ -79,7 +72,9 @@ export async function buildKernels() {
     const header = `// Generated from sources ${createHash('sha256').update(script).update(source).digest('hex')}\n`;
     if (existsSync(target) && (await readFile(target, 'utf8')).startsWith(header)) continue;
     const draft = `${target}.${process.pid}`;
-    await writeFile(draft, header + wrap(await compile(join(folder, 'index.ts')), source));
+    const entry = join(folder, 'index.ts');
+    const binaries = [await compile(entry, 'simd'), await compile(entry, 'simd,relaxed-simd')];
+    await writeFile(draft, header + wrap(binaries, source));
     await rename(draft, target);
   }
 }

@@ -15,6 +15,12 @@ export interface PixelTargets {
   readonly usable: Pointer;
 }
 
+function copyRows(out: Float32Array, length: number, samples: Frame['samples'], start: number, stride: number): void {
+  for (let to = 0, from = start; to < out.length; to += length, from += stride) {
+    out.set(samples.subarray(from, from + length), to);
+  }
+}
+
 /** A new plane for each of the frame's colours. */
 function copyColours(planes: Planes, { samples, width: frameWidth, channels }: Frame, pixels: Lattice): Pointer[] {
   const { heap, grid, kernels } = planes;
@@ -24,11 +30,8 @@ function copyColours(planes: Planes, { samples, width: frameWidth, channels }: F
   heap.scoped(() => {
     // The kernel reads whole vectors.
     const rows = heap.allocate(length * grid.height + 4 * step);
-    const floats = heap.floats(rows, length * grid.height);
-    for (let y = 0; y < grid.height; y++) {
-      const start = ((pixels.y + y * pixels.step) * frameWidth + pixels.x) * channels;
-      floats.set(samples.subarray(start, start + length), y * length);
-    }
+    const start = (pixels.y * frameWidth + pixels.x) * channels;
+    copyRows(heap.floats(rows, length * grid.height), length, samples, start, frameWidth * step);
     for (const [colour, plane] of colours.entries())
       kernels.pickSamples(plane, advance(rows, colour), step, 4 * length, ...planes.shape);
   });

@@ -1,3 +1,5 @@
+import { compileKernels, type KernelModule } from './kernel-module.ts';
+
 declare const ADDRESS: unique symbol;
 
 /** A byte address in a heap. The brand keeps a count from being passed in its place. */
@@ -11,24 +13,16 @@ export function advance(pointer: Pointer, count: number): Pointer {
   return (pointer + 4 * count) as Pointer;
 }
 
-/** What the build makes of a folder of `assembly`. `Kernels` has the signatures of its functions. */
-export interface KernelModule<Kernels> {
-  readonly base64: string;
-  /** Only carries the type. */
-  readonly kernels?: Kernels;
-}
-
 /** What a thread needs for a tile or two. */
 export const USUAL_HEAP_BYTES = 100 * 2 ** 20;
 
 const PAGE_BYTES = 65536;
 const CACHE_LINE_BYTES = 64;
-const compiled = new Map<string, WebAssembly.Module>();
 
 /** WebAssembly memory, handed out and taken back like a stack. */
 export class Heap {
   private readonly memory: WebAssembly.Memory;
-  private readonly instances = new Map<string, unknown>();
+  private readonly instances = new Map<KernelModule<unknown>, unknown>();
   // The first page is left to the modules' own constants.
   private top = PAGE_BYTES as Pointer;
   private highWater = PAGE_BYTES;
@@ -39,14 +33,12 @@ export class Heap {
   }
 
   /** The functions of a generated kernel module, working on this heap. */
-  load<Kernels>({ base64 }: KernelModule<Kernels>): Kernels {
-    if (!this.instances.has(base64)) {
-      const module =
-        compiled.get(base64) ?? new WebAssembly.Module(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
-      compiled.set(base64, module);
-      this.instances.set(base64, new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports);
+  load<Kernels>(module: KernelModule<Kernels>): Kernels {
+    if (!this.instances.has(module)) {
+      const { exports } = new WebAssembly.Instance(compileKernels(module), { env: { memory: this.memory } });
+      this.instances.set(module, exports);
     }
-    return this.instances.get(base64) as Kernels;
+    return this.instances.get(module) as Kernels;
   }
 
   /** Room for `count` zeroed four-byte values. This may move the memory: take views afterwards. */

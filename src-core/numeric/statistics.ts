@@ -1,6 +1,31 @@
+/** Hoare's selection. It reorders the values, and takes NaN as the greatest. */
+function select(values: Float64Array, rank: number): number {
+  let low = 0;
+  let high = values.length - 1;
+  for (let at = high; at >= 0; at--) if (Number.isNaN(values[at])) values[at] = values[high--];
+  if (rank > high) return Number.NaN;
+  while (low < high) {
+    const pivot = values[rank];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const moved = values[left];
+      values[left++] = values[right];
+      values[right--] = moved;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+  return values[rank];
+}
+
 /** The value below which `share` of the values lie. Zero if there are none. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  return new Float64Array(values).sort()[Math.min(values.length - 1, Math.floor(share * values.length))] ?? 0;
+  const rank = Math.min(values.length - 1, Math.floor(share * values.length));
+  return rank >= 0 ? select(new Float64Array(values), rank) : 0;
 }
 
 /** Of an even number of values, the upper of the middle two. */
@@ -18,27 +43,43 @@ export function weightedMedian(values: readonly number[], weights: readonly numb
   return weightedQuantile(values, weights, 0.5);
 }
 
+/** Moves the pairs whose value lies on one `side` of the pivot to the front, and counts them. */
+function keepSide(values: Float64Array, weights: Float64Array, count: number, pivot: number, side: number): number {
+  let kept = 0;
+  for (let at = 0; at < count; at++) {
+    if (!(weights[at] > 0 && (side === 0 ? !Number.isNaN(values[at]) : side * (values[at] - pivot) > 0))) continue;
+    values[kept] = values[at];
+    weights[kept++] = weights[at];
+  }
+  return kept;
+}
+
+function weightUpTo(
+  values: Float64Array,
+  weights: Float64Array,
+  count: number,
+  limit: number,
+  isClosed: boolean,
+): number {
+  let sum = 0;
+  for (let at = 0; at < count; at++) if (values[at] < limit || (isClosed && values[at] === limit)) sum += weights[at];
+  return sum;
+}
+
 /** The value with this share of the weight below it, by quickselect. Zero if nothing has weight. */
-export function weightedQuantile(values: readonly number[], weights: readonly number[], share: number): number {
-  let rest = values.map((_, index) => index).filter((index) => weights[index] > 0 && !Number.isNaN(values[index]));
-  let wanted = share * sumOf(rest, (index) => weights[index]);
+export function weightedQuantile(ofValues: readonly number[], ofWeights: readonly number[], share: number): number {
+  const values = new Float64Array(ofValues);
+  const weights = new Float64Array(ofWeights);
+  let count = keepSide(values, weights, values.length, 0, 0);
+  let wanted = share * weightUpTo(values, weights, count, Number.POSITIVE_INFINITY, true);
   let pivot = 0;
-  while (rest.length > 0) {
-    pivot = values[rest[rest.length >> 1]];
-    const lower: number[] = [];
-    const higher: number[] = [];
-    let below = 0;
-    let level = 0;
-    for (const index of rest) {
-      if (values[index] < pivot) {
-        lower.push(index);
-        below += weights[index];
-      } else if (values[index] > pivot) higher.push(index);
-      else level += weights[index];
-    }
-    if (wanted >= below && wanted <= below + level) break;
-    rest = wanted < below ? lower : higher;
-    if (wanted > below) wanted -= below + level;
+  while (count > 0) {
+    pivot = values[count >> 1];
+    const below = weightUpTo(values, weights, count, pivot, false);
+    const through = weightUpTo(values, weights, count, pivot, true);
+    if (wanted >= below && wanted <= through) break;
+    count = keepSide(values, weights, count, pivot, wanted < below ? -1 : 1);
+    if (wanted > through) wanted -= through;
   }
   return pivot;
 }

@@ -3,6 +3,7 @@ import { compose, type Homography, mapPoint } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { advance } from '../kernels/heap.ts';
+import { effectsAt } from '../registration/motion-models.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
 /** A frame's corrections: the eight entries of Δ in the map I + Δ, then its gain and its offset. */
@@ -22,42 +23,25 @@ function emptyFrameEvidence(): FrameEvidence {
   return { equations: new Float64Array(PARAMETERS * (PARAMETERS + 1)), count: 0, squares: 0, spent: 0 };
 }
 
+const MOVES = 8;
 const BLOCK = 8;
 const MOMENTS = 20;
 
 /** Within a small block, any motion is a shift: so only the blocks' sums need the parameters' geometry. */
-function addBlock(equations: Float64Array, moments: Float32Array, [x, y]: readonly number[], reach: number): void {
-  // For each parameter, how it moves the block across and down, and changes its gain and offset.
-  const effects = [
-    [x, 0, 0, 0],
-    [y, 0, 0, 0],
-    [1, 0, 0, 0],
-    [0, x, 0, 0],
-    [0, y, 0, 0],
-    [0, 1, 0, 0],
-    [-x * x, -x * y, 0, 0],
-    [-x * y, -y * y, 0, 0],
-    [0, 0, 1, 0],
-    [0, 0, 0, 1],
-  ];
-  for (const effect of effects) {
-    effect[0] *= reach;
-    effect[1] *= reach;
-  }
+function addBlock(equations: Float64Array, moments: Float32Array, x: number, y: number, reach: number): void {
+  const { across, down } = effectsAt(x, y);
   for (let i = 0; i < PARAMETERS; i++) {
-    const own = effects[i];
-    const along = (column: number): number =>
-      own[0] * moments[column] +
-      own[1] * moments[5 + column] +
-      own[2] * moments[10 + column] +
-      own[3] * moments[15 + column];
-    const [a, b, c, d] = [along(0), along(1), along(2), along(3)];
     const row = i * (PARAMETERS + 1);
-    for (let j = 0; j < PARAMETERS; j++) {
-      const other = effects[j];
-      equations[row + j] += a * other[0] + b * other[1] + c * other[2] + d * other[3];
+    // The moments' rows and first columns are the two slopes, the gain and the offset.
+    for (let column = 0; column < 5; column++) {
+      const sum =
+        i < MOVES
+          ? reach * (across[i] * moments[column] + down[i] * moments[5 + column])
+          : moments[5 * (2 + i - MOVES) + column];
+      const effects = column === 0 ? across : down;
+      if (column < 2) for (let j = 0; j < MOVES; j++) equations[row + j] += sum * reach * effects[j];
+      else equations[row + MOVES + column - 2] += sum;
     }
-    equations[row + PARAMETERS] += along(4);
   }
 }
 
@@ -82,7 +66,8 @@ function addObservation(
       addBlock(
         evidence.equations,
         planes.heap.floats(advance(moments, MOMENTS * block), MOMENTS),
-        centre,
+        centre[0],
+        centre[1],
         1 / tileToUnit[0],
       );
     }

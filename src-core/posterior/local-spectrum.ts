@@ -6,13 +6,13 @@ import type { PriorSpectrum } from '../prior/prior.ts';
 export const LOWEST_OCTAVE = -20;
 const FREQUENCIES_PER_AXIS = 14;
 
-/** Around one pixel, Q is nearly data · (Ĥ² + r·|D̂|²). These tables say what follows for each r. */
+/** Around one pixel, Q is nearly data · (Ĥ² + r·|D̂|²). These tables say what follows for each r, as pairs: a value, and the step to the next. */
 export interface LocalTables {
   readonly highestOctave: number;
   /** For each band: its share in the filter (Ĥ² + r·|D̂|²)^(−½). */
-  readonly gains: readonly (readonly number[])[];
+  readonly gains: readonly Float32Array[];
   /** The standard deviation of a pixel, times √data. */
-  readonly deviations: readonly number[];
+  readonly deviations: Float32Array;
 }
 
 interface Frequency {
@@ -44,6 +44,10 @@ function sampleFrequencies(blur: BlurSpectrum, prior: PriorSpectrum): Frequency[
       };
     }),
   );
+}
+
+function withSteps(table: readonly number[]): Float32Array {
+  return new Float32Array(table.flatMap((value, entry) => [value, (table[entry + 1] ?? value) - value]));
 }
 
 /** Band j is the image after the first j binomial filters, whose taps are `gaps` apart. */
@@ -81,7 +85,7 @@ export function tabulateLocalSpectrum(blur: BlurSpectrum, prior: PriorSpectrum, 
   });
   return {
     highestOctave,
-    gains: Array.from({ length: size }, (_, band) => fits.map(({ gains }) => gains[band])),
-    deviations: fits.map(({ deviation }) => deviation),
+    gains: Array.from({ length: size }, (_, band) => withSteps(fits.map(({ gains }) => gains[band]))),
+    deviations: withSteps(fits.map(({ deviation }) => deviation)),
   };
 }

@@ -1,5 +1,7 @@
+import type { Grid } from '../kernels/grid.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
+import { quantile } from '../numeric/statistics.ts';
 import type { BlurSpectrum } from '../optics/blur.ts';
 import type { Prior, PriorSpectrum } from '../prior/prior.ts';
 import { LOWEST_OCTAVE, type LocalTables, tabulateLocalSpectrum } from './local-spectrum.ts';
@@ -26,6 +28,21 @@ function tablesFor(blur: BlurSpectrum, prior: PriorSpectrum, gaps: readonly numb
   if (known.size >= MOST_KEPT_TABLES) known.clear();
   known.set(key, tables);
   return tables;
+}
+
+function surveyRatios(
+  weights: Float32Array,
+  densities: Float32Array,
+  { width, height, origin, stride }: Grid,
+): number[] {
+  const inset = Math.min(SURVEY_STEP, Math.floor(Math.min(width, height) / 3));
+  const ratios: number[] = [];
+  for (let y = inset; y < height - inset; y += SURVEY_STEP) {
+    for (let i = origin + y * stride + inset, end = i + width - 2 * inset; i < end; i += SURVEY_STEP) {
+      ratios.push(weights[i] / Math.max(densities[i], 1e-30));
+    }
+  }
+  return ratios;
 }
 
 /**
@@ -84,16 +101,9 @@ export class Preconditioner {
 
   /** How far, in pixels, the prior spreads the data in the tile's smoothest parts. */
   smoothingLength(density: Pointer, { noise, image }: Precisions): number {
-    const { width, height, origin, stride } = this.planes.grid;
-    const [densities, weights] = [this.planes.view(density), this.planes.view(this.prior.strength)];
-    const inset = Math.min(SURVEY_STEP, Math.floor(Math.min(width, height) / 3));
-    const ratios: number[] = [];
-    for (let y = inset; y < height - inset; y += SURVEY_STEP) {
-      for (let i = origin + y * stride + inset, end = i + width - 2 * inset; i < end; i += SURVEY_STEP) {
-        ratios.push(weights[i] / Math.max(densities[i], 1e-30));
-      }
-    }
-    const ratio = Float64Array.from(ratios).sort()[Math.floor((ratios.length - 1) * (1 - SCARCE_SHARE))];
+    const { planes, prior } = this;
+    const ratios = surveyRatios(planes.view(prior.strength), planes.view(density), planes.grid);
+    const ratio = quantile(ratios, ((ratios.length - 1) * (1 - SCARCE_SHARE)) / ratios.length);
     return ((ratio * image) / noise) ** (0.5 / this.prior.spectrum.order);
   }
 
@@ -109,10 +119,9 @@ export class Preconditioner {
       const terms = [planes.at(density), noise, planes.at(this.prior.strength), image] as const;
       const octaves = [LOWEST_OCTAVE, this.tables.highestOctave] as const;
       kernels.locateRatios(planes.at(places), planes.at(scales), ...terms, ...octaves, ...planes.shape);
-      tables.forEach((table, index) => {
-        const pairs = heap.store(table.flatMap((value, entry) => [value, (table[entry + 1] ?? value) - value]));
-        kernels.lookUp(outs[index], pairs, places, scales, planes.grid.length);
-      });
+      for (const [index, table] of tables.entries()) {
+        kernels.lookUp(outs[index], heap.store(table), places, scales, planes.grid.length);
+      }
     });
   }
 }

@@ -7,7 +7,7 @@ import { solveLinear } from '../numeric/linear-system.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { MotionModel } from './alignment.ts';
 import { type Comparison, withoutNoiseGradients } from './block-comparison.ts';
-import { MOTION_MODELS, motionBasis } from './motion-models.ts';
+import { effectsAt, MOTION_MODELS, motionBasis } from './motion-models.ts';
 
 /** The cost of a step Δ is Δᵀ · information · Δ − 2 · pull · Δ. */
 export interface MotionEquations {
@@ -68,36 +68,41 @@ function solve(matrix: readonly number[][], right: readonly number[]): number[] 
   return solveLinear(damped, right);
 }
 
-export function buildEquations({ moments, weights, contrast }: Comparison, region: Rectangle): MotionEquations {
-  const [centreX, centreY] = centreOf(region);
-  const radius = radiusOf(region);
-  const lower = new Float64Array(64);
-  const pull = new Float64Array(8);
-  const alongX = Float64Array.of(0, 0, 1, 0, 0, 0, 0, 0);
-  const alongY = Float64Array.of(0, 0, 0, 0, 0, 1, 0, 0);
+/** Adds the blocks' information, below the diagonal, and their pulls. It returns the pulls' sum of squares. */
+function addBlocks(
+  lower: Float64Array,
+  pull: Float64Array,
+  { moments, weights, contrast }: Comparison,
+  centreX: number,
+  centreY: number,
+  radius: number,
+): number {
   let scatter = 0;
   for (let index = 0; index < moments.length; index++) {
     const { block, count, xx, xy, yy, xt, yt, xf, yf } = moments[index];
-    const u = (block.x - centreX) / radius;
-    const v = (block.y - centreY) / radius;
-    alongX[0] = alongY[3] = u;
-    alongX[1] = alongY[4] = v;
-    alongX[6] = -u * u;
-    alongX[7] = alongY[6] = -u * v;
-    alongY[7] = -v * v;
     const lever = radius / block.bin;
     const weight = (weights[index] * count * lever) / PIXELS_PER_MEASUREMENT;
     const pullX = weight * (xt - xf / contrast);
     const pullY = weight * (yt - yf / contrast);
     scatter += pullX ** 2 + pullY ** 2;
+    const { across, down } = effectsAt((block.x - centreX) / radius, (block.y - centreY) / radius);
     for (let row = 0; row < 8; row++) {
-      pull[row] += pullX * alongX[row] + pullY * alongY[row];
-      const byX = weight * lever * (xx * alongX[row] + xy * alongY[row]);
-      const byY = weight * lever * (xy * alongX[row] + yy * alongY[row]);
+      pull[row] += pullX * across[row] + pullY * down[row];
+      const byX = weight * lever * (xx * across[row] + xy * down[row]);
+      const byY = weight * lever * (xy * across[row] + yy * down[row]);
       for (let column = 0; column <= row; column++)
-        lower[8 * row + column] += byX * alongX[column] + byY * alongY[column];
+        lower[8 * row + column] += byX * across[column] + byY * down[column];
     }
   }
+  return scatter;
+}
+
+export function buildEquations(comparison: Comparison, region: Rectangle): MotionEquations {
+  const { moments } = comparison;
+  const radius = radiusOf(region);
+  const lower = new Float64Array(64);
+  const pull = new Float64Array(8);
+  const scatter = addBlocks(lower, pull, comparison, ...centreOf(region), radius);
   const entries = [0, 1, 2, 3, 4, 5, 6, 7];
   const information = entries.map((row) =>
     entries.map((column) => lower[8 * Math.max(row, column) + Math.min(row, column)]),

@@ -19,29 +19,51 @@ export interface Outputs {
   readonly support: Picture;
 }
 
+interface Levels {
+  readonly level: number;
+  readonly gain: number;
+  /** The root of the sum is taken. */
+  readonly root: boolean;
+}
+
 export interface Published {
   readonly region: Rectangle;
   /** Of the first channel; see `Moments`. */
   readonly squaredError: number;
 }
 
+/** One row of one colour, whose values lie `step` apart. */
+function mixRow(
+  out: Float32Array,
+  step: number,
+  channels: readonly Float32Array[],
+  start: number,
+  end: number,
+  shares: Float64Array,
+  { level, gain, root }: Levels,
+): void {
+  const first = channels[0];
+  const second = channels[1] ?? first;
+  const third = channels[2] ?? first;
+  for (let i = start, at = 0; i < end; i++, at += step) {
+    const value = shares[0] * first[i] + shares[1] * second[i] + shares[2] * third[i];
+    out[at] = level + gain * (root ? Math.sqrt(Math.max(0, value)) : value);
+  }
+}
+
 /** picture = level + gain · Σ shares · channels over a region, for each output colour. */
 export function mixInto(
-  picture: Picture,
+  { data, width, channels: step }: Picture,
   region: Rectangle,
   channels: readonly Float32Array[],
   shares: Scene['colours']['toOutput'],
-  { level, gain, root }: { level: number; gain: number; root: boolean },
+  levels: Levels,
 ): void {
-  const { data } = picture;
-  const [first, second = first, third = first] = channels;
   shares.forEach(([a, b = 0, c = 0], colour) => {
+    const ofColour = Float64Array.of(a, b, c);
     for (let y = 0; y < region.height; y++) {
-      let at = ((region.y + y) * picture.width + region.x) * picture.channels + colour;
-      for (let i = y * region.width, end = i + region.width; i < end; i++, at += picture.channels) {
-        const value = a * first[i] + b * second[i] + c * third[i];
-        data[at] = level + gain * (root ? Math.sqrt(Math.max(0, value)) : value);
-      }
+      const row = data.subarray(((region.y + y) * width + region.x) * step + colour);
+      mixRow(row, step, channels, y * region.width, (y + 1) * region.width, ofColour, levels);
     }
   });
 }

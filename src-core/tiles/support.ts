@@ -16,6 +16,10 @@ export function measureSupport(out: Pointer, { planes, observations, source }: D
   });
 }
 
+function pickEvery(step: number, out: Float32Array, values: Float32Array, start: number): void {
+  for (let x = 0; x < out.length; x++) out[x] = values[start + x * step];
+}
+
 /** Writes the support of each of the reference's pixels whose first output pixel is in the tile's core. */
 export function publishSupport(
   { planes, support, scene: { scale }, area }: Tile,
@@ -24,10 +28,14 @@ export function publishSupport(
 ): void {
   const values = planes.view(support);
   const { origin, stride } = planes.grid;
+  const [left, right] = [region.x, region.x + region.width].map((edge) => Math.ceil(edge / scale));
   for (let y = Math.ceil(region.y / scale); y * scale < region.y + region.height; y++) {
     const row = origin + (y * scale - area.domain.y) * stride - area.domain.x;
-    for (let x = Math.ceil(region.x / scale); x * scale < region.x + region.width; x++) {
-      picture.data[y * picture.width + x] = values[row + x * scale];
-    }
+    pickEvery(
+      scale,
+      picture.data.subarray(y * picture.width + left, y * picture.width + right),
+      values,
+      row + left * scale,
+    );
   }
 }

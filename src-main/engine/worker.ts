@@ -1,12 +1,22 @@
 import { parentPort } from 'node:worker_threads';
 import { threadSpace } from '../../src-core/registration/space.ts';
 import { createWorkerTasks } from '../../src-core/run/worker-tasks.ts';
+import { useFusedKernels } from './fused-kernels.ts';
 import type { Call, Reply } from './thread-pool.ts';
 
-const tasks = createWorkerTasks(threadSpace()) as unknown as Record<string, (...input: unknown[]) => unknown>;
+type Tasks = Record<string, (...input: unknown[]) => unknown>;
+
+let tasks: Tasks | undefined;
+
+/** It waits for the first call, since Node's own modules load more slowly once a flag has changed. */
+function begin(): Tasks {
+  useFusedKernels();
+  return createWorkerTasks(threadSpace()) as unknown as Tasks;
+}
 
 function answer({ id, name, input }: Call): Reply {
   try {
+    tasks ??= begin();
     return { id, output: tasks[name](...input) };
   } catch (error) {
     const fault = error instanceof Error ? error : new Error(String(error));

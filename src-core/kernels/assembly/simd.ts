@@ -26,6 +26,7 @@ export function mul(a: v128, b: v128): v128 {
 
 /** sum + a·b. */
 export function mad(sum: v128, a: v128, b: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(a, b, sum);
   return f32x4.add(sum, f32x4.mul(a, b));
 }
 

@@ -21,6 +21,7 @@ import {
   SHAPES,
   samplingRow,
   smoothGaussian,
+  stencilRows,
   toolsFor,
 } from './plain.ts';
 
@@ -108,11 +109,20 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
       const stencil = new Stencil(planes);
       stencil.add(patch, frame.put(inside));
       stencil.add(patch, frame.put(amounts.map((value, i) => value ** 2 - inside[i])));
-      const weighted = times(rows, x).map((value, i) => value * amounts[i] ** 2);
+      const product = (matrix, each) =>
+        times(
+          transpose(matrix),
+          times(matrix, x).map((value, i) => value * amounts[Math.floor(i / each)] ** 2),
+        );
+      const applied = run((out) => stencil.apply(out, put(x)));
       expectClose(
-        run((out) => stencil.apply(out, put(x))),
-        times(transpose(rows), weighted),
+        applied,
+        product(
+          places.flatMap((place) => stencilRows(shape, place)),
+          4,
+        ),
       );
+      expectClose(applied, product(rows, 1), 5e-3);
     });
   });
 
@@ -228,5 +238,27 @@ test("a clipped pixel's surrogate has the slope and curvature of log Φ", () => 
     [3, 0.0044],
   ]) {
     expect(surrogateAt(t).weight * surrogateAt(t).pull).toBeCloseTo(slope, 2);
+  }
+});
+
+test("a pixel's noise has the covariance that it adds to the stencil, down to the folded entries", () => {
+  const shape = { width: 8, height: 8, periodic: false };
+  const { planes, whole } = bench(shape);
+  const patch = new Patch(planes, { x: 0, y: 0, width: 1, height: 1 }, EVERY_PIXEL, false);
+  patch.move({ homography: [1, 0, 3.5, 0, 1, 3.4, 0, 0, 1], mesh: null });
+  const [z, weight, out] = [patch.planes.create(), patch.planes.create(), planes.create()];
+  patch.planes.fill(weight, 9);
+  const draws = Array.from({ length: 4000 }, (_, draw) => {
+    patch.planes.fillNormal(z, draw * 977, 5);
+    const size = 3 * patch.planes.view(z)[0];
+    planes.zero(out);
+    patch.spreadNoise(out, z, weight);
+    return [...planes.read(out, whole)].map((value) => value / size);
+  });
+  const [found, expected] = [draws, stencilRows(shape, [3.5, 3.4])].map(transpose);
+  const cells = [2, 3, 4, 5].flatMap((y) => [2, 3, 4, 5].map((x) => 8 * y + x));
+  for (const [i, j] of cells.flatMap((first) => cells.map((second) => [first, second]))) {
+    const size = Math.sqrt(dot(expected[i], expected[i]) * dot(expected[j], expected[j]));
+    expect(Math.abs(dot(found[i], found[j]) / draws.length - dot(expected[i], expected[j])) / size).toBeLessThan(0.08);
   }
 });

@@ -93,15 +93,31 @@ export function spline(t) {
   return a < 1 ? 2 / 3 - a * a + a ** 3 / 2 : a < 2 ? (2 - a) ** 3 / 6 : 0;
 }
 
-/** One row of S. */
-export function samplingRow({ width, height, periodic }, [x, y]) {
+const weightsAt = (t) => [-1, 0, 1, 2].map((cell) => spline(t - Math.floor(t) - cell));
+
+function rowOf({ width, height, periodic }, [x, y], across, down) {
   const row = new Array(width * height).fill(0);
-  for (let j = Math.floor(y) - 1; j <= Math.floor(y) + 2; j++) {
-    for (let i = Math.floor(x) - 1; i <= Math.floor(x) + 2; i++) {
-      row[wrap(j, height, periodic) * width + wrap(i, width, periodic)] += spline(x - i) * spline(y - j);
+  for (let j = 0; j < 4; j++) {
+    for (let i = 0; i < 4; i++) {
+      const [u, v] = [wrap(Math.floor(x) - 1 + i, width, periodic), wrap(Math.floor(y) - 1 + j, height, periodic)];
+      row[v * width + u] += across[i] * down[j];
     }
   }
   return row;
+}
+
+/** One row of S. */
+export function samplingRow(shape, place) {
+  return rowOf(shape, place, ...place.map(weightsAt));
+}
+
+/** The four rows whose outer products a pixel adds to the stencil. The first is S's own. */
+export function stencilRows(shape, place) {
+  const [acrosses, downs] = place.map(weightsAt).map((weights) => {
+    const root = Math.sqrt(weights[0] * weights[3]);
+    return [weights, [root, 0, 0, -root]];
+  });
+  return acrosses.flatMap((across) => downs.map((down) => rowOf(shape, place, across, down)));
 }
 
 export function expectClose(actual, expected, tolerance = 2e-5) {

@@ -11,7 +11,16 @@ import { referenceToTile } from '../../../src-core/tiles/coordinates.ts';
 import { planSampling } from '../../../src-core/tiles/sampling-plan.ts';
 import { Tile } from '../../../src-core/tiles/tile.ts';
 import { TileChains } from '../../../src-core/tiles/tile-chains.ts';
-import { convolve, expectClose, filterResponses, mapPixels, reader, samplingRow, toolsFor } from '../model/plain.ts';
+import {
+  convolve,
+  expectClose,
+  filterResponses,
+  mapPixels,
+  reader,
+  samplingRow,
+  stencilRows,
+  toolsFor,
+} from '../model/plain.ts';
 import { cholesky, dot, matrixOf, solve, times, transpose } from '../sampling/dense.ts';
 import { jobOf, leaves, rms, simulate } from './harness.ts';
 
@@ -76,7 +85,9 @@ async function tinyProblem({ isReal, ...settings }) {
     }
     return mapPixels(shape, (x, y) => [at(x + 1, y) - at(x, y), at(x, y + 1) - at(x, y)]).flat();
   });
-  const columns = transpose(forward);
+  const columns = transpose(
+    samples.flatMap(({ place, group }) => stencilRows(shape, place).map((row) => times(blurred[group], row))),
+  );
   const precision = matrixOf(
     80,
     80,
@@ -86,7 +97,7 @@ async function tinyProblem({ isReal, ...settings }) {
   const lower = cholesky(precision);
   const mean = solve(
     lower,
-    times(columns, values).map((value) => PRECISIONS.noise * value),
+    times(transpose(forward), values).map((value) => PRECISIONS.noise * value),
   );
   const variances = units.map((unit, i) => solve(lower, unit)[i]);
   return { job, tile, precision, forward, values, mean, variances };
