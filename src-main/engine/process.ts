@@ -1,6 +1,7 @@
 // The engine's process: Electron's utility process, or a child of `resolvent ui`. It serves one opened stack.
 
 import { describeFault, type EngineCall, type EngineMessage } from '../protocol/messages.ts';
+import { claimProcess } from './compiler-flags.ts';
 import { createSession } from './session/session.ts';
 
 interface ParentPort {
@@ -21,6 +22,7 @@ process.on('unhandledRejection', (reason) => {
   process.exit(1);
 });
 
+claimProcess();
 const session = createSession(send) as unknown as Record<string, (...input: unknown[]) => unknown>;
 
 async function answer(message: unknown): Promise<void> {

@@ -1,7 +1,8 @@
 import { parentPort } from 'node:worker_threads';
+import { preferFusedKernels } from '../../src-core/kernels/kernel-module.ts';
 import { threadSpace } from '../../src-core/registration/space.ts';
 import { createWorkerTasks } from '../../src-core/run/worker-tasks.ts';
-import { useFusedKernels } from './fused-kernels.ts';
+import { setCompilerFlags } from './compiler-flags.ts';
 import type { Call, Reply } from './thread-pool.ts';
 
 type Tasks = Record<string, (...input: unknown[]) => unknown>;
@@ -10,7 +11,8 @@ let tasks: Tasks | undefined;
 
 /** It waits for the first call, since Node's own modules load more slowly once a flag has changed. */
 function begin(): Tasks {
-  useFusedKernels();
+  setCompilerFlags();
+  preferFusedKernels();
   return createWorkerTasks(threadSpace()) as unknown as Tasks;
 }
 
