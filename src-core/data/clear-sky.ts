@@ -8,11 +8,11 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { sumOf } from '../numeric/statistics.ts';
-import { ProfileTable } from '../stars/profile.ts';
+import { LONGEST_REACH, ProfileTable } from '../stars/profile.ts';
 import type { FrameSky } from '../stars/sky.ts';
 import { glowTerms } from '../stars/sky.ts';
 import type { Canvas } from '../stars/starlight.ts';
-import { addStarlight, canvasOf, FAINTEST_LIGHT } from '../stars/starlight.ts';
+import { addStarlight, canvasOf } from '../stars/starlight.ts';
 import type { Reading } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 
@@ -23,8 +23,6 @@ export interface SkyTargets {
   readonly clearness: Pointer;
 }
 
-/** No star shines further than this, in pixels. */
-const STARS_REACH = 96;
 /** Charge spills this many pixels from a saturated one. */
 const BLEEDING = 2;
 
@@ -45,25 +43,52 @@ function lightOn(planes: Planes, canvas: Canvas, sky: FrameSky, colours: readonl
   const lights = colours.map(() => planes.create());
   const [right, bottom] = [canvas.x + canvas.width * canvas.step, canvas.y + canvas.height * canvas.step];
   for (const { area, stars, toFrame, transparency, profile } of sky.zones) {
-    const box = mapRegion(toFrame, grow(area, STARS_REACH));
+    const box = mapRegion(toFrame, grow(area, LONGEST_REACH));
     if (box.right < canvas.x || box.left > right || box.bottom < canvas.y || box.top > bottom) continue;
-    const table = new ProfileTable(planes.space, profile);
+    let table: ProfileTable | undefined;
     for (const star of stars) {
       const place = mapPoint(toFrame, star.x, star.y);
       const outside = Math.max(canvas.x - place[0], place[0] - right, canvas.y - place[1], place[1] - bottom);
-      if (outside > STARS_REACH) continue;
-      colours.forEach((colour, part) => {
-        const flux = transparency * star.flux[colour];
-        const reach = table.reachOf(flux, FAINTEST_LIGHT * sky.noise);
-        if (outside < reach) addStarlight(lights[part], canvas, table, place, flux, reach);
-      });
+      if (outside > LONGEST_REACH) continue;
+      table ??= new ProfileTable(planes.space, profile);
+      for (let part = 0; part < colours.length; part++)
+        addStarlight(lights[part], canvas, table, place, transparency * star.flux[colours[part]], sky.noise);
     }
   }
   return lights;
 }
 
-function isSaturated({ samples, flags, channels }: Frame, { ceiling }: FrameSky, sample: number): boolean {
-  return samples[sample] >= ceiling || flags?.[Math.floor(sample / channels)] === PixelFlag.clippedHigh;
+/** The places on the canvas where one of a frame's channels is saturated. */
+function findCores(
+  { samples, flags, channels, width }: Frame,
+  channel: number,
+  canvas: Canvas,
+  ceiling: number,
+): number[] {
+  const cores: number[] = [];
+  for (let row = 0; row < canvas.height; row++) {
+    let pixel = (canvas.y + row * canvas.step) * width + canvas.x;
+    for (let at = row * canvas.stride, end = at + canvas.width; at < end; at++, pixel += canvas.step)
+      if (samples[pixel * channels + channel] >= ceiling || flags?.[pixel] === PixelFlag.clippedHigh) cores.push(at);
+  }
+  return cores;
+}
+
+function addGlow(
+  light: Float32Array,
+  { x, y, step, width, height, stride }: Canvas,
+  frame: Frame,
+  glow: readonly number[],
+): void {
+  const glowAt = (column: number, row: number): number =>
+    sumOf(glowTerms(x + column * step, y + row * step, frame), (term, index) => term * glow[index]);
+  for (let row = 0; row < height; row++) {
+    const first = glowAt(0, row);
+    const rise = glowAt(1, row) - first;
+    const curve = (glowAt(2, row) - first) / 2 - rise;
+    for (let column = 0; column < width; column++)
+      light[row * stride + column] += first + column * (rise - curve + column * curve);
+  }
 }
 
 /** `targets` hold the pixels as `readPixels` left them. It allocates in the caller's scope of the heap. */
@@ -84,31 +109,18 @@ export function clearSky(
   const usable = planes.view(ofUsable);
   dropDefects(usable, canvas, sky.defects, frame.width);
   planes.fill(clearness, 1);
-  const cores: number[] = [];
   colours.forEach((colour, part) => {
     const weight = (mixes[0][part] / sky.noise) ** 2;
     planes.multiply(square, lights[part], lights[part]);
     planes.combine(clearness, 1, clearness, weight * slack ** 2, square);
     planes.squareRoot(square, square);
     planes.combine(clearness, 1, clearness, weight * photon, square);
-    const light = planes.view(lights[part]);
-    for (let row = 0; row < height; row++) {
-      const glowAt = (column: number): number =>
-        sumOf(glowTerms(x + column * step, y + row * step, frame), (term, index) => term * sky.glow[colour][index]);
-      const [first, second, third] = [glowAt(0), glowAt(1), glowAt(2)];
-      const curve = (third - 2 * second + first) / 2;
-      const slope = second - first - curve;
-      let sample = ((y + row * step) * frame.width + x) * frame.channels + part;
-      for (let column = 0, at = row * stride; column < width; column++, at++, sample += step * frame.channels) {
-        light[at] += first + column * (slope + column * curve);
-        if (isSaturated(frame, sky, sample)) cores.push(at);
-      }
-    }
+    addGlow(planes.view(lights[part]), canvas, frame, sky.glow[colour]);
     for (const [channel, plane] of values.entries())
       planes.combine(plane, 1, plane, -mixes[channel][part] / gain, lights[part]);
   });
   const reach = Math.floor(BLEEDING / step);
-  for (const at of cores) {
+  for (const at of colours.flatMap((_, part) => findCores(frame, part, canvas, sky.ceiling))) {
     const [column, row] = [at % stride, Math.floor(at / stride)];
     for (let near = Math.max(0, row - reach); near <= Math.min(height - 1, row + reach); near++) {
       usable.fill(0, near * stride + Math.max(0, column - reach), near * stride + Math.min(width, column + reach + 1));

@@ -101,6 +101,13 @@ export class Planes implements VectorSpace<Pointer> {
     return this.kernels.dot(x, y, this.grid.length);
   }
 
+  /** The places in the plane's view of the values above `least`. */
+  placesAbove(x: Pointer, least: number): Int32Array {
+    return this.borrow(1, ([places]) =>
+      this.heap.integers(places, this.kernels.listAbove(places, x, least, this.grid.length)).slice(),
+    );
+  }
+
   dotWithin(x: Pointer, y: Pointer, area: Rectangle): number {
     const [first, second] = [this.at(x, area.x, area.y), this.at(y, area.x, area.y)];
     return this.kernels.dotRectangle(first, second, area.width, area.height, this.shape[2]);

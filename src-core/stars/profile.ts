@@ -3,7 +3,6 @@
 
 import type { Pointer } from '../kernels/heap.ts';
 import type { SolverSpace } from '../kernels/solver-space.ts';
-import { clamp } from '../numeric/statistics.ts';
 import type { Spread } from '../optics/spread.ts';
 import { axesOf, FWHM_PER_SIGMA, inverseOf, meanVariance } from '../optics/spread.ts';
 
@@ -20,10 +19,12 @@ export interface Profile {
 /** The table has this many entries across a star's width, for an error of 0.3% between them. */
 const ENTRIES_PER_WIDTH = 14;
 const REACH_IN_WIDTHS = 4;
-const LONGEST_REACH = 96;
+/** A star's light is drawn at least so many widths out, and at most so many pixels. */
+const SHORTEST_REACH = 1.3;
+export const LONGEST_REACH = 96;
 /** A table has room for this many entries on each side of its centre, after the numbers that describe it. */
 const MOST_ENTRIES = 80;
-const HEADER = 8;
+const HEADER = 12;
 
 export function widthOf(core: Spread): number {
   return FWHM_PER_SIGMA * Math.sqrt(meanVariance(core));
@@ -42,7 +43,7 @@ export function describeMoffat(
   wings: number,
   height: number,
 ): void {
-  heap.floats(out, HEADER).set([...inverse, wings, height], 3);
+  heap.floats(out, 8).set([...inverse, wings, height], 3);
 }
 
 /** A profile as the kernels read it. It lives in the caller's scope of the heap. */
@@ -53,7 +54,6 @@ export class ProfileTable {
   reach = 0;
   peak = 0;
   width = 0;
-  private longerVariance = 0;
 
   constructor(
     private readonly space: SolverSpace,
@@ -70,13 +70,13 @@ export class ProfileTable {
     this.profile = profile;
     this.width = widthOf(core);
     this.peak = moffatPeak(profile);
-    this.longerVariance = axesOf(core).longer;
     const width = Math.max(1.5, this.width);
     this.reach = Math.min(MOST_ENTRIES, Math.ceil(REACH_IN_WIDTHS * width));
     const fineness = Math.min(Math.ceil(ENTRIES_PER_WIDTH / width), Math.floor(MOST_ENTRIES / this.reach));
     heap.floats(this.pointer, 2).set([this.reach, fineness]);
     heap.integers(this.pointer, 3)[2] = 2 * this.reach * fineness + 1;
     describeMoffat(this.space, this.pointer, inverseOf(core), wings, this.peak);
+    heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH], 8);
     heap.scoped(() =>
       this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
     );
@@ -84,8 +84,6 @@ export class ProfileTable {
 
   /** How far away a star of this flux still gives a pixel this much light. */
   reachOf(flux: number, light: number): number {
-    const { wings } = this.profile;
-    const squared = (2 * (Math.max(1, (Math.abs(flux) * this.peak) / light) ** wings - 1)) / wings;
-    return clamp(Math.sqrt(squared * this.longerVariance), 1.3 * Math.max(1.5, this.width), LONGEST_REACH);
+    return this.kernels.starReach(this.pointer, flux, light);
   }
 }

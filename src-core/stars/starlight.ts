@@ -13,7 +13,7 @@ export interface Canvas extends Lattice {
 }
 
 /** A star is drawn as far as it gives a pixel this share of the noise. */
-export const FAINTEST_LIGHT = 0.03;
+const FAINTEST_LIGHT = 0.03;
 
 /** It lives in the caller's scope of the heap. */
 export function canvasOf({ planes: { grid, heap }, pixels }: Patch): Canvas {
@@ -23,14 +23,22 @@ export function canvasOf({ planes: { grid, heap }, pixels }: Patch): Canvas {
   return { x: pixels.x, y: pixels.y, step: pixels.step, width, height, stride, layout };
 }
 
-/** `place` is in the frame. */
+/** `place` is in the frame, and `noise` is its sky's. */
 export function addStarlight(
   out: Pointer,
   canvas: Canvas,
   table: ProfileTable,
   place: readonly number[],
   flux: number,
-  reach: number,
+  noise: number,
 ): void {
-  table.kernels.addStarlight(out, canvas.layout, table.pointer, place[0] - canvas.x, place[1] - canvas.y, flux, reach);
+  table.kernels.addStarlight(
+    out,
+    canvas.layout,
+    table.pointer,
+    place[0] - canvas.x,
+    place[1] - canvas.y,
+    flux,
+    FAINTEST_LIGHT * noise,
+  );
 }

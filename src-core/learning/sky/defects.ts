@@ -1,6 +1,7 @@
 // A hot or dead pixel stands out from its neighbours in most frames, and more sharply than any star can.
 
 import type { Frame } from '../../image/stack.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { quantile } from '../../numeric/statistics.ts';
 
 /** In deviations of the noise that is left in the frames' median. */
@@ -10,32 +11,37 @@ const LEAST_SKIRT = 0.15;
 const SURVEYED = 5000;
 
 /** The median of some frames, pixel by pixel, over the rows from `top` up to `bottom`. */
-function medianRows(frames: readonly Frame[], top: number, bottom: number): Float32Array {
+function medianRows(
+  { heap, kernels }: SolverSpace,
+  frames: readonly Frame[],
+  top: number,
+  bottom: number,
+): Float32Array {
   const [{ width, channels }] = frames;
-  const start = top * width * channels;
-  const arrays = frames.map(({ samples }) => new Float32Array(samples.subarray(start, bottom * width * channels)));
-  // A network of exchanges sorts all pixels at once, and needs no branches that depend on them.
-  for (let pass = 0; pass <= arrays.length >> 1; pass++) {
-    for (let index = arrays.length - 1; index > pass; index--) {
-      const [low, high] = [arrays[index - 1], arrays[index]];
-      for (let at = 0; at < low.length; at++) {
-        const least = Math.min(low[at], high[at]);
-        high[at] = Math.max(low[at], high[at]);
-        low[at] = least;
-      }
-    }
-  }
-  return arrays[(arrays.length - 1) >> 1];
+  const [start, count] = [top * width * channels, (bottom - top) * width * channels];
+  return heap.scoped(() => {
+    const rows = frames.map(({ samples }) => heap.store(samples.subarray(start, start + count)));
+    // A network of exchanges sorts all pixels at once, and needs no branches that depend on them.
+    for (let pass = 0; pass <= rows.length >> 1; pass++)
+      for (let index = rows.length - 1; index > pass; index--) kernels.orderPairs(rows[index - 1], rows[index], count);
+    return heap.floats(rows[(rows.length - 1) >> 1], count).slice();
+  });
 }
 
 /** Marks the defects in the rows from `first` up to `end`. */
-export function findDefects(frames: readonly Frame[], first: number, end: number, defects: Uint8Array): void {
+export function findDefects(
+  space: SolverSpace,
+  frames: readonly Frame[],
+  first: number,
+  end: number,
+  defects: Uint8Array,
+): void {
   const [{ width, height, channels, mosaic }] = frames;
   // In a mosaic, the nearest pixels that are sure to have a pixel's own colour are a period away.
   const gap = mosaic ? Math.sqrt(mosaic.length) : 1;
   const reach = gap + 3;
   const [top, bottom] = [Math.max(0, first - reach), Math.min(height, end + reach)];
-  const values = medianRows(frames, top, bottom);
+  const values = medianRows(space, frames, top, bottom);
   const [across, down] = [channels, width * channels];
   const aboveSky = (at: number, far: number): number => {
     const a = values[at - far * across];

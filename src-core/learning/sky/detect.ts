@@ -95,6 +95,17 @@ export function settleClutter(zone: Zone): void {
   });
 }
 
+function isPeak(scores: Float32Array, at: number, stride: number): boolean {
+  for (let row = at - stride; row <= at + stride; row += stride)
+    if (Math.max(scores[row - 1], scores[row], scores[row + 1]) > scores[at]) return false;
+  return true;
+}
+
+/** The top of the parabola through a peak and its neighbours on one axis. */
+function towardsPeak(scores: Float32Array, at: number, step: number): number {
+  return (scores[at + step] - scores[at - step]) / (2 * (2 * scores[at] - scores[at + step] - scores[at - step])) || 0;
+}
+
 /** New sources, at the peaks that stand `least` times above the noise and the clutter. */
 export function detectSources(zone: Zone, least: number): Source[] {
   const { tile, area, width, sources } = zone;
@@ -102,25 +113,19 @@ export function detectSources(zone: Zone, least: number): Source[] {
   const peaks = tile.borrow(2, ([flux, score]) => {
     filterAll(zone, flux, score, sources.length === 0);
     measureClutter(zone, score, false);
+    const places = tile.placesAbove(score, least);
     const [fluxes, scores] = [tile.view(flux), tile.view(score)];
-    const around = [-stride - 1, -stride, -stride + 1, -1, 1, stride - 1, stride, stride + 1];
     const found: Source[] = [];
-    for (let y = 0; y < area.height; y++) {
-      for (let x = 0, at = origin + y * stride; x < area.width; x++, at++) {
-        const peak = scores[at];
-        if (!(peak > least) || around.some((step) => scores[at + step] > peak)) continue;
-        const [across, down] = [1, stride].map(
-          (step) =>
-            (scores[at + step] - scores[at - step]) / (2 * (2 * peak - scores[at + step] - scores[at - step])) || 0,
-        );
-        found.push({
-          x: area.x + x + across,
-          y: area.y + y + down,
-          flux: zone.ground.map(() => fluxes[at]),
-          findings: null,
-          isExtended: false,
-        });
-      }
+    for (const at of places) {
+      const [x, y] = [(at - origin) % stride, Math.floor((at - origin) / stride)];
+      if (at < origin || x >= area.width || y >= area.height || !isPeak(scores, at, stride)) continue;
+      found.push({
+        x: area.x + x + towardsPeak(scores, at, 1),
+        y: area.y + y + towardsPeak(scores, at, stride),
+        flux: zone.ground.map(() => fluxes[at]),
+        findings: null,
+        isExtended: false,
+      });
     }
     return found;
   });

@@ -57,7 +57,6 @@ function fitMoffat(pixels: StarPixels, shot: Shot): { core: Spread; wings: numbe
   return { core: inverseOf(inverse), wings, height };
 }
 
-/** For each entry of a table of corrections, the precision with which it is expected to be zero. */
 function firmnessOf(plain: ProfileTable, half: number, spacing: number): Float32Array {
   const { core, wings } = plain.profile;
   const [a, b, c] = inverseOf(core);
@@ -77,52 +76,23 @@ function firmnessOf(plain: ProfileTable, half: number, spacing: number): Float32
 
 /** A smooth table of what the Moffat function leaves, which stays at zero where the stars say little. */
 function fitCorrections(pixels: StarPixels, plain: ProfileTable, transparency: number): Profile {
-  const { planes, count } = pixels;
+  const { planes } = pixels;
+  const { heap } = planes;
   const spacing = Math.max(0.5, plain.width / ENTRIES_PER_WIDTH);
   const half = Math.floor(plain.reach / spacing);
   const side = 2 * half + 1;
-  const corrections = new Float32Array(side * side);
-  const firmness = firmnessOf(plain, half, spacing);
-  const [unexplained, residual, robust] = [planes.create(), planes.create(), planes.create()];
+  const grid = {
+    values: heap.allocate(side * side),
+    firmness: heap.store(firmnessOf(plain, half, spacing)),
+    side,
+    spacing,
+  };
+  const unexplained = planes.create();
   pixels.read(unexplained, plain);
   planes.combine(unexplained, 1, pixels.values, -transparency, unexplained);
-  const [across, down, left, residuals, weights] = [...pixels.offsets, unexplained, residual, robust].map((plane) =>
-    planes.view(plane),
-  );
-  // Each pixel's first entry, or −1 if it has none, and its four entries' shares.
-  const [corners, shares] = [new Int32Array(count), new Float32Array(4 * count)];
-  for (let pixel = 0; pixel < count; pixel++) {
-    const x = across[pixel] / spacing + half;
-    const y = down[pixel] / spacing + half;
-    corners[pixel] = x >= 0 && y >= 0 && x < side - 1 && y < side - 1 ? (y | 0) * side + (x | 0) : -1;
-    const right = x - (x | 0);
-    const lower = y - (y | 0);
-    shares[4 * pixel] = (1 - right) * (1 - lower);
-    shares[4 * pixel + 1] = right * (1 - lower);
-    shares[4 * pixel + 2] = (1 - right) * lower;
-    shares[4 * pixel + 3] = right * lower;
-  }
-  const steps = [0, 1, side, side + 1];
-  for (let pass = 0; pass < 4; pass++) {
-    for (let pixel = 0; pixel < count; pixel++) {
-      let sum = 0;
-      for (let corner = 0; corner < 4 && corners[pixel] >= 0; corner++)
-        sum += shares[4 * pixel + corner] * corrections[corners[pixel] + steps[corner]];
-      residuals[pixel] = left[pixel] - transparency * sum;
-    }
-    pixels.weigh(robust, residual);
-    const [pulls, precisions] = [new Float64Array(side * side), new Float64Array(side * side)];
-    for (let pixel = 0; pixel < count; pixel++) {
-      for (let corner = 0; corner < 4 && corners[pixel] >= 0; corner++) {
-        const share = transparency * weights[pixel] * shares[4 * pixel + corner];
-        pulls[corners[pixel] + steps[corner]] += share * residuals[pixel];
-        precisions[corners[pixel] + steps[corner]] += share * transparency;
-      }
-    }
-    for (let at = 0; at < corrections.length; at++)
-      corrections[at] += (pulls[at] - firmness[at] * corrections[at]) / (precisions[at] + firmness[at]);
-  }
-  return { ...plain.profile, corrections, spacing };
+  for (let pass = 0; pass < 4; pass++) pixels.improveCorrections(grid, unexplained, transparency);
+  const { core, wings } = plain.profile;
+  return { core, wings, corrections: heap.floats(grid.values, side * side).slice(), spacing };
 }
 
 /** Corrects the turn, scale and shear over the zone, which a lens's distortion changes from zone to zone. */

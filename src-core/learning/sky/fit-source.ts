@@ -2,7 +2,7 @@
 
 import { jacobianAt, mapPoint } from '../../image/homography.ts';
 import { advance, type Pointer } from '../../kernels/heap.ts';
-import { solveLinear } from '../../numeric/linear-system.ts';
+import { Factored } from '../../numeric/linear-system.ts';
 import { sumOf, weightedMedian } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
@@ -92,33 +92,22 @@ function gatherEquations(zone: Zone, source: Source): number[][] {
   return rows;
 }
 
-/** The solution for the first `count` unknowns, and the deviation of any one of them. */
-function solveFor(rows: readonly number[][], count: number): { step: number[]; deviation(index: number): number } {
-  const own = rows.slice(0, count);
-  const unit = (index: number): number[] => own.map((_, row) => Number(row === index));
-  return {
-    step: solveLinear(
-      own,
-      own.map((row) => row[rows.length]),
-    ),
-    deviation: (index) => Math.sqrt(solveLinear(own, unit(index))[index]) || Number.POSITIVE_INFINITY,
-  };
-}
-
 /** It returns how far the source moved, in deviations. */
 export function fitSource(zone: Zone, source: Source): number {
   const colours = source.flux.length;
   const rows = gatherEquations(zone, source);
-  const [plain, shaped] = [solveFor(rows, colours + 2), solveFor(rows, rows.length)];
-  const deviations = plain.step.map((_, index) => plain.deviation(index));
+  const system = new Factored(rows, rows.length);
+  const target = rows.map((row) => row[rows.length]);
+  const steps = system.solve(target, colours + 2);
+  const deviations = steps.map((_, index) => system.deviation(index, colours + 2));
   const saturated = zone.shots.some((shot) => isClippedAt(shot, source.x, source.y));
   // A guess that is far too faint does not reach past its own saturated core.
   const isHidden = saturated && deviations.slice(0, colours).every((deviation) => !Number.isFinite(deviation));
-  const flux = source.flux.map((value, colour) => (isHidden ? 4 * value : value + plain.step[colour]));
+  const flux = source.flux.map((value, colour) => (isHidden ? 4 * value : value + steps[colour]));
   const known = flux.flatMap((value, colour) =>
     Number.isFinite(deviations[colour]) ? [[value, deviations[colour] ** -2]] : [],
   );
-  const [xx, xy, yy] = shaped.step.slice(colours + 2);
+  const [xx, xy, yy] = system.solve(target).slice(colours + 2);
   source.findings = {
     xStd: deviations[colours],
     yStd: deviations[colours + 1],
@@ -127,14 +116,14 @@ export function fitSource(zone: Zone, source: Source): number {
       ? Number.POSITIVE_INFINITY
       : sumOf(known, ([value, weight]) => value * weight) / Math.sqrt(sumOf(known, ([, weight]) => weight)) || 0,
     excess: [xx, xy, yy],
-    excessStd: Math.max(shaped.deviation(colours + 2), shaped.deviation(colours + 4)),
+    excessStd: Math.max(system.deviation(colours + 2), system.deviation(colours + 4)),
     saturated,
   };
   const moved = isHidden
     ? Number.POSITIVE_INFINITY
-    : Math.max(...plain.step.map((step, index) => Math.abs(step) / deviations[index]));
+    : Math.max(...steps.map((step, index) => Math.abs(step) / deviations[index]));
   if (!(moved > NEGLIGIBLE)) return 0;
-  const [across, down] = plain.step.slice(colours);
+  const [across, down] = steps.slice(colours);
   const shortening = Math.min(1, (LONGEST_MOVE * zone.width) / Math.hypot(across, down));
   subtractSource(zone, source, -1);
   Object.assign(source, { flux, x: source.x + shortening * across, y: source.y + shortening * down });

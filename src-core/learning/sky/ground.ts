@@ -62,19 +62,21 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
     );
     tile.borrow(4, ([sum, total, step, divisor]) => {
       for (const { layer, transparency } of parts) {
-        const { planes, residual, weights, valid, light } = layer;
-        planes.borrow(1, ([robust]) => {
-          planes.multiply(robust, light, light);
-          planes.scale(robust, (OUTLYING / LIT) ** 2, robust);
-          planes.multiplyAdd(robust, residual, residual);
-          planes.multiply(robust, robust, weights);
-          planes.combine(robust, OUTLYING ** -2, robust, 1, valid);
-          planes.divide(robust, weights, robust);
-          planes.scale(robust, transparency ** 2, robust);
-          layer.addToTile(total, robust);
-          planes.multiply(robust, robust, residual);
-          planes.scale(robust, 1 / transparency, robust);
-          layer.addToTile(sum, robust);
+        const { planes, residual, weights, light } = layer;
+        planes.borrow(2, ([pulls, precisions]) => {
+          planes.kernels.weighForGround(
+            pulls,
+            precisions,
+            residual,
+            weights,
+            light,
+            transparency,
+            OUTLYING,
+            LIT,
+            planes.grid.length,
+          );
+          layer.addToTile(total, precisions);
+          layer.addToTile(sum, pulls);
         });
       }
       for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);

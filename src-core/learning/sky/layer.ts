@@ -113,15 +113,10 @@ export class Layer {
 
   /** See `Zone` for the clutter. */
   weigh({ photon, slack }: StarNoise, clutter: Pointer): void {
-    const { planes, light, valid, weights } = this;
-    planes.borrow(1, ([part]) => {
-      this.addFromTile(part, 1, clutter);
-      planes.clamp(weights, light, 0, Number.MAX_VALUE);
-      planes.combine(weights, photon, weights, this.noise ** 2, part);
-      planes.combine(part, slack, light, 0.5, this.doubtful);
-      planes.multiplyAdd(weights, part, part);
-      planes.divide(weights, valid, weights);
-    });
+    const { planes, weights } = this;
+    planes.zero(weights);
+    this.addFromTile(weights, this.noise ** 2, clutter);
+    planes.kernels.weighStarlit(weights, this.valid, this.light, this.doubtful, photon, slack, planes.grid.length);
   }
 }
 

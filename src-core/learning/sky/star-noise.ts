@@ -1,5 +1,6 @@
 import { clamp, median } from '../../numeric/statistics.ts';
 import type { StarNoise } from '../../stars/sky.ts';
+import type { Layer } from './layer.ts';
 import type { Zone } from './zone.ts';
 
 /** In deviations of the sky's noise: the light under which photons show, and that under which the profile's error does. */
@@ -15,27 +16,39 @@ const SLACK_RANGE = [0.015, 0.25] as const;
 const LEAST_KEPT = 0.85;
 const MEDIAN_OF_CHI_SQUARED = 0.455;
 
-/** Each part is the median of what it would have to be, for each pixel's residual to be a typical one. */
+/** Adds what each part would have to be, for the residual of each of a layer's lit pixels to be a typical one. */
+function surveyLayer(
+  layer: Layer,
+  lit: Int32Array,
+  { photon, slack }: StarNoise,
+  ofPhotons: number[],
+  ofSlack: number[],
+): void {
+  const { planes, noise } = layer;
+  const lights = planes.view(layer.light);
+  const others = planes.view(layer.doubtful);
+  const residuals = planes.view(layer.residual);
+  const weights = planes.view(layer.weights);
+  const mostOfPhotons = ofPhotons.length + MOST_PIXELS;
+  const mostOfSlack = ofSlack.length + MOST_PIXELS;
+  for (let index = 0; index < lit.length; index++) {
+    const at = lit[index];
+    const light = lights[at];
+    if (others[at] > 0.01 * light) continue;
+    // Under a nebula, the residuals are mostly its own.
+    if (weights[at] * (CLEAR * noise ** 2 + photon * light + (1.2 * slack * light) ** 2) < 1) continue;
+    const unexplained = residuals[at] ** 2 / MEDIAN_OF_CHI_SQUARED - noise ** 2;
+    if (light >= BRIGHT * noise) {
+      if (ofSlack.length < mostOfSlack) ofSlack.push((unexplained - photon * light) / light ** 2);
+    } else if (ofPhotons.length < mostOfPhotons) ofPhotons.push((unexplained - (slack * light) ** 2) / light);
+  }
+}
+
+/** Each part is the median over the pixels. */
 export function fitStarNoise({ shots, noise: before }: Zone): StarNoise {
   const [ofPhotons, ofSlack]: number[][] = [[], []];
-  for (const { planes, noise, ...layer } of shots.flatMap(({ layers }) => layers)) {
-    const [lights, others, residuals, weights] = [layer.light, layer.doubtful, layer.residual, layer.weights].map(
-      (plane) => planes.view(plane),
-    );
-    const [firstOfPhotons, firstOfSlack] = [ofPhotons.length, ofSlack.length];
-    for (let at = 0; at < lights.length; at++) {
-      const light = lights[at];
-      if (light < LIT * noise || weights[at] === 0 || others[at] > 0.01 * light) continue;
-      // Under a nebula, the residuals are mostly its own.
-      if (weights[at] * (CLEAR * noise ** 2 + before.photon * light + (1.2 * before.slack * light) ** 2) < 1) continue;
-      const unexplained = residuals[at] ** 2 / MEDIAN_OF_CHI_SQUARED - noise ** 2;
-      if (light >= BRIGHT * noise) {
-        if (ofSlack.length - firstOfSlack < MOST_PIXELS)
-          ofSlack.push((unexplained - before.photon * light) / light ** 2);
-      } else if (ofPhotons.length - firstOfPhotons < MOST_PIXELS)
-        ofPhotons.push((unexplained - (before.slack * light) ** 2) / light);
-    }
-  }
+  for (const layer of shots.flatMap(({ layers }) => layers))
+    surveyLayer(layer, layer.planes.placesAbove(layer.light, LIT * layer.noise), before, ofPhotons, ofSlack);
   return {
     photon: ofPhotons.length < LEAST_PIXELS ? before.photon : Math.max(before.photon * LEAST_KEPT, median(ofPhotons)),
     slack:

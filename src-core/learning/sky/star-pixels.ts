@@ -1,40 +1,62 @@
 import { mapPoint } from '../../image/homography.ts';
 import { roundUp } from '../../kernels/grid.ts';
-import type { Pointer } from '../../kernels/heap.ts';
+import { advance, type Pointer } from '../../kernels/heap.ts';
 import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
+import { sumOf } from '../../numeric/statistics.ts';
 import type { ProfileTable } from '../../stars/profile.ts';
+import type { Layer } from './layer.ts';
 import type { Shot, Source } from './zone.ts';
 
 /** A pixel loses half of its weight at this many deviations. */
 const OUTLYING = 4;
 const FIELDS = 6;
 
-/** For each pixel: its offset from its star, its residual and weight for a unit of flux, and the star's place. */
-function listPixels({ table, toFrame, transparency, layers }: Shot, stars: readonly Source[]): number[] {
-  const listed: number[] = [];
+interface CorrectionGrid {
+  readonly values: Pointer;
+  /** For each value, the precision with which it is expected to be zero. */
+  readonly firmness: Pointer;
+  readonly side: number;
+  readonly spacing: number;
+}
+
+/** Lists for `StarPixels`, in the caller's scope of the heap. */
+function listPixels(
+  { heap, kernels }: SolverSpace,
+  shot: Shot,
+  stars: readonly Source[],
+): { fields: Pointer[]; count: number } {
+  const { table, toFrame, transparency, layers } = shot;
+  const reachOf = ({ flux }: Source, { colour, noise }: Layer): number =>
+    Math.min(table.reach, table.reachOf(transparency * flux[colour], 0.1 * noise));
+  const most = sumOf(layers, (layer) =>
+    sumOf(stars, (star) => Math.ceil((2 * reachOf(star, layer)) / layer.canvas.step + 1) ** 2),
+  );
+  const room = roundUp(most, 4);
+  const lists = heap.allocate(FIELDS * room);
+  let count = 0;
   for (const layer of layers) {
-    const [residual, weights] = [layer.planes.view(layer.residual), layer.planes.view(layer.weights)];
-    const { x: left, y: top, step, width, height, stride } = layer.canvas;
+    const { canvas, residual, weights, colour } = layer;
     for (const star of stars) {
-      const flux = star.flux[layer.colour];
       const [x, y] = mapPoint(toFrame, star.x, star.y);
-      const reach = Math.min(table.reach, table.reachOf(transparency * flux, 0.1 * layer.noise));
-      const lastRow = Math.min(height - 1, (y + reach - top) / step);
-      for (let row = Math.max(0, Math.ceil((y - reach - top) / step)); row <= lastRow; row++) {
-        const down = top + row * step - y;
-        const half = Math.sqrt(Math.max(0, reach * reach - down * down));
-        const last = Math.min(width - 1, (x + half - left) / step);
-        for (let column = Math.max(0, Math.ceil((x - half - left) / step)); column <= last; column++) {
-          const at = row * stride + column;
-          const weight = weights[at] * flux * flux;
-          if (weight > 0) listed.push(left + column * step - x, down, residual[at] / flux, weight, x, y);
-        }
-      }
+      const [out, reach] = [advance(lists, count), reachOf(star, layer)];
+      count += kernels.listStarPixels(
+        out,
+        room,
+        residual,
+        weights,
+        canvas.layout,
+        x - canvas.x,
+        y - canvas.y,
+        reach,
+        star.flux[colour],
+        x,
+        y,
+      );
     }
   }
-  return listed;
+  return { fields: Array.from({ length: FIELDS }, (_, field) => advance(lists, field * room)), count };
 }
 
 /** The pixels near some stars in one frame, as planes of one row. They live in the caller's scope of the heap. */
@@ -50,16 +72,9 @@ export class StarPixels {
   private readonly ones: Pointer;
 
   constructor(space: SolverSpace, shot: Shot, stars: readonly Source[]) {
-    const listed = listPixels(shot, stars);
-    const count = listed.length / FIELDS;
+    const { fields, count } = listPixels(space, shot, stars);
     const length = roundUp(count, 4);
     const planes = new Planes(space, { width: count, height: 1, stride: length, origin: 0, length, padding: 0 }, false);
-    const fields = Array.from({ length: FIELDS }, (_, field) => {
-      const plane = planes.create();
-      const view = planes.view(plane);
-      for (let pixel = 0; pixel < count; pixel++) view[pixel] = listed[FIELDS * pixel + field];
-      return plane;
-    });
     [this.planes, this.count, this.offsets, this.places] = [planes, count, fields.slice(0, 2), fields.slice(4)];
     [this.values, this.weights, this.ones] = [fields[2], fields[3], planes.create()];
     planes.fill(this.ones, 1);
@@ -81,12 +96,39 @@ export class StarPixels {
   }
 
   /** out = the weights, lowered where the residual is large. */
-  weigh(out: Pointer, residual: Pointer): void {
+  private weigh(out: Pointer, residual: Pointer): void {
     const { planes, weights } = this;
     planes.multiply(out, residual, residual);
     planes.multiply(out, out, weights);
     this.adjust(out, OUTLYING ** -2, out, 1);
     planes.divide(out, weights, out);
+  }
+
+  /** One robust step for a square grid of corrections, towards what a profile leaves `unexplained`. */
+  improveCorrections(
+    { values, firmness, side, spacing }: CorrectionGrid,
+    unexplained: Pointer,
+    transparency: number,
+  ): void {
+    const { heap, kernels } = this.planes;
+    const [across, down] = this.offsets;
+    heap.scoped(() => {
+      const sums = heap.allocate(2 * side * side);
+      kernels.improveCorrections(
+        values,
+        firmness,
+        sums,
+        side,
+        spacing,
+        across,
+        down,
+        unexplained,
+        this.weights,
+        this.count,
+        transparency,
+        OUTLYING,
+      );
+    });
   }
 
   /** One robust Gauss–Newton step. Each unknown lies `offsets` from what is expected, give or take its doubt. */

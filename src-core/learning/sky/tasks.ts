@@ -1,5 +1,6 @@
 import { ceilingOf } from '../../image/clipping.ts';
 import type { Rectangle } from '../../image/picture.ts';
+import type { Frame } from '../../image/stack.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { findDefects } from './defects.ts';
 import type { Night } from './open-zone.ts';
@@ -8,10 +9,14 @@ import type { ZoneSurvey } from './survey.ts';
 
 export interface SkyTasks {
   ceilingOf: typeof ceilingOf;
-  findDefects: typeof findDefects;
+  findDefects(frames: readonly Frame[], first: number, end: number, defects: Uint8Array): void;
   studyZone(night: Night, area: Rectangle, core: Rectangle): ZoneSurvey;
 }
 
 export function createSkyTasks(space: SolverSpace): SkyTasks {
-  return { ceilingOf, findDefects, studyZone: (...input) => studyZone(space, ...input) };
+  return {
+    ceilingOf,
+    findDefects: (...input) => findDefects(space, ...input),
+    studyZone: (...input) => studyZone(space, ...input),
+  };
 }

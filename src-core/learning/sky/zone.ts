@@ -7,7 +7,7 @@ import { clamp } from '../../numeric/statistics.ts';
 import type { Spread } from '../../optics/spread.ts';
 import type { ProfileTable } from '../../stars/profile.ts';
 import type { StarNoise } from '../../stars/sky.ts';
-import { addStarlight, FAINTEST_LIGHT } from '../../stars/starlight.ts';
+import { addStarlight } from '../../stars/starlight.ts';
 import type { Layer } from './layer.ts';
 
 /** What the frames say of a source, at its last fit. */
@@ -92,8 +92,7 @@ export function isClippedAt({ layers, toFrame }: Shot, x: number, y: number): bo
 function drawSource(out: Pointer, layer: Layer, shot: Shot, source: Source, gain: number): void {
   const { table, toFrame, transparency } = shot;
   const flux = transparency * source.flux[layer.colour];
-  const reach = table.reachOf(flux, FAINTEST_LIGHT * layer.noise);
-  addStarlight(out, layer.canvas, table, mapPoint(toFrame, source.x, source.y), gain * flux, reach);
+  addStarlight(out, layer.canvas, table, mapPoint(toFrame, source.x, source.y), gain * flux, layer.noise);
 }
 
 /** Takes a source's light out of every residual, or puts it back. */

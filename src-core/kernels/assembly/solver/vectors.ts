@@ -111,3 +111,22 @@ export function addRamp(out: usize, level: f32, across: f32, down: f32, width: i
     clearTail(row, width);
   }
 }
+
+/** Lists the places of the values above `least`, as whole numbers, and counts them. */
+export function listAbove(out: usize, values: usize, least: f32, count: i32): i32 {
+  let found = 0;
+  for (let first = 0; first < count; first += 4) {
+    let lanes = i32x4.bitmask(f32x4.gt(get(values + (first << 2)), all(least)));
+    for (; lanes !== 0; lanes &= lanes - 1) store<i32>(out + (found++ << 2), first + ctz(lanes));
+  }
+  return found;
+}
+
+/** Puts the lesser of each pair of values in `low`, and the greater in `high`. */
+export function orderPairs(low: usize, high: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const least = f32x4.min(get(low + i), get(high + i));
+    put(high + i, f32x4.max(get(low + i), get(high + i)));
+    put(low + i, least);
+  }
+}

@@ -1,0 +1,208 @@
+// A star's profile on the heap: its reach, the table's entries to a pixel, the entries along a side (a whole number),
+// C⁻¹ (three floats), w, the peak, C's greater variance, and the least and the greatest reach of a star's light. The
+// table follows the first twelve floats.
+import { add, all, exp2, get, log2, mad, mul, put, sub, sumOfLanes } from '../simd';
+
+const TABLE: usize = 48;
+
+function told(profile: usize, index: usize): v128 {
+  return v128.load32_splat(profile + (index << 2));
+}
+
+function moffat(profile: usize, u: v128, v: v128): v128 {
+  const mixed = mad(mul(told(profile, 3), u), told(profile, 4), add(v, v));
+  const squared = mad(mul(mixed, u), told(profile, 5), mul(v, v));
+  const wings = told(profile, 6);
+  const fall = f32x4.div(log2(mad(all(1), mul(wings, all(0.5)), squared)), wings);
+  return mul(told(profile, 7), exp2(f32x4.neg(f32x4.pmin(fall, all(100)))));
+}
+
+/** Between each of four entries of a table and the next. */
+function between(a: usize, b: usize, c: usize, d: usize, share: v128): v128 {
+  const low = v128.load64_lane(b, v128.load64_zero(a), 1);
+  const high = v128.load64_lane(d, v128.load64_zero(c), 1);
+  const first = f32x4.shuffle(low, high, 0, 2, 4, 6);
+  return mad(first, share, sub(f32x4.shuffle(low, high, 1, 3, 5, 7), first));
+}
+
+/** The share of a star's light in the pixels at four offsets from it. */
+export function lightAt(profile: usize, u: v128, v: v128): v128 {
+  const reach = told(profile, 0);
+  const inside = v128.and(f32x4.lt(f32x4.abs(u), reach), f32x4.lt(f32x4.abs(v), reach));
+  if (!v128.any_true(inside)) return moffat(profile, u, v);
+  const side = load<i32>(profile, 8);
+  const x = v128.and(inside, mul(add(u, reach), told(profile, 1)));
+  const y = v128.and(inside, mul(add(v, reach), told(profile, 1)));
+  const last = all(<f32>(side - 2));
+  const column = f32x4.pmin(last, f32x4.floor(x));
+  const row = f32x4.pmin(last, f32x4.floor(y));
+  // Adding 2²³ leaves a whole number in the low bits.
+  const entries = v128.and(add(mad(column, row, all(<f32>side)), all(8388608)), i32x4.splat(0x7fffff));
+  const at = i32x4.add(i32x4.shl(entries, 2), i32x4.splat(profile + TABLE));
+  const a = i32x4.extract_lane(at, 0);
+  const b = i32x4.extract_lane(at, 1);
+  const c = i32x4.extract_lane(at, 2);
+  const d = i32x4.extract_lane(at, 3);
+  const drop = side << 2;
+  const upper = inline.always(between(a, b, c, d, sub(x, column)));
+  const lower = inline.always(between(a + drop, b + drop, c + drop, d + drop, sub(x, column)));
+  const tabled = mad(upper, sub(y, row), sub(lower, upper));
+  return i32x4.all_true(inside) ? tabled : v128.bitselect(tabled, moffat(profile, u, v), inside);
+}
+
+export function fourFrom(first: f32, step: f32): v128 {
+  return mad(all(first), all(step), f32x4(0, 1, 2, 3));
+}
+
+/** The address of the entry before an offset from the centre. It may lie outside the table. */
+export function entryAt(profile: usize, u: f32, v: f32): usize {
+  const row = <i32>floor(entriesTo(profile, v));
+  return profile + TABLE + ((row * load<i32>(profile, 8) + <i32>floor(entriesTo(profile, u))) << 2);
+}
+
+function entriesTo(profile: usize, offset: f32): f32 {
+  return (offset + load<f32>(profile)) * load<f32>(profile, 4);
+}
+
+/** How far past its entry an offset lies. A pixel is a whole number of entries, so all of a star's pixels share this. */
+export function pastEntry(profile: usize, offset: f32): v128 {
+  const entries = entriesTo(profile, offset);
+  return all(entries - floor(entries));
+}
+
+/** `lightAt` for four pixels that lie `gap` bytes apart within the table. `drop` leads to its next row. */
+export function lightInTable(entry: usize, gap: usize, drop: usize, across: v128, down: v128): v128 {
+  const upper = inline.always(between(entry, entry + gap, entry + 2 * gap, entry + 3 * gap, across));
+  const below = entry + drop;
+  const lower = inline.always(between(below, below + gap, below + 2 * gap, below + 3 * gap, across));
+  return mad(upper, down, sub(lower, upper));
+}
+
+/** How far away a star of this flux still gives a pixel this much light. */
+export function starReach(profile: usize, flux: f32, light: f32): f32 {
+  const wings = load<f32>(profile, 24);
+  const times = min<f32>(1e30, max<f32>(1, (abs(flux) * load<f32>(profile, 28)) / light));
+  const fall = f32x4.extract_lane(exp2(mul(all(wings), log2(all(times)))), 0);
+  const reach = sqrt(max<f32>(0, (2 * (fall - 1) * load<f32>(profile, 32)) / wings));
+  return max(load<f32>(profile, 36), min(load<f32>(profile, 40), reach));
+}
+
+/** A row of a grid of corrections, at four places that are counted in its entries. Zero outside it. */
+function correctionsAt(row: usize, count: i32, x: v128, down: v128): v128 {
+  const inside = v128.and(f32x4.ge(x, all(0)), f32x4.lt(x, all(<f32>(count - 1))));
+  const column = v128.and(inside, f32x4.floor(x));
+  const at = i32x4.add(i32x4.shl(add(column, all(8388608)), 2), i32x4.splat(row - (0x4b000000 << 2)));
+  const a = i32x4.extract_lane(at, 0);
+  const b = i32x4.extract_lane(at, 1);
+  const c = i32x4.extract_lane(at, 2);
+  const d = i32x4.extract_lane(at, 3);
+  const drop = count << 2;
+  const upper = inline.always(between(a, b, c, d, sub(x, column)));
+  const lower = inline.always(between(a + drop, b + drop, c + drop, d + drop, sub(x, column)));
+  return v128.and(inside, mad(upper, down, sub(lower, upper)));
+}
+
+/** Fills the table with the Moffat function, plus a grid of corrections with `count` entries a side. */
+export function tabulateProfile(profile: usize, corrections: usize, count: i32, spacing: f32): void {
+  const reach = load<f32>(profile);
+  const step = <f32>1 / load<f32>(profile, 4);
+  const side = load<i32>(profile, 8);
+  const middle = <f32>(count - 1) / 2;
+  for (let row = 0; row < side; row++) {
+    const out = profile + TABLE + ((row * side) << 2);
+    const v = <f32>row * step - reach;
+    const y = v / spacing + middle;
+    const isCorrected = y >= 0 && y < <f32>(count - 1);
+    const ofRow = corrections + ((<i32>y * count) << 2);
+    for (let column = 0; column < side; column += 4) {
+      const u = fourFrom(<f32>column * step - reach, step);
+      let light = inline.always(moffat(profile, u, all(v)));
+      const x = mad(all(middle), u, all(1 / spacing));
+      if (isCorrected) light = add(light, inline.always(correctionsAt(ofRow, count, x, all(y - floor(y)))));
+      put(out + (column << 2), light);
+    }
+  }
+}
+
+/** out = the profile at each of some offsets, all moved by (x, y). */
+export function readProfile(out: usize, profile: usize, across: usize, down: usize, x: f32, y: f32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(out + i, lightAt(profile, add(get(across + i), all(x)), add(get(down + i), all(y))));
+  }
+}
+
+/**
+ * Seven planes of `count` floats: the Moffat function, whose peak here is any height, and its slopes in C⁻¹, in w and
+ * in its place.
+ */
+export function moffatSlopes(out: usize, profile: usize, across: usize, down: usize, count: i32): void {
+  const next = (<usize>count) << 2;
+  const wings = told(profile, 6);
+  for (let i: usize = 0; i < next; i += 16) {
+    const u = get(across + i);
+    const v = get(down + i);
+    const alongU = mad(mul(told(profile, 3), u), told(profile, 4), v);
+    const alongV = mad(mul(told(profile, 4), u), told(profile, 5), v);
+    const half = mul(all(0.5), mad(mul(alongU, u), alongV, v));
+    const base = mad(all(1), wings, half);
+    const model = moffat(profile, u, v);
+    const fall = f32x4.div(model, base);
+    const byWings = sub(f32x4.div(mul(model, mul(log2(base), all(0.69314718))), wings), mul(fall, half));
+    put(out + i, model);
+    put(out + next + i, mul(mul(fall, all(-0.5)), mul(u, u)));
+    put(out + 2 * next + i, mul(f32x4.neg(fall), mul(u, v)));
+    put(out + 3 * next + i, mul(mul(fall, all(-0.5)), mul(v, v)));
+    put(out + 4 * next + i, f32x4.div(byWings, wings));
+    put(out + 5 * next + i, mul(fall, alongU));
+    put(out + 6 * next + i, mul(fall, alongV));
+  }
+}
+
+/**
+ * One robust step for a square grid of corrections, `side` entries wide, from some pixels' offsets, what the Moffat
+ * function leaves of them, and their weights. `sums` has two zeroed floats for each entry.
+ */
+export function improveCorrections(
+  corrections: usize,
+  firmness: usize,
+  sums: usize,
+  side: i32,
+  spacing: f32,
+  across: usize,
+  down: usize,
+  unexplained: usize,
+  weights: usize,
+  count: i32,
+  transparency: f32,
+  outlying: f32,
+): void {
+  const last = <f32>(side - 1);
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 4) {
+    const x = load<f32>(across + i) / spacing + last / 2;
+    const y = load<f32>(down + i) / spacing + last / 2;
+    if (!(x >= 0 && y >= 0 && x < last && y < last)) continue;
+    const entry = (<i32>y * side + <i32>x) << 2;
+    const ofColumns = mad(f32x4(1, 0, 1, 0), all(x - floor(x)), f32x4(-1, 1, -1, 1));
+    const shares = mul(
+      mul(all(transparency), ofColumns),
+      mad(f32x4(1, 1, 0, 0), all(y - floor(y)), f32x4(-1, -1, 1, 1)),
+    );
+    const corners = v128.load64_lane(corrections + entry + (side << 2), v128.load64_zero(corrections + entry), 1);
+    const residual = load<f32>(unexplained + i) - sumOfLanes(mul(shares, corners));
+    const own = load<f32>(weights + i);
+    const weight = own / (1 + (own * residual * residual) / (outlying * outlying));
+    const pull = f32x4.shuffle(all(weight * residual), all(weight * transparency), 0, 4, 0, 4);
+    const upper = sums + 2 * entry;
+    const lower = upper + (side << 3);
+    put(upper, mad(get(upper), pull, f32x4.shuffle(shares, shares, 0, 0, 1, 1)));
+    put(lower, mad(get(lower), pull, f32x4.shuffle(shares, shares, 2, 2, 3, 3)));
+  }
+  for (let i: usize = 0, end = <usize>((side * side) << 2); i < end; i += 4) {
+    const firm = load<f32>(firmness + i);
+    const before = load<f32>(corrections + i);
+    store<f32>(
+      corrections + i,
+      before + (load<f32>(sums + 2 * i) - firm * before) / (load<f32>(sums + 2 * i, 4) + firm),
+    );
+  }
+}
