@@ -39,8 +39,8 @@ export function createField({ x, y, spacing, columns, rows }: Knots): KnotField 
 
 /** Zero everywhere, in shared memory. */
 export function createMesh(knots: Knots): Mesh {
-  const { values, ...grid } = createField(knots);
-  return { ...grid, across: values, down: createField(knots).values };
+  const { x, y, spacing, columns, rows, values } = createField(knots);
+  return { x, y, spacing, columns, rows, across: values, down: createField(knots).values };
 }
 
 export function forEachKnot(
@@ -53,12 +53,19 @@ export function forEachKnot(
   }
 }
 
+/** Comparisons are several times as fast as Math.min and Math.max, which must mind −0. */
+function placeAlong(place: number, count: number): number {
+  if (place < 0) return 0;
+  if (place > count - 1) return count - 1;
+  return place;
+}
+
 export function interpolateAt(knots: Knots, values: Float32Array, x: number, y: number): number {
   const { columns, rows, spacing } = knots;
-  const u = Math.max(0, Math.min(columns - 1, (x - knots.x) / spacing));
-  const v = Math.max(0, Math.min(rows - 1, (y - knots.y) / spacing));
-  const column = Math.min(columns - 2, Math.floor(u));
-  const row = Math.min(rows - 2, Math.floor(v));
+  const u = placeAlong((x - knots.x) / spacing, columns);
+  const v = placeAlong((y - knots.y) / spacing, rows);
+  const column = Math.min(columns - 2, u | 0);
+  const row = Math.min(rows - 2, v | 0);
   const at = row * columns + column;
   const upper = values[at] + (u - column) * (values[at + 1] - values[at]);
   const lower = values[at + columns] + (u - column) * (values[at + columns + 1] - values[at + columns]);

@@ -22,6 +22,8 @@ const CACHE_LINE_BYTES = 64;
 /** WebAssembly memory, handed out and taken back like a stack. */
 export class Heap {
   private readonly memory: WebAssembly.Memory;
+  /** All of the memory. Asking it for its buffer is slow. */
+  private whole: Uint8Array;
   private readonly instances = new Map<KernelModule<unknown>, unknown>();
   // The first page is left to the modules' own constants.
   private top = PAGE_BYTES as Pointer;
@@ -30,6 +32,7 @@ export class Heap {
   /** Untouched memory costs nothing, while each growth sets off a full garbage collection. */
   constructor(expectedBytes: number = 0) {
     this.memory = new WebAssembly.Memory({ initial: 2 + Math.ceil(expectedBytes / PAGE_BYTES) });
+    this.whole = new Uint8Array(this.memory.buffer);
   }
 
   /** The functions of a generated kernel module, working on this heap. */
@@ -46,9 +49,12 @@ export class Heap {
     const start = this.top;
     const end = advance(start, (Math.ceil((count * 4) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES) / 4);
     // The spare line lets a kernel load a whole vector at the end of an array.
-    const missing = end + CACHE_LINE_BYTES - this.memory.buffer.byteLength;
-    if (missing > 0) this.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 2, 2 ** 26)) / PAGE_BYTES));
-    if (start < this.highWater) this.bytes(start, Math.min(end, this.highWater) - start).fill(0);
+    const missing = end + CACHE_LINE_BYTES - this.whole.length;
+    if (missing > 0) {
+      this.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 2, 2 ** 26)) / PAGE_BYTES));
+      this.whole = new Uint8Array(this.memory.buffer);
+    }
+    if (start < this.highWater) this.whole.fill(0, start, Math.min(end, this.highWater));
     this.top = end;
     this.highWater = Math.max(this.highWater, end);
     return start;
@@ -82,18 +88,18 @@ export class Heap {
   }
 
   floats(pointer: Pointer, count: number): Float32Array {
-    return new Float32Array(this.memory.buffer, pointer, count);
+    return new Float32Array(this.whole.buffer, pointer, count);
   }
 
   doubles(pointer: Pointer, count: number): Float64Array {
-    return new Float64Array(this.memory.buffer, pointer, count);
+    return new Float64Array(this.whole.buffer, pointer, count);
   }
 
   integers(pointer: Pointer, count: number): Int32Array {
-    return new Int32Array(this.memory.buffer, pointer, count);
+    return new Int32Array(this.whole.buffer, pointer, count);
   }
 
   bytes(pointer: Pointer, count: number): Uint8Array {
-    return new Uint8Array(this.memory.buffer, pointer, count);
+    return new Uint8Array(this.whole.buffer, pointer, count);
   }
 }

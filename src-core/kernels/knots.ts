@@ -22,7 +22,7 @@ export function interpolateKnots(
   const [right, bottom] = [pixels.x + pixels.step * grid.width, pixels.y + pixels.step * grid.height];
   const { x, y, width, height } = knotsAround(knots, { left: pixels.x, top: pixels.y, right, bottom });
   heap.scoped(() => {
-    const [copy, buffer] = [heap.allocate(width * height), heap.allocate(2 * grid.stride)];
+    const [copy, buffer] = [heap.allocate(width * height), heap.allocate(4 * grid.stride)];
     const floats = heap.floats(copy, width * height);
     for (let row = 0, start = y * knots.columns + x; row < height; row++, start += knots.columns) {
       floats.set(values.subarray(start, start + width), row * width);
@@ -54,6 +54,6 @@ export function gatherKnots(
   const { heap, kernels, grid, shape } = planes;
   heap.scoped(() => {
     const target = [knotPlanes.at(sums), ...knotPlanes.shape, ...placeAmong(knots, pixels)] as const;
-    kernels.gatherKnots(planes.at(first), planes.at(second), ...shape, ...target, heap.allocate(2 * grid.stride));
+    kernels.gatherKnots(planes.at(first), planes.at(second), ...shape, ...target, heap.allocate(4 * grid.stride));
   });
 }

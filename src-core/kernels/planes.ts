@@ -49,7 +49,14 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** The planes that are lent start as zero. */
   borrow<Output>(count: number, work: (planes: Pointer[]) => Output): Output {
-    return this.heap.scoped(() => work(Array.from({ length: count }, () => this.create())));
+    const mark = this.heap.mark();
+    try {
+      const planes: Pointer[] = [];
+      while (planes.length < count) planes.push(this.create());
+      return work(planes);
+    } finally {
+      this.heap.release(mark);
+    }
   }
 
   zero(out: Pointer): void {
@@ -172,18 +179,29 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** A copy of a rectangle, without padding. */
   read(plane: Pointer, area: Rectangle): Float32Array {
-    const pixels = new Float32Array(area.width * area.height);
-    for (let y = 0; y < area.height; y++) {
-      pixels.set(this.heap.floats(this.at(plane, area.x, area.y + y), area.width), y * area.width);
-    }
+    const { width, height } = area;
+    const pixels = new Float32Array(width * height);
+    this.heap.scoped(() => {
+      const packed = this.heap.allocate(width * height);
+      this.kernels.moveRows(packed, 4 * width, this.at(plane, area.x, area.y), this.shape[2], width, height);
+      pixels.set(this.heap.floats(packed, width * height));
+    });
     return pixels;
   }
 
   /** Fills the whole image from pixels without padding, whose rows start `stride` apart. */
   write(out: Pointer, pixels: Float32Array, stride: number = this.grid.width): void {
     const { width, height } = this.grid;
-    for (let y = 0; y < height; y++) {
-      this.heap.floats(this.at(out, 0, y), width).set(pixels.subarray(y * stride, y * stride + width));
+    const floats = this.view(out);
+    for (let y = 0, to = this.grid.origin; y < height; y++, to += this.grid.stride) {
+      const row = pixels.subarray(y * stride, y * stride + width);
+      // Shared memory is copied byte by byte unless both sides are aligned alike.
+      const skew = (row.byteOffset / 4 + out / 4 + to) & 1;
+      if (skew === 0) floats.set(row, to);
+      else {
+        floats.set(row.subarray(1), to);
+        floats.copyWithin(to + 1, to, to + width - 1)[to] = row[0];
+      }
     }
   }
 }

@@ -59,7 +59,7 @@ function findSky(grey: Float32Array, frame: Frame): KnotField {
     }
     return probes.length > 0 ? median(probes) : Number.NaN;
   });
-  return { ...knots, values };
+  return { x: knots.x, y: knots.y, spacing: knots.spacing, columns: knots.columns, rows: knots.rows, values };
 }
 
 function smoothBinomially(raw: Float32Array, width: number, height: number): Float32Array {

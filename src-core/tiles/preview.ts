@@ -1,7 +1,8 @@
 import { latticesOf } from '../data/colours.ts';
 import type { Lattice } from '../image/lattice.ts';
-import type { Rectangle } from '../image/picture.ts';
-import { developResult, paste, scratchPicture } from './developed.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
+import type { Frame } from '../image/stack.ts';
+import { developResult, scratchPicture } from './developed.ts';
 import type { Outputs } from './publish.ts';
 import type { Scene } from './scene.ts';
 
@@ -17,30 +18,64 @@ function neighbours(scene: Scene, axis: 'x' | 'y', lattice: Lattice, start: numb
   });
 }
 
+/** out = one colour of a frame's row, at the output's columns. `columns` holds what `neighbours` gives, end to end. */
+function enlargeRow(
+  out: Float32Array,
+  row: Frame['samples'],
+  channels: number,
+  columns: Float32Array,
+  gain: number,
+): void {
+  for (let at = 0, column = 0; column < columns.length; at++, column += 3) {
+    const left = row[columns[column] * channels];
+    out[at] = gain * (left + columns[column + 2] * (row[columns[column + 1] * channels] - left));
+  }
+}
+
+function blendRows(
+  out: Float32Array,
+  step: number,
+  upper: Float32Array,
+  lower: Float32Array,
+  down: number,
+  missing: number,
+): void {
+  for (let at = 0, x = 0; x < upper.length; x++, at += step) {
+    const value = upper[x] + down * (lower[x] - upper[x]);
+    out[at] = Number.isFinite(value) ? value : missing;
+  }
+}
+
 /** Stands in for a region that is not yet reconstructed: the enlarged reference, with an unknown deviation. */
 export function paintPreview(scene: Scene, outputs: Outputs, region: Rectangle): void {
   const { samples, width, channels, mosaic, development } = scene.exposures[scene.reference].frame;
-  const mean = scratchPicture(scene, region);
-  for (let colour = 0; colour < mean.channels; colour++) {
+  const step = outputs.mean.channels;
+  const rowOf = ({ data, width: whole }: Picture, y: number): Float32Array => {
+    const start = ((region.y + y) * whole + region.x) * step;
+    return data.subarray(start, start + region.width * step);
+  };
+  const line = scratchPicture(scene, { width: region.width, height: 1 });
+  const painters = Array.from({ length: step }, (_, colour) => {
     const [lattice] = mosaic ? latticesOf(mosaic, 'RGB'[colour]) : scene.colours.readings[0].lattices;
-    const balance = development?.balance[colour] ?? 1;
-    const columns = neighbours(scene, 'x', lattice, region.x, region.width);
-    neighbours(scene, 'y', lattice, region.y, region.height).forEach(([above, below, down], y) => {
-      const [upper, lower] = [above, below].map((row) => row * width * channels + (mosaic ? 0 : colour));
-      let at = y * mean.width * mean.channels + colour;
-      for (let x = 0; x < region.width; x++, at += mean.channels) {
-        const left = columns[x][0] * channels;
-        const right = columns[x][1] * channels;
-        const across = columns[x][2];
-        const top = samples[upper + left] + across * (samples[upper + right] - samples[upper + left]);
-        const bottom = samples[lower + left] + across * (samples[lower + right] - samples[lower + left]);
-        const value = top + down * (bottom - top);
-        mean.data[at] = Number.isFinite(value) ? balance * value : scene.units.level;
-      }
-    });
+    const columns = Float32Array.from(neighbours(scene, 'x', lattice, region.x, region.width).flat());
+    const rows = neighbours(scene, 'y', lattice, region.y, region.height);
+    const held = [0, 1].map(() => ({ row: -1, values: new Float32Array(region.width) }));
+    const enlarged = (row: number): Float32Array => {
+      const slot = held[Math.floor(row / lattice.step) & 1];
+      const source = samples.subarray(row * width * channels + (mosaic ? 0 : colour));
+      if (slot.row !== row) enlargeRow(slot.values, source, channels, columns, development?.balance[colour] ?? 1);
+      slot.row = row;
+      return slot.values;
+    };
+    return (y: number): void => {
+      const [above, below, down] = rows[y];
+      blendRows(line.data.subarray(colour), step, enlarged(above), enlarged(below), down, scene.units.level);
+    };
+  });
+  for (let y = 0; y < region.height; y++) {
+    for (const paint of painters) paint(y);
+    developResult(scene, line);
+    rowOf(outputs.mean, y).set(line.data);
+    rowOf(outputs.std, y).fill(Number.NaN);
   }
-  developResult(scene, mean);
-  paste(mean, outputs.mean, region);
-  mean.data.fill(Number.NaN);
-  paste(mean, outputs.std, region);
 }

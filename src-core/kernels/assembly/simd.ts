@@ -86,3 +86,11 @@ export function slid2(first: v128, second: v128): v128 {
 export function slid3(first: v128, second: v128): v128 {
   return f32x4.shuffle(first, second, 3, 4, 5, 6);
 }
+
+/** Between each of four entries of a table and the next. */
+export function between(a: usize, b: usize, c: usize, d: usize, share: v128): v128 {
+  const low = v128.load64_lane(b, v128.load64_zero(a), 1);
+  const high = v128.load64_lane(d, v128.load64_zero(c), 1);
+  const first = f32x4.shuffle(low, high, 0, 2, 4, 6);
+  return mad(first, share, sub(f32x4.shuffle(low, high, 1, 3, 5, 7), first));
+}

@@ -1,12 +1,12 @@
 // The meshes fix the frames against one another. The view says whose shape the result takes.
 
 import type { Homography } from '../../image/homography.ts';
-import { compose, IDENTITY, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
+import { compose, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
 import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
 import { areaUnder, createMesh, forEachKnot, interpolateAt } from '../../image/mesh.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
-import { undisplace, warpPoint } from '../../image/warp.ts';
+import { undisplace } from '../../image/warp.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../registration/mesh/local-fit.ts';
 
@@ -72,12 +72,14 @@ export interface ViewChange {
 /** Changes a frame's fit, in place, so that it leads to the next view. */
 export function changeView(homography: Homography, { mesh, shading }: LocalFit, change: ViewChange): void {
   const toFrame = invert(homography);
-  const moved = { homography: IDENTITY, mesh: change.distortion };
+  const { distortion } = change;
   forEachKnot(mesh, (x, y, knot) => {
-    const place = warpPoint(moved, ...mapPoint(homography, x + mesh.across[knot], y + mesh.down[knot]));
-    const [u, v] = mapPoint(toFrame, ...place);
-    mesh.across[knot] = u - x;
-    mesh.down[knot] = v - y;
-    shading.values[knot] -= interpolateAt(change.shading, change.shading.values, ...place);
+    const seen = mapPoint(homography, x + mesh.across[knot], y + mesh.down[knot]);
+    const u = seen[0] + interpolateAt(distortion, distortion.across, seen[0], seen[1]);
+    const v = seen[1] + interpolateAt(distortion, distortion.down, seen[0], seen[1]);
+    const place = mapPoint(toFrame, u, v);
+    mesh.across[knot] = place[0] - x;
+    mesh.down[knot] = place[1] - y;
+    shading.values[knot] -= interpolateAt(change.shading, change.shading.values, u, v);
   });
 }

@@ -1,7 +1,7 @@
 // A star's profile on the heap: its reach, the table's entries to a pixel, the entries along a side (a whole number),
 // C⁻¹ (three floats), w, the peak, C's greater variance, and the least and the greatest reach of a star's light. The
 // table follows the first twelve floats.
-import { add, all, exp2, get, log2, mad, mul, put, sub, sumOfLanes } from '../simd';
+import { add, all, between, exp2, get, log2, mad, mul, put, sub, sumOfLanes } from '../simd';
 
 const TABLE: usize = 48;
 
@@ -15,14 +15,6 @@ function moffat(profile: usize, u: v128, v: v128): v128 {
   const wings = told(profile, 6);
   const fall = f32x4.div(log2(mad(all(1), mul(wings, all(0.5)), squared)), wings);
   return mul(told(profile, 7), exp2(f32x4.neg(f32x4.pmin(fall, all(100)))));
-}
-
-/** Between each of four entries of a table and the next. */
-function between(a: usize, b: usize, c: usize, d: usize, share: v128): v128 {
-  const low = v128.load64_lane(b, v128.load64_zero(a), 1);
-  const high = v128.load64_lane(d, v128.load64_zero(c), 1);
-  const first = f32x4.shuffle(low, high, 0, 2, 4, 6);
-  return mad(first, share, sub(f32x4.shuffle(low, high, 1, 3, 5, 7), first));
 }
 
 /** The share of a star's light in the pixels at four offsets from it. */
