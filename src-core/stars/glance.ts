@@ -24,17 +24,16 @@ function partAt(frame: Frame, x: number, y: number): Frame {
 function hasShadows(part: Frame): boolean {
   const { smooth } = reliefOf(part);
   const depth = -quantile(smooth.data, 0.002);
-  return (
-    depth > SHADOW.noise * noiseOf(smooth, part) &&
-    depth > SHADOW.ofPeak * smooth.data.reduce((most, value) => Math.max(most, value))
-  );
+  return depth > SHADOW.noise * noiseOf(smooth, part) && depth > SHADOW.ofPeak * quantile(smooth.data, 1);
 }
 
 /** Whether most of a frame has dark detail as well as bright, as no sky has. */
 export function isPlainlyNoSky(frame: Frame): boolean {
   if (Math.min(frame.width, frame.height) < PARTS_ACROSS * SIDE) return false;
-  const parts = divide(wholeOf(frame), PARTS_ACROSS, PARTS_ACROSS).map(({ x, y, width, height }) =>
-    partAt(frame, x + ((width - SIDE) >> 1), y + ((height - SIDE) >> 1)),
+  const majority = (PARTS_ACROSS ** 2 + 1) >> 1;
+  let shadowed = 0;
+  return divide(wholeOf(frame), PARTS_ACROSS, PARTS_ACROSS).some(
+    ({ x, y, width, height }) =>
+      hasShadows(partAt(frame, x + ((width - SIDE) >> 1), y + ((height - SIDE) >> 1))) && ++shadowed === majority,
   );
-  return 2 * parts.filter(hasShadows).length > parts.length;
 }

@@ -99,10 +99,12 @@ export function reliefOf(frame: Frame): Relief {
 /** The deviation of a relief's smoothed noise. */
 export function noiseOf(smooth: Picture, { bits }: Frame): number {
   const count = Math.min(SURVEYED_PIXELS, smooth.data.length);
-  const probes = Float32Array.from({ length: count }, (_, index) => {
-    const at = Math.floor(((index * 0.6180339887) % 1) * (smooth.data.length - NOISE_GAP));
-    return Math.abs(smooth.data[at + NOISE_GAP] - smooth.data[at]);
-  });
+  const probes = new Float32Array(count);
+  for (let index = 0; index < count; index++) {
+    const turns = index * 0.6180339887;
+    const at = Math.floor((turns - Math.floor(turns)) * (smooth.data.length - NOISE_GAP));
+    probes[index] = Math.abs(smooth.data[at + NOISE_GAP] - smooth.data[at]);
+  }
   // A sky that was clipped to black has no noise left to measure.
   return Math.max(1.05 * median(probes), bits <= 16 ? 0.15 : 0);
 }

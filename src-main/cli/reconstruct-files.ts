@@ -15,18 +15,21 @@ export interface Surroundings {
   readonly pool: ThreadPool;
   readonly signal: AbortSignal;
   readonly progress: ProgressDisplay;
+  /** Told when the threads have no more to do. */
+  readonly onComputed?: () => void;
 }
 
 /** One stack, from its files to its folder of results. */
 export async function reconstructFiles(
   { inputs, settings, choices, allChannels }: Invocation,
   { out, force }: Destination,
-  { pool, signal, progress }: Surroundings,
+  { pool, signal, progress, onComputed }: Surroundings,
 ): Promise<Report> {
   try {
     await checkOutputFolder(out, { force, inputs });
     const reconstruct = allChannels ? reconstructChannels : reconstructInputs;
     const { result, stack } = await reconstruct(inputs, settings, { pool, choices, signal, onEvent: progress.onEvent });
+    onComputed?.();
     progress.update({ stage: 'writing', done: 0, total: 1, fraction: 1 });
     await writeResults(out, result, { stack, force, signal });
     return result.report;

@@ -21,7 +21,9 @@ async function reconstruct(inputs: string[], options: ReconstructOptions): Promi
   try {
     const signal = interruptSignal();
     const { reconstructFiles } = await import('./reconstruct-files.ts');
-    const report = await reconstructFiles(job, { out, force }, { pool, signal, progress: createProgress({ quiet }) });
+    // The threads end, and give back their memory, while the files are written.
+    const surroundings = { pool, signal, progress: createProgress({ quiet }), onComputed: () => void pool.close() };
+    const report = await reconstructFiles(job, { out, force }, surroundings);
     printWarnings(report);
     if (options.json) printJson(report);
     else if (!quiet) printSummary(report, out, process.uptime());

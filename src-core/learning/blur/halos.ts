@@ -29,53 +29,92 @@ const CHANGES = Array.from({ length: 60 }, (_, index) => 0.25 * Math.exp(index /
 /** Deblurring gains no more than half of the inverse of this. */
 const DAMPING = 0.03;
 
-function findEdges(picture: Picture, scale: number): Edge[] {
-  const { width, height } = picture;
-  const { data } = smoothPicture(picture, FINDING_WIDTH * scale);
-  const gradientAt = (at: number): number[] => [data[at + 1] - data[at - 1], data[at + width] - data[at - width]];
-  const slopes = data.map(
-    (_, at) => Math.sqrt((data[at + 1] - data[at - 1]) ** 2 + (data[at + width] - data[at - width]) ** 2) || 0,
-  );
-  const slopePicture = { ...picture, data: slopes };
-  const least = quantile(
-    slopes.filter((_, at) => at % 7 === 0),
-    0.7,
-  );
-  const margin = Math.ceil(2 * scale);
-  const edges: Edge[] = [];
+/** A picture, smoothed, with the length of its gradient. */
+interface Slopes {
+  readonly picture: Picture;
+  readonly smooth: Float32Array;
+  readonly lengths: Picture;
+}
+
+function slopesOf(picture: Picture, scale: number): Slopes {
+  const { width } = picture;
+  const { data: smooth } = smoothPicture(picture, FINDING_WIDTH * scale);
+  const data = new Float32Array(smooth.length);
+  for (let at = width; at < data.length - width; at++) {
+    const across = smooth[at + 1] - smooth[at - 1];
+    const down = smooth[at + width] - smooth[at - width];
+    data[at] = Math.sqrt(across * across + down * down) || 0;
+  }
+  return { picture, smooth, lengths: { ...picture, data } };
+}
+
+/** The pixels that are steeper than most of their picture's. */
+function steepPixels(slopes: Slopes, margin: number): { slopes: Slopes; at: number; slope: number }[] {
+  const { width, height, data } = slopes.lengths;
+  const some: number[] = [];
+  for (let at = 0; at < data.length; at += 7) some.push(data[at]);
+  const least = quantile(some, 0.7);
+  const steep = [];
   for (let y = margin; y < height - margin; y++) {
-    for (let x = margin; x < width - margin; x++) {
-      const slope = slopes[y * width + x];
-      if (slope <= least) continue;
-      const [across, down] = gradientAt(y * width + x).map((part) => part / slope);
-      const [ahead, behind] = [1, -1].map((side) => cubicAt(slopePicture, x + side * across, y + side * down));
-      if (slope < ahead || slope <= behind) continue;
-      const offset = (ahead - behind) / (2 * (2 * slope - ahead - behind));
-      edges.push({ picture, x: x + offset * across, y: y + offset * down, across, down, slope });
-    }
+    for (let at = y * width + margin; at < (y + 1) * width - margin; at++)
+      if (data[at] > least) steep.push({ slopes, at, slope: data[at] });
+  }
+  return steep;
+}
+
+/** Null unless the slope peaks at this pixel. */
+function edgeAt({ picture, smooth, lengths }: Slopes, at: number): Edge | null {
+  const { width } = picture;
+  const [x, y, slope] = [at % width, Math.floor(at / width), lengths.data[at]];
+  const across = (smooth[at + 1] - smooth[at - 1]) / slope;
+  const down = (smooth[at + width] - smooth[at - width]) / slope;
+  const ahead = cubicAt(lengths, x + across, y + down);
+  const behind = cubicAt(lengths, x - across, y - down);
+  if (slope < ahead || slope <= behind) return null;
+  const offset = (ahead - behind) / (2 * (2 * slope - ahead - behind));
+  return { picture, x: x + offset * across, y: y + offset * down, across, down, slope };
+}
+
+function strongestEdges(pictures: readonly Picture[], scale: number): Edge[] {
+  const steep = pictures.flatMap((picture) => steepPixels(slopesOf(picture, scale), Math.ceil(2 * scale)));
+  const edges: Edge[] = [];
+  for (const { slopes, at } of steep.sort((first, second) => second.slope - first.slope)) {
+    const edge = edgeAt(slopes, at);
+    if (edge && edges.push(edge) === EDGES) break;
   }
   return edges;
 }
 
 /** The slope along the edge's normal, at each step from −REACH to REACH, as a share of the edge's own. */
 function profileOf({ picture, x, y, across, down, slope }: Edge, scale: number): number[] {
-  const values = Array.from({ length: (2 * REACH) / STEP + 2 }, (_, index) => {
+  const profile: number[] = [];
+  for (let index = 0, before = 0; index < (2 * REACH) / STEP + 2; index++) {
     const distance = scale * ((index - 0.5) * STEP - REACH);
-    return cubicAt(picture, x + distance * across, y + distance * down) / slope;
-  });
-  return values.slice(1).map((value, index) => value - values[index]);
+    const value = cubicAt(picture, x + distance * across, y + distance * down) / slope;
+    if (index > 0) profile.push(value - before);
+    before = value;
+  }
+  return profile;
 }
 
-/** The profile with this much more blur undone, by its cosine transform. */
-function deblurred(profile: readonly number[], variance: number): number[] {
+/** The profile with each of `CHANGES` more blur undone, by its cosine transform. */
+function deblurred(profile: readonly number[]): number[][] {
   const { length } = profile;
-  const wave = (order: number, index: number): number => Math.cos((Math.PI * order * (index + 0.5)) / length);
-  const amounts = profile.map((_, order) => {
-    const passed = Math.exp(-0.5 * Math.abs(variance) * ((Math.PI * order) / (length * STEP)) ** 2);
-    const gain = variance < 0 ? passed : (passed * (1 + DAMPING ** 2)) / (passed ** 2 + DAMPING ** 2);
-    return ((order ? 2 : 1) * gain * sumOf(profile, (value, index) => value * wave(order, index))) / length;
+  const waves = profile.map((_, order) =>
+    profile.map((_, index) => Math.cos((Math.PI * order * (index + 0.5)) / length)),
+  );
+  const amounts = waves.map(
+    (wave, order) => ((order ? 2 : 1) * sumOf(profile, (value, index) => value * wave[index])) / length,
+  );
+  return CHANGES.map((variance) => {
+    const sum = new Array<number>(length).fill(0);
+    for (let order = 0; order < length; order++) {
+      const passed = Math.exp(-0.5 * Math.abs(variance) * ((Math.PI * order) / (length * STEP)) ** 2);
+      const gain = variance < 0 ? passed : (passed * (1 + DAMPING ** 2)) / (passed ** 2 + DAMPING ** 2);
+      for (let index = 0; index < length; index++) sum[index] += gain * amounts[order] * waves[order][index];
+    }
+    return sum;
   });
-  return profile.map((_, index) => sumOf(amounts, (amount, order) => amount * wave(order, index)));
 }
 
 /** What the mean profile of the strongest edges shows. */
@@ -88,10 +127,7 @@ export interface EdgeProfile {
 
 /** Null if the pictures have too few edges to tell. */
 export function profileEdges(pictures: readonly Picture[], scale: number): EdgeProfile | null {
-  const edges = pictures
-    .flatMap((picture) => findEdges(picture, scale))
-    .sort((first, second) => second.slope - first.slope)
-    .slice(0, EDGES);
+  const edges = strongestEdges(pictures, scale);
   if (edges.length < LEAST_EDGES) return null;
   const centre = REACH / STEP;
   const sides = edges
@@ -106,7 +142,7 @@ export function profileEdges(pictures: readonly Picture[], scale: number): EdgeP
   const mean = sides[0].profile.map((_, index) => sumOf(sides, ({ profile }) => profile[index]));
   const depthIn = (profile: readonly number[]): number =>
     -Math.min(...profile.slice(centre, centre + HALO_REACH / STEP + 1)) / profile[centre];
-  const depths = CHANGES.map((change) => depthIn(deblurred(mean, change)));
+  const depths = deblurred(mean).map(depthIn);
   return {
     thinness: depthIn(mean.toReversed()) - depthIn(mean),
     onset(wanted) {

@@ -13,6 +13,19 @@ const WINDOW = 24;
 const LEAST_WINDOWS = 6;
 const MOST_WINDOWS = 96;
 
+/** Of a wave, with the values from `start` on. */
+function dot(wave: Float64Array, values: Float64Array, start: number = 0): number {
+  let sum = 0;
+  for (let index = 0; index < wave.length; index++) sum += wave[index] * values[start + index];
+  return sum;
+}
+
+function alongRows(window: Float64Array, wave: Float64Array): Float64Array {
+  const sums = new Float64Array(wave.length);
+  for (let row = 0; row < sums.length; row++) sums[row] = dot(wave, window, row * wave.length);
+  return sums;
+}
+
 /**
  * Half of the frequency plane, up to `highest`, averaged over windows. Each window counts by the root of its contrast,
  * so that one strong edge does not speak for all. Empty if the pictures are too small.
@@ -34,11 +47,6 @@ export function averagePower(pictures: readonly Picture[], scale: number, highes
       taper.map((weight, index) => weight * wave((2 * Math.PI * order * index) / side)),
     ),
   );
-  const dot = (first: Float64Array, second: Float64Array): number => {
-    let sum = 0;
-    for (let index = 0; index < side; index++) sum += first[index] * second[index];
-    return sum;
-  };
   // The taper spreads a window's mean and tilt over the lowest two orders.
   const orders = cosines
     .flatMap((_, u) =>
@@ -53,14 +61,11 @@ export function averagePower(pictures: readonly Picture[], scale: number, highes
     )
     .filter(([u, v]) => Math.hypot(u, v) > 2.1 && Math.hypot(u, v) <= reach);
   const sums = new Float64Array(orders.length);
+  const window = new Float64Array(side * side);
   for (const { picture, x, y } of spreadOver(all, MOST_WINDOWS)) {
-    const rows = Array.from(
-      taper,
-      (_, row) => new Float64Array(picture.data.subarray((y + row) * picture.width + x).subarray(0, side)),
-    );
-    const [evens, odds] = [cosines, sines].map((waves) =>
-      waves.map((wave) => Float64Array.from(rows, (row) => dot(row, wave))),
-    );
+    for (let row = 0, start = y * picture.width + x; row < side; row++, start += picture.width)
+      window.set(picture.data.subarray(start, start + side), row * side);
+    const [evens, odds] = [cosines, sines].map((waves) => waves.map((wave) => alongRows(window, wave)));
     const powers = orders.map(([u, v]) => {
       const [cosine, sine, sign] = [cosines[Math.abs(v)], sines[Math.abs(v)], Math.sign(v)];
       return (
