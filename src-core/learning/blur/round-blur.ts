@@ -29,8 +29,8 @@ const FAINT_HALO = 0.1;
 const VISIBLE_HALO = 0.15;
 /** Past this blur, noise makes halos early, since undoing it amplifies the noise by far more. */
 const NOISY_HALOS = 0.36;
-/** Print and filaments are this thin. Their power does not fall off like a photograph's, which hides blur. */
-const THIN_MARKS = 0.5;
+/** Print and filaments are thin. Their power does not fall off like a photograph's, which hides blur. */
+const THINNESS = { steps: 0.2, marks: 0.5 };
 const MOST_HIDDEN = 0.065;
 /** And beside one of them, the next one's edge passes for part of a halo. */
 const HALO_BESIDE_MARKS = 0.18;
@@ -58,12 +58,12 @@ function agree({ evidence, edges, spectrum }: Testimony, softness: number): { va
   if (!edges) return { variance: byPower, gap: softness };
   const onset = (depth: number): number => edges.onset(depth) * (1 + 3 * Math.max(0, edges.onset(depth) - NOISY_HALOS));
   const gap = Math.abs(onset(FAINT_HALO) - byPower);
-  if (edges.thinness > THIN_MARKS) {
-    const hidden = clamp(evidence - (spectrum ?? evidence), 0, MOST_HIDDEN);
-    return { variance: Math.min(onset(HALO_BESIDE_MARKS), evidence - softness / 2 + hidden), gap };
-  }
+  const marks = clamp((edges.thinness - THINNESS.steps) / (THINNESS.marks - THINNESS.steps), 0, 1);
+  const hidden = marks === 1 ? clamp(evidence - (spectrum ?? evidence), 0, MOST_HIDDEN) : 0;
+  const ofMarks = Math.min(onset(HALO_BESIDE_MARKS), evidence - softness / 2 + hidden);
   const share = SHARE_OF_EDGES[onset(FAINT_HALO) < byPower ? 'lower' : 'higher'] * Number(byPower < 2 * WIDE_BLUR);
-  return { variance: Math.min(byPower + share * (onset(FAINT_HALO) - byPower), onset(VISIBLE_HALO)), gap };
+  const ofSteps = Math.min(byPower + share * (onset(FAINT_HALO) - byPower), onset(VISIBLE_HALO));
+  return { variance: ofSteps + marks * (ofMarks - ofSteps), gap };
 }
 
 /** The blur to undo. Too much leaves halos, and too little only softness: what is held back becomes doubt. */
