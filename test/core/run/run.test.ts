@@ -124,3 +124,27 @@ test('settings that cannot work are refused with the reason', async () => {
   expect(() => resolveSettings({ psf: 'gaussian:x' })).toThrow(/psf must be auto/);
   expect(() => resolveSettings({ scael: 2 })).toThrow('The setting scael does not exist.');
 });
+
+test('before its first step it shows the enlarged reference, with an unknown deviation', async () => {
+  const colour = simulate({}, leaves(80, 72, 3)).stack;
+  const run = await start({}, { live: true, onEvent: ({ type }) => type === 'paused' && onRest() }, colour);
+  let onRest = () => {};
+  run.pause();
+  await new Promise((resolve) => {
+    onRest = resolve;
+  });
+  const [{ samples, width, height }] = colour.frames;
+  const sampleAt = (x, y, channel) =>
+    samples[(Math.min(height - 1, Math.max(0, y)) * width + Math.min(width - 1, Math.max(0, x))) * 3 + channel];
+  const errors = run.mean.data.map((value, at) => {
+    const [x, y] = [Math.floor(at / 3) % (2 * width), Math.floor(at / (6 * width))];
+    // At 2×, a pixel takes three quarters from the frame pixel under it, and a quarter from the next nearest.
+    const along = (row) =>
+      0.75 * sampleAt(x >> 1, row, at % 3) + 0.25 * sampleAt((x >> 1) + (x & 1 ? 1 : -1), row, at % 3);
+    return value - (0.75 * along(y >> 1) + 0.25 * along((y >> 1) + (y & 1 ? 1 : -1)));
+  });
+  expect(rms(errors)).toBeLessThan(1e-3);
+  expect(run.std.data.every(Number.isNaN)).toBe(true);
+  run.stop();
+  await run.result;
+});
