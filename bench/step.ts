@@ -16,8 +16,8 @@ const SIDE = 280;
 const STEPS = 10;
 // Counted from the kernels, for each pixel, with a nine-tap blur and three bands: the stencil, the blur twice, the
 // prior, the preconditioner and the vector steps.
-const OPERATIONS = 97 + 60 + 12 + 56 + 13;
-const BYTES = 108 + 16 + 16 + 132 + 64;
+const OPERATIONS = 49 + 60 + 12 + 56 + 13;
+const BYTES = 60 + 16 + 16 + 132 + 64;
 
 /** The least of many timings, in nanoseconds, since other work can only add to one. */
 function fastest(work: () => void): number {

@@ -27,6 +27,14 @@ export interface Features {
   readonly unlisted: number;
 }
 
+/** Those that stand `level` above the mean of four others, so many places away. */
+function countSharpPixels(data: Float32Array, across: number, down: number, level: number): number {
+  let count = 0;
+  for (let at = down; at < data.length - down; at++)
+    if (data[at] - (data[at - across] + data[at + across] + data[at - down] + data[at + down]) / 4 > level) count++;
+  return count;
+}
+
 export function isStarry({
   smooth: { width, data },
   noise,
@@ -42,12 +50,10 @@ export function isStarry({
   const across = Math.ceil(2.5 * Math.sqrt(usualSize));
   const down = across * width;
   const level = Math.max(BRIGHT * peak, unlisted);
+  const bright = countSharpPixels(data, across, down, level);
   const valleys: number[] = [];
   const step = Math.max(7, Math.round(data.length / MOST_VALLEYS) | 1);
-  let bright = 0;
-  for (let at = down; at < data.length - down; at++) {
-    if (data[at] - (data[at - across] + data[at + across] + data[at - down] + data[at + down]) / 4 > level) bright++;
-    if (at % step > 0) continue;
+  for (let at = step * Math.ceil(down / step); at < data.length - down; at += step) {
     valleys.push(
       Math.max(Math.min(data[at - across], data[at + across]), Math.min(data[at - down], data[at + down])) - data[at],
     );

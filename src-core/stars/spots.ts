@@ -84,11 +84,16 @@ function measureSpot({ width, height, data }: Picture, at: number, noise: number
   for (let pass = 0; pass < 12; pass++) {
     const reach = Math.ceil(3 * Math.sqrt(window));
     let [sum, u, v, uu, uv, vv] = [0, 0, 0, 0, 0, 0];
+    const first = Math.max(0, Math.round(x) - reach);
+    const ofColumns: number[] = [];
+    for (let column = first; column <= Math.min(width - 1, x + reach); column++)
+      ofColumns.push(Math.exp(-((column - x) ** 2) / (2 * window)));
     for (let row = Math.max(0, Math.round(y) - reach); row <= Math.min(height - 1, y + reach); row++) {
-      for (let column = Math.max(0, Math.round(x) - reach); column <= Math.min(width - 1, x + reach); column++) {
-        const dx = column - x;
-        const dy = row - y;
-        const light = data[row * width + column] * Math.exp(-(dx * dx + dy * dy) / (2 * window));
+      const dy = row - y;
+      const ofRow = Math.exp(-(dy * dy) / (2 * window));
+      for (let index = 0; index < ofColumns.length; index++) {
+        const dx = first + index - x;
+        const light = data[row * width + first + index] * ofRow * ofColumns[index];
         sum += light;
         u += light * dx;
         v += light * dy;

@@ -20,12 +20,19 @@ interface Extreme {
 
 /** `side` is −1 for the least value, and 1 for the greatest. */
 function extremeOf({ samples, flags, channels }: Raster, side: number): Extreme {
-  let [end, next, far, count] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY, 0];
+  let end = Number.NEGATIVE_INFINITY;
+  let next = end;
+  let far = Number.POSITIVE_INFINITY;
+  let count = 0;
   for (let at = 0; at < samples.length; at++) {
     const value = side * samples[at];
+    if (value < next && value > far) continue;
     if (!(Math.abs(value) < 1e38) || flags?.[Math.floor(at / channels)] === PixelFlag.missing) continue;
-    if (value > end) [end, next, count] = [value, end, 1];
-    else if (value === end) count++;
+    if (value > end) {
+      next = end;
+      end = value;
+      count = 1;
+    } else if (value === end) count++;
     else if (value > next) next = value;
     if (value < far) far = value;
   }

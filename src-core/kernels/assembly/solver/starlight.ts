@@ -106,6 +106,28 @@ export function listStarPixels(
 const TERMS = 7;
 const PRODUCTS = (TERMS * (TERMS + 1)) / 2 - 1;
 
+/** Adds to one row of the triangle, which starts at term `first`. `row` is where its term 0 would be. */
+function addProducts(
+  row: usize,
+  first: i32,
+  by: v128,
+  a: v128,
+  b: v128,
+  c: v128,
+  d: v128,
+  e: v128,
+  f: v128,
+  g: v128,
+): void {
+  if (first < 1) put(row, mad(get(row), by, a));
+  if (first < 2) put(row + 16, mad(get(row + 16), by, b));
+  if (first < 3) put(row + 32, mad(get(row + 32), by, c));
+  if (first < 4) put(row + 48, mad(get(row + 48), by, d));
+  if (first < 5) put(row + 64, mad(get(row + 64), by, e));
+  put(row + 80, mad(get(row + 80), by, f));
+  put(row + 96, mad(get(row + 96), by, g));
+}
+
 const NUDGE_BYTES = 48;
 
 /** The first pixel's entry, the nudge, and how far past their entries the nudged pixels lie. */
@@ -178,17 +200,18 @@ export function measureStar(
       const diagonal = sub(add(get(work + 80), get(work + 96)), add(centre, centre));
       const own = v128.and(isBefore(column, end), get(weights + i));
       const rest = v128.and(f32x4.ne(own, all(0)), get(residual + i));
-      put(work + 16, sub(right, back));
-      put(work + 32, sub(below, above));
-      put(work + 48, add(right, back));
-      put(work + 64, sub(diagonal, add(add(right, back), add(below, above))));
-      put(work + 80, add(below, above));
-      put(work + 96, rest);
       const weight = f32x4.div(own, mad(all(1), mul(own, all(1 / (outlying * outlying))), mul(rest, rest)));
-      for (let first = work, sum = sums; first < sums - 16; first += 16) {
-        const weighted = mul(weight, get(first));
-        for (let second = first; second < sums; second += 16, sum += 16) put(sum, mad(get(sum), weighted, get(second)));
-      }
+      const dx = sub(right, back);
+      const dy = sub(below, above);
+      const xx = add(right, back);
+      const yy = add(below, above);
+      const xy = sub(diagonal, add(xx, yy));
+      inline.always(addProducts(sums, 0, mul(weight, centre), centre, dx, dy, xx, xy, yy, rest));
+      inline.always(addProducts(sums + 6 * 16, 1, mul(weight, dx), centre, dx, dy, xx, xy, yy, rest));
+      inline.always(addProducts(sums + 11 * 16, 2, mul(weight, dy), centre, dx, dy, xx, xy, yy, rest));
+      inline.always(addProducts(sums + 15 * 16, 3, mul(weight, xx), centre, dx, dy, xx, xy, yy, rest));
+      inline.always(addProducts(sums + 18 * 16, 4, mul(weight, xy), centre, dx, dy, xx, xy, yy, rest));
+      inline.always(addProducts(sums + 20 * 16, 5, mul(weight, yy), centre, dx, dy, xx, xy, yy, rest));
     }
   }
   for (let product = 0; product < PRODUCTS; product++) {
