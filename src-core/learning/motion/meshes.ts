@@ -84,7 +84,8 @@ export class Meshes {
     const turns = voters.map((index) => turnOf(exposures[index].warp.homography, centreOf(region)));
     // Shimmer turns each frame a little too, and that belongs in the average. A camera's own turn does not.
     const swing = (quantile(turns.map(Math.abs), 0.85) * Math.hypot(region.width, region.height)) / 2;
-    const usualBending = median(voters.map((index) => visibleBending(this.fitOf(index))));
+    const assessed = view === 'average' ? [...this.fits.values()].filter((fit) => fit.information.length > 0) : [own];
+    const usualBending = median(assessed.map(visibleBending));
     const cameraTurns = swing > MOST_SHIMMER_SWING * usualBending;
     const distortions = await mapOnPool(pool, voters, (worker, index, place) =>
       worker.distortionOf(exposures[index].warp, own.mesh, cameraTurns ? turns[place] : 0),

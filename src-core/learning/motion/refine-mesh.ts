@@ -56,22 +56,26 @@ function landingOf({ homography, mesh }: Warp & { mesh: Mesh }, box: Box): Box {
   return boxAround(xs.flatMap((u) => ys.map((v) => mapPoint(homography, u, v))));
 }
 
-/** Block by block, so that neither the frame nor the estimate is ever on the heap whole. */
+/** From one pixel in `gap` on each axis. Block by block, so that the frame and the estimate are never on the heap whole. */
 function weighKnots(
-  evidence: KnotEvidence,
+  space: SolverSpace,
   scene: Scene,
-  exposure: Exposure & { warp: { mesh: Mesh } },
+  { warp, ...rest }: Exposure,
+  { mesh, shading }: LocalFit,
   estimate: SharpEstimate,
-): void {
-  const { space } = evidence.planes;
+  gap: number,
+): KnotEvidence {
+  const evidence = new KnotEvidence(space, mesh);
+  const exposure = { ...rest, shading, warp: { ...warp, mesh } };
   const { spline, fromReference } = estimate;
   const [reading] = scene.colours.readings;
   const toSpline = { ...exposure.warp, homography: compose(fromReference, exposure.warp.homography) };
-  const rule = { leastVariance: scene.leastNoise ** 2, redundancy: 1, slopeNoise: 0 };
-  for (const lattice of reading.lattices) {
+  const rule = { leastVariance: scene.leastNoise ** 2, redundancy: gap ** -2, slopeNoise: 0 };
+  const along = (length: number): number => Math.ceil((gap * length) / BLOCK_SIDE);
+  for (const lattice of reading.lattices.map(({ x, y, step }) => ({ x, y, step: step * gap }))) {
     const pixels = latticePixelsIn(mapRegion(IDENTITY, areaUnder(evidence.knots)), exposure.frame, lattice, 0);
     if (!pixels) continue;
-    for (const block of divide(pixels, Math.ceil(pixels.width / BLOCK_SIDE), Math.ceil(pixels.height / BLOCK_SIDE))) {
+    for (const block of divide(pixels, along(pixels.width), along(pixels.height))) {
       const under = pixelsIn(landingOf(toSpline, mapRegion(latticeToFrame(lattice), block)), spline, 3);
       if (!under) continue;
       space.heap.scoped(() => {
@@ -86,6 +90,15 @@ function weighKnots(
       });
     }
   }
+  return evidence;
+}
+
+/** Moves the fit's mesh and shading in place. The equations live in the caller's scope of the heap. */
+function stepFit({ mesh, shading, stiffness }: LocalFit, evidence: KnotEvidence, maxSteps: number): MeshEquations {
+  const equations = new MeshEquations(evidence, mesh, stiffness, maxSteps);
+  equations.step(mesh.spacing / CELL);
+  refitShading(shading, evidence);
+  return equations;
 }
 
 /**
@@ -98,21 +111,13 @@ export function refineMesh(
   exposure: Exposure,
   first: LocalFit,
   estimate: SharpEstimate,
-  knowsStiffness: boolean = false,
 ): LocalFit {
-  const { mesh, shading } = first;
   let fit = first;
   for (let step = 0; step < STEPS; step++) {
     space.heap.scoped(() => {
       const { stiffness } = fit;
-      const evidence = new KnotEvidence(space, mesh);
-      weighKnots(evidence, scene, { ...exposure, shading, warp: { ...exposure.warp, mesh } }, estimate);
-      const equations = new MeshEquations(evidence, mesh, stiffness, MESH_STEPS[knowsStiffness ? 'quick' : 'full']);
-      equations.step(mesh.spacing / CELL);
-      refitShading(shading, evidence);
-      if (knowsStiffness && step < STEPS - 1) return;
-      fit = equations.assess(fit, knowsStiffness ? null : createRandom(scene.seed, exposure.frame.number));
-      if (knowsStiffness) return;
+      const equations = stepFit(fit, weighKnots(space, scene, exposure, fit, estimate, 1), MESH_STEPS.full);
+      fit = equations.assess(fit, createRandom(scene.seed, exposure.frame.number));
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
       // The plain update goes only half of the way, in the logarithm.
       const wanted = stiffness * clamp(ratio ** 2 || 1, 1 / GREATEST_STIFFENING, GREATEST_STIFFENING);
@@ -120,4 +125,17 @@ export function refineMesh(
     });
   }
   return fit;
+}
+
+/** The same steps, for one of many frames whose stiffness is known. The first needs only a quarter of the pixels. */
+export function refineQuickly(
+  space: SolverSpace,
+  scene: Scene,
+  exposure: Exposure,
+  fit: LocalFit,
+  estimate: SharpEstimate,
+): LocalFit {
+  for (const gap of [2, 1])
+    space.heap.scoped(() => stepFit(fit, weighKnots(space, scene, exposure, fit, estimate, gap), MESH_STEPS.quick));
+  return { ...fit, information: new Float32Array() };
 }

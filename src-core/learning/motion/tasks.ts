@@ -13,7 +13,7 @@ import { createFlatFit } from '../../registration/mesh/local-fit.ts';
 import type { RegistrationSpace } from '../../registration/space.ts';
 import type { Scene } from '../../tiles/scene.ts';
 import type { SharpEstimate } from './refine-mesh.ts';
-import { refineMesh } from './refine-mesh.ts';
+import { refineMesh, refineQuickly } from './refine-mesh.ts';
 import { changeView, distortionOf } from './view.ts';
 
 export interface MotionTasks {
@@ -71,14 +71,8 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
         searches: scene.view === 'reference',
         leastVariance: scene.leastNoise ** 2,
       });
-      return refineMesh(
-        space,
-        scene,
-        exposure,
-        { ...onKnots(knotsOver(own.area, CELL * bin), rough), stiffness },
-        estimate,
-        true,
-      );
+      const start = { ...onKnots(knotsOver(own.area, CELL * bin), rough), stiffness };
+      return refineQuickly(space, scene, exposure, start, estimate);
     },
     refineMesh: (...input) => refineMesh(space, ...input),
     distortionOf,

@@ -5,7 +5,7 @@ import { createField, createMesh } from '../../image/mesh.ts';
 export interface LocalFit {
   readonly mesh: Mesh;
   readonly shading: KnotField;
-  /** What the pixels around each knot say of its place: the trace of their precision, in pixels⁻². */
+  /** What the pixels around each knot say of its place: the trace of their precision, in pixels⁻². Empty if it is not kept. */
   readonly information: Float32Array;
   /** λ, in pixels⁻². */
   readonly stiffness: number;

@@ -76,15 +76,15 @@ export class MeshEquations {
     });
   }
 
-  /** The fit, with what these equations say of its mesh. Without random numbers, its freedom stays as it was. */
-  assess(fit: LocalFit, random: Random | null): LocalFit {
+  /** The fit, with what these equations say of its mesh. */
+  assess(fit: LocalFit, random: Random): LocalFit {
     const { pairs, displacement, evidence } = this;
     const { planes, information } = evidence;
     return pairs.borrow(1, ([scratch]) => {
       planes.combine(scratch, 1, information, 1, this.part(information, 2));
       fit.information.set(planes.read(scratch, wholeOf(planes.grid)));
       this.applyBlocks(scratch, 0, information, displacement);
-      return { ...fit, energy: pairs.dot(scratch, displacement), freedom: random ? this.freedom(random) : fit.freedom };
+      return { ...fit, energy: pairs.dot(scratch, displacement), freedom: this.freedom(random) };
     });
   }
 
