@@ -14,7 +14,7 @@ import { percent, startTable } from './table.ts';
 
 const SIDE = 280;
 const STEPS = 10;
-// Counted from the kernels, for each pixel, with a nine-tap blur and three bands: the stencil, the blur twice, the
+// Counted from the kernels, for each pixel, with a nine-tap blur and three bands: the folded stencil, the blur twice, the
 // prior, the preconditioner and the vector steps.
 const OPERATIONS = 49 + 60 + 12 + 56 + 13;
 const BYTES = 60 + 16 + 16 + 132 + 64;

@@ -34,7 +34,7 @@ export class DataTerm {
       shared?.groups ??
       blurs.map((_, index) => {
         const members = this.observations.filter(({ group }) => group === index);
-        return new FrameSums(planes, members, source.reading.mixes.length, source.seed);
+        return new FrameSums(planes, members, source.reading.mixes.length, source.seed, source.foldsStencil);
       });
   }
 

@@ -26,8 +26,9 @@ export class FrameSums {
     private readonly observations: readonly Observation[],
     channels: number,
     private readonly seed: number,
+    foldsStencil: boolean,
   ) {
-    this.stencil = new Stencil(planes);
+    this.stencil = new Stencil(planes, foldsStencil);
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
     this.lastingNoise = planes.create();
     this.lastDensity = planes.create();
@@ -79,7 +80,7 @@ export class FrameSums {
       const { planes, patch } = observation;
       planes.borrow(1, ([noise]) => {
         this.fillNoise(noise, observation, keys);
-        patch.spreadNoise(out, noise, observation.weights);
+        this.stencil.spreadNoise(out, patch, noise, observation.weights);
       });
     }
     this.planes.fold(out, SPLINE_REACH);

@@ -27,6 +27,7 @@ export interface DataSource {
   readonly region: Rectangle;
   /** Whether pixels may be ignored as outliers. */
   readonly robust: boolean;
+  readonly foldsStencil: boolean;
   /** Names the noise behind the lasting perturbation. */
   readonly seed: number;
 }

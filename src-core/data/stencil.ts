@@ -7,32 +7,57 @@ import type { Planes } from '../kernels/planes.ts';
 export const SPLINE_REACH = 2;
 /** The padding that the stencil's kernel reads. */
 export const STENCIL_PADDING = 8;
-const ENTRIES = 13;
 
-/** SᵀWnS as a 5×5 stencil for each pixel. Applying it costs the same for any number of frames. */
+/** The planes that a stencil takes. */
+export const stencilEntries = (isFolded: boolean): number => (isFolded ? 13 : 25);
+
+/** SᵀWnS as a 7×7 stencil for each pixel, or folded to 5×5. Applying it costs the same for any number of frames. */
 export class Stencil {
   private readonly storage: Pointer;
   private readonly firstPixel: Pointer;
 
-  constructor(private readonly planes: Planes) {
+  constructor(
+    private readonly planes: Planes,
+    private readonly isFolded: boolean,
+  ) {
     const { length, padding, stride } = planes.grid;
-    this.storage = planes.heap.allocate(ENTRIES * length);
-    this.firstPixel = advance(this.storage, ENTRIES * padding * stride + padding);
+    this.storage = planes.heap.allocate(stencilEntries(isFolded) * length);
+    this.firstPixel = advance(this.storage, stencilEntries(isFolded) * padding * stride + padding);
   }
 
   clear(): void {
-    this.planes.heap.bytes(this.storage, 4 * ENTRIES * this.planes.grid.length).fill(0);
+    this.planes.heap.bytes(this.storage, 4 * stencilEntries(this.isFolded) * this.planes.grid.length).fill(0);
   }
 
   /** Adds a patch's pixels with these weights. A negative weight takes a pixel back out. */
   add(patch: Patch, weights: Pointer): void {
-    this.planes.kernels.assemble(this.firstPixel, weights, patch.layout, this.planes.space.spots);
+    const { kernels, space } = this.planes;
+    kernels[this.isFolded ? 'assembleFolded' : 'assemble'](this.firstPixel, weights, patch.layout, space.spots);
+  }
+
+  /** c += Sᵀ√W z, with the covariance that `add` sums. It overwrites z. */
+  spreadNoise(coefficients: Pointer, patch: Patch, z: Pointer, weights: Pointer): void {
+    const { planes } = this;
+    if (this.isFolded) {
+      planes.kernels.spreadFoldedNoise(planes.at(coefficients), z, weights, patch.layout, planes.space.spots);
+      return;
+    }
+    patch.planes.borrow(1, ([root]) => {
+      patch.planes.squareRoot(root, weights);
+      patch.planes.multiply(z, z, root);
+    });
+    patch.spread(coefficients, z);
   }
 
   apply(out: Pointer, coefficients: Pointer): void {
     const { planes } = this;
     planes.extend(coefficients, SPLINE_REACH);
-    planes.kernels.applyStencil(planes.at(out), this.firstPixel, planes.at(coefficients), ...planes.shape);
+    planes.kernels[this.isFolded ? 'applyFoldedStencil' : 'applyStencil'](
+      planes.at(out),
+      this.firstPixel,
+      planes.at(coefficients),
+      ...planes.shape,
+    );
     planes.trim(coefficients, SPLINE_REACH);
     planes.fold(out, SPLINE_REACH);
   }

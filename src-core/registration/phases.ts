@@ -46,6 +46,16 @@ export function bunching(phases: readonly Phase[], axis: 'x' | 'y'): number {
   return Math.hypot(...parts) / phases.length;
 }
 
+/** The median over the picture, since a turn or a zoom gives each part of it phases of its own. */
+function typical(alignment: Alignment, frameSize: Size, measure: (phases: Phase[]) => number): number {
+  return median(pointsAcross(wholeOf(frameSize), 3).map((point) => measure(phasesAt(alignment, point))));
+}
+
+/** Along x and along y. */
+export function typicalBunching(alignment: Alignment, frameSize: Size): number[] {
+  return (['x', 'y'] as const).map((axis) => typical(alignment, frameSize, (phases) => bunching(phases, axis)));
+}
+
 /** What the frames' motion means for the result, in plain words. Empty when all is well, and for a single frame. */
 export function motionAdvice(alignment: Alignment, frameSize: Size, scale: number): string[] {
   const used = alignment.frames.filter((frame) => frame.used);
@@ -57,12 +67,7 @@ export function motionAdvice(alignment: Alignment, frameSize: Size, scale: numbe
       'The frames hardly move, so they lower the noise but add little detail. Let the camera or the scene drift by a pixel or more.',
     ];
   }
-  // A turn or a zoom gives each part of the picture phases of its own.
-  const places = pointsAcross(whole, 3).map((point) => phasesAt(alignment, point));
-  const typical = (measure: (phases: Phase[]) => number): number => median(places.map(measure));
-  const [bunchedInX, bunchedInY] = (['x', 'y'] as const).map(
-    (axis) => typical((phases) => bunching(phases, axis)) > 0.95,
-  );
+  const [bunchedInX, bunchedInY] = typicalBunching(alignment, frameSize).map((share) => share > 0.95);
   if (bunchedInX && bunchedInY) {
     return [
       'The frames move by whole pixels, so they lower the noise but add little detail. If other software aligned them, use the originals.',
@@ -76,7 +81,7 @@ export function motionAdvice(alignment: Alignment, frameSize: Size, scale: numbe
     );
   }
   let supported = scale;
-  while (supported > 1 && typical((phases) => shareSampled(phases, supported)) < 0.4) supported--;
+  while (supported > 1 && typical(alignment, frameSize, (phases) => shareSampled(phases, supported)) < 0.4) supported--;
   if (supported < scale) {
     const remedy = supported > 1 ? `A scale of ${supported} would show as much; for` : 'For';
     advice.push(

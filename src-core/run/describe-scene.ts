@@ -9,12 +9,14 @@ import { gaussianOptics, opticsOf } from '../optics/optics.ts';
 import { NO_SPREAD, roundSpread } from '../optics/spread.ts';
 import type { Job } from '../registration/job.ts';
 import { regionOf, usedFrames } from '../registration/job.ts';
+import { typicalBunching } from '../registration/phases.ts';
 import type { Scene } from '../tiles/scene.ts';
 
 /** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
 const USUAL_BLUR = 0.35;
 /** Float32 cannot follow a fit much closer than this share of the scene's contrast. */
 const LEAST_NOISE = 3e-4;
+const MOST_BUNCHING_TO_FOLD = 0.7;
 
 function blurOf(job: Job): Pick<Scene, 'optics' | 'blurs'> {
   const choice = chosenBlur(job);
@@ -23,6 +25,16 @@ function blurOf(job: Job): Pick<Scene, 'optics' | 'blurs'> {
   if (choice.kind === 'file' && picture) return { optics: null, blurs: [{ kind: 'measured', picture, sigma: 0 }] };
   const optics = opticsOf(choice) ?? gaussianOptics(roundSpread(USUAL_BLUR ** 2));
   return { optics, blurs: [shapeOf(optics, job.settings.scale)] };
+}
+
+/**
+ * Folding acts as a faint prior that grows with the frames' precision. It shows in deep frames, and leaves jagged edges
+ * where the frames repeat one another's pixels, since it then decides what they cannot.
+ */
+function mayFoldStencil({ stack: { frames }, alignment, settings }: Job): boolean {
+  const isPlain = settings.outliers === 'off' || settings.prior !== 'adaptive';
+  if (isPlain || settings.preset === 'thorough' || frames[0].bits > 8) return false;
+  return typicalBunching(alignment, frames[0]).every((share) => share < MOST_BUNCHING_TO_FOLD);
 }
 
 export function describeScene(job: Job, fourier: boolean): Scene {
@@ -68,6 +80,7 @@ export function describeScene(job: Job, fourier: boolean): Scene {
     blurDoubt: 0,
     apparentBlur: null,
     robust: settings.outliers === 'on',
+    foldsStencil: mayFoldStencil(job),
     prior: settings.prior,
     periodic: settings.boundary === 'periodic',
     fourier,

@@ -47,6 +47,8 @@ export interface Scene {
   readonly apparentBlur: number | null;
   /** Whether pixels may be ignored as outliers. */
   readonly robust: boolean;
+  /** Whether the frames' stencil is cut to 5×5, which is twice as fast and not quite exact. */
+  readonly foldsStencil: boolean;
   readonly prior: PriorKind;
   readonly periodic: boolean;
   /** Whether Q is block diagonal in the Fourier basis, and those blocks are worth building. */

@@ -1,3 +1,4 @@
+import { stencilEntries } from '../data/stencil.ts';
 import { intersect, type Rectangle } from '../image/picture.ts';
 import { divide, grow } from '../image/regions.ts';
 import { clamp } from '../numeric/statistics.ts';
@@ -23,9 +24,10 @@ const TILE_BYTES = [96 * 2 ** 20, 120 * 2 ** 20];
 const MAX_HALO = 64;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
-export function bytesPerPixel({ exposures, scale, colours, blurs }: Scene, chains: number): number {
+export function bytesPerPixel({ exposures, scale, colours, blurs, foldsStencil }: Scene, chains: number): number {
   const channels = colours.toOutput[0].length;
-  const planes = 17 * colours.readings.length * blurs.length + channels * (13 + 4 * chains);
+  const planes =
+    (stencilEntries(foldsStencil) + 4) * colours.readings.length * blurs.length + channels * (13 + 4 * chains);
   const sampleFloats = colours.readings[0].mixes.length + (exposures.some(({ warp }) => warp.mesh) ? 5 : 3);
   return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
 }

@@ -153,6 +153,8 @@ export async function* learnSky(job: Job, scene: Scene, pool: Pool<SkyTasks>): A
     ...scene,
     exposures,
     prior: scene.prior === 'adaptive' ? ('sky' as const) : scene.prior,
+    // What is left beside the stars is faint and smooth.
+    foldsStencil: scene.prior === 'adaptive',
     // Starlight's share of the noise is overstated on purpose, which must not make the rest seem smaller.
     leastNoise: Math.max(scene.leastNoise, median(exposures.map(({ sky, gain }) => (sky?.noise ?? 0) / gain))),
     noiseLaw: {

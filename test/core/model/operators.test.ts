@@ -106,15 +106,18 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     });
 
     test('the stencil is SᵀWS, also after weights are taken back', () => {
-      const stencil = new Stencil(planes);
-      stencil.add(patch, frame.put(inside));
-      stencil.add(patch, frame.put(amounts.map((value, i) => value ** 2 - inside[i])));
+      const [whole, applied] = [false, true].map((isFolded) => {
+        const stencil = new Stencil(planes, isFolded);
+        stencil.add(patch, frame.put(inside));
+        stencil.add(patch, frame.put(amounts.map((value, i) => value ** 2 - inside[i])));
+        return run((out) => stencil.apply(out, put(x)));
+      });
       const product = (matrix, each) =>
         times(
           transpose(matrix),
           times(matrix, x).map((value, i) => value * amounts[Math.floor(i / each)] ** 2),
         );
-      const applied = run((out) => stencil.apply(out, put(x)));
+      expectClose(whole, product(rows, 1));
       expectClose(
         applied,
         product(
@@ -248,11 +251,12 @@ test("a pixel's noise has the covariance that it adds to the stencil, down to th
   patch.move({ homography: [1, 0, 3.5, 0, 1, 3.4, 0, 0, 1], mesh: null });
   const [z, weight, out] = [patch.planes.create(), patch.planes.create(), planes.create()];
   patch.planes.fill(weight, 9);
+  const stencil = new Stencil(planes, true);
   const draws = Array.from({ length: 4000 }, (_, draw) => {
     patch.planes.fillNormal(z, draw * 977, 5);
     const size = 3 * patch.planes.view(z)[0];
     planes.zero(out);
-    patch.spreadNoise(out, z, weight);
+    stencil.spreadNoise(out, patch, z, weight);
     return [...planes.read(out, whole)].map((value) => value / size);
   });
   const [found, expected] = [draws, stencilRows(shape, [3.5, 3.4])].map(transpose);

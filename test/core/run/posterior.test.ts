@@ -27,14 +27,14 @@ import { jobOf, leaves, rms, simulate } from './harness.ts';
 const PRECISIONS = { noise: 40, image: 3 };
 const AREA = { x: 0, y: 0, width: 10, height: 8 };
 
-/** The last frame gets a mesh, and a wider blur of its own. */
+/** The last frame gets a mesh, and a wider blur of its own. The stencil is folded. */
 function withRealCamera(scene) {
   const mesh = createMesh({ x: 0, y: 0, spacing: 5, columns: 2, rows: 2 });
   mesh.across.set([0.3, -0.2, 0.1, 0.4]);
   mesh.down.set([-0.3, 0.2, 0.25, 0]);
   const last = scene.exposures.at(-1);
   const exposures = scene.exposures.with(-1, { ...last, group: 1, warp: { ...last.warp, mesh } });
-  return { ...scene, exposures, blurs: [...scene.blurs, opticalBlur(0.5, scene.scale)] };
+  return { ...scene, exposures, foldsStencil: true, blurs: [...scene.blurs, opticalBlur(0.5, scene.scale)] };
 }
 
 /** A tiny tile, and its Q and b built densely from the model's definition. */
@@ -86,7 +86,11 @@ async function tinyProblem({ isReal, ...settings }) {
     return mapPixels(shape, (x, y) => [at(x + 1, y) - at(x, y), at(x, y + 1) - at(x, y)]).flat();
   });
   const columns = transpose(
-    samples.flatMap(({ place, group }) => stencilRows(shape, place).map((row) => times(blurred[group], row))),
+    samples.flatMap(({ place, group }) =>
+      stencilRows(shape, place)
+        .slice(0, scene.foldsStencil ? 4 : 1)
+        .map((row) => times(blurred[group], row)),
+    ),
   );
   const precision = matrixOf(
     80,

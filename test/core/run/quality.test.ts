@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { calibrateFrames } from '../../../src-core/image/calibration.ts';
 import { cropPicture } from '../../../src-core/image/resample.ts';
 import { PixelFlag } from '../../../src-core/image/stack.ts';
+import { describeScene } from '../../../src-core/run/describe-scene.ts';
 import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { coverage, motionError, psnr, rmsError } from '../../../src-core/simulation/measures.ts';
@@ -256,4 +257,22 @@ describe('stacks at the edge of sense', () => {
     const result = await reconstruct(stack, { scale });
     expect([result.mean.width, result.mean.height, isSound(result)]).toEqual([width * scale, height * scale, true]);
   });
+});
+
+test.each([
+  ['handheld frames of 8 bits', {}, {}, true],
+  ['a still camera', { drift: 0 }, {}, false],
+  ['deep frames', { bits: 16 }, {}, false],
+  ['the thorough preset', {}, { preset: 'thorough' }, false],
+  ["the paper's model", {}, { prior: 'laplacian', outliers: 'off' }, false],
+])('the stencil is folded only where that does not show: %s', async (_, camera, settings, folds) => {
+  const job = await jobOf(simulate({ bits: 8, ...camera }).stack, settings);
+  expect(describeScene(job, false).foldsStencil).toBe(folds);
+});
+
+test('clean frames of a still camera are sharper than bicubic, with no jagged edges', async () => {
+  const scene = leaves(120, 104);
+  const stark = { ...scene, data: scene.data.map((value) => Math.min(250, Math.max(5, 3 * value - 250))) };
+  const simulation = simulate({ drift: 0, noise: 0.5, bits: 8, frames: 24, blur: 0 }, stark);
+  expect(gainOverBicubic(simulation, await reconstruct(simulation.stack, { psf: 'gaussian:0' }))).toBeGreaterThan(1.45);
 });

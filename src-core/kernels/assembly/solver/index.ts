@@ -2,6 +2,7 @@ export * from './borders';
 export * from './cells';
 export * from './detection';
 export * from './filters';
+export { applyFoldedStencil } from './folded-stencil';
 export * from './knots';
 export * from './layer';
 export * from './mesh';

@@ -1,8 +1,8 @@
 // S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 320 bytes for every four pixels of a row.
 
 import { add, all, clearTail, get, mad, mul, put } from '../simd';
+import { ENTRIES } from './folded-stencil';
 import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
-import { ENTRIES } from './stencil';
 
 const SPOT_BYTES: usize = 2 * AXIS_BYTES;
 
@@ -166,10 +166,10 @@ function jolt(at: usize, coin: i32): void {
 }
 
 /**
- * image += Sᵀ√W z, with the covariance that `assemble` sums: the last bits of each z toss the coins for that. It
+ * image += Sᵀ√W z, with the covariance that `assembleFolded` sums: the last bits of each z toss the coins for that. It
  * overwrites z.
  */
-export function spreadNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
+export function spreadFoldedNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
   const width = patchWidth(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = z + y * patchStride(patch);
@@ -204,6 +204,39 @@ function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, st
   const zero = all(0);
   const across = acrossWeights(spot, lane);
   const weighted = mul(across, weight);
+  const left3 = mul(weighted, f32x4.shuffle(zero, across, 1, 2, 3, 4));
+  const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
+  const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
+  const same = mul(weighted, across);
+  const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
+  const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
+  const right3 = mul(weighted, f32x4.shuffle(across, zero, 3, 4, 5, 6));
+  for (let row = 0; row < 4; row++) {
+    const own = downWeight(spot, lane, row);
+    const square = mul(own, own);
+    let at = corner + row * 25 * stride;
+    addTo(at, square, same);
+    addTo(at + stride, square, right1);
+    addTo(at + 2 * stride, square, right2);
+    addTo(at + 3 * stride, square, right3);
+    at += 4 * stride;
+    for (let below = row + 1; below < 4; below++, at += 7 * stride) {
+      const both = mul(own, downWeight(spot, lane, below));
+      addTo(at, both, left3);
+      addTo(at + stride, both, left2);
+      addTo(at + 2 * stride, both, left1);
+      addTo(at + 3 * stride, both, same);
+      addTo(at + 4 * stride, both, right1);
+      addTo(at + 5 * stride, both, right2);
+      addTo(at + 6 * stride, both, right3);
+    }
+  }
+}
+
+function addFoldedProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
+  const zero = all(0);
+  const across = acrossWeights(spot, lane);
+  const weighted = mul(across, weight);
   const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
   const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
   const same = mul(weight, inline.always(foldedSquares(across)));
@@ -226,11 +259,7 @@ function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, st
   }
 }
 
-/**
- * stencil += Sᵀ diag(weights) S, but for one thing. Along each axis, the product of a pixel's outer two spline weights
- * is at most 1/2304: it goes to their own two entries, which halves the stencil and keeps its sums and its sign.
- */
-export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, folds: bool): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
@@ -239,8 +268,10 @@ export function assemble(stencil: usize, weights: usize, patch: usize, spots: us
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         if (load<i32>(row + (x << 2)) << 1 === 0) continue;
-        const corner = stencil + inline.always(firstCell(spot, lane, ENTRIES * stride));
-        inline.always(addOuterProduct(corner, v128.load32_splat(row + (x << 2)), spot, lane, stride));
+        const corner = stencil + inline.always(firstCell(spot, lane, (folds ? ENTRIES : 25) * stride));
+        const weight = v128.load32_splat(row + (x << 2));
+        if (folds) inline.always(addFoldedProduct(corner, weight, spot, lane, stride));
+        else inline.always(addOuterProduct(corner, weight, spot, lane, stride));
       }
     }
   }
@@ -313,4 +344,17 @@ export function blockMoments(
       }
     }
   }
+}
+
+/** stencil += Sᵀ diag(weights) S. */
+export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+  inline.always(addPixels(stencil, weights, patch, spots, false));
+}
+
+/**
+ * The same, but for one thing. Along each axis, the product of a pixel's outer two spline weights is at most 1/2304: it
+ * goes to their own two entries, which halves the stencil and keeps its sums and its sign.
+ */
+export function assembleFolded(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+  inline.always(addPixels(stencil, weights, patch, spots, true));
 }
