@@ -10,6 +10,7 @@ import { NO_SPREAD, roundSpread } from '../optics/spread.ts';
 import type { Job } from '../registration/job.ts';
 import { regionOf, usedFrames } from '../registration/job.ts';
 import { typicalBunching } from '../registration/phases.ts';
+import { allowsFolding } from '../settings/presets.ts';
 import type { Scene } from '../tiles/scene.ts';
 
 /** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
@@ -32,8 +33,7 @@ function blurOf(job: Job): Pick<Scene, 'optics' | 'blurs'> {
  * where the frames repeat one another's pixels, since it then decides what they cannot.
  */
 function mayFoldStencil({ stack: { frames }, alignment, settings }: Job): boolean {
-  const isPlain = settings.outliers === 'off' || settings.prior !== 'adaptive';
-  if (isPlain || settings.preset === 'thorough' || frames[0].bits > 8) return false;
+  if (!allowsFolding(settings) || frames[0].bits > 8) return false;
   return typicalBunching(alignment, frames[0]).every((share) => share < MOST_BUNCHING_TO_FOLD);
 }
 

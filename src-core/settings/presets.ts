@@ -85,3 +85,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     fewerSamples: [64, 64],
   },
 };
+
+/** Whether the settings would trade a trace of the stencil's exactness for speed. */
+export function allowsFolding({ preset, prior, outliers }: Settings): boolean {
+  return preset !== 'thorough' && prior === 'adaptive' && outliers === 'on';
+}

@@ -5,8 +5,8 @@ import { parseRegion } from '../../src-core/settings/values.ts';
 import type { Forecast, StackSummary } from '../protocol/state.ts';
 
 /** Seconds to start and for a result of one megapixel, and the power by which they grow: large ones get fewer draws. */
-const EFFORT = { fast: [1.5, 3, 0.75], balanced: [2, 5, 0.75], thorough: [8, 70, 1] } as const;
-const SECONDS_PER_FRAME_MEGAPIXEL = 0.4;
+const EFFORT = { fast: [1, 2, 0.75], balanced: [1.5, 3, 0.75], thorough: [5, 45, 1] } as const;
+const SECONDS_PER_FRAME_MEGAPIXEL = 0.3;
 const COLOUR_COST = 2;
 const BASE_BYTES = 250e6;
 const MOST_TILE_BYTES = 400e6;

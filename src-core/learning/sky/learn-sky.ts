@@ -12,6 +12,7 @@ import { gaussianOptics } from '../../optics/optics.ts';
 import { FWHM_PER_SIGMA, meanVariance, roundSpread } from '../../optics/spread.ts';
 import type { Job } from '../../registration/job.ts';
 import { usedFrames } from '../../registration/job.ts';
+import { allowsFolding } from '../../settings/presets.ts';
 import { widthOf } from '../../stars/profile.ts';
 import { glowTerms } from '../../stars/sky.ts';
 import type { Scene } from '../../tiles/scene.ts';
@@ -154,7 +155,7 @@ export async function* learnSky(job: Job, scene: Scene, pool: Pool<SkyTasks>): A
     exposures,
     prior: scene.prior === 'adaptive' ? ('sky' as const) : scene.prior,
     // What is left beside the stars is faint and smooth.
-    foldsStencil: scene.prior === 'adaptive',
+    foldsStencil: allowsFolding(job.settings),
     // Starlight's share of the noise is overstated on purpose, which must not make the rest seem smaller.
     leastNoise: Math.max(scene.leastNoise, median(exposures.map(({ sky, gain }) => (sky?.noise ?? 0) / gain))),
     noiseLaw: {
