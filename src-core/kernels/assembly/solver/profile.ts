@@ -17,6 +17,17 @@ function moffat(profile: usize, u: v128, v: v128): v128 {
   return mul(told(profile, 7), exp2(f32x4.neg(f32x4.pmin(fall, all(100)))));
 }
 
+/** Bilinear, from the four entries at these addresses. `drop` leads to the table's next row. */
+function amongEntries(at: v128, drop: i32, across: v128, down: v128): v128 {
+  const a = i32x4.extract_lane(at, 0);
+  const b = i32x4.extract_lane(at, 1);
+  const c = i32x4.extract_lane(at, 2);
+  const d = i32x4.extract_lane(at, 3);
+  const upper = inline.always(between(a, b, c, d, across));
+  const lower = inline.always(between(a + drop, b + drop, c + drop, d + drop, across));
+  return mad(upper, down, sub(lower, upper));
+}
+
 /** The share of a star's light in the pixels at four offsets from it. */
 export function lightAt(profile: usize, u: v128, v: v128): v128 {
   const reach = told(profile, 0);
@@ -31,14 +42,7 @@ export function lightAt(profile: usize, u: v128, v: v128): v128 {
   // Adding 2²³ leaves a whole number in the low bits.
   const entries = v128.and(add(mad(column, row, all(<f32>side)), all(8388608)), i32x4.splat(0x7fffff));
   const at = i32x4.add(i32x4.shl(entries, 2), i32x4.splat(profile + TABLE));
-  const a = i32x4.extract_lane(at, 0);
-  const b = i32x4.extract_lane(at, 1);
-  const c = i32x4.extract_lane(at, 2);
-  const d = i32x4.extract_lane(at, 3);
-  const drop = side << 2;
-  const upper = inline.always(between(a, b, c, d, sub(x, column)));
-  const lower = inline.always(between(a + drop, b + drop, c + drop, d + drop, sub(x, column)));
-  const tabled = mad(upper, sub(y, row), sub(lower, upper));
+  const tabled = inline.always(amongEntries(at, side << 2, sub(x, column), sub(y, row)));
   return i32x4.all_true(inside) ? tabled : v128.bitselect(tabled, moffat(profile, u, v), inside);
 }
 
@@ -84,14 +88,7 @@ function correctionsAt(row: usize, count: i32, x: v128, down: v128): v128 {
   const inside = v128.and(f32x4.ge(x, all(0)), f32x4.lt(x, all(<f32>(count - 1))));
   const column = v128.and(inside, f32x4.floor(x));
   const at = i32x4.add(i32x4.shl(add(column, all(8388608)), 2), i32x4.splat(row - (0x4b000000 << 2)));
-  const a = i32x4.extract_lane(at, 0);
-  const b = i32x4.extract_lane(at, 1);
-  const c = i32x4.extract_lane(at, 2);
-  const d = i32x4.extract_lane(at, 3);
-  const drop = count << 2;
-  const upper = inline.always(between(a, b, c, d, sub(x, column)));
-  const lower = inline.always(between(a + drop, b + drop, c + drop, d + drop, sub(x, column)));
-  return v128.and(inside, mad(upper, down, sub(lower, upper)));
+  return v128.and(inside, inline.always(amongEntries(at, count << 2, sub(x, column), down)));
 }
 
 /** Fills the table with the Moffat function, plus a grid of corrections with `count` entries a side. */
