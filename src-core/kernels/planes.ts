@@ -49,14 +49,11 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** The planes that are lent start as zero. */
   borrow<Output>(count: number, work: (planes: Pointer[]) => Output): Output {
-    const mark = this.heap.mark();
-    try {
+    return this.heap.scoped(() => {
       const planes: Pointer[] = [];
       while (planes.length < count) planes.push(this.create());
       return work(planes);
-    } finally {
-      this.heap.release(mark);
-    }
+    });
   }
 
   zero(out: Pointer): void {
@@ -183,7 +180,7 @@ export class Planes implements VectorSpace<Pointer> {
     const pixels = new Float32Array(width * height);
     this.heap.scoped(() => {
       const packed = this.heap.allocate(width * height);
-      this.kernels.moveRows(packed, 4 * width, this.at(plane, area.x, area.y), this.shape[2], width, height);
+      this.kernels.copyRows(packed, 4 * width, this.at(plane, area.x, area.y), width, height, this.shape[2]);
       pixels.set(this.heap.floats(packed, width * height));
     });
     return pixels;

@@ -1,5 +1,6 @@
 import FFT from 'fft.js';
 import { quantile } from '../numeric/statistics.ts';
+import { summit } from '../numeric/summit.ts';
 
 /** A transform with sides that are powers of two; real and imaginary parts alternate. */
 export interface Spectrum {
@@ -120,8 +121,6 @@ export function correlationPeaks(reference: Spectrum, frame: Spectrum, count: nu
   transform(surface, height);
   const deviation = Math.sqrt(realEnergy(values) / (width * height));
   const at = (x: number, y: number): number => values[2 * ((y & (height - 1)) * width + (x & (width - 1)))];
-  const summit = (before: number, top: number, after: number): number =>
-    (after - before) / (4 * top - 2 * (before + after));
   const peaks: Peak[] = [];
   const signed = (index: number, period: number): number => (index < period / 2 ? index : index - period);
   for (const cell of cellsAbove(values, 2 * deviation)) {

@@ -4,6 +4,7 @@
 import { cubicAt, smoothPicture } from '../../image/grey-filters.ts';
 import type { Picture } from '../../image/picture.ts';
 import { quantile, sumOf } from '../../numeric/statistics.ts';
+import { summit } from '../../numeric/summit.ts';
 
 interface Edge {
   readonly picture: Picture;
@@ -71,7 +72,7 @@ function edgeAt({ picture, smooth, lengths }: Slopes, at: number): Edge | null {
   const ahead = cubicAt(lengths, x + across, y + down);
   const behind = cubicAt(lengths, x - across, y - down);
   if (slope < ahead || slope <= behind) return null;
-  const offset = (ahead - behind) / (2 * (2 * slope - ahead - behind));
+  const offset = summit(behind, slope, ahead);
   return { picture, x: x + offset * across, y: y + offset * down, across, down, slope };
 }
 

@@ -2,6 +2,7 @@
 
 import { SPLINE_REACH } from '../../data/stencil.ts';
 import type { Pointer } from '../../kernels/heap.ts';
+import { summit } from '../../numeric/summit.ts';
 import { meanVariance } from '../../optics/spread.ts';
 import type { Layer } from './layer.ts';
 import type { Shot, Source, Zone } from './zone.ts';
@@ -101,11 +102,6 @@ function isPeak(scores: Float32Array, at: number, stride: number): boolean {
   return true;
 }
 
-/** The top of the parabola through a peak and its neighbours on one axis. */
-function towardsPeak(scores: Float32Array, at: number, step: number): number {
-  return (scores[at + step] - scores[at - step]) / (2 * (2 * scores[at] - scores[at + step] - scores[at - step])) || 0;
-}
-
 /** New sources, at the peaks that stand `least` times above the noise and the clutter. */
 export function detectSources(zone: Zone, least: number): Source[] {
   const { tile, area, width, sources } = zone;
@@ -120,8 +116,8 @@ export function detectSources(zone: Zone, least: number): Source[] {
       const [x, y] = [(at - origin) % stride, Math.floor((at - origin) / stride)];
       if (at < origin || x >= area.width || y >= area.height || !isPeak(scores, at, stride)) continue;
       found.push({
-        x: area.x + x + towardsPeak(scores, at, 1),
-        y: area.y + y + towardsPeak(scores, at, stride),
+        x: area.x + x + (summit(scores[at - 1], scores[at], scores[at + 1]) || 0),
+        y: area.y + y + (summit(scores[at - stride], scores[at], scores[at + stride]) || 0),
         flux: zone.ground.map(() => fluxes[at]),
         findings: null,
         isExtended: false,

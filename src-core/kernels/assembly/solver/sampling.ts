@@ -277,6 +277,19 @@ function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, f
   }
 }
 
+/** stencil += Sᵀ diag(weights) S. */
+export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+  inline.always(addPixels(stencil, weights, patch, spots, false));
+}
+
+/**
+ * The same, but for one thing. Along each axis, the product of a pixel's outer two spline weights is at most 1/2304: it
+ * goes to their own two entries, which halves the stencil and keeps its sums and its sign.
+ */
+export function assembleFolded(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+  inline.always(addPixels(stencil, weights, patch, spots, true));
+}
+
 /** out = values where the pixel falls in [left, right) × [top, bottom) of the tile, and 0 elsewhere. */
 export function keepInside(
   out: usize,
@@ -344,17 +357,4 @@ export function blockMoments(
       }
     }
   }
-}
-
-/** stencil += Sᵀ diag(weights) S. */
-export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
-  inline.always(addPixels(stencil, weights, patch, spots, false));
-}
-
-/**
- * The same, but for one thing. Along each axis, the product of a pixel's outer two spline weights is at most 1/2304: it
- * goes to their own two entries, which halves the stencil and keeps its sums and its sign.
- */
-export function assembleFolded(stencil: usize, weights: usize, patch: usize, spots: usize): void {
-  inline.always(addPixels(stencil, weights, patch, spots, true));
 }

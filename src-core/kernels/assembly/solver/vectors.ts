@@ -130,7 +130,3 @@ export function orderPairs(low: usize, high: usize, count: i32): void {
     put(low + i, least);
   }
 }
-
-export function moveRows(out: usize, outStride: i32, x: usize, stride: i32, width: i32, height: i32): void {
-  for (let y = 0; y < height; y++) memory.copy(out + y * outStride, x + y * stride, width << 2);
-}
