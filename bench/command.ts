@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Report } from '../src-core/run/result.ts';
+import type { Report } from '../src-core/report/result.ts';
 import type { KnownStack } from './known-stack.ts';
 
 /** What the suites share. */

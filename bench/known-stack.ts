@@ -4,7 +4,7 @@ import { basename, join, resolve } from 'node:path';
 import { compose, type Homography, invert } from '../src-core/image/homography.ts';
 import type { Picture } from '../src-core/image/picture.ts';
 import { InputError } from '../src-core/numeric/input-error.ts';
-import type { Report } from '../src-core/run/result.ts';
+import type { Report } from '../src-core/report/result.ts';
 import { type Coverage, coverage, motionError, psnr } from '../src-core/simulation/measures.ts';
 import { readPicture } from '../src-main/formats/read-picture.ts';
 import type { SkyTruth, Truth } from '../src-main/formats/simulation-folder.ts';

@@ -1,14 +1,14 @@
+import { initialModel } from '../src-core/estimate/initial-model.ts';
+import { Tile } from '../src-core/infer/tile.ts';
 import { kernelModule } from '../src-core/kernels/generated/peak.ts';
 import { SolverSpace } from '../src-core/kernels/solver-space.ts';
 import { localWorker } from '../src-core/numeric/pool.ts';
-import { alignStack } from '../src-core/registration/align-stack.ts';
-import { createRegistrationTasks } from '../src-core/registration/tasks.ts';
-import { describeScene } from '../src-core/run/describe-scene.ts';
+import { alignStack } from '../src-core/register/align-stack.ts';
+import { createRegistrationTasks } from '../src-core/register/tasks.ts';
 import { createRandom } from '../src-core/sampling/random.ts';
 import { resolveSettings } from '../src-core/settings/settings.ts';
 import { drawScene } from '../src-core/simulation/scene/draw-scene.ts';
 import { simulateStack } from '../src-core/simulation/simulate-stack.ts';
-import { Tile } from '../src-core/tiles/tile.ts';
 import type { Bench } from './command.ts';
 import { percent, startTable } from './table.ts';
 
@@ -47,7 +47,7 @@ export async function stepSuite(bench: Bench): Promise<void> {
   const alignment = await alignStack(stack, settings, [localWorker(createRegistrationTasks())]);
   const space = new SolverSpace();
   const area = { x: 0, y: 0, width: SIDE, height: SIDE };
-  const tile = new Tile(space, describeScene({ stack, alignment, settings }, false), { core: area, domain: area });
+  const tile = new Tile(space, initialModel({ stack, alignment, settings }), { core: area, domain: area });
   tile.settle(0, { noise: 1000, image: 10 }, 1);
   const [solution, residual] = [tile.planes.create(), tile.planes.create()];
   const solve = (maxSteps: number): number =>

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const LAYERS = {
   'src-core':
-    'numeric image settings sampling kernels optics stars registration data prior posterior tiles learning run simulation',
+    'numeric image settings sampling kernels model register accumulate infer uncertainty estimate report execute simulation',
   'src-main': 'formats project protocol engine api compare web cli desktop library',
 };
 
@@ -12,7 +12,8 @@ test.each(Object.entries(LAYERS))('each folder of %s imports only from those bef
   const order = list.split(' ');
   const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
   expect(folders.map(({ name }) => name).sort()).toEqual(order.toSorted());
-  const layerOf = (path) => order.indexOf(relative(root, path).split(sep)[0]);
+  // A file at the root stands on every folder.
+  const layerOf = (path) => (order.indexOf(relative(root, path).split(sep)[0]) + order.length + 1) % (order.length + 1);
   const backward = readdirSync(root, { recursive: true })
     .filter((name) => name.endsWith('.ts'))
     .map((name) => join(root, name))

@@ -1,4 +1,4 @@
-"""The prior's eight filters, and the network that weighs them. `src-core/prior` runs the same arithmetic."""
+"""The prior's eight filters, and the network that weighs them. `src-core/model/prior` runs the same arithmetic."""
 import torch
 import torch.nn.functional as functional
 from torch import Tensor, nn

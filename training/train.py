@@ -14,7 +14,7 @@ from network import GAPS, Prior, without_mean
 from scenes import Image, draw_scene
 from warm_up import WarmUp
 
-WEIGHTS = Path(__file__).parent.parent / 'src-core' / 'prior' / 'learnt-weights.json'
+WEIGHTS = Path(__file__).parent.parent / 'src-core' / 'model' / 'prior' / 'learnt-weights.json'
 SCENES = 1200
 BATCH = 8
 BATCHES_IN_FLIGHT = 16

@@ -87,6 +87,6 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
 };
 
 /** Whether the settings would trade a trace of the stencil's exactness for speed. */
-export function allowsFolding({ preset, prior, outliers }: Settings): boolean {
+export function allowsCompactStencil({ preset, prior, outliers }: Settings): boolean {
   return preset !== 'thorough' && prior === 'adaptive' && outliers === 'on';
 }

@@ -3,7 +3,7 @@ import type { Picture } from '../image/picture.ts';
 import { cropPicture } from '../image/resample.ts';
 import { type Frame, type Samples, type Stack, sharedSamples } from '../image/stack.ts';
 import { InputError } from '../numeric/input-error.ts';
-import type { MotionModel } from '../registration/alignment.ts';
+import type { MotionModel } from '../register/alignment.ts';
 import { createRandom, type Random } from '../sampling/random.ts';
 import type { Bending, BendingOptions } from './bending.ts';
 import { drawBending } from './bending.ts';

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { open, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type { Report } from '../../src-core/run/result.ts';
+import type { Report } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { writeTogether } from '../formats/atomic-file.ts';
 import { cannotRead, cannotWrite } from '../formats/file-errors.ts';

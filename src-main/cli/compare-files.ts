@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { alignStack } from '../../src-core/registration/align-stack.ts';
+import { alignStack } from '../../src-core/register/align-stack.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { type Column, DEFAULT_COLUMNS, parseColumns } from '../compare/columns.ts';
 import { type Comparison, compareSamplers } from '../compare/comparison.ts';

@@ -6,7 +6,7 @@ import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { quantile } from '../../src-core/numeric/statistics.ts';
-import type { Report } from '../../src-core/run/result.ts';
+import type { Report } from '../../src-core/report/result.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { stretchedLook, surveyPixels } from '../engine/preview/automatic-look.ts';
 import { encodeShown } from '../engine/preview/shown-picture.ts';

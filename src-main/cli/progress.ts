@@ -1,4 +1,4 @@
-import type { Progress, RunEvent, Stage } from '../../src-core/run/run.ts';
+import type { Progress, RunEvent, Stage } from '../../src-core/execute/run.ts';
 import { formatDuration, printable } from './terminal-text.ts';
 
 export interface ProgressDisplay {

@@ -1,4 +1,4 @@
-import type { Report } from '../../src-core/run/result.ts';
+import type { Report } from '../../src-core/report/result.ts';
 import { reconstructChannels, reconstructInputs } from '../engine/reconstruct-channels.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { FWHM_PER_SIGMA } from '../../src-core/optics/spread.ts';
+import { FWHM_PER_SIGMA } from '../../src-core/model/optics/spread.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { simulateSky } from '../../src-core/simulation/sky.ts';
 import { checkSimulationFolder, writeSky } from '../formats/simulation-folder.ts';

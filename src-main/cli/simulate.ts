@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import type { MotionModel } from '../../src-core/registration/alignment.ts';
-import { MOTION_MODELS } from '../../src-core/registration/motion-models.ts';
+import type { MotionModel } from '../../src-core/register/alignment.ts';
+import { MOTION_MODELS } from '../../src-core/register/motion-models.ts';
 import type { BendingOptions } from '../../src-core/simulation/bending.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
 import { counted, printable } from './terminal-text.ts';

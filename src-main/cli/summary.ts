@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { FrameReport, Report } from '../../src-core/run/result.ts';
+import type { FrameReport, Report } from '../../src-core/report/result.ts';
 import { counted, printable } from './terminal-text.ts';
 
 const MOST_REASONS_LISTED = 6;

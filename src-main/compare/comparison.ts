@@ -1,11 +1,11 @@
+import { checkJob } from '../../src-core/execute/check-job.ts';
+import type { RunEvent } from '../../src-core/execute/run.ts';
+import type { WorkerTasks } from '../../src-core/execute/worker-tasks.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Pool } from '../../src-core/numeric/pool.ts';
-import type { Alignment } from '../../src-core/registration/alignment.ts';
-import { checkJob } from '../../src-core/run/check-job.ts';
-import { startReconstruction } from '../../src-core/run/reconstruct.ts';
-import type { Result } from '../../src-core/run/result.ts';
-import type { RunEvent } from '../../src-core/run/run.ts';
-import type { WorkerTasks } from '../../src-core/run/worker-tasks.ts';
+import { startReconstruction } from '../../src-core/pipeline.ts';
+import type { Alignment } from '../../src-core/register/alignment.ts';
+import type { Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { Column } from './columns.ts';
 import { type Figures, figuresOf } from './figures.ts';

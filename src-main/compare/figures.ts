@@ -1,4 +1,4 @@
-import type { Result } from '../../src-core/run/result.ts';
+import type { Result } from '../../src-core/report/result.ts';
 import { rmsError } from '../../src-core/simulation/measures.ts';
 import type { Column } from './columns.ts';
 import type { Problem } from './problem.ts';

@@ -1,12 +1,12 @@
 // Every channel or band of a stack in turn, on the motion of the one that shows the most.
 
+import type { RunEvent } from '../../src-core/execute/run.ts';
 import { compose, mapPoint, translation } from '../../src-core/image/homography.ts';
 import { originOf } from '../../src-core/image/provenance.ts';
 import { centreOf, wholeOf } from '../../src-core/image/regions.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { indexOfLeast } from '../../src-core/numeric/statistics.ts';
-import type { Report, Result } from '../../src-core/run/result.ts';
-import type { RunEvent } from '../../src-core/run/run.ts';
+import type { Report, Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { noiseShares } from '../formats/stack/channels.ts';

@@ -1,9 +1,9 @@
+import { checkMemory } from '../../src-core/execute/check-memory.ts';
+import type { Run, RunOptions } from '../../src-core/execute/run.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
-import { alignStack } from '../../src-core/registration/align-stack.ts';
-import { checkMemory } from '../../src-core/run/check-memory.ts';
-import { startReconstruction } from '../../src-core/run/reconstruct.ts';
-import type { Result } from '../../src-core/run/result.ts';
-import type { Run, RunOptions } from '../../src-core/run/run.ts';
+import { startReconstruction } from '../../src-core/pipeline.ts';
+import { alignStack } from '../../src-core/register/align-stack.ts';
+import type { Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { excludedIndices, type FrameChoices, NO_CHOICES, withEditedMotion } from '../project/frame-choices.ts';
 import { VERSION } from '../version.ts';

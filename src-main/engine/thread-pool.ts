@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import type { Workers, WorkerTasks } from '../../src-core/execute/worker-tasks.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { type Remote, remote } from '../../src-core/numeric/pool.ts';
-import type { Workers, WorkerTasks } from '../../src-core/run/worker-tasks.ts';
 import { affordableThreads, memoryLimits } from '../formats/memory.ts';
 
 export interface Call {

@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
+import { createWorkerTasks } from '../../src-core/execute/worker-tasks.ts';
 import { preferFusedKernels } from '../../src-core/kernels/kernel-module.ts';
-import { threadSpace } from '../../src-core/registration/space.ts';
-import { createWorkerTasks } from '../../src-core/run/worker-tasks.ts';
+import { threadSpace } from '../../src-core/register/space.ts';
 import { setCompilerFlags } from './compiler-flags.ts';
 import type { Call, Reply } from './thread-pool.ts';
 

@@ -1,4 +1,4 @@
-import type { ChainRow } from '../../src-core/run/result.ts';
+import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 import { type Cell, csvText } from './csv.ts';
 
 export const CHAIN_HEADINGS = ['chain', 'channel', 'sweep', 'seconds', 'gamma_n', 'gamma_x', 'directions', 'accepted'];

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
-import type { Report } from '../../src-core/run/result.ts';
+import type { Report } from '../../src-core/report/result.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
 import { writeAtomically } from './atomic-file.ts';
 import { carriedOver } from './carried/carried-over.ts';

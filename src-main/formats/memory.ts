@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os';
-import type { MemoryLimits } from '../../src-core/run/check-memory.ts';
+import type { MemoryLimits } from '../../src-core/execute/check-memory.ts';
 
 /** Electron runs V8 in its sandbox, where all of a process's buffers come from one pool. */
 const SANDBOX = { total: 15 * 2 ** 30, buffer: 2 ** 31 - 2 ** 22 };

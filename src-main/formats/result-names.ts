@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Report } from '../../src-core/run/result.ts';
+import type { Report } from '../../src-core/report/result.ts';
 
 /** All that a result may have, in the order that they appear: the report comes last, and so marks a finished folder. */
 export const RESULT_FILES = [

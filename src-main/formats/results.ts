@@ -1,5 +1,5 @@
 import type { SourcedStack } from '../../src-core/image/provenance.ts';
-import type { Result } from '../../src-core/run/result.ts';
+import type { Result } from '../../src-core/report/result.ts';
 import { resultToSky } from './carried/sky-header.ts';
 import { formatChains } from './chains-csv.ts';
 import { allFinished } from './concurrency.ts';

@@ -1,5 +1,5 @@
 import { sumOf } from '../../src-core/numeric/statistics.ts';
-import type { StarRow } from '../../src-core/run/result.ts';
+import type { StarRow } from '../../src-core/report/result.ts';
 import type { Cell } from './csv.ts';
 import { csvText } from './csv.ts';
 

@@ -1,6 +1,6 @@
+import type { RunEvent } from '../../src-core/execute/run.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import type { RunEvent } from '../../src-core/run/run.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { reconstructChannels } from '../engine/reconstruct-channels.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';

@@ -1,9 +1,10 @@
 // The npm package's whole interface. What is exported here must keep working in every later release.
 
+export type { Progress } from '../../src-core/execute/run.ts';
 export type { Picture } from '../../src-core/image/picture.ts';
+export type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 export { InputError } from '../../src-core/numeric/input-error.ts';
-export type { ChainRow, Report } from '../../src-core/run/result.ts';
-export type { Progress } from '../../src-core/run/run.ts';
+export type { Report } from '../../src-core/report/result.ts';
 export type { GaussianModel, PrecisionFactor } from '../../src-core/sampling/gaussian-model.ts';
 export type { Random } from '../../src-core/sampling/random.ts';
 export { type Posterior, samplePosterior } from '../../src-core/sampling/sample-posterior.ts';

@@ -1,8 +1,9 @@
+import { checkMemory } from '../../src-core/execute/check-memory.ts';
+import type { Progress, Run, RunEvent } from '../../src-core/execute/run.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
-import { checkMemory } from '../../src-core/run/check-memory.ts';
-import type { ChainRow, Result as EngineResult } from '../../src-core/run/result.ts';
-import type { Progress, Run, RunEvent } from '../../src-core/run/run.ts';
+import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
+import type { Result as EngineResult } from '../../src-core/report/result.ts';
 import { resolveSettings, type SettingsInput } from '../../src-core/settings/settings.ts';
 import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';

@@ -1,6 +1,6 @@
 import type { Homography } from '../../src-core/image/homography.ts';
 import type { Frame, Stack } from '../../src-core/image/stack.ts';
-import type { Alignment, FrameAlignment } from '../../src-core/registration/alignment.ts';
+import type { Alignment, FrameAlignment } from '../../src-core/register/alignment.ts';
 
 /** Picks out a frame whichever others were read. The number tells apart files of one name from several folders. */
 export interface FrameKey {

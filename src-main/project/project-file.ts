@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { cp, readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import type { Result } from '../../src-core/run/result.ts';
+import type { Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { makeFolder } from '../formats/make-folder.ts';

@@ -2,7 +2,7 @@
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { FrameReport, Report, Result } from '../../src-core/run/result.ts';
+import type { FrameReport, Report, Result } from '../../src-core/report/result.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { writePicture } from '../formats/write-picture.ts';

@@ -1,10 +1,11 @@
 // All that the window shows, but for pixels. Areas are in the reference frame's pixels.
 
+import type { Progress } from '../../src-core/execute/run.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { LeftOutFrame } from '../../src-core/image/stack.ts';
-import type { FrameAlignment, MotionModel } from '../../src-core/registration/alignment.ts';
-import type { ChainRow, Report } from '../../src-core/run/result.ts';
-import type { Progress } from '../../src-core/run/run.ts';
+import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
+import type { FrameAlignment, MotionModel } from '../../src-core/register/alignment.ts';
+import type { Report } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
 import type { Command } from './commands.ts';

@@ -1,4 +1,4 @@
-import type { ChainRow } from '../../src-core/run/result.ts';
+import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 
 const MOST_POINTS = 600;
 

@@ -1,7 +1,7 @@
 <!-- How the optics spread a point of light, with one of a frame's pixels outlined on it. -->
 <script lang="ts">
-import { lensTaps } from '../../src-core/optics/blur-taps.ts';
-import { type Optics, varianceOf } from '../../src-core/optics/optics.ts';
+import { lensTaps } from '../../src-core/model/optics/blur-taps.ts';
+import { type Optics, varianceOf } from '../../src-core/model/optics/optics.ts';
 
 const SIDE = 33;
 

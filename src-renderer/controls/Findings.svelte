@@ -1,7 +1,7 @@
 <!-- What the engine measured, and what it has to say. -->
 <script lang="ts">
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
-import { opticsOf } from '../../src-core/optics/optics.ts';
+import { opticsOf } from '../../src-core/model/optics/optics.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
 import { isEnabled, perform } from '../session/commands.ts';
 import { percent, significant } from '../session/format.ts';

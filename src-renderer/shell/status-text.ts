@@ -1,4 +1,4 @@
-import type { Progress, Stage } from '../../src-core/run/run.ts';
+import type { Progress, Stage } from '../../src-core/execute/run.ts';
 import type { WindowState } from '../../src-main/protocol/state.ts';
 import { counted, duration } from '../session/format.ts';
 

@@ -5,7 +5,7 @@ import { intersect, type Picture } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
-import type { Report } from '../../../src-core/run/result.ts';
+import type { Report } from '../../../src-core/report/result.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
 import type { FileContent } from '../../formats/atomic-file.ts';
 import { loadSharp } from '../../formats/sharp.ts';

@@ -1,7 +1,8 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
+import type { ChainRow } from '../../../src-core/infer/gibbs-run.ts';
 import { quantile } from '../../../src-core/numeric/statistics.ts';
-import type { ChainRow, Result } from '../../../src-core/run/result.ts';
+import type { Result } from '../../../src-core/report/result.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
 import type { Range, Recipe, RunSummary } from '../../protocol/state.ts';

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
-import type { Result } from '../../../src-core/run/result.ts';
+import type { Result } from '../../../src-core/report/result.ts';
 import { type FileContent, writeTogether } from '../../formats/atomic-file.ts';
 import { resultToSky } from '../../formats/carried/sky-header.ts';
 import { formatChains } from '../../formats/chains-csv.ts';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import type { Stage as StageName } from '../../../src-core/execute/run.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
-import { alignStack } from '../../../src-core/registration/align-stack.ts';
-import type { Alignment } from '../../../src-core/registration/alignment.ts';
-import type { Stage as StageName } from '../../../src-core/run/run.ts';
+import { alignStack } from '../../../src-core/register/align-stack.ts';
+import type { Alignment } from '../../../src-core/register/alignment.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
 import { openStack } from '../../formats/open-stack.ts';

@@ -1,11 +1,11 @@
+import type { Progress, Run, RunEvent } from '../../../src-core/execute/run.ts';
 import type { Mesh } from '../../../src-core/image/mesh.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
-import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
-import type { Result } from '../../../src-core/run/result.ts';
-import type { Progress, Run, RunEvent } from '../../../src-core/run/run.ts';
-import type { FrameResidual } from '../../../src-core/tiles/inspect.ts';
+import { startReconstruction } from '../../../src-core/pipeline.ts';
+import type { FrameResidual } from '../../../src-core/report/inspect.ts';
+import type { Result } from '../../../src-core/report/result.ts';
 import type { RunStatus, RunSummary } from '../../protocol/state.ts';
 import { completeReport } from '../reconstruct-stack.ts';
 import type { ThreadPool } from '../thread-pool.ts';

@@ -1,5 +1,5 @@
 import type { Pool, Remote } from '../../../src-core/numeric/pool.ts';
-import type { RegistrationTasks } from '../../../src-core/registration/tasks.ts';
+import type { RegistrationTasks } from '../../../src-core/register/tasks.ts';
 
 const MOST_REMEMBERED = 20_000;
 

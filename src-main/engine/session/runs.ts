@@ -1,4 +1,4 @@
-import type { Result } from '../../../src-core/run/result.ts';
+import type { Result } from '../../../src-core/report/result.ts';
 import { runsThatStay } from '../../protocol/kept-runs.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';

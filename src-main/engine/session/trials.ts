@@ -1,5 +1,5 @@
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import { startReconstruction } from '../../../src-core/run/reconstruct.ts';
+import { startReconstruction } from '../../../src-core/pipeline.ts';
 import { resolveSettings, type Settings } from '../../../src-core/settings/settings.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
 import type { Intake } from './intake.ts';

@@ -1,5 +1,5 @@
 import type { Stack, StackMetadata } from '../../../src-core/image/stack.ts';
-import type { Report } from '../../../src-core/run/result.ts';
+import type { Report } from '../../../src-core/report/result.ts';
 import type { CarriedOver } from '../writers/output-image.ts';
 import { movedGeoTags } from './georeference.ts';
 import { resultToFrame, usedFramesOf } from './placement.ts';

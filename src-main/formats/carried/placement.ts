@@ -3,7 +3,7 @@
 import { compose, type Homography, invert, jacobianAt, mapPoint } from '../../../src-core/image/homography.ts';
 import { originOf } from '../../../src-core/image/provenance.ts';
 import type { Stack, StackMetadata } from '../../../src-core/image/stack.ts';
-import type { Report } from '../../../src-core/run/result.ts';
+import type { Report } from '../../../src-core/report/result.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
 
 export interface UsedFrame {

@@ -4,7 +4,7 @@ import { compose, type Homography, invert, mapPoint, translation } from '../../.
 import { wholeSizeOf } from '../../../src-core/image/provenance.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
-import type { Report } from '../../../src-core/run/result.ts';
+import type { Report } from '../../../src-core/report/result.ts';
 import { exposureOf } from '../fits-keywords.ts';
 import { cardNumber } from '../readers/fits-header.ts';
 import type { FitsCard } from '../writers/output-image.ts';

@@ -107,7 +107,7 @@ export async function keepSharpest(
   { channel, reference, bayer }: Settings,
   { signal, onProgress }: ReadOptions,
 ): Promise<{ entries: ReadableEntry[]; faults: Fault[] }> {
-  const { measureSharpness } = await import('../../../src-core/registration/sharpness.ts');
+  const { measureSharpness } = await import('../../../src-core/register/sharpness.ts');
   const measure = (raster: Raster): number =>
     measureSharpness({
       ...raster,

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
+import { moffatPeak, ProfileTable } from '../../../src-core/model/stars/profile.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
-import { moffatPeak, ProfileTable } from '../../../src-core/stars/profile.ts';
 import { expectClose } from '../model/plain.ts';
 
 const [WIDTH, HEIGHT, STRIDE] = [37, 33, 44];

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { createFourierBlocks } from '../../../src-core/infer/fourier-blocks.ts';
 import { createGrid } from '../../../src-core/kernels/grid.ts';
 import { Heap } from '../../../src-core/kernels/heap.ts';
-import { createFourierBlocks } from '../../../src-core/posterior/fourier-blocks.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
 const LAPLACIAN = [

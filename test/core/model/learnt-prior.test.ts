@@ -1,7 +1,7 @@
 import { describe, test } from 'vitest';
-import { FilterBank } from '../../../src-core/prior/filter-bank.ts';
-import learnt from '../../../src-core/prior/learnt-weights.json';
-import { FILTERS, weighFilters } from '../../../src-core/prior/network.ts';
+import { FilterBank } from '../../../src-core/model/prior/filter-bank.ts';
+import learnt from '../../../src-core/model/prior/learnt-weights.json';
+import { FILTERS, weighFilters } from '../../../src-core/model/prior/network.ts';
 import { dot } from '../sampling/dense.ts';
 import { bench, expectClose, filterResponses, mapPixels, reader, SHAPES } from './plain.ts';
 
@@ -55,7 +55,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     const bank = new FilterBank(planes, FILTERS);
     const weights = FILTERS.map(() => noise().map(Math.exp));
     for (const [index, plane] of bank.weights.entries()) planes.write(plane, Float32Array.from(weights[index]));
-    bank.fold();
+    bank.assemble();
     const [ofX, ofY] = [x, y].map((image) => filterResponses(shape, image, FILTERS, weights));
     const applied = run((out) => bank.addTo(out, 0, 1, put(x)));
     expectClose([dot(applied, y), bank.penalty(put(x), whole)], [dot(ofX, ofY), dot(ofX, ofX)], 1e-4);

@@ -1,15 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { surrogateAt } from '../../../src-core/data/censoring.ts';
-import { Stencil } from '../../../src-core/data/stencil.ts';
+import { surrogateAt } from '../../../src-core/accumulate/censoring.ts';
+import { Stencil } from '../../../src-core/accumulate/stencil.ts';
 import { EVERY_PIXEL } from '../../../src-core/image/lattice.ts';
 import { createMesh } from '../../../src-core/image/mesh.ts';
 import { warpPoint } from '../../../src-core/image/warp.ts';
 import { Patch } from '../../../src-core/kernels/patch.ts';
-import { createBlur } from '../../../src-core/optics/blur.ts';
-import { blurWidth, opticalBlur, shapeOf } from '../../../src-core/optics/blur-shape.ts';
-import { lensTaps, measuredTaps, responseOf, separableTaps } from '../../../src-core/optics/blur-taps.ts';
-import { opticsOf, responseOfOptics } from '../../../src-core/optics/optics.ts';
-import { createPrior } from '../../../src-core/prior/priors.ts';
+import { createBlur } from '../../../src-core/model/optics/blur.ts';
+import { blurWidth, opticalBlur, shapeOf } from '../../../src-core/model/optics/blur-shape.ts';
+import { lensTaps, measuredTaps, responseOf, separableTaps } from '../../../src-core/model/optics/blur-taps.ts';
+import { opticsOf, responseOfOptics } from '../../../src-core/model/optics/optics.ts';
+import { createPrior } from '../../../src-core/model/prior/priors.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
 import { dot, times, transpose } from '../sampling/dense.ts';
 import {
@@ -106,8 +106,8 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     });
 
     test('the stencil is SᵀWS, also after weights are taken back', () => {
-      const [whole, applied] = [false, true].map((isFolded) => {
-        const stencil = new Stencil(planes, isFolded);
+      const [whole, applied] = [false, true].map((isCompact) => {
+        const stencil = new Stencil(planes, isCompact);
         stencil.add(patch, frame.put(inside));
         stencil.add(patch, frame.put(amounts.map((value, i) => value ** 2 - inside[i])));
         return run((out) => stencil.apply(out, put(x)));
@@ -138,7 +138,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
 
     test('the edge-weighted one learns its weights by the formula, and applies DᵀWD', () => {
       const prior = createPrior(planes, 'edges');
-      prior.adapt({ mean: put(x), deviation: put(y), unseen: planes.create() });
+      prior.adapt({ mean: put(x), centredDraw: put(y), unseen: planes.create() });
       const variance = smoothGaussian(shape, energy(y), 3);
       const weights = smoothGaussian(
         shape,
@@ -240,7 +240,7 @@ test("a clipped pixel's surrogate has the slope and curvature of log Φ", () => 
     [1, 0.2876],
     [3, 0.0044],
   ]) {
-    expect(surrogateAt(t).weight * surrogateAt(t).pull).toBeCloseTo(slope, 2);
+    expect(surrogateAt(t).weight * surrogateAt(t).offset).toBeCloseTo(slope, 2);
   }
 });
 

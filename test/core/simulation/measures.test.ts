@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { IDENTITY, translation } from '../../../src-core/image/homography.ts';
 import { enlargeBicubic } from '../../../src-core/image/resample.ts';
 import { coverage, motionError, psnr } from '../../../src-core/simulation/measures.ts';
-import { paint } from '../registration/scenes.ts';
+import { paint } from '../register/scenes.ts';
 
 // Without its border the picture is 20 columns wide, and the step makes two of them the steepest tenth.
 const step = (x) => (x < 18 ? x : x + 100);

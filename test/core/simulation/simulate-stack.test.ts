@@ -4,7 +4,7 @@ import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { exposeScene } from '../../../src-core/simulation/exposure.ts';
 import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
 import { PAPER_PROBLEM, simulateStack } from '../../../src-core/simulation/simulate-stack.ts';
-import { paint, terrain } from '../registration/scenes.ts';
+import { paint, terrain } from '../register/scenes.ts';
 
 const rms = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
 const sinc = (x) => Math.sin(Math.PI * x) / (Math.PI * x);

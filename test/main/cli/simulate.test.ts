@@ -7,7 +7,7 @@ import { drawScene } from '../../../src-core/simulation/scene/draw-scene.ts';
 import { openStack } from '../../../src-main/formats/open-stack.ts';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
 import { writePicture } from '../../../src-main/formats/write-picture.ts';
-import { align } from '../../core/registration/scenes.ts';
+import { align } from '../../core/register/scenes.ts';
 import { resolvent, scratchFolders } from '../../support/built.ts';
 
 const newFolder = scratchFolders();

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { notesOf, originOf } from '../../../src-core/image/provenance.ts';
-import { reconstruct } from '../../core/run/harness.ts';
+import { reconstruct } from '../../core/pipeline/harness.ts';
 import { open, scratchFolders, serFile } from './support.ts';
 
 const newFolder = scratchFolders();

@@ -1,8 +1,8 @@
 export * from './borders';
 export * from './cells';
+export { applyCompactStencil } from './compact-stencil';
 export * from './detection';
 export * from './filters';
-export { applyFoldedStencil } from './folded-stencil';
 export * from './knots';
 export * from './layer';
 export * from './mesh';

@@ -1,7 +1,7 @@
 // S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 320 bytes for every four pixels of a row.
 
 import { add, all, clearTail, get, mad, mul, put } from '../simd';
-import { ENTRIES } from './folded-stencil';
+import { ENTRIES } from './compact-stencil';
 import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
 
 const SPOT_BYTES: usize = 2 * AXIS_BYTES;
@@ -166,10 +166,10 @@ function jolt(at: usize, coin: i32): void {
 }
 
 /**
- * image += Sᵀ√W z, with the covariance that `assembleFolded` sums: the last bits of each z toss the coins for that. It
+ * image += Sᵀ√W z, with the covariance that `assembleCompact` sums: the last bits of each z toss the coins for that. It
  * overwrites z.
  */
-export function spreadFoldedNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
+export function spreadCompactNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
   const width = patchWidth(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = z + y * patchStride(patch);
@@ -189,7 +189,7 @@ export function spreadFoldedNoise(image: usize, z: usize, weights: usize, patch:
 }
 
 /** w², with the product of the outer two added to each of those. */
-function foldedSquares(weights: v128): v128 {
+function compactSquares(weights: v128): v128 {
   return mul(weights, add(weights, f32x4.shuffle(weights, all(0), 3, 4, 4, 0)));
 }
 
@@ -233,17 +233,17 @@ function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, st
   }
 }
 
-function addFoldedProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
+function addCompactProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
   const zero = all(0);
   const across = acrossWeights(spot, lane);
   const weighted = mul(across, weight);
   const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
   const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
-  const same = mul(weight, inline.always(foldedSquares(across)));
+  const same = mul(weight, inline.always(compactSquares(across)));
   const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
   const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
   const down = v128.load(spot + (lane << 4), AXIS_BYTES + 16);
-  let squares = inline.always(foldedSquares(down));
+  let squares = inline.always(compactSquares(down));
   for (let row = 0, at = corner; row < 4; row++) {
     inline.always(addAlong(at, stride, f32x4.shuffle(squares, squares, 0, 0, 0, 0), same, right1, right2));
     squares = f32x4.shuffle(squares, squares, 1, 2, 3, 0);
@@ -259,7 +259,7 @@ function addFoldedProduct(corner: usize, weight: v128, spot: usize, lane: i32, s
   }
 }
 
-function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, folds: bool): void {
+function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, isCompact: bool): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
@@ -268,9 +268,9 @@ function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, f
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         if (load<i32>(row + (x << 2)) << 1 === 0) continue;
-        const corner = stencil + inline.always(firstCell(spot, lane, (folds ? ENTRIES : 25) * stride));
+        const corner = stencil + inline.always(firstCell(spot, lane, (isCompact ? ENTRIES : 25) * stride));
         const weight = v128.load32_splat(row + (x << 2));
-        if (folds) inline.always(addFoldedProduct(corner, weight, spot, lane, stride));
+        if (isCompact) inline.always(addCompactProduct(corner, weight, spot, lane, stride));
         else inline.always(addOuterProduct(corner, weight, spot, lane, stride));
       }
     }
@@ -286,7 +286,7 @@ export function assemble(stencil: usize, weights: usize, patch: usize, spots: us
  * The same, but for one thing. Along each axis, the product of a pixel's outer two spline weights is at most 1/2304: it
  * goes to their own two entries, which halves the stencil and keeps its sums and its sign.
  */
-export function assembleFolded(stencil: usize, weights: usize, patch: usize, spots: usize): void {
+export function assembleCompact(stencil: usize, weights: usize, patch: usize, spots: usize): void {
   inline.always(addPixels(stencil, weights, patch, spots, true));
 }
 

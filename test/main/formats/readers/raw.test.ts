@@ -6,7 +6,7 @@ import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { colourAt } from '../../../../src-core/image/stack.ts';
 import { warpedBlock } from '../../../../src-main/engine/preview/sampling.ts';
 import { crop, upright } from '../../../../src-main/formats/raster.ts';
-import { jobOf, reconstruct, rms } from '../../../core/run/harness.ts';
+import { jobOf, reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { HEIGHT, largestError, open, pattern, python, refusal, scratchFolders, WIDTH } from '../support.ts';
 import { WRITE_DNG } from './dng.ts';
 

@@ -1,0 +1,220 @@
+import type { Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { Planes } from '../kernels/planes.ts';
+import type { Exposure } from '../model/exposure.ts';
+import type { Blur, BlurSpectrum } from '../model/optics/blur.ts';
+import { mixSpectra } from '../model/optics/blur.ts';
+import { spreadOver, sumOf } from '../numeric/statistics.ts';
+import type { Random } from '../sampling/random.ts';
+import { FrameSums } from './frame-sums.ts';
+import type { Misfit } from './misfit.ts';
+import type { Observation, Splines } from './observation.ts';
+import type { DataSource } from './observe.ts';
+import { dropAbsurdValues, observe } from './observe.ts';
+import { SPLINE_REACH } from './stencil.ts';
+
+/** So many frames give an estimate that the others can be judged by. */
+export const FIRST_FRAMES = 64;
+
+/** What the frames say about one tile: Σ wn (y − A x)², as a sum over groups of frames, each with its own A = S H. */
+export class DataTerm {
+  /** The reference's come first. */
+  readonly observations: readonly Observation[];
+  private readonly groups: readonly FrameSums[];
+
+  constructor(
+    readonly planes: Planes,
+    readonly source: DataSource,
+    public blurs: readonly Blur[],
+    /** One whose pixels and weights this shares, under other blurs. */
+    shared?: DataTerm,
+  ) {
+    this.observations = shared?.observations ?? observe(planes, source);
+    this.groups =
+      shared?.groups ??
+      blurs.map((_, index) => {
+        const members = this.observations.filter(({ group }) => group === index);
+        return new FrameSums(
+          planes,
+          members,
+          source.reading.mixes.length,
+          source.seed,
+          source.solver.hasCompactStencil,
+        );
+      });
+  }
+
+  /** The blurs as one. */
+  get spectrum(): BlurSpectrum {
+    return mixSpectra(this.blurs, this.shares);
+  }
+
+  /** Of the one blur that passes as much as they all do of a frame's finest wave, in pixels². Sharp ones decide it. */
+  get fineBlurVariance(): number {
+    const { blurs, shares } = this;
+    const frequency = Math.PI / this.source.referenceToTile[0];
+    const least = Math.min(...blurs.map(({ width }) => width ** 2));
+    const passed = sumOf(blurs, ({ width }, index) => shares[index] * Math.exp((least - width ** 2) * frequency ** 2));
+    return least - Math.log(passed) / frequency ** 2;
+  }
+
+  /** Each blur's share of the data. */
+  private get shares(): number[] {
+    const { exposures } = this.source;
+    const total = sumOf(exposures, ({ precision }) => precision);
+    return this.blurs.map(
+      (_, index) => sumOf(exposures, ({ group, precision }) => (group === index ? precision : 0)) / total,
+    );
+  }
+
+  /** Reads the frames as `exposures` describe them, less any `background`. No pixel has weight afterwards. */
+  load(exposures: readonly Exposure[], background: Splines | null = null): void {
+    const { referenceToTile, units, noise } = this.source;
+    for (const group of this.groups) group.clear();
+    for (const each of this.observations) each.load(exposures[each.exposure], referenceToTile, units, background);
+    if (noise.robust) dropAbsurdValues(this.observations);
+  }
+
+  /** Gives every usable pixel its frame's weight. Of a long stack that is to be weighed, most frames wait until then. */
+  trustAll(): void {
+    const { noise, exposures, reference } = this.source;
+    const first = new Set([
+      reference,
+      ...spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length),
+    ]);
+    for (const observation of this.observations.filter(({ exposure }) => first.has(exposure))) {
+      const { planes, trust, usable, clearness, precision, independence } = observation;
+      planes.borrow(2, ([weights, shift]) => {
+        planes.copy(trust, usable);
+        planes.multiply(weights, usable, clearness);
+        planes.scale(weights, precision * independence, weights);
+        this.setWeights(observation, weights, shift);
+      });
+    }
+  }
+
+  /** See `FrameSums`. */
+  setWeights(observation: Observation, weights: Pointer, shift: Pointer): void {
+    this.groups[observation.group].setWeights(observation, weights, shift);
+  }
+
+  /** out = AᵀWnA x. */
+  apply(out: Pointer, image: Pointer): void {
+    this.sumOverGroups(out, (term, { stencil }, blur) =>
+      this.planes.borrow(1, ([weighted]) => {
+        blur.apply(term, image);
+        stencil.apply(weighted, term);
+        blur.applyAdjoint(term, weighted);
+      }),
+    );
+  }
+
+  /** out = AᵀWn (y − A x). */
+  gradient(out: Pointer, image: Pointer, channel: number): void {
+    this.gradientTowards(out, image, (target, group) => group.backProjection(target, channel));
+  }
+
+  /** out = Aᵀ(gain·√Wn z − Wn A x), with the same z at every call. */
+  perturbedGradient(out: Pointer, image: Pointer, gain: number): void {
+    this.gradientTowards(out, image, (target, group) => {
+      group.fixedNoise(target);
+      this.planes.scale(target, gain, target);
+    });
+  }
+
+  /** out = gain·Aᵀ√Wn z, with a new z. */
+  drawNoise(out: Pointer, gain: number, random: Random): void {
+    this.sumOverGroups(out, (term, group, blur) =>
+      this.planes.borrow(1, ([noise]) => {
+        group.drawNoise(noise, random);
+        this.planes.scale(noise, gain, noise);
+        blur.applyAdjoint(term, noise);
+      }),
+    );
+  }
+
+  /** out = SᵀWn y. */
+  backProjection(out: Pointer, channel: number): void {
+    this.sumOverGroups(out, (term, group) => group.backProjection(term, channel));
+  }
+
+  /** out = SᵀWnS c, with no blur. */
+  applySampling(out: Pointer, coefficients: Pointer): void {
+    this.sumOverGroups(out, (term, { stencil }) => stencil.apply(term, coefficients));
+  }
+
+  /** out = SᵀWn 1: how much data each pixel of the tile has. */
+  density(out: Pointer): void {
+    this.sumOverGroups(out, (term, group) => group.density(term));
+  }
+
+  /** The same, with each group's data spread as far as its own blur lets it see. */
+  smoothDensity(out: Pointer): void {
+    this.sumOverGroups(out, (term, group, { width }) =>
+      this.planes.borrow(1, ([raw]) => {
+        group.density(raw);
+        this.planes.smoothGaussian(term, raw, Math.max(1, 1.7 * width));
+      }),
+    );
+  }
+
+  /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */
+  energy(image: Pointer, area: Rectangle): number {
+    return this.planes.borrow(2, ([coefficients, weighted]) =>
+      sumOf(this.groups, ({ stencil }, index) => {
+        this.blurs[index].apply(coefficients, image);
+        stencil.apply(weighted, coefficients);
+        return this.planes.dotWithin(coefficients, weighted, area);
+      }),
+    );
+  }
+
+  withSplines<Output>(image: Pointer, work: (splines: Splines) => Output): Output {
+    return this.planes.borrow(this.blurs.length, (splines) => {
+      splines.forEach((coefficients, index) => {
+        this.blurs[index].apply(coefficients, image);
+        this.planes.extend(coefficients, SPLINE_REACH);
+      });
+      return work(splines);
+    });
+  }
+
+  /** Of each observation, over the measured pixels on `core`. With no channel, y is taken as zero. */
+  misfits(image: Pointer, channel: number | null, core: Rectangle): Misfit[] {
+    return this.withSplines(image, (splines) =>
+      this.observations.map((each) =>
+        each.planes.borrow(1, ([residual]) => {
+          if (!each.hasWeight) return { count: 0, squares: 0 };
+          each.predict(residual, splines);
+          if (channel !== null) each.residual(residual, channel, residual);
+          return each.misfit(residual, core, channel === 0);
+        }),
+      ),
+    );
+  }
+
+  /** out = Hᵀ(target − SᵀWnS H x). */
+  private gradientTowards(out: Pointer, image: Pointer, fill: (target: Pointer, group: FrameSums) => void): void {
+    this.sumOverGroups(out, (term, group, blur) =>
+      this.planes.borrow(2, ([target, weighted]) => {
+        fill(target, group);
+        blur.apply(term, image);
+        group.stencil.apply(weighted, term);
+        this.planes.combine(target, 1, target, -1, weighted);
+        blur.applyAdjoint(term, target);
+      }),
+    );
+  }
+
+  /** The first term goes straight to `out`, so that one group pays nothing for the sum. */
+  private sumOverGroups(out: Pointer, write: (term: Pointer, group: FrameSums, blur: Blur) => void): void {
+    const { planes, groups, blurs } = this;
+    write(out, groups[0], blurs[0]);
+    for (let index = 1; index < groups.length; index++) {
+      planes.borrow(1, ([term]) => {
+        write(term, groups[index], blurs[index]);
+        planes.combine(out, 1, out, 1, term);
+      });
+    }
+  }
+}

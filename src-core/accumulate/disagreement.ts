@@ -1,0 +1,67 @@
+import { intersect } from '../image/picture.ts';
+import { divide } from '../image/regions.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import type { Planes } from '../kernels/planes.ts';
+import type { TileArea } from '../model/coordinates.ts';
+import { outputArea } from '../model/coordinates.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import type { Observation } from './observation.ts';
+
+/** Where frame pixels lost their weight. */
+export interface Disagreement {
+  /** The cell that lost most: its centre in output pixels, and the share of its pixels that were ignored. */
+  readonly x: number;
+  readonly y: number;
+  readonly share: number;
+  /** How many cells lost a notable share, of how many. */
+  readonly troubled: number;
+  readonly cells: number;
+}
+
+/** In frame pixels. Real captures lose some pixels everywhere, so a cell is notable only if it loses most. */
+const CELL_SIDE = 8;
+const NOTABLE_SHARE = 0.7;
+
+/** Gathers the weight that is lost during one weighing. It lives in the caller's scope of the heap. */
+export class DisagreementMap {
+  private readonly lost: Pointer;
+  private frames = 0;
+
+  constructor(private readonly planes: Planes) {
+    this.lost = planes.create();
+  }
+
+  readonly add = ({ planes, patch, usable, trust, lattice }: Observation): void => {
+    this.frames += 1 / lattice.step ** 2;
+    planes.borrow(1, ([loss]) => {
+      planes.combine(loss, 1, usable, -1, trust);
+      patch.spread(this.lost, loss);
+    });
+  };
+
+  worst(model: ImagingModel, { core, domain }: TileArea): Disagreement {
+    const { planes } = this;
+    const shown = intersect(core, outputArea(model));
+    const along = (length: number): number => Math.ceil(length / (CELL_SIDE * model.scale));
+    const cells = divide(shown, along(shown.width), along(shown.height));
+    const found = { x: 0, y: 0, share: 0, troubled: 0, cells: cells.length };
+    planes.borrow(1, ([ones]) => {
+      planes.fill(ones, 1);
+      for (const { x, y, width, height } of cells) {
+        const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
+        const share = (lost * model.scale ** 2) / (this.frames * width * height);
+        if (share < NOTABLE_SHARE) continue;
+        found.troubled++;
+        if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
+      }
+    });
+    return found;
+  }
+}
+
+export function mergeDisagreements(all: readonly Disagreement[]): Disagreement {
+  return all.reduce(
+    (a, b) => ({ ...(b.share > a.share ? b : a), troubled: a.troubled + b.troubled, cells: a.cells + b.cells }),
+    { x: 0, y: 0, share: 0, troubled: 0, cells: 0 },
+  );
+}

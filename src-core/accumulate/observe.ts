@@ -1,0 +1,53 @@
+import type { Homography } from '../image/homography.ts';
+import { compose, IDENTITY } from '../image/homography.ts';
+import type { Lattice } from '../image/lattice.ts';
+import { latticePixelsIn } from '../image/lattice.ts';
+import type { Rectangle } from '../image/picture.ts';
+import { mapRegion, wholeOf } from '../image/regions.ts';
+import { seenIn } from '../image/warp.ts';
+import type { Planes } from '../kernels/planes.ts';
+import type { Reading } from '../model/colours.ts';
+import type { Exposure } from '../model/exposure.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { median } from '../numeric/statistics.ts';
+import { Observation } from './observation.ts';
+
+/** The model, as one set of its pixels sees one tile. */
+export interface DataSource extends ImagingModel {
+  readonly reading: Reading;
+  readonly referenceToTile: Homography;
+  /** Names the noise behind the lasting perturbation. */
+  readonly seed: number;
+}
+
+const ABSURD_FACTOR = 20;
+
+function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, source: DataSource): Rectangle | null {
+  const { region, referenceToTile } = source;
+  // A periodic scene has no outside: the region's own pixels are used, wherever they wrap to.
+  if (tile.periodic) return latticePixelsIn(mapRegion(IDENTITY, region), frame, lattice, 0);
+  const toTile = { ...warp, homography: compose(referenceToTile, warp.homography) };
+  // The spare pixel is for later corrections.
+  return latticePixelsIn(seenIn(toTile, wholeOf(tile.grid)), frame, lattice, 1);
+}
+
+/** Room for the pixels of each frame that fall on a tile. The reference's come first. */
+export function observe(tile: Planes, source: DataSource): Observation[] {
+  const { exposures, reference, reading } = source;
+  return [...new Set([reference, ...exposures.keys()])].flatMap((index) =>
+    reading.lattices.flatMap((lattice) => {
+      const area = areaOn(tile, exposures[index], lattice, source);
+      return area ? [new Observation(tile, index, exposures[index], lattice, area, reading)] : [];
+    }),
+  );
+}
+
+/** A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. */
+export function dropAbsurdValues(observations: readonly Observation[]): void {
+  const extremes = observations.map((each) => each.extremes());
+  const usual = (side: number): number => median(extremes.map((pair) => Math.abs(pair[side])));
+  const limit = ABSURD_FACTOR * Math.max(1, usual(0), usual(1));
+  extremes.forEach(([least, most], index) => {
+    if (least < -limit || most > limit) observations[index].dropOutside(-limit, limit);
+  });
+}

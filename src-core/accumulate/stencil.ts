@@ -1,0 +1,64 @@
+import type { Pointer } from '../kernels/heap.ts';
+import { advance } from '../kernels/heap.ts';
+import type { Patch } from '../kernels/patch.ts';
+import type { Planes } from '../kernels/planes.ts';
+
+/** How far past the tile's edge a spline's coefficients reach. */
+export const SPLINE_REACH = 2;
+/** The padding that the stencil's kernel reads. */
+export const STENCIL_PADDING = 8;
+
+/** The planes that a stencil takes. */
+export const stencilEntries = (isCompact: boolean): number => (isCompact ? 13 : 25);
+
+/** SᵀWnS as a 7×7 stencil for each pixel, or a compact one of 5×5. Applying it costs the same for any number of frames. */
+export class Stencil {
+  private readonly storage: Pointer;
+  private readonly firstPixel: Pointer;
+
+  constructor(
+    private readonly planes: Planes,
+    private readonly isCompact: boolean,
+  ) {
+    const { length, padding, stride } = planes.grid;
+    this.storage = planes.heap.allocate(stencilEntries(isCompact) * length);
+    this.firstPixel = advance(this.storage, stencilEntries(isCompact) * padding * stride + padding);
+  }
+
+  clear(): void {
+    this.planes.heap.bytes(this.storage, 4 * stencilEntries(this.isCompact) * this.planes.grid.length).fill(0);
+  }
+
+  /** Adds a patch's pixels with these weights. A negative weight takes a pixel back out. */
+  add(patch: Patch, weights: Pointer): void {
+    const { kernels, space } = this.planes;
+    kernels[this.isCompact ? 'assembleCompact' : 'assemble'](this.firstPixel, weights, patch.layout, space.spots);
+  }
+
+  /** c += Sᵀ√W z, with the covariance that `add` sums. It overwrites z. */
+  spreadNoise(coefficients: Pointer, patch: Patch, z: Pointer, weights: Pointer): void {
+    const { planes } = this;
+    if (this.isCompact) {
+      planes.kernels.spreadCompactNoise(planes.at(coefficients), z, weights, patch.layout, planes.space.spots);
+      return;
+    }
+    patch.planes.borrow(1, ([root]) => {
+      patch.planes.squareRoot(root, weights);
+      patch.planes.multiply(z, z, root);
+    });
+    patch.spread(coefficients, z);
+  }
+
+  apply(out: Pointer, coefficients: Pointer): void {
+    const { planes } = this;
+    planes.extend(coefficients, SPLINE_REACH);
+    planes.kernels[this.isCompact ? 'applyCompactStencil' : 'applyStencil'](
+      planes.at(out),
+      this.firstPixel,
+      planes.at(coefficients),
+      ...planes.shape,
+    );
+    planes.trim(coefficients, SPLINE_REACH);
+    planes.fold(out, SPLINE_REACH);
+  }
+}

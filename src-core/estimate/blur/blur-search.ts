@@ -1,0 +1,45 @@
+import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+
+const FIRST_VARIANCE = 0.16;
+/** Below zero, the sensor's pixels gather light from less than their whole area, as in decimated video. */
+const VARIANCE_RANGE = [-0.05, 9];
+/** The sensor's pixel has this variance. Steps are taken in the logarithm of the whole. */
+const PIXEL_VARIANCE = 1 / 12;
+/** On scenes of many kinds, the excess below falls by about this for each unit of that logarithm. */
+const USUAL_SLOPE = 0.6;
+const LONGEST_STEP = Math.LN2;
+const SETTLED_STEP = 0.06;
+
+/**
+ * Newton's method on the evidence's slope, one trial at a time. It finds the apparent blur: the variance, in frame
+ * pixels², of the optics and the scene's own softness together.
+ */
+export class BlurSearch {
+  variance: number = FIRST_VARIANCE;
+  settled = false;
+  private slope = USUAL_SLOPE;
+  private last: { excess: number; step: number } | null = null;
+
+  /** Takes the evidence at the present variance, and moves to the next. */
+  learn(evidence: BlurEvidence): void {
+    const { found, foundFineness, resolved, resolvedFineness } = evidence;
+    // Positive when the mean lacks fine detail that the frames could have shown: the blur is wider than assumed.
+    const excess = Math.log(resolvedFineness / resolved / (foundFineness / found));
+    if (!Number.isFinite(excess)) {
+      this.settled = true;
+      return;
+    }
+    // An overshoot brackets the root, and shows the true slope. It is steeper for clean, soft frames.
+    if (this.last && this.last.excess * excess < 0) {
+      this.slope = Math.max(this.slope, (this.last.excess - excess) / this.last.step);
+    }
+    const whole = this.variance + PIXEL_VARIANCE;
+    const wanted =
+      whole * Math.exp(Math.max(-LONGEST_STEP, Math.min(LONGEST_STEP, excess / this.slope))) - PIXEL_VARIANCE;
+    const next = Math.min(VARIANCE_RANGE[1], Math.max(VARIANCE_RANGE[0], wanted));
+    const step = Math.log((next + PIXEL_VARIANCE) / whole);
+    this.last = step === 0 ? null : { excess, step };
+    this.settled = Math.abs(step) < SETTLED_STEP;
+    this.variance = next;
+  }
+}

@@ -1,0 +1,43 @@
+import { adaptPrior } from '../../infer/adapt-prior.ts';
+import { averageFrames } from '../../infer/first-estimate.ts';
+import { measurePhaseCoherence } from '../../infer/phase-coherence.ts';
+import { ChannelPosterior } from '../../infer/posterior.ts';
+import type { Pointer } from '../../kernels/heap.ts';
+import type { Blur } from '../../model/optics/blur.ts';
+import { createPrior } from '../../model/prior/priors.ts';
+
+/** Beside the data: just enough to decide what no frame sees. */
+const FAINT_PRIOR = 0.005;
+const STEPS = 10;
+const ADAPTIONS = 2;
+
+/**
+ * out = the frames merged with only these blurs undone. With next to no prior, its spectrum is the optics' and the
+ * scene's. Denoised, its edges are.
+ */
+export function fuseFrames(out: Pointer, posterior: ChannelPosterior, blurs: readonly Blur[], denoises: boolean): void {
+  const { planes, data, density, precisions } = posterior;
+  const usual = data.blurs;
+  data.blurs = blurs;
+  planes.borrow(4, ([ones, ...coherence]) => {
+    const fused = new ChannelPosterior(planes, data, 0, createPrior(planes, denoises ? 'adaptive' : 'gradient'));
+    planes.fill(ones, 1);
+    const faint = (FAINT_PRIOR * precisions.noise * planes.dot(density, ones)) / planes.dimension || 1;
+    if (denoises) {
+      planes.smoothBinomial(fused.mean, posterior.mean);
+      measurePhaseCoherence(coherence, data);
+      for (let round = 0; round < ADAPTIONS; round++) {
+        fused.prepare({ ...precisions, image: 1 }, round === 0);
+        adaptPrior(fused, coherence);
+        fused.prepare(fused.precisions, false);
+        fused.improveMean({ maxSteps: STEPS / 2, tolerance: 0 });
+      }
+    } else {
+      averageFrames(fused, fused.mean);
+      fused.prepare({ ...precisions, image: faint }, true);
+      fused.improveMean({ maxSteps: STEPS, tolerance: 0 });
+    }
+    planes.copy(out, fused.mean);
+  });
+  data.blurs = usual;
+}

@@ -1,0 +1,95 @@
+import { roughnessOf } from '../../image/grey-filters.ts';
+import type { Picture } from '../../image/picture.ts';
+import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { withOptics } from '../../model/imaging-model.ts';
+import type { PixelShape } from '../../model/optics/blur-shape.ts';
+import type { Optics } from '../../model/optics/optics.ts';
+import { gaussianOptics, varianceOf, widened } from '../../model/optics/optics.ts';
+import { NO_SPREAD, roundSpread } from '../../model/optics/spread.ts';
+import type { Job } from '../../register/job.ts';
+import { phaseCoherence, subPixelPhases } from '../../register/phases.ts';
+import type { ProbeFit } from '../probe-fit.ts';
+import { BlurSearch } from './blur-search.ts';
+import { profileEdges } from './halos.ts';
+import { averagePower } from './power-spectrum.ts';
+import { inferRoundBlur } from './round-blur.ts';
+import type { SpectrumFits } from './spectrum-fit.ts';
+import { fitSpectrum, shapeIn } from './spectrum-fit.ts';
+
+/** A square pixel's blind frequency lies inside the output's band from this scale on. */
+const LEAST_SCALE_FOR_PIXEL = 3;
+/** The soft pixel must explain this much more of the frames, as a ratio of noise variances, to be preferred. */
+const PIXEL_MARGIN = 1.02;
+/** Only frames whose pixels fall between one another's say anything past their own finest wave. */
+const MOST_COHERENCE = 0.6;
+const NO_OPTICS = gaussianOptics(NO_SPREAD);
+
+/** The inquiry into the blur that all frames share: a shape, the sensor's pixel, and a round Gaussian on top. */
+export class SharedBlur {
+  readonly search: BlurSearch = new BlurSearch();
+  pixel: PixelShape = 'square';
+  private shape: Optics | null = null;
+  private spectrum: SpectrumFits | null = null;
+
+  /** What the next trial tries. */
+  get trial(): Optics {
+    return this.withRound(this.search.variance);
+  }
+
+  /** Solves a fit under the present trial. */
+  async *try(fit: ProbeFit, pixel: PixelShape = this.pixel): AsyncGenerator<void, BlurEvidence> {
+    await fit.setOptics(this.trial, pixel);
+    yield* fit.improve(true);
+    return fit.warmUp.totals as BlurEvidence;
+  }
+
+  /** Looks in the spectrum for a disc or an oval, and moves the fit on to any that is there. */
+  async *findShape(fit: ProbeFit, { alignment, stack }: Job): AsyncGenerator<void, void> {
+    const { scale } = fit.model;
+    const phases = subPixelPhases(alignment, stack.frames[0]);
+    const isInterleaved =
+      scale > 1 && Math.max(phaseCoherence(phases, 'x'), phaseCoherence(phases, 'y')) < MOST_COHERENCE;
+    const cells = averagePower(await this.fuse(fit, NO_OPTICS, false), scale, (isInterleaved ? 1.25 : 1) * Math.PI);
+    this.spectrum = cells.length > 0 ? fitSpectrum(cells, scale) : null;
+    this.shape = this.spectrum && shapeIn(this.spectrum);
+    for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
+  }
+
+  /** Tries a pixel with soft edges. It takes the evidence under the square one, and returns that under the better. */
+  async *findPixel(fit: ProbeFit, underSquare: BlurEvidence): AsyncGenerator<void, BlurEvidence> {
+    if (this.shape || fit.model.scale < LEAST_SCALE_FOR_PIXEL) return underSquare;
+    // Each trial fits a little better than the last, whatever it tries: so the square one is tried before and after.
+    const before = fit.warmUp.precisions.noise;
+    yield* this.try(fit, 'soft');
+    const soft = fit.warmUp.precisions.noise;
+    const underSquareAgain = yield* this.try(fit, 'square');
+    if (soft <= PIXEL_MARGIN * Math.sqrt(before * fit.warmUp.precisions.noise)) return underSquareAgain;
+    this.pixel = 'soft';
+    return yield* this.try(fit);
+  }
+
+  /** The optics to undo, and the standard deviation of their variance. */
+  async conclude(fit: ProbeFit): Promise<{ optics: Optics; deviation: number }> {
+    const { spectrum, shape, search } = this;
+    const { correlation, model } = fit;
+    const pictures = await this.fuse(fit, this.withRound(0), true);
+    const estimates = {
+      evidence: search.variance,
+      edges: profileEdges(pictures, model.scale),
+      spectrum: spectrum && !shape ? varianceOf(spectrum.round.optics) : null,
+      roughness: roughnessOf(pictures) * model.scale ** 2,
+      residualCorrelation: Math.max(correlation.inTime, correlation.inSpace),
+    };
+    const { variance, deviation } = inferRoundBlur(estimates, model.scale);
+    return { optics: this.withRound(variance), deviation };
+  }
+
+  private withRound(variance: number): Optics {
+    return widened(this.shape ?? NO_OPTICS, roundSpread(variance));
+  }
+
+  /** The frames merged with only these optics undone, besides the sensor's pixel and their own softening. */
+  private fuse({ model, tiles }: ProbeFit, optics: Optics, denoises: boolean): Promise<Picture[]> {
+    return tiles.readFused(withOptics(model, optics, this.pixel).blur.shapes, denoises);
+  }
+}

@@ -1,0 +1,120 @@
+import type { BlurEvidence } from '../infer/blur-evidence.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { guideModel, withOptics } from '../model/imaging-model.ts';
+import type { Optics } from '../model/optics/optics.ts';
+import { traitsOf } from '../model/prior/priors.ts';
+import { median } from '../numeric/statistics.ts';
+import type { Job } from '../register/job.ts';
+import { usedFrames } from '../register/job.ts';
+import { EFFORTS } from '../settings/presets.ts';
+import { chosenBlur } from './blur/given-blur.ts';
+import { SharedBlur } from './blur/shared-blur.ts';
+import type { Executor } from './executor.ts';
+import type { Freedom } from './frames/refit-frames.ts';
+import { ProbeFit } from './probe-fit.ts';
+import { atShare } from './progress-share.ts';
+
+export interface CameraEstimate {
+  readonly model: ImagingModel;
+  /** How far the prior spreads the data in a typical probe's smoothest parts, in output pixels. */
+  readonly smoothing: number;
+  /** See `ChannelWarmUp`. */
+  readonly excessVariance: number | null;
+}
+
+/** The search may go on this many times longer than planned while it has not settled. */
+const PATIENCE = 4;
+/** More correlation than this is of motion that was not followed, for which the frames already count less. */
+const MOST_CORRELATION = 0.35;
+
+function freedomOf(job: Job, { exposures }: ImagingModel): Freedom | null {
+  const isLocal = exposures.some(({ warp }) => warp.mesh);
+  const movable = usedFrames(job).map((index) => !isLocal && !job.alignment.frames[index].given);
+  const photometric = job.settings.outliers === 'on';
+  const isFree = movable.length > 1 && (photometric || movable.includes(true));
+  return isFree ? { model: job.alignment.model, movable, photometric } : null;
+}
+
+/** Groups the frames by their blur, if it differs. It returns a fit of the groups, which has had its first rounds. */
+async function* groupFrames(
+  first: ProbeFit,
+  job: Job,
+  executor: Executor,
+  weighsBlur: boolean,
+): AsyncGenerator<void, ProbeFit> {
+  const { regroupings, blurGroups } = EFFORTS[job.settings.preset];
+  let fit = first;
+  for (let pass = 0; pass < regroupings; pass++) {
+    const model = await fit.regrouped(blurGroups);
+    if (pass === 0 && model.blur.softenings.length === 1) break;
+    fit = await ProbeFit.open(executor, withOptics(model, model.blur.optics as Optics), job.settings);
+    yield* fit.improve(weighsBlur);
+  }
+  return fit;
+}
+
+/**
+ * Learns what all tiles must share, on a few small ones: the blur, and each frame's motion, brightness, noise and own
+ * blur.  It yields the share that is done.
+ */
+export async function* estimateCamera(
+  job: Job,
+  given: ImagingModel,
+  executor: Executor,
+): AsyncGenerator<number, CameraEstimate> {
+  const { settings } = job;
+  const { kind } = chosenBlur(job);
+  // A Gaussian that was given is checked against the search.
+  const searches = kind === 'auto' || (kind === 'gaussian' && traitsOf(given).isLearnt);
+  const freedom = freedomOf(job, given);
+  if (!searches && !freedom) return { model: given, smoothing: 0, excessVariance: null };
+
+  const effort = EFFORTS[settings.preset];
+  const blur = new SharedBlur();
+  const { search } = blur;
+  const plain = guideModel(given);
+  let fit = await ProbeFit.open(executor, searches ? withOptics(plain, blur.trial) : plain, settings);
+
+  async function* takeTrial(trial: number): AsyncGenerator<void, void> {
+    yield* searches ? blur.try(fit) : fit.improve(false);
+    if (trial === 1 && freedom?.photometric && given.blur.optics)
+      fit = yield* groupFrames(fit, job, executor, searches);
+    if (trial === 1 && kind === 'auto') yield* blur.findShape(fit, job);
+    const evidence = fit.warmUp.totals as BlurEvidence;
+    if (searches) search.learn(trial === 2 && kind === 'auto' ? yield* blur.findPixel(fit, evidence) : evidence);
+    if (freedom && trial <= effort.refits) yield* fit.refit(freedom, freedom.photometric && trial === 1);
+  }
+
+  const trials = searches ? effort.trials : effort.refits + 1;
+  for (let trial = 1; trial <= trials * (searches && !search.settled ? PATIENCE : 1); trial++) {
+    yield* atShare(Math.min(1, (trial - 1) / trials), takeTrial(trial));
+  }
+
+  const {
+    exposures,
+    noise,
+    blur: { softenings },
+  } = fit.model;
+  const { optics, deviation } =
+    kind === 'auto' ? await blur.conclude(fit) : { optics: given.blur.optics, deviation: 0 };
+  const model = {
+    ...given,
+    exposures,
+    noise: {
+      ...noise,
+      residualCorrelation: Math.min(MOST_CORRELATION, fit.correlation.inTime + fit.correlation.inSpace),
+    },
+    blur: {
+      ...given.blur,
+      softenings,
+      apparent: searches ? search.variance : null,
+      deviation: deviation * given.scale ** 2,
+    },
+  };
+  const smoothing = median(await fit.tiles.smoothingLength());
+  return {
+    model: optics ? withOptics(model, optics, blur.pixel) : model,
+    excessVariance: fit.warmUp.excessVariance,
+    smoothing,
+  };
+}

@@ -1,0 +1,87 @@
+import { guessLoneNoise } from '../image/lone-noise.ts';
+import { planColours } from '../model/colours.ts';
+import type { BlurModel, ImagingModel } from '../model/imaging-model.ts';
+import { EVEN_NOISE } from '../model/noise-law.ts';
+import { shapeOf } from '../model/optics/blur-shape.ts';
+import { gaussianOptics, opticsOf } from '../model/optics/optics.ts';
+import { NO_SPREAD, roundSpread } from '../model/optics/spread.ts';
+import { measureUnits } from '../model/units.ts';
+import type { Job } from '../register/job.ts';
+import { regionOf, usedFrames } from '../register/job.ts';
+import { typicalCoherence } from '../register/phases.ts';
+import { allowsCompactStencil } from '../settings/presets.ts';
+import { chosenBlur } from './blur/given-blur.ts';
+import { usesFourierBlocks } from './fourier-choice.ts';
+import { withBracketGain } from './frames/bracket.ts';
+
+/** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
+const USUAL_BLUR = 0.35;
+/** Float32 cannot follow a fit much closer than this share of the scene's contrast. */
+const LEAST_NOISE = 3e-4;
+const MOST_COHERENCE_TO_COMPACT = 0.7;
+
+function blurOf(job: Job): Pick<BlurModel, 'optics' | 'shapes'> {
+  const choice = chosenBlur(job);
+  const picture = job.stack.measuredBlur;
+  if (choice.kind === 'box') return { optics: null, shapes: [{ kind: 'separable', sigma: 0, pixel: choice.width }] };
+  if (choice.kind === 'file' && picture) return { optics: null, shapes: [{ kind: 'measured', picture, sigma: 0 }] };
+  const optics = opticsOf(choice) ?? gaussianOptics(roundSpread(USUAL_BLUR ** 2));
+  return { optics, shapes: [shapeOf(optics, job.settings.scale)] };
+}
+
+/**
+ * The compact stencil acts as a faint prior that grows with the frames' precision. It shows in deep frames, and leaves jagged edges
+ * where the frames repeat one another's pixels, since it then decides what they cannot.
+ */
+function mayCompactStencil({ stack: { frames }, alignment, settings }: Job): boolean {
+  if (!allowsCompactStencil(settings) || frames[0].bits > 8) return false;
+  return typicalCoherence(alignment, frames[0]).every((share) => share < MOST_COHERENCE_TO_COMPACT);
+}
+
+/** What registration and the settings say of the camera, before anything is estimated. */
+export function initialModel(job: Job): ImagingModel {
+  const { stack, alignment, settings } = job;
+  const used = usedFrames(job);
+  const registered = used.map((index) => {
+    const { toReference, gain, offset } = alignment.frames[index];
+    return {
+      frame: stack.frames[index],
+      warp: { homography: toReference, mesh: null },
+      gain,
+      offset,
+      shading: null,
+      precision: 1,
+      independence: 1,
+      group: 0,
+    };
+  });
+  const region = regionOf(job);
+  const reference = used.indexOf(alignment.reference);
+  const exposures = registered.map((exposure) => withBracketGain(exposure, registered[reference], region));
+  const frames = exposures.map(({ frame }) => frame);
+  const units = measureUnits(frames, region);
+  // Without outlier weights the model is the plain Gaussian one, which takes every value as measured.
+  const unclipped = { ...units.clip, low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
+  return {
+    exposures,
+    reference,
+    view: 'reference',
+    motionVariance: null,
+    sky: null,
+    units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
+    noise: {
+      // Rounding to the file's levels is noise too, even where it happens to leave none.
+      least: Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit),
+      law: EVEN_NOISE,
+      residualCorrelation: 0,
+      robust: settings.outliers === 'on',
+    },
+    region,
+    scale: settings.scale,
+    periodic: settings.boundary === 'periodic',
+    colours: planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []),
+    blur: { ...blurOf(job), softenings: [NO_SPREAD], retained: 0, deviation: 0, apparent: null },
+    prior: settings.prior,
+    solver: { hasCompactStencil: mayCompactStencil(job), fourier: usesFourierBlocks(job), seed: settings.seed },
+  };
+}

@@ -1,0 +1,129 @@
+import type { KnotField } from '../../image/mesh.ts';
+import { createField, departureOf } from '../../image/mesh.ts';
+import { centreOf } from '../../image/regions.ts';
+import type { View } from '../../image/warp.ts';
+import type { Exposure } from '../../model/exposure.ts';
+import type { ImagingModel } from '../../model/imaging-model.ts';
+import type { Pool } from '../../numeric/pool.ts';
+import { mapOnPool } from '../../numeric/pool.ts';
+import { median, quantile, spreadOver } from '../../numeric/statistics.ts';
+import type { LocalFit } from '../../register/mesh/local-fit.ts';
+import { knotVariances, visibleBending } from '../../register/mesh/local-fit.ts';
+import type { SharpEstimate } from './refine-mesh.ts';
+import type { MotionTasks } from './tasks.ts';
+import { anchorDistortion, meanOfMeshes, turnOf } from './view.ts';
+
+type MotionWorkers = Pool<MotionTasks>;
+
+/** Frames for each worker between two chances to pause or stop. */
+const BATCH = 2;
+/** Enough frames to find the average view to a tenth of their shimmer. */
+const MOST_VOTERS = 100;
+/** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
+const MOST_SHIMMER_SWING = 4;
+/** And how far from the others a mesh must be to have slipped. */
+const SLIPPED = 4;
+
+/** The fits of the frames that may bend, by exposure. Whatever takes long yields between batches of frames. */
+export class Meshes {
+  readonly fits = new Map<number, LocalFit>();
+  /** The scene with no frame but the reference, which is all that a worker needs of it. */
+  private readonly alone: ImagingModel;
+  /** How far the average view may be from the still scene, along one axis. */
+  private shimmer = 0;
+
+  constructor(
+    private readonly model: ImagingModel,
+    private readonly pool: MotionWorkers,
+  ) {
+    this.alone = { ...model, exposures: [model.exposures[model.reference]], reference: 0 };
+  }
+
+  /** Gives a first mesh to each of these frames that has none, with its knots `coarseness` times as far apart. */
+  start(indices: readonly number[], coarseness: number = 1): AsyncGenerator<void, void> {
+    const fresh = indices.filter((index) => !this.fits.has(index));
+    return this.fitEach(fresh, (worker, exposure) => worker.startMesh(this.alone, exposure, coarseness));
+  }
+
+  refine(estimate: SharpEstimate): AsyncGenerator<void, void> {
+    return this.fitEach([...this.fits.keys()], (worker, exposure, index) =>
+      worker.refineMesh(this.alone, exposure, this.fitOf(index), estimate),
+    );
+  }
+
+  /** Fits frames that had no part in the estimate. */
+  join(indices: readonly number[], estimate: SharpEstimate, view: View): AsyncGenerator<void, void> {
+    const stiffness = median([...this.fits.values()].map((fit) => fit.stiffness));
+    return this.fitEach(indices, (worker, exposure) =>
+      worker.joinMesh({ ...this.alone, view }, exposure, stiffness, estimate),
+    );
+  }
+
+  fitOf(index: number): LocalFit {
+    return this.fits.get(index) as LocalFit;
+  }
+
+  /** In the reference's view, the reference itself does not bend. */
+  exposuresIn(view: View): Exposure[] {
+    return this.model.exposures.map((exposure, index) => {
+      const fit = this.fits.get(index);
+      if (!fit || (index === this.model.reference && view === 'reference')) return exposure;
+      return { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh: { ...fit.mesh } } };
+    });
+  }
+
+  /** Takes the reference's distortion, or the average one, out of every mesh. The brightness stays the reference's. */
+  async settleView(view: View): Promise<void> {
+    const { model, pool } = this;
+    const own = this.fitOf(model.reference);
+    const all = [...this.fits.keys()].sort((first, second) => first - second);
+    const exposures = this.exposuresIn('average');
+    const voters = view === 'average' ? spreadOver(all, MOST_VOTERS) : [model.reference];
+    const { region } = model;
+    const turns = voters.map((index) => turnOf(exposures[index].warp.homography, centreOf(region)));
+    // Shimmer turns each frame a little too, and that belongs in the average. A camera's own turn does not.
+    const swing = (quantile(turns.map(Math.abs), 0.85) * Math.hypot(region.width, region.height)) / 2;
+    const assessed = view === 'average' ? [...this.fits.values()].filter((fit) => fit.information.length > 0) : [own];
+    const usualBending = median(assessed.map(visibleBending));
+    const cameraTurns = swing > MOST_SHIMMER_SWING * usualBending;
+    const distortions = await mapOnPool(pool, voters, (worker, index, place) =>
+      worker.distortionOf(exposures[index].warp, own.mesh, cameraTurns ? turns[place] : 0),
+    );
+    const middling = median(distortions.map((distortion) => departureOf(distortion)));
+    this.shimmer = view === 'average' ? middling / Math.sqrt(2 * voters.length) : 0;
+    const change = {
+      distortion: meanOfMeshes(distortions, SLIPPED * usualBending),
+      shading: { ...own.shading, values: own.shading.values.slice() },
+    };
+    if (view === 'average') anchorDistortion(change.distortion, own);
+    await mapOnPool(pool, all, (worker, index) =>
+      worker.changeView(exposures[index].warp.homography, this.fitOf(index), change),
+    );
+    if (view === 'reference') for (const values of [own.mesh.across, own.mesh.down, own.shading.values]) values.fill(0);
+  }
+
+  /**
+   * The variance of where the result shows each place. Each frame's own error averages out, but that of the
+   * reference's mesh is in all of them, and an average view is only as true as its frames are many.
+   */
+  varianceIn(view: View): KnotField {
+    const own = this.fitOf(this.model.reference);
+    const share = 1 / this.fits.size + Number(view === 'reference');
+    const field = createField(own.mesh);
+    field.values.set(knotVariances(own).map((variance) => share * variance + this.shimmer ** 2));
+    return field;
+  }
+
+  private async *fitEach(
+    indices: readonly number[],
+    fitOne: (worker: MotionWorkers[number], exposure: Exposure, index: number) => Promise<LocalFit>,
+  ): AsyncGenerator<void, void> {
+    const { pool, model } = this;
+    for (let first = 0; first < indices.length; first += BATCH * pool.length) {
+      yield;
+      const batch = indices.slice(first, first + BATCH * pool.length);
+      const fits = await mapOnPool(pool, batch, (worker, index) => fitOne(worker, model.exposures[index], index));
+      for (const [place, index] of batch.entries()) this.fits.set(index, fits[place]);
+    }
+  }
+}

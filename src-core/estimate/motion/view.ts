@@ -1,0 +1,85 @@
+// The meshes fix the frames against one another. The view says whose shape the result takes.
+
+import type { Homography } from '../../image/homography.ts';
+import { compose, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
+import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
+import { areaUnder, createMesh, forEachKnot, interpolateAt } from '../../image/mesh.ts';
+import { centreOf } from '../../image/regions.ts';
+import type { Warp } from '../../image/warp.ts';
+import { undisplace } from '../../image/warp.ts';
+import { clamp } from '../../numeric/statistics.ts';
+import type { LocalFit } from '../../register/mesh/local-fit.ts';
+
+/** In radians, at a point. */
+export function turnOf(map: Homography, [x, y]: readonly number[]): number {
+  const [a, b, c, d] = jacobianAt(map, x, y);
+  return Math.atan2(c - b, a + d);
+}
+
+/** How far from its place in the view a frame shows each of some knots, once its shift and `turn` are undone. */
+export function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): Mesh {
+  const toFrame = invert(homography);
+  const centre = centreOf(areaUnder(knots));
+  const [cosine, sine] = [Math.cos(turn), Math.sin(turn)];
+  const back = compose(
+    translation(...centre),
+    [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1],
+    invert(translation(...mapPoint(toFrame, ...centre))),
+  );
+  const distortion = createMesh(knots);
+  forEachKnot(knots, (x, y, knot) => {
+    const seen = mapPoint(toFrame, x, y);
+    const [u, v] = mapPoint(back, ...(mesh ? undisplace(mesh, ...seen) : seen));
+    distortion.across[knot] = u - x;
+    distortion.down[knot] = v - y;
+  });
+  return distortion;
+}
+
+/** A mesh that has slipped somewhere counts there as if it were only `reach` from the others. */
+export function meanOfMeshes(meshes: readonly Mesh[], reach: number): Mesh {
+  const mean = createMesh(meshes[0]);
+  for (const axis of ['across', 'down'] as const) {
+    for (const limit of [Infinity, reach, reach]) {
+      const centre = mean[axis].slice();
+      for (const { [axis]: values } of meshes) {
+        for (let knot = 0; knot < values.length; knot++)
+          mean[axis][knot] += clamp(values[knot] - centre[knot], -limit, limit) / meshes.length;
+      }
+    }
+  }
+  return mean;
+}
+
+/** Shifts a distortion, so that on the whole the view stays where the reference shows the knots that have detail. */
+export function anchorDistortion(distortion: Mesh, reference: LocalFit): void {
+  const { information, mesh } = reference;
+  const ample = (0.1 * information.reduce((sum, each) => sum + each)) / information.length;
+  const weights = information.map((each) => (each < ample ? each / ample : 1));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  for (const axis of ['across', 'down'] as const) {
+    const drift = weights.reduce((sum, weight, knot) => sum + weight * (distortion[axis][knot] + mesh[axis][knot]), 0);
+    distortion[axis].set(distortion[axis].map((value) => value - drift / total));
+  }
+}
+
+/** What takes the present view, and its brightness, to the next. Both are on knots of the view. */
+export interface ViewChange {
+  readonly distortion: Mesh;
+  readonly shading: KnotField;
+}
+
+/** Changes a frame's fit, in place, so that it leads to the next view. */
+export function changeView(homography: Homography, { mesh, shading }: LocalFit, change: ViewChange): void {
+  const toFrame = invert(homography);
+  const { distortion } = change;
+  forEachKnot(mesh, (x, y, knot) => {
+    const seen = mapPoint(homography, x + mesh.across[knot], y + mesh.down[knot]);
+    const u = seen[0] + interpolateAt(distortion, distortion.across, seen[0], seen[1]);
+    const v = seen[1] + interpolateAt(distortion, distortion.down, seen[0], seen[1]);
+    const place = mapPoint(toFrame, u, v);
+    mesh.across[knot] = place[0] - x;
+    mesh.down[knot] = place[1] - y;
+    shading.values[knot] -= interpolateAt(change.shading, change.shading.values, u, v);
+  });
+}

@@ -1,0 +1,44 @@
+// Codecs, demosaicing and what the mesh misses make errors that pixels and frames share. Those do not average out,
+// and the estimate takes much of them for detail. So such pixels count as less than one measurement each.
+
+import type { Exposure } from '../../model/exposure.ts';
+import type { ImagingModel } from '../../model/imaging-model.ts';
+import type { ResidualProducts } from './residual-products.ts';
+
+/** Errors are taken to be shared among up to this many frames in a row. */
+const LONGEST_RUN = 12;
+/** Two frames of such a run are on average this much as alike as two successive ones. */
+const LIKENESS_IN_RUN = 0.6;
+/** Coarse detail sees the square of the noise's gain along one axis, and fine detail less. */
+const SPATIAL_POWER = 1.5;
+/** Correlations below this are left alone: chance and the fit itself make as much. */
+const NEGLIGIBLE = 0.04;
+
+/** How the errors of successive frames correlate, and those of neighbouring pixels. */
+export interface ResidualCorrelation {
+  readonly inTime: number;
+  readonly inSpace: number;
+}
+
+export function correlationOf(products: ResidualProducts, frames: number): ResidualCorrelation {
+  const notable = (correlation: number): number => Math.max(0, correlation - NEGLIGIBLE) || 0;
+  return {
+    // The residuals of K independent frames correlate by −1 / (K − 1), since the estimate is their mean.
+    inTime: notable(((products.ofNextFrame / products.ofFrame) * (frames - 1) + 1) / frames),
+    inSpace: notable(products.ofNeighbours / products.ofPixel),
+  };
+}
+
+/** The exposures, each with what its pixels are worth. */
+export function withIndependence(
+  { exposures, reference, view }: ImagingModel,
+  { inTime, inSpace }: ResidualCorrelation,
+): Exposure[] {
+  const ofPixel = (1 + 2 * inSpace) ** -SPATIAL_POWER;
+  const ofFrame = 1 / (1 + inTime * Math.min(exposures.length - 1, LONGEST_RUN) * LIKENESS_IN_RUN);
+  // What the other frames share is mostly their difference from the reference, which is right by definition.
+  return exposures.map((exposure, index) => ({
+    ...exposure,
+    independence: ofPixel * (index === reference && view === 'reference' ? 1 : ofFrame),
+  }));
+}

@@ -1,0 +1,81 @@
+import type { Splines } from '../accumulate/observation.ts';
+import type { WeighingRule } from '../accumulate/reweigh.ts';
+import { compose, invert } from '../image/homography.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
+import { WarmingTile } from '../infer/warming-tile.ts';
+import { referenceToTile, referenceToUnit } from '../model/coordinates.ts';
+import type { Exposure } from '../model/exposure.ts';
+import type { NoiseLaw } from '../model/noise-law.ts';
+import { createBlur } from '../model/optics/blur.ts';
+import type { BlurShape } from '../model/optics/blur-shape.ts';
+import { fuseFrames } from './blur/fuse-frames.ts';
+import { weighSoftening } from './blur/softening-evidence.ts';
+import { type FrameEvidence, weighFrames } from './frames/frame-evidence.ts';
+import { writeSpline } from './motion/spline.ts';
+import { surveyNoise } from './noise/fit-noise-law.ts';
+import type { ResidualProducts } from './noise/residual-products.ts';
+import { measureResidualProducts } from './noise/residual-products.ts';
+
+/** A small tile of the first channel, on which what all tiles share is measured. Its sums add up over tiles. */
+export class Probe extends WarmingTile {
+  weighFrames(): FrameEvidence[] {
+    const { model, area, posteriors, core } = this.tile;
+    return weighFrames(
+      posteriors[0],
+      core,
+      compose(referenceToUnit(model), invert(referenceToTile(model, area.domain))),
+    );
+  }
+
+  /** Reads the guide's pixels again, with corrected motion, brightness and noise. */
+  setExposures(exposures: readonly Exposure[], rule: WeighingRule): void {
+    const [guide] = this.tile.posteriors;
+    guide.data.load(exposures);
+    this.tile.reweigh(guide, rule, false);
+  }
+
+  setBlurs(shapes: readonly BlurShape[]): void {
+    const { posteriors, planes } = this.tile;
+    posteriors[0].data.blurs = shapes.map((shape) => createBlur(planes, shape));
+  }
+
+  writeSpline(spline: Picture, extent: Rectangle): void {
+    writeSpline(this.tile, spline, extent);
+  }
+
+  surveyNoise(law: NoiseLaw): { sums: Float64Array } {
+    const [{ data, mean, centredDraw }] = this.tile.posteriors;
+    const survey = (first: Splines, second: Splines): Float64Array =>
+      surveyNoise(data, first, second, law, this.tile.core);
+    return {
+      sums: data.withSplines(mean, (first) => data.withSplines(centredDraw, (second) => survey(first, second))),
+    };
+  }
+
+  weighSoftening(): { equations: Float64Array }[] {
+    return weighSoftening(this.tile.posteriors[0], this.tile.core);
+  }
+
+  /** See `fuseFrames`. */
+  readFused(shapes: readonly BlurShape[], denoises: boolean): Picture {
+    const { planes, posteriors, core } = this.tile;
+    return planes.borrow(1, ([fused]) => {
+      fuseFrames(
+        fused,
+        posteriors[0],
+        shapes.map((shape) => createBlur(planes, shape)),
+        denoises,
+      );
+      return { width: core.width, height: core.height, channels: 1, data: planes.read(fused, core) };
+    });
+  }
+
+  measureResidualProducts(): ResidualProducts {
+    const [{ data, mean }] = this.tile.posteriors;
+    return data.withSplines(mean, (splines) => measureResidualProducts(data, splines, this.tile.core));
+  }
+
+  smoothingLength(): number {
+    return this.tile.posteriors[0].smoothingLength();
+  }
+}

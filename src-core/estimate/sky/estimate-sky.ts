@@ -1,0 +1,176 @@
+import { mapPoint } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import { intersect } from '../../image/picture.ts';
+import { divide, grow, wholeOf } from '../../image/regions.ts';
+import { sharedSamples } from '../../image/stack.ts';
+import type { Exposure } from '../../model/exposure.ts';
+import type { ImagingModel } from '../../model/imaging-model.ts';
+import { withOptics } from '../../model/imaging-model.ts';
+import { gaussianOptics } from '../../model/optics/optics.ts';
+import { FWHM_PER_SIGMA, meanVariance, roundSpread } from '../../model/optics/spread.ts';
+import { widthOf } from '../../model/stars/profile.ts';
+import { glowTerms } from '../../model/stars/sky.ts';
+import { solveLinear } from '../../numeric/linear-system.ts';
+import type { Pool } from '../../numeric/pool.ts';
+import { mapOnPool } from '../../numeric/pool.ts';
+import { clamp, median, spreadOver, sumOf } from '../../numeric/statistics.ts';
+import type { Job } from '../../register/job.ts';
+import { usedFrames } from '../../register/job.ts';
+import { allowsCompactStencil } from '../../settings/presets.ts';
+import { chosenBlur } from '../blur/given-blur.ts';
+import type { Night } from './open-zone.ts';
+import type { ZoneSurvey } from './survey.ts';
+import type { SkyTasks } from './tasks.ts';
+
+/** In frame pixels. Optics change little over a zone of this side, which has enough stars to measure them by. */
+const ZONE_SIDE = 400;
+const LEAST_ZONE_SIDE = 96;
+const ZONE_BYTES = 160 * 2 ** 20;
+const BYTES_PER_SAMPLE = 28;
+/** In star widths: how far around a zone the stars that shine into it are fitted too. */
+const MARGIN = 6;
+const DEFECT_FRAMES = 7;
+const DEFECT_ROWS = 128;
+/** A star is drawn this wide in frame pixels, at half its height, or with this share of its width in the frames. */
+const DRAWN_WIDTH = 1.2;
+const DRAWN_SHARE = 0.35;
+/** Values this near to the ceiling are no longer in proportion to the light. */
+const LINEAR_RANGE = 0.9;
+/** The share of the seeing that is undone for what is not a star. More would ring round any star that was missed. */
+const UNDONE = 0.5;
+const PIXEL_VARIANCE = 1 / 12;
+/** Some of the sky's level is a pedestal, and a sky that is black has no photons to be judged by. */
+const GREATEST_GROWTH = 1;
+/** In frame pixels. All frames are given one blur, so each errs by about this much of any steep slope. */
+const SEEING_SLIP = 0.4;
+
+async function openNight(
+  job: Job,
+  { exposures, reference, units, noise }: ImagingModel,
+  pool: Pool<SkyTasks>,
+): Promise<Night> {
+  const frames = exposures.map(({ frame }) => frame);
+  const [{ width, height }] = frames;
+  const defects = sharedSamples(Uint8Array, width * height);
+  const strips = frames.length < 3 ? [] : divide(wholeOf(frames[0]), 1, Math.ceil(height / DEFECT_ROWS));
+  await mapOnPool(pool, strips, (worker, { y, height: rows }) =>
+    worker.findDefects(spreadOver(frames, DEFECT_FRAMES), y, y + rows, defects),
+  );
+  const ceilings = await mapOnPool(pool, frames, (worker, frame) => worker.ceilingOf(frame));
+  const described = usedFrames(job).map((frame, index) => {
+    const { seeing = roundSpread(1), given } = job.alignment.frames[frame];
+    const ceiling = units.level + LINEAR_RANGE * (ceilings[index] - units.level);
+    return { ...exposures[index], seeing, ceiling, isMovable: !given };
+  });
+  return { exposures: described, reference, units, leastNoise: noise.least, defects };
+}
+
+function zonesOver(area: Rectangle, { exposures }: Night): Rectangle[] {
+  const samples = exposures.length * exposures[0].frame.channels;
+  const side = clamp(Math.sqrt(ZONE_BYTES / (BYTES_PER_SAMPLE * samples)), LEAST_ZONE_SIDE, ZONE_SIDE);
+  return divide(area, Math.ceil(area.width / side), Math.ceil(area.height / side));
+}
+
+/** For each colour, a quadratic for how much brighter a frame's sky is than the reference's at its transparency. */
+function fitGlow(
+  zones: readonly ZoneSurvey[],
+  { exposures, reference }: Night,
+  index: number,
+  gain: number,
+): number[][] {
+  const seen = zones.filter(({ shots }) => shots[index].noise !== null && shots[reference].noise !== null);
+  return zones[0].shots[index].glow.map((_, colour) => {
+    const rows = seen
+      .flatMap(({ places, shots }) =>
+        places.map((place, at) => [
+          ...glowTerms(...mapPoint(shots[index].toFrame, ...place), exposures[index].frame),
+          shots[index].glow[colour][at] - gain * shots[reference].glow[colour][at],
+        ]),
+      )
+      .filter((row) => row.every(Number.isFinite));
+    const terms = [0, 1, 2, 3, 4, 5];
+    const product = (first: number, second: number): number => sumOf(rows, (row) => row[first] * row[second]);
+    return solveLinear(
+      terms.map((i) => terms.map((j) => product(i, j))),
+      terms.map((i) => product(i, terms.length)),
+    );
+  });
+}
+
+function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
+  const { units, defects, leastNoise } = night;
+  const [photon, slack] = (['photon', 'slack'] as const).map((part) => median(zones.map(({ noise }) => noise[part])));
+  const exposures = night.exposures.map(({ seeing: _, isMovable: __, ceiling, ...exposure }, index) => {
+    const seen = zones.filter(({ shots }) => shots[index].noise !== null);
+    const gain = median(seen.map(({ shots }) => shots[index].gain)) || exposure.gain;
+    const noise = median(seen.map(({ shots }) => shots[index].noise ?? 0)) || leastNoise;
+    const glow = fitGlow(zones, night, index, gain);
+    const level = sumOf(glow, ([first]) => first) / glow.length;
+    const sky = {
+      zones: seen.map(({ area, stars, shots }) => ({ area, stars, ...shots[index] })),
+      glow: glow.map((terms) => terms.with(0, terms[0] - level)),
+      noise,
+      // The profile errs alike in every frame, so its error does not average out.
+      starNoise: { photon, slack: slack * Math.sqrt(night.exposures.length) },
+      ceiling,
+      defects,
+    };
+    return {
+      ...exposure,
+      gain,
+      offset: units.level * (1 - gain) + units.unit * level,
+      precision: (gain / noise) ** 2,
+      sky,
+    };
+  });
+  const usual = median(exposures.map(({ precision }) => precision));
+  return exposures.map((exposure) => ({ ...exposure, precision: exposure.precision / usual }));
+}
+
+/** The scene with its stars found, and to be taken out of each frame. It yields the share that is done. */
+export async function* estimateSky(
+  job: Job,
+  model: ImagingModel,
+  pool: Pool<SkyTasks>,
+): AsyncGenerator<number, ImagingModel> {
+  const night = await openNight(job, model, pool);
+  const margin = Math.ceil(MARGIN * median(night.exposures.map(({ seeing }) => widthOf(seeing))));
+  const cores = zonesOver(
+    intersect(grow(model.region, 2 * margin), grow(wholeOf(model.exposures[0].frame), margin >> 1)),
+    night,
+  );
+  const zones: ZoneSurvey[] = [];
+  while (zones.length < cores.length) {
+    yield zones.length / cores.length;
+    const batch = cores.slice(zones.length, zones.length + pool.length);
+    zones.push(...(await mapOnPool(pool, batch, (worker, core) => worker.studyZone(night, grow(core, margin), core))));
+  }
+  const exposures = withSkies(zones, night);
+  const variances = exposures.map(({ sky }) =>
+    median(sky?.zones.map(({ profile }) => meanVariance(profile.core)) ?? []),
+  );
+  const variance =
+    sumOf(exposures, ({ precision }, index) => precision * variances[index]) /
+    sumOf(exposures, ({ precision }) => precision);
+  const drawnSigma = Math.max(DRAWN_WIDTH / FWHM_PER_SIGMA, DRAWN_SHARE * Math.sqrt(variance));
+  const { noise = 1, starNoise } = exposures[model.reference].sky ?? {};
+  const learnt = {
+    ...model,
+    exposures,
+    prior: model.prior === 'adaptive' ? ('sky' as const) : model.prior,
+    // What is left beside the stars is faint and smooth.
+    solver: { ...model.solver, hasCompactStencil: allowsCompactStencil(job.settings) },
+    noise: {
+      ...model.noise,
+      // Starlight's share of the noise is overstated on purpose, which must not make the rest seem smaller.
+      least: Math.max(model.noise.least, median(exposures.map(({ sky, gain }) => (sky?.noise ?? 0) / gain))),
+      law: {
+        byLevel: Math.min(GREATEST_GROWTH, (starNoise?.photon ?? 0) / noise ** 2),
+        bySlope: (SEEING_SLIP / noise) ** 2,
+      },
+    },
+    sky: { stars: zones.flatMap(({ stars }) => stars), drawnSigma, seeing: variances },
+  };
+  const optics = gaussianOptics(roundSpread(Math.max(0, UNDONE * variance - PIXEL_VARIANCE)));
+  return chosenBlur(job).kind === 'auto' ? withOptics(learnt, optics) : learnt;
+}

@@ -1,0 +1,101 @@
+// The smooth light under the stars: what all frames share, and a tilted plane of each frame's own.
+
+import { SPLINE_REACH } from '../../accumulate/stencil.ts';
+import { solveLinear } from '../../numeric/linear-system.ts';
+import type { Layer } from './layer.ts';
+import type { Zone } from './zone.ts';
+import { redraw } from './zone.ts';
+
+/** In star widths. A narrower ground would take a share of each star's light for its own. */
+const GROUND_WIDTH = 2;
+/** A residual loses half of its weight at this many deviations, so that rays and unknown stars hardly count. */
+const OUTLYING = 3;
+
+/** And so does a pixel under this many deviations of starlight, or the ground would take the stars' wings for its own. */
+const LIT = 0.4;
+
+function improveGlow(layer: Layer): void {
+  const { planes, canvas } = layer;
+  const [residual, weights] = [planes.view(layer.residual), planes.view(layer.weights)];
+  let one = 0;
+  let x = 0;
+  let y = 0;
+  let xx = 0;
+  let xy = 0;
+  let yy = 0;
+  let level = 0;
+  let across = 0;
+  let down = 0;
+  for (let index = 0; index < layer.surveyed.length; index++) {
+    const at = layer.surveyed[index];
+    const left = residual[at];
+    const weight = weights[at] / (1 + (weights[at] * left * left) / (OUTLYING * OUTLYING));
+    const u = at % canvas.stride;
+    const v = (at - u) / canvas.stride;
+    one += weight;
+    x += weight * u;
+    y += weight * v;
+    xx += weight * u * u;
+    xy += weight * u * v;
+    yy += weight * v * v;
+    level += weight * left;
+    across += weight * u * left;
+    down += weight * v * left;
+  }
+  const step = solveLinear(
+    [
+      [one, x, y],
+      [x, xx, xy],
+      [y, xy, yy],
+    ],
+    [level, across, down],
+  );
+  layer.glow = layer.glow.map((value, term) => value + step[term]);
+  layer.subtractPlane(step);
+}
+
+/** Moves the ground and the glows by a robust mean of the residuals, and the residuals with them. */
+export function improveGround({ tile, shots, ground, width }: Zone): void {
+  ground.forEach((plane, colour) => {
+    const parts = shots.flatMap(({ layers, transparency }) =>
+      layers.filter((layer) => layer.colour === colour).map((layer) => ({ layer, transparency })),
+    );
+    tile.borrow(4, ([sum, total, step, divisor]) => {
+      for (const { layer, transparency } of parts) {
+        const { planes, residual, weights, light } = layer;
+        planes.borrow(2, ([pulls, precisions]) => {
+          planes.kernels.weighForGround(
+            pulls,
+            precisions,
+            residual,
+            weights,
+            light,
+            transparency,
+            OUTLYING,
+            LIT,
+            planes.grid.length,
+          );
+          layer.addToTile(total, precisions);
+          layer.addToTile(sum, pulls);
+        });
+      }
+      for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
+      tile.smoothGaussian(step, sum, GROUND_WIDTH * width);
+      tile.smoothGaussian(divisor, total, GROUND_WIDTH * width);
+      tile.divide(step, step, divisor);
+      tile.extend(step, SPLINE_REACH);
+      tile.combine(plane, 1, plane, 1, step);
+      for (const { layer, transparency } of parts) {
+        layer.addFromTile(layer.residual, -transparency, step);
+        improveGlow(layer);
+      }
+    });
+  });
+}
+
+/** Starts the ground again: no later step would take out what it had taken from stars that were not yet known. */
+export function findGround(zone: Zone): void {
+  for (const plane of zone.ground) zone.tile.zero(plane);
+  redraw(zone);
+  for (let pass = 0; pass < 2; pass++) improveGround(zone);
+}

@@ -1,0 +1,128 @@
+// Stars, profiles and the ground are fitted in turn, each with the others held, from the brightest stars down.
+
+import { compose, invert, mapPoint } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
+import { meanVariance, NO_SPREAD } from '../../model/optics/spread.ts';
+import { quantile } from '../../numeric/statistics.ts';
+import { detectSources, settleClutter } from './detect.ts';
+import { fitProfile } from './fit-profile.ts';
+import { fitSource } from './fit-source.ts';
+import { findGround, improveGround } from './ground.ts';
+import { judgeShapes, LEAST_SIGNIFICANCE, prune } from './judge.ts';
+import type { Night } from './open-zone.ts';
+import { openZone, typicalWidth } from './open-zone.ts';
+import { fitStarNoise } from './star-noise.ts';
+import type { ZoneSurvey } from './survey.ts';
+import { surveyZone } from './survey.ts';
+import type { Source, Zone } from './zone.ts';
+import { neighboursOf, redraw, subtractSource } from './zone.ts';
+
+/** For each round, how many deviations a new source must stand out by. Null looks for none. */
+const THRESHOLDS = [15, null, 4.6, 4.6, null];
+const FIRST_JUDGED_ROUND = 1;
+/** A source may fall this low while its neighbours and the profiles are still settling. */
+const LEAST_WHILE_SETTLING = 3.5;
+const PROFILE_STARS = 40;
+const LEAST_FOR_PROFILE = 15;
+/** As a variance, in star widths². */
+const WIDER_THAN_STARS = 0.03;
+const MOST_STEPS = 8;
+/** In deviations: a source that moves by more is fitted again, and so are its neighbours. */
+const SETTLED = 0.7;
+
+/** Sources under this significance lose nothing by a profile that is a round old, and gain nothing from many steps. */
+const FAINT = 20;
+const FAINT_STEPS = 1;
+
+const isFaint = ({ findings, twin }: Source): boolean => findings !== null && findings.significance < FAINT && !twin;
+
+function fitSources(zone: Zone, first: readonly Source[]): void {
+  const neighbours = neighboursOf(zone.sources, 1.7 * zone.width);
+  let due = first;
+  for (let step = 0; step < MOST_STEPS && due.length > 0; step++) {
+    const moved = due.filter((source) => fitSource(zone, source) > SETTLED && (step < FAINT_STEPS || !isFaint(source)));
+    due = [...new Set(moved.flatMap((source) => [source, ...(isFaint(source) ? [] : (neighbours.get(source) ?? []))]))];
+  }
+}
+
+/** The brightest that are whole and alone, as far as there are any. */
+function profileStars({ sources, width }: Zone): Source[] {
+  const neighbours = neighboursOf(sources, 2 * width);
+  const worthOf = (star: Source): number => {
+    const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
+    return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
+  };
+  const best = sources
+    .filter((star) => !star.isExtended && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
+    .sort((first, second) => worthOf(second) - worthOf(first))
+    .slice(0, PROFILE_STARS);
+  // Nothing is narrower than a star, so what is wider than the narrow ones is not one.
+  const excessOf = ({ findings }: Source): number => meanVariance(findings?.excess ?? NO_SPREAD);
+  const narrow = quantile(best.map(excessOf), 0.3) + WIDER_THAN_STARS * width ** 2;
+  return best.filter((star) => excessOf(star) < narrow + 2 * (star.findings?.excessStd ?? 0));
+}
+
+/** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */
+function fitProfiles(zone: Zone): void {
+  const { shots, sources } = zone;
+  const own = shots[zone.reference];
+  const fromFrame = invert(own.toFrame);
+  const stars = profileStars(zone);
+  for (const shot of shots) fitProfile(zone, shot, stars);
+  const [drift, { transparency }] = [compose(fromFrame, own.toFrame), own];
+  for (const shot of shots) {
+    if (shot.isMovable) shot.toFrame = compose(shot.toFrame, invert(drift));
+    shot.transparency /= transparency;
+  }
+  for (const source of sources) {
+    [source.x, source.y] = mapPoint(drift, source.x, source.y);
+    source.flux = source.flux.map((flux) => flux * transparency);
+  }
+  zone.width = typicalWidth(shots);
+  redraw(zone);
+}
+
+function addSources(zone: Zone, least: number): void {
+  const found = detectSources(zone, least);
+  zone.sources.push(...found);
+  if (zone.sources.length === found.length) {
+    // The brightest stars' weights depend on their light, which the first fits change by far.
+    for (let pass = 0; pass < 2; pass++) {
+      redraw(zone);
+      fitSources(zone, found);
+    }
+    redraw(zone);
+  } else {
+    for (const source of found) subtractSource(zone, source);
+    fitSources(zone, found);
+  }
+}
+
+/** Finds the stars of `core`, which lies within `area`. */
+export function studyZone(space: SolverSpace, night: Night, area: Rectangle, core: Rectangle): ZoneSurvey {
+  return space.heap.scoped(() => {
+    const zone = openZone(space, night, area);
+    findGround(zone);
+    THRESHOLDS.forEach((least, round) => {
+      const isLast = round === THRESHOLDS.length - 1;
+      if (least !== null) addSources(zone, least);
+      prune(zone, LEAST_WHILE_SETTLING);
+      if (least !== null) findGround(zone);
+      fitProfiles(zone);
+      if (least === null) improveGround(zone);
+      if (isLast) settleClutter(zone);
+      fitSources(zone, isLast ? zone.sources : zone.sources.filter((source) => !isFaint(source)));
+      zone.noise = fitStarNoise(zone);
+      for (const layer of zone.shots.flatMap(({ layers }) => layers)) layer.weigh(zone.noise, zone.clutter);
+      if (round < FIRST_JUDGED_ROUND) return;
+      judgeShapes(zone, !isLast);
+      fitSources(
+        zone,
+        zone.sources.filter(({ findings }) => !findings),
+      );
+    });
+    prune(zone, LEAST_SIGNIFICANCE);
+    return surveyZone(zone, core);
+  });
+}

@@ -1,0 +1,41 @@
+import { divide } from '../image/regions.ts';
+import type { SamplingPlan } from '../infer/sampling-plan.ts';
+import type { TileArea } from '../model/coordinates.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { bytesPerPixel, tileAround } from './tiling.ts';
+
+/** Resident tiles stay in memory and learn γ together. Streamed ones pass through one at a time, with that γ. */
+export interface Roles {
+  readonly residentTiles: readonly TileArea[];
+  readonly streamedTiles: readonly TileArea[];
+}
+
+const RESIDENT_BYTES = 400 * 2 ** 20;
+/** Up to this many tiles all stay. */
+const FEW_TILES = 6;
+/** A run this long is worth watching whole. A shorter one is faster with streamed tiles, which reuse warm memory. */
+const LONG_RUN_SWEEPS = 32;
+const LEAST_RESIDENTS = 16;
+
+export function assignRoles(model: ImagingModel, tiles: readonly TileArea[], halo: number, plan: SamplingPlan): Roles {
+  const pixels = tiles.reduce((sum, { domain }) => sum + domain.width * domain.height, 0);
+  const affordable = Math.floor((tiles.length * RESIDENT_BYTES) / (pixels * bytesPerPixel(model, plan.chains)));
+  const isLong = plan.samples + plan.burnIn * plan.chains >= LONG_RUN_SWEEPS;
+  if (tiles.length === 1 || (affordable >= tiles.length && (isLong || tiles.length <= FEW_TILES))) {
+    return { residentTiles: tiles, streamedTiles: [] };
+  }
+  // Half is left for the streamed tiles that pass through, and for the quarters' halos.
+  const count = Math.max(1, Math.min(affordable >> 1, LEAST_RESIDENTS, Math.max(2, Math.floor(tiles.length / 8))));
+  // The golden-ratio jitter keeps the choice from lining up in one column.
+  const place = (index: number): number =>
+    Math.floor(((index + ((0.1 + index * 0.618034) % 1)) * tiles.length) / count);
+  const chosen = new Set(Array.from({ length: count }, (_, index) => tiles[place(index)]));
+  // A few resident tiles are quartered, so that this stage too has work for many threads.
+  const parts = count < LEAST_RESIDENTS ? 2 : 1;
+  return {
+    residentTiles: [...chosen]
+      .flatMap(({ core }) => divide(core, parts, parts))
+      .map((core) => tileAround(model, core, halo)),
+    streamedTiles: tiles.filter((tile) => !chosen.has(tile)),
+  };
+}

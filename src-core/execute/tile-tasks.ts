@@ -1,0 +1,115 @@
+import type { Disagreement } from '../accumulate/disagreement.ts';
+import type { WeighingRule } from '../accumulate/reweigh.ts';
+import { writeSpline } from '../estimate/motion/spline.ts';
+import { Probe } from '../estimate/probe.ts';
+import type { Picture, Rectangle } from '../image/picture.ts';
+import type { ChainSums, ChainTotals } from '../infer/chain.ts';
+import { repeatWarmUp, type WarmUp } from '../infer/repeat-warm-up.ts';
+import type { Round } from '../infer/round.ts';
+import type { SamplingPlan } from '../infer/sampling-plan.ts';
+import { Tile } from '../infer/tile.ts';
+import { type Sweep, TileChains } from '../infer/tile-chains.ts';
+import type { SolverSpace } from '../kernels/solver-space.ts';
+import type { TileArea } from '../model/coordinates.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { withBlur } from '../model/imaging-model.ts';
+import { widenedShape } from '../model/optics/blur-shape.ts';
+import type { FrameResidual } from '../report/inspect.ts';
+import { drawCore, explainExposure } from '../report/inspect.ts';
+import { paintPreview } from '../report/preview.ts';
+import { type Outputs, type Published, publish } from '../report/publish.ts';
+import { ResidentTile } from './resident-tile.ts';
+import { type Streamed, streamTile } from './stream-tile.ts';
+
+export interface TileTasks {
+  /** Forgets every resident tile, and takes the model that the next ones are cut from. */
+  setModel(model: ImagingModel): void;
+  openTile(id: number, area: TileArea): void;
+  openProbe(id: number, area: TileArea): void;
+  /** It carries the calls of a `TileSet`. */
+  callTile(id: number, method: string, input: unknown[]): unknown;
+  disagreementOf(id: number): Disagreement | null;
+  startChain(id: number, chain: number, plan: SamplingPlan): ChainTotals[];
+  moveChain(id: number, chain: number, sweep: Sweep): ChainTotals[];
+  chainSums(id: number, chain: number): ChainSums[];
+  /** Each of `chains` is the number of a chain that is here, or the sums of one that is not. */
+  publishTile(id: number, outputs: Outputs, chains: readonly (number | ChainSums[])[], exact: boolean): Published;
+  /** It gives up soon after `cancel[0]` is set. */
+  streamTile(
+    area: TileArea,
+    script: Parameters<typeof streamTile>[1],
+    outputs: Outputs,
+    cancel: Int32Array,
+  ): Streamed | null;
+  streamToSpline(area: TileArea, rounds: readonly Round[], spline: Picture, extent: Rectangle): void;
+  drawRegion(area: TileArea, warmUps: readonly WarmUp[], count: number): Picture[];
+  explainFrame(area: TileArea, exposure: number, mean: Picture, rule: WeighingRule, out: FrameResidual): void;
+  paintPreview: typeof paintPreview;
+}
+
+/** Resident tiles lie at the bottom of a worker's heap, and passing ones above them. */
+export function createTileTasks(space: SolverSpace): TileTasks {
+  const { heap } = space;
+  const empty = heap.mark();
+  let model: ImagingModel;
+  let tiles: ResidentTile[] = [];
+  let probes: Probe[] = [];
+  let chains: TileChains[] = [];
+  const passing = <Output>(of: ImagingModel, area: TileArea, work: (tile: Tile) => Output): Output =>
+    heap.scoped(() => work(new Tile(space, of, area)));
+
+  return {
+    paintPreview,
+    setModel(next) {
+      heap.release(empty);
+      [model, tiles, probes, chains] = [next, [], [], []];
+    },
+    openTile(id, area) {
+      tiles[id] = new ResidentTile(new Tile(space, model, area).enterAll());
+    },
+    openProbe(id, area) {
+      probes[id] = new Probe(new Tile(space, model, area));
+    },
+    callTile(id, method, input) {
+      const tile = tiles[id] ?? probes[id];
+      return Reflect.apply(Reflect.get(tile, method), tile, input);
+    },
+    disagreementOf: (id) => tiles[id].tile.disagreement,
+    startChain(id, chain, plan) {
+      chains[id] ??= new TileChains(tiles[id].tile, plan);
+      chains[id].start(chain);
+      return chains[id].totals(chain).map((totals) => ({ ...totals, directions: 0, accepted: 0 }));
+    },
+    moveChain(id, chain, sweep) {
+      const moves = chains[id].move(chain, sweep);
+      return chains[id].totals(chain).map((totals, channel) => ({ ...totals, ...moves[channel] }));
+    },
+    chainSums: (id, chain) => chains[id].sums(chain),
+    publishTile(id, outputs, sources, exact) {
+      const sums = sources.map((source) => (typeof source === 'number' ? chains[id].sums(source) : source));
+      return publish(tiles[id].uncertainty, outputs, sums, exact);
+    },
+    streamTile: (area, script, outputs, cancel) =>
+      passing(model, area, (tile) => streamTile(tile, script, outputs, () => Atomics.load(cancel, 0) !== 0)),
+    streamToSpline: (area, rounds, spline, extent) =>
+      passing(model, area, (tile) => {
+        for (const round of rounds) tile.improve(0, round);
+        writeSpline(tile, spline, extent);
+      }),
+    drawRegion: (area, warmUps, count) =>
+      passing(model, area, (tile) => {
+        repeatWarmUp(tile, warmUps, () => false);
+        return Array.from({ length: count }, (_, index) => drawCore(tile, index));
+      }),
+    explainFrame(area, exposure, mean, rule, out) {
+      const exposures = [...new Set([model.reference, exposure])].map((index) => model.exposures[index]);
+      // The finished picture already holds the blur that was left in it.
+      const shapes = model.blur.shapes.map((blur) => widenedShape(blur, -model.blur.retained));
+      passing(
+        { ...withBlur(model, { shapes }), exposures, reference: 0, solver: { ...model.solver, fourier: false } },
+        area,
+        (tile) => explainExposure(tile.enterAll(), exposures.length - 1, mean, rule, out),
+      );
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import type { Pointer } from '../kernels/heap.ts';
+import { sumOf } from '../numeric/statistics.ts';
+import type { ChannelPosterior } from './posterior.ts';
+
+/** A place counts as unseen as its data falls below this share of one frame's. */
+const UNSEEN_BELOW_FRAMES = 0.1;
+
+/** Learns wx from the mean. */
+export function adaptPrior(
+  { planes, data, prior, density, mean, centredDraw, precisions }: ChannelPosterior,
+  phaseCoherence: readonly Pointer[],
+): void {
+  const [scale] = data.source.referenceToTile;
+  const least = UNSEEN_BELOW_FRAMES / scale ** 2;
+  planes.borrow(3, ([ones, unseen, noiseVariance]) => {
+    planes.fill(ones, 1);
+    planes.combine(unseen, 1, ones, -1 / least, density);
+    planes.clamp(unseen, unseen, 0, 1);
+    planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
+    planes.divide(noiseVariance, ones, noiseVariance);
+    const { exposures, reading } = data.source;
+    const share = sumOf(reading.lattices, ({ step }) => step ** -2);
+    const usualNoiseVariance = scale ** 2 / (precisions.noise * share * sumOf(exposures, ({ precision }) => precision));
+    prior.adapt?.({
+      mean,
+      centredDraw,
+      unseen,
+      noiseVariance,
+      usualNoiseVariance,
+      phaseCoherence,
+      blurVariance: data.fineBlurVariance,
+    });
+  });
+}

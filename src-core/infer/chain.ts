@@ -1,0 +1,126 @@
+import type { Misfit } from '../accumulate/misfit.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Pointer } from '../kernels/heap.ts';
+import { createRandom } from '../sampling/random.ts';
+import { createSampler, isExact, type Sampler } from '../sampling/samplers.ts';
+import { averageFrames } from './first-estimate.ts';
+import type { ChannelPosterior } from './posterior.ts';
+import type { Precisions } from './preconditioner.ts';
+import type { SamplingPlan } from './sampling-plan.ts';
+
+/** What γ's next draw needs from one tile's core. Those of several tiles add up. */
+export interface ChainTotals extends Misfit {
+  /** Σ wx |D x|². */
+  readonly penalty: number;
+  readonly directions: number;
+  readonly accepted: number;
+}
+
+/** Sums of x − m over a chain's kept sweeps. The squares come in two halves, whose difference shows their error. */
+export interface ChainSums {
+  readonly counts: readonly [number, number];
+  readonly sum: Float32Array;
+  readonly squares: readonly [Float32Array, Float32Array];
+}
+
+/** What a channel's chains share: they move x − m, so that no sum of squares subtracts large numbers. */
+export interface ChainContext {
+  readonly posterior: ChannelPosterior;
+  readonly channel: number;
+  readonly core: Rectangle;
+  /** AᵀWn (y − A m). */
+  readonly dataGradient: Pointer;
+  /** The γ at which m was solved. */
+  readonly precisions: Precisions;
+  /** The value that stands for zero in the input's units. */
+  readonly zeroLevel: number;
+}
+
+const SAMPLING_STREAM = 100;
+/** The start's mean square error, in posterior deviations. */
+export const START_ERROR = 1e-3;
+
+/** One Markov chain of one channel, on one tile. */
+export class Chain {
+  private readonly state: Pointer;
+  private readonly sum: Pointer;
+  private readonly squares: readonly Pointer[];
+  private readonly counts: [number, number] = [0, 0];
+  private readonly sampler: Sampler<Pointer>;
+
+  /**
+   * An exact chain starts from a posterior draw, which counts as its first: from the mean alone, the first γx would
+   * leap. Any other starts from the frames' plain average, so that it gets no head start that hides its own faults.
+   */
+  constructor(
+    private readonly context: ChainContext,
+    private readonly plan: SamplingPlan,
+    private readonly index: number,
+  ) {
+    const { posterior, precisions } = context;
+    const { planes } = posterior;
+    [this.state, this.sum, ...this.squares] = [planes.create(), planes.create(), planes.create(), planes.create()];
+    this.sampler = createSampler(plan, planes);
+    posterior.precisions = precisions;
+    if (!isExact(plan)) {
+      averageFrames(posterior, this.state);
+      planes.combine(this.state, 1, this.state, -1, posterior.mean);
+      return;
+    }
+    const limits = { maxSteps: 200, tolerance: START_ERROR * planes.dimension };
+    if (index === 0) {
+      // The warm-up's own draw is nearly solved already.
+      posterior.improveDraw(limits);
+      planes.copy(this.state, posterior.centredDraw);
+    } else posterior.drawCentred(this.state, this.randomAt(0), limits);
+    if (plan.burnIn === 0) this.keep(0);
+  }
+
+  /** Moves x given γ. */
+  move(sweep: number, precisions: Precisions, burningIn: boolean): Pick<ChainTotals, 'directions' | 'accepted'> {
+    const { posterior, dataGradient, zeroLevel } = this.context;
+    const { planes, prior, mean } = posterior;
+    posterior.precisions = precisions;
+    const { directions, accepted } = planes.borrow(2, ([linearTerm, centre]) => {
+      planes.copy(linearTerm, dataGradient);
+      prior.addTo(linearTerm, precisions.noise, -precisions.image, mean);
+      if (this.plan.sampler === 'rjpo') {
+        planes.fill(centre, zeroLevel);
+        planes.combine(centre, 1, centre, -1, mean);
+      }
+      return this.sampler.step(this.randomAt(sweep), posterior.gaussian(linearTerm), this.state, { centre, burningIn });
+    });
+    if (!burningIn) this.keep(sweep);
+    return { directions, accepted: Number(accepted) };
+  }
+
+  /** `misfit` is the mean's. */
+  totals(misfit: Misfit): Omit<ChainTotals, 'directions' | 'accepted'> {
+    const { posterior, dataGradient, core } = this.context;
+    const { planes } = posterior;
+    const change = posterior.data.energy(this.state, core) - 2 * planes.dotWithin(this.state, dataGradient, core);
+    const penalty = planes.borrow(1, ([image]) => {
+      planes.combine(image, 1, posterior.mean, 1, this.state);
+      return posterior.prior.penalty(image, core);
+    });
+    return { count: misfit.count, squares: misfit.squares + change, penalty };
+  }
+
+  sums(): ChainSums {
+    const copy = (plane: Pointer): Float32Array => this.context.posterior.planes.view(plane).slice();
+    return { counts: [...this.counts], sum: copy(this.sum), squares: [copy(this.squares[0]), copy(this.squares[1])] };
+  }
+
+  private keep(sweep: number): void {
+    const { planes } = this.context.posterior;
+    const half = (sweep + this.index) % 2;
+    planes.combine(this.sum, 1, this.sum, 1, this.state);
+    planes.multiplyAdd(this.squares[half], this.state, this.state);
+    this.counts[half]++;
+  }
+
+  /** The same on every tile, so that tiles draw the same noise where they overlap. */
+  private randomAt(sweep: number): ReturnType<typeof createRandom> {
+    return createRandom(this.plan.seed, SAMPLING_STREAM, this.context.channel, this.index, sweep);
+  }
+}

@@ -1,0 +1,94 @@
+import { FIRST_FRAMES } from '../accumulate/data-term.ts';
+import type { Misfit } from '../accumulate/misfit.ts';
+import type { WeighingRule } from '../accumulate/reweigh.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { blurWidth } from '../model/optics/blur-shape.ts';
+import { traitsOf } from '../model/prior/priors.ts';
+import { EFFORTS, type Effort, MANY_TILES } from '../settings/presets.ts';
+import type { Settings } from '../settings/settings.ts';
+import type { BlurEvidence } from './blur-evidence.ts';
+import type { Precisions } from './preconditioner.ts';
+
+/** One round of the warm-up, for one channel. */
+export interface Round {
+  readonly precisions: Precisions;
+  readonly meanSteps: number;
+  readonly drawSteps: number;
+  /** Null leaves wn as it is. */
+  readonly weighing: WeighingRule | null;
+  /** Whether to learn wx. */
+  readonly adapt: boolean;
+  /** What else to look at: the evidence about the blur, or where the frames disagree. */
+  readonly survey?: 'blur' | 'disagreement';
+}
+
+/** Sums over a tile's core. Those of several tiles add up. */
+export interface Totals extends Misfit, Partial<BlurEvidence> {
+  readonly pixels: number;
+  /** Σ wn (A e)²: times γn, the degrees of freedom that the data fixes. */
+  readonly effectiveDof: number;
+  /** Σ wx |D m|², and Σ ln wx. */
+  readonly penalty: number;
+  readonly logWeights: number;
+  readonly changes?: Float64Array;
+}
+
+/** What one round is to do, where the model allows it. */
+export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adapt' | 'survey'> {
+  readonly weigh: boolean;
+}
+
+/** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
+const FEW_ROUNDS = { short: 3, long: 6 };
+
+/** `knowsExcess`: without it, a first weighing only measures how the frames differ, and rejects nothing. */
+function needsOneWeighing({ exposures }: ImagingModel, rounds: number, knowsExcess: boolean): boolean {
+  return knowsExcess && rounds <= FEW_ROUNDS[exposures.length > FIRST_FRAMES ? 'long' : 'short'];
+}
+
+/** Round `index` of a warm-up of `count`, from 0. */
+function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number, weighsOnce: boolean): RoundWish {
+  const last = index === count - 1;
+  const head = index === 0 ? 1 : 0;
+  // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
+  const lastWeighed = weighsOnce ? 1 : count - 1;
+  return {
+    meanSteps: meanSteps + head,
+    drawSteps: drawSteps + head,
+    weigh: index === lastWeighed || (index < lastWeighed && Number.isInteger(Math.log2(index))),
+    // γ suits only weights that the mean has been solved under.
+    adapt: !last,
+    survey: index === lastWeighed ? 'disagreement' : undefined,
+  };
+}
+
+/** In output pixels. Under a wider blur, each round still sharpens the edges. */
+const NARROW_BLUR = 1.1;
+
+function warmUpEffort(model: ImagingModel, { preset }: Settings, tiles: number): Effort {
+  // What a sky has besides its stars is smooth.
+  const effort = EFFORTS[traitsOf(model).isForSky && preset === 'balanced' ? 'fast' : preset];
+  const settlesAtOnce = traitsOf(model).isForSky || blurWidth(model.blur.shapes[0]) < NARROW_BLUR;
+  return settlesAtOnce && tiles > MANY_TILES[0] ? { ...effort, ...effort.lean } : effort;
+}
+
+/** A prior that does not adapt is cheap to warm up, and its γ is the figure that studies compare. */
+const LEAST_PLAIN_ROUNDS = 12;
+
+/** For each channel, the rounds of its warm-up; and how close the last solve comes to the mean. */
+export function planWarmUp(
+  model: ImagingModel,
+  settings: Settings,
+  tiles: number,
+  knowsExcess: boolean,
+): { channels: RoundWish[][]; meanError: number } {
+  const effort = warmUpEffort(model, settings, tiles);
+  const { adapts } = traitsOf(model);
+  const steps = adapts ? effort : EFFORTS.thorough;
+  const channels = model.colours.toOutput[0].map((_, channel) => {
+    const count = Math.max(adapts ? 0 : LEAST_PLAIN_ROUNDS, channel === 0 ? effort.rounds : effort.chromaRounds);
+    const weighsOnce = needsOneWeighing(model, count, knowsExcess);
+    return Array.from({ length: count }, (_, round) => planRound(steps, round, count, weighsOnce));
+  });
+  return { channels, meanError: steps.meanError };
+}

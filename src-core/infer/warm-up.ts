@@ -1,0 +1,84 @@
+import { changeVarianceOf } from '../accumulate/outliers.ts';
+import type { WeighingRule } from '../accumulate/reweigh.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import type { NoiseLaw } from '../model/noise-law.ts';
+import { traitsOf } from '../model/prior/priors.ts';
+import type { Settings } from '../settings/settings.ts';
+import { Hyperparameters } from './hyperparameters.ts';
+import type { Precisions } from './preconditioner.ts';
+import type { WarmUp } from './repeat-warm-up.ts';
+import type { Round, RoundWish, Totals } from './round.ts';
+import type { TileSet } from './tile-set.ts';
+import { addUp } from './tile-set.ts';
+import type { WarmingTile } from './warming-tile.ts';
+
+/** Under white noise, two frames' local residuals differ by this share of its variance. */
+const WHITE_CHANGE_SHARE = 0.16;
+
+/** Evidence maximisation for one channel on a group of tiles: it learns wn, wx, γn and γx, a round at a time. */
+export class ChannelWarmUp {
+  readonly rounds: Round[] = [];
+  /** How many times more the frames differ locally than white noise would make them. Null until it is measured. */
+  excessVariance: number | null = null;
+  noiseLaw: NoiseLaw;
+
+  private constructor(
+    private readonly group: TileSet<WarmingTile>,
+    private readonly model: ImagingModel,
+    private readonly channel: number,
+    private readonly hyperparameters: Hyperparameters,
+    public totals: Totals,
+    public precisions: Precisions,
+  ) {
+    this.noiseLaw = model.noise.law;
+  }
+
+  static async begin(
+    group: TileSet<WarmingTile>,
+    model: ImagingModel,
+    settings: Settings,
+    channel: number,
+  ): Promise<ChannelWarmUp> {
+    const hyperparameters = new Hyperparameters(model, settings);
+    const totals = addUp(await group.begin(channel));
+    return new ChannelWarmUp(group, model, channel, hyperparameters, totals, hyperparameters.guess(totals));
+  }
+
+  /** How pixels are judged, given the noise found so far. */
+  get rule(): WeighingRule {
+    const noiseVariance = 1 / this.precisions.noise;
+    const active = this.excessVariance === null ? 'watch' : 'reject';
+    return {
+      outliers: this.model.noise.robust ? active : 'keep',
+      noiseVariance,
+      noiseLaw: this.noiseLaw,
+      changeVariance: Math.max(1, this.excessVariance ?? 1) * WHITE_CHANGE_SHARE * noiseVariance,
+    };
+  }
+
+  async step({ weigh, adapt, ...rest }: RoundWish): Promise<void> {
+    const { channel, model, precisions } = this;
+    // Chroma takes the weights of its luminance. A mosaic's colours are other pixels, and need their own.
+    const ownsPixels = channel === 0 || model.colours.readings.length > 1;
+    const round = {
+      ...rest,
+      precisions,
+      weighing: weigh && ownsPixels && model.noise.robust ? this.rule : null,
+      // Outliers must be found before the prior adapts, or it would take a hot pixel for a star.
+      adapt: adapt && channel === 0 && traitsOf(model).adapts && this.rounds.length > 0,
+    };
+    this.totals = addUp(await this.group.round(channel, round));
+    this.precisions = this.hyperparameters.maximise(precisions, this.totals);
+    const isHeld = traitsOf(model).isForSky && (channel > 0 || this.rounds.length > 0);
+    if (isHeld || (round.adapt && traitsOf(model).isLearnt)) this.precisions = { ...this.precisions, image: 1 };
+    const { changes } = this.totals;
+    if (changes) this.excessVariance = (changeVarianceOf(changes) * this.precisions.noise) / WHITE_CHANGE_SHARE;
+    this.rounds.push(round);
+  }
+
+  /** Freezes the weights, and solves for the mean in full. */
+  async settle(meanError: number): Promise<WarmUp> {
+    await this.group.settle(this.channel, this.precisions, meanError);
+    return { rounds: this.rounds, precisions: this.precisions, meanError };
+  }
+}

@@ -1,0 +1,23 @@
+import type { KnotField } from '../image/mesh.ts';
+import type { Frame } from '../image/stack.ts';
+import type { Warp } from '../image/warp.ts';
+import type { FrameSky } from './stars/sky.ts';
+
+/** A frame, and what is believed about how it was taken. */
+export interface Exposure {
+  readonly frame: Frame;
+  readonly warp: Warp;
+  /** frame = gain · scene + offset, in the input's units. */
+  readonly gain: number;
+  readonly offset: number;
+  /** How much brighter it is from place to place, in the engine's units. */
+  readonly shading: KnotField | null;
+  /** The inverse of its noise variance, once the gain is divided out, relative to the stack's γn. */
+  readonly precision: number;
+  /** The share of an independent measurement that each of its pixels is worth, since others share their errors. */
+  readonly independence: number;
+  /** Which of the blurs is its own. */
+  readonly group: number;
+  /** In a star field, what to take out of it. */
+  readonly sky?: FrameSky;
+}

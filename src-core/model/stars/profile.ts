@@ -1,0 +1,89 @@
+// What one star looks like in one frame: an oval Moffat function, (1 + w q / 2)^(−1/w) with q = uᵀC⁻¹u, plus a table
+// of what that misses in a trailed or lopsided star.
+
+import type { Pointer } from '../../kernels/heap.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
+import type { Spread } from '../optics/spread.ts';
+import { axesOf, FWHM_PER_SIGMA, inverseOf, meanVariance } from '../optics/spread.ts';
+
+export interface Profile {
+  /** C, in frame pixels². */
+  readonly core: Spread;
+  /** w: near zero for a Gaussian. */
+  readonly wings: number;
+  /** A square grid about the centre, in shares of the star's light for each pixel. Empty for none. */
+  readonly corrections: Float32Array;
+  readonly spacing: number;
+}
+
+/** The table has this many entries across a star's width, for an error of 0.3% between them. */
+const ENTRIES_PER_WIDTH = 14;
+const REACH_IN_WIDTHS = 4;
+/** A star's light is drawn at least so many widths out, and at most so many pixels. */
+const SHORTEST_REACH = 1.3;
+export const LONGEST_REACH = 96;
+/** A table has room for this many entries on each side of its centre, after the numbers that describe it. */
+const MOST_ENTRIES = 80;
+const HEADER = 12;
+
+export function widthOf(core: Spread): number {
+  return FWHM_PER_SIGMA * Math.sqrt(meanVariance(core));
+}
+
+/** The Moffat function's value at its centre, when its light sums to 1. */
+export function moffatPeak({ core: [xx, xy, yy], wings }: Pick<Profile, 'core' | 'wings'>): number {
+  return (1 - wings) / (2 * Math.PI * Math.sqrt(xx * yy - xy ** 2));
+}
+
+/** Tells the kernels of a Moffat function, at the start of a table. */
+export function describeMoffat(
+  { heap }: SolverSpace,
+  out: Pointer,
+  inverse: Spread,
+  wings: number,
+  height: number,
+): void {
+  heap.floats(out, 8).set([...inverse, wings, height], 3);
+}
+
+/** A profile as the kernels read it. It lives in the caller's scope of the heap. */
+export class ProfileTable {
+  readonly kernels: SolverSpace['kernels'];
+  readonly pointer: Pointer;
+  /** How far from the centre the profile is measured, in pixels. Beyond, it is the Moffat function alone. */
+  reach = 0;
+  peak = 0;
+  width = 0;
+
+  constructor(
+    private readonly space: SolverSpace,
+    public profile: Profile,
+  ) {
+    this.kernels = space.kernels;
+    this.pointer = space.heap.allocate(HEADER + (2 * MOST_ENTRIES + 1) ** 2 + 4);
+    this.set(profile);
+  }
+
+  set(profile: Profile): void {
+    const { core, wings, corrections, spacing } = profile;
+    const { heap } = this.space;
+    this.profile = profile;
+    this.width = widthOf(core);
+    this.peak = moffatPeak(profile);
+    const width = Math.max(1.5, this.width);
+    this.reach = Math.min(MOST_ENTRIES, Math.ceil(REACH_IN_WIDTHS * width));
+    const fineness = Math.min(Math.ceil(ENTRIES_PER_WIDTH / width), Math.floor(MOST_ENTRIES / this.reach));
+    heap.floats(this.pointer, 2).set([this.reach, fineness]);
+    heap.integers(this.pointer, 3)[2] = 2 * this.reach * fineness + 1;
+    describeMoffat(this.space, this.pointer, inverseOf(core), wings, this.peak);
+    heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH], 8);
+    heap.scoped(() =>
+      this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
+    );
+  }
+
+  /** How far away a star of this flux still gives a pixel this much light. */
+  reachOf(flux: number, light: number): number {
+    return this.kernels.starReach(this.pointer, flux, light);
+  }
+}

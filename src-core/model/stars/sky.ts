@@ -1,0 +1,61 @@
+// Stars defeat any prior that favours smoothness. So they are fitted as points, taken out of the frames, and drawn
+// back on the result, after Magain, Courbin and Sohy (1998). Values are in the engine's units.
+
+import type { Homography } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
+import type { Profile } from './profile.ts';
+
+/** In the reference frame's pixels, and under its transparency. */
+export interface Star {
+  readonly x: number;
+  readonly y: number;
+  readonly xStd: number;
+  readonly yStd: number;
+  /** Its light above the sky, summed over a frame's pixels: one value for grey, or three for colour. */
+  readonly flux: readonly number[];
+  readonly fluxStd: readonly number[];
+  /** Its core is clipped in some frames, where the flux rests on its wings. */
+  readonly saturated: boolean;
+}
+
+/** How one frame shows the stars of one part of the sky. */
+export interface Sighting {
+  readonly toFrame: Homography;
+  readonly transparency: number;
+  readonly profile: Profile;
+}
+
+/** A pixel's variance grows by photon · light + (slack · light)², where the second part is the profile's own error. */
+export interface StarNoise {
+  readonly photon: number;
+  readonly slack: number;
+}
+
+/** What to take out of one frame. */
+export interface FrameSky {
+  /** Each part of the sky that the frame shows: its area in the reference, and its stars. */
+  readonly zones: readonly (Sighting & { readonly area: Rectangle; readonly stars: readonly Star[] })[];
+  /** For each colour, how much brighter its sky is than the reference's: see `glowTerms`. */
+  readonly glow: readonly (readonly number[])[];
+  /** The deviation of the sky's noise, and what stars add to it. */
+  readonly noise: number;
+  readonly starNoise: StarNoise;
+  /** The value from which its pixels are saturated, in the input's units. */
+  readonly ceiling: number;
+  /** Not zero for the sensor's hot and dead pixels. All frames share it. */
+  readonly defects: Uint8Array;
+}
+
+export interface Sky {
+  readonly stars: readonly Star[];
+  /** The standard deviation of a star as it is drawn, in frame pixels. */
+  readonly drawnSigma: number;
+  /** For each exposure, the variance of its stars' cores. */
+  readonly seeing: readonly number[];
+}
+
+/** The terms of a quadratic, at a place in a frame. */
+export function glowTerms(x: number, y: number, { width, height }: { width: number; height: number }): number[] {
+  const [u, v] = [(2 * x) / width - 1, (2 * y) / height - 1];
+  return [1, u, v, u * u, u * v, v * v];
+}

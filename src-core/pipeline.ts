@@ -1,0 +1,103 @@
+// From registered frames to a result: the stages in order. A stage yields wherever the run may pause or stop.
+
+import { withDeblur } from './estimate/blur/given-blur.ts';
+import type { CameraEstimate } from './estimate/estimate-camera.ts';
+import { estimateCamera } from './estimate/estimate-camera.ts';
+import type { Executor } from './estimate/executor.ts';
+import { initialModel } from './estimate/initial-model.ts';
+import { estimateMotion } from './estimate/motion/estimate-motion.ts';
+import { estimateSky } from './estimate/sky/estimate-sky.ts';
+import { checkJob } from './execute/check-job.ts';
+import type { Stages } from './execute/controlled-run.ts';
+import { ControlledRun } from './execute/controlled-run.ts';
+import { executorOn } from './execute/executor.ts';
+import type { Milestone } from './execute/progress.ts';
+import { inStage } from './execute/progress.ts';
+import type { Run, RunOptions } from './execute/run.ts';
+import { RunState } from './execute/run-state.ts';
+import { TileGroup } from './execute/tile-group.ts';
+import type { Workers, WorkerTasks } from './execute/worker-tasks.ts';
+import type { ChainedTiles } from './infer/gibbs-run.ts';
+import { GibbsRun } from './infer/gibbs-run.ts';
+import { Hyperparameters } from './infer/hyperparameters.ts';
+import { planWarmUp } from './infer/round.ts';
+import type { TileSet } from './infer/tile-set.ts';
+import { ChannelWarmUp } from './infer/warm-up.ts';
+import type { WarmingTile } from './infer/warming-tile.ts';
+import { resultUnit } from './model/developed.ts';
+import type { ImagingModel } from './model/imaging-model.ts';
+import type { Pool } from './numeric/pool.ts';
+import type { Job } from './register/job.ts';
+import { buildReport, listStars } from './report/report.ts';
+import type { Result } from './report/result.ts';
+
+/** 1. What all tiles share: the stars of a sky, or else the motion, the blur and the noise. */
+async function* estimate(job: Job, model: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
+  if (job.alignment.isSky)
+    return { model: yield* estimateSky(job, model, executor.pool), smoothing: 0, excessVariance: null };
+  return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor);
+}
+
+/** 2. Channel by channel, the weights and both γ are learnt and then frozen, and the mean is solved. */
+async function* warmUp(
+  { settings }: Job,
+  state: RunState,
+  tiles: TileSet<WarmingTile>,
+  excessVariance: number | null,
+): AsyncGenerator<number, void> {
+  const { channels, meanError } = planWarmUp(state.model, settings, state.tiles.length, excessVariance !== null);
+  const steps = channels.flat().length + channels.length + 1;
+  let done = 0;
+  for (const [index, rounds] of channels.entries()) {
+    const channel = await ChannelWarmUp.begin(tiles, state.model, settings, index);
+    channel.excessVariance = excessVariance;
+    state.channels.push(channel);
+    for (const round of rounds) {
+      await channel.step(round);
+      yield ++done / steps;
+    }
+    state.warmUps.push(await channel.settle(meanError));
+    yield ++done / steps;
+  }
+}
+
+/** 3. Each chain starts from a posterior draw. */
+async function startChains(
+  { settings }: Job,
+  { model, plan, channels }: RunState,
+  tiles: ChainedTiles,
+): Promise<GibbsRun> {
+  const settled = channels.map(({ totals }) => totals);
+  const gibbs = new GibbsRun(tiles, plan, new Hyperparameters(model, settings), settled, resultUnit(model));
+  await gibbs.start();
+  return gibbs;
+}
+
+/** All that comes before the first sweep, on the tiles that stay in memory. It is done once. */
+export async function* prepare(job: Job, state: RunState, pool: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
+  const { model, smoothing, excessVariance } = yield* inStage('learning', estimate(job, state.model, executorOn(pool)));
+  const areas = state.layOut(withDeblur(model, job.settings.deblur), smoothing);
+  yield { stage: 'warming up', share: 0 };
+  const tiles = await TileGroup.ofResidents(pool, state.model, areas, state.plan.chains);
+  state.residentTiles = tiles;
+  yield* inStage('warming up', warmUp(job, state, tiles.each, excessVariance));
+  state.gibbs = await startChains(job, state, tiles);
+}
+
+/** 4. The chains sweep. 5. The other tiles repeat all of that. 6. The report. They are taken again for more samples. */
+async function complete(job: Job, state: RunState, stages: Stages): Promise<Result> {
+  const { gibbs, model } = state;
+  if (gibbs) await stages.sample(gibbs);
+  await stages.pictures.publishResidents();
+  if (gibbs) await stages.streamTiles(gibbs);
+  const report = buildReport(job, state, await stages.conclude());
+  const { mean, std } = stages.pictures.outputs;
+  const stars = listStars(model);
+  return { mean, std, chains: [...(gibbs?.rows ?? [])], report, ...(stars && { stars }) };
+}
+
+/** Starts a reconstruction. It throws an InputError at once if the settings cannot work on this stack. */
+export function startReconstruction(job: Job, pool: Workers, options: RunOptions = {}): Run {
+  checkJob(job, pool.memory);
+  return new ControlledRun(job, new RunState(initialModel(job), job.settings), { prepare, complete }, pool, options);
+}

@@ -1,0 +1,68 @@
+import type { Homography } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import { wholeOf } from '../image/regions.ts';
+import type { Frame } from '../image/stack.ts';
+import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
+import { measureSharpness } from './sharpness.ts';
+import { isPlainlyNoSky } from './stars/glance.ts';
+import { findSpots } from './stars/spots.ts';
+import { registerStars } from './stars/star-motion.ts';
+import { createTemplate, type Template } from './template.ts';
+
+/** A reference, and the part of it to match. A worker prepares it once for each `id`. */
+export interface Target {
+  readonly id: number;
+  readonly reference: Frame;
+  readonly region: Rectangle;
+}
+
+export interface RegistrationTasks {
+  measureSharpness(frame: Frame): number;
+  /** A first search stops at a good match; one that `isThorough` tries every start. */
+  registerFrame(target: Target, frame: Frame, isThorough?: boolean): FrameFit;
+  /** For a frame whose motion is known. */
+  measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit;
+  forgetTarget(): void;
+  isPlainlyNoSky: typeof isPlainlyNoSky;
+  findSpots: typeof findSpots;
+  registerStars: typeof registerStars;
+}
+
+interface Prepared {
+  readonly id: number;
+  readonly template: Template;
+  whole?: Template;
+}
+
+/** A correlation at which a first search looks no further. */
+const CONVINCING = 0.85;
+
+export function createRegistrationTasks(): RegistrationTasks {
+  let prepared: Prepared | undefined;
+  const prepare = ({ id, reference, region }: Target): Prepared => {
+    if (prepared?.id !== id) prepared = { id, template: createTemplate(reference, region) };
+    return prepared;
+  };
+  return {
+    measureSharpness,
+    isPlainlyNoSky,
+    findSpots,
+    registerStars,
+    registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
+      const { reference, region } = target;
+      const current = prepare(target);
+      const wholeTemplate = (): Template => {
+        current.whole ??= createTemplate(reference, wholeOf(reference));
+        return current.whole;
+      };
+      const isPart = region.width < reference.width || region.height < reference.height;
+      return registerFrame(current.template, frame, isThorough ? 1 : CONVINCING, isPart ? wholeTemplate : undefined);
+    },
+    measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit {
+      return measureFrame(prepare(target).template, frame, toFrame);
+    },
+    forgetTarget(): void {
+      prepared = undefined;
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import type { Disagreement } from '../accumulate/disagreement.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import type { Job } from '../register/job.ts';
+import { motionAdvice } from '../register/phases.ts';
+
+/** Optics wider than this, in frame pixels, pass almost nothing finer than a frame's own pixels can hold. */
+const SOFT_BLUR = 0.8;
+/** Less of the picture than this is what any passer-by or ripple costs, and the deviation map shows it. */
+const NOTABLE_TROUBLE = 0.1;
+/** A blur whose variance is this doubtful, in frame pixels², may be off by enough to see. */
+const NOTABLE_BLUR_DEVIATION = 0.3;
+const NOTABLE_CLIPPING = 0.03;
+
+const percent = (share: number): string => `${Math.min(100, Math.round(100 * share))}%`;
+
+function likelyCause({ settings }: Job, { periodic, motionVariance }: ImagingModel): string {
+  if (periodic) return 'The periodic boundary causes this at the borders, unless the scene really wraps around.';
+  if (!motionVariance && settings.motion !== 'local') {
+    return 'Parts of the scene may have moved on their own, or changed: try local motion, or a shorter range of frames.';
+  }
+  return 'The scene probably changed there, or moved too fast to follow: try a shorter range of frames around the reference.';
+}
+
+function disagreementAdvice({ x, y, troubled, cells }: Disagreement, cause: string): string[] {
+  if (troubled <= NOTABLE_TROUBLE * cells) return [];
+  return [
+    `Most frames disagree with the result over ${percent(troubled / cells)} of it, most of all near (${Math.round(x)}, ${Math.round(y)}). There it rests on few frames, and is less certain. ${cause}`,
+  ];
+}
+
+function clippingAdvice(share: number): string[] {
+  if (share < NOTABLE_CLIPPING) return [];
+  return [
+    `${percent(share)} of the frames' values are clipped at black or white. Where every frame is clipped, the result is only a bound, and the uncertainty does not say how far past it the scene goes.`,
+  ];
+}
+
+function softnessAdvice(blurSigma: number | null, scale: number): string[] {
+  if (blurSigma === null || blurSigma <= SOFT_BLUR || scale <= 2) return [];
+  return [
+    `The frames are soft (blur ${blurSigma.toFixed(2)} pixels), so a scale of ${scale} is more than this stack supports: 2 would show as much.`,
+  ];
+}
+
+function blurAdvice({ settings }: Job, blurSigma: number | null, { blur }: ImagingModel): string[] {
+  const apparentBlur = blur.apparent;
+  if (settings.psf === 'auto') return [];
+  // Print and stars can hide this much of a true blur from the search.
+  if (blurSigma === null || apparentBlur === null || blurSigma ** 2 < 1.5 * Math.max(0, apparentBlur) + 0.2) return [];
+  const seen = Math.sqrt(Math.max(0, apparentBlur)).toFixed(2);
+  return [
+    `The blur that was given (${Number(blurSigma.toFixed(2))} pixels) is much wider than the frames show (${seen}), so the result may ring.`,
+  ];
+}
+
+function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): string[] {
+  if (settings.deblur !== 1 || blur.deviation < NOTABLE_BLUR_DEVIATION * scale ** 2) return [];
+  return [
+    'The frames are so soft that their blur is hard to tell from the scene, and the uncertainty is wide at edges. If the result looks harsh or soft, change how much of the blur is undone, or give the blur.',
+  ];
+}
+
+const ONE_FRAME =
+  'There is only one frame to use, so it can only be deblurred, and its noise only guessed: new detail needs several frames that move a little.';
+
+/** What the user could do better, and what the result cannot do, in plain words. */
+export function adviceFor(
+  job: Job,
+  model: ImagingModel,
+  blurSigma: number | null,
+  disagreement: Disagreement,
+): string[] {
+  const { stack, alignment } = job;
+  const cautions = [
+    ...uncertainBlurAdvice(job, model),
+    ...blurAdvice(job, blurSigma, model),
+    ...clippingAdvice(model.units.clip.share),
+  ];
+  if (model.exposures.length === 1) return [ONE_FRAME, ...cautions];
+  return [
+    // Frames that bend sample between one another's pixels, whatever they do as a whole.
+    ...(model.motionVariance ? [] : motionAdvice(alignment, stack.frames[0], model.scale)),
+    ...(model.sky ? [] : softnessAdvice(blurSigma, model.scale)),
+    ...disagreementAdvice(disagreement, likelyCause(job, model)),
+    ...cautions,
+  ];
+}

@@ -1,0 +1,104 @@
+import type { Picture, Rectangle } from '../image/picture.ts';
+import type { View } from '../image/warp.ts';
+import type { ChainRow } from '../infer/gibbs-run.ts';
+import type { MotionModel } from '../register/alignment.ts';
+import type { ChainSummary } from '../sampling/diagnostics.ts';
+import type { Settings } from '../settings/settings.ts';
+
+/** A star of the result. Its place is in the result's pixels, whose centres are at whole numbers from the top left. */
+export interface StarRow {
+  readonly x: number;
+  readonly y: number;
+  readonly xStd: number;
+  readonly yStd: number;
+  /** Its light above the sky in the reference frame, summed over that frame's pixels: for grey, or for red, green and blue. */
+  readonly flux: readonly number[];
+  readonly fluxStd: readonly number[];
+  /** Its core is clipped in some frames, where the flux rests on its wings. */
+  readonly saturated: boolean;
+}
+
+export interface FrameReport {
+  readonly name: string;
+  readonly used: boolean;
+  readonly reason: string | null;
+  /** Maps the frame's (x, y, 1) to the reference's. Null for a frame that is not used. */
+  readonly toReference: number[][] | null;
+  /** How far its mesh departs from `toReference`, as an rms in frame pixels. Null for a frame that is not used. */
+  readonly departure: number | null;
+  readonly gain: number | null;
+  readonly offset: number | null;
+  readonly noiseStd: number | null;
+  /** Like the report's own, for this frame's group. */
+  readonly blurSigma: number | null;
+  readonly sharpness: number | null;
+}
+
+export interface SamplerReport {
+  readonly name: Settings['sampler'];
+  /** Whether this combination of settings leaves the posterior invariant. */
+  readonly exact: boolean;
+  readonly acceptance: number;
+  readonly meanDirections: number;
+  readonly secondsPerSweep: number;
+  readonly samples: number;
+  readonly burnIn: number;
+  readonly chains: number;
+  /** The Monte Carlo error of the deviation map, as a share of its value. */
+  readonly stdRelativeError: number;
+}
+
+/** Figures are in the input's units; for colour they describe luminance. */
+export interface Report {
+  readonly format: 1;
+  readonly width: number;
+  readonly height: number;
+  readonly channels: 1 | 3;
+  /** The reference frame's name. */
+  readonly reference: string;
+  /** The reference frame's pixels that the result covers. Present only where a disc was found, and so chose them. */
+  readonly region?: Rectangle;
+  /** The kind of each frame's `toReference`. */
+  readonly motion: MotionModel;
+  /** Whether the frames bend too. */
+  readonly localMotion: boolean;
+  /** Whose shape the result has: the reference frame's, or the average one of turbulent frames. */
+  readonly view: View;
+  /** How many stars were fitted as points. Null unless the frames were taken as a star field. */
+  readonly stars: number | null;
+  readonly frames: readonly FrameReport[];
+  readonly noiseStd: number;
+  /** The width of the Gaussian most like the sharpest frames' optics, in frame pixels. Null for a box or a measured blur. */
+  readonly blurSigma: number | null;
+  /** Those optics, as the `psf` setting would give them. */
+  readonly blur: string | null;
+  readonly gammaN: ChainSummary;
+  readonly gammaX: ChainSummary;
+  readonly sampler: SamplerReport;
+  /** Where all channels were reconstructed: the one that gave the motion and the figures above, from 1, and each one's own. */
+  readonly allChannels?: {
+    readonly guide: number;
+    readonly channels: readonly Pick<Report, 'noiseStd' | 'blur' | 'blurSigma' | 'gammaN' | 'gammaX' | 'sampler'>[];
+  };
+  /** What was taken as what, in plain words. Absent where there is nothing to say. */
+  readonly notes?: readonly string[];
+  /** Warnings and advice, in plain words. */
+  readonly warnings: readonly string[];
+  readonly settings: Settings;
+  readonly versions: Readonly<Record<string, string>>;
+  /** The time of each stage. */
+  readonly seconds: Readonly<Record<string, number>>;
+}
+
+export interface Result {
+  /** The posterior mean, in the input's units, unclipped. */
+  readonly mean: Picture;
+  /** The posterior standard deviation. */
+  readonly std: Picture;
+  readonly chains: readonly ChainRow[];
+  readonly report: Report;
+  /** Where all channels were reconstructed: each one's pictures. `mean` and `std` are then the guide's. */
+  readonly allChannels?: readonly Pick<Result, 'mean' | 'std'>[];
+  /** Of a star field, from the brightest. */
+  readonly stars?: readonly StarRow[];
+}

@@ -1,0 +1,99 @@
+import type { Rectangle } from '../image/picture.ts';
+import type { ChainSums } from '../infer/chain.ts';
+import type { ChannelPosterior } from '../infer/posterior.ts';
+import type { Pointer } from '../kernels/heap.ts';
+
+/** One channel's posterior mean and variance over an area, in the engine's units. */
+export interface Moments {
+  readonly mean: Float32Array;
+  readonly variance: Float32Array;
+  /** The mean square of the deviation's relative Monte Carlo error. NaN without draws to measure it by. */
+  readonly squaredError: number;
+}
+
+/** Pixels borrow from their neighbours until each has this many independent draws behind it. Past 235, none need to. */
+const wantedDraws = (draws: number): number => 60 * draws ** 0.25;
+
+function addUp(posterior: ChannelPosterior, out: Pointer, parts: readonly Float32Array[], gain: number): void {
+  const { planes } = posterior;
+  planes.borrow(1, ([part]) => {
+    for (const values of parts) {
+      planes.view(part).set(values);
+      planes.combine(out, 1, out, gain, part);
+    }
+  });
+}
+
+/**
+ * Lowers the noise of mean squares from few draws. The local model gives the variance's fine structure, so only
+ * the draws' ratio to it, which changes slowly, is smoothed. With enough draws nothing is.
+ */
+function pool(posterior: ChannelPosterior, squares: Pointer, model: Pointer, draws: number): void {
+  const { planes, data } = posterior;
+  const pixelsToADraw = Math.max(1, 3 * data.spectrum.width ** 2);
+  const sigma = Math.sqrt((Math.max(0, wantedDraws(draws) / draws - 1) * pixelsToADraw) / (4 * Math.PI));
+  if (sigma < 0.3) return;
+  planes.borrow(1, ([ratio]) => {
+    planes.divide(ratio, squares, model);
+    planes.smoothGaussian(squares, ratio, Math.min(sigma, 12));
+    planes.multiply(squares, squares, model);
+  });
+}
+
+/**
+ * An exact sampler's mean is m, which has no Monte Carlo noise, and its variance the mean of (x − m)². Any other
+ * reports its chains' own mean and variance. With no draws at all, the variance is the local model's.
+ * `widen` has the last word on the variance.
+ */
+export function momentsOf(
+  posterior: ChannelPosterior,
+  chains: readonly ChainSums[],
+  exact: boolean,
+  area: Rectangle,
+  widen: (variance: Pointer) => void,
+): Moments {
+  const { planes } = posterior;
+  const counts = [0, 1].map((half) => chains.reduce((sum, chain) => sum + chain.counts[half], 0));
+  const draws = counts[0] + counts[1];
+  return planes.borrow(5, ([mean, variance, model, even, odd]) => {
+    const read = (squaredError: number): Moments => {
+      widen(variance);
+      return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError };
+    };
+    posterior.shownMean(mean);
+    posterior.localDeviation(model);
+    planes.multiply(model, model, model);
+    if (draws === 0) {
+      planes.copy(variance, model);
+      return read(Number.NaN);
+    }
+    [even, odd].forEach((squares, half) => {
+      addUp(
+        posterior,
+        squares,
+        chains.map((chain) => chain.squares[half]),
+        1 / Math.max(1, counts[half]),
+      );
+      if (exact) pool(posterior, squares, model, draws);
+    });
+    planes.combine(variance, counts[0] / draws, even, counts[1] / draws, odd);
+    if (!exact) {
+      planes.zero(even);
+      addUp(
+        posterior,
+        even,
+        chains.map((chain) => chain.sum),
+        1 / draws,
+      );
+      planes.combine(mean, 1, mean, 1, even);
+      planes.multiply(even, even, even);
+      planes.combine(variance, 1, variance, -1, even);
+      return read(Number.NaN);
+    }
+    if (counts.includes(0)) return read(Number.NaN);
+    planes.combine(even, 1, even, -1, odd);
+    planes.divide(even, even, variance);
+    // The halves differ by twice the whole's error in the variance, and a deviation has half the variance's.
+    return read(planes.dotWithin(even, even, area) / (16 * area.width * area.height));
+  });
+}
