@@ -33,24 +33,17 @@ import type { Result } from './report/result.ts';
 
 /** 1. What all tiles share: the stars of a sky, or else the motion, the blur and the noise. */
 async function* estimate(job: Job, model: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
-  if (job.alignment.isSky)
-    return { model: yield* estimateSky(job, model, executor.pool), smoothing: 0, excessVariance: null };
+  if (job.alignment.isSky) return { model: yield* estimateSky(job, model, executor.pool), smoothing: 0 };
   return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor);
 }
 
 /** 2. Channel by channel, the weights and both γ are learnt and then frozen, and the mean is solved. */
-async function* warmUp(
-  { settings }: Job,
-  state: RunState,
-  tiles: TileSet<WarmingTile>,
-  excessVariance: number | null,
-): AsyncGenerator<number, void> {
-  const { channels, meanError } = planWarmUp(state.model, settings, state.tiles.length, excessVariance !== null);
+async function* warmUp({ settings }: Job, state: RunState, tiles: TileSet<WarmingTile>): AsyncGenerator<number, void> {
+  const { channels, meanError } = planWarmUp(state.model, settings, state.tiles.length);
   const steps = channels.flat().length + channels.length + 1;
   let done = 0;
   for (const [index, rounds] of channels.entries()) {
     const channel = await ChannelWarmUp.begin(tiles, state.model, settings, index);
-    channel.excessVariance = excessVariance;
     state.channels.push(channel);
     for (const round of rounds) {
       await channel.step(round);
@@ -75,12 +68,12 @@ async function startChains(
 
 /** All that comes before the first sweep, on the tiles that stay in memory. It is done once. */
 export async function* prepare(job: Job, state: RunState, pool: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
-  const { model, smoothing, excessVariance } = yield* inStage('learning', estimate(job, state.model, executorOn(pool)));
+  const { model, smoothing } = yield* inStage('learning', estimate(job, state.model, executorOn(pool)));
   const areas = state.layOut(withDeblur(model, job.settings.deblur), smoothing);
   yield { stage: 'warming up', share: 0 };
   const tiles = await TileGroup.ofResidents(pool, state.model, areas, state.plan.chains);
   state.residentTiles = tiles;
-  yield* inStage('warming up', warmUp(job, state, tiles.each, excessVariance));
+  yield* inStage('warming up', warmUp(job, state, tiles.each));
   state.gibbs = await startChains(job, state, tiles);
 }
 

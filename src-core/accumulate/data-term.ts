@@ -1,12 +1,14 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
+import { isCautious } from '../model/caution.ts';
 import type { Exposure } from '../model/exposure.ts';
 import type { Blur, BlurSpectrum } from '../model/optics/blur.ts';
 import { mixSpectra } from '../model/optics/blur.ts';
 import { spreadOver, sumOf } from '../numeric/statistics.ts';
 import type { Random } from '../sampling/random.ts';
 import { FrameSums } from './frame-sums.ts';
+import { mayOutvoteReference, suspectLonePixels } from './lone-pixels.ts';
 import type { Misfit } from './misfit.ts';
 import type { Observation, Splines } from './observation.ts';
 import type { DataSource } from './observe.ts';
@@ -75,18 +77,19 @@ export class DataTerm {
     if (noise.robust) dropAbsurdValues(this.observations);
   }
 
-  /** Gives every usable pixel its frame's weight. Of a long stack that is to be weighed, most frames wait until then. */
-  trustAll(): void {
+  /** Gives the frames of the first estimate their full weight. The others have none until they are weighed against it. */
+  trustFirst(): void {
     const { noise, exposures, reference } = this.source;
-    const first = new Set([
-      reference,
-      ...spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length),
-    ]);
+    const all = [...exposures.keys()];
+    const isAlone = isCautious(this.source);
+    const trusted = isAlone ? [] : spreadOver(all, FIRST_FRAMES);
+    const first = new Set(noise.robust ? [reference, ...trusted] : all);
     for (const observation of this.observations.filter(({ exposure }) => first.has(exposure))) {
       const { planes, trust, usable, clearness, precision, independence } = observation;
       planes.borrow(2, ([weights, shift]) => {
         planes.copy(trust, usable);
-        planes.multiply(weights, usable, clearness);
+        if (isAlone && mayOutvoteReference(this.source)) suspectLonePixels(observation, noise.expected ** 2);
+        planes.multiply(weights, trust, clearness);
         planes.scale(weights, precision * independence, weights);
         this.setWeights(observation, weights, shift);
       });

@@ -139,8 +139,8 @@ export class Observation {
   }
 
   /**
-   * Σ wn r², and Σ independence · trust, over the measured pixels on `core`. Near a limit those are a biased choice, for
-   * which the clipped ones make up: their likelihood's slope in the noise is added to one sum or the other.
+   * Σ trust · wn r², and Σ trust · independence, over the measured pixels on `core`: the noise is learnt from a pixel as
+   * far as it is trusted. Near a limit those are a biased choice, for which the clipped ones make up: their likelihood's slope in the noise is added to one sum or the other.
    */
   misfit(residual: Pointer, core: Rectangle, withClipped: boolean = true): Misfit {
     const { planes, independence } = this;
@@ -157,6 +157,7 @@ export class Observation {
       this.keepMeasured(counted, this.usable, core);
       count += independence * planes.dot(counted, this.trust);
       planes.multiply(counted, counted, this.weights);
+      planes.multiply(counted, counted, this.trust);
       planes.multiply(counted, counted, residual);
       return { count, squares: squares + planes.dot(counted, residual) };
     });

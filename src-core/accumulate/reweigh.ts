@@ -1,131 +1,125 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
+import { anchorOf, lawOf, modelErrorShare } from '../model/caution.ts';
 import type { NoiseLaw } from '../model/noise-law.ts';
+import type { Comparison } from './comparison.ts';
 import type { DataTerm } from './data-term.ts';
+import { addChange, addMisfit } from './excess-variance.ts';
+import { mayOutvoteReference, setLonePixelsAside } from './lone-pixels.ts';
 import type { Misfit } from './misfit.ts';
 import { sumMisfits } from './misfit.ts';
 import type { Observation, Splines } from './observation.ts';
-import type { PatchEvidence } from './outliers.ts';
-import {
-  createChangeHistogram,
-  distrustPixels,
-  distrustPlaces,
-  localResidual,
-  type Tolerance,
-  tallyChange,
-} from './outliers.ts';
 import { SPLINE_REACH } from './stencil.ts';
-
-/** Frames whose pixels are worth less than this share of the reference's owe it to errors that they share. */
-const OUTVOTING = 0.75;
 
 /** A weight that would change by less than this share stays, which spares most pixels their place in the stencil. */
 const LEAST_CHANGE = 0.06;
+/** The frames up to so far from the reference say whether its lone pixels are in the scene. */
+const WITNESS_DISTANCE = 2;
 
-export interface WeighingRule extends Tolerance {
-  /** `watch` measures how frames differ from the reference, without yet acting on it. */
-  readonly outliers: 'keep' | 'watch' | 'reject';
+export interface WeighingRule {
+  /** Of a frame of relative precision 1, in the engine's units. */
+  readonly noiseVariance: number;
   readonly noiseLaw: NoiseLaw;
 }
 
-export interface Weighing extends Misfit {
-  readonly changes: Float64Array;
+/** The frames, the estimate's splines, and how the one is held against the other. */
+interface Weighing extends WeighingRule {
+  readonly data: DataTerm;
+  readonly splines: Splines;
+  readonly core: Rectangle;
+  readonly inspect?: (observation: Observation, residual: Pointer) => void;
 }
 
+/** Writes each pixel's variance beyond the camera's noise, in noise variances. */
+type Judge = (excess: Pointer, comparison: Comparison) => void;
+
 /**
- * Sets wn from the first channel's residuals, given the estimate's splines. The sums that it
- * returns are over `core`. `inspect` sees each observation with its residual.
+ * Sets wn from the first channel's residuals, given the estimate's splines. The sums that it returns are over `core`.
+ * `inspect` sees each observation with its new trust and its residual.
  */
 export function reweigh(
   data: DataTerm,
   splines: Splines,
   rule: WeighingRule,
   core: Rectangle,
-  inspect?: (observation: Observation, residual: Pointer) => void,
-): Weighing {
-  const { observations, source } = data;
-  const changes = createChangeHistogram();
-  if (observations.length === 0) return { count: 0, squares: 0, changes };
-
-  // The average view belongs to no frame, and nor does a sky, so each answers to the estimate alone.
-  const reference = source.view === 'reference' && !source.sky ? source.reference : null;
-  const references = observations.filter(({ exposure }) => exposure === reference);
-  // Such frames cannot outvote the reference.
-  const isReferenceSure = observations.some(
-    ({ independence }) => independence < OUTVOTING * references[0]?.independence,
-  );
-  return data.planes.borrow(1, ([ofReference]) => {
-    if (rule.outliers !== 'keep' && reference !== null) paintResidual(ofReference, data, references, splines);
-
-    const judge = (observation: Observation, evidence: Omit<PatchEvidence, 'local'>, residual: Pointer): void => {
-      const { planes, patch, usable, trust } = observation;
-      planes.borrow(3, ([local, change, counted]) => {
-        const isReference = observation.exposure === reference;
-        localResidual(local, patch, residual);
-        if (!isReference && reference !== null) {
-          // The estimate cancels from the difference, so it shows a change whichever version the estimate holds.
-          planes.copy(change, local);
-          patch.subtractNearest(change, ofReference);
-          planes.multiply(change, change, change);
-          planes.multiply(change, change, evidence.precision);
-          planes.scale(change, 2 / (1 + observation.precision / (references[0]?.precision ?? 1)), change);
-          observation.keepMeasured(counted, usable, core);
-          tallyChange(changes, patch, change, counted);
-        }
-        if (rule.outliers !== 'reject') return;
-        if (!isReference || !isReferenceSure) distrustPixels(trust, { ...evidence, local }, isReference, rule);
-        if (!isReference) distrustPlaces(trust, { ...evidence, local }, change, rule, source.exposures.length);
-      });
+  inspect?: Weighing['inspect'],
+): Misfit {
+  const weighing = { ...rule, data, splines, core, inspect };
+  const { observations, source, planes } = data;
+  const anchor = anchorOf(source);
+  const references = observations.filter(({ exposure }) => exposure === anchor);
+  const others = observations.filter(({ exposure }) => exposure !== anchor);
+  const cameraShare = 1 - modelErrorShare(source, rule.noiseVariance);
+  const distanceOf = ({ exposure }: Observation): number => Math.abs(exposure - source.reference);
+  // Only the frames that are no further away count as sharing a change, so that more frames take nothing from the first.
+  const sharersAt = (distance: number): number =>
+    1 + Math.min(distance, source.reference) + Math.min(distance, source.exposures.length - 1 - source.reference);
+  return planes.borrow(2, ([ofReference, ofWitnesses]) => {
+    const judgeReference: Judge = (excess, comparison) => {
+      if (mayOutvoteReference(source)) setLonePixelsAside(excess, comparison, ofWitnesses);
     };
-
-    const weigh = (observation: Observation, scratch: Pointer[]): Misfit => {
-      const [predicted, residual, weights, shift, precision, slope, squares, expected] = scratch;
-      const { planes, usable, trust } = observation;
-      observation.predict(predicted, splines);
-      observation.findPrecision(precision, predicted, rule.noiseLaw);
-      planes.copy(weights, precision);
-      observation.censor(predicted, rule.noiseVariance, weights, shift);
-      observation.residual(residual, 0, predicted);
-      planes.copy(trust, usable);
-      if (rule.outliers !== 'keep') {
-        planes.kernels.squareSlope(slope, predicted, ...planes.shape, planes.space.row);
-        planes.multiply(slope, slope, precision);
-        planes.copy(expected, residual);
-        observation.expectResiduals(expected);
-        planes.multiply(squares, expected, expected);
-        planes.multiply(squares, squares, precision);
-        judge(observation, { planes, precision, slope, squares }, expected);
-      }
-      inspect?.(observation, residual);
-      planes.multiply(weights, weights, trust);
-      planes.scale(weights, observation.independence, weights);
-      planes.kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, planes.grid.length);
-      data.setWeights(observation, weights, shift);
-      return observation.misfit(residual, core);
+    const judgeOther: Judge = (excess, comparison) => {
+      setLonePixelsAside(excess, comparison);
+      addMisfit(excess, comparison, cameraShare);
+      if (references.length > 0)
+        addChange(excess, comparison, cameraShare, ofReference, sharersAt(distanceOf(comparison.observation)));
     };
-
-    const misfit = sumMisfits(observations.map((each) => each.planes.borrow(8, (scratch) => weigh(each, scratch))));
-    return { ...misfit, changes };
+    if (references.length > 0) {
+      const witnesses = others.filter((each) => distanceOf(each) <= WITNESS_DISTANCE);
+      paintResiduals(ofWitnesses, weighing, witnesses, (_, { observation, residual }) =>
+        observation.planes.multiply(residual, residual, residual),
+      );
+      paintResiduals(ofReference, weighing, references, judgeReference);
+    }
+    return sumMisfits([
+      ...references.map((observation) => weigh(weighing, observation, judgeReference)),
+      ...others.map((observation) => weigh(weighing, observation, judgeOther)),
+    ]);
   });
 }
 
-/** out = one frame's local residual on the tile, extended. It is zero far from that frame's pixels. */
-function paintResidual(
-  out: Pointer,
-  { planes, source }: DataTerm,
-  parts: readonly Observation[],
-  splines: Splines,
-): void {
+function findPrecision(out: Pointer, weighing: Weighing, observation: Observation, predicted: Pointer): void {
+  const { data, noiseLaw, noiseVariance } = weighing;
+  observation.findPrecision(out, predicted, lawOf(data.source, observation.exposure, noiseLaw, noiseVariance));
+}
+
+function weigh(weighing: Weighing, observation: Observation, judge: Judge): Misfit {
+  const { data, splines, noiseVariance, core, inspect } = weighing;
+  const { planes, usable, trust } = observation;
+  return planes.borrow(7, ([predicted, residual, expected, precision, variance, weights, shift]) => {
+    observation.predict(predicted, splines);
+    findPrecision(weights, weighing, observation, predicted);
+    planes.scale(precision, 1 / noiseVariance, weights);
+    observation.censor(predicted, noiseVariance, weights, shift);
+    observation.residual(residual, 0, predicted);
+    planes.copy(expected, residual);
+    observation.expectResiduals(expected);
+    if (data.source.noise.robust) judge(variance, { observation, predicted, residual: expected, precision });
+    planes.combine(variance, 1, variance, 1, usable);
+    planes.divide(trust, usable, variance);
+    inspect?.(observation, residual);
+    planes.multiply(weights, weights, trust);
+    planes.scale(weights, observation.independence, weights);
+    planes.kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, planes.grid.length);
+    data.setWeights(observation, weights, shift);
+    return observation.misfit(residual, core);
+  });
+}
+
+/** out = the mean of some observations' residuals on the tile, once `alter` has had them. It is extended, and zero far from them. */
+function paintResiduals(out: Pointer, weighing: Weighing, parts: readonly Observation[], alter: Judge): void {
+  const { planes, source } = weighing.data;
   planes.borrow(3, ([values, weights, smooth]) => {
-    for (const part of parts) {
-      part.planes.borrow(2, ([residual, local]) => {
-        part.predict(residual, splines);
-        part.residual(residual, 0, residual);
-        part.expectResiduals(residual);
-        localResidual(local, part.patch, residual);
-        part.planes.multiply(local, local, part.usable);
-        part.patch.spread(values, local);
-        part.patch.spread(weights, part.usable);
+    for (const observation of parts) {
+      observation.planes.borrow(4, ([predicted, residual, precision, excess]) => {
+        observation.predict(predicted, weighing.splines);
+        observation.residual(residual, 0, predicted);
+        observation.expectResiduals(residual);
+        findPrecision(precision, weighing, observation, predicted);
+        observation.planes.scale(precision, 1 / weighing.noiseVariance, precision);
+        alter(excess, { observation, predicted, residual, precision });
+        observation.patch.spread(values, residual);
+        observation.patch.spread(weights, observation.usable);
       });
     }
     const gap = source.referenceToTile[0] * source.reading.lattices[0].step;

@@ -18,8 +18,6 @@ export interface CameraEstimate {
   readonly model: ImagingModel;
   /** How far the prior spreads the data in a typical probe's smoothest parts, in output pixels. */
   readonly smoothing: number;
-  /** See `ChannelWarmUp`. */
-  readonly excessVariance: number | null;
 }
 
 /** The search may go on this many times longer than planned while it has not settled. */
@@ -27,9 +25,8 @@ const PATIENCE = 4;
 /** More correlation than this is of motion that was not followed, for which the frames already count less. */
 const MOST_CORRELATION = 0.35;
 
-function freedomOf(job: Job, { exposures }: ImagingModel): Freedom | null {
-  const isLocal = exposures.some(({ warp }) => warp.mesh);
-  const movable = usedFrames(job).map((index) => !isLocal && !job.alignment.frames[index].given);
+function freedomOf(job: Job): Freedom | null {
+  const movable = usedFrames(job).map((index) => !job.alignment.frames[index].given);
   const photometric = job.settings.outliers === 'on';
   const isFree = movable.length > 1 && (photometric || movable.includes(true));
   return isFree ? { model: job.alignment.model, movable, photometric } : null;
@@ -66,8 +63,8 @@ export async function* estimateCamera(
   const { kind } = chosenBlur(job);
   // A Gaussian that was given is checked against the search.
   const searches = kind === 'auto' || (kind === 'gaussian' && traitsOf(given).isLearnt);
-  const freedom = freedomOf(job, given);
-  if (!searches && !freedom) return { model: given, smoothing: 0, excessVariance: null };
+  const freedom = freedomOf(job);
+  if (!searches && !freedom) return { model: given, smoothing: 0 };
 
   const effort = EFFORTS[settings.preset];
   const blur = new SharedBlur();
@@ -102,6 +99,7 @@ export async function* estimateCamera(
     exposures,
     noise: {
       ...noise,
+      expected: fit.warmUp.precisions.noise ** -0.5,
       residualCorrelation: Math.min(MOST_CORRELATION, fit.correlation.inTime + fit.correlation.inSpace),
     },
     blur: {
@@ -114,7 +112,6 @@ export async function* estimateCamera(
   const smoothing = median(await fit.tiles.smoothingLength());
   return {
     model: optics ? withOptics(model, optics, blur.pixel) : model,
-    excessVariance: fit.warmUp.excessVariance,
     smoothing,
   };
 }

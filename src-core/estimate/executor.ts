@@ -2,7 +2,7 @@ import type { Round } from '../infer/round.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import type { Pool } from '../numeric/pool.ts';
-import type { SharpEstimate } from './motion/refine-mesh.ts';
+import type { SharpEstimate } from './motion/match-estimate.ts';
 import type { MotionTasks } from './motion/tasks.ts';
 import type { Probe } from './probe.ts';
 import type { SkyTasks } from './sky/tasks.ts';

@@ -13,6 +13,7 @@ import { allowsCompactStencil } from '../settings/presets.ts';
 import { chosenBlur } from './blur/given-blur.ts';
 import { usesFourierBlocks } from './fourier-choice.ts';
 import { withBracketGain } from './frames/bracket.ts';
+import { measureOwnNoise } from './noise/own-noise.ts';
 
 /** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
 const USUAL_BLUR = 0.35;
@@ -62,6 +63,11 @@ export function initialModel(job: Job): ImagingModel {
   const units = measureUnits(frames, region);
   // Without outlier weights the model is the plain Gaussian one, which takes every value as measured.
   const unclipped = { ...units.clip, low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
+  const colours = planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []);
+  // Rounding to the file's levels is noise too, even where it happens to leave none.
+  const least = Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit);
+  const expected = Math.max(least, measureOwnNoise(frames[reference], colours.readings[0], region, units));
+
   return {
     exposures,
     reference,
@@ -70,8 +76,8 @@ export function initialModel(job: Job): ImagingModel {
     sky: null,
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
     noise: {
-      // Rounding to the file's levels is noise too, even where it happens to leave none.
-      least: Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit),
+      least,
+      expected,
       law: EVEN_NOISE,
       residualCorrelation: 0,
       robust: settings.outliers === 'on',
@@ -79,7 +85,7 @@ export function initialModel(job: Job): ImagingModel {
     region,
     scale: settings.scale,
     periodic: settings.boundary === 'periodic',
-    colours: planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []),
+    colours,
     blur: { ...blurOf(job), softenings: [NO_SPREAD], retained: 0, deviation: 0, apparent: null },
     prior: settings.prior,
     solver: { hasCompactStencil: mayCompactStencil(job), fourier: usesFourierBlocks(job), seed: settings.seed },

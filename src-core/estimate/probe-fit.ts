@@ -2,6 +2,7 @@ import { FIRST_FRAMES } from '../accumulate/data-term.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import { addUp } from '../infer/tile-set.ts';
 import { ChannelWarmUp } from '../infer/warm-up.ts';
+import { isCautious } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { withNoise, withOptics } from '../model/imaging-model.ts';
 import type { PixelShape } from '../model/optics/blur-shape.ts';
@@ -74,7 +75,8 @@ export class ProbeFit {
     }
     if (weighsErrors) {
       this.correlation = correlationOf(addUp(await tiles.measureResidualProducts()), model.exposures.length);
-      model = { ...model, exposures: withIndependence(model, this.correlation) };
+      // A cautious model has already charged each place for the errors that it shares.
+      if (!isCautious(model)) model = { ...model, exposures: withIndependence(model, this.correlation) };
     }
     if (freedom.photometric) {
       const { inTime, inSpace } = this.correlation;
@@ -84,6 +86,7 @@ export class ProbeFit {
         bySlope: inTime < SHARED_IN_TIME,
       });
     }
+
     this.model = withNoise(model, { law: warmUp.noiseLaw });
     await tiles.setExposures(model.exposures, warmUp.rule);
   }

@@ -1,5 +1,5 @@
 import type { Executor, Probes } from '../estimate/executor.ts';
-import type { SharpEstimate } from '../estimate/motion/refine-mesh.ts';
+import type { SharpEstimate } from '../estimate/motion/match-estimate.ts';
 import { createPicture } from '../image/picture.ts';
 import type { Round } from '../infer/round.ts';
 import { referenceToTile } from '../model/coordinates.ts';

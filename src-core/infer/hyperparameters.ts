@@ -1,3 +1,4 @@
+import { leastNoiseOf } from '../model/caution.ts';
 import { resultUnit } from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { traitsOf } from '../model/prior/priors.ts';
@@ -26,6 +27,7 @@ export class Hyperparameters {
   constructor(
     private readonly model: ImagingModel,
     settings: Settings,
+    private readonly channel: number = 0,
   ) {
     const variance = resultUnit(model) ** 2;
     this.noisePrior = { shape: settings.gammaNShape, rate: settings.gammaNRate / variance };
@@ -60,7 +62,8 @@ export class Hyperparameters {
   /** Keeps both finite for frames with no noise, no detail or no pixels. A NaN takes the limit. */
   private limit(noise: number, image: number, totals: Totals): Precisions {
     const atMost = (value: number, most: number): number => (value > 0 && value < most ? value : most);
-    const limited = atMost(noise, this.model.noise.least ** -2);
+    const limited = atMost(noise, (this.channel === 0 ? leastNoiseOf(this.model) : this.model.noise.least) ** -2);
+
     const density = Math.max(1, totals.count) / totals.pixels;
     return { noise: limited, image: atMost(image, (STRONGEST_PRIOR * limited * density) / typicalWeight(totals)) };
   }

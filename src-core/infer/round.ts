@@ -1,6 +1,7 @@
 import { FIRST_FRAMES } from '../accumulate/data-term.ts';
 import type { Misfit } from '../accumulate/misfit.ts';
 import type { WeighingRule } from '../accumulate/reweigh.ts';
+import { isCautious } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { blurWidth } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
@@ -30,7 +31,6 @@ export interface Totals extends Misfit, Partial<BlurEvidence> {
   /** Σ wx |D m|², and Σ ln wx. */
   readonly penalty: number;
   readonly logWeights: number;
-  readonly changes?: Float64Array;
 }
 
 /** What one round is to do, where the model allows it. */
@@ -41,23 +41,23 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
 /** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
 const FEW_ROUNDS = { short: 3, long: 6 };
 
-/** `knowsExcess`: without it, a first weighing only measures how the frames differ, and rejects nothing. */
-function needsOneWeighing({ exposures }: ImagingModel, rounds: number, knowsExcess: boolean): boolean {
-  return knowsExcess && rounds <= FEW_ROUNDS[exposures.length > FIRST_FRAMES ? 'long' : 'short'];
-}
+/** Where the reference stands alone the data is a comb, which the preconditioner does not know. So it takes more steps. */
+export const meanStepsFor = (model: ImagingModel, usual: number): number => (isCautious(model) ? 2 * usual + 1 : usual);
 
 /** Round `index` of a warm-up of `count`, from 0. */
-function planRound({ meanSteps, drawSteps }: Effort, index: number, count: number, weighsOnce: boolean): RoundWish {
-  const last = index === count - 1;
+function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {
+  const cautious = isCautious(model);
   const head = index === 0 ? 1 : 0;
   // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
+  const weighsOnce = !cautious && count <= FEW_ROUNDS[model.exposures.length > FIRST_FRAMES ? 'long' : 'short'];
   const lastWeighed = weighsOnce ? 1 : count - 1;
   return {
-    meanSteps: meanSteps + head,
+    meanSteps: meanStepsFor(model, meanSteps) + head,
     drawSteps: drawSteps + head,
-    weigh: index === lastWeighed || (index < lastWeighed && Number.isInteger(Math.log2(index))),
+    weigh:
+      index === lastWeighed || (index < lastWeighed && (index === 0 ? cautious : Number.isInteger(Math.log2(index)))),
     // γ suits only weights that the mean has been solved under.
-    adapt: !last,
+    adapt: index < count - 1,
     survey: index === lastWeighed ? 'disagreement' : undefined,
   };
 }
@@ -80,15 +80,13 @@ export function planWarmUp(
   model: ImagingModel,
   settings: Settings,
   tiles: number,
-  knowsExcess: boolean,
 ): { channels: RoundWish[][]; meanError: number } {
   const effort = warmUpEffort(model, settings, tiles);
   const { adapts } = traitsOf(model);
   const steps = adapts ? effort : EFFORTS.thorough;
   const channels = model.colours.toOutput[0].map((_, channel) => {
     const count = Math.max(adapts ? 0 : LEAST_PLAIN_ROUNDS, channel === 0 ? effort.rounds : effort.chromaRounds);
-    const weighsOnce = needsOneWeighing(model, count, knowsExcess);
-    return Array.from({ length: count }, (_, round) => planRound(steps, round, count, weighsOnce));
+    return Array.from({ length: count }, (_, round) => planRound(model, steps, round, count));
   });
   return { channels, meanError: steps.meanError };
 }

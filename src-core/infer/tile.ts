@@ -2,7 +2,7 @@ import { DataTerm } from '../accumulate/data-term.ts';
 import { type Disagreement, DisagreementMap } from '../accumulate/disagreement.ts';
 import type { Misfit } from '../accumulate/misfit.ts';
 import { sumMisfits } from '../accumulate/misfit.ts';
-import { reweigh, type Weighing, type WeighingRule } from '../accumulate/reweigh.ts';
+import { reweigh, type WeighingRule } from '../accumulate/reweigh.ts';
 import { STENCIL_PADDING } from '../accumulate/stencil.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { createGrid } from '../kernels/grid.ts';
@@ -110,7 +110,7 @@ export class Tile {
     return { count: count * (inData > 0 ? (data.source.reading.chroma?.worth ?? 1) : 1), squares };
   }
 
-  reweigh(posterior: ChannelPosterior, rule: WeighingRule, noteDisagreement: boolean): Weighing {
+  reweigh(posterior: ChannelPosterior, rule: WeighingRule, noteDisagreement: boolean): Misfit {
     this.stale.add(posterior);
     return posterior.data.withSplines(posterior.mean, (spline) => {
       const map = noteDisagreement && posterior === this.posteriors[0] ? new DisagreementMap(this.planes) : null;
@@ -126,9 +126,10 @@ export class Tile {
     if (posterior.channel === 0) {
       if (posterior === guide) data.load(this.model.exposures);
       else guide.data.withSplines(guide.mean, (spline) => data.load(this.model.exposures, spline));
-      data.trustAll();
+      data.trustFirst();
     }
     averageFrames(posterior, posterior.mean);
+
     this.stale.add(posterior);
   }
 

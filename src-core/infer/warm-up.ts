@@ -1,5 +1,5 @@
-import { changeVarianceOf } from '../accumulate/outliers.ts';
 import type { WeighingRule } from '../accumulate/reweigh.ts';
+import { isCautious, leastNoiseOf } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import type { NoiseLaw } from '../model/noise-law.ts';
 import { traitsOf } from '../model/prior/priors.ts';
@@ -12,14 +12,12 @@ import type { TileSet } from './tile-set.ts';
 import { addUp } from './tile-set.ts';
 import type { WarmingTile } from './warming-tile.ts';
 
-/** Under white noise, two frames' local residuals differ by this share of its variance. */
-const WHITE_CHANGE_SHARE = 0.16;
+const HELD_ROUNDS = 4;
 
 /** Evidence maximisation for one channel on a group of tiles: it learns wn, wx, γn and γx, a round at a time. */
 export class ChannelWarmUp {
   readonly rounds: Round[] = [];
-  /** How many times more the frames differ locally than white noise would make them. Null until it is measured. */
-  excessVariance: number | null = null;
+
   noiseLaw: NoiseLaw;
 
   private constructor(
@@ -31,6 +29,7 @@ export class ChannelWarmUp {
     public precisions: Precisions,
   ) {
     this.noiseLaw = model.noise.law;
+    this.holdNoise();
   }
 
   static async begin(
@@ -39,21 +38,14 @@ export class ChannelWarmUp {
     settings: Settings,
     channel: number,
   ): Promise<ChannelWarmUp> {
-    const hyperparameters = new Hyperparameters(model, settings);
+    const hyperparameters = new Hyperparameters(model, settings, channel);
     const totals = addUp(await group.begin(channel));
     return new ChannelWarmUp(group, model, channel, hyperparameters, totals, hyperparameters.guess(totals));
   }
 
   /** How pixels are judged, given the noise found so far. */
   get rule(): WeighingRule {
-    const noiseVariance = 1 / this.precisions.noise;
-    const active = this.excessVariance === null ? 'watch' : 'reject';
-    return {
-      outliers: this.model.noise.robust ? active : 'keep',
-      noiseVariance,
-      noiseLaw: this.noiseLaw,
-      changeVariance: Math.max(1, this.excessVariance ?? 1) * WHITE_CHANGE_SHARE * noiseVariance,
-    };
+    return { noiseVariance: 1 / this.precisions.noise, noiseLaw: this.noiseLaw };
   }
 
   async step({ weigh, adapt, ...rest }: RoundWish): Promise<void> {
@@ -71,9 +63,16 @@ export class ChannelWarmUp {
     this.precisions = this.hyperparameters.maximise(precisions, this.totals);
     const isHeld = traitsOf(model).isForSky && (channel > 0 || this.rounds.length > 0);
     if (isHeld || (round.adapt && traitsOf(model).isLearnt)) this.precisions = { ...this.precisions, image: 1 };
-    const { changes } = this.totals;
-    if (changes) this.excessVariance = (changeVarianceOf(changes) * this.precisions.noise) / WHITE_CHANGE_SHARE;
+
     this.rounds.push(round);
+    this.holdNoise();
+  }
+
+  /** The first estimates explain the other frames badly, and that must not pass for the reference's noise. */
+  private holdNoise(): void {
+    const { model } = this;
+    if (!isCautious(model) || this.channel > 0 || this.rounds.length >= HELD_ROUNDS) return;
+    this.precisions = { ...this.precisions, noise: Math.max(model.noise.expected, leastNoiseOf(model)) ** -2 };
   }
 
   /** Freezes the weights, and solves for the mean in full. */

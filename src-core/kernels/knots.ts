@@ -1,10 +1,13 @@
 // Between an image, whose pixels lie at `pixels`, and knots in the same coordinates.
 
 import type { Lattice } from '../image/lattice.ts';
-import type { Knots } from '../image/mesh.ts';
+import type { Knots, Mesh } from '../image/mesh.ts';
 import { knotsAround } from '../image/mesh.ts';
+import { wholeOf } from '../image/regions.ts';
+import { createGrid } from './grid.ts';
 import type { Pointer } from './heap.ts';
-import type { Planes } from './planes.ts';
+import { Planes } from './planes.ts';
+import type { SolverSpace } from './solver-space.ts';
 
 function placeAmong({ x, y, spacing }: Knots, pixels: Lattice): [left: number, top: number, step: number] {
   return [(pixels.x - x) / spacing, (pixels.y - y) / spacing, pixels.step / spacing];
@@ -56,4 +59,16 @@ export function gatherKnots(
     const target = [knotPlanes.at(sums), ...knotPlanes.shape, ...placeAmong(knots, pixels)] as const;
     kernels.gatherKnots(planes.at(first), planes.at(second), ...shape, ...target, heap.allocate(4 * grid.stride));
   });
+}
+
+/** The same displacement on other knots. */
+export function resampleMesh(space: SolverSpace, mesh: Mesh, { x, y, spacing, columns, rows }: Knots): Mesh {
+  const planes = new Planes(space, createGrid(columns, rows, 4), false);
+  const [across, down] = [mesh.across, mesh.down].map((values) =>
+    planes.borrow(1, ([out]) => {
+      interpolateKnots(planes, out, { x, y, step: spacing }, mesh, values);
+      return planes.read(out, wholeOf(planes.grid));
+    }),
+  );
+  return { x, y, spacing, columns, rows, across, down };
 }

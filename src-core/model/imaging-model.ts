@@ -33,6 +33,8 @@ export interface BlurModel {
 export interface NoiseModel {
   /** The noise's deviation is taken to be at least this, in the engine's units. */
   readonly least: number;
+  /** The deviation that a cautious warm-up starts from: what the reference shows alone, until probes know better. */
+  readonly expected: number;
   readonly law: NoiseLaw;
   /** The correlation of successive frames' errors, plus that of neighbouring pixels'. */
   readonly residualCorrelation: number;
@@ -75,6 +77,7 @@ export interface ImagingModel extends OutputGrid {
   readonly sky: Sky | null;
   readonly solver: SolverChoices;
 }
+
 /** The width of the widest blur, in output pixels. */
 export function widestBlur({ blur }: ImagingModel): number {
   return Math.max(...blur.shapes.map(blurWidth));

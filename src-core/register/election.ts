@@ -72,16 +72,21 @@ function significancesIn(attempt: Attempt): number[] {
     .map((index) => attempt.fits.get(index)?.significance ?? 0);
 }
 
-/** The first candidate that half of its jury matches. A later one displaces it only with far more support. */
+/**
+ * The first candidate that half of its jury matches, unless a later one has far more support. An earlier one that shows
+ * the winner's scene still leads: where much moves, a frame matches only its neighbours.
+ */
 export async function electReference(fitter: Fitter, candidates: readonly number[]): Promise<Attempt> {
   const count = candidates.length;
   const places = new Set([0, 1, 2, 3, count >> 2, count >> 1, (3 * count) >> 2].filter((place) => place < count));
   const support = (attempt: Attempt): number => sumOf(significancesIn(attempt), (significance) => significance);
   let best: Attempt | undefined;
+  const tried: Attempt[] = [];
   for (const place of places) {
     const first = Math.max(0, Math.min(place, count - JURY));
     const jury = candidates.slice(first, first + JURY);
     const attempt = await fitter.start(candidates[place], jury);
+    tried.push(attempt);
     if (!best || support(attempt) > 2 * support(best)) best = attempt;
     // A faint match may be chance, until two rivals have done no better.
     const { fits } = best;
@@ -90,5 +95,10 @@ export async function electReference(fitter: Fitter, candidates: readonly number
       .filter((index) => place >= 2 || isClear(fits.get(index)));
     if (2 * (supporters.length + 1) >= Math.max(jury.length, 3) || count <= 2) break;
   }
-  return best as Attempt;
+  const scene = matching(best as Attempt);
+  const belongs = (attempt: Attempt): boolean =>
+    attempt === best ||
+    (scene.includes(attempt.reference) &&
+      matching(attempt).some((index) => index !== attempt.reference && isClear(attempt.fits.get(index))));
+  return tried.find(belongs) as Attempt;
 }

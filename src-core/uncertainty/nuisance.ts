@@ -7,6 +7,7 @@ import { blurSensitivity } from '../infer/blur-evidence.ts';
 import type { ChannelPosterior } from '../infer/posterior.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { interpolateKnots } from '../kernels/knots.ts';
+import { isCautious } from '../model/caution.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import { referenceToTile } from '../model/coordinates.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
@@ -55,7 +56,9 @@ export function measureNuisanceVariance(
   model: ImagingModel,
   { domain }: TileArea,
 ): void {
-  posterior.planes.fill(out, (SHARED_NOISE * model.noise.residualCorrelation) / posterior.precisions.noise);
+  // A cautious model's noise already stands for the errors that frames share.
+  const shared = isCautious(model) ? 0 : SHARED_NOISE * model.noise.residualCorrelation;
+  posterior.planes.fill(out, shared / posterior.precisions.noise);
   if (model.blur.deviation > 0) addBlurVariance(out, posterior, model.blur.deviation);
   if (model.blur.retained > 0) addSoftening(out, posterior);
   if (model.motionVariance) addMotionVariance(out, posterior, model.motionVariance, referenceToTile(model, domain));

@@ -1,4 +1,5 @@
 import { compose, invert } from '../../image/homography.ts';
+import { leastNoiseOf } from '../../model/caution.ts';
 import { referenceToUnit } from '../../model/coordinates.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
@@ -56,15 +57,12 @@ function solveStep(
   return step.map((value) => value * shortening);
 }
 
-function refitPrecisions(
-  exposures: readonly Exposure[],
-  evidence: readonly FrameEvidence[],
-  noisePrecision: number,
-): number[] {
-  const precisions = exposures.map(({ precision }, index) => {
+function refitPrecisions(model: ImagingModel, evidence: readonly FrameEvidence[], noisePrecision: number): number[] {
+  const precisions = model.exposures.map(({ precision }, index) => {
     const { count, squares, effectiveDof } = evidence[index];
     const spare = Math.max(0.05 * count, count - noisePrecision * effectiveDof);
-    return (spare + TYPICAL_NOISE_PIXELS) / ((noisePrecision * squares) / precision + TYPICAL_NOISE_PIXELS);
+    const found = (spare + TYPICAL_NOISE_PIXELS) / ((noisePrecision * squares) / precision + TYPICAL_NOISE_PIXELS);
+    return Math.min(found, 1 / (noisePrecision * leastNoiseOf(model) ** 2));
   });
   const sorted = precisions.toSorted((a, b) => a - b);
   const median = (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
@@ -86,7 +84,7 @@ export function refitFrames(
   const steps = evidence.map((frame, index) =>
     solveStep(frame, [...(freedom.movable[index] ? motions : []), ...brightness], noisePrecision, 1 / toUnit[0]),
   );
-  const precisions = freedom.photometric ? refitPrecisions(exposures, evidence, noisePrecision) : null;
+  const precisions = freedom.photometric ? refitPrecisions(model, evidence, noisePrecision) : null;
   const greyLevel = model.colours.readings[0].mixes[0].reduce((sum, share) => sum + share);
 
   return exposures.map((exposure, index) => {

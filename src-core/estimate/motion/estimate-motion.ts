@@ -1,24 +1,31 @@
 import type { View } from '../../image/warp.ts';
+import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { guideModel, withBlur } from '../../model/imaging-model.ts';
 import { opticalBlur } from '../../model/optics/blur-shape.ts';
-import { quantile, spreadOver } from '../../numeric/statistics.ts';
+import { median, spreadOver } from '../../numeric/statistics.ts';
 import type { Job } from '../../register/job.ts';
 import { usedFrames } from '../../register/job.ts';
 import { visibleBending } from '../../register/mesh/local-fit.ts';
 import { EFFORTS } from '../../settings/presets.ts';
+import type { Settings } from '../../settings/settings.ts';
 import type { Executor } from '../executor.ts';
 import { atShare } from '../progress-share.ts';
+import type { MotionChoice } from './choose-motion.ts';
+import { findFlows } from './flows.ts';
+import type { SharpEstimate } from './match-estimate.ts';
 import { Meshes } from './meshes.ts';
 import { estimateSharply } from './sharp-estimate.ts';
 import { isTurbulent } from './turbulence.ts';
 
 /** Frames that are looked at to see whether it is the air that bends them. */
-const SURVEYED_FRAMES = 12;
+const SURVEYED_FRAMES = 24;
 /** In frame pixels. The reference's aliasing bends a first mesh by less than this. */
 const SUSPECT_BENDING = 0.055;
 /** Against the sharp estimate, a mesh that bends by less than this gains nothing. */
 const REAL_BENDING = 0.045;
+/** If most frames bend by less than this, the first estimate is rigid: a cautious one would not show rigid motion at its best. */
+const SLIGHT_BENDING = 0.15;
 /** Past so many pixels, a trial at half the resolution clears most rigid stacks in a quarter of the time. */
 const COARSELY_TRIED = 2 ** 17;
 const SHORTEST_SIDE = 16;
@@ -28,6 +35,8 @@ const SCALE = 2;
 const LARGE_FRAME = 2 ** 21;
 /** More frames than these hardly improve the estimate. The others are fitted to it once it is finished. */
 const LEADING_FRAMES = 47;
+/** Further from the reference than these, a thing that moves has changed too much to add to it. */
+const NEAREST_FRAMES = 32;
 const BLUR = 0.3;
 
 /** The exposures that may have a mesh, besides the reference. Motion that the user gave stays as it is. */
@@ -41,7 +50,53 @@ function bendable(job: Job, model: ImagingModel): number[] {
   );
 }
 
-/** The scene with a mesh for each frame, if they bend or the settings insist. It yields the share that is done. */
+/** A trial on a few frames, against the reference alone. */
+async function* mayBend(
+  meshes: Meshes,
+  model: ImagingModel,
+  tried: readonly number[],
+  pool: Executor['pool'],
+): AsyncGenerator<void, boolean> {
+  // A mosaic's luminance has half of its resolution, and aliases with its colours.
+  const pixel = model.exposures[0].frame.mosaic ? 2 : 1;
+  async function* bendingIn(of: Meshes, coarseness: number): AsyncGenerator<void, number> {
+    yield* of.start(tried, coarseness);
+    return Math.max(...tried.map((index) => visibleBending(of.fitOf(index)))) / pixel;
+  }
+  const { width, height } = model.region;
+  if (width * height > COARSELY_TRIED && (yield* bendingIn(new Meshes(model, pool), 2)) < REAL_BENDING) return false;
+  return (yield* bendingIn(meshes, 1)) >= SUSPECT_BENDING;
+}
+
+async function* findView(
+  meshes: Meshes,
+  model: ImagingModel,
+  others: readonly number[],
+  wish: Settings['view'],
+): AsyncGenerator<void, View> {
+  if (wish !== 'auto') return wish;
+  const surveyed = spreadOver(others, SURVEYED_FRAMES);
+  yield* meshes.start(surveyed);
+  const bent = surveyed.map((index) => ({
+    homography: model.exposures[index].warp.homography,
+    fit: meshes.fitOf(index),
+  }));
+  return isTurbulent(bent, model) ? 'average' : 'reference';
+}
+
+/** In their own order. */
+function nearestTo(reference: number, others: readonly number[]): number[] {
+  const byDistance = others.toSorted((first, second) => Math.abs(first - reference) - Math.abs(second - reference));
+  return byDistance.slice(0, NEAREST_FRAMES).sort((first, second) => first - second);
+}
+
+/** Whether few frames bend, and no part moves on its own in more than one. */
+function isRigid(choices: readonly MotionChoice[]): boolean {
+  const count = (kind: 'bends' | 'parts'): number => choices.filter((choice) => choice[kind]).length;
+  return count('bends') < choices.length / 4 && count('parts') < Math.min(2, choices.length);
+}
+
+/** The model with a mesh for each frame that rigid motion does not predict as well. It yields the share that is done. */
 export async function* estimateMotion(
   job: Job,
   given: ImagingModel,
@@ -52,53 +107,51 @@ export async function* estimateMotion(
   const others = bendable(job, given);
   if (others.length === 0) return given;
   const effort = EFFORTS[settings.preset];
-  const leading = spreadOver(others, LEADING_FRAMES);
-  const later = new Set(others.filter((index) => !leading.includes(index)));
-  const pixels = given.region.width * given.region.height;
-  const isLarge = pixels > LARGE_FRAME;
+  const isLarge = given.region.width * given.region.height > LARGE_FRAME;
   const scale = isLarge ? 1 : SCALE;
   const model = withBlur({ ...guideModel(given), scale }, { shapes: [opticalBlur(BLUR ** 2, scale)] });
   const meshes = new Meshes(model, pool);
   const isForced = settings.motion === 'local' || settings.view === 'average';
-  // A mosaic's luminance has half of its resolution, and aliases with its colours.
-  const pixel = job.stack.frames[0].mosaic ? 2 : 1;
-  const bendingOf = (indices: readonly number[], of: Meshes = meshes): number[] =>
-    indices.map((index) => visibleBending(of.fitOf(index)) / pixel);
+  const maybeBent =
+    isForced || (yield* atShare(0, mayBend(meshes, model, spreadOver(others, effort.triedFrames), pool)));
 
-  const tried = spreadOver(leading, effort.triedFrames);
-  if (!isForced && pixels > COARSELY_TRIED) {
-    const coarse = new Meshes(model, pool);
-    yield* atShare(0, coarse.start(tried, 2));
-    if (Math.max(...bendingOf(tried, coarse)) < REAL_BENDING) return given;
-  }
-  yield* atShare(0, meshes.start(tried));
-  if (!isForced && Math.max(...bendingOf(tried)) < SUSPECT_BENDING) return given;
-  yield* atShare(0.05, meshes.start([model.reference, ...leading]));
-  const surveyed = spreadOver(leading, SURVEYED_FRAMES).map((index) => ({
-    homography: model.exposures[index].warp.homography,
-    fit: meshes.fitOf(index),
-  }));
-  const chosen = (): View => (isTurbulent(surveyed, model) ? 'average' : 'reference');
-  const view = settings.view === 'auto' ? chosen() : settings.view;
-  if (view === 'average') await meshes.settleView(view);
+  const view = maybeBent ? yield* atShare(0, findView(meshes, model, others, settings.view)) : 'reference';
+  const nearest = view === 'average' ? [] : nearestTo(model.reference, others);
+  meshes.flows = yield* atShare(0.05, findFlows(model, pool, nearest));
+  if (!maybeBent && meshes.flows.size === 0) return given;
 
+  const started = new Set([...meshes.flows.keys(), ...meshes.fits.keys()]);
+  const unstarted = others.filter((index) => !started.has(index));
+  const leading = [...started, ...spreadOver(unstarted, Math.max(0, LEADING_FRAMES - started.size))].sort(
+    (first, second) => first - second,
+  );
+  const later = others.filter((index) => !leading.includes(index));
   const passes = Math.ceil(effort.meshPasses / (isLarge ? 2 : 1));
   const isAlone = isLarge && view === 'reference' && passes === 1;
-  for (let pass = 1; pass <= passes; pass++) {
-    const all = meshes.exposuresIn(view);
-    const exposures = all.filter((_, index) => (isAlone ? index === model.reference : !later.has(index)));
-    const estimate = yield* atShare(
-      pass / (passes + 1),
-      estimateSharply(
-        { ...model, exposures, reference: exposures.indexOf(all[model.reference]), view },
-        settings,
-        executor,
-      ),
-    );
-    yield* atShare((pass + 0.5) / (passes + 1), meshes.refine(estimate));
-    if (!isForced && quantile(bendingOf(leading), 0.75) < REAL_BENDING) return given;
-    if (pass === passes) yield* atShare((pass + 0.75) / (passes + 1), meshes.join([...later], estimate, view));
-    await meshes.settleView(view);
+  const inEstimate = [model.reference, ...(isAlone ? [] : leading)].sort((first, second) => first - second);
+  const estimateWith = (all: readonly Exposure[]): AsyncGenerator<void, SharpEstimate> => {
+    const [exposures, reference] = [inEstimate.map((index) => all[index]), inEstimate.indexOf(model.reference)];
+    return estimateSharply({ ...model, exposures, reference, view }, settings, executor);
+  };
+  yield* atShare(0.1, meshes.start([model.reference, ...leading]));
+  const bending = median(leading.map((index) => visibleBending(meshes.fitOf(index))));
+  if (!isForced && !isAlone && bending < SLIGHT_BENDING) {
+    const estimate = yield* atShare(0.15, estimateWith(model.exposures));
+    yield* atShare(0.2, meshes.refine(estimate));
+    if (isRigid(yield* atShare(0.25, meshes.choose(leading, estimate)))) return given;
+    yield* atShare(0.3, meshes.adoptChoices());
   }
-  return { ...given, exposures: meshes.exposuresIn(view), view, motionVariance: meshes.varianceIn(view) };
+  if (view === 'average') await meshes.settleView(view);
+  for (let pass = 1; pass <= passes; pass++) {
+    const share = (part: number): number => (pass + part) / (passes + 1);
+    const estimate = yield* atShare(share(0), estimateWith(meshes.exposuresIn(view)));
+    yield* atShare(share(0.4), meshes.refine(estimate));
+    if (isRigid(yield* atShare(share(0.6), meshes.choose(leading, estimate))) && !isForced) return given;
+    if (pass === passes) yield* atShare(share(0.8), meshes.join(later, estimate, view));
+    await meshes.settleView(view);
+    if (view === 'reference') yield* atShare(share(0.9), meshes.adoptChoices());
+  }
+  // The compact stencil leaves jagged edges where the reference stands alone.
+  const solver = { ...given.solver, hasCompactStencil: given.solver.hasCompactStencil && view === 'average' };
+  return { ...given, exposures: meshes.exposuresIn(view), view, motionVariance: meshes.varianceIn(view), solver };
 }

@@ -1,4 +1,4 @@
-import type { KnotField } from '../../image/mesh.ts';
+import type { KnotField, Mesh } from '../../image/mesh.ts';
 import { createField, departureOf } from '../../image/mesh.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { View } from '../../image/warp.ts';
@@ -9,14 +9,14 @@ import { mapOnPool } from '../../numeric/pool.ts';
 import { median, quantile, spreadOver } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
 import { knotVariances, visibleBending } from '../../register/mesh/local-fit.ts';
-import type { SharpEstimate } from './refine-mesh.ts';
+import { forFrames, referenceAlone } from './batches.ts';
+import type { Candidates, MotionChoice } from './choose-motion.ts';
+import type { SharpEstimate } from './match-estimate.ts';
 import type { MotionTasks } from './tasks.ts';
 import { anchorDistortion, meanOfMeshes, turnOf } from './view.ts';
 
 type MotionWorkers = Pool<MotionTasks>;
 
-/** Frames for each worker between two chances to pause or stop. */
-const BATCH = 2;
 /** Enough frames to find the average view to a tenth of their shimmer. */
 const MOST_VOTERS = 100;
 /** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
@@ -27,7 +27,10 @@ const SLIPPED = 4;
 /** The fits of the frames that may bend, by exposure. Whatever takes long yields between batches of frames. */
 export class Meshes {
   readonly fits = new Map<number, LocalFit>();
-  /** The scene with no frame but the reference, which is all that a worker needs of it. */
+  flows = new Map<number, Mesh>();
+  private choices = new Map<number, MotionChoice>();
+  /** What each choice amounts to. A frame that has none takes its smooth mesh. */
+  private chosen = new Map<number, Mesh | null>();
   private readonly alone: ImagingModel;
   /** How far the average view may be from the still scene, along one axis. */
   private shimmer = 0;
@@ -36,7 +39,7 @@ export class Meshes {
     private readonly model: ImagingModel,
     private readonly pool: MotionWorkers,
   ) {
-    this.alone = { ...model, exposures: [model.exposures[model.reference]], reference: 0 };
+    this.alone = referenceAlone(model);
   }
 
   /** Gives a first mesh to each of these frames that has none, with its knots `coarseness` times as far apart. */
@@ -59,6 +62,21 @@ export class Meshes {
     );
   }
 
+  /** Judges, for each of these frames, which motion predicts each place. */
+  async *choose(indices: readonly number[], estimate: SharpEstimate): AsyncGenerator<void, MotionChoice[]> {
+    this.choices = yield* forFrames(this.pool, indices, (worker, index) =>
+      worker.chooseMotion(this.alone, this.model.exposures[index], this.candidatesOf(index), estimate),
+    );
+    return [...this.choices.values()];
+  }
+
+  /** Makes the last choices the frames' meshes in the reference's view. */
+  async *adoptChoices(): AsyncGenerator<void, void> {
+    this.chosen = yield* forFrames(this.pool, [...this.choices.keys()], (worker, index) =>
+      worker.meshOfChoice(this.candidatesOf(index), this.choices.get(index) as MotionChoice),
+    );
+  }
+
   fitOf(index: number): LocalFit {
     return this.fits.get(index) as LocalFit;
   }
@@ -68,7 +86,8 @@ export class Meshes {
     return this.model.exposures.map((exposure, index) => {
       const fit = this.fits.get(index);
       if (!fit || (index === this.model.reference && view === 'reference')) return exposure;
-      return { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh: { ...fit.mesh } } };
+      const mesh = view === 'reference' && this.chosen.has(index) ? this.chosen.get(index) : fit.mesh;
+      return { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh: mesh ? { ...mesh } : null } };
     });
   }
 
@@ -114,16 +133,17 @@ export class Meshes {
     return field;
   }
 
+  private candidatesOf(index: number): Candidates {
+    return { fit: this.fitOf(index), flow: this.flows.get(index) ?? null };
+  }
+
   private async *fitEach(
     indices: readonly number[],
     fitOne: (worker: MotionWorkers[number], exposure: Exposure, index: number) => Promise<LocalFit>,
   ): AsyncGenerator<void, void> {
-    const { pool, model } = this;
-    for (let first = 0; first < indices.length; first += BATCH * pool.length) {
-      yield;
-      const batch = indices.slice(first, first + BATCH * pool.length);
-      const fits = await mapOnPool(pool, batch, (worker, index) => fitOne(worker, model.exposures[index], index));
-      for (const [place, index] of batch.entries()) this.fits.set(index, fits[place]);
-    }
+    const fits = yield* forFrames(this.pool, indices, (worker, index) =>
+      fitOne(worker, this.model.exposures[index], index),
+    );
+    for (const [index, fit] of fits) this.fits.set(index, fit);
   }
 }

@@ -1,16 +1,3 @@
-import { Observation } from '../../accumulate/observation.ts';
-import { SPLINE_REACH } from '../../accumulate/stencil.ts';
-import type { Homography } from '../../image/homography.ts';
-import { compose, IDENTITY, mapPoint, translation } from '../../image/homography.ts';
-import { latticePixelsIn, latticeToFrame } from '../../image/lattice.ts';
-import type { Mesh } from '../../image/mesh.ts';
-import { areaUnder, knotsAround } from '../../image/mesh.ts';
-import type { Picture } from '../../image/picture.ts';
-import type { Box } from '../../image/regions.ts';
-import { boxAround, divide, mapRegion, pixelsIn } from '../../image/regions.ts';
-import type { Warp } from '../../image/warp.ts';
-import { createGrid } from '../../kernels/grid.ts';
-import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
@@ -21,75 +8,29 @@ import type { LocalFit } from '../../register/mesh/local-fit.ts';
 import { MESH_STEPS, MeshEquations } from '../../register/mesh/mesh-equations.ts';
 import { refitShading } from '../../register/mesh/shading.ts';
 import { createRandom } from '../../sampling/random.ts';
+import type { SharpEstimate } from './match-estimate.ts';
+import { matchEstimate } from './match-estimate.ts';
 
-/** The blurred estimate as the coefficients of a spline, over a part of the view. */
-export interface SharpEstimate {
-  readonly spline: Picture;
-  readonly fromReference: Homography;
-}
-
-const BLOCK_SIDE = 192;
 const STEPS = 2;
+/** The stiffness is for displacements in the knots' spacing. */
+const FLOW = { steps: 4, stiffness: 15 };
 const STIFFNESS_RANGE = [0.05, 1e6] as const;
 const GREATEST_STIFFENING = 8;
 /** A plane bends nowhere, so the frame decides its six numbers however stiff the mesh is. */
 const UNBENDING = 6;
 
-/** A box around where a mesh and a map take a box of the frame. */
-function landingOf({ homography, mesh }: Warp & { mesh: Mesh }, box: Box): Box {
-  const { x, y, width, height } = knotsAround(mesh, box);
-  const extremes = (values: Float32Array): number[] => {
-    let [least, most] = [Infinity, -Infinity];
-    for (let row = y; row < y + height; row++) {
-      for (let knot = row * mesh.columns + x, end = knot + width; knot < end; knot++) {
-        least = Math.min(least, values[knot]);
-        most = Math.max(most, values[knot]);
-      }
-    }
-    return [least, most];
-  };
-  const [[left, right], [up, down]] = [extremes(mesh.across), extremes(mesh.down)];
-  const [xs, ys] = [
-    [box.left + left, box.right + right],
-    [box.top + up, box.bottom + down],
-  ];
-  return boxAround(xs.flatMap((u) => ys.map((v) => mapPoint(homography, u, v))));
-}
-
-/** From one pixel in `gap` on each axis. Block by block, so that the frame and the estimate are never on the heap whole. */
 function weighKnots(
   space: SolverSpace,
   model: ImagingModel,
   { warp, ...rest }: Exposure,
-  { mesh, shading }: LocalFit,
+  { mesh, shading }: Pick<LocalFit, 'mesh' | 'shading'>,
   estimate: SharpEstimate,
   gap: number,
 ): KnotEvidence {
   const evidence = new KnotEvidence(space, mesh);
-  const exposure = { ...rest, shading, warp: { ...warp, mesh } };
-  const { spline, fromReference } = estimate;
-  const [reading] = model.colours.readings;
-  const toSpline = { ...exposure.warp, homography: compose(fromReference, exposure.warp.homography) };
   const rule = { leastVariance: model.noise.least ** 2, redundancy: gap ** -2, slopeNoise: 0 };
-  const along = (length: number): number => Math.ceil((gap * length) / BLOCK_SIDE);
-  for (const lattice of reading.lattices.map(({ x, y, step }) => ({ x, y, step: step * gap }))) {
-    const pixels = latticePixelsIn(mapRegion(IDENTITY, areaUnder(evidence.knots)), exposure.frame, lattice, 0);
-    if (!pixels) continue;
-    for (const block of divide(pixels, along(pixels.width), along(pixels.height))) {
-      const under = pixelsIn(landingOf(toSpline, mapRegion(latticeToFrame(lattice), block)), spline, 3);
-      if (!under) continue;
-      space.heap.scoped(() => {
-        const tile = new Planes(space, createGrid(under.width, under.height, 4), false);
-        const coefficients = tile.create();
-        tile.write(coefficients, spline.data.subarray(under.y * spline.width + under.x), spline.width);
-        tile.extend(coefficients, SPLINE_REACH);
-        const observation = new Observation(tile, 0, exposure, lattice, block, reading);
-        observation.load(exposure, compose(translation(-under.x, -under.y), fromReference), model.units, null);
-        const { patch, values, usable } = observation;
-        evidence.add({ patch, values: values[0], usable, spline: coefficients }, rule);
-      });
-    }
-  }
+  const exposure = { ...rest, shading, warp: { ...warp, mesh } };
+  matchEstimate(space, model, exposure, estimate, { knots: mesh, gap }, (match) => evidence.add(match, rule));
   return evidence;
 }
 
@@ -138,4 +79,23 @@ export function refineQuickly(
   for (const gap of [2, 1])
     space.heap.scoped(() => stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_STEPS.quick));
   return { ...fit, information: new Float32Array() };
+}
+
+/** The same steps for a dense flow, in place. It is too limp for the evidence to say how stiff it should be. */
+export function refineFlow(
+  space: SolverSpace,
+  model: ImagingModel,
+  exposure: Exposure,
+  flow: Pick<LocalFit, 'mesh' | 'shading'>,
+  estimate: SharpEstimate,
+): void {
+  const { mesh } = flow;
+  const stiffness = FLOW.stiffness / mesh.spacing ** 2;
+  for (let step = 0; step < FLOW.steps; step++) {
+    space.heap.scoped(() =>
+      new MeshEquations(weighKnots(space, model, exposure, flow, estimate, 1), mesh, stiffness, MESH_STEPS.quick).step(
+        mesh.spacing / 2,
+      ),
+    );
+  }
 }

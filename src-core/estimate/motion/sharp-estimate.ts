@@ -1,12 +1,13 @@
+import { meanStepsFor } from '../../infer/round.ts';
 import { ChannelWarmUp } from '../../infer/warm-up.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { EFFORTS } from '../../settings/presets.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Executor } from '../executor.ts';
-import type { SharpEstimate } from './refine-mesh.ts';
+import type { SharpEstimate } from './match-estimate.ts';
 
-/** Whether each round learns the weights. A lone frame has nothing to be weighed against. */
-const WEIGHINGS = { several: [true, true, true, false], lone: [false, false] };
+/** Whether each round learns the weights. */
+const WEIGHINGS = [true, true, true, false];
 const STEPS = { meanSteps: 3, drawSteps: 1 };
 
 /** A quick posterior mean over the whole region. It yields between steps, so that a run can pause or stop. */
@@ -17,9 +18,9 @@ export async function* estimateSharply(
 ): AsyncGenerator<void, SharpEstimate> {
   const probes = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, true);
   const warmUp = await ChannelWarmUp.begin(probes.each, model, settings, 0);
-  for (const weigh of model.exposures.length > 1 ? WEIGHINGS.several : WEIGHINGS.lone) {
+  for (const weigh of WEIGHINGS) {
     yield;
-    await warmUp.step({ ...STEPS, weigh, adapt: weigh });
+    await warmUp.step({ ...STEPS, meanSteps: meanStepsFor(model, STEPS.meanSteps), weigh, adapt: weigh });
   }
   return yield* probes.solveEverywhere(warmUp.rounds);
 }

@@ -1,4 +1,5 @@
 import { compose, invert } from '../../image/homography.ts';
+import type { Mesh } from '../../image/mesh.ts';
 import { knotsOver } from '../../image/mesh.ts';
 import { intersect } from '../../image/picture.ts';
 import { grow, pixelsIn, wholeOf } from '../../image/regions.ts';
@@ -7,13 +8,16 @@ import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { sumOf } from '../../numeric/statistics.ts';
-import type { Excerpt } from '../../register/mesh/follow-frame.ts';
+import { chainFlow, findFlow } from '../../register/flow/dense-flow.ts';
 import { CELL, FIRST_STIFFNESS, followFrame, onKnots } from '../../register/mesh/follow-frame.ts';
+import type { Excerpt, PicturePair } from '../../register/mesh/levels.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
 import { createFlatFit } from '../../register/mesh/local-fit.ts';
 import type { RegistrationSpace } from '../../register/space.ts';
-import type { SharpEstimate } from './refine-mesh.ts';
-import { refineMesh, refineQuickly } from './refine-mesh.ts';
+import type { Candidates, MotionChoice } from './choose-motion.ts';
+import { chooseMotion, meshOfChoice } from './choose-motion.ts';
+import type { SharpEstimate } from './match-estimate.ts';
+import { refineFlow, refineMesh, refineQuickly } from './refine-mesh.ts';
 import { changeView, distortionOf } from './view.ts';
 
 export interface MotionTasks {
@@ -22,6 +26,13 @@ export interface MotionTasks {
   refineMesh(model: ImagingModel, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
   /** A mesh for a further frame, once others have made the estimate and found the stiffness. */
   joinMesh(model: ImagingModel, exposure: Exposure, stiffness: number, estimate: SharpEstimate): LocalFit;
+  /** The dense flow from a frame to another. See `findFlow`. */
+  findFlow(model: ImagingModel, exposure: Exposure, target: Exposure, guess: Mesh | null): Mesh | null;
+  /** A frame's flow to the reference, through a neighbour whose own is in its warp. */
+  chainFlow(model: ImagingModel, exposure: Exposure, step: Mesh | null, neighbour: Exposure): Mesh;
+  /** It first refines the flow, in place. */
+  chooseMotion(model: ImagingModel, exposure: Exposure, candidates: Candidates, estimate: SharpEstimate): MotionChoice;
+  meshOfChoice(candidates: Candidates, choice: MotionChoice): Mesh | null;
   distortionOf: typeof distortionOf;
   changeView: typeof changeView;
 }
@@ -46,18 +57,38 @@ function excerptOf({ frame, gain, offset, warp }: Exposure, { units, region, col
   return { frame, centre: offset + gain * units.level, spread: (gain * units.unit) / grey, area };
 }
 
+function pairOf(model: ImagingModel, exposure: Exposure, target: Exposure, bin: number): PicturePair {
+  const toTarget = compose(invert(target.warp.homography), exposure.warp.homography);
+  return { frame: excerptOf(exposure, model), target: excerptOf(target, model), toTarget, bin };
+}
+
 export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace): MotionTasks {
   return {
     startMesh(model, exposure, coarseness) {
       const reference = model.exposures[model.reference];
-      const [own, other] = [exposure, reference].map((each) => excerptOf(each, model));
-      const bin = coarseness * binFor(model);
+      const pair = pairOf(model, exposure, reference, coarseness * binFor(model));
       if (exposure.frame.number === reference.frame.number) {
-        return createFlatFit(knotsOver(own.area, CELL * bin), FIRST_STIFFNESS / bin ** 2);
+        return createFlatFit(knotsOver(pair.frame.area, CELL * pair.bin), FIRST_STIFFNESS / pair.bin ** 2);
       }
-      const toReference = compose(invert(reference.warp.homography), exposure.warp.homography);
-      return followFrame(reader, space, own, other, toReference, { bin, leastVariance: model.noise.least ** 2 });
+      return followFrame(reader, space, pair, { leastVariance: model.noise.least ** 2 });
     },
+    findFlow: (model, exposure, target, guess) =>
+      findFlow(reader, space, pairOf(model, exposure, target, binFor(model)), model.noise.least ** 2, guess),
+    chainFlow(model, exposure, step, neighbour) {
+      const { frame, toTarget, bin } = pairOf(model, exposure, neighbour, binFor(model));
+      return chainFlow(
+        knotsOver(frame.area, CELL * bin),
+        exposure.warp.homography,
+        { homography: toTarget, mesh: step },
+        neighbour.warp,
+      );
+    },
+    chooseMotion(model, exposure, candidates, estimate) {
+      const { flow, fit } = candidates;
+      if (flow) refineFlow(space, model, exposure, { mesh: flow, shading: fit.shading }, estimate);
+      return chooseMotion(space, model, exposure, candidates, estimate);
+    },
+    meshOfChoice: (...input) => meshOfChoice(space, ...input),
     joinMesh(model, exposure, stiffness, estimate) {
       const { spline, fromReference } = estimate;
       const { width, height, data: samples } = spline;
@@ -65,12 +96,8 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       const template = { frame, centre: 0, spread: 1, area: wholeOf(spline), fineness: model.scale };
       const [own, bin] = [excerptOf(exposure, model), binFor(model)];
       const toSpline = compose(fromReference, exposure.warp.homography);
-      const rough = followFrame(reader, space, own, template, toSpline, {
-        bin: 2 * bin,
-        isRough: true,
-        searches: model.view === 'reference',
-        leastVariance: model.noise.least ** 2,
-      });
+      const pair = { frame: own, target: template, toTarget: toSpline, bin: 2 * bin };
+      const rough = followFrame(reader, space, pair, { isRough: true, leastVariance: model.noise.least ** 2 });
       const start = { ...onKnots(knotsOver(own.area, CELL * bin), rough), stiffness };
       return refineQuickly(space, model, exposure, start, estimate);
     },

@@ -19,11 +19,12 @@ const LEAST_FRAMES = 5;
 /** In frame pixels. Less than this may be the work of a codec, and hardly changes the view. */
 const LEAST_SHIMMER = 0.1;
 const POINTS_PER_SIDE = 32;
-/** Of the ways in which so many frames could differ, turbulence uses at least this share. */
-const LEAST_VARIETY = 0.55;
-/** A planet spans only a few of the air's cells. It is known by the share of the picture that is black. */
-const LEAST_VARIETY_OF_DISC = 0.2;
-const BLACK_SKY = 0.4;
+/** Turbulence bends the frames in at least this many independent ways, or this share of those that so few frames have. */
+const LEAST_WAYS = { count: 4.8, share: 0.6 };
+/** And it soon forgets: one frame's bending correlates with the next surveyed one's by less than this. */
+const MOST_PERSISTENCE = 0.45;
+/** A place that moves by less than this share of the typical power counts for less, since its shifts are noise. */
+const QUIET_POWER = 0.3;
 /** And it is everywhere: half of the picture's detail moves by at least this share of the rms. */
 const LEAST_EVENNESS = 0.6;
 /** A mesh may slip by a whole period of a pattern. So no place counts for more than twice the motion of most. */
@@ -39,7 +40,7 @@ function centred(shifts: readonly number[]): number[] {
   return kept.map((shift) => shift - mean);
 }
 
-export function isTurbulent(frames: readonly BentFrame[], { region, units: { clip } }: ImagingModel): boolean {
+export function isTurbulent(frames: readonly BentFrame[], { region }: ImagingModel): boolean {
   if (frames.length < LEAST_FRAMES || median(frames.map(({ fit }) => visibleBending(fit))) < LEAST_SHIMMER)
     return false;
   const toFrames = frames.map(({ homography }) => invert(homography));
@@ -54,14 +55,23 @@ export function isTurbulent(frames: readonly BentFrame[], { region, units: { cli
   const typical = weightedQuantile(powers, weights, 0.5);
   if (typical < 2 * frames.length * (LEAST_EVENNESS * LEAST_SHIMMER) ** 2) return false;
   const most = MOST_POWER.times * weightedQuantile(powers, weights, MOST_POWER.quantile);
-  const places = measured.map((place) => ({ ...place, weight: place.weight * Math.min(1, most / place.power) }));
-  const likeness = (first: number, second: number): number =>
-    sumOf(places, ({ axes, weight }) => weight * sumOf(axes, (shifts) => shifts[first] * shifts[second]));
-  const whole = sumOf(places, ({ power, weight }) => weight * power);
-  const ways = whole ** 2 / sumOf(frames, (_, first) => sumOf(frames, (_, second) => likeness(first, second) ** 2));
-  const evenness = Math.sqrt((typical * sumOf(weights, (weight) => weight)) / whole);
-  const isOnBlackSky = Number.isFinite(clip.low) && clip.share > BLACK_SKY;
-  return (
-    ways >= (isOnBlackSky ? LEAST_VARIETY_OF_DISC : LEAST_VARIETY) * (frames.length - 1) && evenness >= LEAST_EVENNESS
+  const whole = sumOf(measured, ({ power, weight }) => weight * Math.min(power, most));
+  if (typical * sumOf(weights, (weight) => weight) < LEAST_EVENNESS ** 2 * whole) return false;
+
+  // Each place and each frame has the same say, however far it moves.
+  const products = frames.map((_, first) =>
+    frames.map((_, second) =>
+      sumOf(
+        measured,
+        ({ axes, power, weight }) =>
+          (weight / (power + QUIET_POWER * typical)) * sumOf(axes, (shifts) => shifts[first] * shifts[second]),
+      ),
+    ),
   );
+  const correlations = products.map((row, first) =>
+    row.map((product, second) => product / Math.sqrt(products[first][first] * products[second][second]) || 0),
+  );
+  const ways = frames.length ** 2 / sumOf(correlations.flat(), (correlation) => correlation ** 2);
+  const persistence = sumOf(correlations.slice(1), (row, before) => row[before]) / frames.length;
+  return ways >= Math.min(LEAST_WAYS.count, LEAST_WAYS.share * (frames.length - 1)) && persistence < MOST_PERSISTENCE;
 }

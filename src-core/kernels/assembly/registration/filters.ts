@@ -29,7 +29,7 @@ function despeckleOne(plane: usize, width: i32, height: i32, x: i32, y: i32, rea
     }
   }
   const value = load<f32>(at(plane, y * width + x));
-  if (isMissing(value)) return count >= 4 ? sum / <f32>count : value;
+  if (isMissing(value)) return count > 0 ? sum / <f32>count : value;
   if (count < 3) return value;
   halo = reach === 1 && count === 8 ? halo / 4 : 0;
   const range = high - low;
@@ -40,7 +40,7 @@ function despeckleOne(plane: usize, width: i32, height: i32, x: i32, y: i32, rea
 
 /**
  * Holds each pixel near to its neighbours' range, which flattens a hot pixel and spares a star, and
- * fills a missing pixel that has four neighbours. A `reach` of 2 suits a mosaic. Writes `rows` rows from `firstRow`.
+ * fills a missing pixel from whichever neighbours it has. A `reach` of 2 suits a mosaic. Writes `rows` rows from `firstRow`.
  */
 export function despeckle(
   out: usize,

@@ -3,6 +3,7 @@ export * from './cells';
 export { applyCompactStencil } from './compact-stencil';
 export * from './detection';
 export * from './filters';
+export * from './flow';
 export * from './knots';
 export * from './layer';
 export * from './mesh';

@@ -56,27 +56,6 @@ export function subtractNearest(out: usize, patch: usize, image: usize): void {
   }
 }
 
-/** weights ·= min(1, (limit + slack·allowance) / energy)^(2^squarings). */
-export function distrust(
-  weights: usize,
-  energy: usize,
-  limit: f32,
-  slack: f32,
-  allowance: usize,
-  squarings: i32,
-  count: i32,
-): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
-    const allowed = mad(all(limit), all(slack), get(allowance + i));
-    if (!v128.any_true(f32x4.gt(get(energy + i), allowed))) continue;
-    let trust = f32x4.pmin(all(1), f32x4.div(allowed, get(energy + i)));
-    // Far enough out a pixel counts for nothing, which also keeps later products clear of the slow subnormal range.
-    trust = v128.and(trust, f32x4.gt(trust, all(0.003)));
-    for (let k = 0; k < squarings; k++) trust = mul(trust, trust);
-    put(weights + i, mul(get(weights + i), trust));
-  }
-}
-
 /** variance += gain · max(0, energy − limit − slack·allowance). */
 export function addExcess(
   variance: usize,

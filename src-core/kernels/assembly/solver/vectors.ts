@@ -87,6 +87,13 @@ export function dropUnknown(x: usize, usable: usize, count: i32): void {
   }
 }
 
+/** The reverse: where `usable` is 0, x becomes NaN. */
+export function markUnknown(x: usize, usable: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(x + i, v128.bitselect(all(f32.NaN), get(x + i), f32x4.eq(get(usable + i), all(0))));
+  }
+}
+
 /** Writes eight floats, among which are the least and the greatest of zero and the values. */
 export function findExtremes(out: usize, x: usize, count: i32): void {
   let least = all(0);
