@@ -12,8 +12,11 @@ test.each(Object.entries(LAYERS))('each folder of %s imports only from those bef
   const order = list.split(' ');
   const folders = readdirSync(root, { withFileTypes: true }).filter((entry) => entry.isDirectory());
   expect(folders.map(({ name }) => name).sort()).toEqual(order.toSorted());
-  // A file at the root stands on every folder.
-  const layerOf = (path) => (order.indexOf(relative(root, path).split(sep)[0]) + order.length + 1) % (order.length + 1);
+  // The pipeline stands on every folder. Other files at a root, and those outside it, stand on none.
+  const layerOf = (path) =>
+    path.endsWith('pipeline.ts') && path.startsWith(root)
+      ? order.length
+      : order.indexOf(relative(root, path).split(sep)[0]);
   const backward = readdirSync(root, { recursive: true })
     .filter((name) => name.endsWith('.ts'))
     .map((name) => join(root, name))

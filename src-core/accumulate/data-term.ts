@@ -80,15 +80,16 @@ export class DataTerm {
   /** Gives the frames of the first estimate their full weight. The others have none until they are weighed against it. */
   trustFirst(): void {
     const { noise, exposures, reference } = this.source;
-    const all = [...exposures.keys()];
-    const isAlone = isCautious(this.source);
-    const trusted = isAlone ? [] : spreadOver(all, FIRST_FRAMES);
-    const first = new Set(noise.robust ? [reference, ...trusted] : all);
+    const cautious = isCautious(this.source);
+    const early = spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length);
+    const first = new Set([reference, ...early.filter((index) => !cautious || exposures[index].proven)]);
     for (const observation of this.observations.filter(({ exposure }) => first.has(exposure))) {
-      const { planes, trust, usable, clearness, precision, independence } = observation;
+      const { planes, patch, trust, usable, clearness, precision, independence } = observation;
+      const { proven } = exposures[observation.exposure];
       planes.borrow(2, ([weights, shift]) => {
-        planes.copy(trust, usable);
-        if (isAlone && mayOutvoteReference(this.source)) suspectLonePixels(observation, noise.expected ** 2);
+        if (proven) patch.interpolate(weights, proven, proven.values);
+        planes.multiply(trust, usable, proven ? weights : usable);
+        if (cautious && mayOutvoteReference(this.source)) suspectLonePixels(observation, noise.expected ** 2);
         planes.multiply(weights, trust, clearness);
         planes.scale(weights, precision * independence, weights);
         this.setWeights(observation, weights, shift);

@@ -18,9 +18,10 @@ export interface Disagreement {
   readonly cells: number;
 }
 
-/** In frame pixels. Real captures lose some pixels everywhere, so a cell is notable only if it loses most. */
+/** In frame pixels. */
 const CELL_SIDE = 8;
-const NOTABLE_SHARE = 0.7;
+/** Real captures lose some pixels everywhere. A cell is notable if it loses most, and is left with hardly two frames. */
+const NOTABLE = { share: 0.6, framesLeft: 2.5 };
 
 /** Gathers the weight that is lost during one weighing. It lives in the caller's scope of the heap. */
 export class DisagreementMap {
@@ -50,7 +51,7 @@ export class DisagreementMap {
       for (const { x, y, width, height } of cells) {
         const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
         const share = (lost * model.scale ** 2) / (this.frames * width * height);
-        if (share < NOTABLE_SHARE) continue;
+        if (share < NOTABLE.share || (1 - share) * model.exposures.length > NOTABLE.framesLeft) continue;
         found.troubled++;
         if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
       }

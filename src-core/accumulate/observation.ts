@@ -55,6 +55,7 @@ export class Observation {
     readonly lattice: Lattice,
     area: Rectangle,
     private readonly reading: Reading,
+    private readonly isCautious: boolean = false,
   ) {
     this.group = group;
     this.patch = new Patch(tile, area, lattice, warp.mesh !== null);
@@ -139,8 +140,9 @@ export class Observation {
   }
 
   /**
-   * Σ trust · wn r², and Σ trust · independence, over the measured pixels on `core`: the noise is learnt from a pixel as
-   * far as it is trusted. Near a limit those are a biased choice, for which the clipped ones make up: their likelihood's slope in the noise is added to one sum or the other.
+   * Σ wn r², and Σ independence · trust, over the measured pixels on `core`. Near a limit those are a biased choice, for
+   * which the clipped ones make up: their likelihood's slope in the noise is added to one sum or the other. Under a
+   * cautious model each square is weighed by its trust once more, so that what was not followed cannot pass for noise.
    */
   misfit(residual: Pointer, core: Rectangle, withClipped: boolean = true): Misfit {
     const { planes, independence } = this;
@@ -157,7 +159,7 @@ export class Observation {
       this.keepMeasured(counted, this.usable, core);
       count += independence * planes.dot(counted, this.trust);
       planes.multiply(counted, counted, this.weights);
-      planes.multiply(counted, counted, this.trust);
+      if (this.isCautious) planes.multiply(counted, counted, this.trust);
       planes.multiply(counted, counted, residual);
       return { count, squares: squares + planes.dot(counted, residual) };
     });

@@ -6,6 +6,7 @@ import type { Rectangle } from '../image/picture.ts';
 import { mapRegion, wholeOf } from '../image/regions.ts';
 import { seenIn } from '../image/warp.ts';
 import type { Planes } from '../kernels/planes.ts';
+import { isCautious } from '../model/caution.ts';
 import type { Reading } from '../model/colours.ts';
 import type { Exposure } from '../model/exposure.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
@@ -34,10 +35,11 @@ function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, sourc
 /** Room for the pixels of each frame that fall on a tile. The reference's come first. */
 export function observe(tile: Planes, source: DataSource): Observation[] {
   const { exposures, reference, reading } = source;
+  const cautious = isCautious(source);
   return [...new Set([reference, ...exposures.keys()])].flatMap((index) =>
     reading.lattices.flatMap((lattice) => {
       const area = areaOn(tile, exposures[index], lattice, source);
-      return area ? [new Observation(tile, index, exposures[index], lattice, area, reading)] : [];
+      return area ? [new Observation(tile, index, exposures[index], lattice, area, reading, cautious)] : [];
     }),
   );
 }

@@ -18,6 +18,8 @@ export interface Exposure {
   readonly independence: number;
   /** Which of the blurs is its own. */
   readonly group: number;
+  /** Under a cautious model, 1 where rigid motion has proved itself, so that its pixels share in the first estimate. */
+  readonly proven?: KnotField;
   /** In a star field, what to take out of it. */
   readonly sky?: FrameSky;
 }

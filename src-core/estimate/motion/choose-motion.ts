@@ -1,8 +1,8 @@
 // Rigid motion, a smooth mesh and a dense flow are ever freer, and so ever noisier. Each place of a frame takes a freer
 // one only where that predicts its pixels clearly better.
 
-import type { Knots, Mesh } from '../../image/mesh.ts';
-import { createMesh } from '../../image/mesh.ts';
+import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
+import { createField, createMesh } from '../../image/mesh.ts';
 import { wholeOf } from '../../image/regions.ts';
 import { createGrid } from '../../kernels/grid.ts';
 import { gatherKnots, resampleMesh } from '../../kernels/knots.ts';
@@ -32,6 +32,8 @@ export interface MotionChoice {
   readonly parts: boolean;
   /** A `MotionKind` for each of the flow's knots, or of the mesh's where there is no flow. */
   readonly kinds: Uint8Array;
+  /** See `Exposure`. A frame that bends has none. */
+  readonly proven?: KnotField;
 }
 
 /** In frame pixels, or in those of a binned frame: how far a misfit is averaged. */
@@ -124,7 +126,12 @@ export function chooseMotion(
     const isFar = Math.hypot(flow.across[knot], flow.down[knot]) > FOUND.distance;
     if (isFar && ofUsual[knot] > lost && dense[knot] + floor < FOUND.cost * ofUsual[knot]) found++;
   }
-  return { bends, parts: found >= LEAST_FOUND, kinds };
+  const choice = { bends, parts: found >= LEAST_FOUND, kinds };
+  if (bends) return choice;
+  const proven = createField(knots);
+  for (let knot = 0; knot < kinds.length; knot++)
+    proven.values[knot] = Number(kinds[knot] === MotionKind.rigid && rigid[knot] < lost);
+  return { ...choice, proven };
 }
 
 /** The mesh that a choice amounts to. Null if that is rigid everywhere. */

@@ -86,8 +86,10 @@ export class Meshes {
     return this.model.exposures.map((exposure, index) => {
       const fit = this.fits.get(index);
       if (!fit || (index === this.model.reference && view === 'reference')) return exposure;
-      const mesh = view === 'reference' && this.chosen.has(index) ? this.chosen.get(index) : fit.mesh;
-      return { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh: mesh ? { ...mesh } : null } };
+      const isChosen = view === 'reference' && this.chosen.has(index);
+      const mesh = isChosen ? this.chosen.get(index) : fit.mesh;
+      const proven = isChosen ? this.choices.get(index)?.proven : undefined;
+      return { ...exposure, proven, shading: fit.shading, warp: { ...exposure.warp, mesh: mesh ? { ...mesh } : null } };
     });
   }
 

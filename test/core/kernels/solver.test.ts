@@ -120,11 +120,11 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
       run((out) => kernels.squareSlope(planes.at(out), planes.at(first), ...planes.shape, space.row)),
       mapPixels(shape, (i, j) => ((at(i + 1, j) - at(i - 1, j)) ** 2 + (at(i, j + 1) - at(i, j - 1)) ** 2) / 4),
     );
-    const trust = put(y);
-    kernels.distrust(trust, put(squares), 0.5, 0.25, put(each((_, b) => b * b)), 2, planes.grid.length);
+    const variance = put(y);
+    kernels.addExcess(variance, 2, put(squares), 0.5, 0.25, put(each((_, b) => b * b)), planes.grid.length);
     expectClose(
-      get(trust),
-      y.map((b, i) => b * Math.min(1, (0.5 + (b * b) / 4) / squares[i]) ** 4),
+      get(variance),
+      y.map((b, i) => b + 2 * Math.max(0, squares[i] - 0.5 - (b * b) / 4)),
     );
   });
 });

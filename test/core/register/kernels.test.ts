@@ -84,7 +84,7 @@ it.each(
           .filter(([i, j]) => i !== 1 || j !== 1)
           .map(([i, j]) => at(x + (i - 1) * step, y + (j - 1) * step));
       const outer = known(ring(reach));
-      if (Number.isNaN(at(x, y))) return outer.length >= 4 ? mean(outer) : Number.NaN;
+      if (Number.isNaN(at(x, y))) return outer.length > 0 ? mean(outer) : Number.NaN;
       if (outer.length < 3) return at(x, y);
       const [low, high] = [Math.min, Math.max].map((extreme) => extreme(...outer, ...known(ring(1))));
       const [a, b, c, d, e, f, g, h] = ring(1);
