@@ -1,4 +1,6 @@
 import type { BlurEvidence } from '../infer/blur-evidence.ts';
+import { residualNoise } from '../infer/hyperparameters.ts';
+import { cautionFor } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { guideModel, withOptics } from '../model/imaging-model.ts';
 import type { Optics } from '../model/optics/optics.ts';
@@ -99,7 +101,8 @@ export async function* estimateCamera(
     exposures,
     noise: {
       ...noise,
-      expected: fit.warmUp.precisions.noise ** -0.5,
+      expected: residualNoise(fit.warmUp.precisions, fit.warmUp.totals),
+      caution: cautionFor(fit.correlation.inTime + fit.correlation.inSpace),
       residualCorrelation: Math.min(MOST_CORRELATION, fit.correlation.inTime + fit.correlation.inSpace),
     },
     blur: {

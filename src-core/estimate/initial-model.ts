@@ -80,6 +80,7 @@ export function initialModel(job: Job): ImagingModel {
       expected,
       law: EVEN_NOISE,
       residualCorrelation: 0,
+      caution: 1,
       robust: settings.outliers === 'on',
     },
     region,

@@ -19,6 +19,16 @@ export function typicalWeight({ logWeights, pixels }: Totals): number {
   return Math.exp(logWeights / pixels);
 }
 
+/** How many of the frames' pixels the mean has spent on fitting them. */
+function spentFreedom({ noise }: Precisions, { effectiveDof, count }: Totals): number {
+  return Math.min(noise * effectiveDof, (1 - LEAST_SPARE_SHARE) * count);
+}
+
+/** The noise's deviation as the residuals show it, whatever least one the model grants. */
+export function residualNoise(present: Precisions, totals: Totals): number {
+  return Math.sqrt(totals.squares / (totals.count - spentFreedom(present, totals))) || 0;
+}
+
 /** How γn and γx follow from the tiles' sums, in the engine's units. */
 export class Hyperparameters {
   private readonly noisePrior: GammaPrior;
@@ -44,7 +54,7 @@ export class Hyperparameters {
   maximise(present: Precisions, totals: Totals): Precisions {
     const { count, squares, penalty } = totals;
     const { noisePrior, imagePrior } = this;
-    const freedom = Math.min(present.noise * totals.effectiveDof, (1 - LEAST_SPARE_SHARE) * count);
+    const freedom = spentFreedom(present, totals);
     const noise = (count - freedom + 2 * noisePrior.shape) / (squares + 2 * noisePrior.rate);
     const image = (freedom + 2 * imagePrior.shape) / (penalty + 2 * imagePrior.rate * typicalWeight(totals));
     return this.limit(noise, image, totals);

@@ -13,6 +13,14 @@ const SLIP = 0.05;
 /** The share of that which the reference has too, since the blur is never exact either. */
 const SLIP_OF_REFERENCE = 0.4;
 
+/** The share of both that stays where the residuals are independent, and the correlation that adds the whole again. */
+const CAUTION = { least: 0.3, correlation: 0.4 };
+
+/** Residuals that frames or pixels share are the model's own error. Where they share none, less of it is granted. */
+export function cautionFor(residualCorrelation: number): number {
+  return Math.min(1, CAUTION.least + residualCorrelation / CAUTION.correlation);
+}
+
 /** The exposure that the others must agree with. The average view belongs to no frame, and nor does a sky. */
 export function anchorOf({ view, sky, reference }: ImagingModel): number | null {
   return view === 'reference' && !sky ? reference : null;
@@ -27,7 +35,7 @@ export function leastNoiseOf(model: ImagingModel): number {
   const { noise, units, colours } = model;
   if (!isCautious(model)) return noise.least;
   const grey = sumOf(colours.readings[0].mixes[0], (share) => share);
-  return Math.max(noise.least, grey * Math.max(LEAST_ERROR.levels * units.step, LEAST_ERROR.contrast));
+  return Math.max(noise.least, noise.caution * grey * Math.max(LEAST_ERROR.levels * units.step, LEAST_ERROR.contrast));
 }
 
 /** The share of a noise variance that stands for the model's own error. It falls fast, lest real noise be distrusted. */
@@ -39,5 +47,5 @@ export function modelErrorShare(model: ImagingModel, noiseVariance: number): num
 export function lawOf(model: ImagingModel, exposure: number, law: NoiseLaw, noiseVariance: number): NoiseLaw {
   if (!isCautious(model)) return law;
   const share = exposure === model.reference ? SLIP_OF_REFERENCE : 1;
-  return { ...law, bySlope: share ** 2 * Math.max(law.bySlope, SLIP ** 2 / noiseVariance) };
+  return { ...law, bySlope: share ** 2 * Math.max(law.bySlope, (model.noise.caution * SLIP) ** 2 / noiseVariance) };
 }

@@ -38,6 +38,8 @@ export interface NoiseModel {
   readonly law: NoiseLaw;
   /** The correlation of successive frames' errors, plus that of neighbouring pixels'. */
   readonly residualCorrelation: number;
+  /** From 1, until the residuals are seen, to 0 where they prove to be independent noise. See `caution.ts`. */
+  readonly caution: number;
   /** Whether pixels may be ignored as outliers. */
   readonly robust: boolean;
 }

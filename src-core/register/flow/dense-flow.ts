@@ -24,10 +24,11 @@ const MARGIN = { nearby: 0.9, edge: 0.7, searched: 0.4 };
 /** A thing has moved on its own if a shift of so many pixels leaves this share of the cost. Aliasing fakes shorter ones. */
 export const FOUND = { distance: 0.7, cost: 0.25 };
 
-/** Whether two knots side by side pass a test. Noise may make one pass. */
+/** Whether two knots side by side pass a test. Noise may make one pass, and those on the border repeat their neighbours. */
 function holdsSomewhere({ columns, rows }: Knots, test: (knot: number) => boolean): boolean {
-  for (let knot = 0; knot < columns * (rows - 1); knot++) {
-    if (test(knot) && (test(knot + 1) || test(knot + columns))) return true;
+  for (let row = 1; row < rows - 2; row++) {
+    for (let knot = row * columns + 1; knot < (row + 1) * columns - 2; knot++)
+      if (test(knot) && (test(knot + 1) || test(knot + columns))) return true;
   }
   return false;
 }

@@ -1,5 +1,6 @@
 import type { Knots, Mesh } from '../../image/mesh.ts';
 import { createMesh } from '../../image/mesh.ts';
+import { grow } from '../../image/regions.ts';
 import { createGrid } from '../../kernels/grid.ts';
 import type { Pointer } from '../../kernels/heap.ts';
 import { resampleMesh } from '../../kernels/knots.ts';
@@ -37,7 +38,8 @@ export function picturesOf(level: LevelPair): LevelPictures {
     level.bend(null);
     patch.sample(predicted, level.spline);
     patch.planes.fill(known, 1);
-    patch.keepInside(known, known, level.bounds);
+    // The outermost pixels were smoothed with their mirror images.
+    patch.keepInside(known, known, grow(level.bounds, -1));
     for (const [out, values, mask] of [
       [frame, level.values, level.present],
       [target, predicted, known],
