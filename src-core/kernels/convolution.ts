@@ -1,3 +1,4 @@
+import { sumOf } from '../numeric/statistics.ts';
 import { createGrid } from './grid.ts';
 import type { Pointer } from './heap.ts';
 import { Planes } from './planes.ts';
@@ -14,37 +15,43 @@ export interface Convolution {
   applyAdjoint(out: Pointer, image: Pointer): void;
 }
 
-/** With a kernel of any shape, whose terms reach no further than `radius`. It works on a copy with wide padding. */
-export function createConvolution(planes: Planes, terms: readonly Term[], radius: number): Convolution {
+/** How far some terms reach across, and down. */
+function reachOf(terms: readonly Term[]): number[] {
+  return (['x', 'y'] as const).map((axis) => terms.reduce((most, term) => Math.max(most, Math.abs(term[axis])), 0));
+}
+
+/** With kernels of any shape, one after another. It works on a copy with wide padding. */
+export function createConvolution(planes: Planes, factors: readonly (readonly Term[])[]): Convolution {
   const { heap, kernels, grid, space, periodic } = planes;
+  const reaches = factors.map(reachOf);
+  const reachOver = (some: readonly number[][]): number[] => [0, 1].map((axis) => sumOf(some, (reach) => reach[axis]));
+  const radius = Math.max(1, ...reachOver(reaches));
   const wide = new Planes(space, createGrid(grid.width, grid.height, 2 * radius + 8), periodic);
-  const weights = heap.store(terms.map(({ weight }) => weight));
-  const [forwards, backwards] = [-4, 4].map((bytes) => {
-    const offsets = heap.allocate(terms.length);
-    heap.integers(offsets, terms.length).set(terms.map(({ x, y }) => bytes * (y * wide.grid.stride + x)));
-    return offsets;
+  const stored = factors.map((terms) => {
+    const [forwards, backwards] = [-4, 4].map((bytes) => {
+      const offsets = heap.allocate(terms.length);
+      heap.integers(offsets, terms.length).set(terms.map(({ x, y }) => bytes * (y * wide.grid.stride + x)));
+      return offsets;
+    });
+    return { forwards, backwards, weights: heap.store(terms.map(({ weight }) => weight)), count: terms.length };
   });
-  const through = (out: Pointer, image: Pointer, offsets: Pointer, isAdjoint: boolean): void =>
-    wide.borrow(2, ([source, target]) => {
-      kernels.copyRows(wide.at(source), wide.shape[2], planes.at(image), ...planes.shape);
-      const margin = isAdjoint ? radius : 0;
-      if (!isAdjoint) wide.extend(source, radius);
-      const [to, from] = [target, source].map((plane) => wide.at(plane, -margin, -margin));
-      kernels.sumTaps(
-        to,
-        from,
-        offsets,
-        weights,
-        terms.length,
-        grid.width + 2 * margin,
-        grid.height + 2 * margin,
-        wide.shape[2],
-      );
-      if (isAdjoint) wide.fold(target, radius);
-      kernels.copyRows(planes.at(out), planes.shape[2], wide.at(target), ...wide.shape);
+  const through = (out: Pointer, image: Pointer, isAdjoint: boolean): void =>
+    wide.borrow(factors.length + 1, (stages) => {
+      kernels.copyRows(wide.at(stages[0]), wide.shape[2], planes.at(image), ...planes.shape);
+      if (!isAdjoint) wide.extend(stages[0], radius);
+      stored.forEach(({ forwards, backwards, weights, count }, index) => {
+        // Forwards, as much is needed as the later kernels will read. Backwards, as much as the light has spread.
+        const [across, down] = reachOver(isAdjoint ? reaches.slice(0, index + 1) : reaches.slice(index + 1));
+        const [from, to] = stages.slice(index).map((plane) => wide.at(plane, -across, -down));
+        const size = [grid.width + 2 * across, grid.height + 2 * down, wide.shape[2]] as const;
+        kernels.sumTaps(to, from, isAdjoint ? backwards : forwards, weights, count, ...size);
+      });
+      const last = stages[factors.length];
+      if (isAdjoint) wide.fold(last, radius);
+      kernels.copyRows(planes.at(out), planes.shape[2], wide.at(last), ...wide.shape);
     });
   return {
-    apply: (out, image) => through(out, image, forwards, false),
-    applyAdjoint: (out, image) => through(out, image, backwards, true),
+    apply: (out, image) => through(out, image, false),
+    applyAdjoint: (out, image) => through(out, image, true),
   };
 }

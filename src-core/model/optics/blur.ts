@@ -1,11 +1,12 @@
+import type { Term } from '../../kernels/convolution.ts';
 import { createConvolution } from '../../kernels/convolution.ts';
 import type { Pointer } from '../../kernels/heap.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { BlurShape, LensShape, MeasuredShape, SeparableShape } from './blur-shape.ts';
 import { blurWidth } from './blur-shape.ts';
-import type { SquareTaps } from './blur-taps.ts';
 import { lensTaps, measuredTaps, responseOf, separableTaps } from './blur-taps.ts';
+import { factorOval } from './oval-factors.ts';
 
 /** What the preconditioner needs to know of a blur. */
 export interface BlurSpectrum {
@@ -39,32 +40,39 @@ function createSeparableBlur(planes: Planes, shape: SeparableShape): Blur {
   };
 }
 
-/** Every tile has the same few blurs, so their taps are worked out once. */
-const squares = new Map<string, SquareTaps>();
-const MOST_KEPT_SQUARES = 16;
+/** A blur of any shape: all of its terms, and the kernels that are applied in turn to make it. */
+interface Kernel {
+  readonly terms: readonly Term[];
+  readonly factors: readonly (readonly Term[])[];
+}
+
+/** Every tile has the same few blurs, so their kernels are worked out once. */
+const kernels = new Map<string, Kernel>();
+const MOST_KEPT_KERNELS = 16;
+
+function kernelOf(shape: LensShape | MeasuredShape): Kernel {
+  const { taps, radius } = shape.kind === 'lens' ? lensTaps(shape) : measuredTaps(shape);
+  const side = 2 * radius + 1;
+  const terms = [...taps.entries()]
+    .filter(([, weight]) => weight !== 0)
+    .map(([index, weight]) => ({ x: (index % side) - radius, y: Math.floor(index / side) - radius, weight }));
+  return { terms, factors: (shape.kind === 'lens' && factorOval(shape, terms)) || [terms] };
+}
 
 function createSquareBlur(planes: Planes, shape: LensShape | MeasuredShape): Blur {
   const key = JSON.stringify(shape);
-  const square = squares.get(key) ?? (shape.kind === 'lens' ? lensTaps(shape) : measuredTaps(shape));
-  if (squares.size >= MOST_KEPT_SQUARES) squares.clear();
-  squares.set(key, square);
-  const side = 2 * square.radius + 1;
-  const terms = [...square.taps.entries()]
-    .filter(([, weight]) => weight !== 0)
-    .map(([index, weight]) => ({
-      x: (index % side) - square.radius,
-      y: Math.floor(index / side) - square.radius,
-      weight,
-    }));
+  const kernel = kernels.get(key) ?? kernelOf(shape);
+  if (kernels.size >= MOST_KEPT_KERNELS) kernels.clear();
+  kernels.set(key, kernel);
   const powerAt = (across: number, down: number): number =>
     sumOf(
       [Math.cos, Math.sin],
-      (wave) => sumOf(terms, ({ x, y, weight }) => weight * wave(across * x + down * y)) ** 2,
+      (wave) => sumOf(kernel.terms, ({ x, y, weight }) => weight * wave(across * x + down * y)) ** 2,
     );
   return {
     key,
     width: blurWidth(shape),
-    ...createConvolution(planes, terms, square.radius),
+    ...createConvolution(planes, kernel.factors),
     power: (across, down) => (powerAt(across, down) + powerAt(across, -down)) / 2,
   };
 }

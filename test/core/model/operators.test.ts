@@ -9,6 +9,7 @@ import { createBlur } from '../../../src-core/model/optics/blur.ts';
 import { blurWidth, opticalBlur, shapeOf } from '../../../src-core/model/optics/blur-shape.ts';
 import { lensTaps, measuredTaps, responseOf, separableTaps } from '../../../src-core/model/optics/blur-taps.ts';
 import { opticsOf, responseOfOptics } from '../../../src-core/model/optics/optics.ts';
+import { factorOval } from '../../../src-core/model/optics/oval-factors.ts';
 import { createPrior } from '../../../src-core/model/prior/priors.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
 import { dot, times, transpose } from '../sampling/dense.ts';
@@ -57,6 +58,24 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
         ),
       ).toBeCloseTo(forward, 4);
     }
+  });
+
+  test.each(['oval:1.1,0.6,30', 'oval:1,0.45,140', 'oval:0.9,0.3,70'])('%s is applied in three short parts', (psf) => {
+    const lens = shapeOf(opticsNamed(psf), 4);
+    const { taps, radius } = lensTaps(lens);
+    const side = 2 * radius + 1;
+    const terms = [...taps].map((weight, at) => ({
+      x: (at % side) - radius,
+      y: Math.floor(at / side) - radius,
+      weight,
+    }));
+    expect(factorOval(lens, terms).flat().length).toBeLessThan(terms.length / 6);
+    const blur = createBlur(planes, lens);
+    const applied = run((out) => blur.apply(out, put(x)));
+    const expected = convolve(shape, x, radius, (dx, dy) => taps[(dy + radius) * side + dx + radius]);
+    expect(Math.hypot(...applied.map((value, i) => value - expected[i]))).toBeLessThan(0.03 * Math.hypot(...expected));
+    const returned = run((out) => blur.applyAdjoint(out, put(y)));
+    expect(dot(x, returned)).toBeCloseTo(dot(applied, y), 4);
   });
 
   describe.each([
