@@ -1,8 +1,11 @@
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
 
 const FIRST_VARIANCE = 0.16;
-/** Below zero, the sensor's pixels gather light from less than their whole area, as in decimated video. */
-const VARIANCE_RANGE = [-0.05, 9];
+/**
+ * Below zero, the sensor's pixels gather light from less than their whole area, as in decimated video. Past the top,
+ * frames are simply very soft, and each trial would cost ever more to say how soft.
+ */
+const VARIANCE_RANGE = [-0.05, 2.5];
 /** The sensor's pixel has this variance. Steps are taken in the logarithm of the whole. */
 const PIXEL_VARIANCE = 1 / 12;
 /** On scenes of many kinds, the excess below falls by about this for each unit of that logarithm. */

@@ -18,17 +18,24 @@ export interface SpectrumFit {
 }
 
 /** The best of each kind of optics. Each includes the scene's own softness. */
-export type SpectrumFits = Record<'round' | 'oval' | 'disc', SpectrumFit>;
+export interface SpectrumFits extends Record<'round' | 'oval' | 'disc', SpectrumFit> {
+  /** A blur that falls as that disc does, but has no blind rings. */
+  ringless(): SpectrumFit;
+}
 
 /** β of photographs, and how firmly it is held there, in cells of the spectrum. */
 const USUAL_FALL = 2.2;
 const FALL_WEIGHT = 10;
 const DIRECTIONS = 12;
 const DISC_RADII = [1, 1.25, 1.55, 1.9, 2.3, 2.8, 3.4, 4.1, 5];
+/** The window cannot tell the rings of a wider one apart, and its response costs ever more to work out. */
+const WIDEST_DISC = 6;
 /** The window smears each frequency by this much, which partly fills a blind ring. */
 const SMEAR = 0.15;
 /** Radius times frequency. */
 const FIRST_LOBE = 5.14;
+/** From this radius times frequency on, a disc's mean power over its rings falls as this power of it. */
+const ENVELOPE = { start: 2.6, fall: 4.5 };
 
 export function fitSpectrum(cells: readonly PowerCell[], scale: number): SpectrumFits {
   const radii = cells.map(({ across, down }) => Math.hypot(across, down));
@@ -59,14 +66,23 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
       0.1,
     ) - 0.3;
 
-  const fitWith = (opticsFrom: (shape: readonly number[]) => Optics, start: readonly number[]): SpectrumFit => {
+  const envelopePowers = (disc: number): number[] =>
+    discPowers(disc).map((power, ring) => {
+      const beyond = (disc * rings[ring]) / ENVELOPE.start;
+      return beyond < 1 ? power : discResponse(ENVELOPE.start) ** 2 / beyond ** ENVELOPE.fall;
+    });
+  const fitWith = (
+    opticsFrom: (shape: readonly number[]) => Optics,
+    start: readonly number[],
+    powersOf: typeof discPowers = discPowers,
+  ): SpectrumFit => {
     const { parameters, cost } = fitLeastSquares(
       ([fall, logNoise, ...rest]) => {
         const {
           spread: [xx, xy, yy],
           disc,
         } = opticsFrom(rest.slice(DIRECTIONS));
-        const [ofDisc, floor] = [discPowers(disc), Math.exp(logNoise)];
+        const [ofDisc, floor] = [powersOf(disc), Math.exp(logNoise)];
         const residuals = new Float64Array(points.length + 1);
         points.forEach(({ across, down, ring, logRadius, logPower, direction, noise }, cell) => {
           const lost = xx * across * across + 2 * xy * across * down + yy * down * down;
@@ -90,25 +106,40 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
   const variance = varianceOf(round.optics);
   const oval = fitWith(([xx, xy, yy]) => gaussianOptics([xx, xy, yy]), [variance, 0, variance]);
   const starts = DISC_RADII.filter((radius) => radius ** 2 / 4 < 4 * variance && radius ** 2 / 4 > variance / 4);
-  const trials = starts.map((first) =>
-    fitWith(([disc, rest]) => ({ spread: roundSpread(rest), disc: Math.abs(disc), airy: 0 }), [first, 0.03]),
-  );
-  return { round, oval, disc: trials[indexOfLeast(trials.map(({ misfit }) => misfit))] ?? round };
+  const discFrom = ([disc, rest]: readonly number[]): Optics => ({
+    spread: roundSpread(rest),
+    disc: Math.min(Math.abs(disc), WIDEST_DISC),
+    airy: 0,
+  });
+  const trials = starts.map((first) => fitWith(discFrom, [first, 0.03]));
+  const disc = trials[indexOfLeast(trials.map(({ misfit }) => misfit))] ?? round;
+  return { round, oval, disc, ringless: () => fitWith(discFrom, [disc.optics.disc, 0.03], envelopePowers) };
 }
 
-/** A shape must leave no more than this share of a round blur's misfit, and be wider than scenes alone can seem. */
+/** A shape must leave no more than this share of a rival's misfit, and be wider than scenes alone can seem. */
 const DISC = { misfit: 0.88, leastRadius: 1.15 };
-/** Where the lobe stands this far above the noise, a true blind ring is plain. Undoing a false one rings by far. */
-const CLEAR_DISC = { lobe: 3, misfit: 0.6 };
 const OVAL = { misfit: 0.6, leastStretch: 0.3 };
+/** A lobe shows from this share of the noise on. Where it is clear, so is a true blind ring, and a false one rings by far. */
+const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
+/** In frame pixels². A blur this wide leaves nothing at the lowest frequency, just as a scene that runs one way does. */
+const WIDEST_SEEN = 4;
+
+function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
+  const share = disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
+  return (
+    disc.optics.disc > DISC.leastRadius &&
+    disc.lobe > LOBE.visible &&
+    disc.misfit < share * round.misfit &&
+    disc.misfit < DISC.misfit * ringless().misfit
+  );
+}
 
 /** The disc or the stretch that the spectrum plainly shows, if any, without the round blur that comes on top of it. */
-export function shapeIn({ round, oval, disc }: SpectrumFits): Optics | null {
+export function shapeIn(fits: SpectrumFits): Optics | null {
+  const { round, oval, disc } = fits;
   const { longer, shorter, angle } = axesOf(oval.optics.spread);
   const stretch = longer - Math.max(0, shorter);
   const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;
-  const { misfit } = disc.lobe > CLEAR_DISC.lobe ? CLEAR_DISC : DISC;
-  const isDisc = disc.misfit < misfit * round.misfit && disc.optics.disc > DISC.leastRadius;
-  if (isDisc && !(isOval && oval.misfit < disc.misfit)) return { ...disc.optics, spread: NO_SPREAD };
-  return isOval ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
+  if (!(isOval && oval.misfit < disc.misfit) && showsDisc(fits)) return { ...disc.optics, spread: NO_SPREAD };
+  return isOval && longer < WIDEST_SEEN ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
 }
