@@ -123,11 +123,14 @@ const OVAL = { misfit: 0.6, leastStretch: 0.3 };
 const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
 /** In frame pixels². A blur this wide leaves nothing at the lowest frequency, just as a scene that runs one way does. */
 const WIDEST_SEEN = 4;
+/** In frame pixels². A scene that is softer than this, besides the shape, has ripples and a grain of its own. */
+const SOFTEST_REST = 0.4;
 
 function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
   const share = disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
   return (
     disc.optics.disc > DISC.leastRadius &&
+    disc.optics.spread[0] < SOFTEST_REST &&
     disc.lobe > LOBE.visible &&
     disc.misfit < share * round.misfit &&
     disc.misfit < DISC.misfit * ringless().misfit
@@ -141,5 +144,6 @@ export function shapeIn(fits: SpectrumFits): Optics | null {
   const stretch = longer - Math.max(0, shorter);
   const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;
   if (!(isOval && oval.misfit < disc.misfit) && showsDisc(fits)) return { ...disc.optics, spread: NO_SPREAD };
-  return isOval && longer < WIDEST_SEEN ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
+  const isSeen = longer < WIDEST_SEEN && shorter < SOFTEST_REST;
+  return isOval && isSeen ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
 }

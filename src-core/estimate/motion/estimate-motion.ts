@@ -135,10 +135,13 @@ export async function* estimateMotion(
   };
   yield* atShare(0.1, meshes.start([model.reference, ...leading]));
   const bending = median(leading.map((index) => visibleBending(meshes.fitOf(index))));
-  if (!isForced && !isAlone && bending < SLIGHT_BENDING) {
+  const isSlight = bending < SLIGHT_BENDING;
+  // Meshes that slip on a pattern look like air, and the average of their views would spoil every later estimate.
+  if (!isForced && !isAlone && (isSlight || view === 'average')) {
     const estimate = yield* atShare(0.15, estimateWith(model.exposures));
-    yield* atShare(0.2, meshes.refine(estimate));
-    if (isRigid(yield* atShare(0.25, meshes.choose(leading, estimate)))) return given;
+    if (isSlight) yield* atShare(0.2, meshes.refine(estimate));
+    const judged = isSlight ? leading : spreadOver(leading, effort.triedFrames);
+    if (isRigid(yield* atShare(0.25, meshes.choose(judged, estimate)))) return given;
     yield* atShare(0.3, meshes.adoptChoices());
   }
   if (view === 'average') await meshes.settleView(view);

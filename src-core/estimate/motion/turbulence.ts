@@ -15,12 +15,11 @@ export interface BentFrame {
   readonly fit: LocalFit;
 }
 
-const LEAST_FRAMES = 5;
 /** In frame pixels. Less than this may be the work of a codec, and hardly changes the view. */
 const LEAST_SHIMMER = 0.1;
 const POINTS_PER_SIDE = 32;
-/** Turbulence bends the frames in at least this many independent ways, or this share of those that so few frames have. */
-const LEAST_WAYS = { count: 4.8, share: 0.6 };
+/** Turbulence bends the frames in at least this many independent ways. Depth takes two, and so does a thing that moves. */
+const LEAST_WAYS = 4.8;
 /** And it soon forgets: one frame's bending correlates with the next surveyed one's by less than this. */
 const MOST_PERSISTENCE = 0.45;
 /** A place that moves by less than this share of the typical power counts for less, since its shifts are noise. */
@@ -41,7 +40,7 @@ function centred(shifts: readonly number[]): number[] {
 }
 
 export function isTurbulent(frames: readonly BentFrame[], { region }: ImagingModel): boolean {
-  if (frames.length < LEAST_FRAMES || median(frames.map(({ fit }) => visibleBending(fit))) < LEAST_SHIMMER)
+  if (frames.length < LEAST_WAYS || median(frames.map(({ fit }) => visibleBending(fit))) < LEAST_SHIMMER)
     return false;
   const toFrames = frames.map(({ homography }) => invert(homography));
   const measured = pointsAcross(region, POINTS_PER_SIDE).map((point) => {
@@ -73,5 +72,5 @@ export function isTurbulent(frames: readonly BentFrame[], { region }: ImagingMod
   );
   const ways = frames.length ** 2 / sumOf(correlations.flat(), (correlation) => correlation ** 2);
   const persistence = sumOf(correlations.slice(1), (row, before) => row[before]) / frames.length;
-  return ways >= Math.min(LEAST_WAYS.count, LEAST_WAYS.share * (frames.length - 1)) && persistence < MOST_PERSISTENCE;
+  return ways >= LEAST_WAYS && persistence < MOST_PERSISTENCE;
 }
