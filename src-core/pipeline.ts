@@ -32,8 +32,9 @@ import { buildReport, listStars } from './report/report.ts';
 import type { Result } from './report/result.ts';
 
 /** 1. What all tiles share: the stars of a sky, or else the motion, the blur and the noise. */
-async function* estimate(job: Job, model: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
-  if (job.alignment.isSky) return { model: yield* estimateSky(job, model, executor.pool), smoothing: 0 };
+async function* estimate(job: Job, given: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
+  const model = job.alignment.isSky ? yield* estimateSky(job, given, executor.pool) : given;
+  if (model.sky) return { model, smoothing: 0 };
   return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor);
 }
 

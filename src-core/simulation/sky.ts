@@ -6,6 +6,7 @@ import type { Picture } from '../image/picture.ts';
 import type { Size } from '../image/regions.ts';
 import type { Frame, Mosaic, Stack } from '../image/stack.ts';
 import { colourAt, sharedSamples } from '../image/stack.ts';
+import { FWHM_PER_SIGMA } from '../model/optics/spread.ts';
 import { clamp } from '../numeric/statistics.ts';
 import type { Random } from '../sampling/random.ts';
 import { createRandom } from '../sampling/random.ts';
@@ -21,6 +22,8 @@ export interface SkyOptions {
   readonly stars?: number;
   /** The flux of the faintest, in counts. 80 by default, which is about the least that the frames show. */
   readonly faintest?: number;
+  /** Small galaxies, with fluxes like the stars'. None by default. */
+  readonly smallGalaxies?: number;
   /** The usual width of a star at half its height, in pixels. 2.6 by default. */
   readonly seeing?: number;
   /** The largest shift along each axis, in pixels. 4 by default. */
@@ -44,10 +47,19 @@ export interface TrueStar {
   readonly tint: readonly number[];
 }
 
+/** An oval Gaussian. */
+export interface TrueGalaxy extends TrueStar {
+  /** Its standard deviations in pixels, and the angle of the first. */
+  readonly along: number;
+  readonly across: number;
+  readonly angle: number;
+}
+
 export interface SkySimulation {
   readonly stack: Stack;
   readonly toReference: Homography[];
   readonly stars: TrueStar[];
+  readonly smallGalaxies: TrueGalaxy[];
   /** Where the galaxy's core is, which is no star. */
   readonly galaxy: readonly [number, number] | null;
 }
@@ -81,6 +93,29 @@ function drawStars(random: Random, { width, height }: Size, count: number, faint
       tint: [1 + redness, 1, 1 - redness],
     };
   });
+}
+
+/** None is wider than the seeing, so each makes a spot much like a star's. */
+function drawGalaxies(random: Random, size: Size, count: number, faintest: number, seeing: number): TrueGalaxy[] {
+  return drawStars(random, size, count, faintest).map((star) => {
+    const along = (seeing / FWHM_PER_SIGMA) * (0.5 + 0.5 * random.uniform());
+    return { ...star, along, across: along * (0.4 + 0.6 * random.uniform()), angle: Math.PI * random.uniform() };
+  });
+}
+
+/** Nine points with a galaxy's moments, by Gauss–Hermite quadrature. The seeing hides the difference. */
+function pointsOf({ x, y, flux, tint, along, across, angle }: TrueGalaxy): TrueStar[] {
+  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+  const nodes = [-Math.sqrt(3), 0, Math.sqrt(3)];
+  const weightOf = (node: number): number => (node === 0 ? 2 / 3 : 1 / 6);
+  return nodes.flatMap((u) =>
+    nodes.map((v) => ({
+      x: x + u * along * cosine - v * across * sine,
+      y: y + u * along * sine + v * across * cosine,
+      flux: flux * weightOf(u) * weightOf(v),
+      tint,
+    })),
+  );
 }
 
 function addStar(
@@ -180,6 +215,8 @@ export function simulateSky(options: SkyOptions = {}): SkySimulation {
   const toReference = Array.from({ length: count }, (_, index) =>
     drawMotion(night, size, index === 0 ? 0 : drift, troubles ? 0.05 * index + (index > 0.6 * count ? 180 : 0) : 0),
   );
+  const smallGalaxies = drawGalaxies(night, size, options.smallGalaxies ?? 0, faintest, seeing);
+  const points = [...stars, ...smallGalaxies.flatMap(pointsOf)];
 
   const frames = toReference.map((motion, index): Frame => {
     const random = createRandom(seed, index + 1);
@@ -200,7 +237,7 @@ export function simulateSky(options: SkyOptions = {}): SkySimulation {
           SKY + moonlight + (tilt * x) / width + deep * (colours > 1 ? NEBULA_TINT[colour] : 1);
     }
     const toFrame = invert(motion);
-    for (const star of stars) addStar(light, air, mapPoint(toFrame, star.x, star.y), star);
+    for (const star of points) addStar(light, air, mapPoint(toFrame, star.x, star.y), star);
     if (troubles) addTransients(light, random, index === 1);
     for (const [pixel, amount] of hot)
       for (let colour = 0; colour < colours; colour++) light.data[pixel * colours + colour] += amount;
@@ -218,5 +255,11 @@ export function simulateSky(options: SkyOptions = {}): SkySimulation {
     const name = `frame-${String(index).padStart(Math.max(2, String(count - 1).length), '0')}`;
     return { name, number: index + 1, ...size, channels, bits: 16, samples, ...(mosaic && { mosaic }) };
   });
-  return { stack: { name: 'Sky', frames, leftOut: [], metadata: {}, warnings: [] }, toReference, stars, galaxy };
+  return {
+    stack: { name: 'Sky', frames, leftOut: [], metadata: {}, warnings: [] },
+    toReference,
+    stars,
+    smallGalaxies,
+    galaxy,
+  };
 }

@@ -121,6 +121,8 @@ export function detectSources(zone: Zone, least: number): Source[] {
         flux: zone.ground.map(() => fluxes[at]),
         findings: null,
         isExtended: false,
+        galaxyChance: 1,
+        galaxySize: 0,
       });
     }
     return found;

@@ -16,8 +16,10 @@ import { mapOnPool } from '../../numeric/pool.ts';
 import { clamp, median, spreadOver, sumOf } from '../../numeric/statistics.ts';
 import type { Job } from '../../register/job.ts';
 import { usedFrames } from '../../register/job.ts';
+import { LEAST_STARS } from '../../register/stars/is-starry.ts';
 import { allowsCompactStencil } from '../../settings/presets.ts';
 import { chosenBlur } from '../blur/given-blur.ts';
+import { MOSTLY_STARS } from './census.ts';
 import type { Night } from './open-zone.ts';
 import type { ZoneSurvey } from './survey.ts';
 import type { SkyTasks } from './tasks.ts';
@@ -38,6 +40,8 @@ const DRAWN_SHARE = 0.35;
 const LINEAR_RANGE = 0.9;
 /** The share of the seeing that is undone for what is not a star. More would ring round any star that was missed. */
 const UNDONE = 0.5;
+/** Stars are drawn at odds of 3 to 1, where evidence starts to count on the scale of Kass and Raftery (1995). */
+const MOST_CHANCE_OF_NO_STARS = 1 / 4;
 const PIXEL_VARIANCE = 1 / 12;
 /** Some of the sky's level is a pedestal, and a sky that is black has no photons to be judged by. */
 const GREATEST_GROWTH = 1;
@@ -127,7 +131,17 @@ function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
   return exposures.map((exposure) => ({ ...exposure, precision: exposure.precision / usual }));
 }
 
-/** The scene with its stars found, and to be taken out of each frame. It yields the share that is done. */
+/** The chance that no source is a point, from even odds. */
+function chanceOfNoStars({ settings }: Job, zones: readonly ZoneSurvey[]): number {
+  // Where no zone has sources enough to compare, it must do that registration found them alike.
+  if (settings.stars === 'on' || zones.every(({ census }) => census.count < LEAST_STARS)) return 0;
+  return 1 / (1 + Math.exp(sumOf(zones, ({ census }) => census.evidence)));
+}
+
+/**
+ * The scene with its stars found, and to be taken out of each frame. Its `sky` stays null if the sources prove not to be
+ * points. It yields the share that is done.
+ */
 export async function* estimateSky(
   job: Job,
   model: ImagingModel,
@@ -146,6 +160,10 @@ export async function* estimateSky(
     zones.push(...(await mapOnPool(pool, batch, (worker, core) => worker.studyZone(night, grow(core, margin), core))));
   }
   const exposures = withSkies(zones, night);
+  const noStars = chanceOfNoStars(job, zones);
+  // Without points, the sources' width says nothing of the seeing. Only the frames' brightness is worth keeping.
+  if (noStars > MOST_CHANCE_OF_NO_STARS)
+    return { ...model, exposures: exposures.map(({ sky: _, ...exposure }) => ({ ...exposure, precision: 1 })) };
   const variances = exposures.map(({ sky }) =>
     median(sky?.zones.map(({ profile }) => meanVariance(profile.core)) ?? []),
   );
@@ -154,10 +172,12 @@ export async function* estimateSky(
     sumOf(exposures, ({ precision }) => precision);
   const drawnSigma = Math.max(DRAWN_WIDTH / FWHM_PER_SIGMA, DRAWN_SHARE * Math.sqrt(variance));
   const { noise = 1, starNoise } = exposures[model.reference].sky ?? {};
+  // The sky's prior would smooth galaxies away, which are a scene like any other.
+  const isMostlyStars = median(zones.map(({ census }) => census.starShare)) > MOSTLY_STARS;
   const learnt = {
     ...model,
     exposures,
-    prior: model.prior === 'adaptive' ? ('sky' as const) : model.prior,
+    prior: model.prior === 'adaptive' && isMostlyStars ? ('sky' as const) : model.prior,
     // What is left beside the stars is faint and smooth.
     solver: { ...model.solver, hasCompactStencil: allowsCompactStencil(job.settings) },
     noise: {
@@ -169,7 +189,15 @@ export async function* estimateSky(
         bySlope: (SEEING_SLIP / noise) ** 2,
       },
     },
-    sky: { stars: zones.flatMap(({ stars }) => stars), drawnSigma, seeing: variances },
+    sky: {
+      stars: zones
+        .flatMap(({ stars }) => stars)
+        .map((star) => ({ ...star, galaxyChance: noStars + (1 - noStars) * star.galaxyChance })),
+      compactSources: zones.flatMap(({ compactSources }) => compactSources),
+      keptSeeing: (1 - UNDONE) * variance,
+      drawnSigma,
+      seeing: variances,
+    },
   };
   const optics = gaussianOptics(roundSpread(Math.max(0, UNDONE * variance - PIXEL_VARIANCE)));
   return chosenBlur(job).kind === 'auto' ? withOptics(learnt, optics) : learnt;

@@ -1,7 +1,9 @@
+import type { Pointer } from '../../kernels/heap.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
 import { clamp, median } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
 import type { Zone } from './zone.ts';
+import { drawSource, isPoint } from './zone.ts';
 
 /** In deviations of the sky's noise: the light under which photons show, and that under which the profile's error does. */
 const LIT = 4;
@@ -19,6 +21,7 @@ const MEDIAN_OF_CHI_SQUARED = 0.455;
 /** Adds what each part would have to be, for the residual of each of a layer's lit pixels to be a typical one. */
 function surveyLayer(
   layer: Layer,
+  galaxies: Pointer,
   lit: Int32Array,
   { photon, slack }: StarNoise,
   ofPhotons: number[],
@@ -26,7 +29,7 @@ function surveyLayer(
 ): void {
   const { planes, noise } = layer;
   const lights = planes.view(layer.light);
-  const others = planes.view(layer.doubtful);
+  const others = planes.view(galaxies);
   const residuals = planes.view(layer.residual);
   const weights = planes.view(layer.weights);
   const mostOfPhotons = ofPhotons.length + MOST_PIXELS;
@@ -44,11 +47,19 @@ function surveyLayer(
   }
 }
 
-/** Each part is the median over the pixels. */
-export function fitStarNoise({ shots, noise: before }: Zone): StarNoise {
+/** Each part is the median over the stars' pixels. A galaxy's misfit must not pass for the profile's error. */
+export function fitStarNoise({ shots, sources, noise: before }: Zone): StarNoise {
   const [ofPhotons, ofSlack]: number[][] = [[], []];
-  for (const layer of shots.flatMap(({ layers }) => layers))
-    surveyLayer(layer, layer.planes.placesAbove(layer.light, LIT * layer.noise), before, ofPhotons, ofSlack);
+  const others = sources.filter((source) => !isPoint(source));
+  for (const shot of shots) {
+    for (const layer of shot.layers) {
+      layer.planes.borrow(1, ([galaxies]) => {
+        for (const source of others) drawSource(galaxies, layer, shot, source, 1);
+        const lit = layer.planes.placesAbove(layer.light, LIT * layer.noise);
+        surveyLayer(layer, galaxies, lit, before, ofPhotons, ofSlack);
+      });
+    }
+  }
   return {
     photon: ofPhotons.length < LEAST_PIXELS ? before.photon : Math.max(before.photon * LEAST_KEPT, median(ofPhotons)),
     slack:

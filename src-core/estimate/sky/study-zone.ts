@@ -3,8 +3,7 @@
 import { compose, invert, mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
-import { meanVariance, NO_SPREAD } from '../../model/optics/spread.ts';
-import { quantile } from '../../numeric/statistics.ts';
+import { MOSTLY_STARS, takeCensus } from './census.ts';
 import { detectSources, settleClutter } from './detect.ts';
 import { fitProfile } from './fit-profile.ts';
 import { fitSource } from './fit-source.ts';
@@ -16,7 +15,7 @@ import { fitStarNoise } from './star-noise.ts';
 import type { ZoneSurvey } from './survey.ts';
 import { surveyZone } from './survey.ts';
 import type { Source, Zone } from './zone.ts';
-import { neighboursOf, redraw, subtractSource } from './zone.ts';
+import { isPoint, neighboursOf, redraw, subtractSource } from './zone.ts';
 
 /** For each round, how many deviations a new source must stand out by. Null looks for none. */
 const THRESHOLDS = [15, null, 4.6, 4.6, null];
@@ -25,8 +24,6 @@ const FIRST_JUDGED_ROUND = 1;
 const LEAST_WHILE_SETTLING = 3.5;
 const PROFILE_STARS = 40;
 const LEAST_FOR_PROFILE = 15;
-/** As a variance, in star widths². */
-const WIDER_THAN_STARS = 0.03;
 const MOST_STEPS = 8;
 /** In deviations: a source that moves by more is fitted again, and so are its neighbours. */
 const SETTLED = 0.7;
@@ -46,21 +43,17 @@ function fitSources(zone: Zone, first: readonly Source[]): void {
   }
 }
 
-/** The brightest that are whole and alone, as far as there are any. */
+/** The brightest points that are whole and alone, as far as there are any. */
 function profileStars({ sources, width }: Zone): Source[] {
   const neighbours = neighboursOf(sources, 2 * width);
   const worthOf = (star: Source): number => {
     const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
     return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
   };
-  const best = sources
-    .filter((star) => !star.isExtended && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
+  return sources
+    .filter((star) => isPoint(star) && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
     .sort((first, second) => worthOf(second) - worthOf(first))
     .slice(0, PROFILE_STARS);
-  // Nothing is narrower than a star, so what is wider than the narrow ones is not one.
-  const excessOf = ({ findings }: Source): number => meanVariance(findings?.excess ?? NO_SPREAD);
-  const narrow = quantile(best.map(excessOf), 0.3) + WIDER_THAN_STARS * width ** 2;
-  return best.filter((star) => excessOf(star) < narrow + 2 * (star.findings?.excessStd ?? 0));
 }
 
 /** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */
@@ -109,6 +102,7 @@ export function studyZone(space: SolverSpace, night: Night, area: Rectangle, cor
       if (least !== null) addSources(zone, least);
       prune(zone, LEAST_WHILE_SETTLING);
       if (least !== null) findGround(zone);
+      const { starShare } = takeCensus(zone);
       fitProfiles(zone);
       if (least === null) improveGround(zone);
       if (isLast) settleClutter(zone);
@@ -116,13 +110,13 @@ export function studyZone(space: SolverSpace, night: Night, area: Rectangle, cor
       zone.noise = fitStarNoise(zone);
       for (const layer of zone.shots.flatMap(({ layers }) => layers)) layer.weigh(zone.noise, zone.clutter);
       if (round < FIRST_JUDGED_ROUND) return;
-      judgeShapes(zone, !isLast);
+      judgeShapes(zone, !isLast && starShare > MOSTLY_STARS);
       fitSources(
         zone,
         zone.sources.filter(({ findings }) => !findings),
       );
     });
     prune(zone, LEAST_SIGNIFICANCE);
-    return surveyZone(zone, core);
+    return surveyZone(zone, core, takeCensus(zone));
   });
 }

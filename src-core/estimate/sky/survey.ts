@@ -3,11 +3,13 @@
 import { mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import { pointsAcross } from '../../image/regions.ts';
+import { FWHM_PER_SIGMA } from '../../model/optics/spread.ts';
 import type { Profile } from '../../model/stars/profile.ts';
-import type { Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
+import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
 import { sumOf } from '../../numeric/statistics.ts';
+import type { Census } from './census.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { BLENDING_REACH, blendingOf, neighboursOf } from './zone.ts';
+import { BLENDING_REACH, blendingOf, isPoint, neighboursOf } from './zone.ts';
 
 export interface ShotSurvey extends Sighting {
   /** The transparency for all of a star's light, and so for a nebula's. */
@@ -21,6 +23,8 @@ export interface ShotSurvey extends Sighting {
 export interface ZoneSurvey {
   readonly area: Rectangle;
   readonly stars: readonly Star[];
+  readonly compactSources: readonly CompactSource[];
+  readonly census: Census;
   readonly noise: StarNoise;
   readonly places: readonly (readonly [number, number])[];
   readonly shots: readonly ShotSurvey[];
@@ -48,8 +52,8 @@ function describeStar(
   light: number,
   anchorStd: number,
 ): Star[] {
-  const { x, y, flux, findings } = source;
-  if (!findings || source.isExtended) return [];
+  const { x, y, flux, findings, galaxyChance, galaxySize } = source;
+  if (!findings || !isPoint(source)) return [];
   const blending = blendingOf(zone, source, neighbours);
   const share = (SHARED_ERROR.flux + SHARED_ERROR.fluxBySlack * zone.noise.slack) * (findings.saturated ? 3 : 1);
   const [xStd, yStd] = [findings.xStd, findings.yStd].map((std) =>
@@ -58,8 +62,27 @@ function describeStar(
   const fluxStd = findings.fluxStd.map(
     (std, colour) => light * Math.hypot(GROUND_ERROR * blending * std, share * flux[colour]),
   );
-  const star = { x, y, xStd, yStd, flux: flux.map((value) => light * value), fluxStd, saturated: findings.saturated };
+  const star = {
+    x,
+    y,
+    xStd,
+    yStd,
+    flux: flux.map((value) => light * value),
+    fluxStd,
+    saturated: findings.saturated,
+    galaxyChance,
+    galaxyVariance: galaxySize * (zone.width / FWHM_PER_SIGMA) ** 2,
+  };
   return [xStd, yStd, ...fluxStd].every(Number.isFinite) ? [star] : [];
+}
+
+function describeCompactSource(
+  { width }: Zone,
+  { x, y, flux, galaxyChance, galaxySize }: Source,
+  light: number,
+): CompactSource {
+  const variance = galaxyChance * galaxySize * (width / FWHM_PER_SIGMA) ** 2;
+  return { x, y, flux: flux.map((value) => light * value), variance, sharpening: null };
 }
 
 function describeShot(
@@ -92,7 +115,7 @@ function describeShot(
   };
 }
 
-export function surveyZone(zone: Zone, core: Rectangle): ZoneSurvey {
+export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSurvey {
   const light = lightOf(zone.shots[zone.reference].table.profile);
   const neighbours = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
   const isOwn = ({ x, y }: Source): boolean =>
@@ -108,6 +131,10 @@ export function surveyZone(zone: Zone, core: Rectangle): ZoneSurvey {
     stars: zone.sources
       .filter(isOwn)
       .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd)),
+    compactSources: zone.sources
+      .filter((source) => isOwn(source) && !isPoint(source))
+      .map((source) => describeCompactSource(zone, source, light)),
+    census,
     noise: zone.noise,
     places,
     shots: zone.shots.map((shot) => describeShot(shot, zone, places, light)),

@@ -31,6 +31,9 @@ export interface Source {
   findings: Findings | null;
   /** It is kept in the model, so that its light is not taken for stars, and is left out of the catalogue. */
   isExtended: boolean;
+  /** The chance that it is no point, which is 1 until a census, and the variance that it then has, as a share of the profile's. */
+  galaxyChance: number;
+  galaxySize: number;
   /** The other half of what was first found as one source. Null once it has been tried, and was not two. */
   twin?: Source | null;
 }
@@ -64,6 +67,13 @@ export interface Zone {
   sources: Source[];
 }
 
+/** A source that is likelier than this to be a galaxy stays in the image. */
+const MOST_GALAXY_CHANCE = 1 / 3;
+
+export function isPoint({ isExtended, galaxyChance }: Source): boolean {
+  return !isExtended && galaxyChance < MOST_GALAXY_CHANCE;
+}
+
 /** A plane's nearest pixel to a place in the reference. */
 export function valueAt({ tile, area }: Zone, plane: Pointer, x: number, y: number): number {
   const [column, row] = [
@@ -89,7 +99,7 @@ export function isClippedAt({ layers, toFrame }: Shot, x: number, y: number): bo
 }
 
 /** out += gain · a source's light. */
-function drawSource(out: Pointer, layer: Layer, shot: Shot, source: Source, gain: number): void {
+export function drawSource(out: Pointer, layer: Layer, shot: Shot, source: Source, gain: number): void {
   const { table, toFrame, transparency } = shot;
   const flux = transparency * source.flux[layer.colour];
   addStarlight(out, layer.canvas, table, mapPoint(toFrame, source.x, source.y), gain * flux, layer.noise);

@@ -16,6 +16,17 @@ export interface Star {
   readonly fluxStd: readonly number[];
   /** Its core is clipped in some frames, where the flux rests on its wings. */
   readonly saturated: boolean;
+  /** The chance that it is a small galaxy after all, and the variance of its light about its centre if so. */
+  readonly galaxyChance: number;
+  readonly galaxyVariance: number;
+}
+
+/** A source that stays in the image, where it keeps some of the seeing. Its core may be as sharp as a star's. */
+export interface CompactSource extends Pick<Star, 'x' | 'y' | 'flux'> {
+  /** The variance of its own light about its centre, in frame pixels². */
+  readonly variance: number;
+  /** How much of that sharpness to draw: a standard normal value in a draw, and null in the mean. */
+  readonly sharpening: number | null;
 }
 
 /** How one frame shows the stars of one part of the sky. */
@@ -48,6 +59,9 @@ export interface FrameSky {
 
 export interface Sky {
   readonly stars: readonly Star[];
+  readonly compactSources: readonly CompactSource[];
+  /** The variance of the seeing that the image keeps, in frame pixels². */
+  readonly keptSeeing: number;
   /** The standard deviation of a star as it is drawn, in frame pixels. */
   readonly drawnSigma: number;
   /** For each exposure, the variance of its stars' cores. */

@@ -111,6 +111,43 @@ describe('a night with changing air, a flip, hot pixels, rays and a satellite', 
   });
 });
 
+describe('small galaxies', () => {
+  const field = { width: 128, height: 112, frames: 8, faintest: 1000, deepSky: false, troubles: false };
+  const isListed = (rows, source) => rows.some((row) => distance(row, source) < 1);
+
+  test.each([1, 2, 3])('alone are no star field, though one frame passes for it (%i)', async (seed) => {
+    const { stack } = simulateSky({ ...field, stars: 0, smallGalaxies: 30, hotPixels: 0, seed });
+    const job = await jobOf(stack, FAST);
+    expect(job.alignment.isSky).toBe(true);
+    const { stars, report } = await startReconstruction(job, poolOf(1)).result;
+    expect(stars).toBeUndefined();
+    expect(report.frames.every(({ used }) => used)).toBe(true);
+  });
+
+  test.each([1, 2, 3])('among stars stay in the image, with intervals for their cores (%i)', async (seed) => {
+    const sky = simulateSky({ ...field, stars: 20, smallGalaxies: 20, seed });
+    const { stars, mean: picture, std } = await reconstruct(sky.stack, FAST);
+    const share = (sources, holds) => mean(sources.map((source) => Number(holds(source))));
+    expect(share(sky.stars, (star) => isListed(stars, star))).toBeGreaterThanOrEqual(0.7);
+    // A source is listed at a chance of up to a third that it is a galaxy, so the faintest and smallest get through.
+    expect(share(sky.smallGalaxies, (galaxy) => isListed(stars, galaxy))).toBeLessThan(1 / 3);
+    const isCovered = ({ x, y, flux, along, across }) => {
+      const [[value], [deviation]] = [picture, std].map((plane) => valuesIn(plane, squareAt(x, y, 0)));
+      // The sky is at 1100, and an output pixel adds a variance of 1/48.
+      const peak = flux / (2 * Math.PI * Math.sqrt((along ** 2 + 1 / 48) * (across ** 2 + 1 / 48)));
+      return Math.abs(value - 1100 - peak) < 1.96 * deviation;
+    };
+    expect(share(sky.smallGalaxies, isCovered)).toBeGreaterThanOrEqual(0.7);
+  });
+});
+
+test.each([1, 2])('hot pixels that %i frames cannot expose are not taken for the stars', async (frames) => {
+  const options = { width: 128, height: 112, stars: 15, faintest: 3000, deepSky: false, troubles: false };
+  const sky = simulateSky({ ...options, frames, hotPixels: 0.005, drift: 0.3 });
+  const { stars } = await reconstruct(sky.stack, FAST);
+  expect(pairUp(stars, sky.stars).filter(({ isTrue }) => isTrue).length).toBeGreaterThanOrEqual(11);
+});
+
 test('a mosaic gives each star its colour', async () => {
   const sky = simulateSky({
     sensor: 'GRBG',
