@@ -5,6 +5,7 @@ import type { Frame } from '../image/stack.ts';
 import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
 import { isPlainlyNoSky } from './stars/glance.ts';
+import { sharesTexture } from './stars/shared-texture.ts';
 import { findSpots } from './stars/spots.ts';
 import { registerStars } from './stars/star-motion.ts';
 import { createTemplate, type Template } from './template.ts';
@@ -25,6 +26,7 @@ export interface RegistrationTasks {
   forgetTarget(): void;
   isPlainlyNoSky: typeof isPlainlyNoSky;
   findSpots: typeof findSpots;
+  sharesTexture: typeof sharesTexture;
   registerStars: typeof registerStars;
 }
 
@@ -47,6 +49,7 @@ export function createRegistrationTasks(): RegistrationTasks {
     measureSharpness,
     isPlainlyNoSky,
     findSpots,
+    sharesTexture,
     registerStars,
     registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
       const { reference, region } = target;

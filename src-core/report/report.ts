@@ -101,7 +101,7 @@ export function listStars(model: ImagingModel): StarRow[] | undefined {
   const { width, height } = outputArea(model);
   const toOutput = referenceToTile(model, { x: 0, y: 0 });
   return model.sky?.stars
-    .map((star) => {
+    .map(({ galaxyChance: _, galaxyVariance: __, ...star }) => {
       const [x, y] = mapPoint(toOutput, star.x, star.y);
       const [flux, fluxStd] = [star.flux, star.fluxStd].map((values) =>
         values.map((value) => resultUnit(model) * value),

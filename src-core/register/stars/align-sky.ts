@@ -54,7 +54,8 @@ export async function alignSky(
   const glances = await mapOnPool(pool, witnesses, (worker, index) => worker.isPlainlyNoSky(frames[index]));
   if (settings.stars === 'auto' && glances.every(Boolean)) return null;
   await survey(witnesses);
-  if (settings.stars === 'auto' && !witnesses.some((index) => spotsOf(index).isStarry)) return null;
+  const verdicts = witnesses.map((index) => spotsOf(index).starriness);
+  if (settings.stars === 'auto' && verdicts.every((verdict) => verdict === 'no')) return null;
   await survey(usable, onFrame);
 
   const usual = median(usable.map((index) => spotsOf(index).spots.length));
@@ -75,6 +76,11 @@ export async function alignSky(
       others.flatMap((index, place): [number, StarFit][] => (results[place] ? [[index, results[place]]] : [])),
     );
     if (!known && fits.size < Math.ceil(others.length / 3)) continue;
+    const [partner] = fits;
+    if (settings.stars === 'auto' && partner && !verdicts.includes('plainly')) {
+      const [index, { models }] = partner;
+      if (await pool[0].sharesTexture(frames[index], frames[reference], models[1].toReference)) return null;
+    }
 
     const { motion } = settings;
     const model = known

@@ -35,7 +35,10 @@ function countSharpPixels(data: Float32Array, across: number, down: number, leve
   return count;
 }
 
-export function isStarry({
+/** `faintly` holds only if the frame's valleys are noise, which one frame cannot tell from a fine texture. */
+export type Starriness = 'no' | 'faintly' | 'plainly';
+
+export function judgeStarriness({
   smooth: { width, data },
   noise,
   spots,
@@ -43,10 +46,10 @@ export function isStarry({
   usualShare,
   usualSize,
   unlisted,
-}: Features): boolean {
+}: Features): Starriness {
   const peak = spots.map((spot) => spot.peak).sort((first, second) => second - first)[LEAST_STARS - 1];
-  if (!(peak > CLEAR_PEAK * noise)) return false;
-  if (usualShare < LEAST_ALIKE) return false;
+  if (!(peak > CLEAR_PEAK * noise)) return 'no';
+  if (usualShare < LEAST_ALIKE) return 'no';
   const across = Math.ceil(2.5 * Math.sqrt(usualSize));
   const down = across * width;
   const level = Math.max(BRIGHT * peak, unlisted);
@@ -61,8 +64,8 @@ export function isStarry({
   const explained =
     sumOf(spots, (spot) => 2 * Math.PI * spot.size * Math.log(Math.max(1, spot.peak / level))) +
     sumOf(lone, (height) => 5 * Number(height > level));
+  if (explained < 0.65 * bright) return 'no';
   // Craters are bright spots too, but each has a shadow, and a size of its own.
-  const hasNoShadows =
-    quantile(valleys, 0.995) < CHANCE_VALLEY * noise || quantile(valleys, 0.999) < DEEPEST_VALLEY * usualShare * peak;
-  return explained >= 0.65 * bright && hasNoShadows;
+  if (quantile(valleys, 0.999) < DEEPEST_VALLEY * usualShare * peak) return 'plainly';
+  return quantile(valleys, 0.995) < CHANCE_VALLEY * noise ? 'faintly' : 'no';
 }

@@ -15,7 +15,7 @@ export interface Relief {
 
 const SURVEYED_PIXELS = 20_000;
 /** The smoothed noise is independent at this many pixels, and a nebula still hardly differs. */
-const NOISE_GAP = 3;
+export const NOISE_GAP = 3;
 const SKY_SPACING = 32;
 const PROBES_PER_SIDE = 9;
 const PROBE_GAP = 3;

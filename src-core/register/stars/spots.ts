@@ -6,7 +6,7 @@ import type { Frame } from '../../image/stack.ts';
 import type { Spread } from '../../model/optics/spread.ts';
 import { addSpreads, axesOf, inverseOf, meanVariance, roundSpread } from '../../model/optics/spread.ts';
 import { clamp, indexOfLeast, median } from '../../numeric/statistics.ts';
-import { isStarry, LEAST_STARS } from './is-starry.ts';
+import { judgeStarriness, LEAST_STARS, type Starriness } from './is-starry.ts';
 import { noiseOf, type Relief, reliefOf } from './relief.ts';
 
 export interface Spot {
@@ -26,7 +26,7 @@ export interface Spots {
   /** The covariance of a typical one. */
   readonly seeing: Spread;
   /** Whether nearly all that stands out of the frame is spots of one size. */
-  readonly isStarry: boolean;
+  readonly starriness: Starriness;
 }
 
 const MOST_SPOTS = 300;
@@ -176,5 +176,5 @@ export function findSpots(frame: Frame): Spots {
     usualSize: meanVariance(seeing) + SMOOTHING_VARIANCE,
     unlisted: spots.length === MOST_SPOTS ? Math.min(...spots.map(({ peak }) => peak)) : 0,
   };
-  return { spots, seeing, isStarry: isStarry(features) };
+  return { spots, seeing, starriness: judgeStarriness(features) };
 }

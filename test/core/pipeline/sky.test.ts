@@ -274,7 +274,7 @@ test.each([1, 2, 3])('craters are no stars (%i)', (seed) => {
     for (let at = Math.max(0, Math.floor(y - 14)) * width; at < Math.min(height, y + 14) * width; at++)
       samples[at] += glint * (bump(at, 0) - 0.35 * bump(at, 3 * size));
   }
-  expect(findSpots({ name: 'Moon', number: 1, width, height, channels: 1, bits: 32, samples }).isStarry).toBe(false);
+  expect(findSpots({ name: 'Moon', number: 1, width, height, channels: 1, bits: 32, samples }).starriness).toBe('no');
 });
 
 test('a glance dismisses a photograph, and never a sky', () => {
@@ -292,4 +292,22 @@ test('a glance dismisses a photograph, and never a sky', () => {
     false,
     false,
   ]);
+});
+
+test('glints on a fine texture are no star field, though they would be on noise', async () => {
+  const shape = { width: 120, height: 100 };
+  const glints = mapPixels({ width: 3, height: 3 }, (i, j) => [22 + 37 * i + 3 * j, 18 + 31 * j + 2 * i]);
+  const isSkyWith = async (seedOf) => {
+    const frames = [1, 2, 3].map((number) => {
+      const [ground, noise] = [createRandom(seedOf(number)), createRandom(9, number)];
+      const light = (x, y) =>
+        glints.reduce((sum, [u, v]) => sum + 90 * Math.exp(-((x - u) ** 2 + (y - v) ** 2) / 2.5), 0);
+      const samples = Float32Array.from(
+        mapPixels(shape, (x, y) => 100 + light(x, y) + 10 * ground.normal() + noise.normal()),
+      );
+      return { name: `frame ${number}`, number, ...shape, channels: 1, bits: 32, samples };
+    });
+    return (await jobOf({ name: 'Glints', frames, leftOut: [], metadata: {}, warnings: [] })).alignment.isSky;
+  };
+  expect([await isSkyWith(() => 1), await isSkyWith((number) => number)]).toEqual([undefined, true]);
 });
