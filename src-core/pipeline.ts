@@ -6,6 +6,7 @@ import { estimateCamera } from './estimate/estimate-camera.ts';
 import type { Executor } from './estimate/executor.ts';
 import { initialModel } from './estimate/initial-model.ts';
 import { estimateMotion } from './estimate/motion/estimate-motion.ts';
+import { checkHalves } from './estimate/resolution/check-halves.ts';
 import { estimateSky } from './estimate/sky/estimate-sky.ts';
 import { checkJob } from './execute/check-job.ts';
 import type { Stages } from './execute/controlled-run.ts';
@@ -31,6 +32,9 @@ import type { Job } from './register/job.ts';
 import { buildReport, listStars } from './report/report.ts';
 import type { Result } from './report/result.ts';
 
+/** The share of the learning that is done when the halves are compared. */
+const HALVES_BEGIN = 0.9;
+
 /** 1. What all tiles share: the stars of a sky, or else the motion, the blur and the noise. */
 async function* estimate(job: Job, given: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
   const model = job.alignment.isSky ? yield* estimateSky(job, given, executor.pool) : given;
@@ -38,7 +42,7 @@ async function* estimate(job: Job, given: ImagingModel, executor: Executor): Asy
   return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor);
 }
 
-/** 2. Channel by channel, the weights and both γ are learnt and then frozen, and the mean is solved. */
+/** 3. Channel by channel, the weights and both γ are learnt and then frozen, and the mean is solved. */
 async function* warmUp({ settings }: Job, state: RunState, tiles: TileSet<WarmingTile>): AsyncGenerator<number, void> {
   const { channels, meanError } = planWarmUp(state.model, settings, state.tiles.length);
   const steps = channels.flat().length + channels.length + 1;
@@ -55,7 +59,7 @@ async function* warmUp({ settings }: Job, state: RunState, tiles: TileSet<Warmin
   }
 }
 
-/** 3. Each chain starts from a posterior draw. */
+/** 4. Each chain starts from a posterior draw. */
 async function startChains(
   { settings }: Job,
   { model, plan, channels }: RunState,
@@ -69,8 +73,11 @@ async function startChains(
 
 /** All that comes before the first sweep, on the tiles that stay in memory. It is done once. */
 export async function* prepare(job: Job, state: RunState, pool: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
-  const { model, smoothing } = yield* inStage('learning', estimate(job, state.model, executorOn(pool)));
-  const areas = state.layOut(withDeblur(model, job.settings.deblur), smoothing);
+  const executor = executorOn(pool);
+  const { model, smoothing } = yield* inStage('learning', estimate(job, state.model, executor), [0, HALVES_BEGIN]);
+  // 2. The odd and the even frames, fused apart, give the resolution, and say how much of the blur it is safe to undo.
+  state.halves = yield* inStage('learning', checkHalves(job, model, executor), [HALVES_BEGIN, 1]);
+  const areas = state.layOut(withDeblur(model, state.halves.deblur), smoothing);
   yield { stage: 'warming up', share: 0 };
   const tiles = await TileGroup.ofResidents(pool, state.model, areas, state.plan.chains);
   state.residentTiles = tiles;
@@ -78,7 +85,7 @@ export async function* prepare(job: Job, state: RunState, pool: Pool<WorkerTasks
   state.gibbs = await startChains(job, state, tiles);
 }
 
-/** 4. The chains sweep. 5. The other tiles repeat all of that. 6. The report. They are taken again for more samples. */
+/** 5. The chains sweep. 6. The other tiles repeat all of that. 7. The report. They are taken again for more samples. */
 async function complete(job: Job, state: RunState, stages: Stages): Promise<Result> {
   const { gibbs, model } = state;
   if (gibbs) await stages.sample(gibbs);

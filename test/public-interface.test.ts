@@ -89,14 +89,17 @@ test('the result files and the reports', async () => {
   expect(report.format).toBe(1);
   expect(keys(report)).toEqual(
     words(`format width height channels reference motion frames noiseStd blurSigma gammaN gammaX sampler warnings
-      previews settings versions seconds localMotion view blur stars`),
+      previews settings versions seconds localMotion view blur stars deblur resolution resolutionReason ringCorrelation
+      widening`),
   );
+  expect(keys(report.resolution)).toEqual(words('period micrometres'));
+  expect(keys(report.ringCorrelation)).toEqual(words('frequencies correlations threshold limitedBy'));
   expect(keys(report.frames[0])).toEqual(
     words('name used reason toReference gain offset noiseStd sharpness departure blurSigma'),
   );
   for (const name of ['gammaN', 'gammaX']) expect(keys(report[name])).toEqual(words('mean std effectiveSamples rHat'));
   expect(keys(report.sampler)).toEqual(
-    words('name exact acceptance meanDirections secondsPerSweep samples burnIn chains stdRelativeError'),
+    words('name exact acceptance meanDirections secondsPerSweep samples leastSweeps burnIn chains stdRelativeError'),
   );
   expect([keys(report.previews.mean), keys(report.previews.std)]).toEqual([
     words('offset unitsPerLevel'),

@@ -2,6 +2,7 @@ import type { Round } from '../infer/round.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import type { Pool } from '../numeric/pool.ts';
+import type { HalvesSums } from '../uncertainty/halves.ts';
 import type { SharpEstimate } from './motion/match-estimate.ts';
 import type { MotionTasks } from './motion/tasks.ts';
 import type { Probe } from './probe.ts';
@@ -12,6 +13,8 @@ export interface Probes {
   readonly each: TileSet<Probe>;
   /** The blurred mean over the whole output, under the rounds that the probes took. It yields between steps. */
   solveEverywhere(rounds: readonly Round[]): AsyncGenerator<void, SharpEstimate>;
+  /** Fuses the odd and the even frames apart on each. It leaves them fit for nothing else. */
+  compareHalves(): Promise<HalvesSums[]>;
 }
 
 /** What estimation asks of whoever runs it. Tiles, threads and memory are that one's concern. */

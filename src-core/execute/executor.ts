@@ -23,7 +23,8 @@ async function openProbes(
   isRough: boolean,
 ): Promise<Probes> {
   const halo = isRough ? roughHaloWidth(model) : haloWidth(model, 0);
-  const { each, areas } = await TileGroup.ofProbes(pool, model, chooseProbes(model, pixels, halo));
+  const group = await TileGroup.ofProbes(pool, model, chooseProbes(model, pixels, halo));
+  const { each, areas } = group;
   async function* solveEverywhere(rounds: readonly Round[]): AsyncGenerator<void, SharpEstimate> {
     const extent = extentOf(model, halo);
     const spline = createPicture(extent.width, extent.height, 1);
@@ -37,7 +38,7 @@ async function openProbes(
     }
     return { spline, fromReference: referenceToTile(model, extent) };
   }
-  return { each, solveEverywhere };
+  return { each, solveEverywhere, compareHalves: () => group.compareHalves() };
 }
 
 export function executorOn(pool: Pool<WorkerTasks>): Executor {

@@ -64,19 +64,29 @@ export class Pictures {
     return true;
   }
 
-  async summarise(): Promise<Pick<Outcome, 'disagreement' | 'stdRelativeError' | 'complete'>> {
-    const { residentTiles, streamedTiles } = this.state;
+  async summarise(): Promise<Omit<Outcome, 'samples' | 'stopped' | 'seconds'>> {
+    const { residentTiles, streamedTiles, gibbs } = this.state;
     // In the tiles' own order, which the number of threads does not change.
     const followed = streamedTiles.flatMap((area) => this.streamed.get(area) ?? []);
-    const errors = [...this.resident, ...followed].map(({ squaredError }) => squaredError).filter(Number.isFinite);
+    const published = [...this.resident, ...followed];
+    const measured = published.filter(({ squaredError }) => Number.isFinite(squaredError));
+    const pixelsOf = ({ region }: Published): number => region.width * region.height;
+    const widening = Math.sqrt(
+      sumOf(published, ({ totals }) => totals.widened) / sumOf(published, ({ totals }) => totals.sampled),
+    );
+    const complete = this.missing().length === 0;
     const disagreements = [
       ...((await residentTiles?.disagreements()) ?? []),
       ...followed.map((each) => each.disagreement),
     ];
     return {
       disagreement: mergeDisagreements(disagreements.filter((found) => found !== null)),
-      stdRelativeError: Math.sqrt(sumOf(errors, Number) / errors.length),
-      complete: this.missing().length === 0,
+      stdRelativeError: Math.sqrt(
+        sumOf(measured, (each) => pixelsOf(each) * each.squaredError) / sumOf(measured, pixelsOf),
+      ),
+      widening: Number.isFinite(widening) ? widening : null,
+      leastSweeps: complete ? followed.reduce((least, { sweeps }) => Math.min(least, sweeps), gibbs?.kept ?? 0) : 0,
+      complete,
     };
   }
 

@@ -6,15 +6,16 @@ export interface Milestone {
   readonly share: number;
 }
 
-/** Names the stage of work that yields only the share of it that is done. */
+/** Names the stage of work that yields only the share of it that is done. The work may be only a part of the stage. */
 export async function* inStage<Output>(
   stage: Stage,
   work: AsyncGenerator<number, Output>,
+  [from, to]: readonly [number, number] = [0, 1],
 ): AsyncGenerator<Milestone, Output> {
   for (;;) {
     const next = await work.next();
     if (next.done) return next.value;
-    yield { stage, share: next.value };
+    yield { stage, share: from + (to - from) * next.value };
   }
 }
 

@@ -1,3 +1,4 @@
+import { type HalvesCheck, unchecked } from '../estimate/resolution/check-halves.ts';
 import type { GibbsRun } from '../infer/gibbs-run.ts';
 import type { WarmUp } from '../infer/repeat-warm-up.ts';
 import type { SamplingPlan } from '../infer/sampling-plan.ts';
@@ -20,6 +21,7 @@ export class RunState implements Inference {
   streamedTiles: readonly TileArea[] = [];
   residentTiles: TileGroup<WarmingTile> | null = null;
   plan: SamplingPlan;
+  halves: HalvesCheck;
   /** The channels that have begun their warm-up, and those that have finished it. */
   readonly channels: ChannelWarmUp[] = [];
   readonly warmUps: WarmUp[] = [];
@@ -30,6 +32,7 @@ export class RunState implements Inference {
     private readonly settings: Settings,
   ) {
     this.plan = planSampling(settings, 1);
+    this.halves = unchecked('The run was stopped before the halves of the frames were compared.', settings.deblur);
   }
 
   /** Takes the finished model, and cuts its output into tiles. It returns those that are to stay in memory. */

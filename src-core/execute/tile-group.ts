@@ -12,6 +12,7 @@ import type { ImagingModel } from '../model/imaging-model.ts';
 import type { Pool, Remote } from '../numeric/pool.ts';
 import { remote } from '../numeric/pool.ts';
 import type { Outputs, Published } from '../report/publish.ts';
+import type { HalvesSums } from '../uncertainty/halves.ts';
 import type { TileTasks } from './tile-tasks.ts';
 
 /** Tiles that stay in the workers' memory and step together. Results come in the tiles' order. */
@@ -49,6 +50,10 @@ export class TileGroup<Methods> implements ChainedTiles {
 
   disagreements(): Promise<(Disagreement | null)[]> {
     return this.everywhere((worker, id) => worker.disagreementOf(id));
+  }
+
+  compareHalves(): Promise<HalvesSums[]> {
+    return this.everywhere((worker, id) => worker.compareHalves(id));
   }
 
   /** Each channel's totals over all tiles. */

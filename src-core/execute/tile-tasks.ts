@@ -18,6 +18,7 @@ import type { FrameResidual } from '../report/inspect.ts';
 import { drawCore, explainExposure } from '../report/inspect.ts';
 import { paintPreview } from '../report/preview.ts';
 import { type Outputs, type Published, publish } from '../report/publish.ts';
+import { compareHalves, type HalvesSums } from '../uncertainty/halves.ts';
 import { ResidentTile } from './resident-tile.ts';
 import { type Streamed, streamTile } from './stream-tile.ts';
 
@@ -29,6 +30,7 @@ export interface TileTasks {
   /** It carries the calls of a `TileSet`. */
   callTile(id: number, method: string, input: unknown[]): unknown;
   disagreementOf(id: number): Disagreement | null;
+  compareHalves(id: number): HalvesSums;
   startChain(id: number, chain: number, plan: SamplingPlan): ChainTotals[];
   moveChain(id: number, chain: number, sweep: Sweep): ChainTotals[];
   chainSums(id: number, chain: number): ChainSums[];
@@ -75,6 +77,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
       return Reflect.apply(Reflect.get(tile, method), tile, input);
     },
     disagreementOf: (id) => tiles[id].tile.disagreement,
+    compareHalves: (id) => compareHalves(probes[id].tile),
     startChain(id, chain, plan) {
       chains[id] ??= new TileChains(tiles[id].tile, plan);
       chains[id].start(chain);

@@ -46,6 +46,7 @@ export class Chain {
   private readonly sum: Pointer;
   private readonly squares: readonly Pointer[];
   private readonly counts: [number, number] = [0, 0];
+  private acceptances = 0;
   private readonly sampler: Sampler<Pointer>;
 
   /**
@@ -73,7 +74,7 @@ export class Chain {
       posterior.improveDraw(limits);
       planes.copy(this.state, posterior.centredDraw);
     } else posterior.drawCentred(this.state, this.randomAt(0), limits);
-    if (plan.burnIn === 0) this.keep(0);
+    if (plan.burnIn === 0) this.keep();
   }
 
   /** Moves x given γ. */
@@ -90,7 +91,8 @@ export class Chain {
       }
       return this.sampler.step(this.randomAt(sweep), posterior.gaussian(linearTerm), this.state, { centre, burningIn });
     });
-    if (!burningIn) this.keep(sweep);
+    this.acceptances += Number(accepted);
+    if (!burningIn) this.keep();
     return { directions, accepted: Number(accepted) };
   }
 
@@ -111,9 +113,10 @@ export class Chain {
     return { counts: [...this.counts], sum: copy(this.sum), squares: [copy(this.squares[0]), copy(this.squares[1])] };
   }
 
-  private keep(sweep: number): void {
+  private keep(): void {
     const { planes } = this.context.posterior;
-    const half = (sweep + this.index) % 2;
+    // A rejected move repeats a draw. In the other half, the repeat would pass for agreement.
+    const half = (this.acceptances + this.index) % 2;
     planes.combine(this.sum, 1, this.sum, 1, this.state);
     planes.multiplyAdd(this.squares[half], this.state, this.state);
     this.counts[half]++;

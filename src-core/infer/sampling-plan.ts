@@ -11,6 +11,8 @@ export interface SamplingPlan extends SamplerOptions {
   readonly seed: number;
   /** On streamed tiles, the draw that a chain starts from stands for its last sweep. */
   readonly startCounts: boolean;
+  /** But each chain moves at least so often. */
+  readonly leastMoves: number;
 }
 
 /** Samplers that tune themselves, or drift to a law of their own, need this many sweeps first. */
@@ -34,5 +36,6 @@ export function planSampling(settings: Settings, tiles: number, isSky: boolean =
   const chains = Math.min(samples, settings.chains ?? (tiles === 1 ? 2 : 1));
   const burnIn = settings.burnIn ?? (startsSettled ? 0 : SETTLING_SWEEPS);
   const startCounts = startsSettled && burnIn === 0 && tiles > MANY_TILES[0];
-  return { sampler, directions, perturbation, perturbEvery, chains, burnIn, samples, seed, startCounts };
+  const { leastMoves } = EFFORTS[settings.preset];
+  return { sampler, directions, perturbation, perturbEvery, chains, burnIn, samples, seed, startCounts, leastMoves };
 }

@@ -37,13 +37,13 @@ function transformLines(values: Float64Array, length: number, step: number, line
   }
 }
 
-function transform({ width, height, values }: Spectrum, filledRows: number): void {
+export function transform({ width, height, values }: Spectrum, filledRows: number): void {
   transformLines(values, width, 1, filledRows, width);
   transformLines(values, height, width, width, 1);
 }
 
 /** Fades only the outer eighths, so that frames which share just a corner still correlate. */
-function taper(length: number): Float64Array {
+export function taper(length: number): Float64Array {
   return new Float64Array(length).map((_, index) => {
     const depth = (8 * (Math.min(index, length - 1 - index) + 0.5)) / length;
     return Math.sin((Math.PI / 2) * Math.min(1, depth)) ** 2;

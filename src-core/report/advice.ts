@@ -60,6 +60,14 @@ function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): 
   ];
 }
 
+/** `deblur` is the share of the blur that the halves allowed. */
+export function halvesAdvice({ settings }: Job, deblur: number): string[] {
+  if (deblur === settings.deblur) return [];
+  return [
+    `The odd and the even frames disagree by more than the uncertainty allows, so ${deblur > 0 ? `only ${percent(deblur)}` : 'none'} of the blur was undone. Their noise is probably grainy, as after denoising, compression or enlargement: use the original frames if you have them.`,
+  ];
+}
+
 const ONE_FRAME =
   'There is only one frame to use, so it can only be deblurred, and its noise only guessed: new detail needs several frames that move a little.';
 

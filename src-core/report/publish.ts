@@ -6,6 +6,7 @@ import { outputArea } from '../model/coordinates.ts';
 import { developResult, paste, resultShares, scratchPicture } from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { sumOf } from '../numeric/statistics.ts';
+import type { Moments } from '../uncertainty/moments.ts';
 import { publishSupport } from '../uncertainty/support.ts';
 import type { TileUncertainty } from '../uncertainty/tile-uncertainty.ts';
 import { addStars } from './add-stars.ts';
@@ -29,6 +30,8 @@ export interface Published {
   readonly region: Rectangle;
   /** Of the first channel; see `Moments`. */
   readonly squaredError: number;
+  /** The same, of all the output's colours. */
+  readonly totals: Moments['totals'];
 }
 
 /** One row of one colour, whose values lie `step` apart. */
@@ -97,5 +100,11 @@ export function publish(
   paste(mean, outputs.mean, region);
   paste(std, outputs.std, region);
   publishSupport(tile, support, outputs.support, region);
-  return { region, squaredError: moments[0].squaredError };
+  const total = (name: keyof Moments['totals']): number =>
+    sumOf(squaredShares, (shares) => sumOf(moments, ({ totals }, channel) => shares[channel] * totals[name]));
+  return {
+    region,
+    squaredError: moments[0].squaredError,
+    totals: { sampled: total('sampled'), widened: total('widened') },
+  };
 }

@@ -1,4 +1,5 @@
 import type { Disagreement } from '../accumulate/disagreement.ts';
+import type { HalvesCheck } from '../estimate/resolution/check-halves.ts';
 import { compose, mapPoint, toRows, translation } from '../image/homography.ts';
 import { departureOf } from '../image/mesh.ts';
 import type { Rectangle } from '../image/picture.ts';
@@ -16,12 +17,13 @@ import type { Job } from '../register/job.ts';
 import { usedFrames } from '../register/job.ts';
 import { type ChainSummary, mixingWarnings, summariseChains } from '../sampling/diagnostics.ts';
 import { inexactnessWarning, isExact } from '../sampling/samplers.ts';
-import { adviceFor } from './advice.ts';
+import { adviceFor, halvesAdvice } from './advice.ts';
 import type { FrameReport, Report, StarRow } from './result.ts';
 
 /** How far inference has come. */
 export interface Inference {
   readonly model: ImagingModel;
+  readonly halves: HalvesCheck;
   readonly plan: SamplingPlan;
   /** The channels that have begun their warm-up. */
   readonly channels: readonly ChannelWarmUp[];
@@ -33,8 +35,10 @@ export interface Outcome {
   readonly disagreement: Disagreement;
   /** Measured on the deviation map; NaN where it could not be. */
   readonly stdRelativeError: number;
+  readonly widening: number | null;
   /** The fewest behind any tile. */
   readonly samples: number;
+  readonly leastSweeps: number;
   readonly stopped: boolean;
   /** Whether every tile was reconstructed. */
   readonly complete: boolean;
@@ -126,7 +130,7 @@ function meanOf(rows: readonly ChainRow[], field: 'accepted' | 'directions'): nu
   return rows.reduce((sum, row) => sum + row[field], 0) / Math.max(1, rows.length);
 }
 
-export function buildReport(job: Job, { model, plan, channels, gibbs }: Inference, outcome: Outcome): Report {
+export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: Inference, outcome: Outcome): Report {
   const { stack, alignment, settings } = job;
   const burnIn = gibbs?.burnIn ?? plan.burnIn;
   const kept = gibbs?.rows.filter(({ channel, sweep }) => channel === 0 && sweep > burnIn) ?? [];
@@ -163,6 +167,8 @@ export function buildReport(job: Job, { model, plan, channels, gibbs }: Inferenc
     noiseStd,
     blurSigma,
     blur: model.blur.optics && nameOptics(model.blur.optics),
+    ...halves,
+    widening: outcome.widening,
     gammaN,
     gammaX,
     sampler: {
@@ -172,6 +178,7 @@ export function buildReport(job: Job, { model, plan, channels, gibbs }: Inferenc
       meanDirections: meanOf(kept, 'directions'),
       secondsPerSweep: gibbs ? gibbs.seconds / Math.max(1, gibbs.made) : 0,
       samples,
+      leastSweeps: outcome.leastSweeps,
       burnIn,
       chains: plan.chains,
       stdRelativeError: outcome.stdRelativeError || (gibbs?.plainError ?? 1),
@@ -181,6 +188,7 @@ export function buildReport(job: Job, { model, plan, channels, gibbs }: Inferenc
       ...stack.warnings,
       ...alignment.warnings,
       ...adviceFor(job, model, blurSigma, outcome.disagreement),
+      ...halvesAdvice(job, halves.deblur),
       ...(inexact ? [inexact] : []),
       ...(samples > 0 ? mixingWarnings({ gammaN, gammaX, acceptance, samples }) : []),
       ...(burnIn < plan.burnIn ? [`The time limit cut the burn-in from ${plan.burnIn} sweeps to ${burnIn}.`] : []),

@@ -1,3 +1,4 @@
+import type { Resolution, RingCorrelation } from '../estimate/resolution/resolution.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import type { View } from '../image/warp.ts';
 import type { ChainRow } from '../infer/gibbs-run.ts';
@@ -42,9 +43,11 @@ export interface SamplerReport {
   readonly meanDirections: number;
   readonly secondsPerSweep: number;
   readonly samples: number;
+  /** The fewest kept moves of the sampler on any tile. Null in a result from a release that did not count them. */
+  readonly leastSweeps: number | null;
   readonly burnIn: number;
   readonly chains: number;
-  /** The Monte Carlo error of the deviation map, as a share of its value. */
+  /** The Monte Carlo error of the sampled deviation, as a share of its value: the rms over the whole picture. */
   readonly stdRelativeError: number;
 }
 
@@ -72,13 +75,25 @@ export interface Report {
   readonly blurSigma: number | null;
   /** Those optics, as the `psf` setting would give them. */
   readonly blur: string | null;
+  /** The share of that blur that was undone. It is under the setting's where the halves of the frames disagreed. */
+  readonly deblur: number;
+  /** Null where it was not measured, and `resolutionReason` then says why. */
+  readonly resolution: Resolution | null;
+  readonly resolutionReason: string | null;
+  /** The curve that the resolution was read from. */
+  readonly ringCorrelation: RingCorrelation | null;
+  /** The rms of the final deviation over that of the sampled one. Null where there is none, or it was not recorded. */
+  readonly widening: number | null;
   readonly gammaN: ChainSummary;
   readonly gammaX: ChainSummary;
   readonly sampler: SamplerReport;
   /** Where all channels were reconstructed: the one that gave the motion and the figures above, from 1, and each one's own. */
   readonly allChannels?: {
     readonly guide: number;
-    readonly channels: readonly Pick<Report, 'noiseStd' | 'blur' | 'blurSigma' | 'gammaN' | 'gammaX' | 'sampler'>[];
+    readonly channels: readonly Pick<
+      Report,
+      'noiseStd' | 'blur' | 'blurSigma' | 'resolution' | 'widening' | 'gammaN' | 'gammaX' | 'sampler'
+    >[];
   };
   /** What was taken as what, in plain words. Absent where there is nothing to say. */
   readonly notes?: readonly string[];

@@ -8,6 +8,8 @@ export interface Effort {
   readonly meshPasses: number;
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
   readonly probePixels: number;
+  /** Output pixels on which the odd and the even frames are compared. */
+  readonly halvesPixels: number;
   /** The fewest trials of the blur, and how many of the first ones also correct the frames. */
   readonly trials: number;
   readonly refits: number;
@@ -27,6 +29,8 @@ export interface Effort {
   readonly samples: number;
   /** In their place, for a large image and for a very large one. */
   readonly fewerSamples: readonly [number, number];
+  /** The fewest tested moves of each chain on any tile. With none, a tile may have only the draw that it starts from. */
+  readonly leastMoves: number;
 }
 
 /** Past these counts of tiles an image is large, and very large: at about 0.6 and 8 megapixels of a short stack's result. */
@@ -37,6 +41,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     triedFrames: 2,
     meshPasses: 1,
     probePixels: 50_000,
+    halvesPixels: 25_000,
     trials: 2,
     refits: 1,
     blurGroups: 2,
@@ -49,11 +54,13 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     meanError: 1e-2,
     samples: 2,
     fewerSamples: [1, 1],
+    leastMoves: 0,
   },
   balanced: {
     triedFrames: 4,
     meshPasses: 2,
     probePixels: 90_000,
+    halvesPixels: 40_000,
     trials: 4,
     refits: 2,
     blurGroups: 4,
@@ -66,11 +73,13 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     meanError: 1e-3,
     samples: 6,
     fewerSamples: [2, 1],
+    leastMoves: 1,
   },
   thorough: {
     triedFrames: 8,
     meshPasses: 4,
     probePixels: 400_000,
+    halvesPixels: 200_000,
     trials: 8,
     refits: 5,
     blurGroups: 8,
@@ -83,6 +92,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     meanError: 1e-5,
     samples: 64,
     fewerSamples: [64, 64],
+    leastMoves: 1,
   },
 };
 

@@ -7,8 +7,10 @@ import type { Pointer } from '../kernels/heap.ts';
 export interface Moments {
   readonly mean: Float32Array;
   readonly variance: Float32Array;
-  /** The mean square of the deviation's relative Monte Carlo error. NaN without draws to measure it by. */
+  /** The mean square of the deviation's relative Monte Carlo error. NaN without the draws of an exact sampler. */
   readonly squaredError: number;
+  /** The variance's sum over the area, before and after it was widened. */
+  readonly totals: { readonly sampled: number; readonly widened: number };
 }
 
 /** Pixels borrow from their neighbours until each has this many independent draws behind it. Past 235, none need to. */
@@ -57,8 +59,11 @@ export function momentsOf(
   const draws = counts[0] + counts[1];
   return planes.borrow(5, ([mean, variance, model, even, odd]) => {
     const read = (squaredError: number): Moments => {
+      planes.fill(model, 1);
+      const sampled = planes.dotWithin(variance, model, area);
       widen(variance);
-      return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError };
+      const totals = { sampled, widened: planes.dotWithin(variance, model, area) };
+      return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError, totals };
     };
     posterior.shownMean(mean);
     posterior.localDeviation(model);
@@ -90,10 +95,12 @@ export function momentsOf(
       planes.combine(variance, 1, variance, -1, even);
       return read(Number.NaN);
     }
-    if (counts.includes(0)) return read(Number.NaN);
+    // One draw, however often it was repeated, has no halves. Its error is that of the pixels that were pooled.
+    if (counts.includes(0)) return read(1 / (2 * Math.max(1, wantedDraws(draws) / draws)));
     planes.combine(even, 1, even, -1, odd);
     planes.divide(even, even, variance);
-    // The halves differ by twice the whole's error in the variance, and a deviation has half the variance's.
-    return read(planes.dotWithin(even, even, area) / (16 * area.width * area.height));
+    // With equal halves, they differ by twice the whole's error in the variance. A deviation has half the variance's.
+    const share = (counts[0] * counts[1]) / (2 * draws) ** 2;
+    return read((share * planes.dotWithin(even, even, area)) / (area.width * area.height));
   });
 }

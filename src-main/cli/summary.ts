@@ -34,6 +34,12 @@ export function leftOutLines(leftOut: readonly Pick<FrameReport, 'name' | 'reaso
   });
 }
 
+function resolutionLine({ resolution, resolutionReason }: Report): string {
+  if (!resolution) return `The resolution was not measured. ${resolutionReason}`;
+  const size = resolution.micrometres === null ? '' : ` (${figure(resolution.micrometres)} µm)`;
+  return `Resolution: detail is resolved down to a period of ${resolution.period.toFixed(2)} frame pixels${size}.`;
+}
+
 /** What a person wants to know of a finished run. */
 export function printSummary(report: Report, folder: string, seconds: number): void {
   const { width, height, frames, noiseStd, blurSigma, sampler } = report;
@@ -44,6 +50,7 @@ export function printSummary(report: Report, folder: string, seconds: number): v
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
+    resolutionLine(report),
     ...(report.notes ?? []),
     ...(report.stars === null
       ? []

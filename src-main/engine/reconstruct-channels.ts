@@ -79,14 +79,18 @@ function joined(results: readonly Result[], guide: number, { channel, view }: Se
   const seconds: Record<string, number> = {};
   for (const [stage, time] of results.flatMap((result) => Object.entries(result.report.seconds)))
     seconds[stage] = (seconds[stage] ?? 0) + time;
-  const channels = results.map(({ report: { noiseStd, blur, blurSigma, gammaN, gammaX, sampler } }) => ({
-    noiseStd,
-    blur,
-    blurSigma,
-    gammaN,
-    gammaX,
-    sampler,
-  }));
+  const channels = results.map(
+    ({ report: { noiseStd, blur, blurSigma, resolution, widening, gammaN, gammaX, sampler } }) => ({
+      noiseStd,
+      blur,
+      blurSigma,
+      resolution,
+      widening,
+      gammaN,
+      gammaX,
+      sampler,
+    }),
+  );
   const note = `All ${results.length} channels were reconstructed, on the motion of channel ${guide + 1}, which the pictures and figures describe.`;
   const ofOthers = results.flatMap((result, index) =>
     result.report.warnings.flatMap((warning) =>

@@ -29,6 +29,27 @@ function withLaterFields(report: Report): Report {
   return { ...implied, ...report, frames };
 }
 
+const NOT_CHECKED = 'The result was made by an earlier release, which did not measure it.';
+
+/** Earlier releases did not compare the halves, nor record the widening and the fewest sweeps. */
+function withChecks(report: Report): Report {
+  if (report.sampler === undefined || report.resolution !== undefined) return report;
+  const unknown = { resolution: null, widening: null };
+  const filled = <Figures extends Pick<Report, 'sampler'>>(figures: Figures): Figures => ({
+    ...figures,
+    ...unknown,
+    sampler: { ...figures.sampler, leastSweeps: null },
+  });
+  const { allChannels, settings } = report;
+  return {
+    ...filled(report),
+    ...(allChannels && { allChannels: { ...allChannels, channels: allChannels.channels.map(filled) } }),
+    deblur: settings.deblur ?? 1,
+    resolutionReason: NOT_CHECKED,
+    ringCorrelation: null,
+  };
+}
+
 /** Null if the result is gone or damaged: the project can make it again. */
 export async function readStoredResult(folder: string): Promise<Result | null> {
   try {
@@ -40,7 +61,7 @@ export async function readStoredResult(folder: string): Promise<Result | null> {
       ? {
           mean,
           std,
-          report: isFirstRelease(report) ? withLaterFields(report) : report,
+          report: withChecks(isFirstRelease(report) ? withLaterFields(report) : report),
           chains,
           ...(stars && { stars }),
         }
