@@ -71,6 +71,37 @@ export const PAPER_PROBLEM: SimulationOptions = {
   toReference: [0, 1, 2, 3, 0].map((corner) => translation((corner % 2) / 2 - 0.25, (corner >> 1) / 2 - 0.25)),
 };
 
+/** As a record, so that the compiler keeps it complete. */
+const KNOWN_OPTIONS: Readonly<Record<keyof SimulationOptions, true>> = {
+  scale: true,
+  frames: true,
+  blurSigma: true,
+  boxWidth: true,
+  noiseStd: true,
+  motion: true,
+  drift: true,
+  rotation: true,
+  toReference: true,
+  flicker: true,
+  hotPixels: true,
+  movingObject: true,
+  foreground: true,
+  parallax: true,
+  rollingShutter: true,
+  turbulence: true,
+  bits: true,
+  margin: true,
+  boundary: true,
+  seed: true,
+};
+
+/** A misspelt option would leave its default in force, and the stack would not be the one that was meant. */
+function checkOptions(options: SimulationOptions): void {
+  const unknown = Object.keys(options).find((name) => !Object.hasOwn(KNOWN_OPTIONS, name));
+  if (unknown === undefined) return;
+  throw new InputError(`The simulator has no option "${unknown}". It has ${Object.keys(KNOWN_OPTIONS).join(', ')}.`);
+}
+
 const FOREGROUND_STREAM = 2_000_000;
 
 function drawMotion(random: Random, width: number, height: number, options: SimulationOptions): Homography {
@@ -114,6 +145,7 @@ function digitise(values: Float32Array, bits: 8 | 16 | 32): Samples {
 
 /** Photographs a scene several times: blur, motion, sampling, and then the faults of a real sensor. */
 export function simulateStack(scene: Picture, options: SimulationOptions = {}): Simulation {
+  checkOptions(options);
   const { scale = 2, blurSigma = 0.35, boxWidth, noiseStd = 2, flicker = 0, hotPixels = 0 } = options;
   const { bits = 32, margin = 0, boundary = 'mirror', seed = 1, foreground = 0 } = options;
   const { channels } = scene;

@@ -85,11 +85,15 @@ async function simulate(image: string, options: SimulateOptions): Promise<void> 
       `${options.frames} frames of ${image} would not fit in memory: ask for fewer, or use a smaller image.`,
     );
   }
+  const { frames: count, motion, drift, rotation, parallax, rollingShutter, turbulence } = options;
+  const { flicker, hotPixels, movingObject, foreground } = options;
+  const motions = { motion, drift, rotation, parallax, rollingShutter, turbulence, movingObject, foreground };
+  const camera = { scale, frames: count, blurSigma: options.blur, flicker, hotPixels, bits, seed };
   const simulation = simulateStack(
     scene,
     paper
       ? { ...PAPER_PROBLEM, noiseStd: noise ?? PAPER_PROBLEM.noiseStd, seed }
-      : { ...options, blurSigma: options.blur, noiseStd: noise ?? (2 * peak) / 255, bits },
+      : { ...motions, ...camera, noiseStd: noise ?? (2 * peak) / 255 },
   );
   const truth = await writeSimulation(out, simulation, { peak, withShifts: paper, force: options.force ?? false });
   if (options.json) return printJson(truth);

@@ -273,6 +273,6 @@ test.each([
 test('clean frames of a still camera are sharper than bicubic, with no jagged edges', async () => {
   const scene = leaves(120, 104);
   const stark = { ...scene, data: scene.data.map((value) => Math.min(250, Math.max(5, 3 * value - 250))) };
-  const simulation = simulate({ drift: 0, noise: 0.5, bits: 8, frames: 24, blur: 0 }, stark);
+  const simulation = simulate({ drift: 0, noiseStd: 0.5, bits: 8, frames: 24, blurSigma: 0 }, stark);
   expect(gainOverBicubic(simulation, await reconstruct(simulation.stack, { psf: 'gaussian:0' }))).toBeGreaterThan(1.45);
 });

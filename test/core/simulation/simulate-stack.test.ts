@@ -113,3 +113,7 @@ it('draws the same scene at any size, with room for noise at both ends', () => {
   );
   expect(large.data.every((value) => value > 10 && value < 248)).toBe(true);
 });
+
+it('refuses an option that it does not know, and names it', () => {
+  expect(() => simulateStack(terrain(16), { noise: 0.5 })).toThrow(/no option "noise".*noiseStd/);
+});
