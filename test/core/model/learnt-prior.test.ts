@@ -1,9 +1,11 @@
-import { describe, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { FilterBank } from '../../../src-core/model/prior/filter-bank.ts';
+import { LearntPrior } from '../../../src-core/model/prior/learnt.ts';
 import learnt from '../../../src-core/model/prior/learnt-weights.json';
 import { FILTERS, weighFilters } from '../../../src-core/model/prior/network.ts';
 import { dot } from '../sampling/dense.ts';
 import { bench, expectClose, filterResponses, mapPixels, reader, SHAPES } from './plain.ts';
+import pytorch from './pytorch-prior.json';
 
 /** The network of `training/network.py`, a pixel at a time. */
 function plainWeights(shape, image, precision, conditions) {
@@ -36,6 +38,22 @@ function plainWeights(shape, image, precision, conditions) {
     }),
   );
 }
+
+test('the prior gives the weights and the penalty that PyTorch wrote, by training/write_fixture.py', () => {
+  const { width, height, image, shifts, blurVariance } = pytorch;
+  const { planes, whole, put, get } = bench({ width, height, periodic: true });
+  const even = (value) => put(image.map(() => value));
+  const meanOf = (wave) => shifts.reduce((sum, shift) => sum + wave(shift), 0) / shifts.length;
+  const coherence = (...along) =>
+    Math.hypot(...[Math.cos, Math.sin].map((wave) => meanOf((shift) => wave(2 * Math.PI * dot(shift, along))))) ** 2;
+  const phaseCoherence = [coherence(1, 0), coherence(0, 1), (coherence(1, 1) + coherence(1, -1)) / 2].map(even);
+  const [prior, mean] = [new LearntPrior(planes), put(image)];
+  prior.adapt({ mean, unseen: even(0), noiseVariance: even(1), blurVariance, phaseCoherence });
+  const errors = prior.bank.weights.flatMap(get).map((weight, i) => Math.abs(Math.log(weight) - pytorch.logWeights[i]));
+  expect(errors).toHaveLength(pytorch.logWeights.length);
+  expect(Math.max(...errors)).toBeLessThan(5e-3);
+  expect(prior.penalty(mean, whole) / pytorch.penalty).toBeCloseTo(1, 2);
+});
 
 describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   const { planes, whole, put, get, noise, run } = bench(shape);
