@@ -5,7 +5,7 @@ import type { GibbsRun } from '../infer/gibbs-run.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import { outputArea } from '../model/coordinates.ts';
 import { mapOnPool, type Pool, type Remote } from '../numeric/pool.ts';
-import { sumOf } from '../numeric/statistics.ts';
+import { relativeErrorOf, wideningOf } from '../report/deviation-figures.ts';
 import type { Outputs, Published } from '../report/publish.ts';
 import type { Outcome } from '../report/report.ts';
 import { isExact } from '../sampling/samplers.ts';
@@ -69,11 +69,6 @@ export class Pictures {
     // In the tiles' own order, which the number of threads does not change.
     const followed = streamedTiles.flatMap((area) => this.streamed.get(area) ?? []);
     const published = [...this.resident, ...followed];
-    const measured = published.filter(({ squaredError }) => Number.isFinite(squaredError));
-    const pixelsOf = ({ region }: Published): number => region.width * region.height;
-    const widening = Math.sqrt(
-      sumOf(published, ({ totals }) => totals.widened) / sumOf(published, ({ totals }) => totals.sampled),
-    );
     const complete = this.missing().length === 0;
     const disagreements = [
       ...((await residentTiles?.disagreements()) ?? []),
@@ -81,10 +76,8 @@ export class Pictures {
     ];
     return {
       disagreement: mergeDisagreements(disagreements.filter((found) => found !== null)),
-      stdRelativeError: Math.sqrt(
-        sumOf(measured, (each) => pixelsOf(each) * each.squaredError) / sumOf(measured, pixelsOf),
-      ),
-      widening: Number.isFinite(widening) ? widening : null,
+      stdRelativeError: relativeErrorOf(published),
+      widening: wideningOf(published),
       leastSweeps: complete ? followed.reduce((least, { sweeps }) => Math.min(least, sweeps), gibbs?.kept ?? 0) : 0,
       complete,
     };

@@ -30,6 +30,7 @@ export interface Published {
   readonly region: Rectangle;
   /** Of the first channel; see `Moments`. */
   readonly squaredError: number;
+  readonly pooledDraws: number;
   /** The same, of all the output's colours. */
   readonly totals: Moments['totals'];
 }
@@ -105,6 +106,7 @@ export function publish(
   return {
     region,
     squaredError: moments[0].squaredError,
+    pooledDraws: moments[0].pooledDraws,
     totals: { sampled: total('sampled'), widened: total('widened') },
   };
 }

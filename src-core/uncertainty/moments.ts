@@ -7,8 +7,10 @@ import type { Pointer } from '../kernels/heap.ts';
 export interface Moments {
   readonly mean: Float32Array;
   readonly variance: Float32Array;
-  /** The mean square of the deviation's relative Monte Carlo error. NaN without the draws of an exact sampler. */
+  /** The mean square of the deviation's relative Monte Carlo error. NaN without two exact draws to measure it by. */
   readonly squaredError: number;
+  /** About how many independent draws stand behind each pixel, with its neighbours'. Zero unless they are exact. */
+  readonly pooledDraws: number;
   /** The variance's sum over the area, before and after it was widened. */
   readonly totals: { readonly sampled: number; readonly widened: number };
 }
@@ -57,13 +59,22 @@ export function momentsOf(
   const { planes } = posterior;
   const counts = [0, 1].map((half) => chains.reduce((sum, chain) => sum + chain.counts[half], 0));
   const draws = counts[0] + counts[1];
+  // With one half empty there is only one draw, however often it was repeated.
+  const distinct = counts.includes(0) ? 1 : draws;
+  const pooledDraws = exact && draws > 0 ? distinct * Math.max(1, wantedDraws(draws) / draws) : 0;
   return planes.borrow(5, ([mean, variance, model, even, odd]) => {
     const read = (squaredError: number): Moments => {
       planes.fill(model, 1);
       const sampled = planes.dotWithin(variance, model, area);
       widen(variance);
       const totals = { sampled, widened: planes.dotWithin(variance, model, area) };
-      return { mean: planes.read(mean, area), variance: planes.read(variance, area), squaredError, totals };
+      return {
+        mean: planes.read(mean, area),
+        variance: planes.read(variance, area),
+        squaredError,
+        pooledDraws,
+        totals,
+      };
     };
     posterior.shownMean(mean);
     posterior.localDeviation(model);
@@ -95,8 +106,7 @@ export function momentsOf(
       planes.combine(variance, 1, variance, -1, even);
       return read(Number.NaN);
     }
-    // One draw, however often it was repeated, has no halves. Its error is that of the pixels that were pooled.
-    if (counts.includes(0)) return read(1 / (2 * Math.max(1, wantedDraws(draws) / draws)));
+    if (counts.includes(0)) return read(Number.NaN);
     planes.combine(even, 1, even, -1, odd);
     planes.divide(even, even, variance);
     // With equal halves, they differ by twice the whole's error in the variance. A deviation has half the variance's.
