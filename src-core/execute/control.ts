@@ -71,6 +71,7 @@ export class Control {
       if (!this.stopped) this.gate.open();
       const abort = (): void => {
         this.stop();
+        this.gate.shut();
         reject(signal?.reason);
       };
       signal?.addEventListener('abort', abort, { once: true });

@@ -73,7 +73,7 @@ export class ControlledRun implements Run, Stages {
   ) {
     this.control = new Control(options.signal, () => this.emit({ type: 'paused' }));
     this.pool = this.control.guard(pool);
-    this.steps = pipeline.prepare(job, state, this.control.gate.before(this.pool, REPORTING_CALLS));
+    this.steps = this.begin(this.control.gate.before(this.pool, REPORTING_CALLS));
     this.pictures = new Pictures(
       this.state,
       this.pool.map((worker) => this.painter(worker)),
@@ -129,6 +129,11 @@ export class ControlledRun implements Run, Stages {
 
   mesh(frame: number): Mesh | null {
     return this.state.model.exposures[usedFrames(this.job).indexOf(frame)]?.warp.mesh ?? null;
+  }
+
+  private async *begin(gated: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
+    await Promise.all(gated.map((worker) => worker.watch(this.control.gate.flag)));
+    yield* this.pipeline.prepare(this.job, this.state, gated);
   }
 
   /** A stop can leave a worker in one of the long calls of learning, and then the stand-in picture is painted here. */

@@ -1,4 +1,5 @@
 import { type Pool, remote } from '../numeric/pool.ts';
+import { isInterruption } from './interruption.ts';
 
 /** A worker is given its next call before it has answered the last, so that it never waits for the main thread. */
 const CALLS_AT_ONCE = 2;
@@ -8,6 +9,8 @@ const CALLS_AT_ONCE = 2;
  * wherever it is, and goes on from there when the gate opens.
  */
 export class Gate {
+  /** Set while the gate is shut, for the workers to read. A call that they give up is made again when it opens. */
+  readonly flag: Int32Array = new Int32Array(new SharedArrayBuffer(4));
   private shutAt: number | null = null;
   private secondsShut = 0;
   private held: (() => void)[] = [];
@@ -28,17 +31,22 @@ export class Gate {
         const call = (): Promise<unknown> => Reflect.apply(worker[name as keyof Tasks], worker, input);
         if (free.includes(name as keyof Tasks)) return call();
         return new Promise((resolve) => {
-          waiting.push(() => {
+          const send = (): void => {
             busy++;
             const answer = call();
-            const deliver = (): void => {
-              busy--;
-              dispatch();
-              resolve(answer);
-            };
-            const arrive = (): void => this.pass(deliver);
-            answer.then(arrive, arrive);
-          });
+            const arrive = (isDone: boolean): void =>
+              this.pass(() => {
+                busy--;
+                if (!isDone) waiting.unshift(send);
+                dispatch();
+                if (isDone) resolve(answer);
+              });
+            answer.then(
+              () => arrive(true),
+              (error: unknown) => arrive(!isInterruption(error)),
+            );
+          };
+          waiting.push(send);
           this.pass(dispatch);
         });
       });
@@ -57,6 +65,7 @@ export class Gate {
   open(): void {
     this.secondsShut += this.shutAt === null ? 0 : (performance.now() - this.shutAt) / 1000;
     this.shutAt = null;
+    Atomics.store(this.flag, 0, 0);
     for (const action of this.held.splice(0)) action();
   }
 
@@ -68,8 +77,12 @@ export class Gate {
   }
 
   check(): void {
-    if (this.isShut || !this.mustShut()) return;
-    this.shutAt = performance.now();
+    if (!this.isShut && this.mustShut()) this.shut();
+  }
+
+  shut(): void {
+    this.shutAt ??= performance.now();
+    Atomics.store(this.flag, 0, 1);
     this.onShut();
   }
 

@@ -22,15 +22,13 @@ export interface Streamed extends Published {
 /** Chroma has little of the variance, and that is smooth: here it moves at one sweep in so many. */
 const CHROMA_EVERY = 3;
 
-/** Takes a tile from start to finish with the resident tiles' γ. Null if it was cancelled, and wrote nothing. */
+/** Takes a tile from start to finish with the resident tiles' γ. */
 export function streamTile(
   tile: Tile,
   script: { warmUps: readonly WarmUp[]; plan: SamplingPlan; gammas: GammaHistory },
   outputs: Outputs,
-  cancelled: () => boolean,
-): Streamed | null {
-  repeatWarmUp(tile, script.warmUps, cancelled);
-  if (cancelled()) return null;
+): Streamed {
+  repeatWarmUp(tile, script.warmUps);
   const uncertainty = new TileUncertainty(tile);
   uncertainty.measure();
   const chains = new TileChains(tile, script.plan);
@@ -43,14 +41,11 @@ export function streamTile(
   const sums = moves.map((sweeps, chain) => {
     chains.start(chain, isLoneSample && tile.model.colours.readings.length === 1);
     sweeps.forEach((precisions, index) => {
-      if (cancelled()) return;
       const sweep = { sweep: index + 1, precisions, burningIn: index < plan.burnIn };
       chains.move(chain, sweep, isExact(plan) && sweep.sweep % CHROMA_EVERY > 0);
     });
     return chains.sums(chain);
   });
   const sweeps = sumOf(moves, ({ length }) => Math.max(0, length - plan.burnIn));
-  return cancelled()
-    ? null
-    : { ...publish(uncertainty, outputs, sums, isExact(plan)), disagreement: tile.disagreement, sweeps };
+  return { ...publish(uncertainty, outputs, sums, isExact(plan)), disagreement: tile.disagreement, sweeps };
 }

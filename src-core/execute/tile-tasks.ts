@@ -19,10 +19,13 @@ import { drawCore, explainExposure } from '../report/inspect.ts';
 import { paintPreview } from '../report/preview.ts';
 import { type Outputs, type Published, publish } from '../report/publish.ts';
 import { compareHalves, type HalvesSums } from '../uncertainty/halves.ts';
+import { interruptibly, isInterruption, undoably } from './interruption.ts';
 import { ResidentTile } from './resident-tile.ts';
 import { type Streamed, streamTile } from './stream-tile.ts';
 
 export interface TileTasks {
+  /** From now on, the calls of a run's steps throw an interruption while `flag[0]` is set. */
+  watch(flag: Int32Array): void;
   /** Forgets every resident tile, and takes the model that the next ones are cut from. */
   setModel(model: ImagingModel): void;
   openTile(id: number, area: TileArea): void;
@@ -36,7 +39,7 @@ export interface TileTasks {
   chainSums(id: number, chain: number): ChainSums[];
   /** Each of `chains` is the number of a chain that is here, or the sums of one that is not. */
   publishTile(id: number, outputs: Outputs, chains: readonly (number | ChainSums[])[], exact: boolean): Published;
-  /** It gives up soon after `cancel[0]` is set. */
+  /** It gives up soon after `cancel[0]` is set, and has then written nothing. */
   streamTile(
     area: TileArea,
     script: Parameters<typeof streamTile>[1],
@@ -57,51 +60,68 @@ export function createTileTasks(space: SolverSpace): TileTasks {
   let tiles: ResidentTile[] = [];
   let probes: Probe[] = [];
   let chains: TileChains[] = [];
+  let stop: Int32Array = new Int32Array(1);
+  const step = <Output>(work: () => Output): Output => interruptibly(space, stop, work);
   const passing = <Output>(of: ImagingModel, area: TileArea, work: (tile: Tile) => Output): Output =>
     heap.scoped(() => work(new Tile(space, of, area)));
 
   return {
     paintPreview,
+    watch(flag) {
+      stop = flag;
+    },
     setModel(next) {
       heap.release(empty);
       [model, tiles, probes, chains] = [next, [], [], []];
     },
     openTile(id, area) {
-      tiles[id] = new ResidentTile(new Tile(space, model, area).enterAll());
+      tiles[id] = step(() => new ResidentTile(new Tile(space, model, area).enterAll()));
     },
     openProbe(id, area) {
-      probes[id] = new Probe(new Tile(space, model, area));
+      probes[id] = step(() => new Probe(new Tile(space, model, area)));
     },
     callTile(id, method, input) {
       const tile = tiles[id] ?? probes[id];
-      return Reflect.apply(Reflect.get(tile, method), tile, input);
+      return step(() => undoably(tile.tile, () => Reflect.apply(Reflect.get(tile, method), tile, input)));
     },
     disagreementOf: (id) => tiles[id].tile.disagreement,
-    compareHalves: (id) => compareHalves(probes[id].tile),
-    startChain(id, chain, plan) {
-      chains[id] ??= new TileChains(tiles[id].tile, plan);
-      chains[id].start(chain);
-      return chains[id].totals(chain).map((totals) => ({ ...totals, directions: 0, accepted: 0 }));
-    },
-    moveChain(id, chain, sweep) {
-      const moves = chains[id].move(chain, sweep);
-      return chains[id].totals(chain).map((totals, channel) => ({ ...totals, ...moves[channel] }));
-    },
+    compareHalves: (id) => step(() => compareHalves(probes[id].tile)),
+    startChain: (id, chain, plan) =>
+      step(() =>
+        undoably(tiles[id].tile, () => {
+          chains[id] ??= new TileChains(tiles[id].tile, plan);
+          chains[id].start(chain);
+          return chains[id].totals(chain).map((totals) => ({ ...totals, directions: 0, accepted: 0 }));
+        }),
+      ),
+    moveChain: (id, chain, sweep) =>
+      step(() => {
+        const moves = chains[id].move(chain, sweep);
+        return chains[id].totals(chain).map((totals, channel) => ({ ...totals, ...moves[channel] }));
+      }),
     chainSums: (id, chain) => chains[id].sums(chain),
     publishTile(id, outputs, sources, exact) {
       const sums = sources.map((source) => (typeof source === 'number' ? chains[id].sums(source) : source));
       return publish(tiles[id].uncertainty, outputs, sums, exact);
     },
-    streamTile: (area, script, outputs, cancel) =>
-      passing(model, area, (tile) => streamTile(tile, script, outputs, () => Atomics.load(cancel, 0) !== 0)),
+    streamTile(area, script, outputs, cancel) {
+      try {
+        return interruptibly(space, cancel, () => passing(model, area, (tile) => streamTile(tile, script, outputs)));
+      } catch (error) {
+        if (isInterruption(error)) return null;
+        throw error;
+      }
+    },
     streamToSpline: (area, rounds, spline, extent) =>
-      passing(model, area, (tile) => {
-        for (const round of rounds) tile.improve(0, round);
-        writeSpline(tile, spline, extent);
-      }),
+      step(() =>
+        passing(model, area, (tile) => {
+          for (const round of rounds) tile.improve(0, round);
+          writeSpline(tile, spline, extent);
+        }),
+      ),
     drawRegion: (area, warmUps, count) =>
       passing(model, area, (tile) => {
-        repeatWarmUp(tile, warmUps, () => false);
+        repeatWarmUp(tile, warmUps);
         return Array.from({ length: count }, (_, index) => drawCore(tile, index));
       }),
     explainFrame(area, exposure, mean, rule, out) {

@@ -47,6 +47,7 @@ export class Chain {
   private readonly squares: readonly Pointer[];
   private readonly counts: [number, number] = [0, 0];
   private acceptances = 0;
+  private last?: { readonly sweep: number; readonly outcome: Pick<ChainTotals, 'directions' | 'accepted'> };
   private readonly sampler: Sampler<Pointer>;
 
   /**
@@ -77,23 +78,32 @@ export class Chain {
     if (plan.burnIn === 0) this.keep();
   }
 
-  /** Moves x given γ. */
+  /** Moves x given γ. A sweep that was interrupted is asked for again, and then a channel that has moved stays. */
   move(sweep: number, precisions: Precisions, burningIn: boolean): Pick<ChainTotals, 'directions' | 'accepted'> {
+    if (this.last?.sweep === sweep) return this.last.outcome;
     const { posterior, dataGradient, zeroLevel } = this.context;
     const { planes, prior, mean } = posterior;
     posterior.precisions = precisions;
-    const { directions, accepted } = planes.borrow(2, ([linearTerm, centre]) => {
+    const { directions, accepted } = planes.borrow(3, ([linearTerm, centre, moved]) => {
       planes.copy(linearTerm, dataGradient);
       prior.addTo(linearTerm, precisions.noise, -precisions.image, mean);
       if (this.plan.sampler === 'rjpo') {
         planes.fill(centre, zeroLevel);
         planes.combine(centre, 1, centre, -1, mean);
       }
-      return this.sampler.step(this.randomAt(sweep), posterior.gaussian(linearTerm), this.state, { centre, burningIn });
+      // Some samplers change x as they solve, and an interruption must leave it whole.
+      planes.copy(moved, this.state);
+      const info = this.sampler.step(this.randomAt(sweep), posterior.gaussian(linearTerm), moved, {
+        centre,
+        burningIn,
+      });
+      planes.copy(this.state, moved);
+      return info;
     });
     this.acceptances += Number(accepted);
     if (!burningIn) this.keep();
-    return { directions, accepted: Number(accepted) };
+    this.last = { sweep, outcome: { directions, accepted: Number(accepted) } };
+    return this.last.outcome;
   }
 
   /** `misfit` is the mean's. */

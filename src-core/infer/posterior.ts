@@ -61,6 +61,7 @@ export class ChannelPosterior {
       space: this.planes,
       linearTerm,
       applyPrecision: (out: Pointer, image: Pointer): void => {
+        this.planes.space.checkpoint?.();
         this.data.apply(out, image);
         prior.addTo(out, precisions.noise, precisions.image, image);
       },

@@ -17,10 +17,10 @@ function roundsToRepeat(rounds: readonly Round[], model: ImagingModel): Round[] 
   return traitsOf(model).usesDraw ? needed : needed.map((round) => ({ ...round, drawSteps: 0 }));
 }
 
-export function repeatWarmUp(tile: Tile, warmUps: readonly WarmUp[], cancelled: () => boolean): void {
+export function repeatWarmUp(tile: Tile, warmUps: readonly WarmUp[]): void {
   warmUps.forEach(({ rounds, precisions, meanError }, channel) => {
     tile.enter(channel);
-    for (const round of roundsToRepeat(rounds, tile.model)) if (!cancelled()) tile.improve(channel, round);
-    if (!cancelled()) tile.settle(channel, precisions, meanError);
+    for (const round of roundsToRepeat(rounds, tile.model)) tile.improve(channel, round);
+    tile.settle(channel, precisions, meanError);
   });
 }

@@ -15,6 +15,9 @@ export interface Convolution {
   applyAdjoint(out: Pointer, image: Pointer): void;
 }
 
+/** A wide kernel takes seconds over a tile, so it can be given up after each strip of so many products. */
+const PRODUCTS_AT_ONCE = 2 ** 28;
+
 /** How far some terms reach across, and down. */
 function reachOf(terms: readonly Term[]): number[] {
   return (['x', 'y'] as const).map((axis) => terms.reduce((most, term) => Math.max(most, Math.abs(term[axis])), 0));
@@ -42,9 +45,13 @@ export function createConvolution(planes: Planes, factors: readonly (readonly Te
       stored.forEach(({ forwards, backwards, weights, count }, index) => {
         // Forwards, as much is needed as the later kernels will read. Backwards, as much as the light has spread.
         const [across, down] = reachOver(isAdjoint ? reaches.slice(0, index + 1) : reaches.slice(index + 1));
-        const [from, to] = stages.slice(index).map((plane) => wide.at(plane, -across, -down));
-        const size = [grid.width + 2 * across, grid.height + 2 * down, wide.shape[2]] as const;
-        kernels.sumTaps(to, from, isAdjoint ? backwards : forwards, weights, count, ...size);
+        const [width, height] = [grid.width + 2 * across, grid.height + 2 * down];
+        const [offsets, rows] = [isAdjoint ? backwards : forwards, Math.ceil(PRODUCTS_AT_ONCE / (count * width))];
+        for (let top = 0; top < height; top += rows) {
+          if (top > 0) space.checkpoint?.();
+          const [from, to] = stages.slice(index).map((plane) => wide.at(plane, -across, top - down));
+          kernels.sumTaps(to, from, offsets, weights, count, width, Math.min(rows, height - top), wide.shape[2]);
+        }
       });
       const last = stages[factors.length];
       if (isAdjoint) wide.fold(last, radius);

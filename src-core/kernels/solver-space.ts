@@ -12,6 +12,8 @@ export class SolverSpace {
   readonly addresses: Pointer;
   /** Twice the width, since a frame that is zoomed in has more pixels than the tile under it. */
   readonly spots: Pointer;
+  /** Long work calls this between its steps. It throws if the work is to be given up. */
+  checkpoint: (() => void) | null = null;
 
   constructor(readonly heap: Heap = new Heap(USUAL_HEAP_BYTES)) {
     this.kernels = heap.load(kernelModule);

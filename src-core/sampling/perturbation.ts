@@ -10,15 +10,14 @@ export type PerturbationLaw = 'precision' | 'white';
  */
 export type PerturbationSchedule = number | 'once' | 'never';
 
-/** Sets out = b + ε, for one sweep. */
-export type Perturb<Vector> = (out: Vector, gaussian: Gaussian<Vector>, random: Random) => void;
+/** Sets out = b + ε, for the sweep that comes after so many others. */
+export type Perturb<Vector> = (out: Vector, gaussian: Gaussian<Vector>, random: Random, sweeps: number) => void;
 
 export function createPerturbation<Vector>(law: PerturbationLaw, schedule: PerturbationSchedule): Perturb<Vector> {
   const period = typeof schedule === 'number' ? schedule : Number.POSITIVE_INFINITY;
-  let sweeps = 0;
-  return (out, gaussian, random) => {
+  return (out, gaussian, random, sweeps) => {
     const { space, linearTerm } = gaussian;
-    if (schedule === 'never' || sweeps++ % period !== 0) space.zero(out);
+    if (schedule === 'never' || sweeps % period !== 0) space.zero(out);
     else if (law === 'white') space.drawWhite(out, random);
     else if (gaussian.drawPerturbation) gaussian.drawPerturbation(out, random);
     else throw new InputError('A perturbation that follows the precision needs the factors of Q.');

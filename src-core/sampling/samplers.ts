@@ -50,11 +50,15 @@ export function createSampler<Vector>(options: SamplerOptions, space: VectorSpac
   const move = createMove<Vector>(options);
   const schedule = options.sampler === 'cds' ? 'never' : options.perturbEvery;
   const perturb = createPerturbation<Vector>(options.perturbation, schedule);
+  let sweeps = 0;
   return {
     step: (random, gaussian, x, context) =>
       space.borrow(1, ([target]) => {
-        perturb(target, gaussian, random);
-        return move(random, gaussian, x, target, context);
+        perturb(target, gaussian, random, sweeps);
+        const info = move(random, gaussian, x, target, context);
+        // Only now, since a move that was given up is made again.
+        sweeps++;
+        return info;
       }),
   };
 }

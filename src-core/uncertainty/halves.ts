@@ -113,19 +113,31 @@ function passTestScene(even: ChannelPosterior, core: Rectangle, seed: number): [
 function fuseHalves(even: ChannelPosterior, core: Rectangle): [Picture, Picture] {
   const { data, precisions } = even;
   const saved = data.observations.map((each) => each.planes.view(each.weights).slice());
-  const fuse = (half: number): Picture => {
+  let counted = [true, true];
+  const count = (halves: boolean[]): void => {
     data.observations.forEach((each, index) => {
+      if (halves[halfOf(each)] === counted[halfOf(each)]) return;
       each.planes.borrow(2, ([weights, shift]) => {
-        if (halfOf(each) === half) each.planes.view(weights).set(saved[index]);
-        if (half > 0 || halfOf(each) > 0) data.setWeights(each, weights, shift);
+        if (halves[halfOf(each)]) each.planes.view(weights).set(saved[index]);
+        data.setWeights(each, weights, shift);
       });
     });
+    counted = halves;
+  };
+  const fuse = (half: number): Picture => {
+    count([half === 0, half === 1]);
     averageFrames(even, even.mean);
     even.prepare(precisions, true);
     even.improveMean(SOLVE);
     return read(even, even.mean, core);
   };
-  return [fuse(0), fuse(1)];
+  try {
+    return [fuse(0), fuse(1)];
+  } catch (error) {
+    // A comparison that was interrupted is made again.
+    count([true, true]);
+    throw error;
+  }
 }
 
 /** Of a tile whose first channel has had a warm-up. It leaves the tile with only half of its frames. */

@@ -1,8 +1,11 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { DataTerm } from '../../../src-core/accumulate/data-term.ts';
+import { createConvolution } from '../../../src-core/kernels/convolution.ts';
 import { remote } from '../../../src-core/numeric/pool.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
 import { alignStack } from '../../../src-core/register/align-stack.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
+import { bench } from '../model/plain.ts';
 import { jobOf, leaves, poolOf, simulate } from './harness.ts';
 
 const { stack } = simulate({ frames: 4 }, leaves(64, 56));
@@ -41,6 +44,106 @@ test.each(['startMesh', 'round', 'settle', 'startChain', 'moveChain'])(
     expect([mean.data, std.data]).toEqual([whole.mean.data, whole.std.data]);
   },
 );
+
+/** One worker, and a count of the products with Q that it makes after `act`, which comes at the `nth` in calls named `at`. */
+function deepIn(at, nth, act) {
+  const [worker] = poolOf(1);
+  const seen = { productsAfter: -1 };
+  let [isInside, products] = [false, 0];
+  const { apply } = DataTerm.prototype;
+  vi.spyOn(DataTerm.prototype, 'apply').mockImplementation(function (...input) {
+    if (seen.productsAfter >= 0) seen.productsAfter++;
+    else if (isInside && ++products === nth) {
+      seen.productsAfter = 0;
+      act();
+    }
+    apply.apply(this, input);
+  });
+  const watched = remote((name, input) => {
+    isInside = name === at || input[1] === at;
+    return worker[name](...input);
+  });
+  return { pool: [watched], seen };
+}
+
+/** Stops a run, and lets its grace pass at once. */
+function stopNow(run) {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'performance'] });
+  run.stop();
+  vi.runAllTimers();
+  vi.useRealTimers();
+}
+
+const colour = await jobOf(simulate({ frames: 3 }, leaves(48, 40, 3)).stack, {
+  psf: 'gaussian:0.6',
+  deblur: 1.5,
+  motion: 'translation',
+  samples: 2,
+  chains: 1,
+});
+const wholeColour = await startReconstruction(colour, poolOf(1)).result;
+const guideSteps = wholeColour.chains[0].directions;
+
+test.each([
+  ['round', 2],
+  ['settle', 2],
+  ['startChain', 2],
+  ['moveChain', 2],
+  ['moveChain', guideSteps + 4],
+])(
+  'a stop deep in a solve of %s, at product %i, ends it at its next step, and continuing gives what an unbroken run gives',
+  async (at, nth) => {
+    const { pool, seen } = deepIn(at, nth, () => stopNow(run));
+    const run = startReconstruction(colour, pool);
+    await run.result;
+    expect(seen.productsAfter).toBe(0);
+    const { mean, std } = await run.continue(2);
+    expect([mean.data, std.data]).toEqual([wholeColour.mean.data, wholeColour.std.data]);
+  },
+);
+
+test('halves that a stop caught apart are compared afresh', async () => {
+  const { pool, seen } = deepIn('compareHalves', 18, () => stopNow(run));
+  const run = startReconstruction(job, pool);
+  expect((await run.result).report).toMatchObject({
+    resolution: null,
+    resolutionReason: expect.stringMatching(/stopped/),
+  });
+  expect(seen.productsAfter).toBe(0);
+  const { correlations } = (await run.continue(4)).report.ringCorrelation;
+  expect(correlations).toEqual(whole.report.ringCorrelation.correlations.map((value) => expect.closeTo(value, 2)));
+});
+
+test('an abort ends a solve at its next step, and the worker then serves another run', async () => {
+  const controller = new AbortController();
+  const { pool, seen } = deepIn('moveChain', 2, () => controller.abort());
+  await expect(startReconstruction(job, pool, { signal: controller.signal }).result).rejects.toThrow(/abort/);
+  expect(seen.productsAfter).toBe(0);
+  expect((await startReconstruction(job, pool).result).std.data).toEqual(whole.std.data);
+});
+
+test('a stop ends the solve of a streamed tile at its next step', async () => {
+  const wide = simulate({ frames: 2, scale: 4 }, leaves(1960, 40)).stack;
+  const settings = { scale: 4, preset: 'fast', psf: 'gaussian:0.35', motion: 'translation' };
+  const { pool, seen } = deepIn('streamTile', 2, () => run.stop());
+  const run = startReconstruction(await jobOf(wide, settings), pool);
+  expect((await run.result).report.sampler.leastSweeps).toBe(0);
+  expect(seen.productsAfter).toBe(0);
+});
+
+test('a very wide convolution can be given up between strips, which join without a seam', () => {
+  const { planes, put, noise, run } = bench({ width: 200, height: 150, periodic: true });
+  const terms = Array.from({ length: 101 ** 2 }, (_, i) => ({
+    x: (i % 101) - 50,
+    y: Math.floor(i / 101) - 50,
+    weight: Number(i === 0),
+  }));
+  const [{ apply }, pixels] = [createConvolution(planes, terms, 50), noise()];
+  planes.space.checkpoint = vi.fn();
+  const moved = run((out) => apply(out, put(pixels)));
+  expect(planes.space.checkpoint).toHaveBeenCalled();
+  expect(moved).toEqual(pixels.map((_, i) => pixels[((Math.floor(i / 200) + 50) % 150) * 200 + ((i + 50) % 200)]));
+});
 
 test('a stop does not wait for a worker that is deep in one call', async () => {
   const stuck = remote(() => {
