@@ -92,6 +92,8 @@ function seriesOf(key: 'gammaN' | 'gammaX'): Series[] {
             <span data-tip="Near 1 when the chains agree.{rough ? ' With so few samples it says little.' : ''}">
               R-hat <b class:rough>{rough ? `~${summary.rHat.toFixed(1)}` : summary.rHat.toFixed(2)}</b>
             </span>
+          {:else if summary && sweeps > 0}
+            <span data-tip="It needs at least 8 sweeps in each chain, of a precision that varies.">No R-hat</span>
           {/if}
         </figcaption>
         {#if sweeps > 0}

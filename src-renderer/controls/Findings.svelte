@@ -3,6 +3,7 @@
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
 import { opticsOf } from '../../src-core/model/optics/optics.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
+import RingCorrelation from '../charts/RingCorrelation.svelte';
 import { isEnabled, perform } from '../session/commands.ts';
 import { percent, significant } from '../session/format.ts';
 import { plainWords } from '../session/plain-words.ts';
@@ -27,6 +28,15 @@ const warnings = $derived(session.warnings);
           <dt data-tip="The width (σ) of the optics' blur, in frame pixels.">Blur</dt>
           <dd>{run.blurSigma.toFixed(2)} px</dd>
         {/if}
+        {#if run.report?.resolution}
+          {@const { period, micrometres } = run.report.resolution}
+          <dt data-tip="The period of the finest waves that the frames hold, in frame pixels. One frame holds none under 2.">Resolution</dt>
+          <dd>{period.toFixed(2)} px</dd>
+          {#if micrometres !== null}
+            <dt data-tip="The same period, in the specimen.">That is</dt>
+            <dd>{significant(micrometres)} µm</dd>
+          {/if}
+        {/if}
         {#if run.report?.localMotion}
           <dt data-tip="Parts of the frames moved on their own, and were followed. Turbulent frames give their average shape.">Motion</dt>
           <dd>{run.report.view === 'average' ? 'turbulent' : 'local'}</dd>
@@ -37,6 +47,11 @@ const warnings = $derived(session.warnings);
         {/if}
       </dl>
     </div>
+    {#if run.report?.resolution && run.report.ringCorrelation}
+      <RingCorrelation curve={run.report.ringCorrelation} period={run.report.resolution.period} />
+    {:else if run.report?.resolutionReason}
+      <p class="small quiet">The resolution was not measured. {run.report.resolutionReason}</p>
+    {/if}
     {#if run.report && run.report.sampler.samples > 0}
       <p class="small quiet">
         The uncertainty map has a grain of {percent(run.report.sampler.stdRelativeError)}. That is not the picture's accuracy.

@@ -59,6 +59,7 @@ test('a hyperstack asks which channel, names no flag, and can have all of them r
   await user.status('Finished');
   expect(await outlook()).toMatch(/^4 frames gave a deblurred picture 2× as wide.*; .+\.$/);
   await page.getByRole('img', { name: /^The blur, / }).waitFor();
+  await page.getByRole('img', { name: /^Fourier ring correlation, resolved to a period of \d/ }).waitFor();
   expect(await page.getByRole('img', { name: /^Noise precision/ }).count()).toBe(0);
   expect(await page.getByRole('banner').getByText('More samples').count()).toBe(0);
 });

@@ -26,6 +26,8 @@ export interface HalvesCheck {
 const LEAST_FRAMES = 4;
 /** In frame pixels. A smaller picture has too few waves on each ring. */
 const LEAST_SIDE = 16;
+/** In frame pixels. Longer waves lie within the first two rings, which cannot place them. */
+const LONGEST_PERIOD = 16;
 
 export function unchecked(resolutionReason: string, deblur: number): HalvesCheck {
   return { resolution: null, resolutionReason, ringCorrelation: null, deblur };
@@ -69,9 +71,9 @@ export async function* checkHalves(
   const tiles = await probes.compareHalves();
   const total = <Name extends keyof HalvesSums>(name: Name): HalvesSums[Name] => addUp(tiles.map((sums) => sums[name]));
   const mayChoose = isLearnt && settings.deblur === 1;
-  return {
-    ...readResolution(total('halves'), total('sampling'), pixelSizeOf(job)),
-    resolutionReason: null,
-    deblur: mayChoose ? safeDeblur(model, total('noise'), total('squares')) : settings.deblur,
-  };
+  const deblur = mayChoose ? safeDeblur(model, total('noise'), total('squares')) : settings.deblur;
+  const found = readResolution(total('halves'), total('sampling'), pixelSizeOf(job));
+  return found.resolution.period > LONGEST_PERIOD
+    ? unchecked(`The odd and the even frames share no detail finer than ${LONGEST_PERIOD} pixels.`, deblur)
+    : { ...found, resolutionReason: null, deblur };
 }

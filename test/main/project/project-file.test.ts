@@ -117,7 +117,10 @@ test('a project and its result, as release 0.1.0 saved them, open whole', async 
   expect({ report, chains }).toMatchObject({ report: stored.report, chains: stored.chains });
   expect(report).toMatchObject({ localMotion: false, view: 'reference', stars: null, blur: TRUE_MODEL.psf });
   expect(report).toMatchObject({ resolution: null, ringCorrelation: null, widening: null, deblur: 1 });
-  expect([report.resolutionReason, report.sampler.leastSweeps]).toEqual([expect.stringMatching(/earlier release/), null]);
+  expect([report.resolutionReason, report.sampler.leastSweeps]).toEqual([
+    expect.stringMatching(/earlier release/),
+    null,
+  ]);
   expect(report.frames.map(({ departure }) => departure)).toEqual([0, 0, null, 0]);
   expect(errorFromScene(mean)).toBeLessThan(BICUBIC_ERROR);
   expect(std.data.every((value) => value > 0)).toBe(true);
