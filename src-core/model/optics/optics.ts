@@ -66,8 +66,6 @@ export function widened(optics: Optics, spread: Spread): Optics {
 
 /** 2 J₁(x) / x, as the sum over a disc's chords, by Gauss and Chebyshev. */
 export function discResponse(x: number): number {
-  // A fit may try an absurd radius, whose chords would take hours to sum. Far out, J₁ is a fading wave.
-  if (x > 200) return Math.sqrt(8 / (Math.PI * x ** 3)) * Math.cos(x - 0.75 * Math.PI + 3 / (8 * x));
   const count = CHORDS + Math.ceil(x / 2);
   let sum = 0;
   for (let chord = 1; chord < count; chord++) {
