@@ -90,7 +90,7 @@ test('the result files and the reports', async () => {
   expect(keys(report)).toEqual(
     words(`format width height channels reference motion frames noiseStd blurSigma gammaN gammaX sampler warnings
       previews settings versions seconds localMotion view blur stars deblur resolution resolutionReason ringCorrelation
-      widening`),
+      widening blurBasis`),
   );
   expect(keys(report.resolution)).toEqual(words('period micrometres'));
   expect(keys(report.ringCorrelation)).toEqual(words('frequencies correlations threshold limitedBy'));

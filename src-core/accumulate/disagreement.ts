@@ -5,6 +5,7 @@ import type { Planes } from '../kernels/planes.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import { outputArea } from '../model/coordinates.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
+import { sumOf } from '../numeric/statistics.ts';
 import type { Observation } from './observation.ts';
 
 /** Where frame pixels lost their weight. */
@@ -21,23 +22,20 @@ export interface Disagreement {
 /** In frame pixels. */
 const CELL_SIDE = 8;
 /** Real captures lose some pixels everywhere. A cell is notable if it loses most, and is left with hardly two frames. */
-const NOTABLE = { share: 0.6, framesLeft: 2.5 };
+const NOTABLE = { share: 0.5, framesLeft: 2.5 };
 
-/** Gathers the weight that is lost during one weighing. It lives in the caller's scope of the heap. */
+/** Gathers the pixels of one weighing, and those that kept their weight. It lives in the caller's scope of the heap. */
 export class DisagreementMap {
-  private readonly lost: Pointer;
-  private frames = 0;
+  private readonly offered: Pointer;
+  private readonly kept: Pointer;
 
   constructor(private readonly planes: Planes) {
-    this.lost = planes.create();
+    [this.offered, this.kept] = [planes.create(), planes.create()];
   }
 
-  readonly add = ({ planes, patch, usable, trust, lattice }: Observation): void => {
-    this.frames += 1 / lattice.step ** 2;
-    planes.borrow(1, ([loss]) => {
-      planes.combine(loss, 1, usable, -1, trust);
-      patch.spread(this.lost, loss);
-    });
+  readonly add = ({ patch, usable, trust }: Observation): void => {
+    patch.spread(this.offered, usable);
+    patch.spread(this.kept, trust);
   };
 
   worst(model: ImagingModel, { core, domain }: TileArea): Disagreement {
@@ -46,12 +44,14 @@ export class DisagreementMap {
     const along = (length: number): number => Math.ceil(length / (CELL_SIDE * model.scale));
     const cells = divide(shown, along(shown.width), along(shown.height));
     const found = { x: 0, y: 0, share: 0, troubled: 0, cells: cells.length };
+    const perFrame = sumOf(model.colours.readings[0].lattices, ({ step }) => step ** -2);
     planes.borrow(1, ([ones]) => {
       planes.fill(ones, 1);
       for (const { x, y, width, height } of cells) {
-        const lost = planes.dotWithin(this.lost, ones, { x: x - domain.x, y: y - domain.y, width, height });
-        const share = (lost * model.scale ** 2) / (this.frames * width * height);
-        if (share < NOTABLE.share || (1 - share) * model.exposures.length > NOTABLE.framesLeft) continue;
+        const cell = { x: x - domain.x, y: y - domain.y, width, height };
+        const [offered, kept] = [this.offered, this.kept].map((plane) => planes.dotWithin(plane, ones, cell));
+        const [share, framesLeft] = [1 - kept / offered, (kept * model.scale ** 2) / (perFrame * width * height)];
+        if (!(share > NOTABLE.share && framesLeft < NOTABLE.framesLeft)) continue;
         found.troubled++;
         if (share > found.share) Object.assign(found, { x: x + width / 2, y: y + height / 2, share });
       }

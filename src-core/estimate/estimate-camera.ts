@@ -2,15 +2,16 @@ import type { BlurEvidence } from '../infer/blur-evidence.ts';
 import { residualNoise } from '../infer/hyperparameters.ts';
 import { cautionFor } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
-import { guideModel, withOptics } from '../model/imaging-model.ts';
+import { guideModel, withBlur, withOptics } from '../model/imaging-model.ts';
 import type { Optics } from '../model/optics/optics.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { median } from '../numeric/statistics.ts';
 import type { Job } from '../register/job.ts';
 import { usedFrames } from '../register/job.ts';
 import { EFFORTS } from '../settings/presets.ts';
+import { withFoundBlur, withGivenBlur } from './blur/choose-blur.ts';
 import { chosenBlur } from './blur/given-blur.ts';
-import { SharedBlur } from './blur/shared-blur.ts';
+import { type BlurFindings, SharedBlur } from './blur/shared-blur.ts';
 import type { Executor } from './executor.ts';
 import type { Freedom } from './frames/refit-frames.ts';
 import { ProbeFit } from './probe-fit.ts';
@@ -20,6 +21,8 @@ export interface CameraEstimate {
   readonly model: ImagingModel;
   /** How far the prior spreads the data in a typical probe's smoothest parts, in output pixels. */
   readonly smoothing: number;
+  /** What the blur was chosen from, unless it was given. */
+  readonly findings?: BlurFindings;
 }
 
 /** The search may go on this many times longer than planned while it has not settled. */
@@ -54,7 +57,7 @@ async function* groupFrames(
 
 /**
  * Learns what all tiles must share, on a few small ones: the blur, and each frame's motion, brightness, noise and own
- * blur.  It yields the share that is done.
+ * blur. It yields the share that is done.
  */
 export async function* estimateCamera(
   job: Job,
@@ -63,8 +66,8 @@ export async function* estimateCamera(
 ): AsyncGenerator<number, CameraEstimate> {
   const { settings } = job;
   const { kind } = chosenBlur(job);
-  // A Gaussian that was given is checked against the search.
-  const searches = kind === 'auto' || (kind === 'gaussian' && traitsOf(given).isLearnt);
+  // Under round optics that were given, the search still finds how soft the scene is.
+  const searches = kind === 'auto' || ((kind === 'gaussian' || kind === 'airy') && traitsOf(given).isLearnt);
   const freedom = freedomOf(job);
   if (!searches && !freedom) return { model: given, smoothing: 0 };
 
@@ -94,27 +97,21 @@ export async function* estimateCamera(
     noise,
     blur: { softenings },
   } = fit.model;
-  const { optics, deviation } =
-    kind === 'auto' ? await blur.conclude(fit) : { optics: given.blur.optics, deviation: 0 };
-  const model = {
-    ...given,
+  const findings = searches ? await blur.conclude(fit) : null;
+  const shared = fit.correlation.inTime + fit.correlation.inSpace;
+  const expected = residualNoise(fit.warmUp.precisions, fit.warmUp.totals);
+  const learnt = {
+    ...withBlur(given, { softenings }),
     exposures,
     noise: {
       ...noise,
-      expected: residualNoise(fit.warmUp.precisions, fit.warmUp.totals),
-      caution: cautionFor(fit.correlation.inTime + fit.correlation.inSpace),
-      residualCorrelation: Math.min(MOST_CORRELATION, fit.correlation.inTime + fit.correlation.inSpace),
-    },
-    blur: {
-      ...given.blur,
-      softenings,
-      apparent: searches ? search.variance : null,
-      deviation: deviation * given.scale ** 2,
+      expected,
+      caution: cautionFor(shared),
+      residualCorrelation: Math.min(MOST_CORRELATION, shared),
     },
   };
+  const { optics } = given.blur;
   const smoothing = median(await fit.tiles.smoothingLength());
-  return {
-    model: optics ? withOptics(model, optics, blur.pixel) : model,
-    smoothing,
-  };
+  if (findings && kind === 'auto') return { model: withFoundBlur(learnt, findings), smoothing, findings };
+  return { model: optics ? withGivenBlur(learnt, optics, findings) : learnt, smoothing };
 }

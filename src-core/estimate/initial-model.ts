@@ -66,7 +66,7 @@ export function initialModel(job: Job): ImagingModel {
   const colours = planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []);
   // Rounding to the file's levels is noise too, even where it happens to leave none.
   const least = Math.max(LEAST_NOISE, units.step / Math.sqrt(12), guessLoneNoise(frames, region) / units.unit);
-  const expected = Math.max(least, measureOwnNoise(frames[reference], colours.readings[0], region, units));
+  const own = measureOwnNoise(frames[reference], colours.readings[0], region, units);
 
   return {
     exposures,
@@ -77,7 +77,8 @@ export function initialModel(job: Job): ImagingModel {
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
     noise: {
       least,
-      expected,
+      own,
+      expected: Math.max(least, own),
       law: EVEN_NOISE,
       residualCorrelation: 0,
       caution: 1,
@@ -87,7 +88,15 @@ export function initialModel(job: Job): ImagingModel {
     scale: settings.scale,
     periodic: settings.boundary === 'periodic',
     colours,
-    blur: { ...blurOf(job), softenings: [NO_SPREAD], retained: 0, deviation: 0, apparent: null },
+    blur: {
+      ...blurOf(job),
+      softenings: [NO_SPREAD],
+      softness: 0,
+      retained: 0,
+      deviation: 0,
+      apparent: null,
+      basis: null,
+    },
     prior: settings.prior,
     solver: { hasCompactStencil: mayCompactStencil(job), fourier: usesFourierBlocks(job), seed: settings.seed },
   };

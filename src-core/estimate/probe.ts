@@ -2,6 +2,8 @@ import type { Splines } from '../accumulate/observation.ts';
 import type { WeighingRule } from '../accumulate/reweigh.ts';
 import { compose, invert } from '../image/homography.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
+import { divide } from '../image/regions.ts';
+import { type BlurEvidence, weighBlur } from '../infer/blur-evidence.ts';
 import { WarmingTile } from '../infer/warming-tile.ts';
 import { referenceToTile, referenceToUnit } from '../model/coordinates.ts';
 import type { Exposure } from '../model/exposure.ts';
@@ -54,6 +56,13 @@ export class Probe extends WarmingTile {
 
   weighSoftening(): { equations: Float64Array }[] {
     return weighSoftening(this.tile.posteriors[0], this.tile.core);
+  }
+
+  /** The evidence about the blur in cells of about this side. */
+  weighBlurByCell(side: number): BlurEvidence[] {
+    const { posteriors, core } = this.tile;
+    const [columns, rows] = [core.width, core.height].map((length) => Math.max(1, Math.round(length / side)));
+    return weighBlur(posteriors[0], divide(core, columns, rows));
   }
 
   /** See `fuseFrames`. */

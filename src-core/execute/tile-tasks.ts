@@ -127,7 +127,7 @@ export function createTileTasks(space: SolverSpace): TileTasks {
     explainFrame(area, exposure, mean, rule, out) {
       const exposures = [...new Set([model.reference, exposure])].map((index) => model.exposures[index]);
       // The finished picture already holds the blur that was left in it.
-      const shapes = model.blur.shapes.map((blur) => widenedShape(blur, -model.blur.retained));
+      const shapes = model.blur.shapes.map((blur) => widenedShape(blur, -model.blur.retained - model.blur.softness));
       passing(
         { ...withBlur(model, { shapes }), exposures, reference: 0, solver: { ...model.solver, fourier: false } },
         area,

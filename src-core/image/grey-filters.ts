@@ -35,18 +35,3 @@ export function smoothPicture(picture: Picture, sigma: number): Picture {
   };
   return alongRowsAndTurn(alongRowsAndTurn(picture));
 }
-
-/** The rms of half the pictures' Laplacian, over their rms contrast: what undoing a pixel² of blur would change. */
-export function roughnessOf(pictures: readonly Picture[]): number {
-  let [count, sum, squares, changes] = [0, 0, 0, 0];
-  for (const { width, height, data } of pictures) {
-    for (let y = 1; y < height - 1; y++) {
-      for (let at = y * width + 1; at < (y + 1) * width - 1; at++, count++) {
-        sum += data[at];
-        squares += data[at] ** 2;
-        changes += ((data[at - 1] + data[at + 1] + data[at - width] + data[at + width]) / 2 - 2 * data[at]) ** 2;
-      }
-    }
-  }
-  return Math.sqrt(changes / (squares - sum ** 2 / count)) || 0;
-}

@@ -25,17 +25,27 @@ function roughen(planes: Planes, out: Pointer, image: Pointer): void {
   planes.combine(out, 1 / STEP, image, -1 / STEP, out);
 }
 
-export function weighBlur({ planes, data, prior, mean, centredDraw }: ChannelPosterior, area: Rectangle): BlurEvidence {
+/** Over each of these areas. */
+export function weighBlur(
+  { planes, data, prior, mean, centredDraw }: ChannelPosterior,
+  areas: readonly Rectangle[],
+): BlurEvidence[] {
   return planes.borrow(2, ([weighted, filtered]) => {
-    const finenessOf = (image: Pointer): number => {
+    const sumsWith = (image: Pointer): number[] => areas.map((area) => planes.dotWithin(weighted, image, area));
+    const finenessOf = (image: Pointer): number[] => {
       roughen(planes, filtered, image);
-      return planes.dotWithin(weighted, filtered, area);
+      return sumsWith(filtered);
     };
     prior.addTo(weighted, 0, 1, mean);
     const foundFineness = finenessOf(mean);
     data.apply(weighted, centredDraw);
-    const resolved = planes.dotWithin(weighted, centredDraw, area);
-    return { found: prior.penalty(mean, area), foundFineness, resolved, resolvedFineness: finenessOf(centredDraw) };
+    const [resolved, resolvedFineness] = [sumsWith(centredDraw), finenessOf(centredDraw)];
+    return areas.map((area, index) => ({
+      found: prior.penalty(mean, area),
+      foundFineness: foundFineness[index],
+      resolved: resolved[index],
+      resolvedFineness: resolvedFineness[index],
+    }));
   });
 }
 

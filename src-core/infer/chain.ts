@@ -16,7 +16,7 @@ export interface ChainTotals extends Misfit {
   readonly accepted: number;
 }
 
-/** Sums of x − m over a chain's kept sweeps. The squares come in two halves, whose difference shows their error. */
+/** Sums of the scene's x − m over a chain's kept sweeps. The squares come in two halves, whose difference shows their error. */
 export interface ChainSums {
   readonly counts: readonly [number, number];
   readonly sum: Float32Array;
@@ -127,8 +127,11 @@ export class Chain {
     const { planes } = this.context.posterior;
     // A rejected move repeats a draw. In the other half, the repeat would pass for agreement.
     const half = (this.acceptances + this.index) % 2;
-    planes.combine(this.sum, 1, this.sum, 1, this.state);
-    planes.multiplyAdd(this.squares[half], this.state, this.state);
+    planes.borrow(1, ([scene]) => {
+      this.context.posterior.sceneOf(scene, this.state);
+      planes.combine(this.sum, 1, this.sum, 1, scene);
+      planes.multiplyAdd(this.squares[half], scene, scene);
+    });
     this.counts[half]++;
   }
 

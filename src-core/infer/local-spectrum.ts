@@ -1,6 +1,7 @@
 import type { BlurSpectrum } from '../model/optics/blur.ts';
 import type { PriorSpectrum } from '../model/prior/prior.ts';
 import { solveLinear } from '../numeric/linear-system.ts';
+import { sumOf } from '../numeric/statistics.ts';
 
 /** The tables have an entry for each octave of r = prior / data, from 2^LOWEST_OCTAVE. */
 export const LOWEST_OCTAVE = -20;
@@ -11,8 +12,8 @@ export interface LocalTables {
   readonly highestOctave: number;
   /** For each band: its share in the filter (Ĥ² + r·|D̂|²)^(−½). */
   readonly gains: readonly Float32Array[];
-  /** The standard deviation of a pixel, times √data. */
-  readonly deviations: Float32Array;
+  /** The standard deviation of a pixel, times √data, once the image is under a Gaussian of this variance. */
+  deviationsUnder(softness: number): Float32Array;
 }
 
 interface Frequency {
@@ -69,23 +70,28 @@ export function tabulateLocalSpectrum(blur: BlurSpectrum, prior: PriorSpectrum, 
     const ratio = 2 ** (entry + LOWEST_OCTAVE);
     const normal = Array.from({ length: size }, () => new Array<number>(size).fill(0));
     const target = new Array<number>(size).fill(0);
-    let variance = 0;
     // Least squares on the relative error, which is what the condition number feels.
     for (let f = 0; f < frequencies.length; f++) {
-      const { data, prior, share } = frequencies[f];
+      const { data, prior } = frequencies[f];
       const power = data + ratio * prior;
       const weight = Math.sqrt(power);
-      variance += share / power;
       for (let i = 0; i < size; i++) {
         target[i] += weight * bands[f][i];
         for (let j = 0; j < size; j++) normal[i][j] += power * bands[f][i] * bands[f][j];
       }
     }
-    return { gains: solveLinear(normal, target), deviation: Math.sqrt(variance) };
+    return { ratio, gains: solveLinear(normal, target) };
   });
   return {
     highestOctave,
     gains: Array.from({ length: size }, (_, band) => withSteps(fits.map(({ gains }) => gains[band]))),
-    deviations: withSteps(fits.map(({ deviation }) => deviation)),
+    deviationsUnder(softness) {
+      const shares = frequencies.map(
+        ({ across, down, share }) => share * Math.exp(-softness * (across ** 2 + down ** 2)),
+      );
+      const varianceAt = (ratio: number): number =>
+        sumOf(frequencies, ({ data, prior }, f) => shares[f] / (data + ratio * prior));
+      return withSteps(fits.map(({ ratio }) => Math.sqrt(varianceAt(ratio))));
+    },
   };
 }

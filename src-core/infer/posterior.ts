@@ -1,6 +1,7 @@
 import type { DataTerm } from '../accumulate/data-term.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
+import { soften } from '../model/optics/soften.ts';
 import type { Prior } from '../model/prior/prior.ts';
 import { solveByConjugateGradients } from '../sampling/conjugate-gradients.ts';
 import type { Gaussian } from '../sampling/gaussian.ts';
@@ -36,8 +37,6 @@ export class ChannelPosterior {
     /** Which of the data's channels this is. */
     readonly channel: number,
     readonly prior: Prior,
-    /** The variance of the blur that is left in the result, in pixels². */
-    private readonly softness: number = 0,
   ) {
     this.mean = planes.create();
     this.centredDraw = planes.create();
@@ -105,20 +104,20 @@ export class ChannelPosterior {
     solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
   }
 
-  /** out = the mean, with any blur that is to be left in it. */
-  shownMean(out: Pointer): void {
-    const { planes, softness, mean } = this;
-    // A sampled Gaussian narrower than a pixel loses its variance, and these taps keep it.
-    const side = softness / 4;
-    const taps = [(1 - 2 * side) ** 2 + 2 * side ** 2, 2 * side * (1 - 2 * side), side ** 2];
-    if (softness === 0) planes.copy(out, mean);
-    else if (softness > 1) planes.smoothGaussian(out, mean, Math.sqrt(softness));
-    else planes.heap.scoped(() => planes.filter(out, mean, planes.storeTaps(taps)));
+  /** out = the scene that some unknowns stand for. */
+  sceneOf(out: Pointer, unknowns: Pointer): void {
+    soften(this.planes, out, unknowns, this.data.source.blur.softness);
   }
 
-  /** An estimate of each pixel's posterior deviation that needs no draws. It is smooth, and a little off. */
-  localDeviation(out: Pointer): void {
-    if (this.preparedAt) this.preconditioner.localDeviation(out, this.density, this.preparedAt);
+  /** out = the scene's mean, with any blur that is to be left in it. */
+  shownMean(out: Pointer): void {
+    const { softness, retained } = this.data.source.blur;
+    soften(this.planes, out, this.mean, softness + retained);
+  }
+
+  /** An estimate of the scene's posterior deviation at each pixel that needs no draws. It is smooth, and a little off. */
+  localDeviation(out: Pointer, softness: number = this.data.source.blur.softness): void {
+    if (this.preparedAt) this.preconditioner.localDeviation(out, this.density, this.preparedAt, softness);
   }
 
   smoothingLength(): number {

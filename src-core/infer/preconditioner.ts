@@ -94,9 +94,9 @@ export class Preconditioner {
     });
   }
 
-  /** Each pixel's posterior deviation, were its surroundings all like it. Call `update` first. */
-  localDeviation(out: Pointer, density: Pointer, precisions: Precisions): void {
-    this.lookUp([out], [this.tables.deviations], density, precisions);
+  /** Each pixel's posterior deviation under a Gaussian of this variance, were its surroundings all like it. Call `update` first. */
+  localDeviation(out: Pointer, density: Pointer, precisions: Precisions, softness: number): void {
+    this.lookUp([out], [this.tables.deviationsUnder(softness)], density, precisions);
   }
 
   /** How far, in pixels, the prior spreads the data in the tile's smoothest parts. */

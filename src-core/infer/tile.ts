@@ -59,8 +59,7 @@ export class Tile {
       const widen = (shape: BlurShape): Blur => createBlur(planes, widenedShape(roundLike(shape), added));
       const ofChroma = added > 0 ? new DataTerm(planes, source, model.blur.shapes.map(widen), data) : data;
       return reading.mixes.map(
-        (_, channel) =>
-          new ChannelPosterior(planes, channel > 0 ? ofChroma : data, channel, prior, model.blur.retained),
+        (_, channel) => new ChannelPosterior(planes, channel > 0 ? ofChroma : data, channel, prior),
       );
     });
     this.restart(this.posteriors[0]);
@@ -85,7 +84,7 @@ export class Tile {
     if (round.drawSteps > 0) posterior.improveDraw({ maxSteps: round.drawSteps, tolerance: 0 });
     const measured = {
       ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
-      ...(round.survey === 'blur' && weighBlur(posterior, this.core)),
+      ...(round.survey === 'blur' && weighBlur(posterior, [this.core])[0]),
     };
     if (round.adapt) {
       // Outliers are known by now, and later changes of weight hardly move this.

@@ -6,7 +6,7 @@ import { guideOnly } from './colours.ts';
 import type { Exposure } from './exposure.ts';
 import type { NoiseLaw } from './noise-law.ts';
 import type { BlurShape, PixelShape } from './optics/blur-shape.ts';
-import { blurWidth, shapeOf } from './optics/blur-shape.ts';
+import { blurWidth, shapeOf, widenedShape } from './optics/blur-shape.ts';
 import type { Optics } from './optics/optics.ts';
 import { widened } from './optics/optics.ts';
 import type { Spread } from './optics/spread.ts';
@@ -21,19 +21,28 @@ export interface BlurModel {
   /** For each group of frames, from the sharpest: how much softer it is than that one, and its whole blur. */
   readonly softenings: readonly Spread[];
   readonly shapes: readonly BlurShape[];
+  /**
+   * The scene is a sharp one under a Gaussian of this variance, in output pixels². The unknowns are that sharp scene,
+   * for which the prior was made: so the shapes include this blur, and the result is given it back.
+   */
+  readonly softness: number;
   /** The variance of the blur that is left in the result on request, in output pixels². */
   readonly retained: number;
   /** The standard deviation of the variance of the blur that the result is off by, in output pixels². */
   readonly deviation: number;
   /** The optics' and the scene's blur together, as a variance in frame pixels². Null where it was not searched for. */
   readonly apparent: number | null;
+  /** What the choice of the blur rested on, in a sentence. Null where it was given. */
+  readonly basis: string | null;
 }
 
 /** What sets wn, besides each exposure's own precision. */
 export interface NoiseModel {
   /** The noise's deviation is taken to be at least this, in the engine's units. */
   readonly least: number;
-  /** The deviation that a cautious warm-up starts from: what the reference shows alone, until probes know better. */
+  /** The deviation that the reference's finest detail shows, which compression lowers. Zero if it is not known. */
+  readonly own: number;
+  /** The deviation that a cautious warm-up starts from: that one, until probes know better. */
   readonly expected: number;
   readonly law: NoiseLaw;
   /** The correlation of successive frames' errors, plus that of neighbouring pixels'. */
@@ -88,6 +97,13 @@ export function widestBlur({ blur }: ImagingModel): number {
 export function withOptics(model: ImagingModel, optics: Optics, pixel: PixelShape = 'square'): ImagingModel {
   const shapes = model.blur.softenings.map((softening) => shapeOf(widened(optics, softening), model.scale, pixel));
   return withBlur(model, { optics, shapes });
+}
+
+/** `softness` is in frame pixels². */
+export function withSoftness(model: ImagingModel, softness: number): ImagingModel {
+  const variance = softness * model.scale ** 2;
+  const shapes = model.blur.shapes.map((shape) => widenedShape(shape, variance));
+  return withBlur(model, { shapes, softness: model.blur.softness + variance });
 }
 
 export function withBlur(model: ImagingModel, changes: Partial<BlurModel>): ImagingModel {

@@ -7,8 +7,8 @@ import { motionAdvice } from '../register/phases.ts';
 const SOFT_BLUR = 0.8;
 /** Less of the picture than this is what any passer-by or ripple costs, and the deviation map shows it. */
 const NOTABLE_TROUBLE = 0.1;
-/** A blur whose variance is this doubtful, in frame pixels², may be off by enough to see. */
-const NOTABLE_BLUR_DEVIATION = 0.3;
+/** In frame pixels². If so much of the frames' blur was put down to the scene, the optics may have far more than was undone. */
+const NOTABLE_SOFTNESS = 0.4;
 const NOTABLE_CLIPPING = 0.03;
 
 const percent = (share: number): string => `${Math.min(100, Math.round(100 * share))}%`;
@@ -54,9 +54,9 @@ function blurAdvice({ settings }: Job, blurSigma: number | null, { blur }: Imagi
 }
 
 function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): string[] {
-  if (settings.deblur !== 1 || blur.deviation < NOTABLE_BLUR_DEVIATION * scale ** 2) return [];
+  if (settings.deblur !== 1 || blur.basis === null || blur.softness < NOTABLE_SOFTNESS * scale ** 2) return [];
   return [
-    'The frames are so soft that their blur is hard to tell from the scene, and the uncertainty is wide at edges. If the result looks harsh or soft, change how much of the blur is undone, or give the blur.',
+    'The frames are so soft that their blur is hard to tell from the scene, so little of it was undone. If the scene is sharper than the result, undo more of the blur, or give the blur.',
   ];
 }
 

@@ -9,7 +9,8 @@ import type { Tile } from '../infer/tile.ts';
 import { developmentOf, developResult, resultUnit, scratchPicture } from '../model/developed.ts';
 import { drawSky } from '../model/stars/paint.ts';
 import { createRandom } from '../sampling/random.ts';
-import { varianceInflation } from '../uncertainty/inflation.ts';
+import { weightsFor } from '../uncertainty/calibration.ts';
+import { addNuisanceDraw, inflateDraw } from '../uncertainty/widen.ts';
 import { addStars } from './add-stars.ts';
 import { mixInto, shownPart } from './publish.ts';
 
@@ -27,12 +28,16 @@ const DISPLAY_STREAM = 200;
 export function drawCore(tile: Tile, index: number): Picture {
   const { planes, model } = tile;
   const { region, local } = shownPart(tile);
+  const weights = weightsFor(model);
   const channels = tile.posteriors.map((posterior, channel) =>
     planes.borrow(2, ([draw, image]) => {
       const random = createRandom(model.solver.seed, DISPLAY_STREAM, channel, index);
-      posterior.drawCentred(draw, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
+      posterior.drawCentred(image, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
+      posterior.sceneOf(draw, image);
+      inflateDraw(draw, posterior, weights);
+      if (channel === 0) addNuisanceDraw(draw, posterior, weights, random);
       posterior.shownMean(image);
-      planes.combine(image, Math.sqrt(varianceInflation(model)), draw, 1, image);
+      planes.combine(image, 1, draw, 1, image);
       return planes.read(image, local);
     }),
   );

@@ -167,6 +167,7 @@ export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: 
     noiseStd,
     blurSigma,
     blur: model.blur.optics && nameOptics(model.blur.optics),
+    blurBasis: model.blur.basis,
     ...halves,
     widening: outcome.widening,
     gammaN,

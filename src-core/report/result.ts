@@ -75,6 +75,8 @@ export interface Report {
   readonly blurSigma: number | null;
   /** Those optics, as the `psf` setting would give them. */
   readonly blur: string | null;
+  /** What the choice of the blur rested on, in a sentence. Null where it was given, or the report is an earlier release's. */
+  readonly blurBasis: string | null;
   /** The share of that blur that was undone. It is under the setting's where the halves of the frames disagreed. */
   readonly deblur: number;
   /** Null where it was not measured, and `resolutionReason` then says why. */

@@ -66,7 +66,7 @@ function measureNoise(guide: ChannelPosterior, core: Rectangle, scale: number): 
   const { planes, mean } = guide;
   return planes.borrow(2, ([noise, deviation]) => {
     solveDifference(noise, guide);
-    guide.localDeviation(deviation);
+    guide.localDeviation(deviation, 0);
     return {
       noise: sumRings(read(guide, mean, core), read(guide, noise, core), scale),
       squares: {

@@ -2,11 +2,11 @@ import type { Rectangle } from '../image/picture.ts';
 import type { ChainSums } from '../infer/chain.ts';
 import type { Tile } from '../infer/tile.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { inflateVariance } from './inflation.ts';
+import { weightsFor } from './calibration.ts';
 import type { Moments } from './moments.ts';
 import { momentsOf } from './moments.ts';
-import { measureNuisanceVariance } from './nuisance.ts';
 import { measureSupport } from './support.ts';
+import { inflateVariance, measureNuisanceVariance } from './widen.ts';
 
 /** From a tile's draws to its variance. Until `measure` is called, nothing is added to them and the support is zero. */
 export class TileUncertainty {
@@ -22,8 +22,8 @@ export class TileUncertainty {
 
   /** Call it once the first channel has settled, and before its chains move. */
   measure(): void {
-    const { posteriors, model, area } = this.tile;
-    measureNuisanceVariance(this.nuisanceVariance, posteriors[0], model, area);
+    const { posteriors, model } = this.tile;
+    measureNuisanceVariance(this.nuisanceVariance, posteriors[0], weightsFor(model));
     measureSupport(this.support, posteriors[0].data);
   }
 
@@ -33,8 +33,8 @@ export class TileUncertainty {
     return posteriors.map((posterior, channel) => {
       const ofChannel = sums.flatMap((chain) => chain[channel] ?? []);
       return momentsOf(posterior, ofChannel, exact, area, (variance) => {
+        inflateVariance(variance, posterior, weightsFor(model));
         if (channel === 0) planes.combine(variance, 1, variance, 1, this.nuisanceVariance);
-        inflateVariance(planes, variance, model);
       });
     });
   }

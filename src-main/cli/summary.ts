@@ -50,6 +50,7 @@ export function printSummary(report: Report, folder: string, seconds: number): v
   const lines = [
     `Reconstructed ${width}×${height} pixels from ${used} in ${seconds.toFixed(1)} s.`,
     `Noise ${figure(noiseStd)}${blur}, ${counted(sampler.samples, 'sample')}.`,
+    ...(report.blurBasis ? [report.blurBasis] : []),
     resolutionLine(report),
     ...(report.notes ?? []),
     ...(report.stars === null

@@ -31,7 +31,7 @@ function withLaterFields(report: Report): Report {
 
 const NOT_CHECKED = 'The result was made by an earlier release, which did not measure it.';
 
-/** Earlier releases did not compare the halves, nor record the widening and the fewest sweeps. */
+/** Earlier releases did not compare the halves, nor record the blur's basis, the widening and the fewest sweeps. */
 function withChecks(report: Report): Report {
   if (report.sampler === undefined || report.resolution !== undefined) return report;
   const unknown = { resolution: null, widening: null };
@@ -47,6 +47,7 @@ function withChecks(report: Report): Report {
     deblur: settings.deblur ?? 1,
     resolutionReason: NOT_CHECKED,
     ringCorrelation: null,
+    blurBasis: null,
   };
 }
 

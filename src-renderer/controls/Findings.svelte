@@ -47,6 +47,7 @@ const warnings = $derived(session.warnings);
         {/if}
       </dl>
     </div>
+    {#if run.report?.blurBasis}<p class="small quiet">{run.report.blurBasis}</p>{/if}
     {#if run.report?.resolution && run.report.ringCorrelation}
       <RingCorrelation curve={run.report.ringCorrelation} period={run.report.resolution.period} />
     {:else if run.report?.resolutionReason}

@@ -1,4 +1,5 @@
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { PIXEL_VARIANCE } from './round-blur.ts';
 
 const FIRST_VARIANCE = 0.16;
 /**
@@ -6,9 +7,7 @@ const FIRST_VARIANCE = 0.16;
  * frames are simply very soft, and each trial would cost ever more to say how soft.
  */
 const VARIANCE_RANGE = [-0.05, 2.5];
-/** The sensor's pixel has this variance. Steps are taken in the logarithm of the whole. */
-const PIXEL_VARIANCE = 1 / 12;
-/** On scenes of many kinds, the excess below falls by about this for each unit of that logarithm. */
+/** On scenes of many kinds, the excess below falls by about this for each unit of the logarithm of the whole blur. */
 const USUAL_SLOPE = 0.6;
 const LONGEST_STEP = Math.LN2;
 const SETTLED_STEP = 0.06;

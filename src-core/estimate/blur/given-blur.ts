@@ -30,16 +30,20 @@ export function chosenBlur({ settings, stack }: Job): BlurChoice {
   return { kind: 'airy', width };
 }
 
-/** The scene with a share of its blur undone. What is left in, or overdone, widens the intervals. */
+/**
+ * The scene with a share of its blur undone. Past the whole of it, the scene's own softness is undone too. What is left
+ * in, or overdone, widens the intervals.
+ */
 export function withDeblur(model: ImagingModel, share: number): ImagingModel {
   const { scale } = model;
-  const { optics, shapes, deviation } = model.blur;
-  const variance = optics ? scale ** 2 * varianceOf(optics) : blurWidth(shapes[0]) ** 2 - (scale ** 2 - 1) / 12;
-  const left = (1 - share) * Math.max(0, variance);
+  const { optics, shapes, deviation, softness } = model.blur;
+  const ofOptics = optics ? scale ** 2 * varianceOf(optics) : blurWidth(shapes[0]) ** 2 - (scale ** 2 - 1) / 12;
+  const variance = Math.max(0, ofOptics);
   // Less is had by softening the result: a smaller disc would have its blind frequencies in the wrong places, and ring.
+  if (share <= 1) return withBlur(model, { retained: (1 - share) * variance });
   return withBlur(model, {
-    shapes: shapes.map((shape) => widenedShape(shape, Math.max(0, -left))),
-    retained: Math.max(0, left),
-    deviation: Math.hypot(deviation, Math.min(0, left)),
+    shapes: shapes.map((shape) => widenedShape(shape, (share - 1) * variance)),
+    softness: (2 - share) * softness,
+    deviation: Math.hypot(deviation, (share - 1) * (variance + softness)),
   });
 }

@@ -5,6 +5,7 @@ import { cubicAt, smoothPicture } from '../../image/grey-filters.ts';
 import type { Picture } from '../../image/picture.ts';
 import { quantile, sumOf } from '../../numeric/statistics.ts';
 import { summit } from '../../numeric/summit.ts';
+import type { BlurWitnesses } from './round-blur.ts';
 
 interface Edge {
   readonly picture: Picture;
@@ -19,6 +20,10 @@ interface Edge {
 /** The strongest edges that are looked at. The sixth of their sides that are plainest make the profile. */
 const EDGES = 900;
 const LEAST_EDGES = 40;
+/** So many are likely to be on the subject, however much of the picture is soft. */
+const STRONGEST_EDGES = 180;
+/** As shares of an edge's slope. Sharp photographs have the faint one themselves. */
+const HALO = { faint: 0.1, plain: 0.25 };
 /** In frame pixels: the smoothing under which edges are found, a profile's reach and step, and where its plain starts. */
 const FINDING_WIDTH = 0.4;
 const REACH = 5;
@@ -118,21 +123,17 @@ function deblurred(profile: readonly number[]): number[][] {
   });
 }
 
-/** What the mean profile of the strongest edges shows. */
-export interface EdgeProfile {
+/** What the mean profile of some edges shows. */
+interface EdgeProfile {
   /** How much blur can be undone before a halo of this depth shows, as a share of the slope. In frame pixels². */
   onset(depth: number): number;
   /** The depth of the trough on the far side, less that on the plain one: near 1 for thin marks, and 0 for steps. */
   readonly thinness: number;
 }
 
-/** Null if the pictures have too few edges to tell. */
-export function profileEdges(pictures: readonly Picture[], scale: number): EdgeProfile | null {
-  const edges = strongestEdges(pictures, scale);
-  if (edges.length < LEAST_EDGES) return null;
+function meanProfile(edges: readonly (readonly number[])[]): EdgeProfile {
   const centre = REACH / STEP;
   const sides = edges
-    .map((edge) => profileOf(edge, scale))
     .flatMap((profile) => [profile, profile.toReversed()])
     .map((profile) => ({
       profile,
@@ -154,5 +155,16 @@ export function profileEdges(pictures: readonly Picture[], scale: number): EdgeP
       const share = (depths[first] - depth) / (depths[first] - depths[first - 1]);
       return CHANGES[first] - share * (CHANGES[first] - CHANGES[first - 1]);
     },
+  };
+}
+
+/** The part of `BlurWitnesses` that edges give. */
+export function weighEdges(pictures: readonly Picture[], scale: number): Pick<BlurWitnesses, 'halos' | 'thinness'> {
+  const edges = strongestEdges(pictures, scale).map((edge) => profileOf(edge, scale));
+  if (edges.length < LEAST_EDGES) return { halos: null, thinness: 0 };
+  const [all, strongest] = [edges, edges.slice(0, STRONGEST_EDGES)].map(meanProfile);
+  return {
+    halos: [all.onset(HALO.faint), all.onset(HALO.plain), strongest.onset(HALO.plain)],
+    thinness: all.thinness,
   };
 }

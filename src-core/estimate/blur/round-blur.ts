@@ -1,84 +1,102 @@
-// Frames cannot tell soft optics from a soft scene: every measure finds only their sum. Three are asked, which fail
-// in different ways, and the softness of a sharp scene is taken off. Variances are in frame pixels².
+// Frames show only the sum of the optics' blur and the scene's own softness. A scene is taken to be either sharp, and
+// then nearly all of that sum is the optics', or soft, and then it says nothing of them:
+//
+//   if sharp = the lesser, smoothly, of (the evidence's blur − a sharp scene's softness) and what the edges allow
+//   blur     = (1 − chance of a soft scene) · if sharp + that chance · the usual blur
+//
+// Variances are in frame pixels². `npm run fit -- blur` fits the numbers.
 
-import { clamp } from '../../numeric/statistics.ts';
-import type { EdgeProfile } from './halos.ts';
+import { clamp, sumOf } from '../../numeric/statistics.ts';
+import type { ResidualCorrelation } from '../noise/independence.ts';
+import fitted from './round-blur.json' with { type: 'json' };
 
-export interface BlurEstimates {
+/** What the frames show of the blur that is left once any disc or oval is undone. */
+export interface BlurWitnesses {
   /** The round blur at which the evidence peaks. */
   readonly evidence: number;
-  readonly edges: EdgeProfile | null;
-  /** The round blur that fits the spectrum. */
-  readonly spectrum: number | null;
-  /** The share of its contrast by which undoing one pixel² of blur would change the picture. */
-  readonly roughness: number;
-  /** The correlation of the errors of successive frames, or of neighbouring pixels. */
-  readonly residualCorrelation: number;
+  /** How much can be undone before the strong edges show a faint halo, and a plain one, and the very strongest a plain one. */
+  readonly halos: readonly [faint: number, plain: number, strongest: number] | null;
+  /** Near 1 for thin marks, which hide blur from the evidence, and 0 for steps. */
+  readonly thinness: number;
+  /** How much the fineness of detail differs from place to place, as between a subject and its background. */
+  readonly unevenness: number;
+  /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
+  readonly correlation: ResidualCorrelation;
+  /** The deviation of the merged frames' noise, over the scene's contrast. */
+  readonly noise: number;
+  readonly scale: number;
 }
 
 export interface RoundBlur {
   readonly variance: number;
   /** The standard deviation of its error. */
   readonly deviation: number;
+  readonly chanceOfSoftScene: number;
 }
 
-/** In output pixels²: sharp photographs look this soft, about twice as much as a pixel's own area makes them. */
-const SCENE_SOFTNESS = 0.2;
-/** Halos, as shares of an edge's slope: one as faint as sharp photographs have, and one that is never allowed. */
-const FAINT_HALO = 0.1;
-const VISIBLE_HALO = 0.15;
-/** Past this blur, noise makes halos early, since undoing it amplifies the noise by far more. */
-const NOISY_HALOS = 0.36;
-/** Print and filaments are thin. Their power does not fall off like a photograph's, which hides blur. */
-const THINNESS = { steps: 0.2, marks: 0.5 };
-const MOST_HIDDEN = 0.065;
-/** And beside one of them, the next one's edge passes for part of a halo. */
-const HALO_BESIDE_MARKS = 0.18;
-/** Errors that frames share, such as motion that was not followed, smear the merged picture by up to this much. */
-const SHARED_SMEAR = 0.18;
-/** Scenes differ in softness by this much, and a measure errs by this share of what it finds. */
-const SCENE_DEVIATION = 0.04;
-const RELATIVE_DEVIATION = 0.15;
-/** The spectrum tells a round blur only from this width on, and the evidence errs more with width. */
-const WIDE_BLUR = 0.25;
-/** What the edges count for. Those that are soft by nature hide their halos, and too much costs more than too little. */
-const SHARE_OF_EDGES = { lower: 0.65, higher: 0.15 };
+export type BlurNumbers = Readonly<typeof fitted>;
 
-/**
- * Deblurring a photograph changes it little, away from its edges. If a wide blur would change all of it by more than
- * this share, the scene is made of blobs or ripples that may be real.
- */
-const GREATEST_CHANGE = 0.15;
+/** The sensor's pixel has this variance. Blurs are compared by the logarithm of the whole. */
+export const PIXEL_VARIANCE = 1 / 12;
+const RANGE = [-0.04, 3] as const;
+/** The prior: the blur of sharp optics, and the softness of a sharp scene in output pixels². */
+const USUAL_BLUR = 0.08;
+const SHARP_SCENE = 0.12;
+/** What is usual in photographs, from which the witnesses are measured. A thinness between its two values is partly of marks. */
+const USUAL = { wideBlur: 0.22, unevenness: 0.2, noise: 0.015, thinness: [0.35, 0.6] } as const;
+/** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
+const STEEPNESS = 8;
 
-function agree({ evidence, edges, spectrum }: BlurEstimates, softness: number): { variance: number; gap: number } {
-  // A scene of soft swells looks to the evidence like a wide blur, but its spectrum lacks a blur's sudden fall.
-  const withSpectrum = (found: number): number =>
-    Math.min((evidence + found) / 2, 1.5 * Math.max(0, found) + WIDE_BLUR);
-  const byPower = (spectrum !== null && evidence > WIDE_BLUR ? withSpectrum(spectrum) : evidence) - softness;
-  if (!edges) return { variance: byPower, gap: softness };
-  const onset = (depth: number): number => edges.onset(depth) * (1 + 3 * Math.max(0, edges.onset(depth) - NOISY_HALOS));
-  const gap = Math.abs(onset(FAINT_HALO) - byPower);
-  const marks = clamp((edges.thinness - THINNESS.steps) / (THINNESS.marks - THINNESS.steps), 0, 1);
-  const hidden = marks === 1 ? clamp(evidence - (spectrum ?? evidence), 0, MOST_HIDDEN) : 0;
-  const ofMarks = Math.min(onset(HALO_BESIDE_MARKS), evidence - softness / 2 + hidden);
-  const share = SHARE_OF_EDGES[onset(FAINT_HALO) < byPower ? 'lower' : 'higher'] * Number(byPower < 2 * WIDE_BLUR);
-  const ofSteps = Math.min(byPower + share * (onset(FAINT_HALO) - byPower), onset(VISIBLE_HALO));
-  return { variance: ofSteps + marks * (ofMarks - ofSteps), gap };
+export const logWidth = (variance: number): number => Math.log(clamp(variance, ...RANGE) + PIXEL_VARIANCE);
+
+/** max(0, value), rounded at its corner. */
+const ramp = (value: number, steepness: number): number => Math.log1p(Math.exp(steepness * value)) / steepness;
+
+/** The logarithms of the two widths that a sharp scene allows. */
+function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
+  const { evidence, halos, thinness, unevenness, correlation, noise, scale } = witnesses;
+  const [ofSteps, ofMarks] = USUAL.thinness;
+  const marks = clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1);
+  const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
+  const bias =
+    numbers.byBackground * ramp(unevenness - USUAL.unevenness, 30) +
+    numbers.byCodec * correlation.inSpace +
+    numbers.byNoise * wideness * clamp(Math.log(noise / USUAL.noise), -2, 2);
+  const softness = (SHARP_SCENE + numbers.smear * correlation.inTime) / scale ** 2;
+  // Thin marks have more power than a photograph in each octave past the frames' own.
+  const hidden = numbers.hiddenByMarks * marks * Math.log2(clamp(scale, 1.5, 4));
+  const byEvidence = Math.exp(logWidth(evidence) - bias) - PIXEL_VARIANCE - softness + hidden;
+  const byEdges = sumOf(halos ?? [evidence], logWidth) / (halos?.length ?? 1);
+  // Beside a thin mark, the next one's edge passes for a halo, so there the edges bound little.
+  return [logWidth(byEvidence), byEdges + numbers.edges + numbers.edgesByWideness * wideness + marks / 2];
 }
 
-/** The blur to undo. Too much leaves halos, and too little only softness: what is held back becomes deviation. */
-export function inferRoundBlur(estimates: BlurEstimates, scale: number): RoundBlur {
-  const { variance, gap } = agree(estimates, SCENE_SOFTNESS / scale ** 2);
-  const safe = Math.max(WIDE_BLUR, GREATEST_CHANGE / estimates.roughness);
-  const withheld = SHARED_SMEAR * estimates.residualCorrelation + Math.max(0, variance - safe);
+function chanceOfSoftScene({ evidence, halos, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
+  const ofEdges = logWidth(halos?.[1] ?? evidence) - logWidth(evidence);
+  const bias =
+    numbers.soft + numbers.softByEdges * ofEdges + numbers.softByThinness * clamp(thinness, 0, USUAL.thinness[1]);
+  return 1 / (1 + Math.exp(-STEEPNESS * (logWidth(evidence) + bias)));
+}
+
+export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = fitted): RoundBlur {
+  const [byEvidence, byEdges] = widthsIfSharp(witnesses, numbers);
+  const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS)) - PIXEL_VARIANCE;
+  const chance = chanceOfSoftScene(witnesses, numbers);
+  const spreadIfSharp = Math.hypot(numbers.deviation, numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE));
   return {
-    // Frames that look sharper than their own pixels allow are believed.
-    variance: Math.max(Math.min(0, estimates.evidence), variance - withheld),
-    deviation: Math.hypot(
-      SCENE_DEVIATION,
-      RELATIVE_DEVIATION * variance,
-      Math.min(gap, variance + SCENE_DEVIATION) / 2,
-      withheld / 2,
+    // Only the evidence can show that frames are sharper than their own pixels allow.
+    variance: Math.max(Math.min(0, witnesses.evidence), (1 - chance) * ifSharp + chance * USUAL_BLUR),
+    deviation: Math.sqrt(
+      (1 - chance) * spreadIfSharp ** 2 +
+        chance * numbers.deviationIfSoft ** 2 +
+        chance * (1 - chance) * (ifSharp - USUAL_BLUR) ** 2,
     ),
+    chanceOfSoftScene: chance,
   };
+}
+
+/** How much of the apparent blur to take as the scene's own softness, if the optics have this variance. */
+export function inferSoftness(witnesses: BlurWitnesses, variance: number, numbers: BlurNumbers = fitted): number {
+  const share = clamp(chanceOfSoftScene(witnesses, numbers) + numbers.softnessIfSharp, 0, 1);
+  return share * Math.max(0, witnesses.evidence - variance);
 }

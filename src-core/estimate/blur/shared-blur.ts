@@ -1,19 +1,18 @@
-import { roughnessOf } from '../../image/grey-filters.ts';
 import type { Picture } from '../../image/picture.ts';
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
 import { withOptics } from '../../model/imaging-model.ts';
 import type { PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
-import { gaussianOptics, varianceOf, widened } from '../../model/optics/optics.ts';
+import { gaussianOptics, widened } from '../../model/optics/optics.ts';
 import { NO_SPREAD, roundSpread } from '../../model/optics/spread.ts';
+import { sumOf } from '../../numeric/statistics.ts';
 import type { Job } from '../../register/job.ts';
 import { phaseCoherence, subPixelPhases } from '../../register/phases.ts';
 import type { ProbeFit } from '../probe-fit.ts';
 import { BlurSearch } from './blur-search.ts';
-import { profileEdges } from './halos.ts';
+import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
-import { inferRoundBlur } from './round-blur.ts';
-import type { SpectrumFits } from './spectrum-fit.ts';
+import type { BlurWitnesses } from './round-blur.ts';
 import { fitSpectrum, shapeIn } from './spectrum-fit.ts';
 
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
@@ -24,12 +23,34 @@ const PIXEL_MARGIN = 1.02;
 const MOST_COHERENCE = 0.6;
 const NO_OPTICS = gaussianOptics(NO_SPREAD);
 
+/** In output pixels: the places whose sharpness is compared. */
+const CELL_SIDE = 26;
+
+export interface BlurFindings {
+  /** A disc or an oval. */
+  readonly shape: Optics | null;
+  readonly pixel: PixelShape;
+  readonly witnesses: BlurWitnesses;
+}
+
+export function withRound(shape: Optics | null, variance: number): Optics {
+  return widened(shape ?? NO_OPTICS, roundSpread(variance));
+}
+
+/** The standard deviation, among cells, of the logarithm of their detail's fineness. */
+function unevennessOf(cells: readonly BlurEvidence[]): number {
+  const logs = cells
+    .filter((cell) => Object.values(cell).every((sum) => sum > 0))
+    .map(({ found, foundFineness }) => Math.log(foundFineness / found));
+  const mean = sumOf(logs, Number) / logs.length;
+  return Math.sqrt(sumOf(logs, (each) => (each - mean) ** 2) / logs.length) || 0;
+}
+
 /** The inquiry into the blur that all frames share: a shape, the sensor's pixel, and a round Gaussian on top. */
 export class SharedBlur {
   readonly search: BlurSearch = new BlurSearch();
-  pixel: PixelShape = 'square';
+  private pixel: PixelShape = 'square';
   private shape: Optics | null = null;
-  private spectrum: SpectrumFits | null = null;
 
   /** What the next trial tries. */
   get trial(): Optics {
@@ -50,8 +71,7 @@ export class SharedBlur {
     const isInterleaved =
       scale > 1 && Math.max(phaseCoherence(phases, 'x'), phaseCoherence(phases, 'y')) < MOST_COHERENCE;
     const cells = averagePower(await this.fuse(fit, NO_OPTICS, false), scale, (isInterleaved ? 1.25 : 1) * Math.PI);
-    this.spectrum = cells.length > 0 ? fitSpectrum(cells, scale) : null;
-    this.shape = this.spectrum && shapeIn(this.spectrum);
+    this.shape = cells.length > 0 ? shapeIn(fitSpectrum(cells, scale)) : null;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 
@@ -68,24 +88,22 @@ export class SharedBlur {
     return yield* this.try(fit);
   }
 
-  /** The optics to undo, and the standard deviation of their variance. */
-  async conclude(fit: ProbeFit): Promise<{ optics: Optics; deviation: number }> {
-    const { spectrum, shape, search } = this;
-    const { correlation, model } = fit;
-    const pictures = await this.fuse(fit, this.withRound(0), true);
-    const estimates = {
+  async conclude(fit: ProbeFit): Promise<BlurFindings> {
+    const { shape, pixel, search } = this;
+    const { scale, exposures } = fit.model;
+    const witnesses = {
       evidence: search.variance,
-      edges: profileEdges(pictures, model.scale),
-      spectrum: spectrum && !shape ? varianceOf(spectrum.round.optics) : null,
-      roughness: roughnessOf(pictures) * model.scale ** 2,
-      residualCorrelation: Math.max(correlation.inTime, correlation.inSpace),
+      ...weighEdges(await this.fuse(fit, this.withRound(0), true), scale),
+      unevenness: unevennessOf((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
+      correlation: fit.correlation,
+      noise: (fit.warmUp.precisions.noise * exposures.length) ** -0.5,
+      scale,
     };
-    const { variance, deviation } = inferRoundBlur(estimates, model.scale);
-    return { optics: this.withRound(variance), deviation };
+    return { shape, pixel, witnesses };
   }
 
   private withRound(variance: number): Optics {
-    return widened(this.shape ?? NO_OPTICS, roundSpread(variance));
+    return withRound(this.shape, variance);
   }
 
   /** The frames merged with only these optics undone, besides the sensor's pixel and their own softening. */

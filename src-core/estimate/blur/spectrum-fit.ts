@@ -117,7 +117,7 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
 }
 
 /** A shape must leave no more than this share of a rival's misfit, and be wider than scenes alone can seem. */
-const DISC = { misfit: 0.88, leastRadius: 1.15 };
+const DISC = { misfit: 0.88, ofRingless: 0.95, leastRadius: 1.15 };
 const OVAL = { misfit: 0.6, leastStretch: 0.3 };
 /** A lobe shows from this share of the noise on. Where it is clear, so is a true blind ring, and a false one rings by far. */
 const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
@@ -133,7 +133,7 @@ function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
     disc.optics.spread[0] < SOFTEST_REST &&
     disc.lobe > LOBE.visible &&
     disc.misfit < share * round.misfit &&
-    disc.misfit < DISC.misfit * ringless().misfit
+    disc.misfit < DISC.ofRingless * ringless().misfit
   );
 }
 

@@ -40,8 +40,7 @@ function centred(shifts: readonly number[]): number[] {
 }
 
 export function isTurbulent(frames: readonly BentFrame[], { region }: ImagingModel): boolean {
-  if (frames.length < LEAST_WAYS || median(frames.map(({ fit }) => visibleBending(fit))) < LEAST_SHIMMER)
-    return false;
+  if (frames.length < LEAST_WAYS || median(frames.map(({ fit }) => visibleBending(fit))) < LEAST_SHIMMER) return false;
   const toFrames = frames.map(({ homography }) => invert(homography));
   const measured = pointsAcross(region, POINTS_PER_SIDE).map((point) => {
     const read = (values: (fit: LocalFit) => Float32Array): number[] =>

@@ -2,7 +2,7 @@ import type { Rectangle } from '../../image/picture.ts';
 import type { Frame } from '../../image/stack.ts';
 import type { Reading } from '../../model/colours.ts';
 import type { Units } from '../../model/units.ts';
-import { quantile } from '../../numeric/statistics.ts';
+import { quantile, sumOf } from '../../numeric/statistics.ts';
 
 const WINDOWS = 600;
 /** In a lattice's pixels: a window's side, and the side of what its filters read. */
@@ -12,19 +12,17 @@ const READ = SIDE + 2;
 const QUIET_SHARE = 0.15;
 const DEVIATION_PER_QUIET = 1.3;
 
-/** The mean power of the finest checkerboard over a window, which is the variance of white noise. */
-function finePower(values: Float32Array): number {
+/** The power of the finest checkerboard at each known pixel of a window. Its mean is the variance of white noise. */
+function finePowers(values: Float32Array): number[] {
   const curve = (at: number): number => values[at - 1] - 2 * values[at] + values[at + 1];
-  let [sum, count] = [0, 0];
+  const powers = [];
   for (let y = 1; y <= SIDE; y++) {
     for (let at = y * READ + 1; at <= y * READ + SIDE; at++) {
       const fine = (curve(at - READ) - 2 * curve(at) + curve(at + READ)) / 6;
-      if (Number.isNaN(fine)) continue;
-      sum += fine ** 2;
-      count++;
+      if (!Number.isNaN(fine)) powers.push(fine ** 2);
     }
   }
-  return sum / count;
+  return powers;
 }
 
 /**
@@ -52,10 +50,15 @@ export function measureOwnNoise(
     return isClipped || flags?.[pixel] ? Number.NaN : sum / unit;
   };
   const values = new Float32Array(READ * READ);
-  const powers = Array.from({ length: WINDOWS }, (_, visit) => {
+  const powers: number[] = [];
+  const pooled: number[] = [];
+  for (let visit = 0; visit < WINDOWS; visit++) {
     const [x, y] = [left + Math.floor(((visit * 0.618034) % 1) * columns), top + Math.floor((visit * rows) / WINDOWS)];
     for (let at = 0; at < values.length; at++) values[at] = valueAt(x + (at % READ), y + Math.floor(at / READ));
-    return finePower(values);
-  }).filter((power) => power > 0);
+    // A window with holes is quiet by chance, so it is pooled with the next.
+    if (pooled.push(...finePowers(values)) < SIDE ** 2) continue;
+    const power = sumOf(pooled, Number) / pooled.splice(0).length;
+    if (power > 0) powers.push(power);
+  }
   return powers.length > 0 ? DEVIATION_PER_QUIET * Math.sqrt(quantile(powers, QUIET_SHARE)) : 0;
 }

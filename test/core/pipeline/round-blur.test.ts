@@ -1,11 +1,69 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { inferRoundBlur } from '../../../src-core/estimate/blur/round-blur.ts';
+import { inferRoundBlur, inferSoftness } from '../../../src-core/estimate/blur/round-blur.ts';
 
-test('the blur that is undone grows smoothly as steps give way to thin marks', () => {
-  const [steps, ...others] = [0, 0.2, 0.35, 0.499, 0.501].map((thinness) => {
-    const edges = { thinness, onset: (depth) => 1.5 * depth };
-    return inferRoundBlur({ evidence: 0.2, spectrum: null, edges, roughness: 0.3, residualCorrelation: 0 }, 2).variance;
+/** Of a photograph under a blur of 0.12. */
+const USUAL = {
+  evidence: 0.16,
+  halos: [0.15, 0.22, 0.22],
+  thinness: 0.15,
+  unevenness: 0.12,
+  correlation: { inTime: 0, inSpace: 0 },
+  noise: 0.015,
+  scale: 2,
+};
+const varianceWith = (changes) => inferRoundBlur({ ...USUAL, ...changes }).variance;
+
+test('no small change of any witness makes the blur, its deviation or the softness jump', () => {
+  const ranges = [
+    [-0.05, 2.5],
+    [0, 2],
+    [0, 2],
+    [0, 2],
+    [-0.5, 1],
+    [0, 0.6],
+    [0, 0.7],
+    [0, 0.4],
+    [0.002, 0.2],
+  ];
+  const outcomeAt = (place) => {
+    const [evidence, faint, plain, strongest, thinness, unevenness, inTime, inSpace, noise] = place.map(
+      (share, index) => ranges[index][0] + share ** 2 * (ranges[index][1] - ranges[index][0]),
+    );
+    const halos = [faint, plain, strongest];
+    const witnesses = { evidence, halos, thinness, unevenness, correlation: { inTime, inSpace }, noise, scale: 2 };
+    const { variance, deviation } = inferRoundBlur(witnesses);
+    return [variance, deviation, inferSoftness(witnesses, variance)];
+  };
+  const places = fc.array(fc.integer({ min: 0, max: 1000 }), { minLength: ranges.length, maxLength: ranges.length });
+  // Each witness goes through its whole range, so that no threshold can lie between the trials.
+  const property = fc.property(places, fc.nat(ranges.length - 1), (thousandths, moving) => {
+    const place = thousandths.map((each) => each / 1000);
+    const path = Array.from({ length: 501 }, (_, step) => outcomeAt(place.with(moving, step / 500)));
+    return path
+      .slice(1)
+      .every((outcome, step) => outcome.every((value, at) => Math.abs(value - path[step][at]) < 0.04));
   });
-  expect(steps).toBeCloseTo(0.15, 6);
-  expect(others).toEqual([0.15, 0.1625, 0.175, 0.175].map((variance) => expect.closeTo(variance, 3)));
+  fc.assert(property, { seed: 1, numRuns: 150 });
+});
+
+test('a photograph has most of its apparent blur undone, and the true one is within the deviation', () => {
+  const { variance, deviation } = inferRoundBlur(USUAL);
+  expect(Math.abs(variance - 0.12)).toBeLessThan(Math.min(0.03, deviation));
+});
+
+test('the sharpest edges bound the blur, however soft the rest is', () => {
+  expect(varianceWith({ evidence: 0.45, unevenness: 0.3, halos: [0.12, 0.2, 0.17] })).toBeLessThan(0.22);
+});
+
+test('a scene in which nothing is sharp keeps its softness, and gets the blur of sharp optics', () => {
+  const witnesses = { ...USUAL, evidence: 2.5, halos: [1, 1.4, 1.5], thinness: 0 };
+  const { variance } = inferRoundBlur(witnesses);
+  expect(variance).toBeLessThan(0.12);
+  expect(variance + inferSoftness(witnesses, variance)).toBeCloseTo(2.5, 1);
+});
+
+test('thin marks hide blur, and errors that frames share add to it', () => {
+  expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(varianceWith({}) + 0.02);
+  expect(varianceWith({ correlation: { inTime: 0.5, inSpace: 0.2 } })).toBeLessThan(varianceWith({}) - 0.02);
 });

@@ -88,12 +88,16 @@ test("a few pooled draws give nearly a long run's deviation", async () => {
   expect(rms([...short.std.data].map((value, i) => value / long.std.data[i] - 1))).toBeLessThan(0.13);
 });
 
-test('draws scatter about the mean by the deviation', async () => {
-  const run = await start({ psf: 'gaussian:0.35' });
+test.each([
+  ['the blur is given', { psf: 'gaussian:0.35' }, {}],
+  ['the blur is found, and the frames bend', {}, { parallax: 3 }],
+  ['blur is left in', { psf: 'gaussian:0.35', deblur: 0 }, {}],
+])('draws scatter about the mean by the deviation when %s', async (_, settings, options) => {
+  const run = await start({ samples: 32, ...settings }, {}, simulate(options, leaves(80, 72)).stack);
   const { mean, std } = await run.result;
   const region = { x: 12, y: 10, width: 40, height: 30 };
   const [means, deviations] = [valuesIn(mean, region), valuesIn(std, region)];
-  const scores = (await run.draw(region, 6)).flatMap(({ data }) =>
+  const scores = (await run.draw(region, 64)).flatMap(({ data }) =>
     [...data].map((value, i) => (value - means[i]) / deviations[i]),
   );
   expect(rms(scores)).toBeCloseTo(1, 1);

@@ -31,3 +31,34 @@ test('a ripple in a clear spectrum, which a disc fits only somewhat better, does
   expect(fits.disc.misfit).toBeLessThan(0.88 * fits.round.misfit);
   expect(shapeIn(fits)).toBeNull();
 });
+
+/** A spectrum whose power at each frequency, in radians a frame pixel, is the noise's plus `scene`. */
+function spectrumOf(scene) {
+  const random = createRandom(3);
+  return spectrumWith(0).map(({ across, down }) => ({
+    across,
+    down,
+    power: (scene(across, down) + 1) * Math.exp(0.2 * random.normal()),
+  }));
+}
+
+const photograph = (across, down) => 2e4 * Math.hypot(across, down) ** -2.2;
+
+test('an oval blur shows, but a scene that runs one way says nothing of the other', () => {
+  const stretched = (variance) =>
+    spectrumOf((across, down) => photograph(across, down) * Math.exp(-variance * down ** 2));
+  expect(shapeIn(fitSpectrum(stretched(0.8), 2)).spread[2]).toBeCloseTo(0.8, 1);
+  expect(shapeIn(fitSpectrum(stretched(17), 2))).toBeNull();
+});
+
+test('a soft scene whose power falls as a wide disc would make it, but has no rings, shows none', () => {
+  const ringless = (across, down) => {
+    const reach = 3.5 * Math.hypot(across, down);
+    return (
+      photograph(across, down) * (reach < 2.6 ? discResponse(reach) ** 2 : discResponse(2.6) ** 2 * (2.6 / reach) ** 4)
+    );
+  };
+  const fits = fitSpectrum(spectrumOf(ringless), 2);
+  expect(fits.ringless().misfit).toBeLessThan(fits.disc.misfit);
+  expect(shapeIn(fits)).toBeNull();
+});

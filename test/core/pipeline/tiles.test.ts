@@ -2,8 +2,9 @@ import { expect, test } from 'vitest';
 import { initialModel } from '../../../src-core/estimate/initial-model.ts';
 import { RunState } from '../../../src-core/execute/run-state.ts';
 import { intersect } from '../../../src-core/image/picture.ts';
+import { cropPicture } from '../../../src-core/image/resample.ts';
 import { prepare, startReconstruction } from '../../../src-core/pipeline.ts';
-import { errorIn, jobOf, leaves, poolOf, reconstruct, rms, simulate, valuesIn } from './harness.ts';
+import { errorIn, expectHonest, jobOf, leaves, poolOf, reconstruct, rms, simulate, valuesIn } from './harness.ts';
 
 // Wide enough for more tiles than can all lead.
 const wide = simulate({ frames: 5 }, leaves(1940, 80));
@@ -19,6 +20,18 @@ test('resident and streamed tiles cover the output exactly once', () => {
   const output = { x: 0, y: 0, width: result.mean.width, height: result.mean.height };
   expect(tiles.reduce((sum, { core }) => sum + areaOf(intersect(core, output)), 0)).toBe(areaOf(output));
   expect(tiles.every((a) => tiles.every((b) => a === b || areaOf(intersect(a.core, b.core)) === 0))).toBe(true);
+});
+
+test('the intervals hold on the tiles that stream, with their few draws', async () => {
+  const balanced = await reconstruct(wide.stack);
+  expect(balanced.report.sampler.leastSweeps).toBeLessThan(balanced.report.sampler.samples);
+  for (const { mean, std } of [result, balanced]) {
+    for (const { core } of preparation.streamedTiles) {
+      const area = intersect(core, { x: 0, y: 0, width: mean.width, height: mean.height });
+      const [ofMean, ofStd, truth] = [mean, std, wide.truth].map((picture) => cropPicture(picture, area));
+      expectHonest({ mean: ofMean, std: ofStd }, truth);
+    }
+  }
 });
 
 test('neither output has a seam', () => {

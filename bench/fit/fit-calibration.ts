@@ -1,0 +1,135 @@
+import { planSampling } from '../../src-core/infer/sampling-plan.ts';
+import type { Tile } from '../../src-core/infer/tile.ts';
+import { TileChains } from '../../src-core/infer/tile-chains.ts';
+import { median, sumOf } from '../../src-core/numeric/statistics.ts';
+import type { Job } from '../../src-core/register/job.ts';
+import { shownPart } from '../../src-core/report/publish.ts';
+import { createRandom } from '../../src-core/sampling/random.ts';
+import type { Calibration, Conditions, ErrorTerm, TermWeights } from '../../src-core/uncertainty/calibration.ts';
+import { conditionsOf, weighTerms } from '../../src-core/uncertainty/calibration.ts';
+import { momentsOf } from '../../src-core/uncertainty/moments.ts';
+import { inflateVariance, measureNuisanceVariance } from '../../src-core/uncertainty/widen.ts';
+import type { Fitting } from './fitting.ts';
+import { minimise } from './minimise.ts';
+import { estimate, jobOf, solve } from './solve.ts';
+
+interface CalibrationRecord {
+  readonly trouble: string;
+  readonly conditions: Conditions;
+  /** For some pixels: the size of the error, and each term of the variance, in the engine's units. */
+  readonly errors: readonly number[];
+  readonly terms: Readonly<Record<ErrorTerm, readonly number[]>>;
+}
+
+const NO_WEIGHTS: TermWeights = { sampled: 0, nearby: 0, unresolved: 0, blur: 0, motion: 0, slope: 0, noise: 0 };
+const TERMS = Object.keys(NO_WEIGHTS) as ErrorTerm[];
+const DRAWS = 4;
+const PIXELS = 1200;
+const BORDER = 8;
+
+/** The mean, and the variance that each term gives alone, since the whole is linear in their weights. */
+function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; variances: Float32Array[] } {
+  const { planes, posteriors } = tile;
+  const { local } = shownPart(tile);
+  const chains = new TileChains(tile, planSampling(settings, 1));
+  const sums = Array.from({ length: DRAWS }, (_, chain) => {
+    chains.start(chain);
+    return chains.sums(chain)[0];
+  });
+  const all = TERMS.map((term) =>
+    momentsOf(posteriors[0], sums, true, local, (variance) =>
+      planes.borrow(1, ([nuisance]) => {
+        const weights = { ...NO_WEIGHTS, [term]: 1 };
+        inflateVariance(variance, posteriors[0], weights);
+        measureNuisanceVariance(nuisance, posteriors[0], weights);
+        planes.combine(variance, 1, variance, 1, nuisance);
+      }),
+    ),
+  );
+  return { mean: all[0].mean, variances: all.map(({ variance }) => variance) };
+}
+
+const START: Calibration = {
+  sampled: 0,
+  nearby: -1,
+  unresolved: -1,
+  blur: -0.5,
+  motion: 0,
+  sharedSlip: -3,
+  softness: -5,
+  sharedNoise: -2,
+  byScale: 0,
+  byBlur: 0,
+  bySmoothing: 0,
+  byBlurGroups: 0,
+  byCaution: 0,
+};
+/** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
+const MISSED = { wanted: 0.05, unsafe: 0.8 };
+
+/** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
+type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score', number>>;
+
+function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calibration): Assessment {
+  const weights = weighTerms(conditions, numbers);
+  const variances = new Float64Array(errors.length);
+  for (const term of TERMS) {
+    const [weight, values] = [weights[term], terms[term]];
+    for (let at = 0; at < values.length; at++) variances[at] += weight * values[at];
+  }
+  let [missed, softlyMissed, score] = [0, 0, 0];
+  for (let at = 0; at < errors.length; at++) {
+    const reach = 1.96 * Math.sqrt(variances[at]);
+    const square = (errors[at] / reach) ** 2;
+    missed += Number(square > 1);
+    softlyMissed += 1 - 1 / (1 + square * square * square);
+    score += MISSED.wanted * reach + Math.max(0, errors[at] - reach);
+  }
+  return { cover: 1 - missed / errors.length, softlyMissed: softlyMissed / errors.length, score };
+}
+
+/** The interval score (Gneiting and Raftery, 2007) puts the width where the errors are. Each stack should also cover 95%. */
+function costOf(record: CalibrationRecord, numbers: Calibration): number {
+  const { softlyMissed, score } = assess(record, numbers);
+  const excess = Math.log((softlyMissed + 0.002) / (1.2 * MISSED.wanted));
+  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 0.4 * Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
+}
+
+export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
+  file: 'src-core/uncertainty/calibration.json',
+  count: 288,
+  shrinking: 'area',
+  async measure(drawn, index) {
+    const { trouble, truth, blurSigma, scale } = drawn;
+    const random = createRandom(index);
+    // The simulator's sensor adds the blur of one of the scene's pixels.
+    const told = blurSigma !== null && random.uniform() < 0.3 && Math.hypot(blurSigma, Math.sqrt(1 / 12) / scale);
+    const job = await jobOf(drawn, told ? `gaussian:${told.toFixed(3)}` : 'auto');
+    const { model } = await estimate(job);
+    const { mean, variances } = measureTerms(job, await solve(job, model));
+    const inside = (length: number): number => BORDER + (random.bits() % (length - 2 * BORDER));
+    const pixels = Array.from({ length: PIXELS }, () => inside(truth.height) * truth.width + inside(truth.width));
+    const pick = (valueAt: (pixel: number) => number): number[] =>
+      pixels.map((at) => Number(valueAt(at).toPrecision(3)));
+    const { level, unit } = model.units;
+    const terms = Object.fromEntries(TERMS.map((term, place) => [term, pick((at) => variances[place][at])]));
+    return {
+      trouble,
+      conditions: conditionsOf(model),
+      errors: pick((at) => Math.abs(mean[at] - (truth.data[at] - level) / unit)),
+      terms: terms as Record<ErrorTerm, number[]>,
+    };
+  },
+  fitTo(records) {
+    const units = Object.fromEntries(Object.keys(START).map((name) => [name, 1]));
+    return minimise((numbers) => sumOf(records, (record) => costOf(record, numbers)), START, units);
+  },
+  judge(records, numbers) {
+    const covers = records.map((record) => assess(record, numbers).cover);
+    return {
+      'median cover': median(covers),
+      'least cover': Math.min(...covers),
+      'from 0.90 to 0.99': covers.filter((cover) => cover >= 0.9 && cover <= 0.99).length / covers.length,
+    };
+  },
+};

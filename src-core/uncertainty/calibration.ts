@@ -1,0 +1,70 @@
+// The posterior takes the blur, the motion and the weights as known, and the noise as independent. So the variance that
+// is reported is a weighted sum of the sampled one and of what those errors would add. `npm run fit -- calibration`
+// fits the weights, which are kept as logarithms.
+
+import { isCautious, leastNoiseOf } from '../model/caution.ts';
+import type { ImagingModel } from '../model/imaging-model.ts';
+import { blurWidth } from '../model/optics/blur-shape.ts';
+import { traitsOf } from '../model/prior/priors.ts';
+import { clamp } from '../numeric/statistics.ts';
+import fitted from './calibration.json' with { type: 'json' };
+
+/** Each is a variance at every pixel. See `error-terms.ts`. */
+export type ErrorTerm = 'sampled' | 'nearby' | 'unresolved' | 'blur' | 'motion' | 'slope' | 'noise';
+export type TermWeights = Readonly<Record<ErrorTerm, number>>;
+export type Calibration = Readonly<typeof fitted>;
+
+/** What the weights depend on. */
+export interface Conditions {
+  readonly scale: number;
+  /** The variance of the optics, in frame pixels², up to 1. */
+  readonly blur: number;
+  /** The share of the noise's deviation that a frame's finest detail lacks. A codec has taken texture with it. */
+  readonly smoothed: number;
+  readonly correlation: number;
+  /** In frame pixels², up to 1: blur that was put down to the scene, and may be the optics'. */
+  readonly doubtfulSoftness: number;
+  readonly hasBlurGroups: boolean;
+  readonly isCautious: boolean;
+}
+
+export function conditionsOf(model: ImagingModel): Conditions {
+  const { blur, noise, scale } = model;
+  const [own, whole] = [Math.max(noise.least, noise.own), Math.max(noise.expected, leastNoiseOf(model))];
+  return {
+    scale,
+    blur: clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - 1 / 12, 0, 1),
+    smoothed: noise.own > 0 ? Math.max(0, 1 - own / whole) : 0,
+    correlation: noise.residualCorrelation,
+    doubtfulSoftness: blur.basis === null ? 0 : Math.min(1, blur.softness / scale ** 2),
+    hasBlurGroups: blur.shapes.length > 1,
+    isCautious: isCautious(model),
+  };
+}
+
+/** The fit has seen no larger scale, and past it the frames' own pixels bound what is missed. */
+const LARGEST_SCALE = 4;
+
+export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
+  const missed =
+    logs.byScale * Math.log(Math.min(conditions.scale, LARGEST_SCALE) / 2) +
+    logs.byBlur * conditions.blur +
+    logs.bySmoothing * conditions.smoothed +
+    logs.byBlurGroups * Number(conditions.hasBlurGroups) +
+    logs.byCaution * Number(conditions.isCautious);
+  return {
+    sampled: Math.exp(missed + logs.sampled),
+    nearby: Math.exp(missed + logs.nearby),
+    unresolved: Math.exp(missed + logs.unresolved),
+    blur: Math.exp(logs.blur),
+    motion: Math.exp(logs.motion),
+    slope: Math.exp(logs.sharedSlip) * conditions.correlation + Math.exp(logs.softness) * conditions.doubtfulSoftness,
+    noise: Math.exp(logs.sharedNoise) * conditions.correlation,
+  };
+}
+
+/** The other priors' weights do not come from the mean, so their sampled variance stands as it is. */
+export function weightsFor(model: ImagingModel): TermWeights {
+  const weights = weighTerms(conditionsOf(model), fitted);
+  return traitsOf(model).isLearnt ? weights : { ...weights, sampled: 1, nearby: 0, unresolved: 0 };
+}
