@@ -65,7 +65,7 @@ const START: Calibration = {
   byCaution: 0,
 };
 /** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
-const MISSED = { wanted: 0.05, unsafe: 0.8 };
+const MISSED = { wanted: 0.05, unsafe: 0.2 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
 type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score', number>>;
@@ -92,7 +92,7 @@ function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calib
 function costOf(record: CalibrationRecord, numbers: Calibration): number {
   const { softlyMissed, score } = assess(record, numbers);
   const excess = Math.log((softlyMissed + 0.002) / (1.2 * MISSED.wanted));
-  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 0.4 * Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
+  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 3 * Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
 }
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
