@@ -28,6 +28,8 @@ export interface Frame {
   readonly name: string;
   /** Its place in the input, from 1, counting the frames that were left out. */
   readonly number: number;
+  /** In seconds from the start of the input, on its own clock. Absent where the input records none. */
+  readonly time?: number;
   readonly width: number;
   readonly height: number;
   /** A mosaic has one channel. */
@@ -47,6 +49,7 @@ export interface Frame {
 export interface LeftOutFrame {
   readonly name: string;
   readonly number: number;
+  readonly time?: number;
   readonly reason: string;
 }
 
@@ -63,6 +66,8 @@ export interface StackMetadata {
   readonly geoTags?: ReadonlyMap<number, readonly number[] | string>;
   /** What took a photograph, and when, in EXIF's form of a date. */
   readonly camera?: { readonly make?: string; readonly model?: string; readonly date?: string };
+  /** When the frames' `time` is 0, in ISO 8601. It ends in Z unless the clock's zone is unknown. */
+  readonly startTime?: string;
   /** The result is in linear light, with sRGB's primaries and white at 1. To be looked at, it needs sRGB's curve. */
   readonly isLinearLight?: true;
 }

@@ -2,8 +2,10 @@
 
 import type { Rectangle } from '../image/picture.ts';
 import { centreOf, regionAround, wholeOf } from '../image/regions.ts';
-import type { Frame, LeftOutFrame, Stack } from '../image/stack.ts';
+import type { Frame, Stack } from '../image/stack.ts';
 import { InputError } from '../numeric/input-error.ts';
+import type { Settings } from '../settings/settings.ts';
+import { referenceByTime } from '../settings/times.ts';
 import { regionWithin } from '../settings/values.ts';
 
 const LEAST_SURROUND = 32;
@@ -31,13 +33,15 @@ function findFrame<Named extends { name: string; number: number }>(
   );
 }
 
-/** The index of the frame with this name, or this number in the input. `reasons` has the unusable ones. */
+/** The index of the frame with this name, number or time in the input. `reasons` has the unusable ones. */
 export function namedReference(
-  { frames, leftOut }: Stack,
+  { name, frames, leftOut }: Stack,
   wanted: string | number,
+  range: Settings['frames'],
   reasons: ReadonlyMap<number, string>,
 ): number {
-  const found = findFrame<Frame | LeftOutFrame>([...frames, ...leftOut], wanted);
+  const all = [...frames, ...leftOut];
+  const found = referenceByTime({ reference: wanted, frames: range }, all, name) ?? findFrame(all, wanted);
   if (found) {
     const index = frames.indexOf(found as Frame);
     const reason = 'reason' in found ? found.reason : reasons.get(index);

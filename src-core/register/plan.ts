@@ -20,13 +20,13 @@ export interface Plan extends Screening {
 /** Frames with a shorter side hold too little to match. */
 const SHORTEST_SIDE = 12;
 
-export function planFor(stack: Stack, { reference, keep }: Settings, excluded: readonly number[]): Plan {
+export function planFor(stack: Stack, { reference, keep, frames: range }: Settings, excluded: readonly number[]): Plan {
   const { frames, shifts } = stack;
   const screening = screenFrames(frames, excluded);
   const { allBlank } = screening;
   const sharpestLeads = reference === 'sharpest';
   const named =
-    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, screening.reasons);
+    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, range, screening.reasons);
   const repeats = new Set(allBlank || shifts ? [] : findRepeats(frames, screening.usable, named));
   const usable = screening.usable.filter((index) => !repeats.has(index));
   const reasons = new Map([...screening.reasons, ...[...repeats].map((index) => [index, REASONS.repeated] as const)]);

@@ -75,10 +75,11 @@ function reportFrames(job: Job, model: ImagingModel, noiseStd: number): FrameRep
     noiseStd: null,
     blurSigma: null,
   };
-  const read = stack.frames.map(({ name, number }, index): [number, FrameReport] => {
+  const read = stack.frames.map(({ name, number, time }, index): [number, FrameReport] => {
     const { reason, sharpness } = alignment.frames[index];
     const exposure = exposures.get(index);
-    if (!exposure) return [number, { name, ...unused, reason, sharpness }];
+    const named = { name, ...(time !== undefined && { time }) };
+    if (!exposure) return [number, { ...named, ...unused, reason, sharpness }];
     const { gain, precision } = exposure;
     const offset = exposure.offset / (developmentOf(model)?.white ?? 1);
     const [x, y] = originOf(stack, number).corner;
@@ -89,12 +90,12 @@ function reportFrames(job: Job, model: ImagingModel, noiseStd: number): FrameRep
     const departure = exposure.warp.mesh ? departureOf(exposure.warp.mesh) : 0;
     return [
       number,
-      { name, used: true, reason: null, toReference, departure, gain, offset, noiseStd: own, blurSigma, sharpness },
+      { ...named, used: true, reason: null, toReference, departure, gain, offset, noiseStd: own, blurSigma, sharpness },
     ];
   });
-  const unread = stack.leftOut.map(({ name, number, reason }): [number, FrameReport] => [
+  const unread = stack.leftOut.map(({ name, number, time, reason }): [number, FrameReport] => [
     number,
-    { name, ...unused, reason, sharpness: null },
+    { name, ...(time !== undefined && { time }), ...unused, reason, sharpness: null },
   ]);
   return [...read, ...unread].sort(([a], [b]) => a - b).map(([, frame]) => frame);
 }

@@ -21,6 +21,8 @@ export interface StarRow {
 
 export interface FrameReport {
   readonly name: string;
+  /** In seconds from the start of the input. Absent where the input records none. */
+  readonly time?: number;
   readonly used: boolean;
   readonly reason: string | null;
   /** Maps the frame's (x, y, 1) to the reference's. Null for a frame that is not used. */

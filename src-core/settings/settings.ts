@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../numeric/input-error.ts';
+import { parseTimeRange } from './times.ts';
 import { parseBlur, parseFrameRange, WIDEST_OPTICS } from './values.ts';
 
 function whole(
@@ -46,6 +47,8 @@ function isBlur(psf: string): boolean {
 }
 
 const isRange = (value: string): boolean => {
+  const times = parseTimeRange(value);
+  if (times) return times.to >= times.from;
   const { first, last } = parseFrameRange(value);
   return /^\d+(-\d*)?$/.test(value) && first >= 1 && last >= first;
 };
@@ -54,8 +57,8 @@ const isPercentage = (value: string): boolean =>
 const isRegion = (value: string): boolean => /^\d+, *\d+, *[1-9]\d*, *[1-9]\d*$/.test(value);
 const path = text('must be a path');
 const BLUR_ERROR = `must be auto, gaussian:S or oval:S1,S2,DEGREES with S from 0 to 4, disc:R or airy:FWHM up to ${WIDEST_OPTICS}, box:W with W from 1 to 64, or an image file`;
-const REFERENCE_ERROR = 'must be a file name, a number from 1, or sharpest';
-const RANGE_ERROR = 'must be a range such as 1-200';
+const REFERENCE_ERROR = 'must be a file name, a number from 1, a time such as 1.3s, or sharpest';
+const RANGE_ERROR = 'must be a range such as 1-200, 1.0s-1.6s or 0:05-0:06';
 const DIRECTIONS_ERROR = 'must be auto or a whole number from 1 to 100000';
 const SCHEDULE_ERROR = 'must be a whole number from 1, once or never';
 const KEEP_ERROR = 'must be a number of frames, or a share such as 25%';
@@ -101,7 +104,7 @@ export const settingsSchema = z.strictObject({
   reference: z
     .union([whole(1, 1e9, REFERENCE_ERROR), text(REFERENCE_ERROR)], { error: REFERENCE_ERROR })
     .optional()
-    .describe('The frame whose view the result shows: a file name, a number from 1, or sharpest.'),
+    .describe('The frame whose view the result shows: a file name, a number from 1, a time such as 1.3s, or sharpest.'),
   roi: text('must be X,Y,W,H in whole pixels, such as 10,20,128,96', isRegion)
     .optional()
     .describe("Reconstruct only the region X,Y,W,H, in the reference frame's pixels."),
@@ -110,7 +113,7 @@ export const settingsSchema = z.strictObject({
       error: RANGE_ERROR,
     })
     .optional()
-    .describe('Read only this range of frames, such as 1-200.'),
+    .describe('Read only this range of frames, by number or by time, such as 1-200, 1.0s-1.6s or 0:05-0:06.'),
   keep: z
     .union([whole(1, 1e9, KEEP_ERROR), text(KEEP_ERROR, isPercentage)], { error: KEEP_ERROR })
     .optional()

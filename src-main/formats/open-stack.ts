@@ -2,6 +2,7 @@ import type { FrameOrigin, SourcedStack } from '../../src-core/image/provenance.
 import type { Frame, LeftOutFrame } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
+import { chooseFrames, parseTime, parseTimeRange, referenceByTime } from '../../src-core/settings/times.ts';
 import { parseFrameRange } from '../../src-core/settings/values.ts';
 import { calibrate } from './calibration/calibrate.ts';
 import { turnedAlike } from './calibration/sensor-order.ts';
@@ -16,6 +17,7 @@ import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, sizeOf } from './stack/read-frames.ts';
 import { likelyReference, type ReadLights, readLights } from './stack/read-lights.ts';
 import { applyMasks, listMasks, readShifts, type Selection } from './stack/side-files.ts';
+import { withTimes } from './stack/timeline.ts';
 import { someOf } from './stack/wording.ts';
 
 export { listInputFiles } from './stack/input-files.ts';
@@ -45,15 +47,12 @@ function usualSize(entries: readonly ReadableEntry[]): string {
 
 /** Chooses from the headers: the frames in the range that can be opened, and have the commonest size. */
 function select(name: string, all: readonly Entry[], range: string = '1-'): Selection & { faults: Fault[] } {
-  const { first, last } = parseFrameRange(range);
-  const inRange = all.slice(first - 1, last);
   const faultsOf = (entries: readonly Entry[]): Fault[] =>
     entries.flatMap((entry) => (entry.source instanceof Unreadable ? [{ entry, cause: entry.source.message }] : []));
   if (all.length === 0)
     throw new InputError(`The chosen channel or plane is not in ${name}, but in another file of its data set.`);
   if (!all.some(isReadable)) throw nothingReadable(faultsOf(all));
-  if (inRange.length === 0)
-    throw new InputError(`The range of frames ${range} starts past the end of ${name}, which has ${all.length}.`);
+  const inRange = chooseFrames(range, all, name);
   const readable = inRange.filter(isReadable);
   if (readable.length === 0) throw nothingReadable(faultsOf(inRange));
   const size = usualSize(readable);
@@ -64,20 +63,34 @@ function select(name: string, all: readonly Entry[], range: string = '1-'): Sele
   return { all, inRange, usable, faults: [...faultsOf(inRange), ...misfits] };
 }
 
-function listLeftOut({ all, inRange }: Selection, frames: readonly Frame[], faults: readonly Fault[]): LeftOutFrame[] {
+function listLeftOut(
+  { all, inRange }: Selection,
+  frames: readonly Frame[],
+  faults: readonly Fault[],
+  isByTime: boolean,
+): LeftOutFrame[] {
   const used = new Set(frames.map(({ number }) => number));
   const causes = new Map(faults.map(({ entry, cause }) => [entry.number, cause]));
-  const [first, last] = [inRange[0].number, inRange[inRange.length - 1].number];
-  const notChosen = (number: number): string =>
-    number < first || number > last
-      ? 'it is outside the chosen range of frames'
-      : 'it is not among the sharpest frames';
+  const chosen = new Set(inRange);
+  const notChosen = (entry: Entry): string => {
+    if (chosen.has(entry)) return 'it is not among the sharpest frames';
+    if (entry.source instanceof Unreadable && isByTime) return entry.source.message;
+    return isByTime && entry.time === undefined
+      ? 'its time is not recorded'
+      : 'it is outside the chosen range of frames';
+  };
   return all
     .filter(({ number }) => (all.length > MOST_LISTED_FRAMES ? causes.has(number) : !used.has(number)))
     .slice(0, MOST_LISTED_FRAMES)
-    .map(({ name, number }) => {
-      const cause = causes.get(number) ?? notChosen(number);
-      return { name, number, reason: `${cause[0].toUpperCase()}${cause.slice(1)}.` };
+    .map((entry) => {
+      const { name, number, time } = entry;
+      const cause = causes.get(number) ?? notChosen(entry);
+      return {
+        name,
+        number,
+        ...(time !== undefined && { time }),
+        reason: `${cause[0].toUpperCase()}${cause.slice(1)}.`,
+      };
     });
 }
 
@@ -91,6 +104,12 @@ function originsOf(entries: readonly ReadableEntry[], { frames, plan, windows }:
   );
 }
 
+/** The last frame whose time is needed, where the settings say. */
+function lastToTime({ frames = '1-', reference }: Settings): number | undefined {
+  const { last } = parseFrameRange(frames);
+  return Number.isFinite(last) && !parseTimeRange(frames) && parseTime(reference) === undefined ? last : undefined;
+}
+
 /** What was found beside the frames, and what is to be said of it. */
 interface Surroundings extends Night {
   readonly notes: readonly string[];
@@ -100,13 +119,15 @@ interface Surroundings extends Night {
 /** A frame that cannot be used is listed in `leftOut`. Every check that headers allow comes before any decoding. */
 async function readStack(
   name: string,
-  entries: readonly Entry[],
+  listed: readonly Entry[],
   surroundings: Surroundings,
-  settings: Settings,
+  given: Settings,
   options: ReadOptions,
 ): Promise<SourcedStack> {
   const { signal } = options;
-  const selection = select(name, surroundings.calibration.length > 0 ? turnedAlike(entries) : entries, settings.frames);
+  const { entries, startTime } = await withTimes(listed, { signal, last: lastToTime(given) });
+  const selection = select(name, surroundings.calibration.length > 0 ? turnedAlike(entries) : entries, given.frames);
+  const settings = { ...given, reference: referenceByTime(given, entries, name)?.number ?? given.reference };
   const oneFilter = keepOneFilter(selection.usable, surroundings.lights, settings.reference);
   const { usable, filter } = oneFilter;
   const like = usable[0].source;
@@ -147,8 +168,9 @@ async function readStack(
       selection,
       frames,
       [selection, oneFilter, read, alike].flatMap(({ faults }) => faults),
+      parseTimeRange(settings.frames) !== undefined,
     ),
-    metadata: origins.get(frames[0].number)?.metadata ?? {},
+    metadata: { ...origins.get(frames[0].number)?.metadata, ...(startTime && { startTime }) },
     warnings: [
       ...surroundings.warnings,
       ...[...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? []),

@@ -22,6 +22,7 @@ export class RememberedFits {
           ),
         isPlainlyNoSky: (frame) => this.recall(['glance', frame.number], () => worker.isPlainlyNoSky(frame)),
         findSpots: (frame) => this.recall(['spots', frame.number], () => worker.findSpots(frame)),
+        sharesTexture: (...input) => worker.sharesTexture(...input),
         registerStars: (...input) => worker.registerStars(...input),
         forgetTarget: () => worker.forgetTarget(),
       }),

@@ -5,6 +5,7 @@ import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { BOTTOM_UP, type Raster, upright } from '../raster.ts';
 import { type Axis, chooseSeries } from './axes.ts';
 import { type BinaryFile, withFile } from './binary-file.ts';
+import { instantInCards, timesOfInstants } from './clock.ts';
 import { cardNumber, type FitsUnit, pixelSizeInCards, readUnits, wordsOf } from './fits-header.ts';
 import { readTiles, unpackedUnit } from './fits-tiles.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from './frame-source.ts';
@@ -152,6 +153,8 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
       pixelSize: pixelSizeInCards(cards),
     },
     warnings: images.length > 1 ? [extensions] : [],
+    times: () =>
+      series.count === 1 ? timesOfInstants(images.map((unit) => instantInCards(cardsOf(unit)))) : undefined,
     read(indices) {
       // A gzipped file is unpacked once for all of these frames, and is not held afterwards.
       let unpacked: BinaryFile | undefined;

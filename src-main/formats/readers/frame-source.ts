@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { StackMetadata } from '../../../src-core/image/stack.ts';
 import { causeOf, Unreadable } from '../file-errors.ts';
 import type { Raster } from '../raster.ts';
+import type { FrameTimes } from './clock.ts';
 
 /** What the user chose from a file with more axes than time. */
 export interface AxisChoice {
@@ -31,6 +32,8 @@ export interface FrameSource {
   readonly orientation?: number;
   readonly metadata?: StackMetadata;
   readonly warnings?: readonly string[];
+  /** When its frames were taken, if it says. Where that is slow to find, only the first `count` may be given. */
+  times?(count?: number, signal?: AbortSignal): FrameTimes | undefined | Promise<FrameTimes | undefined>;
   /** Yields a frame or its fault for each of the rising `indices`. It ends early if the file has fewer frames. */
   read(indices: readonly number[], signal?: AbortSignal): AsyncIterable<Raster | Unreadable>;
 }

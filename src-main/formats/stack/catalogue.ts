@@ -18,6 +18,8 @@ export interface Entry {
   readonly source: FrameSource | Unreadable;
   /** Its place in its own file, from 0. */
   readonly index: number;
+  /** In seconds from the start of the input, once `withTimes` has found it. */
+  readonly time?: number;
 }
 
 export interface ReadableEntry extends Entry {

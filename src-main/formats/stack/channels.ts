@@ -1,12 +1,13 @@
 // How many channels an input has, and how clearly each shows the scene.
 
 import type { Settings } from '../../../src-core/settings/settings.ts';
-import { parseFrameRange } from '../../../src-core/settings/values.ts';
+import { chooseFrames } from '../../../src-core/settings/times.ts';
 import { Unreadable } from '../file-errors.ts';
 import type { Raster } from '../raster.ts';
 import { catalogue, isReadable, readEntries } from './catalogue.ts';
 import { findInputFiles } from './input-files.ts';
 import { sortNight } from './night.ts';
+import { withTimes } from './timeline.ts';
 
 const FAR = 4;
 
@@ -27,13 +28,15 @@ export async function noiseShares(
   settings: Settings,
   signal?: AbortSignal,
 ): Promise<number[]> {
-  const { lights } = await sortNight((await findInputFiles(inputs)).files, settings, signal);
+  const { name, files } = await findInputFiles(inputs);
+  const { lights } = await sortNight(files, settings, signal);
   const shares: number[] = [];
   for (let channel = 1, count = 1; channel <= count; channel++) {
     const entries = await catalogue(lights, { ...settings, channel }, signal);
-    const first = entries.slice(parseFrameRange(settings.frames ?? '1-').first - 1).find(isReadable);
-    if (channel === 1) count = first?.source.channelCount ?? 0;
+    if (channel === 1) count = entries.find(isReadable)?.source.channelCount ?? 0;
     if (count === 0) break;
+    const timed = (await withTimes(entries, { signal })).entries;
+    const first = timed.length > 0 ? chooseFrames(settings.frames ?? '1-', timed, name).find(isReadable) : undefined;
     shares.push(Number.MAX_VALUE);
     await readEntries(first ? [first] : [], signal, (_, raster) => {
       if (!(raster instanceof Unreadable)) shares[channel - 1] = noiseShareOf(raster);

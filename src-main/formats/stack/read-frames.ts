@@ -19,7 +19,7 @@ export interface ReadOptions {
 }
 
 export interface Fault {
-  readonly entry: Pick<Entry, 'name' | 'number'>;
+  readonly entry: Pick<Entry, 'name' | 'number' | 'time'>;
   /** A clause, as in `Unreadable`. */
   readonly cause: string;
 }
@@ -37,8 +37,12 @@ function markNoData(samples: Samples): Samples {
   return samples;
 }
 
-export function toFrame({ name, number }: Fault['entry'], { flags, mosaic, ...raster }: Raster): Frame {
-  const optional = { ...(flags && { flags: toShared(flags) }), ...(mosaic && { mosaic }) };
+export function toFrame({ name, number, time }: Fault['entry'], { flags, mosaic, ...raster }: Raster): Frame {
+  const optional = {
+    ...(time !== undefined && { time }),
+    ...(flags && { flags: toShared(flags) }),
+    ...(mosaic && { mosaic }),
+  };
   return { ...raster, name, number, samples: markNoData(toShared(raster.samples)), ...optional };
 }
 

@@ -28,6 +28,15 @@ function takeField(frame: Raster, parity: number): Raster {
   return { ...frame, samples, flags };
 }
 
+/** The second field is taken halfway through its frame, unless frames were dropped after it. */
+export function fieldTimes(frames: readonly number[]): number[] {
+  const gapAfter = (frame: number): number => frames[frame + 1] - frames[frame] || Number.POSITIVE_INFINITY;
+  return frames.flatMap((time, frame) => {
+    const length = Math.min(gapAfter(frame - 1), gapAfter(frame));
+    return [time, Number.isFinite(length) ? time + length / 2 : Number.NaN];
+  });
+}
+
 /** Reads a video as twice as many frames. */
 export function byFields(
   read: FrameSource['read'],

@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameCount, checkFrameSize, MAX_FRAME_PIXELS } from '../../limits.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+import { PACKET_ENTRIES, type Packet, parsePackets, showingTicks } from './packets.ts';
 
 export interface VideoHeader {
   /** Upright. */
@@ -17,6 +18,8 @@ export interface VideoHeader {
   readonly fields?: { readonly first: number; readonly areColumns: boolean };
   /** A pixel's width over its height, upright. */
   readonly pixelAspect: number;
+  /** When each frame is shown, in seconds from the start of the file, for at least the first `count`. */
+  times(count: number, signal?: AbortSignal): Promise<number[]>;
 }
 
 /** A frame that is cut off is dropped, not patched up. `V` is video that is not a cover picture. */
@@ -28,13 +31,15 @@ export const FIRST_VIDEO = 'V:0';
 /** Counting frames reads the whole file. Above this size, the header's count is trusted. */
 const LARGEST_COUNTED = 2 ** 30;
 const STREAM_ENTRIES =
-  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,duration:stream_side_data=rotation';
+  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation:format=start_time';
+/** No frame is stored further than this from its place in the order of showing. */
+const MOST_REORDERING = 64;
 
-async function ask(path: string, entries: string): Promise<string> {
+async function ask(path: string, entries: string, more: readonly string[] = [], signal?: AbortSignal): Promise<string> {
   const options = ['-v', 'quiet', '-select_streams', FIRST_VIDEO, '-show_entries', entries, '-of', 'default=nw=1'];
-  const command = [...options, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
+  const command = [...options, ...more, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
   let text = '';
-  for await (const piece of runFfmpeg({ program: 'ffprobe', path, arguments: command, pieceBytes: 2 ** 16 })) {
+  for await (const piece of runFfmpeg({ program: 'ffprobe', path, arguments: command, pieceBytes: 2 ** 16, signal })) {
     text += Buffer.from(piece).toString('latin1');
   }
   return text;
@@ -42,7 +47,7 @@ async function ask(path: string, entries: string): Promise<string> {
 
 export async function probeVideo(path: string): Promise<VideoHeader> {
   const isSmall = (await stat(path)).size <= LARGEST_COUNTED;
-  const text = await ask(path, isSmall ? `${STREAM_ENTRIES}:packet=flags` : STREAM_ENTRIES);
+  const text = await ask(path, isSmall ? `${STREAM_ENTRIES}:${PACKET_ENTRIES}` : STREAM_ENTRIES);
   const field = (name: string): string => new RegExp(`^${name}=(.*)$`, 'm').exec(text)?.[1] ?? '';
   const [codec, pixelFormat, stated] = [field('codec_name'), field('pix_fmt'), Number(field('nb_frames')) || 0];
   if (codec === '') throw new Unreadable(`it has no video in it, or ${CUT_OFF}`);
@@ -51,9 +56,8 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
   checkFrameCount(stated);
 
   const isCounted = isSmall || stated === 0;
-  const packets = (isCounted && !isSmall ? await ask(path, 'packet=flags') : text).match(/^flags=.*$/gm) ?? [];
-  // D marks a frame that the file's edit list trims away.
-  const kept = isCounted ? packets.filter((flags) => !flags.includes('D')).length : stated;
+  const packets = parsePackets(isCounted && !isSmall ? await ask(path, PACKET_ENTRIES) : text);
+  const kept = isCounted ? packets.filter(({ isTrimmed }) => !isTrimmed).length : stated;
   const ratio = (name: string): number =>
     field(name)
       .split(/[:/]/)
@@ -73,7 +77,20 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
   const rotation = (Number(field('rotation')) + 360) % 360;
   const isReversed = rotation === 180 || rotation === 270;
   const aspect = ratio('sample_aspect_ratio') || 1;
+  const [tick, rate, start] = [ratio('time_base'), ratio('avg_frame_rate'), Number(field('start_time'))];
+  const secondsOf = (listed: readonly Packet[]): number[] => {
+    const ticks = showingTicks(listed, 1 / (rate * tick)).filter((_, at) => !areFields || at % 2 === 0);
+    // Players count from whichever of sound and picture starts first. Sound before zero only primes its decoder.
+    const zero = Math.min(ticks[0] * tick, Number.isNaN(start) ? Number.POSITIVE_INFINITY : Math.max(0, start));
+    return ticks.map((shown) => shown * tick - zero);
+  };
+  const times = async (wanted: number, signal?: AbortSignal): Promise<number[]> => {
+    if (isCounted) return secondsOf(packets);
+    const limit = ['-read_intervals', `%+#${2 * wanted + MOST_REORDERING}`];
+    return secondsOf(parsePackets(await ask(path, PACKET_ENTRIES, limit, signal))).slice(0, wanted + 1);
+  };
   return {
+    times,
     width: turned ? height : width,
     height: turned ? width : height,
     count,

@@ -4,9 +4,10 @@ import { basename } from 'node:path';
 import { causeOf, Unreadable } from '../../file-errors.ts';
 import { type Raster, rasterFromPixels } from '../../raster.ts';
 import { viewAs } from '../binary-file.ts';
+import type { FrameTimes } from '../clock.ts';
 import type { FrameSource } from '../frame-source.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
-import { byFields } from './fields.ts';
+import { byFields, fieldTimes } from './fields.ts';
 import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type VideoHeader } from './probe.ts';
 
 interface Decoding {
@@ -101,6 +102,10 @@ export async function openVideo(path: string): Promise<FrameSource> {
     metadata: isSquare ? {} : { pixelAspect },
     isVideo: true,
     warnings,
+    async times(wanted: number = 2 * count, signal?: AbortSignal): Promise<FrameTimes> {
+      const seconds = await header.times(wanted, signal);
+      return { seconds: fields ? fieldTimes(seconds) : seconds };
+    },
     read: fields ? byFields(read, fields) : read,
   };
 }

@@ -1,0 +1,53 @@
+// Dates as files write them, and the times of a file's frames.
+
+import { cardNumber, type FitsUnit } from './fits-header.ts';
+
+export interface Instant {
+  /** Since 1970. A clock whose zone is unknown is counted as if it kept UTC. */
+  readonly milliseconds: number;
+  readonly hasZone: boolean;
+}
+
+export interface FrameTimes {
+  /** For each frame, from the start of its file. NaN where it is unknown. */
+  readonly seconds: readonly number[];
+  /** That start, where the file has an absolute clock. */
+  readonly start?: Instant;
+}
+
+const MJD_OF_1970 = 40587;
+const JD_OF_1970 = 2440587.5;
+const DAY = 86_400_000;
+
+/** From ISO 8601's form or EXIF's. Undefined unless it has a time of day. */
+export function parseInstant(text: string = '', usualZone: string = ''): Instant | undefined {
+  const form = /^([12]\d{3})[-:](\d\d)[-:](\d\d)[T ](\d\d:\d\d:\d\d)(\.\d*)? ?(Z|[+-]\d\d:\d\d)?$/;
+  const [, year, month, day, time, fraction = '', zone = usualZone] = form.exec(text.trim()) ?? [];
+  const milliseconds = Date.parse(`${year}-${month}-${day}T${time}${zone || 'Z'}`) + 1000 * Number(`0${fraction}`);
+  return year && Number.isFinite(milliseconds) ? { milliseconds, hasZone: zone !== '' } : undefined;
+}
+
+/** ISO 8601, which ends in Z unless the zone is unknown. */
+export function formatInstant({ milliseconds, hasZone }: Instant): string {
+  return new Date(Math.round(milliseconds)).toISOString().slice(0, hasZone ? undefined : -1);
+}
+
+/** Undefined if no frame has an instant. */
+export function timesOfInstants(instants: readonly (Instant | undefined)[]): FrameTimes | undefined {
+  const known = instants.filter((instant) => instant !== undefined);
+  if (known.length === 0) return undefined;
+  const start = known.reduce((first, other) => (other.milliseconds < first.milliseconds ? other : first));
+  return { start, seconds: instants.map((own) => ((own?.milliseconds ?? Number.NaN) - start.milliseconds) / 1000) };
+}
+
+/** When the exposure began. The clock is UTC unless TIMESYS names another, such as TT. */
+export function instantInCards(cards: FitsUnit['cards']): Instant | undefined {
+  const hasZone = /^(UTC?|GMT)$/i.test(cards.get('TIMESYS') || 'UTC');
+  const date = cards.get('DATE-OBS');
+  const ofDay = ['TIME-OBS', 'UT-START', 'UT'].map((key) => `${date}T${cards.get(key)}`);
+  const written = [date, cards.get('DATE-BEG'), ...ofDay].map((text) => parseInstant(text, hasZone ? 'Z' : ''));
+  const counted = [cardNumber(cards, 'MJD-OBS') - MJD_OF_1970, cardNumber(cards, 'JD') - JD_OF_1970]
+    .filter((days) => Math.abs(days) < 1e5)
+    .map((days) => ({ milliseconds: days * DAY, hasZone }));
+  return [...written, ...counted].find(Boolean);
+}
