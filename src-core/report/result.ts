@@ -5,6 +5,7 @@ import type { ChainRow } from '../infer/gibbs-run.ts';
 import type { MotionModel } from '../register/alignment.ts';
 import type { ChainSummary } from '../sampling/diagnostics.ts';
 import type { Settings } from '../settings/settings.ts';
+import type { RunRecord } from './record.ts';
 
 /** A star of the result. Its place is in the result's pixels, whose centres are at whole numbers from the top left. */
 export interface StarRow {
@@ -51,8 +52,8 @@ export interface SamplerReport {
   readonly stdRelativeError: number;
 }
 
-/** Figures are in the input's units; for colour they describe luminance. */
-export interface Report {
+/** Figures are in the input's units; for colour they describe luminance. An earlier release's has no record. */
+export interface Report extends Partial<RunRecord> {
   readonly format: 1;
   readonly width: number;
   readonly height: number;

@@ -173,6 +173,7 @@ export async function stackFromEntries(
   options: ReadOptions = {},
 ): Promise<SourcedStack> {
   const calibration = await givenCalibration(settings, options.signal);
+  await options.onFiles?.({ lights: [], calibration });
   return readStack(name, entries, { lights: [], calibration, notes: [], warnings: [] }, settings, options);
 }
 
@@ -184,6 +185,7 @@ export async function openStack(
 ): Promise<SourcedStack> {
   const { name, files, notes, warnings } = await findInputFiles(inputs);
   const night = await sortNight(files, settings, options.signal);
+  await options.onFiles?.(night);
   const entries = await catalogue(night.lights, settings, options.signal);
   return readStack(name, entries, { ...night, notes, warnings }, settings, options);
 }

@@ -11,9 +11,13 @@ export interface PictureCommand {
 }
 
 export interface CommandParts {
+  /** `reconstruct` by default. */
+  readonly command?: string;
   readonly inputs: readonly string[];
   /** Absent for a project, which has its own. */
   readonly settings?: Settings;
+  /** Further words, for the options that are not settings. */
+  readonly options?: readonly string[];
   readonly out: string;
   readonly pictures?: readonly PictureCommand[];
 }
@@ -38,11 +42,11 @@ function lookOptions({ look, scaleBar }: PictureCommand): string[] {
 
 /** The commands that repeat a run, for a POSIX shell or, on Windows, for PowerShell. Defaults are left out. */
 export function commandText(
-  { inputs, settings, out, pictures = [] }: CommandParts,
+  { command = 'reconstruct', inputs, settings, options = [], out, pictures = [] }: CommandParts,
   platform: string = process.platform,
 ): string {
   const defaults = resolveSettings();
-  const options = SETTING_NAMES.flatMap((name) => {
+  const ofSettings = SETTING_NAMES.flatMap((name) => {
     const value = settings?.[name];
     return value === undefined || value === defaults[name] ? [] : [flagOf(name), String(value)];
   });
@@ -52,7 +56,7 @@ export function commandText(
     ...['picture', asPath(out), '--out', asPath(picture.file), ...lookOptions(picture)],
     ...(picture.beforeAndAfter ? ['--before', ...paths] : []),
   ]);
-  return [['reconstruct', ...paths, ...options, '--out', out], ...commands]
+  return [[command, ...paths, ...ofSettings, ...options, '--out', out], ...commands]
     .map((words) => ['resolvent', ...words].map(platform === 'win32' ? quoteForPowerShell : quoteForPosix).join(' '))
     .join('\n');
 }

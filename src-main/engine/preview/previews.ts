@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
@@ -22,7 +23,6 @@ import { frameSurvey } from '../session/summaries.ts';
 import type { Trials } from '../session/trials.ts';
 import { deviationColours, dimUnreached, paintMotion, residualColours } from './colouring.ts';
 import { MEASURING_DRAWS, measureRegion } from './measure.ts';
-import { shrunkBlock, warpedBlock } from './sampling.ts';
 
 const MOST_PROFILE_POINTS = 1000;
 

@@ -1,5 +1,6 @@
 // The result as the window shows it, alone or beside one frame, in a file that anything opens.
 
+import { warpedBlock } from '../../../src-core/image/blocks.ts';
 import { type Look, showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
@@ -12,7 +13,6 @@ import { loadSharp } from '../../formats/sharp.ts';
 import type { OutputImage } from '../../formats/writers/output-image.ts';
 import { encodePng } from '../../formats/writers/png.ts';
 import { captionPlate, scaleBarPlate } from './lettered.ts';
-import { warpedBlock } from './sampling.ts';
 
 const LONGEST_JPEG_SIDE = 65_500;
 const JPEG = { quality: 93, chromaSubsampling: '4:4:4' };

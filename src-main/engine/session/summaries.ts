@@ -1,5 +1,6 @@
 // What the window is told about the frames and their motion.
 
+import { warpedBlock } from '../../../src-core/image/blocks.ts';
 import { mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { notesOf } from '../../../src-core/image/provenance.ts';
@@ -10,7 +11,6 @@ import type { Alignment, FrameAlignment } from '../../../src-core/register/align
 import { motionAdvice } from '../../../src-core/register/phases.ts';
 import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../protocol/state.ts';
 import { stretchedLook } from '../preview/automatic-look.ts';
-import { warpedBlock } from '../preview/sampling.ts';
 
 const SURVEYED_VALUES = 100_000;
 /** An 8-bit picture that is at least this bright is shown as any viewer would show it. */

@@ -7,6 +7,7 @@ import { Unreadable } from '../file-errors.ts';
 import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.ts';
 import { greenRoughness, looksLikeMosaic } from '../readers/mosaic.ts';
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
+import type { Night } from './night.ts';
 import { findNoData } from './no-data.ts';
 import { undoWavering } from './orientation.ts';
 import type { ReadingPlan } from './reading-plan.ts';
@@ -16,6 +17,8 @@ const NO_DATA = 1e38;
 export interface ReadOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (done: number, total: number) => void;
+  /** Awaited once the files are known, before their frames are read. */
+  readonly onFiles?: (night: Night) => Promise<void>;
 }
 
 export interface Fault {

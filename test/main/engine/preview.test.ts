@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { IDENTITY, translation } from '../../../src-core/image/homography.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { enlargeBicubic } from '../../../src-core/image/resample.ts';
-import { shrunkBlock, warpedBlock } from '../../../src-main/engine/preview/sampling.ts';
 
 function frameOf(width, height, value, rest = {}) {
   const samples = Float32Array.from({ length: width * height }, (_, at) => value(at % width, Math.floor(at / width)));

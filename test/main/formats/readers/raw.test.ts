@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { warpedBlock } from '../../../../src-core/image/blocks.ts';
 import { develop, undevelop } from '../../../../src-core/image/development.ts';
 import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { colourAt } from '../../../../src-core/image/stack.ts';
-import { warpedBlock } from '../../../../src-main/engine/preview/sampling.ts';
 import { crop, upright } from '../../../../src-main/formats/raster.ts';
 import { jobOf, reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { HEIGHT, largestError, open, pattern, python, refusal, scratchFolders, WIDTH } from '../support.ts';

@@ -1,10 +1,10 @@
 // Cuts a block out of a picture or a frame, at the size that the screen needs.
 
-import { develop } from '../../../src-core/image/development.ts';
-import { cubic } from '../../../src-core/image/grey-filters.ts';
-import type { Homography } from '../../../src-core/image/homography.ts';
-import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import { colourAt, type Frame, type Mosaic, periodOf } from '../../../src-core/image/stack.ts';
+import { develop } from './development.ts';
+import { cubic } from './grey-filters.ts';
+import type { Homography } from './homography.ts';
+import type { Picture, Rectangle } from './picture.ts';
+import { colourAt, type Frame, type Mosaic, periodOf } from './stack.ts';
 
 /** A shrunk pixel is the mean of at most this many by this many of the picture's. */
 const MOST_TAPS = 4;
