@@ -7,6 +7,8 @@ import type { Executor } from './estimate/executor.ts';
 import { initialModel } from './estimate/initial-model.ts';
 import { estimateMotion } from './estimate/motion/estimate-motion.ts';
 import { checkHalves } from './estimate/resolution/check-halves.ts';
+import type { ShotCamera } from './estimate/shot-camera.ts';
+import { estimateWindow, shotCameraOf, withCamera } from './estimate/shot-camera.ts';
 import { estimateSky } from './estimate/sky/estimate-sky.ts';
 import { checkJob } from './execute/check-job.ts';
 import type { Stages } from './execute/controlled-run.ts';
@@ -26,6 +28,8 @@ import type { TileSet } from './infer/tile-set.ts';
 import { ChannelWarmUp } from './infer/warm-up.ts';
 import type { WarmingTile } from './infer/warming-tile.ts';
 import { resultUnit } from './model/developed.ts';
+import type { HeldView } from './model/held-view.ts';
+import { inView } from './model/held-view.ts';
 import type { ImagingModel } from './model/imaging-model.ts';
 import type { Pool } from './numeric/pool.ts';
 import type { Job } from './register/job.ts';
@@ -36,10 +40,15 @@ import type { Result } from './report/result.ts';
 const HALVES_BEGIN = 0.9;
 
 /** 1. What all tiles share: the stars of a sky, or else the motion, the blur and the noise. */
-async function* estimate(job: Job, given: ImagingModel, executor: Executor): AsyncGenerator<number, CameraEstimate> {
+async function* estimate(
+  job: Job,
+  given: ImagingModel,
+  executor: Executor,
+  oneBlur: boolean = false,
+): AsyncGenerator<number, CameraEstimate> {
   const model = job.alignment.isSky ? yield* estimateSky(job, given, executor.pool) : given;
   if (model.sky) return { model, smoothing: 0 };
-  return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor);
+  return yield* estimateCamera(job, yield* estimateMotion(job, model, executor), executor, oneBlur);
 }
 
 /** 3. Channel by channel, the weights and both γ are learnt and then frozen, and the mean is solved. */
@@ -77,6 +86,16 @@ export async function* prepare(job: Job, state: RunState, pool: Pool<WorkerTasks
   const { model, smoothing } = yield* inStage('learning', estimate(job, state.model, executor), [0, HALVES_BEGIN]);
   // 2. The odd and the even frames, fused apart, give the resolution, and say how much of the blur it is safe to undo.
   state.halves = yield* inStage('learning', checkHalves(job, model, executor), [HALVES_BEGIN, 1]);
+  yield* settle(job, state, pool, { model, smoothing });
+}
+
+/** Stages 3 and 4, once the camera is known and the halves are compared. */
+async function* settle(
+  job: Job,
+  state: RunState,
+  pool: Pool<WorkerTasks>,
+  { model, smoothing }: CameraEstimate,
+): AsyncGenerator<Milestone, void> {
   const areas = state.layOut(withDeblur(model, state.halves.deblur), smoothing);
   yield { stage: 'warming up', share: 0 };
   const tiles = await TileGroup.ofResidents(pool, state.model, areas, state.plan.chains);
@@ -101,4 +120,32 @@ async function complete(job: Job, state: RunState, stages: Stages): Promise<Resu
 export function startReconstruction(job: Job, pool: Workers, options: RunOptions = {}): Run {
   checkJob(job, pool.memory);
   return new ControlledRun(job, new RunState(initialModel(job), job.settings), { prepare, complete }, pool, options);
+}
+
+/** Stages 1 and 2 on some frames of a shot, for all of its frames to share. It yields the share that is done. */
+export async function* learnShot(job: Job, pool: Workers): AsyncGenerator<Milestone, ShotCamera> {
+  checkJob(job, pool.memory);
+  // An earlier run that was stopped has left its flag set.
+  await Promise.all(pool.map((worker) => worker.watch(new Int32Array(1))));
+  const executor = executorOn(pool);
+  const found = yield* inStage('learning', estimate(job, initialModel(job), executor, true), [0, HALVES_BEGIN]);
+  return shotCameraOf(found, yield* inStage('learning', checkHalves(job, found.model, executor), [HALVES_BEGIN, 1]));
+}
+
+/** Starts one frame of a shot, whose camera is known. With a `view`, the result shows that and not the reference's. */
+export function startShotFrame(
+  job: Job,
+  { camera, view }: { camera: ShotCamera; view?: HeldView },
+  pool: Workers,
+  options: RunOptions = {},
+): Run {
+  checkJob(job, pool.memory);
+  const given = withCamera(initialModel(job), camera);
+  async function* prepareFrame(_: Job, state: RunState, workers: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
+    const model = yield* inStage('learning', estimateWindow(job, given, { camera, view }, executorOn(workers)));
+    state.halves = camera.halves;
+    yield* settle(job, state, workers, { model, smoothing: camera.smoothing });
+  }
+  const state = new RunState(inView(given, view), job.settings);
+  return new ControlledRun(job, state, { prepare: prepareFrame, complete }, pool, options);
 }

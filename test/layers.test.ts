@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 
 const LAYERS = {
   'src-core':
-    'numeric image settings sampling kernels model register accumulate infer uncertainty estimate report execute simulation',
+    'numeric image settings sampling kernels model register accumulate infer uncertainty estimate report execute sequence simulation',
   'src-main': 'formats project protocol engine api compare web cli desktop library',
 };
 

@@ -14,6 +14,7 @@ import { chosenBlur } from './blur/given-blur.ts';
 import { type BlurFindings, SharedBlur } from './blur/shared-blur.ts';
 import type { Executor } from './executor.ts';
 import type { Freedom } from './frames/refit-frames.ts';
+import type { ResidualCorrelation } from './noise/independence.ts';
 import { ProbeFit } from './probe-fit.ts';
 import { atShare } from './progress-share.ts';
 
@@ -23,6 +24,7 @@ export interface CameraEstimate {
   readonly smoothing: number;
   /** What the blur was chosen from, unless it was given. */
   readonly findings?: BlurFindings;
+  readonly correlation?: ResidualCorrelation;
 }
 
 /** The search may go on this many times longer than planned while it has not settled. */
@@ -30,7 +32,7 @@ const PATIENCE = 4;
 /** More correlation than this is of motion that was not followed, for which the frames already count less. */
 const MOST_CORRELATION = 0.35;
 
-function freedomOf(job: Job): Freedom | null {
+export function freedomOf(job: Job): Freedom | null {
   const movable = usedFrames(job).map((index) => !job.alignment.frames[index].given);
   const photometric = job.settings.outliers === 'on';
   const isFree = movable.length > 1 && (photometric || movable.includes(true));
@@ -57,12 +59,13 @@ async function* groupFrames(
 
 /**
  * Learns what all tiles must share, on a few small ones: the blur, and each frame's motion, brightness, noise and own
- * blur. It yields the share that is done.
+ * blur, unless all are to have `oneBlur`. It yields the share that is done.
  */
 export async function* estimateCamera(
   job: Job,
   given: ImagingModel,
   executor: Executor,
+  oneBlur: boolean = false,
 ): AsyncGenerator<number, CameraEstimate> {
   const { settings } = job;
   const { kind } = chosenBlur(job);
@@ -79,7 +82,7 @@ export async function* estimateCamera(
 
   async function* takeTrial(trial: number): AsyncGenerator<void, void> {
     yield* searches ? blur.try(fit) : fit.improve(false);
-    if (trial === 1 && freedom?.photometric && given.blur.optics)
+    if (trial === 1 && freedom?.photometric && given.blur.optics && !oneBlur)
       fit = yield* groupFrames(fit, job, executor, searches);
     if (trial === 1 && kind === 'auto') yield* blur.findShape(fit, job);
     const evidence = fit.warmUp.totals as BlurEvidence;
@@ -112,6 +115,7 @@ export async function* estimateCamera(
   };
   const { optics } = given.blur;
   const smoothing = median(await fit.tiles.smoothingLength());
-  if (findings && kind === 'auto') return { model: withFoundBlur(learnt, findings), smoothing, findings };
-  return { model: optics ? withGivenBlur(learnt, optics, findings) : learnt, smoothing };
+  const { correlation } = fit;
+  if (findings && kind === 'auto') return { model: withFoundBlur(learnt, findings), smoothing, findings, correlation };
+  return { model: optics ? withGivenBlur(learnt, optics, findings) : learnt, smoothing, correlation };
 }

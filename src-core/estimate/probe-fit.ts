@@ -91,6 +91,12 @@ export class ProbeFit {
     await tiles.setExposures(model.exposures, warmUp.rule);
   }
 
+  /** Corrects each frame's motion, brightness and noise, under the noise law as it is. */
+  async correct(freedom: Freedom): Promise<void> {
+    this.model = await this.corrected(freedom);
+    await this.tiles.setExposures(this.model.exposures, this.warmUp.rule);
+  }
+
   /** The scene with its frames grouped anew by their blur, for which the tiles must be opened again. */
   async regrouped(mostGroups: number): Promise<ImagingModel> {
     const evidence = byFrame(await this.tiles.weighSoftening());

@@ -43,6 +43,10 @@ export function parseRegion(roi: string): Rectangle {
   return { x, y, width, height };
 }
 
+export function formatRegion({ x, y, width, height }: Rectangle): string {
+  return `${x},${y},${width},${height}`;
+}
+
 /** Frame numbers from 1, both ends included. `5-` runs to the end. */
 export function parseFrameRange(frames: string): { first: number; last: number } {
   const [first, last] = frames.split('-');

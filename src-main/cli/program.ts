@@ -6,6 +6,7 @@ type AddCommand = (program: Command) => void;
 
 const COMMANDS = new Map<string, () => Promise<AddCommand>>([
   ['reconstruct', async () => (await import('./reconstruct.ts')).addReconstructCommand],
+  ['sequence', async () => (await import('./sequence.ts')).addSequenceCommand],
   ['demo', async () => (await import('./demo.ts')).addDemoCommand],
   ['simulate', async () => (await import('./simulate.ts')).addSimulateCommand],
   ['inspect', async () => (await import('./inspect.ts')).addInspectCommand],

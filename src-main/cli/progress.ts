@@ -1,5 +1,9 @@
-import type { Progress, RunEvent, Stage } from '../../src-core/execute/run.ts';
+import type { RunEvent, Progress as RunProgress } from '../../src-core/execute/run.ts';
+import type { SequenceProgress } from '../engine/sequence/sequence-meter.ts';
 import { formatDuration, printable } from './terminal-text.ts';
+
+type Progress = RunProgress | SequenceProgress;
+type Stage = Progress['stage'];
 
 export interface ProgressDisplay {
   update(progress: Progress): void;
@@ -26,6 +30,9 @@ const STAGE_NAMES: Readonly<Record<Stage, string>> = {
   sampling: 'Sampling',
   tiles: 'Sampling tiles',
   writing: 'Writing',
+  surveying: 'Looking for cuts',
+  steadying: 'Following the view',
+  frames: 'Frames done:',
 };
 /** The steps of these stages are nothing that a user could count. */
 const UNCOUNTED: readonly Stage[] = ['learning', 'warming up'];
@@ -47,7 +54,8 @@ export function createProgress(options: ProgressOptions = {}): ProgressDisplay {
   // The pace is measured over the whole reconstruction once it has started, and over each stage before that.
   let origin: { span: Stage | 'run'; time: number; share: number } | undefined;
 
-  function update({ stage, done, total, fraction }: Progress): void {
+  function update(progress: Progress): void {
+    const { stage, done, total, fraction } = progress;
     if (quiet) return;
     const time = now();
     const share = fraction ?? (total > 0 ? done / total : 0);
@@ -56,8 +64,9 @@ export function createProgress(options: ProgressOptions = {}): ProgressDisplay {
     if (shown?.stage === stage && time - shown.time < (isTerminal ? BAR_INTERVAL_MS : LINE_INTERVAL_MS)) return;
     shown = { stage, time };
 
-    const secondsLeft = (((time - origin.time) / 1000) * (1 - share)) / (share - origin.share);
-    const left = share > origin.share && share < 1 ? `${formatDuration(secondsLeft)} left` : '';
+    const byPace = share > origin.share ? (((time - origin.time) / 1000) * (1 - share)) / (share - origin.share) : null;
+    const secondsLeft = 'secondsLeft' in progress ? progress.secondsLeft : byPace;
+    const left = secondsLeft !== null && share < 1 ? `${formatDuration(secondsLeft)} left` : '';
     const steps = total > 1 && !UNCOUNTED.includes(stage) ? ` ${done} of ${total}` : '';
     const text = `${label ? `${printable(label)}: ` : ''}${STAGE_NAMES[stage]}${steps}${left && `, ${left}`}`;
     if (isTerminal) stream.write(CLEAR_LINE + `${bar(share)} ${text}`.slice(0, (stream.columns || 80) - 1));

@@ -20,7 +20,7 @@ function figure(value: number): string {
 }
 
 /** Warnings go to standard error even with `--quiet`: they say when a result is not what was asked for. */
-export function printWarnings(report: Report, label?: string): void {
+export function printWarnings(report: Pick<Report, 'warnings'>, label?: string): void {
   for (const warning of report.warnings) {
     process.stderr.write(`${printable(`Warning: ${label ? `${label}: ` : ''}${warning}`)}\n`);
   }

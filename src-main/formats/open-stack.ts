@@ -46,7 +46,7 @@ function usualSize(entries: readonly ReadableEntry[]): string {
 }
 
 /** Chooses from the headers: the frames in the range that can be opened, and have the commonest size. */
-function select(name: string, all: readonly Entry[], range: string = '1-'): Selection & { faults: Fault[] } {
+export function select(name: string, all: readonly Entry[], range: string = '1-'): Selection & { faults: Fault[] } {
   const faultsOf = (entries: readonly Entry[]): Fault[] =>
     entries.flatMap((entry) => (entry.source instanceof Unreadable ? [{ entry, cause: entry.source.message }] : []));
   if (all.length === 0)

@@ -9,6 +9,9 @@ export type { GaussianModel, PrecisionFactor } from '../../src-core/sampling/gau
 export type { Random } from '../../src-core/sampling/random.ts';
 export { type Posterior, samplePosterior } from '../../src-core/sampling/sample-posterior.ts';
 export type { SamplingOptions } from '../../src-core/sampling/sampling-options.ts';
+export type { SequenceReport } from '../../src-core/sequence/sequence-report.ts';
+export type { SequenceFrame } from '../engine/sequence/make-frames.ts';
+export type { SequenceProgress } from '../engine/sequence/sequence-meter.ts';
 export { reconstruct } from './all-channels.ts';
 export type { FrameArray, Input } from './input.ts';
 export {
@@ -17,3 +20,4 @@ export {
   type Result,
   startReconstruction,
 } from './reconstruction.ts';
+export { reconstructSequence, type Sequence, type SequenceOptions } from './sequence.ts';

@@ -57,10 +57,17 @@ export function pathsOf(input: Input): string[] {
   return [input].flat().filter((item) => typeof item === 'string');
 }
 
-export async function readInput(input: Input, settings: Settings, options: ReadOptions): Promise<Stack> {
+/** The files that the input names, or its frames. */
+export function sortInput(input: Input): { paths: string[] } | { entries: Entry[] } {
   const items = [input ?? []].flat();
   const paths = pathsOf(input);
-  if (paths.length === items.length) return openStack(paths, settings, options);
+  if (paths.length === items.length) return { paths };
   if (paths.length > 0) throw new InputError('The input must be all paths or all frames, not some of each.');
-  return stackFromEntries('the input', (items as FrameArray[]).map(entryOf), settings, options);
+  return { entries: (items as FrameArray[]).map(entryOf) };
+}
+
+export async function readInput(input: Input, settings: Settings, options: ReadOptions): Promise<Stack> {
+  const sorted = sortInput(input);
+  if ('paths' in sorted) return openStack(sorted.paths, settings, options);
+  return stackFromEntries('the input', sorted.entries, settings, options);
 }

@@ -42,7 +42,7 @@ export interface Reconstruction {
 }
 
 /** The run goes on changing its own pictures, and holds them in shared memory, which many APIs refuse. */
-function ownCopy(picture: Picture): Picture {
+export function ownCopy(picture: Picture): Picture {
   return { ...picture, data: new Float32Array(picture.data) };
 }
 

@@ -45,11 +45,11 @@ function unitsOf(master: Master, target: Pick<Frame, 'bits'>): number {
 class Calibration {
   readonly notes: string[] = [];
   readonly warnings: string[] = [];
-  private readonly masters = new Map<FrameSet, Master | undefined>();
 
   constructor(
     private readonly shelf: Shelf,
     private readonly options: Calibrating,
+    private readonly masters: Map<FrameSet, Master | undefined>,
   ) {}
 
   private async master(set: FrameSet, prepare?: Combining['prepare']): Promise<Master | undefined> {
@@ -132,18 +132,27 @@ class Calibration {
   }
 }
 
-export async function calibrate(lights: readonly Frame[], shelf: Shelf, options: Calibrating): Promise<Calibrated> {
-  const calibration = new Calibration(shelf, options);
-  const flat = await calibration.flat(lights[0]);
-  const frames: Frame[] = [];
-  for (const group of byExposure(lights, options.exposureOf)) {
-    const dark = await calibration.dark(darkForLight(shelf.sets, options.exposureOf(group[0])), group);
-    for (const frame of calibrateFrames(group, dark, flat, options)) frames.push(frame);
-  }
-  calibration.noteUnneeded();
-  return {
-    frames: frames.sort((first, second) => first.number - second.number),
-    notes: calibration.notes,
-    warnings: [...shelf.unused.warnings, ...calibration.warnings],
+/** Calibrates lights as they come. Each master is combined once. */
+export function calibrator(shelf: Shelf, options: Calibrating): (lights: readonly Frame[]) => Promise<Calibrated> {
+  const masters = new Map<FrameSet, Master | undefined>();
+  let flat: Frame[] | undefined;
+  return async (lights) => {
+    const calibration = new Calibration(shelf, options, masters);
+    flat ??= await calibration.flat(lights[0]);
+    const frames: Frame[] = [];
+    for (const group of byExposure(lights, options.exposureOf)) {
+      const dark = await calibration.dark(darkForLight(shelf.sets, options.exposureOf(group[0])), group);
+      for (const frame of calibrateFrames(group, dark, flat, options)) frames.push(frame);
+    }
+    calibration.noteUnneeded();
+    return {
+      frames: frames.sort((first, second) => first.number - second.number),
+      notes: calibration.notes,
+      warnings: [...shelf.unused.warnings, ...calibration.warnings],
+    };
   };
+}
+
+export function calibrate(lights: readonly Frame[], shelf: Shelf, options: Calibrating): Promise<Calibrated> {
+  return calibrator(shelf, options)(lights);
 }

@@ -22,7 +22,7 @@ const [INTERLEAVED, PLANAR] = [1, 2];
 const lengthOf = ({ width, height, channels, bits }: OutputImage): number => (width * height * channels * bits) / 8;
 
 /** Of `bands` images like this one, which lie one after another from `pixelsStart`. */
-function layoutFields(image: OutputImage, bands: number, word: Word, pixelsStart: number): Field[] {
+export function layoutFields(image: OutputImage, bands: number, word: Word, pixelsStart: number): Field[] {
   const { width, height, channels, bits, pixelSize, pixelAspect = 1 } = image;
   const rowBytes = lengthOf(image) / height;
   const rows = Math.min(height, rowsInStrip(image));

@@ -2,6 +2,10 @@ export interface FfmpegJob {
   readonly program: 'exec' | 'ffprobe';
   readonly path: string;
   readonly arguments: readonly string[];
+  /** A second input, at /input/other. */
+  readonly otherPath?: string;
+  /** The file behind /dev/file, for output that must seek. Such a job fails unless FFmpeg says that it succeeded. */
+  readonly outputPath?: string;
   readonly pieceBytes: number;
   readonly module: WebAssembly.Module;
   /** How many pieces the reader has finished with. */
@@ -35,12 +39,16 @@ export async function ffmpegThread(
   });
 
   // The build reads browsers' Blobs piece by piece, so the file is dressed as one and never loaded whole.
-  const descriptor = fs.openSync(job.path, 'r');
-  const slice = (start: number, end: number): { size: number; buffer: ArrayBuffer } => {
-    const bytes = new Uint8Array(Math.min(end, file.size) - start);
-    return { size: fs.readSync(descriptor, bytes, 0, bytes.length, start), buffer: bytes.buffer };
+  const blobOf = (name: string, path: string): unknown => {
+    const descriptor = fs.openSync(path, 'r');
+    const { size } = fs.fstatSync(descriptor);
+    const slice = (start: number, end: number): { size: number; buffer: ArrayBuffer } => {
+      const bytes = new Uint8Array(Math.min(end, size) - start);
+      return { size: fs.readSync(descriptor, bytes, 0, bytes.length, start), buffer: bytes.buffer };
+    };
+    return { name, data: { size, slice } };
   };
-  const file = { size: fs.fstatSync(descriptor).size, slice };
+  const blobs = [blobOf('video', job.path), ...(job.otherPath ? [blobOf('other', job.otherPath)] : [])];
   class FileReaderSync {
     readAsArrayBuffer({ buffer }: { buffer: ArrayBuffer }): ArrayBuffer {
       return buffer;
@@ -48,7 +56,7 @@ export async function ffmpegThread(
   }
   Object.assign(globalThis, { FileReaderSync });
   core.FS.mkdir('/input');
-  core.FS.mount(core.FS.filesystems.WORKERFS, { blobs: [{ name: 'video', data: file }] }, '/input');
+  core.FS.mount(core.FS.filesystems.WORKERFS, { blobs }, '/input');
 
   let piece = new Uint8Array(job.pieceBytes);
   let [filled, sent] = [0, 0];
@@ -73,12 +81,34 @@ export async function ffmpegThread(
   core.FS.registerDevice(device, { write });
   core.FS.mkdev('/dev/output', device);
 
+  let diskFault: unknown;
+  if (job.outputPath) {
+    const descriptor = fs.openSync(job.outputPath, 'w+');
+    const [FROM_HERE, FROM_END] = [1, 2];
+    core.FS.registerDevice(device + 1, {
+      read: (_stream: unknown, heap: Int8Array, start: number, length: number, position: number): number =>
+        fs.readSync(descriptor, heap, start, length, position),
+      write(_stream: unknown, heap: Int8Array, start: number, length: number, position: number): number {
+        try {
+          return fs.writeSync(descriptor, heap, start, length, position);
+        } catch (error) {
+          diskFault = error;
+          throw error;
+        }
+      },
+      llseek: ({ position }: { position: number }, offset: number, whence: number): number =>
+        offset + (whence === FROM_HERE ? position : whence === FROM_END ? fs.fstatSync(descriptor).size : 0),
+    });
+    core.FS.mkdev('/dev/file', device + 1);
+  }
+
   let ending: FfmpegMessage = 'done';
   try {
-    core[job.program](...job.arguments);
+    if (core[job.program](...job.arguments) !== 0 && job.outputPath) ending = 'crashed';
   } catch {
     ending = 'crashed';
   }
+  if (diskFault) throw diskFault;
   if (filled > 0) send();
   parentPort?.postMessage(ending);
 }

@@ -1,4 +1,4 @@
-// Runs FFmpeg's WebAssembly build on a thread of its own. It sees one input file and one output stream, and nothing else.
+// Runs FFmpeg's WebAssembly build on a thread of its own. It sees the files of its job and one output stream, and nothing else.
 
 import { on } from 'node:events';
 import { readFile } from 'node:fs/promises';
@@ -10,7 +10,10 @@ import { type FfmpegJob, type FfmpegMessage, ffmpegThread } from './ffmpeg-threa
 /** The names that the arguments give to the input file and the output stream. */
 export const [INPUT, OUTPUT] = ['/input/video', '/dev/output'];
 
-export interface FfmpegRun {
+/** And those of `otherPath` and `outputPath`. */
+export const [OTHER_INPUT, OUTPUT_FILE] = ['/input/other', '/dev/file'];
+
+export interface FfmpegRun extends Pick<FfmpegJob, 'otherPath' | 'outputPath'> {
   readonly program: FfmpegJob['program'];
   readonly path: string;
   readonly arguments: readonly string[];

@@ -1,0 +1,45 @@
+import type { Homography } from '../image/homography.ts';
+import { IDENTITY, invert } from '../image/homography.ts';
+import type { Rectangle } from '../image/picture.ts';
+import type { Frame, Stack } from '../image/stack.ts';
+import type { Pool } from '../numeric/pool.ts';
+import { alignStack } from '../register/align-stack.ts';
+import type { MotionModel } from '../register/alignment.ts';
+import { luminanceOf } from '../register/luminance.ts';
+import type { RegistrationTasks } from '../register/tasks.ts';
+import type { Settings } from '../settings/settings.ts';
+import { formatRegion } from '../settings/values.ts';
+import { differenceOf } from './difference.ts';
+
+/** What it takes to register frames of a clip. */
+export interface Matching {
+  readonly settings: Settings;
+  readonly pool: Pool<RegistrationTasks>;
+  readonly signal?: AbortSignal;
+  stackOf(frames: readonly Frame[]): Stack;
+}
+
+export interface PairMatch {
+  /** From the second frame's pixels to the first's. Null if they could not be registered. */
+  readonly toFirst: Homography | null;
+  /** See `differenceOf`. */
+  readonly difference: number;
+}
+
+/** Registers a frame to a region of another. */
+export async function matchPair(
+  pair: readonly [Frame, Frame],
+  region: Rectangle,
+  motion: MotionModel,
+  { settings, pool, signal, stackOf }: Matching,
+): Promise<PairMatch> {
+  const [first, second] = pair;
+  let toFirst: Homography | null = null;
+  if (pair.every((frame) => luminanceOf(frame).spread > 0)) {
+    const stars = settings.stars === 'off' ? 'off' : 'auto';
+    const ofPair = { motion, stars, reference: first.number, roi: formatRegion(region), keep: undefined } as const;
+    const { frames } = await alignStack(stackOf(pair), { ...settings, ...ofPair }, pool, { signal });
+    if (frames[1].used) toFirst = frames[1].toReference;
+  }
+  return { toFirst, difference: differenceOf(first, second, region, toFirst ? invert(toFirst) : IDENTITY) };
+}

@@ -1,0 +1,192 @@
+// An input that is read a frame at a time, as often as need be, so that its length costs no memory.
+
+import type { SourcedStack } from '../../../src-core/image/provenance.ts';
+import type { Frame, LeftOutFrame, StackMetadata } from '../../../src-core/image/stack.ts';
+import type { Settings } from '../../../src-core/settings/settings.ts';
+import { regionWithin } from '../../../src-core/settings/values.ts';
+import { calibrator } from '../calibration/calibrate.ts';
+import { turnedAlike } from '../calibration/sensor-order.ts';
+import { shelve } from '../calibration/shelf.ts';
+import { Unreadable } from '../file-errors.ts';
+import { exposureOf } from '../fits-keywords.ts';
+import { commonest } from '../majority.ts';
+import { select } from '../open-stack.ts';
+import { greyAsColour, type Raster } from '../raster.ts';
+import { catalogue, type Entry, isReadable, type ReadableEntry } from '../stack/catalogue.ts';
+import { findInputFiles } from '../stack/input-files.ts';
+import { readMeasuredBlur } from '../stack/measured-blur.ts';
+import { givenCalibration, keepOneFilter, type Night, sortNight } from '../stack/night.ts';
+import { kindOf } from '../stack/one-kind.ts';
+import { undoWavering } from '../stack/orientation.ts';
+import { differs, type Fault, type ReadOptions, readFrames, sizeOf, toFrame } from '../stack/read-frames.ts';
+import { applyMasks, listMasks, readShifts } from '../stack/side-files.ts';
+import { withTimes } from '../stack/timeline.ts';
+
+/** Files and folders, or frames that are no files. */
+export type ClipInput = { readonly paths: readonly string[] } | { readonly entries: readonly Entry[] };
+
+export interface ClipOptions extends Pick<ReadOptions, 'signal' | 'onFiles'> {
+  /** How many frames on each side of the chosen ones may be needed. */
+  readonly margin: number;
+  readonly isExcluded?: (entry: Entry) => boolean;
+}
+
+export interface Clip {
+  readonly name: string;
+  /** All of the input's frames, with their times. */
+  readonly all: readonly Entry[];
+  /** Those that the `frames` setting chooses. */
+  readonly chosen: readonly Entry[];
+  /** Those of them that can be opened, and their neighbours. */
+  readonly entries: readonly ReadableEntry[];
+  readonly metadata: StackMetadata;
+  /** The file whose sound goes with the frames, if they are one recording. */
+  readonly recording?: string;
+  /** These three grow as frames are read. */
+  readonly notes: ReadonlySet<string>;
+  readonly warnings: ReadonlySet<string>;
+  leftOut(): LeftOutFrame[];
+  /** Masked and calibrated, in order. A frame that cannot be used is passed over, and noted. */
+  read(entries: readonly ReadableEntry[]): AsyncGenerator<Frame>;
+  stackOf(frames: readonly Frame[]): SourcedStack;
+}
+
+interface Listing {
+  readonly name: string;
+  readonly entries: readonly Entry[];
+  readonly night: Night;
+  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+async function list(input: ClipInput, settings: Settings, { signal, onFiles }: ClipOptions): Promise<Listing> {
+  if ('entries' in input) {
+    const night = { lights: [], calibration: await givenCalibration(settings, signal) };
+    await onFiles?.(night);
+    return { name: 'the input', entries: input.entries, night, notes: [], warnings: [] };
+  }
+  const { name, files, notes, warnings } = await findInputFiles(input.paths);
+  const night = await sortNight(files, settings, signal);
+  await onFiles?.(night);
+  return { name, entries: await catalogue(night.lights, settings, signal), night, notes, warnings };
+}
+
+/** Each file is decoded in one go, and no further ahead than its reader buffers. */
+async function* decode(
+  entries: readonly ReadableEntry[],
+  signal?: AbortSignal,
+): AsyncGenerator<[ReadableEntry, Raster | Unreadable]> {
+  for (let next = 0; next < entries.length; ) {
+    const { source } = entries[next];
+    let end = next;
+    while (entries[end]?.source === source) end++;
+    const indices = entries.slice(next, end).map(({ index }) => index);
+    for await (const raster of source.read(indices, signal)) {
+      signal?.throwIfAborted();
+      yield [entries[next++], raster];
+    }
+    signal?.throwIfAborted();
+    while (next < end) yield [entries[next++], new Unreadable('the file ends before it')];
+  }
+}
+
+/** Makes frames of one kind, as `keepOneKind` does for a stack, without seeing them all first. */
+class Likeness {
+  private first?: { readonly frame: Frame; readonly entry: ReadableEntry };
+  /** Black and grey frames are a part of a colour clip. */
+  private hasColour = false;
+
+  /** Or the cause of its being left out. */
+  conform(read: Frame, entry: ReadableEntry): Frame | string {
+    this.first ??= { frame: read, entry };
+    const { frame: first, entry: firstEntry } = this.first;
+    const asColour = (frame: Frame): Frame => (frame.mosaic ? frame : { ...frame, channels: 3 });
+    if (kindOf(asColour(read)) !== kindOf(asColour(first))) return differs(kindOf(read), kindOf(first));
+    this.hasColour ||= read.channels === 3;
+    const [, steady] = undoWavering([first, read], [firstEntry, entry], toFrame);
+    const frame = this.hasColour && steady.channels === 1 ? toFrame(entry, greyAsColour(steady)) : steady;
+    const { development, mosaic } = first;
+    return { ...frame, ...(development ? { development } : mosaic && { mosaic }) };
+  }
+}
+
+/** Looks at the headers, and reads the files that the settings name. */
+export async function openClip(input: ClipInput, settings: Settings, options: ClipOptions): Promise<Clip> {
+  const { signal, margin, isExcluded } = options;
+  const listing = await list(input, settings, options);
+  const { name, night } = listing;
+  const { entries: timed, startTime } = await withTimes(listing.entries, { signal });
+  const all = night.calibration.length > 0 ? turnedAlike(timed) : timed;
+  const selection = select(name, all, settings.frames);
+  const { inRange: chosen } = selection;
+  const usual = commonest(selection.usable, ({ source }) => String(source.bytesPerPixel));
+  const like = usual.source;
+  if (settings.roi) regionWithin(settings.roi, like);
+  const around = all
+    .slice(Math.max(0, chosen[0].number - 1 - margin), chosen[chosen.length - 1].number + margin)
+    .filter(isReadable)
+    .filter(({ source }) => sizeOf(source) === sizeOf(like));
+  const { usable, filter, ...oneFilter } = keepOneFilter(around, night.lights, undefined);
+  const sideSelection = { all, inRange: all, usable };
+  const shifts = settings.shifts ? await readShifts(settings.shifts, sideSelection) : undefined;
+  const measuredBlur = await readMeasuredBlur(settings);
+  const masks = settings.masks ? await listMasks(settings.masks, sideSelection, settings) : undefined;
+  const calibrate = calibrator(await shelve(night.calibration, { like, filter }, settings, signal), {
+    sensor: like,
+    cornerOf: () => [0, 0],
+    exposureOf: ({ number }) => exposureOf((all[number - 1] as ReadableEntry).source.metadata),
+    channel: settings.channel,
+    signal,
+  });
+
+  const sources = new Set(usable.map(({ source }) => source));
+  const notes = new Set(listing.notes);
+  const warnings = new Set([
+    ...listing.warnings,
+    ...[...sources].flatMap((source) => source.warnings ?? []),
+    ...oneFilter.warnings,
+  ]);
+  const causes = new Map<number, string>();
+  const note = (faults: readonly Fault[]): void => {
+    for (const { entry, cause } of faults) causes.set(entry.number, cause);
+  };
+  note([...selection.faults, ...oneFilter.faults]);
+  note(usable.filter((entry) => isExcluded?.(entry)).map((entry) => ({ entry, cause: 'it was left out by choice' })));
+  const likeness = new Likeness();
+
+  async function* read(entries: readonly ReadableEntry[]): AsyncGenerator<Frame> {
+    for await (const [entry, raster] of decode(entries, signal)) {
+      const replay = async function* (): AsyncGenerator<Raster | Unreadable> {
+        yield raster;
+      };
+      const alone = await readFrames([{ ...entry, source: { ...entry.source, read: replay } }], {}, settings, {});
+      note(alone.faults);
+      const frame = alone.frames[0] && likeness.conform(alone.frames[0], entry);
+      if (typeof frame === 'string') note([{ entry, cause: frame }]);
+      if (typeof frame !== 'object') continue;
+      const calibrated = await calibrate(masks ? await applyMasks([frame], masks, { signal }) : [frame]);
+      for (const text of calibrated.notes) notes.add(text.replace('from 1 light', 'from each light'));
+      for (const text of [...alone.warnings, ...calibrated.warnings]) warnings.add(text);
+      yield calibrated.frames[0];
+    }
+  }
+
+  // The first frame to be read sets the kind, so among many files it is a usual one.
+  if (sources.size > 1) for await (const _ of read([usual]));
+  const metadata = { ...like.metadata, ...(startTime && { startTime }) };
+  return {
+    ...{ name, all, chosen, metadata, notes, warnings, read },
+    entries: usable.filter(({ number }) => !causes.has(number)),
+    recording: like.isVideo && night.lights.length === 1 ? night.lights[0].path : undefined,
+    leftOut: () =>
+      chosen.flatMap(({ name, number, time }) => {
+        const cause = causes.get(number);
+        return cause ? [{ name, number, time, reason: `${cause[0].toUpperCase()}${cause.slice(1)}.` }] : [];
+      }),
+    stackOf: (frames) => ({
+      ...{ name, frames, metadata, leftOut: [], warnings: [] },
+      ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
+      ...(measuredBlur && { measuredBlur }),
+    }),
+  };
+}
