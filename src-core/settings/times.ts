@@ -43,6 +43,7 @@ export function parseTimeRange(text: string = ''): TimeRange | undefined {
 /** As the settings take it: `1.300s`, `2:05.040` or `1:02:03.000`. */
 export function formatTime(seconds: number): string {
   const milliseconds = Math.round(1000 * seconds);
+  if (milliseconds < 0) return `-${formatTime(-seconds)}`;
   const [hours, minutes] = [Math.floor(milliseconds / 3.6e6), Math.floor(milliseconds / 6e4) % 60];
   const rest = ((milliseconds % 6e4) / 1000).toFixed(3);
   if (milliseconds < 6e4) return `${rest}s`;

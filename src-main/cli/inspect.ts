@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { notesOf } from '../../src-core/image/provenance.ts';
 import { type Frame, PixelFlag, type Stack } from '../../src-core/image/stack.ts';
+import { formatTime } from '../../src-core/settings/times.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
 import { printJson } from './output-options.ts';
@@ -9,7 +10,7 @@ import { addSettingOptions } from './setting-options.ts';
 import { leftOutLines } from './summary.ts';
 import { counted, printable } from './terminal-text.ts';
 
-interface FrameFacts extends Pick<Frame, 'name' | 'number' | 'width' | 'height' | 'channels' | 'bits'> {
+interface FrameFacts extends Pick<Frame, 'name' | 'number' | 'time' | 'width' | 'height' | 'channels' | 'bits'> {
   readonly mosaic: string | null;
   /** Over every channel of the pixels that are not missing. Null when all are. */
   readonly min: number | null;
@@ -19,7 +20,7 @@ interface FrameFacts extends Pick<Frame, 'name' | 'number' | 'width' | 'height' 
   readonly missing: number;
 }
 
-function factsOf({ name, number, width, height, channels, bits, mosaic, samples, flags }: Frame): FrameFacts {
+function factsOf({ name, number, time, width, height, channels, bits, mosaic, samples, flags }: Frame): FrameFacts {
   let [min, max, sum, count] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 0, 0];
   for (let at = 0; at < samples.length; at++) {
     const value = samples[at];
@@ -31,7 +32,7 @@ function factsOf({ name, number, width, height, channels, bits, mosaic, samples,
   }
   const values = count > 0 ? { min, max, mean: sum / count } : { min: null, max: null, mean: null };
   const missing = 1 - count / samples.length;
-  return { name, number, width, height, channels, bits, mosaic: mosaic ?? null, ...values, missing };
+  return { name, number, time, width, height, channels, bits, mosaic: mosaic ?? null, ...values, missing };
 }
 
 function figure(value: number | null): string {
@@ -42,12 +43,14 @@ function describe(stack: Stack): string[] {
   const { name, frames, leftOut, metadata } = stack;
   const [{ width, height, channels, bits, mosaic }] = frames;
   const kind = mosaic ? `Bayer mosaic (${mosaic})` : channels === 3 ? 'colour' : 'grey';
+  const isTimed = frames.some(({ time }) => time !== undefined);
   const rows = [
-    ['frame', 'min', 'max', 'mean', 'missing', 'name'],
+    ['frame', ...(isTimed ? ['time'] : []), 'min', 'max', 'mean', 'missing', 'name'],
     ...frames
       .map(factsOf)
       .map((facts) => [
         String(facts.number),
+        ...(isTimed ? [facts.time === undefined ? '-' : formatTime(facts.time)] : []),
         ...[facts.min, facts.max, facts.mean].map(figure),
         `${(100 * facts.missing).toFixed(1)}%`,
         facts.name,
@@ -58,6 +61,7 @@ function describe(stack: Stack): string[] {
   return [
     `${name}: ${counted(frames.length, 'frame')} of ${width}×${height} pixels, ${bits}-bit ${kind}.`,
     ...(metadata.pixelSize ? [`A pixel is ${metadata.pixelSize.map(figure).join(' × ')} µm.`] : []),
+    ...(metadata.startTime ? [`Times count from ${metadata.startTime}.`] : []),
     ...(metadata.colourProfile ? ['It has a colour profile.'] : []),
     ...notesOf(stack),
     '',
@@ -78,7 +82,14 @@ async function inspect(paths: string[], options: { json?: boolean }): Promise<vo
   for (const warning of warnings) process.stderr.write(`Warning: ${printable(warning)}\n`);
   const notes = notesOf(stack).length > 0 ? notesOf(stack) : undefined;
   if (options.json)
-    printJson({ frames: frames.map(factsOf), leftOut, pixelSize: metadata.pixelSize ?? null, notes, warnings });
+    printJson({
+      frames: frames.map(factsOf),
+      leftOut,
+      pixelSize: metadata.pixelSize ?? null,
+      startTime: metadata.startTime,
+      notes,
+      warnings,
+    });
   else process.stdout.write(`${describe(stack).map(printable).join('\n')}\n`);
 }
 
@@ -92,6 +103,7 @@ export function addInspectCommand(program: Command): void {
   addSettingOptions(command, [
     'frames',
     'keep',
+    'reference',
     'roi',
     'channel',
     'plane',

@@ -46,6 +46,8 @@ export const Tag = {
   geoNumbers: 34736,
   geoText: 34737,
   dateTimeOriginal: 36867,
+  offsetTimeOriginal: 36881,
+  subSecondsOriginal: 37521,
   gdalNoData: 42113,
   dngVersion: 50706,
 } as const;

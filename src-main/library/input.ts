@@ -17,6 +17,8 @@ export interface FrameArray {
   readonly mask?: ArrayLike<number>;
   /** For the report, and for the `reference` setting. */
   readonly name?: string;
+  /** In seconds, for the report, and for choosing `frames` and the `reference` by time. */
+  readonly time?: number;
 }
 
 /** Files or folders, as on the command line, or frames in memory. */
@@ -36,7 +38,7 @@ function rasterOf({ width, height, data, mask }: FrameArray): Raster {
 }
 
 function entryOf(frame: FrameArray, index: number): Entry {
-  const { width, height, data, mask, name = `frame ${index + 1}` } = frame ?? {};
+  const { width, height, data, mask, time, name = `frame ${index + 1}` } = frame ?? {};
   if (![width, height].every((side) => Number.isInteger(side) && side > 0) || typeof data?.length !== 'number') {
     throw new InputError(`Cannot read ${name}: a frame needs a width and a height in whole pixels, and its data.`);
   }
@@ -48,9 +50,12 @@ function entryOf(frame: FrameArray, index: number): Entry {
   if (mask && mask.length !== pixels) {
     throw new InputError(`Cannot read ${name}: its mask has ${mask.length} values, and it has ${pixels} pixels.`);
   }
+  if (time !== undefined && !Number.isFinite(time)) {
+    throw new InputError(`Cannot read ${name}: its time must be a number of seconds.`);
+  }
   const bytesPerPixel = (data.length / pixels) * Math.min(4, (data as Partial<Samples>).BYTES_PER_ELEMENT ?? 4);
   const read = frameByFrame(() => rasterOf(frame));
-  return { name, number: index + 1, index: 0, source: { width, height, count: 1, bytesPerPixel, read } };
+  return { name, number: index + 1, index: 0, time, source: { width, height, count: 1, bytesPerPixel, read } };
 }
 
 export function pathsOf(input: Input): string[] {

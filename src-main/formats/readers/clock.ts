@@ -18,6 +18,15 @@ export interface FrameTimes {
 const MJD_OF_1970 = 40587;
 const JD_OF_1970 = 2440587.5;
 const DAY = 86_400_000;
+const UNITS: readonly (readonly [RegExp, number])[] = [
+  [/^(ns|nsec|nanoseconds?)$/i, 1e-9],
+  [/^(u|µ|Âµ|μ|\\u00b5|&#181;|&#xb5;|micro)s(ec|econds?)?$/i, 1e-6],
+  [/^(ms|msec|milliseconds?)$/i, 1e-3],
+  [/^(s|secs?|seconds?)$/i, 1],
+  [/^(mins?|minutes?)$/i, 60],
+  [/^(h|hrs?|hours?)$/i, 3600],
+  [/^(d|days?)$/i, DAY / 1000],
+];
 
 /** From ISO 8601's form or EXIF's. Undefined unless it has a time of day. */
 export function parseInstant(text: string = '', usualZone: string = ''): Instant | undefined {
@@ -40,6 +49,11 @@ export function timesOfInstants(instants: readonly (Instant | undefined)[]): Fra
   return { start, seconds: instants.map((own) => ((own?.milliseconds ?? Number.NaN) - start.milliseconds) / 1000) };
 }
 
+/** Seconds in one of a unit of time, however ImageJ, OME or FITS spells it. NaN for any other word. */
+export function secondsIn(unit: string): number {
+  return UNITS.find(([spelling]) => spelling.test(unit.trim()))?.[1] ?? Number.NaN;
+}
+
 /** When the exposure began. The clock is UTC unless TIMESYS names another, such as TT. */
 export function instantInCards(cards: FitsUnit['cards']): Instant | undefined {
   const hasZone = /^(UTC?|GMT)$/i.test(cards.get('TIMESYS') || 'UTC');
@@ -50,4 +64,13 @@ export function instantInCards(cards: FitsUnit['cards']): Instant | undefined {
     .filter((days) => Math.abs(days) < 1e5)
     .map((days) => ({ milliseconds: days * DAY, hasZone }));
   return [...written, ...counted].find(Boolean);
+}
+
+/** Seconds between the planes of a cube, by its axis of time (from 0) or by the keywords that cameras write. */
+export function intervalInCards(cards: FitsUnit['cards'], axis: number): number {
+  const number = axis + 1;
+  const isTime = /^(TIME|UTC|TAI|TT|TDB)/i.test(cards.get(`CTYPE${number}`) ?? '');
+  const unit = secondsIn(cards.get(`CUNIT${number}`) || cards.get('TIMEUNIT') || 's');
+  const ofAxis = isTime ? cardNumber(cards, `CDELT${number}`, cardNumber(cards, `CD${number}_${number}`)) : Number.NaN;
+  return [unit * ofAxis, cardNumber(cards, 'KCT')].find((seconds) => seconds > 0) ?? Number.NaN;
 }

@@ -6,8 +6,10 @@ import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { isTransposed, type Raster, rasterFromPixels, upright } from '../raster.ts';
 import { loadSharp } from '../sharp.ts';
 import { viewAs } from './binary-file.ts';
+import { type FrameTimes, timesOfInstants } from './clock.ts';
 import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
 import { readJpegSampling } from './jpeg-sampling.ts';
+import { findTaken } from './tiff/exif-time.ts';
 import { cameraInExif } from './tiff/metadata.ts';
 
 // Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
@@ -60,6 +62,17 @@ export async function decodeWithSharp(path: string, page: number): Promise<Raste
   return (await decodePages(path, await readHeader(path, page), page, 1))[0];
 }
 
+/** Each page of an animation has the milliseconds for which it is shown. */
+function timesOf({ pages = 1, delay = [], exif }: Metadata): FrameTimes | undefined {
+  if (pages === 1) return timesOfInstants([findTaken(exif)]);
+  let elapsed = 0;
+  const seconds = delay.map((milliseconds) => {
+    elapsed += milliseconds;
+    return (elapsed - milliseconds) / 1000;
+  });
+  return { seconds };
+}
+
 export async function openCommonImage(path: string): Promise<FrameSource> {
   const header = await readHeader(path, 0);
   const { width, height, density = 0 } = header;
@@ -79,6 +92,7 @@ export async function openCommonImage(path: string): Promise<FrameSource> {
       colourProfile: header.icc,
       pixelSize: pixelSizeFromDensity(density, density),
     },
+    times: () => timesOf(header),
     read(indices: readonly number[]): AsyncIterable<Raster | Unreadable> {
       let first = 0;
       let batch: Raster[] = [];

@@ -5,7 +5,7 @@ import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { BOTTOM_UP, type Raster, upright } from '../raster.ts';
 import { type Axis, chooseSeries } from './axes.ts';
 import { type BinaryFile, withFile } from './binary-file.ts';
-import { instantInCards, timesOfInstants } from './clock.ts';
+import { type FrameTimes, instantInCards, intervalInCards, timesOfInstants } from './clock.ts';
 import { cardNumber, type FitsUnit, pixelSizeInCards, readUnits, wordsOf } from './fits-header.ts';
 import { readTiles, unpackedUnit } from './fits-tiles.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from './frame-source.ts';
@@ -136,6 +136,14 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
     const image = series.imageOf(frame % series.count);
     return orient(readImage(open, unit, image, channels, isInterleaved), cardsOf(unit));
   };
+  const times = (): FrameTimes => {
+    const starts = timesOfInstants(images.map((unit) => instantInCards(cardsOf(unit))));
+    if (series.count === 1) return starts ?? { seconds: [] };
+    const axis = shape.findLastIndex((size, at) => size === series.count && !SPECTRAL_AXIS.test(typeOf(at)));
+    const interval = intervalInCards(cards, axis);
+    const planes = Array.from({ length: series.count }, (_, plane) => plane * interval);
+    return { ...starts, seconds: (starts?.seconds ?? [0]).flatMap((start) => planes.map((time) => start + time)) };
+  };
   const pattern = cards.get('BAYERPAT')?.toUpperCase() ?? '';
   const isOtherMosaic =
     channels === 1 && /^[RGBCYM]{4,}$/.test(pattern) && !MOSAICS.some((mosaic) => mosaic === pattern);
@@ -153,8 +161,7 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
       pixelSize: pixelSizeInCards(cards),
     },
     warnings: images.length > 1 ? [extensions] : [],
-    times: () =>
-      series.count === 1 ? timesOfInstants(images.map((unit) => instantInCards(cardsOf(unit)))) : undefined,
+    times,
     read(indices) {
       // A gzipped file is unpacked once for all of these frames, and is not held afterwards.
       let unpacked: BinaryFile | undefined;

@@ -6,7 +6,9 @@ import { CUT_OFF, Unreadable } from '../file-errors.ts';
 import { checkFrameSize } from '../limits.ts';
 import { type Raster, rasterFromPixels } from '../raster.ts';
 import { viewAs, withFile } from './binary-file.ts';
+import { type FrameTimes, timesOfInstants } from './clock.ts';
 import { type FrameSource, frameByFrame } from './frame-source.ts';
+import { findTaken } from './tiff/exif-time.ts';
 import { cameraInExif } from './tiff/metadata.ts';
 
 type Pointer = number;
@@ -144,6 +146,8 @@ export function openHeic(path: string): FrameSource {
       colourProfile: file.colourProfile(file.images[0]),
       camera: cameraInExif(file.exif(file.images[0])),
     };
-    return { width, height, count: file.images.length, bytesPerPixel: bits > 8 ? 6 : 3, metadata, read };
+    const taken = file.images.map((image) => findTaken(file.exif(image)));
+    const times = (): FrameTimes | undefined => timesOfInstants(taken);
+    return { width, height, count: file.images.length, bytesPerPixel: bits > 8 ? 6 : 3, metadata, times, read };
   });
 }

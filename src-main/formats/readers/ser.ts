@@ -1,15 +1,19 @@
-// SER, version 3: a header of 178 bytes, then the frames with their top rows first.
+// SER, version 3: a header of 178 bytes, the frames with their top rows first, and perhaps a time for each.
 
 import { basename } from 'node:path';
 import { CUT_OFF, Unreadable } from '../file-errors.ts';
 import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import type { Raster } from '../raster.ts';
 import { type BinaryFile, swapBytes, viewAs, withFile } from './binary-file.ts';
+import { type FrameTimes, timesOfInstants } from './clock.ts';
 import { type FrameSource, frameByFrame } from './frame-source.ts';
 import { MOSAICS } from './mosaic.ts';
 
 const HEADER_BYTES = 178;
 const MOST_SAMPLED_BYTES = 2 ** 23;
+/** Times count tenths of a microsecond from the year 1, in UTC. */
+const [TICKS_TO_1970, TICKS_IN_MILLISECOND] = [621_355_968_000_000_000n, 1e4];
+const YEAR_2200 = Date.UTC(2200, 0);
 const Colour = { mono: 0, firstMosaic: 8, rgb: 100, bgr: 101 } as const;
 
 /**
@@ -35,6 +39,17 @@ function looksBigEndian(frames: readonly Buffer[], depth: number, isFlagSet: boo
   // and else fill it. Small little-endian values are common, so only the flag makes them large big-endian ones.
   const fitsAsHighByte = (firstBytes | secondBytes) < 2 ** (depth - 8);
   return firstBytes === 0 ? !fitsAsHighByte : fitsAsHighByte && isFlagSet;
+}
+
+function readTimes(file: BinaryFile, start: number, count: number): FrameTimes | undefined {
+  if (start + 8 * count > file.size) return undefined;
+  const bytes = file.read(start, 8 * count);
+  return timesOfInstants(
+    Array.from({ length: count }, (_, frame) => {
+      const milliseconds = Number(bytes.readBigInt64LE(8 * frame) - TICKS_TO_1970) / TICKS_IN_MILLISECOND;
+      return milliseconds > 0 && milliseconds < YEAR_2200 ? { milliseconds, hasZone: true } : undefined;
+    }),
+  );
 }
 
 function describeSer(path: string, file: BinaryFile): FrameSource {
@@ -79,6 +94,7 @@ function describeSer(path: string, file: BinaryFile): FrameSource {
     bytesPerPixel: (channels * bits) / 8,
     isVideo: true,
     warnings: stated > whole ? [`${basename(path)} is cut off: it holds ${whole} of its ${stated} frames.`] : [],
+    times: () => withFile(path, (open) => readTimes(open, HEADER_BYTES + stated * frameBytes, stated)),
     read: frameByFrame(decode),
   };
 }

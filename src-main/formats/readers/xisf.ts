@@ -8,6 +8,7 @@ import { checkFrameSize } from '../limits.ts';
 import type { Raster } from '../raster.ts';
 import { chooseSeries } from './axes.ts';
 import { type BinaryFile, fileInMemory, swapBytes, unshuffle, viewAs, withFile } from './binary-file.ts';
+import { instantInCards, parseInstant, timesOfInstants } from './clock.ts';
 import { cardValue, pixelSizeInCards } from './fits-header.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from './frame-source.ts';
 import { MOSAICS, shiftMosaic } from './mosaic.ts';
@@ -124,6 +125,10 @@ export function openXisf(path: string, choice: AxisChoice): FrameSource {
   const series = chooseSeries(path, [{ kind: 'channel', size: channels === 1 ? planes : 1 }], choice);
   const cards = readCards(image);
   const mosaic = channels === 1 ? findMosaic(image, cards) : undefined;
+  const began = findElements(image.rest, 'Property').find(
+    ({ attributes }) => attributes.id === 'Observation:Time:Start',
+  );
+  const taken = parseInstant(began?.attributes.value, 'Z') ?? instantInCards(cards);
 
   const decode = async (frame: number): Promise<Raster> => {
     const bytes = await readBlock(path, image, pixels * planes * wordBytes);
@@ -151,6 +156,7 @@ export function openXisf(path: string, choice: AxisChoice): FrameSource {
     metadata: { fitsCards: new Map([...cards, ['ROWORDER', 'TOP-DOWN']]), pixelSize: pixelSizeInCards(cards) },
     warnings:
       others.length > 0 ? [`${basename(path)} holds ${others.length + 1} images, and only the first was read.`] : [],
+    times: () => (series.count === 1 ? timesOfInstants([taken]) : undefined),
     read: frameByFrame(decode),
   };
 }

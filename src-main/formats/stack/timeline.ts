@@ -12,8 +12,13 @@ export interface Timeline {
   readonly startTime?: string;
 }
 
-/** Recordings with no absolute clock are played one after another. Once one has no length, the rest have no place. */
+/**
+ * Recordings with no absolute clock are played one after another, and once one has no length the rest have no place.
+ * The files of one data set already follow one another.
+ */
 function endToEnd(files: readonly (FrameTimes | undefined)[]): number[] {
+  const follows = (at: number): boolean => Number(files[at]?.seconds[0]) > Number(files[at - 1]?.seconds.at(-1));
+  if (files.every((_, at) => at === 0 || follows(at))) return files.map(() => 0);
   let end = 0;
   return files.map((file) => {
     const [start, seconds] = [end, file?.seconds ?? []];
@@ -44,7 +49,7 @@ export async function withTimes(
   const isStopped = known.length > 1 && known.every((time) => time === known[0]);
   return {
     entries: entries.map((entry, at) =>
-      isStopped || Number.isNaN(times[at]) ? entry : { ...entry, time: Math.round(1e6 * times[at]) / 1e6 },
+      isStopped || !Number.isFinite(times[at]) ? entry : { ...entry, time: Math.round(1e6 * times[at]) / 1e6 },
     ),
     ...(absolute?.start && { startTime: formatInstant(absolute.start) }),
   };

@@ -6,7 +6,10 @@ import type { StackMetadata } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { checkFrameSize } from '../../limits.ts';
 import { crop, isTransposed, type Raster, upright } from '../../raster.ts';
+import { withFile } from '../binary-file.ts';
+import { type Instant, parseInstant, timesOfInstants } from '../clock.ts';
 import { type FrameSource, frameByFrame } from '../frame-source.ts';
+import { findTaken, readTaken } from '../tiff/exif-time.ts';
 import { cameraOf } from '../tiff/metadata.ts';
 import { runLibRaw, UNDECODABLE } from './libraw.ts';
 import type { LibRawAnswer, LibRawFacts } from './libraw-thread.ts';
@@ -66,6 +69,12 @@ function cameraIn({ camera_make, camera_model, timestamp }: LibRawFacts): StackM
   return cameraOf(camera_make, camera_model, timestamp > 0 ? `${day} ${time}` : '');
 }
 
+/** LibRaw knows only whole seconds. A RAW file that is no TIFF keeps its EXIF near its start. */
+function takenAt(path: string, facts: LibRawFacts): Instant | undefined {
+  const inExif = withFile(path, (file) => readTaken(file) ?? findTaken(file.read(0, Math.min(file.size, 2 ** 17))));
+  return inExif ?? parseInstant(cameraIn(facts)?.date);
+}
+
 export async function openRaw(path: string): Promise<FrameSource> {
   const header = await runLibRaw({ path, wanted: 'header', settings: {} });
   const { facts } = header;
@@ -92,6 +101,7 @@ export async function openRaw(path: string): Promise<FrameSource> {
     orientation,
     metadata: { camera: cameraIn(facts), isLinearLight: true },
     warnings: layout === 'unusual' ? [unusual] : [],
+    times: () => timesOfInstants([takenAt(path, facts)]),
     read: (indices, signal) => frameByFrame(() => decode(path, layout, signal))(indices),
   };
 }

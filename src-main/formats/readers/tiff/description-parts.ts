@@ -1,6 +1,7 @@
 import type { StackMetadata } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import type { Axis } from '../axes.ts';
+import type { Instant } from '../clock.ts';
 
 export interface Description {
   /** From the one that varies fastest. Absent when the pages are a plain series. */
@@ -10,6 +11,11 @@ export interface Description {
   /** The pages may be channels or z-planes, but what says so cannot be read. */
   readonly hasUnknownAxes?: boolean;
   readonly pixelSize?: StackMetadata['pixelSize'];
+  /** Seconds between time points. */
+  readonly interval?: number;
+  /** Seconds from the start, for each image that has a time of its own. */
+  readonly timeOf?: ReadonlyMap<number, number>;
+  readonly start?: Instant;
   /** Further images follow the first, with no directories of their own. */
   readonly isUnlisted?: boolean;
   readonly isImageJ?: boolean;

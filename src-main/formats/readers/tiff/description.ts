@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { Unreadable } from '../../file-errors.ts';
 import { Tag } from '../../tiff-tags.ts';
 import type { Axis } from '../axes.ts';
+import { secondsIn } from '../clock.ts';
 import { pixelSizeFromDensity } from '../frame-source.ts';
 import { axisOf, type Description, inMicrometres } from './description-parts.ts';
 import type { Directory } from './directory.ts';
@@ -17,6 +18,7 @@ function describeImageJ(text: string, directory: Directory, name: string, pageCo
   const common = {
     isImageJ: true,
     pixelSize: inMicrometres(width, height, fields.get('unit')),
+    interval: Number(fields.get('finterval')) * secondsIn(fields.get('tunit') ?? 's'),
     offset: isSigned ? -32768 : 0,
   };
   const axes = [

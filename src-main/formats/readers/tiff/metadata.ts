@@ -16,7 +16,7 @@ const GEO_TAGS = [
 ];
 
 /** Damaged metadata is no reason to refuse the pixels. */
-function unlessDamaged<Output>(read: () => Output): Output | undefined {
+export function unlessDamaged<Output>(read: () => Output): Output | undefined {
   try {
     return read();
   } catch (error) {

@@ -8,11 +8,13 @@ import { isTransposed, type Raster } from '../../raster.ts';
 import { Tag } from '../../tiff-tags.ts';
 import { type Axis, chooseSeries, type Series } from '../axes.ts';
 import { type BinaryFile, withFile, withFileAsync } from '../binary-file.ts';
+import { type FrameTimes, timesOfInstants } from '../clock.ts';
 import { decodeWithSharp } from '../common-image.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from '../frame-source.ts';
 import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
 import { type Directory, listPages, type PageEntry, readDirectory, readHeader } from './directory.ts';
+import { readTaken } from './exif-time.ts';
 import { readCamera, readGeoTags } from './metadata.ts';
 import { applyMask, countBands, decodePage, isColour } from './page.ts';
 import { readLayout, samplesKind } from './samples.ts';
@@ -32,6 +34,8 @@ function withOffset(raster: Raster, offset: number = 0): Raster {
 interface ChosenImages {
   /** For each frame, its place among the file's full-size images. */
   readonly images: readonly number[];
+  /** For each frame, its place in time, and among the images of its whole data set. */
+  readonly points: readonly { readonly step: number; readonly image: number }[];
   readonly bandOf: (frame: number) => number;
   readonly chosenAxes: Series['chosenAxes'];
   readonly channelCount?: number;
@@ -56,10 +60,21 @@ function chooseImages(
   const images = Array.from({ length: count }, (_, frame) => Math.floor(imageOf(frame) / bands));
   return {
     images: pageOf ? images.flatMap((image) => pageOf.get(image) ?? []) : images,
+    points: images.map((image, step) => ({ step, image })).filter(({ image }) => pageOf?.has(image) ?? true),
     bandOf: (frame) => imageOf(frame) % bands,
     chosenAxes,
     channelCount,
   };
+}
+
+/** The images' own times if they differ, or else those that the interval gives. */
+function describedTimes(
+  { timeOf, interval = 0, start }: Description,
+  points: ChosenImages['points'],
+): FrameTimes | undefined {
+  const own = points.map(({ image }) => timeOf?.get(image) ?? Number.NaN);
+  if (new Set(own.filter(Number.isFinite)).size >= Math.min(2, points.length)) return { seconds: own, start };
+  return interval > 0 ? { seconds: points.map(({ step }) => step * interval), start } : undefined;
 }
 
 function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): FrameSource {
@@ -87,7 +102,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
   const isOnePage = pages.length === 1 && !isBroken && !isUnlisted && !pageOf;
   const axes: readonly Axis[] = (!isOnePage && description.axes) || [{ kind: 'time', size: pages.length }];
   const bands = countBands(usual, layout);
-  const { images, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, bands, pageOf, choice);
+  const { images, points, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, bands, pageOf, choice);
   const ignoresLookup = isImageJ && !hasIndexedColours(usual);
 
   const decodePixels = async (frame: number, entry: PageEntry): Promise<Raster> => {
@@ -130,6 +145,9 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
       pixelSize: pixelSize && turned ? [pixelSize[1], pixelSize[0]] : pixelSize,
     },
     warnings: [...(description.warnings ?? []), ...(isBroken && !isUnlisted ? [broken] : [])],
+    times: () =>
+      describedTimes(description, points) ??
+      (images.length === 1 ? timesOfInstants([description.start ?? withFile(path, readTaken)]) : undefined),
     read: frameByFrame(decode),
   };
 }

@@ -2,7 +2,13 @@ import { stat } from 'node:fs/promises';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameCount, checkFrameSize, MAX_FRAME_PIXELS } from '../../limits.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
-import { PACKET_ENTRIES, type Packet, parsePackets, showingTicks } from './packets.ts';
+import { lateKeyFrame, PACKET_ENTRIES, type Packet, parsePackets, shortcutTo, showingTicks } from './packets.ts';
+
+/** Where to enter the file, on its own clock, and the tick by which the wanted frame is then known. */
+export interface Seek {
+  readonly seconds: number;
+  readonly shown: number;
+}
 
 export interface VideoHeader {
   /** Upright. */
@@ -20,6 +26,8 @@ export interface VideoHeader {
   readonly pixelAspect: number;
   /** When each frame is shown, in seconds from the start of the file, for at least the first `count`. */
   times(count: number, signal?: AbortSignal): Promise<number[]>;
+  /** Undefined where the way to a frame is to decode all before it. */
+  seek(frame: number): Seek | undefined;
 }
 
 /** A frame that is cut off is dropped, not patched up. `V` is video that is not a cover picture. */
@@ -31,7 +39,7 @@ export const FIRST_VIDEO = 'V:0';
 /** Counting frames reads the whole file. Above this size, the header's count is trusted. */
 const LARGEST_COUNTED = 2 ** 30;
 const STREAM_ENTRIES =
-  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation:format=start_time';
+  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation:format=format_name,start_time';
 /** No frame is stored further than this from its place in the order of showing. */
 const MOST_REORDERING = 64;
 
@@ -45,6 +53,17 @@ async function ask(path: string, entries: string, more: readonly string[] = [], 
   return text;
 }
 
+/** Only the decoder knows which frames it can show of those before the first key frame. */
+async function shownPackets(path: string, listing: string): Promise<Packet[]> {
+  const packets = parsePackets(listing);
+  const key = lateKeyFrame(packets);
+  if (key === undefined) return packets;
+  const frames = await ask(path, 'frame=best_effort_timestamp', ['-read_intervals', `%+#${key + 16}`]);
+  const first = Number(/^best_effort_timestamp=(.*)$/m.exec(frames)?.[1]);
+  const isLost = ({ shown }: Packet, at: number): boolean => at < key + MOST_REORDERING && shown < first;
+  return packets.map((packet, at) => (isLost(packet, at) ? { ...packet, isHidden: true } : packet));
+}
+
 export async function probeVideo(path: string): Promise<VideoHeader> {
   const isSmall = (await stat(path)).size <= LARGEST_COUNTED;
   const text = await ask(path, isSmall ? `${STREAM_ENTRIES}:${PACKET_ENTRIES}` : STREAM_ENTRIES);
@@ -56,8 +75,8 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
   checkFrameCount(stated);
 
   const isCounted = isSmall || stated === 0;
-  const packets = parsePackets(isCounted && !isSmall ? await ask(path, PACKET_ENTRIES) : text);
-  const kept = isCounted ? packets.filter(({ isTrimmed }) => !isTrimmed).length : stated;
+  const packets = await shownPackets(path, isCounted && !isSmall ? await ask(path, PACKET_ENTRIES) : text);
+  const kept = isCounted ? packets.filter(({ isHidden }) => !isHidden).length : stated;
   const ratio = (name: string): number =>
     field(name)
       .split(/[:/]/)
@@ -78,19 +97,30 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
   const isReversed = rotation === 180 || rotation === 270;
   const aspect = ratio('sample_aspect_ratio') || 1;
   const [tick, rate, start] = [ratio('time_base'), ratio('avg_frame_rate'), Number(field('start_time'))];
-  const secondsOf = (listed: readonly Packet[]): number[] => {
-    const ticks = showingTicks(listed, 1 / (rate * tick)).filter((_, at) => !areFields || at % 2 === 0);
-    // Players count from whichever of sound and picture starts first. Sound before zero only primes its decoder.
-    const zero = Math.min(ticks[0] * tick, Number.isNaN(start) ? Number.POSITIVE_INFINITY : Math.max(0, start));
-    return ticks.map((shown) => shown * tick - zero);
-  };
+  const ticksOf = (listed: readonly Packet[]): number[] =>
+    showingTicks(listed, 1 / (rate * tick)).filter((_, at) => !areFields || at % 2 === 0);
+  let known = { packets, ticks: ticksOf(packets), frames: isCounted ? Number.POSITIVE_INFINITY : 0 };
   const times = async (wanted: number, signal?: AbortSignal): Promise<number[]> => {
-    if (isCounted) return secondsOf(packets);
-    const limit = ['-read_intervals', `%+#${2 * wanted + MOST_REORDERING}`];
-    return secondsOf(parsePackets(await ask(path, PACKET_ENTRIES, limit, signal))).slice(0, wanted + 1);
+    if (wanted > known.frames) {
+      const limit = ['-read_intervals', `%+#${2 * wanted + MOST_REORDERING}`];
+      const listed = await shownPackets(path, await ask(path, PACKET_ENTRIES, limit, signal));
+      known = { packets: listed, ticks: ticksOf(listed).slice(0, wanted + 1), frames: wanted };
+    }
+    // Players count from whichever of sound and picture starts first. Sound before zero only primes its decoder.
+    const zero = Math.min(known.ticks[0] * tick, Number.isNaN(start) ? Number.POSITIVE_INFINITY : Math.max(0, start));
+    return known.ticks.map((shown) => shown * tick - zero);
+  };
+  const seek = (frame: number): Seek | undefined => {
+    const shortcut = areFields ? undefined : shortcutTo(frame, known.packets, known.ticks);
+    if (!shortcut) return undefined;
+    const { key, shown } = shortcut;
+    // A stream with no index is entered at any packet, which must come before the key frame.
+    const hasIndex = /mov|matroska|avi/.test(field('format_name'));
+    return { shown, seconds: hasIndex ? (key.shown + 0.25) * tick : (key.decoded || key.shown) * tick - 0.5 };
   };
   return {
     times,
+    seek,
     width: turned ? height : width,
     height: turned ? width : height,
     count,

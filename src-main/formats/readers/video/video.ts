@@ -8,7 +8,7 @@ import type { FrameTimes } from '../clock.ts';
 import type { FrameSource } from '../frame-source.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
 import { byFields, fieldTimes } from './fields.ts';
-import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type VideoHeader } from './probe.ts';
+import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type Seek, type VideoHeader } from './probe.ts';
 
 interface Decoding {
   readonly pixelFormat: string;
@@ -45,6 +45,46 @@ function removeTint(pixels: Uint8Array): void {
   }
 }
 
+/** The bytes of each frame from `first` on. After a seek, there are none unless the first is exactly the one sought. */
+function decodeFrom(
+  path: string,
+  header: VideoHeader,
+  first: number,
+  seek: Seek | undefined,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const { width, height } = header;
+  const { pixelFormat, bits, stride } = chooseDecoding(header);
+  const entry = seek ? ['-copyts', '-noaccurate_seek', '-seek_timestamp', '1', '-ss', seek.seconds.toFixed(6)] : [];
+  const start = seek
+    ? `trim=start_pts=${seek.shown},select='if(n,ld(0),st(0,eq(pts,${seek.shown})))'`
+    : `trim=start_frame=${first}`;
+  // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
+  const filters = `${start},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}`;
+  const command = [
+    ...['-v', 'quiet', ...INPUT_OPTIONS, ...entry, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
+    // Each frame comes out once, whatever its timing.
+    ...['-fps_mode', 'passthrough', '-pix_fmt', pixelFormat, '-f', 'rawvideo', OUTPUT],
+  ];
+  const pieceBytes = (width * height * stride * bits) / 8;
+  return runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal });
+}
+
+async function* framesFrom(
+  path: string,
+  header: VideoHeader,
+  first: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const seek = header.seek(first);
+  let isFound = false;
+  for await (const bytes of seek ? decodeFrom(path, header, first, seek, signal) : []) {
+    isFound = true;
+    yield bytes;
+  }
+  if (!isFound) yield* decodeFrom(path, header, first, undefined, signal);
+}
+
 async function* readVideo(
   path: string,
   header: VideoHeader,
@@ -54,16 +94,9 @@ async function* readVideo(
   const { width, height } = header;
   const { pixelFormat, bits, stride } = chooseDecoding(header);
   const pieceBytes = (width * height * stride * bits) / 8;
-  // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
-  const filters = `trim=start_frame=${indices[0]},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}`;
-  const command = [
-    ...['-v', 'quiet', ...INPUT_OPTIONS, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
-    // Each frame comes out once, whatever its timing.
-    ...['-fps_mode', 'passthrough', '-pix_fmt', pixelFormat, '-f', 'rawvideo', OUTPUT],
-  ];
   let [frame, next] = [indices[0], 0];
   try {
-    for await (const bytes of runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal })) {
+    for await (const bytes of framesFrom(path, header, frame, signal)) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
