@@ -1,5 +1,6 @@
 import type { Development } from './development.ts';
 import type { Picture } from './picture.ts';
+import type { Track } from './sighting.ts';
 
 export type Samples = Uint8Array | Uint16Array | Int16Array | Float32Array;
 
@@ -88,6 +89,8 @@ export interface Stack {
   readonly keepApplied?: true;
   /** Where the frames were cropped to a region as they were read: the whole frame's pixel that is their (0, 0). */
   readonly origin?: readonly [number, number];
+  /** Where the region's content was followed as the frames were read. */
+  readonly track?: Track;
 }
 
 interface SamplesConstructor<Kind extends Samples> {

@@ -6,12 +6,13 @@ import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
 import { regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
-import { type Attempt, Fitter } from './fitter.ts';
+import { Fitter, type Outcome } from './fitter.ts';
 import { doubtsOfShifts, motionInView } from './given-shifts.ts';
 import { MOTION_MODELS } from './motion-models.ts';
 import { type Plan, planFor } from './plan.ts';
 import { hardlyOverlaps, REASONS, wholeFramesFirst, whyUnmatched } from './screening.ts';
 import { alignSky } from './stars/align-sky.ts';
+import { fitSubject } from './subject/fit-subject.ts';
 import type { RegistrationTasks } from './tasks.ts';
 
 export interface AlignOptions {
@@ -19,13 +20,6 @@ export interface AlignOptions {
   readonly onProgress?: (done: number, total: number) => void;
   /** Indices of the frames that the user left out. */
   readonly excluded?: readonly number[];
-}
-
-interface Outcome {
-  readonly attempt: Attempt;
-  /** The frames to use besides the reference. */
-  readonly others: readonly number[];
-  readonly sharpness: ReadonlyMap<number, number>;
 }
 
 async function fitFrames(
@@ -135,10 +129,14 @@ export async function alignStack(
   } finally {
     await fitter.release();
   }
+  const followed = await fitSubject(stack, settings, plan, outcome.attempt, pool, onFrame);
+  if (followed) [plan, outcome] = followed;
   onProgress?.(total, total);
 
   const { attempt, others } = outcome;
-  const needed = plan.known ? 'translation' : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
+  const best = plan.known ? 'translation' : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
+  // A tilt that is fitted to a small subject would be wild in the rest of the frame.
+  const needed = followed && best === 'homography' ? 'affine' : best;
   const { motion } = settings;
   const model = plan.known || motion === 'auto' || motion === 'local' ? needed : motion;
   if (MOTION_MODELS.indexOf(needed) > MOTION_MODELS.indexOf(model)) {
@@ -157,6 +155,7 @@ export async function alignStack(
   return {
     reference: attempt.reference,
     model,
+    ...(followed && { followsSubject: true }),
     frames: describeFrames(stack, settings, plan, outcome, model),
     warnings,
   };

@@ -27,6 +27,8 @@ export interface Alignment {
   readonly model: MotionModel;
   /** The frames are a star field, and were registered by their stars. */
   readonly isSky?: true;
+  /** The region's content moves on its own, and the motion is that of this subject. */
+  readonly followsSubject?: true;
   /** One for each of the stack's frames. */
   readonly frames: readonly FrameAlignment[];
   readonly warnings: readonly string[];

@@ -20,7 +20,7 @@ export function regionToMatch(roi: string | undefined, { frames: [frame], origin
   return regionAround(centreOf(region), { width: widened(region.width), height: widened(region.height) }, frame);
 }
 
-function findFrame<Named extends { name: string; number: number }>(
+export function findFrame<Named extends { name: string; number: number }>(
   frames: readonly Named[],
   wanted: string | number,
 ): Named | undefined {

@@ -14,6 +14,13 @@ export interface Attempt {
   readonly fits: Map<number, FrameFit>;
 }
 
+export interface Outcome {
+  readonly attempt: Attempt;
+  /** The frames to use besides the reference. */
+  readonly others: readonly number[];
+  readonly sharpness: ReadonlyMap<number, number>;
+}
+
 let nextId = 0;
 
 /** Sends frames to the workers. Each is fitted on its own, so the order and the number of threads change nothing. */
@@ -24,6 +31,8 @@ export class Fitter {
     private readonly pool: Pool<RegistrationTasks>,
     /** Called after each frame. It may throw, to abort. */
     private readonly onFrame: () => void,
+    /** For frames that need no search: about where the reference's pixels are in each. */
+    private readonly guesses?: ReadonlyMap<number, Homography>,
   ) {}
 
   measureSharpness(indices: readonly number[]): Promise<number[]> {
@@ -43,6 +52,8 @@ export class Fitter {
     const results = await mapOnPool(this.pool, fresh, (worker, index) => {
       const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
       const frame = this.frames[index];
+      const guess = toFrame ? undefined : this.guesses?.get(index);
+      if (guess) return worker.refineFrame(target, frame, guess).finally(this.onFrame);
       return (toFrame ? worker.measureFrame(target, frame, toFrame) : worker.registerFrame(target, frame)).finally(
         this.onFrame,
       );

@@ -20,17 +20,24 @@ export interface Plan extends Screening {
 /** Frames with a shorter side hold too little to match. */
 const SHORTEST_SIDE = 12;
 
-export function planFor(stack: Stack, { reference, keep, frames: range }: Settings, excluded: readonly number[]): Plan {
+export function wantedCount({ frames, keepApplied }: Stack, { keep }: Settings): number {
+  return keptCount((!keepApplied && keep) || '100%', frames.length);
+}
+
+export function planFor(stack: Stack, settings: Settings, excluded: readonly number[]): Plan {
+  const { reference, frames: range } = settings;
   const { frames, shifts } = stack;
   const screening = screenFrames(frames, excluded);
   const { allBlank } = screening;
   const sharpestLeads = reference === 'sharpest';
   const named =
-    reference === undefined || sharpestLeads ? undefined : namedReference(stack, reference, range, screening.reasons);
+    reference === undefined || sharpestLeads
+      ? screening.usable.find((index) => frames[index].number === stack.track?.reference)
+      : namedReference(stack, reference, range, screening.reasons);
   const repeats = new Set(allBlank || shifts ? [] : findRepeats(frames, screening.usable, named));
   const usable = screening.usable.filter((index) => !repeats.has(index));
   const reasons = new Map([...screening.reasons, ...[...repeats].map((index) => [index, REASONS.repeated] as const)]);
-  const wanted = Math.min(usable.length, keptCount((!stack.keepApplied && keep) || '100%', frames.length));
+  const wanted = Math.min(usable.length, wantedCount(stack, settings));
   const isTiny = Math.min(frames[0].width, frames[0].height) < SHORTEST_SIDE;
   const still = allBlank || isTiny ? frames.map(() => IDENTITY) : undefined;
   return {

@@ -115,6 +115,11 @@ export function registerFrame(
   return wholeTemplate ? fitRegion(template, source, enough, wholeTemplate) : fitAnywhere(template, source, enough);
 }
 
+/** Fits a frame from a guess, with no search. */
+export function refineFrame(template: Template, frame: Frame, guess: Homography): FrameFit {
+  return fitNear(template, luminanceOf(frame), guess);
+}
+
 /** Measures a frame whose motion is known. */
 export function measureFrame(template: Template, frame: Frame, toFrame: Homography): FrameFit {
   const { space, levels } = template;

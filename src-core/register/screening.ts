@@ -18,6 +18,7 @@ export const REASONS = {
   unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
   repeated: 'It repeats another frame, and so adds nothing.',
   aside: 'It hardly overlaps the result.',
+  gone: 'What the region shows was not found in it.',
   starless: 'It shows too few stars, perhaps for cloud.',
   turned: 'It is turned, or otherwise moved, more than the chosen kind of motion can follow.',
   smeared: 'It is far blurrier than the other frames.',

@@ -2,12 +2,13 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
-import { type FrameFit, measureFrame, registerFrame } from './register-frame.ts';
+import { type FrameFit, measureFrame, refineFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
 import { isPlainlyNoSky } from './stars/glance.ts';
 import { sharesTexture } from './stars/shared-texture.ts';
 import { findSpots } from './stars/spots.ts';
 import { registerStars } from './stars/star-motion.ts';
+import { trackSubject } from './subject/tracker.ts';
 import { createTemplate, type Template } from './template.ts';
 
 /** A reference, and the part of it to match. A worker prepares it once for each `id`. */
@@ -23,7 +24,10 @@ export interface RegistrationTasks {
   registerFrame(target: Target, frame: Frame, isThorough?: boolean): FrameFit;
   /** For a frame whose motion is known. */
   measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit;
+  /** For a frame whose motion is roughly known. */
+  refineFrame(target: Target, frame: Frame, guess: Homography): FrameFit;
   forgetTarget(): void;
+  trackSubject: typeof trackSubject;
   isPlainlyNoSky: typeof isPlainlyNoSky;
   findSpots: typeof findSpots;
   sharesTexture: typeof sharesTexture;
@@ -51,6 +55,7 @@ export function createRegistrationTasks(): RegistrationTasks {
     findSpots,
     sharesTexture,
     registerStars,
+    trackSubject,
     registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
       const { reference, region } = target;
       const current = prepare(target);
@@ -63,6 +68,9 @@ export function createRegistrationTasks(): RegistrationTasks {
     },
     measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit {
       return measureFrame(prepare(target).template, frame, toFrame);
+    },
+    refineFrame(target: Target, frame: Frame, guess: Homography): FrameFit {
+      return refineFrame(prepare(target).template, frame, guess);
     },
     forgetTarget(): void {
       prepared = undefined;

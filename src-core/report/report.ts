@@ -45,6 +45,9 @@ export interface Outcome {
   readonly seconds: Readonly<Record<string, number>>;
 }
 
+const FOLLOWED =
+  "What the region shows moves on its own, and was followed. The frames' motion is that of this subject.";
+
 /** Of a group of frames: the sharpest by default. */
 export function blurSigmaOf({ blur: { optics, softenings } }: ImagingModel, group: number = 0): number | null {
   return optics && Math.sqrt(Math.max(0, varianceOf(widened(optics, softenings[group]))));
@@ -151,7 +154,10 @@ export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: 
   const samples = kept.length;
   const { width, height } = outputArea(model);
   const inexact = inexactnessWarning(plan);
-  const [region, notes] = [foundRegion(job, model), notesOf(stack)];
+  const [region, notes] = [
+    foundRegion(job, model),
+    [...notesOf(stack), ...(alignment.followsSubject ? [FOLLOWED] : [])],
+  ];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
   const report: Report = {
     format: 1,

@@ -1,4 +1,5 @@
 import type { FrameOrigin, SourcedStack } from '../../src-core/image/provenance.ts';
+import type { Track } from '../../src-core/image/sighting.ts';
 import type { Frame, LeftOutFrame } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
@@ -15,7 +16,7 @@ import { readMeasuredBlur } from './stack/measured-blur.ts';
 import { givenCalibration, keepOneFilter, type Night, sortNight } from './stack/night.ts';
 import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, sizeOf } from './stack/read-frames.ts';
-import { likelyReference, type ReadLights, readLights } from './stack/read-lights.ts';
+import { likelyReference, type ReadLights, readLights, windowOf } from './stack/read-lights.ts';
 import { applyMasks, listMasks, readShifts, type Selection } from './stack/side-files.ts';
 import { withTimes } from './stack/timeline.ts';
 import { someOf } from './stack/wording.ts';
@@ -68,11 +69,14 @@ function listLeftOut(
   frames: readonly Frame[],
   faults: readonly Fault[],
   isByTime: boolean,
+  track?: Track,
 ): LeftOutFrame[] {
   const used = new Set(frames.map(({ number }) => number));
   const causes = new Map(faults.map(({ entry, cause }) => [entry.number, cause]));
   const chosen = new Set(inRange);
   const notChosen = (entry: Entry): string => {
+    if (chosen.has(entry) && track?.sightings.has(entry.number) === false)
+      return 'what the region shows was not found in it';
     if (chosen.has(entry)) return 'it is not among the sharpest frames';
     if (entry.source instanceof Unreadable && isByTime) return entry.source.message;
     return isByTime && entry.time === undefined
@@ -94,11 +98,11 @@ function listLeftOut(
     });
 }
 
-function originsOf(entries: readonly ReadableEntry[], { frames, plan, windows }: ReadLights): Map<number, FrameOrigin> {
+function originsOf(entries: readonly ReadableEntry[], read: ReadLights): Map<number, FrameOrigin> {
   const sources = new Map(entries.map(({ number, source }) => [number, source]));
   return new Map(
-    frames.map(({ number }) => {
-      const { x, y } = windows?.get(number) ?? plan.crop ?? { x: 0, y: 0 };
+    read.frames.map(({ number }) => {
+      const { x, y } = windowOf(read, number, entries[0].source) ?? { x: 0, y: 0 };
       return [number, { metadata: sources.get(number)?.metadata ?? {}, corner: [x, y] }];
     }),
   );
@@ -143,7 +147,9 @@ async function readStack(
   const origins = originsOf(usable, read);
   const cornerOf = (number: number = 0): FrameOrigin['corner'] => origins.get(number)?.corner ?? [0, 0];
   const wholeSize = { width: like.width, height: like.height };
-  const masked = masks ? await applyMasks(alike.frames, masks, { crop: plan.crop, signal }) : alike.frames;
+  const masked = masks
+    ? await applyMasks(alike.frames, masks, { windowOf: (number) => windowOf(read, number, like), signal })
+    : alike.frames;
   const { frames, ...calibration } = await calibrate(masked, shelf, {
     sensor: wholeSize,
     cornerOf: ({ number }) => cornerOf(number),
@@ -152,7 +158,7 @@ async function readStack(
     signal,
   });
 
-  const choice = `Of the ${usable.length} frames, the ${frames.length} sharpest were taken. Choose another number with --keep.`;
+  const choice = `Of the ${plan.track ? `${plan.track.sightings.size} frames that show the subject` : `${usable.length} frames`}, the ${frames.length} sharpest were taken. Choose another number with --keep.`;
   const disc = `A disc was found on a black sky, and only the ${sizeOf(frames[0])} around it were kept. For whole frames, give --roi 0,0,${like.width},${like.height}.`;
   const lights = `Taken as lights: ${someOf(usable.map((entry) => entry.name))}${filter ? `, through the filter ${filter}` : ''}.`;
   const notes = [
@@ -169,6 +175,7 @@ async function readStack(
       frames,
       [selection, oneFilter, read, alike].flatMap(({ faults }) => faults),
       parseTimeRange(settings.frames) !== undefined,
+      plan.track,
     ),
     metadata: { ...origins.get(frames[0].number)?.metadata, ...(startTime && { startTime }) },
     warnings: [
@@ -182,6 +189,7 @@ async function readStack(
     provenance: { notes, wholeSize, hasBands: like.hasBands, frames: origins },
     ...(shifts && { shifts: frames.map(({ number }) => shifts.get(number) ?? [0, 0]) }),
     ...(measuredBlur && { measuredBlur }),
+    ...(plan.track && { track: plan.track }),
     ...(plan.best && { keepApplied: true }),
     ...((plan.crop ?? windows) && { origin: cornerOf(likelyReference(read, settings)) }),
   };

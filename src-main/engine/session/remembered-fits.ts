@@ -22,6 +22,8 @@ export class RememberedFits {
           ),
         isPlainlyNoSky: (frame) => this.recall(['glance', frame.number], () => worker.isPlainlyNoSky(frame)),
         findSpots: (frame) => this.recall(['spots', frame.number], () => worker.findSpots(frame)),
+        refineFrame: (...input) => worker.refineFrame(...input),
+        trackSubject: (...input) => worker.trackSubject(...input),
         sharesTexture: (...input) => worker.sharesTexture(...input),
         registerStars: (...input) => worker.registerStars(...input),
         forgetTarget: () => worker.forgetTarget(),

@@ -9,7 +9,7 @@ import { greenRoughness, looksLikeMosaic } from '../readers/mosaic.ts';
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
 import { findNoData } from './no-data.ts';
 import { undoWavering } from './orientation.ts';
-import type { ReadingPlan } from './reading-plan.ts';
+import { partIn, type ReadingPlan } from './reading-plan.ts';
 
 const NO_DATA = 1e38;
 
@@ -98,7 +98,7 @@ export interface ReadFrames {
 
 export async function readFrames(
   entries: readonly ReadableEntry[],
-  plan: Pick<ReadingPlan, 'crop'>,
+  plan: Pick<ReadingPlan, 'crop' | 'track'>,
   settings: Settings,
   { signal, onProgress }: ReadOptions,
 ): Promise<ReadFrames> {
@@ -113,7 +113,7 @@ export async function readFrames(
     const { raster: whole, warning } = findNoData(reduced, Boolean(entry.source.metadata?.geoTags));
     if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
-    frames.push(toFrame(entry, plan.crop ? crop(whole, plan.crop) : whole));
+    frames.push(toFrame(entry, plan.crop ? crop(whole, partIn(plan, plan.crop, entry.number, whole)) : whole));
   };
 
   let done = 0;

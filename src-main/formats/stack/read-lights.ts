@@ -2,14 +2,17 @@
 
 import { intersect, type Rectangle } from '../../../src-core/image/picture.ts';
 import type { Size } from '../../../src-core/image/regions.ts';
+import type { Track } from '../../../src-core/image/sighting.ts';
+import { findFrame } from '../../../src-core/register/choices.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { regionWithin } from '../../../src-core/settings/values.ts';
 import { DEFAULT_VIDEO_FRAMES, frameMemoryLimit } from '../limits.ts';
 import type { ReadableEntry } from './catalogue.ts';
 import { findDisc, followDisc } from './disc.ts';
 import { type ReadFrames, type ReadOptions, readFrames } from './read-frames.ts';
-import { planReading, type ReadingPlan } from './reading-plan.ts';
+import { partIn, planReading, type ReadingPlan } from './reading-plan.ts';
 import { keepSharpest } from './sharpest-frames.ts';
+import { trackThrough } from './subject.ts';
 
 export interface LightsToRead {
   readonly name: string;
@@ -23,9 +26,18 @@ export interface ReadLights extends ReadFrames {
   readonly windows?: ReadonlyMap<number, Rectangle>;
 }
 
-async function read(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
-  const { name, entries, isCalibrated } = lights;
-  const plan = planReading(name, entries.length, entries[0].source, settings, frameMemoryLimit(), isCalibrated);
+function planFor({ name, entries, isCalibrated }: LightsToRead, settings: Settings): ReadingPlan {
+  return planReading(name, entries.length, entries[0].source, settings, frameMemoryLimit(), isCalibrated);
+}
+
+async function read(
+  lights: LightsToRead,
+  settings: Settings,
+  options: ReadOptions,
+  track?: Track,
+): Promise<ReadLights> {
+  const { entries } = lights;
+  const plan = { ...planFor(lights, settings), track };
   if (!plan.best) return { ...(await readFrames(entries, plan, settings, options)), plan };
   const sharpest = await keepSharpest(entries, plan, settings, options);
   const kept = await readFrames(sharpest.entries, {}, settings, { signal: options.signal });
@@ -44,7 +56,29 @@ function holds(window: Size | undefined, region: Size): boolean {
 
 /** The frame that registration will take as the reference, unless it turns out to be unusable. */
 export function likelyReference({ frames }: ReadFrames, { reference }: Settings): number | undefined {
-  return (frames.find(({ name, number }) => name === reference || number === reference) ?? frames[0])?.number;
+  return (findFrame(frames, reference ?? '') ?? frames[0])?.number;
+}
+
+/** The part of a frame that was kept, unless that is all of it. */
+export function windowOf({ plan, windows }: ReadLights, number: number, frame: Size): Rectangle | undefined {
+  return windows?.get(number) ?? (plan.crop && partIn(plan, plan.crop, number, frame));
+}
+
+/** Undefined where registration can follow the subject, since it gets every frame whole, or where it stays put. */
+async function readAlongTrack(
+  lights: LightsToRead,
+  region: Rectangle,
+  settings: Settings,
+  options: ReadOptions,
+): Promise<ReadLights | undefined> {
+  const { reference, shifts, channel } = settings;
+  const { best, crop } = planFor(lights, settings);
+  const anchor = reference === undefined ? lights.entries[0] : findFrame(lights.entries, reference);
+  if (!anchor || shifts || !(best || crop)) return undefined;
+  const track = await trackThrough(lights.entries, anchor, region, channel, options.signal);
+  if (!track) return undefined;
+  const entries = lights.entries.filter(({ number }) => track.sightings.has(number));
+  return read({ ...lights, entries }, { ...settings, reference: anchor.number }, options, track);
 }
 
 export async function readLights(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
@@ -56,5 +90,5 @@ export async function readLights(lights: LightsToRead, settings: Settings, optio
     const window = windows.get(likelyReference(around, settings) ?? 0);
     if (window && (!region || holds(intersect(window, region), region))) return { ...around, windows };
   }
-  return read(lights, settings, options);
+  return (region && (await readAlongTrack(lights, region, settings, options))) ?? read(lights, settings, options);
 }

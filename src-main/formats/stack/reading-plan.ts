@@ -1,6 +1,8 @@
 // Decides from the headers how many frames to keep, and whether they fit in memory.
 
 import type { Rectangle } from '../../../src-core/image/picture.ts';
+import { centreOf, regionAround, type Size } from '../../../src-core/image/regions.ts';
+import type { Track } from '../../../src-core/image/sighting.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { keptCount, regionWithin } from '../../../src-core/settings/values.ts';
@@ -14,16 +16,29 @@ export interface ReadingPlan {
   readonly subject?: Rectangle;
   /** Keep only this part of each frame. Absent when whole frames fit. */
   readonly crop?: Rectangle;
+  /** Both parts lie as given in the reference, and move along this track in the other frames. */
+  readonly track?: Track;
 }
 
 const FEWEST_DEFAULT_FRAMES = 8;
 const LEAST_MARGIN = 128;
+/** A move by a multiple of this keeps the pattern of a Bayer or X-Trans mosaic. */
+const MOSAIC_STEP = 6;
 
 /** The region with room for the frames to move, from even coordinates so that a mosaic keeps its pattern. */
 function withMargin({ x, y, width, height }: Rectangle, frame: FrameSource, margin: number): Rectangle {
   const [left, top] = [x, y].map((start) => Math.max(0, start - margin) & ~1);
   const [right, bottom] = [Math.min(frame.width, x + width + margin), Math.min(frame.height, y + height + margin)];
   return { x: left, y: top, width: right - left, height: bottom - top };
+}
+
+/** One of the plan's parts, where it lies in the frame with this number. */
+export function partIn({ track }: ReadingPlan, part: Rectangle, number: number, frame: Size): Rectangle {
+  const { dx = 0, dy = 0 } = track?.sightings.get(number) ?? {};
+  const [x, y] = centreOf(part);
+  const moved = regionAround([x + dx, y + dy], part, frame);
+  const whole = (start: number, own: number): number => start + MOSAIC_STEP * Math.trunc((own - start) / MOSAIC_STEP);
+  return { ...moved, x: whole(part.x, moved.x), y: whole(part.y, moved.y) };
 }
 
 function gigabytes(bytes: number): string {

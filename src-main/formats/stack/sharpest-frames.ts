@@ -10,7 +10,7 @@ import { crop, type Raster } from '../raster.ts';
 import { type FrameSource, frameByFrame } from '../readers/frame-source.ts';
 import { type ReadableEntry, readEntries } from './catalogue.ts';
 import { differs, type Fault, type ReadOptions, reduceChannels, sizeOf } from './read-frames.ts';
-import type { ReadingPlan } from './reading-plan.ts';
+import { partIn, type ReadingPlan } from './reading-plan.ts';
 
 const LEAST_PART_SIDE = 48;
 const MOST_PARTS_ACROSS = 4;
@@ -126,9 +126,11 @@ export async function keepSharpest(
       else if (sizeOf(decoded) !== sizeOf(entry.source))
         faults.push({ entry, cause: differs(sizeOf(decoded), sizeOf(entry.source)) });
       else {
-        const scores = score(reduceChannels(plan.subject ? crop(decoded, plan.subject) : decoded, entry, channel));
+        const cut = (part?: Rectangle): Raster =>
+          part ? crop(decoded, partIn(plan, part, entry.number, decoded)) : decoded;
+        const scores = score(reduceChannels(cut(plan.subject), entry, channel));
         if (entry.number === reference || entry.name === reference) scores.fill(Number.MAX_VALUE);
-        sieve.offer(entry, plan.crop ? crop(decoded, plan.crop) : decoded, scores);
+        sieve.offer(entry, cut(plan.crop), scores);
       }
     });
   const bySource = new Map<FrameSource, ReadableEntry[]>(entries.map(({ source }) => [source, []]));

@@ -61,7 +61,8 @@ export function checkSize(image: Pick<Raster, 'width' | 'height'>, like: FrameSo
 }
 
 interface SideReading {
-  readonly crop?: Rectangle;
+  /** The part of a frame, by its number, that was kept. */
+  readonly windowOf?: (number: number) => Rectangle | undefined;
   readonly signal?: AbortSignal;
 }
 
@@ -74,7 +75,7 @@ function readSideImages(
   return readEntries(entries, options.signal, (entry, raster) => {
     if (raster instanceof Unreadable) throw cannotRead(`the ${role} ${entry.name}`, raster);
     checkSize(raster, entry.source, `${role} ${entry.name}`);
-    take(entry, options.crop ? crop(raster, options.crop) : raster);
+    take(entry, raster);
   });
 }
 
@@ -102,11 +103,20 @@ export async function applyMasks(
   masks: ReadonlyMap<number, ReadableEntry>,
   options: SideReading,
 ): Promise<Frame[]> {
-  const flagsOf = new Map<ReadableEntry | undefined, Uint8Array>();
+  const flagsOf = new Map<number, Uint8Array>();
   const needed = new Set(frames.flatMap(({ number }) => masks.get(number) ?? []));
-  await readSideImages([...needed], 'mask', options, (entry, mask) => flagsOf.set(entry, flagsOfMask(mask)));
+  await readSideImages([...needed], 'mask', options, (entry, mask) => {
+    const byCorner = new Map<string, Uint8Array>();
+    for (const { number } of frames.filter((frame) => masks.get(frame.number) === entry)) {
+      const window = options.windowOf?.(number);
+      const corner = `${window?.x},${window?.y}`;
+      const flags = byCorner.get(corner) ?? flagsOfMask(window ? crop(mask, window) : mask);
+      byCorner.set(corner, flags);
+      flagsOf.set(number, flags);
+    }
+  });
   return frames.map((frame) => {
-    const masked = flagsOf.get(masks.get(frame.number));
+    const masked = flagsOf.get(frame.number);
     const { flags } = frame;
     if (!masked?.includes(PixelFlag.missing)) return frame;
     for (let pixel = 0; flags && pixel < flags.length; pixel++) flags[pixel] ||= masked[pixel];

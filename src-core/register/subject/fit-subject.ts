@@ -1,0 +1,72 @@
+// Registers the frames on the region alone, each from where its subject was seen.
+
+import { motionOfSighting, type Sighting } from '../../image/sighting.ts';
+import type { Stack } from '../../image/stack.ts';
+import type { Pool } from '../../numeric/pool.ts';
+import type { Settings } from '../../settings/settings.ts';
+import { matching } from '../election.ts';
+import { type Attempt, Fitter, type Outcome } from '../fitter.ts';
+import { regionOf } from '../job.ts';
+import { type Plan, wantedCount } from '../plan.ts';
+import { REASONS } from '../screening.ts';
+import type { RegistrationTasks } from '../tasks.ts';
+import { findSubject } from './find-subject.ts';
+
+/** In pixels, along each side. A smaller region holds too little to follow. */
+const SHORTEST_SIDE = 8;
+/** In pixels. A frame whose subject has moved by this much is no copy, however alike the rest of it is. */
+const LEAST_STEP = 1;
+
+/** Of a set of copies, the nearest to the reference stands for it. */
+function isCopy(
+  index: number,
+  reference: number,
+  sightings: ReadonlyMap<number, Sighting>,
+  usable: ReadonlySet<number>,
+): boolean {
+  const [own, inward] = [sightings.get(index), Math.sign(reference - index)];
+  const isLevel = (other?: Sighting): boolean =>
+    Boolean(own && other && Math.hypot(own.dx - other.dx, own.dy - other.dy) < LEAST_STEP);
+  return (
+    !usable.has(index) &&
+    (isLevel(sightings.get(index + inward)) || (usable.has(index - inward) && isLevel(sightings.get(index - inward))))
+  );
+}
+
+/** Undefined unless there is a region, and its content moves apart from the `surround`. */
+export async function fitSubject(
+  stack: Stack,
+  settings: Settings,
+  plan: Plan,
+  surround: Attempt,
+  pool: Pool<RegistrationTasks>,
+  onFrame: () => void,
+): Promise<[Plan, Outcome] | undefined> {
+  const region = regionOf({ stack, settings });
+  if (!settings.roi || plan.known || Math.min(region.width, region.height) < SHORTEST_SIDE) return undefined;
+  const { reference } = surround;
+  const distinct = new Set(plan.usable);
+  const indices = [...stack.frames.keys()].filter(
+    (index) => distinct.has(index) || plan.reasons.get(index) === REASONS.repeated,
+  );
+  const sightings = await findSubject(stack, region, surround, indices, pool);
+  if (!sightings) return undefined;
+
+  const usable = indices.filter((index) => sightings.has(index) && !isCopy(index, reference, sightings, distinct));
+  const reasons = new Map(plan.reasons);
+  for (const index of usable) reasons.delete(index);
+  for (const index of indices) if (!sightings.has(index)) reasons.set(index, REASONS.gone);
+  const guesses = new Map([...sightings].map(([index, seen]) => [index, motionOfSighting(seen, region)]));
+  const fitter = new Fitter(stack.frames, region, pool, onFrame, guesses);
+  const attempt = await fitter.start(reference, usable).finally(() => fitter.release());
+  const sharpness = new Map([...attempt.fits].map(([index, fit]) => [index, fit.sharpness]));
+  const wanted = Math.min(usable.length, wantedCount(stack, settings));
+  const others = matching(attempt)
+    .slice(1)
+    .sort((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0))
+    .slice(0, wanted - 1);
+  return [
+    { ...plan, usable, reasons, wanted },
+    { attempt, others, sharpness },
+  ];
+}
