@@ -9,6 +9,7 @@ import { measureUnits } from '../model/units.ts';
 import type { Job } from '../register/job.ts';
 import { regionOf, usedFrames } from '../register/job.ts';
 import { typicalCoherence } from '../register/phases.ts';
+import { subjectAlone } from '../register/subject/outline.ts';
 import { allowsCompactStencil } from '../settings/presets.ts';
 import { chosenBlur } from './blur/given-blur.ts';
 import { usesFourierBlocks } from './fourier-choice.ts';
@@ -45,8 +46,9 @@ export function initialModel(job: Job): ImagingModel {
   const used = usedFrames(job);
   const registered = used.map((index) => {
     const { toReference, gain, offset } = alignment.frames[index];
+    const [frame, { subject }] = [stack.frames[index], alignment];
     return {
-      frame: stack.frames[index],
+      frame: subject && index !== alignment.reference ? subjectAlone(frame, toReference, subject) : frame,
       warp: { homography: toReference, mesh: null },
       gain,
       offset,

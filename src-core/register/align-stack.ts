@@ -155,7 +155,7 @@ export async function alignStack(
   return {
     reference: attempt.reference,
     model,
-    ...(followed && { followsSubject: true }),
+    ...(followed && { subject: followed[2] }),
     frames: describeFrames(stack, settings, plan, outcome, model),
     warnings,
   };

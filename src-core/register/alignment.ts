@@ -1,5 +1,6 @@
 import type { Homography } from '../image/homography.ts';
 import type { Spread } from '../model/optics/spread.ts';
+import type { Outline } from './subject/outline.ts';
 
 export type MotionModel = 'translation' | 'rigid' | 'affine' | 'homography';
 
@@ -27,8 +28,8 @@ export interface Alignment {
   readonly model: MotionModel;
   /** The frames are a star field, and were registered by their stars. */
   readonly isSky?: true;
-  /** The region's content moves on its own, and the motion is that of this subject. */
-  readonly followsSubject?: true;
+  /** Where the region's content moves on its own: the part of the reference whose motion this is. */
+  readonly subject?: Outline;
   /** One for each of the stack's frames. */
   readonly frames: readonly FrameAlignment[];
   readonly warnings: readonly string[];

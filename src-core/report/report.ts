@@ -154,10 +154,7 @@ export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: 
   const samples = kept.length;
   const { width, height } = outputArea(model);
   const inexact = inexactnessWarning(plan);
-  const [region, notes] = [
-    foundRegion(job, model),
-    [...notesOf(stack), ...(alignment.followsSubject ? [FOLLOWED] : [])],
-  ];
+  const [region, notes] = [foundRegion(job, model), [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : [])]];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
   const report: Report = {
     format: 1,

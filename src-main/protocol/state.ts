@@ -31,7 +31,7 @@ export interface StackSummary {
   readonly area: Rectangle;
   readonly colour: boolean;
   readonly bits: number;
-  readonly frames: readonly { readonly name: string; readonly number: number }[];
+  readonly frames: readonly { readonly name: string; readonly number: number; readonly time?: number }[];
   readonly leftOut: readonly LeftOutFrame[];
   readonly warnings: readonly string[];
   /** The width and height of a pixel, in micrometres, if the files say. */
@@ -57,6 +57,8 @@ export interface AlignmentSummary {
   /** An index into the stack's frames. */
   readonly reference: number;
   readonly model: MotionModel;
+  /** The region's content moves on its own, and the motion is that of this subject. */
+  readonly isFollowed: boolean;
   /** For a star field of more than 8 bits: the reference frame's automatic stretch. */
   readonly skyLook: Tone | null;
   readonly frames: readonly FrameMotion[];

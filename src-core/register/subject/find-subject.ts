@@ -24,6 +24,12 @@ const CLEARLY_BETTER = 0.5;
 /** The share of the frames in which it must have moved. */
 const LEAST_SHARE = 0.25;
 
+/** From the reference to each frame. One that did not match, or was not fitted, is taken to be still. */
+export function motionsIn(attempt: Attempt): (index: number) => Homography {
+  const matched = new Set(matching(attempt));
+  return (index) => (matched.has(index) && attempt.fits.get(index)?.models.at(-1)?.toFrame) || IDENTITY;
+}
+
 /** Those that were made as the frames were read, in the pixels that were kept. */
 function knownSightings(
   stack: Stack,
@@ -72,9 +78,7 @@ export async function findSubject(
 ): Promise<Map<number, Sighting> | undefined> {
   const { frames } = stack;
   const { reference, fits } = surround;
-  const matched = new Set(matching(surround));
-  const motionOf = (index: number): Homography =>
-    (matched.has(index) && fits.get(index)?.models.at(-1)?.toFrame) || IDENTITY;
+  const motionOf = motionsIn(surround);
   const inSurround = (witnesses: readonly number[]): number[] =>
     likenessAt(
       frames[reference],

@@ -1,8 +1,10 @@
 // Registers the frames on the region alone, each from where its subject was seen.
 
+import { IDENTITY } from '../../image/homography.ts';
 import { motionOfSighting, type Sighting } from '../../image/sighting.ts';
 import type { Stack } from '../../image/stack.ts';
 import type { Pool } from '../../numeric/pool.ts';
+import { spreadOver } from '../../numeric/statistics.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { matching } from '../election.ts';
 import { type Attempt, Fitter, type Outcome } from '../fitter.ts';
@@ -10,12 +12,14 @@ import { regionOf } from '../job.ts';
 import { type Plan, wantedCount } from '../plan.ts';
 import { REASONS } from '../screening.ts';
 import type { RegistrationTasks } from '../tasks.ts';
-import { findSubject } from './find-subject.ts';
+import { findSubject, motionsIn } from './find-subject.ts';
+import { findOutline, type Outline, subjectAlone } from './outline.ts';
 
 /** In pixels, along each side. A smaller region holds too little to follow. */
 const SHORTEST_SIDE = 8;
 /** In pixels. A frame whose subject has moved by this much is no copy, however alike the rest of it is. */
 const LEAST_STEP = 1;
+const WITNESSES = 15;
 
 /** Of a set of copies, the nearest to the reference stands for it. */
 function isCopy(
@@ -41,7 +45,7 @@ export async function fitSubject(
   surround: Attempt,
   pool: Pool<RegistrationTasks>,
   onFrame: () => void,
-): Promise<[Plan, Outcome] | undefined> {
+): Promise<[Plan, Outcome, Outline] | undefined> {
   const region = regionOf({ stack, settings });
   if (!settings.roi || plan.known || Math.min(region.width, region.height) < SHORTEST_SIDE) return undefined;
   const { reference } = surround;
@@ -57,7 +61,24 @@ export async function fitSubject(
   for (const index of usable) reasons.delete(index);
   for (const index of indices) if (!sightings.has(index)) reasons.set(index, REASONS.gone);
   const guesses = new Map([...sightings].map(([index, seen]) => [index, motionOfSighting(seen, region)]));
-  const fitter = new Fitter(stack.frames, region, pool, onFrame, guesses);
+  const { frames } = stack;
+  const ofSurround = motionsIn(surround);
+  const witnesses = spreadOver(
+    usable.filter((index) => index !== reference && surround.fits.has(index)),
+    WITNESSES,
+  ).map((index) => ({
+    frame: frames[index],
+    ofSubject: guesses.get(index) ?? IDENTITY,
+    ofSurround: ofSurround(index),
+  }));
+  const outline = findOutline(frames[reference], region, witnesses);
+  const fitter = new Fitter(
+    frames.with(reference, subjectAlone(frames[reference], IDENTITY, outline)),
+    region,
+    pool,
+    onFrame,
+    guesses,
+  );
   const attempt = await fitter.start(reference, usable).finally(() => fitter.release());
   const sharpness = new Map([...attempt.fits].map(([index, fit]) => [index, fit.sharpness]));
   const wanted = Math.min(usable.length, wantedCount(stack, settings));
@@ -65,8 +86,5 @@ export async function fitSubject(
     .slice(1)
     .sort((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0))
     .slice(0, wanted - 1);
-  return [
-    { ...plan, usable, reasons, wanted },
-    { attempt, others, sharpness },
-  ];
+  return [{ ...plan, usable, reasons, wanted }, { attempt, others, sharpness }, outline];
 }

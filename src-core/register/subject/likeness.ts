@@ -3,12 +3,12 @@
 import { type Homography, IDENTITY, mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import { centreOf } from '../../image/regions.ts';
-import { type Frame, PixelFlag, periodOf } from '../../image/stack.ts';
+import { type Frame, PixelFlag } from '../../image/stack.ts';
 
 export type Pixels = Pick<Frame, 'width' | 'height' | 'channels' | 'samples' | 'flags' | 'mosaic'>;
 
 /** Cells about a centre, in the reference's pixels. */
-interface Cells {
+export interface Cells {
   readonly centre: readonly [number, number];
   readonly columns: number;
   readonly rows: number;
@@ -29,6 +29,11 @@ const LEAST_SHOWN = 0.6;
 /** A faint pattern may correlate by chance, so the contrast must be within this factor of the reference's. */
 const MOST_FADING = 4;
 
+/** A cell is no smaller than a pixel, and holds all of a mosaic's colours. */
+export function cellStep({ mosaic }: Pixels, wanted: number): number {
+  return Math.max(mosaic ? 2 : 1, wanted);
+}
+
 function valueAt({ samples, channels, flags }: Pixels, pixel: number): number {
   if (flags?.[pixel] === PixelFlag.missing) return Number.NaN;
   return channels === 1 ? samples[pixel] : (samples[3 * pixel] + samples[3 * pixel + 1] + samples[3 * pixel + 2]) / 3;
@@ -47,7 +52,11 @@ function interpolate(frame: Pixels, x: number, y: number): number {
 }
 
 /** The mean of each cell. NaN outside the frame. `toFrame` is taken to be affine over the cells. */
-function readCells(frame: Pixels, toFrame: Homography, { centre: [x, y], columns, rows, step }: Cells): Float32Array {
+export function readCells(
+  frame: Pixels,
+  toFrame: Homography,
+  { centre: [x, y], columns, rows, step }: Cells,
+): Float32Array {
   const [u, v] = mapPoint(toFrame, x, y);
   const [right, below] = [mapPoint(toFrame, x + step, y), mapPoint(toFrame, x, y + step)];
   const [a, b, c, d] = [right[0] - u, below[0] - u, right[1] - v, below[1] - v];
@@ -76,7 +85,7 @@ export class Likeness {
   constructor(reference: Pixels, region: Rectangle, side: number) {
     const { width, height } = region;
     const fitting = Math.min(Math.sqrt(width * height) / side, Math.min(width, height) / FEWEST_CELLS);
-    const step = Math.max(Math.min(2, periodOf(reference.mosaic)), fitting);
+    const step = cellStep(reference, fitting);
     const [columns, rows] = [width, height].map((length) => Math.max(1, Math.floor(length / step)));
     this.cells = { centre: centreOf(region), columns, rows, step };
     this.values = readCells(reference, IDENTITY, this.cells);

@@ -2,7 +2,7 @@
 
 import { mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import { notesOf } from '../../../src-core/image/provenance.ts';
+import { notesOf, originOf } from '../../../src-core/image/provenance.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
@@ -41,7 +41,7 @@ function levelsOf({ frames, metadata }: Stack): StackSummary['levels'] {
 export function summariseStack(id: string, stack: Stack): StackSummary {
   const { name, leftOut, warnings } = stack;
   const [{ channels, mosaic, bits }] = stack.frames;
-  const frames = stack.frames.map(({ name, number }) => ({ name, number }));
+  const frames = stack.frames.map(({ name, number, time }) => ({ name, number, time }));
   const colour = channels === 3 || mosaic !== undefined;
   const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
   const carried = {
@@ -77,8 +77,22 @@ function describeMotion(frame: FrameAlignment, width: number, height: number): F
 
 export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, scale: number): AlignmentSummary {
   const { width, height } = areaOf(stack);
-  const frames = alignment.frames.map((frame) => describeMotion(frame, width, height));
   const reference = stack.frames[alignment.reference];
+  const [left, top] = originOf(stack, reference.number).corner;
+  const frames = alignment.frames.map((frame, index): FrameMotion => {
+    const motion = describeMotion(frame, width, height);
+    // Frames that were cut around a moving thing have moved further than their cuts show.
+    const [x, y] = originOf(stack, stack.frames[index].number).corner;
+    return { ...motion, shift: [motion.shift[0] + left - x, motion.shift[1] + top - y] };
+  });
   const skyLook = alignment.isSky && reference.bits > 8 ? stretchedLook(frameSurvey(reference)) : null;
-  return { ...alignment, id, frames, skyLook, advice: motionAdvice(alignment, { width, height }, scale) };
+  const { subject, ...rest } = alignment;
+  return {
+    ...rest,
+    id,
+    frames,
+    isFollowed: subject !== undefined,
+    skyLook,
+    advice: motionAdvice(alignment, { width, height }, scale),
+  };
 }
