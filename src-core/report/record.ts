@@ -20,6 +20,14 @@ export interface RunRecord {
 
 const MOST_NAMED = 3;
 
+/** Of files that were read twice. One that differed the second time has no hash. */
+export function agreedHashes(first: readonly InputRecord[], second: readonly InputRecord[]): InputRecord[] {
+  const again = new Map(second.map(({ role, name, sha256 }) => [`${role} ${name}`, sha256]));
+  return first.map((file) =>
+    again.get(`${file.role} ${file.name}`) === file.sha256 ? file : { ...file, sha256: null },
+  );
+}
+
 export function missingHashWarnings(inputs: readonly InputRecord[]): string[] {
   const names = inputs.filter(({ sha256 }) => sha256 === null).map(({ name }) => name);
   if (names.length === 0) return [];

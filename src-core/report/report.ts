@@ -126,6 +126,11 @@ function stoppingWarnings({ stopped, complete }: Outcome, samples: number): stri
   return stopped ? [`The run was stopped early, after ${samples} ${samples === 1 ? 'sample' : 'samples'}.`] : [];
 }
 
+/** Whether a stop left the result in a state that no number of samples gives. */
+export function wasCutShort({ warnings }: Report): boolean {
+  return warnings.some((warning) => /^The run was stopped (before|early, when)/.test(warning));
+}
+
 function meanOf(rows: readonly ChainRow[], field: 'accepted' | 'directions'): number {
   return rows.reduce((sum, row) => sum + row[field], 0) / Math.max(1, rows.length);
 }

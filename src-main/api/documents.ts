@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../src-core/numeric/input-error.ts';
@@ -8,8 +8,10 @@ import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { NO_CHOICES } from '../project/frame-choices.ts';
 import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
 import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
+import { choiceOptions } from '../project/typed-choices.ts';
 import { commandText, type PictureCommand } from '../protocol/command-text.ts';
 import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
+import { originalPath } from '../protocol/repeat-command.ts';
 import type { ExportRequest } from '../protocol/requests.ts';
 import type { Recipe } from '../protocol/state.ts';
 import { EngineLink } from './engine-link.ts';
@@ -120,18 +122,13 @@ export class Documents {
     if (projectPath && this.saved && isDeepStrictEqual(parts(job), parts(this.saved.job))) {
       return commandText({ inputs: [projectPath], settings: resolveSettings(made), out, pictures });
     }
-    if (job.choices.excluded.length + job.choices.motion.length > 0) {
-      throw new InputError('Only a project can hold your edits to frames. Save one, and the command will run it.');
-    }
     if (scratch && isInside(scratch, job.inputs[0])) {
       throw new InputError("The example's frames are temporary. Save a project, and the command will run it.");
     }
-    // An upload is named as it is in the folder that it came from.
-    const { uploadFolder } = host;
-    const original = (path: string): string =>
-      uploadFolder && isInside(uploadFolder, path) ? relative(uploadFolder, path).split(sep).slice(1).join(sep) : path;
+    const original = (path: string): string => originalPath(path, host.uploadFolder);
     const settings = { ...mapSettingPaths(job.settings, original), ...made };
-    return commandText({ inputs: job.inputs.map(original), settings, out, pictures });
+    const options = choiceOptions(job.choices, store.state.stack?.frames ?? []);
+    return commandText({ inputs: job.inputs.map(original), settings, options, out, pictures });
   }
 
   /** A project that cannot be read leaves what is open as it is. */

@@ -97,7 +97,8 @@ export class Queue {
     let scratch: string | undefined;
     try {
       scratch = await mkdtemp(join(tmpdir(), 'resolvent-'));
-      await link.calls.open({ job, name: null, scratch, lastRun: 0, example: null });
+      const { uploadFolder } = this.workspace.host;
+      await link.calls.open({ job, name: null, scratch, uploadFolder, lastRun: 0, example: null });
       if (!(await link.calls.runToEnd()) || !state.stack) {
         throw new InputError(state.fault ?? state.notice?.text ?? 'The run did not finish.');
       }

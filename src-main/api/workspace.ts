@@ -188,7 +188,15 @@ export class Workspace {
     const { store, job, name } = this;
     this.link = link;
     link.listener = { onEvent: (event) => this.receive(event), onDeath: () => this.recover() };
-    const opening = { job, name, scratch: this.scratch ?? '', lastRun: store.state.run?.id ?? 0, example };
+    const { uploadFolder } = this.host;
+    const opening = {
+      job,
+      name,
+      scratch: this.scratch ?? '',
+      uploadFolder,
+      lastRun: store.state.run?.id ?? 0,
+      example,
+    };
     this.opened = link.calls.open(opening).catch((error: Error) => {
       if (this.link === link) store.change({ preparing: null, fault: error.message });
     });

@@ -41,6 +41,7 @@ function otherSettings(report: SavedReport, asked: Settings): SettingName[] {
 async function hasSameFrames(report: SavedReport, job: Invocation): Promise<boolean> {
   const { files } = await findInputFiles(job.inputs);
   if (report.batch) return report.batch.fingerprint === (await fingerprintOf(job));
+  if (job.typedChoices) return false;
   const { lights } = await sortNight(files, job.settings);
   const present = (await catalogue(lights, job.settings)).map(({ name }) => name);
   const excluded = new Set(job.choices?.excluded.map(({ name }) => name));

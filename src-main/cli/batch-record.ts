@@ -44,8 +44,14 @@ async function digestOf(path: string): Promise<string> {
   }
 }
 
-export async function fingerprintOf({ inputs, settings, choices = NO_CHOICES }: Invocation): Promise<string> {
+export async function fingerprintOf({
+  inputs,
+  settings,
+  choices = NO_CHOICES,
+  typedChoices,
+}: Invocation): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify([choices.excluded, choices.motion]));
+  if (typedChoices) hash.update(JSON.stringify(typedChoices));
   for (const paths of [inputs, ...settingPaths(settings).map((path) => [path])]) {
     // Whatever is wrong with a path, the run itself says best.
     for (const path of await listInputFiles(paths).catch(() => [])) {

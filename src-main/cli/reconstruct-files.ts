@@ -21,14 +21,20 @@ export interface Surroundings {
 
 /** One stack, from its files to its folder of results. */
 export async function reconstructFiles(
-  { inputs, settings, choices, allChannels }: Invocation,
+  { inputs, settings, choices, typedChoices, allChannels }: Invocation,
   { out, force }: Destination,
   { pool, signal, progress, onComputed }: Surroundings,
 ): Promise<Report> {
   try {
     await checkOutputFolder(out, { force, inputs });
     const reconstruct = allChannels ? reconstructChannels : reconstructInputs;
-    const { result, stack } = await reconstruct(inputs, settings, { pool, choices, signal, onEvent: progress.onEvent });
+    const { result, stack } = await reconstruct(inputs, settings, {
+      pool,
+      choices,
+      typedChoices,
+      signal,
+      onEvent: progress.onEvent,
+    });
     onComputed?.();
     progress.update({ stage: 'writing', done: 0, total: 1, fraction: 1 });
     await writeResults(out, result, { stack, force, signal });

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { startThreadPool } from '../engine/thread-pool.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
@@ -32,6 +32,11 @@ async function reconstruct(inputs: string[], options: ReconstructOptions): Promi
   }
 }
 
+function repeatableOption(flags: string, description: string): Option {
+  const collect = (word: string, earlier: string[] = []): string[] => [...earlier, word];
+  return new Option(flags, `${description} Give it once for each frame.`).argParser(collect);
+}
+
 export function addReconstructCommand(program: Command): void {
   const command = program
     .command('reconstruct')
@@ -45,6 +50,12 @@ export function addReconstructCommand(program: Command): void {
       else await reconstruct(inputs, options);
     });
   addSettingOptions(addOutputOptions(command));
+  const exclude = repeatableOption('--exclude <frame>', 'Leave out a frame: a file name, or a number from 1.');
+  const motion = repeatableOption(
+    '--frame-motion <frame=matrix>',
+    "A frame's known homography to the reference, as nine numbers, row by row.",
+  );
+  command.addOption(exclude.helpGroup('Frames:')).addOption(motion.helpGroup('Motion:'));
   const channel = command.options.find(({ long }) => long === '--channel');
   if (channel) channel.description += ' With all, every one goes into one file.';
 }

@@ -55,11 +55,14 @@ export function printSummary(report: Report, folder: string, seconds: number): v
     ...(report.notes ?? []),
     ...(report.stars === null
       ? []
-      : [`The frames are a star field. stars.csv lists its ${counted(report.stars, 'star')}.`]),
+      : [
+          `The frames are a star field. stars.csv lists its ${counted(report.stars, 'star')}, and light-curves.csv their flux in each frame.`,
+        ]),
     ...(report.localMotion ? [FOLLOWED[report.view]] : []),
     ...reasons.slice(0, MOST_REASONS_LISTED),
     ...(reasons.length > MOST_REASONS_LISTED ? ['More were left out: see report.json.'] : []),
     ...Object.entries(FURTHER_FILES).flatMap(([name, line]) => (existsSync(join(folder, name)) ? [line] : [])),
+    'report.html is a record of the run, on one page to hand on.',
     `The image is mean.png and its uncertainty std.png, with their values in mean.tif and std.tif, in ${folder}`,
   ];
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);

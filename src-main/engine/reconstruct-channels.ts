@@ -6,12 +6,17 @@ import { originOf } from '../../src-core/image/provenance.ts';
 import { centreOf, wholeOf } from '../../src-core/image/regions.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { indexOfLeast } from '../../src-core/numeric/statistics.ts';
+import { agreedHashes } from '../../src-core/report/record.ts';
 import type { Report, Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
+import { InputHasher } from '../formats/input-hasher.ts';
 import { openStack } from '../formats/open-stack.ts';
 import { noiseShares } from '../formats/stack/channels.ts';
+import type { ReadOptions } from '../formats/stack/read-frames.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
+import { type TypedChoices, withTypedChoices } from '../project/typed-choices.ts';
 import { completeReport, reconstructStack, type StackOptions, secondsSince } from './reconstruct-stack.ts';
+import { type RecordedRun, readAndHash, withRecord } from './record-run.ts';
 import type { ThreadPool } from './thread-pool.ts';
 
 export interface FromFiles {
@@ -20,28 +25,59 @@ export interface FromFiles {
   readonly stack: Stack;
 }
 
-type Options = StackOptions & { readonly pool: ThreadPool };
+type Options = StackOptions & { readonly pool: ThreadPool; readonly typedChoices?: TypedChoices };
+type Unrecorded = FromFiles & Pick<RecordedRun, 'hashes' | 'choices'>;
 
 const ONLY_GUIDE_BENDS =
   'The frames bend. That was followed only in the channel that gave the motion; the others move as wholes.';
 
-async function read(inputs: readonly string[], settings: Settings, options: Options): Promise<[Stack, number]> {
-  const start = performance.now();
-  const stack = await openStack(inputs, settings, {
+function read(
+  inputs: readonly string[],
+  settings: Settings,
+  options: Options,
+  onFiles?: ReadOptions['onFiles'],
+): Promise<Stack> {
+  return openStack(inputs, settings, {
+    onFiles,
     signal: options.signal,
     onProgress: (done, total) => options.onEvent?.({ type: 'progress', progress: { stage: 'reading', done, total } }),
   });
-  return [stack, secondsSince(start)];
 }
 
-/** From files to the posterior mean and deviation. */
-export async function reconstructInputs(
+async function reconstructOne(
+  inputs: readonly string[],
+  settings: Settings,
+  options: Options,
+  hasher: InputHasher,
+): Promise<Unrecorded> {
+  const start = performance.now();
+  const { stack, hashes } = await readAndHash(hasher, settings, (onFiles) => read(inputs, settings, options, onFiles));
+  const reading = secondsSince(start);
+  const choices = withTypedChoices(stack, options.typedChoices ?? {}, options.choices);
+  const result = completeReport(await reconstructStack(stack, settings, { ...options, choices }), { reading });
+  return { stack, result, hashes, choices };
+}
+
+async function recorded(
+  reconstruct: typeof reconstructOne,
   inputs: readonly string[],
   settings: Settings,
   options: Options,
 ): Promise<FromFiles> {
-  const [stack, reading] = await read(inputs, settings, options);
-  return { stack, result: completeReport(await reconstructStack(stack, settings, options), { reading }) };
+  const hasher = new InputHasher(options.signal);
+  try {
+    const { stack, result, ...run } = await reconstruct(inputs, settings, options, hasher);
+    const withHashes = await withRecord(result, { ...run, inputs, settings });
+    options.signal?.throwIfAborted();
+    return { stack, result: withHashes };
+  } finally {
+    hasher.close();
+  }
+}
+
+/** From files to the posterior mean and deviation. */
+export function reconstructInputs(inputs: readonly string[], settings: Settings, options: Options): Promise<FromFiles> {
+  return recorded(reconstructOne, inputs, settings, options);
 }
 
 /** The guide's motion, as if the user had given it. As shifts too, so that a faint channel is never searched for its own. */
@@ -112,18 +148,19 @@ function joined(results: readonly Result[], guide: number, { channel, view }: Se
   };
 }
 
-/** An input with no axis of channels is reconstructed as usual. Only one channel's frames are worked on at a time. */
-export async function reconstructChannels(
+async function reconstructEach(
   inputs: readonly string[],
   settings: Settings,
   options: Options,
-): Promise<FromFiles> {
+  hasher: InputHasher,
+): Promise<Unrecorded> {
   const shares = await noiseShares(inputs, settings, options.signal);
-  if (shares.length < 2) return reconstructInputs(inputs, settings, options);
+  if (shares.length < 2) return reconstructOne(inputs, settings, options, hasher);
   const guide = indexOfLeast(shares);
   // The other channels cannot follow the guide into an average view.
   const ofGuide: Settings = { ...settings, channel: guide + 1, view: 'reference' };
-  const first = await reconstructInputs(inputs, ofGuide, asPart(0, shares.length, options));
+  const first = await reconstructOne(inputs, ofGuide, asPart(0, shares.length, options), hasher);
+  let { hashes } = first;
   const { report } = first.result;
   const results: Result[] = [];
   for (let index = 0; index < shares.length; index++) {
@@ -134,9 +171,21 @@ export async function reconstructChannels(
     const part = asPart(index < guide ? index + 1 : index, shares.length, options);
     const reference = settings.shifts ? settings.reference : report.reference;
     const own: Settings = { ...ofGuide, channel: index + 1, keep: undefined, reference };
-    const [whole, reading] = await read(inputs, own, part);
-    const { stack, choices } = withMotionOf(report, whole);
+    const start = performance.now();
+    const again = await readAndHash(hasher, own, (onFiles) => read(inputs, own, part, onFiles));
+    const reading = secondsSince(start);
+    hashes = Promise.all([hashes, again.hashes]).then((readings) => agreedHashes(...readings));
+    const { stack, choices } = withMotionOf(report, again.stack);
     results.push(completeReport(await reconstructStack(stack, own, { ...part, choices }), { reading }));
   }
-  return { stack: first.stack, result: joined(results, guide, settings) };
+  return { ...first, hashes, result: joined(results, guide, settings) };
+}
+
+/** An input with no axis of channels is reconstructed as usual. Only one channel's frames are worked on at a time. */
+export function reconstructChannels(
+  inputs: readonly string[],
+  settings: Settings,
+  options: Options,
+): Promise<FromFiles> {
+  return recorded(reconstructEach, inputs, settings, options);
 }

@@ -45,6 +45,8 @@ export class InputHasher {
   private readonly ending = new AbortController();
   private queue: Promise<unknown> = Promise.resolve();
 
+  constructor(private readonly signal?: AbortSignal) {}
+
   /** Await this before reading the files, and call what it gives as soon as they have been read. */
   async begin(night: Night, settings: Settings): Promise<() => Promise<InputRecord[]>> {
     const sources = await listSources(night, settings);
@@ -83,14 +85,17 @@ export class InputHasher {
   }
 
   private async digest(path: string): Promise<string> {
-    const { piece, ending } = this;
-    ending.signal.throwIfAborted();
+    const { piece, ending, signal } = this;
+    const throwIfEnded = (): void => {
+      for (const each of [signal, ending.signal]) each?.throwIfAborted();
+    };
+    throwIfEnded();
     const hash = createHash('sha256');
     const file = await open(path);
     try {
       for (;;) {
         const { bytesRead } = await file.read(piece, 0, piece.length);
-        ending.signal.throwIfAborted();
+        throwIfEnded();
         if (bytesRead === 0) return hash.digest('hex');
         hash.update(piece.subarray(0, bytesRead));
       }

@@ -1,11 +1,14 @@
+import { createHash } from 'node:crypto';
 import { PixelFlag, type Samples, type Stack } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import type { InputRecord } from '../../src-core/report/record.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { openStack, stackFromEntries } from '../formats/open-stack.ts';
 import type { Raster } from '../formats/raster.ts';
 import { frameByFrame } from '../formats/readers/frame-source.ts';
 import type { Entry } from '../formats/stack/catalogue.ts';
 import type { ReadOptions } from '../formats/stack/read-frames.ts';
+import { bytesOf } from '../formats/writers/output-image.ts';
 
 /** A frame in memory. Its arrays must not change until the frames have been read. */
 export interface FrameArray {
@@ -55,6 +58,27 @@ function entryOf(frame: FrameArray, index: number): Entry {
 
 export function pathsOf(input: Input): string[] {
   return [input].flat().filter((item) => typeof item === 'string');
+}
+
+/** Of frames in memory, which have been read: their values as the engine took them, and their masks as zeros and ones. */
+export function hashArrays(input: Input): InputRecord[] {
+  const describe = (name: string, values: Samples): InputRecord => {
+    const sha256 = createHash('sha256').update(bytesOf(values)).digest('hex');
+    return { role: 'array', name, size: values.byteLength, sha256 };
+  };
+  return [input].flat().flatMap((frame, index) => {
+    if (typeof frame === 'string') return [];
+    const { data, mask, name = `frame ${index + 1}` } = frame;
+    const ofMask = mask
+      ? [
+          describe(
+            `the mask of ${name}`,
+            Uint8Array.from(mask, (kept) => (kept ? 1 : 0)),
+          ),
+        ]
+      : [];
+    return [describe(name, samplesOf(data)), ...ofMask];
+  });
 }
 
 export async function readInput(input: Input, settings: Settings, options: ReadOptions): Promise<Stack> {

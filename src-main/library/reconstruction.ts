@@ -1,16 +1,19 @@
+import { resolve } from 'node:path';
 import { checkMemory } from '../../src-core/execute/check-memory.ts';
 import type { Progress, Run, RunEvent } from '../../src-core/execute/run.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
-import type { Stack } from '../../src-core/image/stack.ts';
 import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 import type { Result as EngineResult } from '../../src-core/report/result.ts';
 import { resolveSettings, type SettingsInput } from '../../src-core/settings/settings.ts';
 import { completeReport, secondsSince, startStack } from '../engine/reconstruct-stack.ts';
+import { type HashedStack, readAndHash, withRecord } from '../engine/record-run.ts';
 import { startThreadPool } from '../engine/thread-pool.ts';
+import { InputHasher } from '../formats/input-hasher.ts';
 import { memoryLimits } from '../formats/memory.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';
 import { writeResults } from '../formats/results.ts';
-import { type Input, pathsOf, readInput } from './input.ts';
+import { mapSettingPaths } from '../project/stored-paths.ts';
+import { hashArrays, type Input, pathsOf, readInput } from './input.ts';
 
 /** The settings, under the names of the command line's options in camel case, and the means to follow a run. */
 export interface ReconstructOptions extends SettingsInput {
@@ -53,6 +56,10 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
   const pool = startThreadPool(settings.threads);
   const controller = new AbortController();
   const { signal } = controller;
+  const hasher = new InputHasher(signal);
+  // The program may change its folder before the run ends.
+  const inputs = pathsOf(input).map((path) => resolve(path));
+  const asked = mapSettingPaths(settings, resolve);
   const seconds: Record<string, number> = {};
   // The controls can be used before a stretch begins: while the frames are read, or an earlier result is copied.
   const pending: { stop: boolean }[] = [];
@@ -83,12 +90,16 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
     return more;
   }
 
-  async function start(): Promise<{ stack: Stack; run: Run }> {
+  async function start(): Promise<HashedStack & { run: Run }> {
     const began = performance.now();
-    const stack = await readInput(input, settings, {
-      signal,
-      onProgress: (done, total) => onProgress?.({ stage: 'reading', done, total }),
-    });
+    const { stack, hashes } = await readAndHash(hasher, settings, (onFiles) =>
+      readInput(input, settings, {
+        signal,
+        onFiles,
+        onProgress: (done, total) => onProgress?.({ stage: 'reading', done, total }),
+      }),
+    );
+    const arrays = hashArrays(input);
     seconds.reading = secondsSince(began);
     // The caller gets a copy of the result.
     checkMemory({ stack, settings }, { ...memoryLimits(), copies: 2 });
@@ -96,16 +107,17 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
     seconds.registering = started.registeringSeconds;
     run = started.run;
     steer(run);
-    return { stack, run };
+    return { stack, run, hashes: hashes.then((files) => [...arrays, ...files]) };
   }
 
   async function deliver(work: (run: Run) => Promise<EngineResult>): Promise<Result> {
     try {
-      const { stack, run } = await starting;
-      const done = completeReport(await work(run), seconds);
+      const { stack, run, hashes } = await starting;
+      const done = await withRecord(completeReport(await work(run), seconds), { inputs, settings: asked, hashes });
+      signal.throwIfAborted();
       const result = { ...done, mean: ownCopy(done.mean), std: ownCopy(done.std), chains: [...done.chains] };
       const save: Result['save'] = async (folder, { force = false } = {}) => {
-        await checkOutputFolder(folder, { force, inputs: pathsOf(input) });
+        await checkOutputFolder(folder, { force, inputs });
         await writeResults(folder, result, { stack, force });
       };
       return { ...result, save };
@@ -125,6 +137,7 @@ export function startReconstruction(input: Input, options: ReconstructOptions = 
   const followCaller = (): void => void close(callerSignal?.reason);
   const starting = start();
   const result = track(() => deliver((run) => run.result)).catch(async (error: unknown) => {
+    hasher.close();
     await pool.close();
     throw error;
   });

@@ -51,7 +51,7 @@ function parseJson(bytes: Uint8Array, path: string): unknown {
   }
 }
 
-function isInvertible(map: Homography): boolean {
+export function isInvertible(map: Homography): boolean {
   return compose(map, invert(map)).every((entry, index) => Math.abs(entry - IDENTITY[index]) < 1e-3);
 }
 

@@ -5,11 +5,13 @@ import { alignStack } from '../../../src-core/register/align-stack.ts';
 import type { Alignment } from '../../../src-core/register/alignment.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseBlur } from '../../../src-core/settings/values.ts';
+import { InputHasher } from '../../formats/input-hasher.ts';
 import { openStack } from '../../formats/open-stack.ts';
 import { excludedIndices, withEditedMotion } from '../../project/frame-choices.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';
 import { secondsSince } from '../reconstruct-stack.ts';
+import { type HashedStack, type PassingFolders, readAndHash } from '../record-run.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
 import { channelsOffered } from './input-facts.ts';
 import type { Publisher } from './publisher.ts';
@@ -18,9 +20,9 @@ import { Stage } from './stage.ts';
 import { summariseAlignment, summariseStack } from './summaries.ts';
 
 /** All that a run needs. */
-export interface Prepared {
+export interface Prepared extends HashedStack {
   readonly job: Recipe;
-  readonly stack: Stack;
+  readonly folders: PassingFolders;
   readonly alignment: Alignment;
   readonly seconds: Readonly<Record<string, number>>;
 }
@@ -36,7 +38,8 @@ export class Intake {
   /** What the window is showing. They stay while their successors are made. */
   stack: Stack | null = null;
   alignment: Alignment | null = null;
-  private readonly reading = new Stage<Done<Stack>>();
+  private readonly reading = new Stage<Done<HashedStack>>();
+  private readonly hasher = new InputHasher();
   private readonly registering = new Stage<Done<Alignment>>();
   private latest: Promise<Prepared | null> = Promise.resolve(null);
   private fits = new RememberedFits();
@@ -47,6 +50,7 @@ export class Intake {
   constructor(
     private readonly publisher: Publisher,
     private name: string | null,
+    private readonly folders: PassingFolders,
   ) {}
 
   get pool(): ThreadPool {
@@ -83,14 +87,16 @@ export class Intake {
     const read = await this.reading.get([inputs, this.readingKey(settings)], (signal) =>
       this.timed('reading', signal, async (onProgress) => {
         this.publisher.now({ channels: await channelsOffered(inputs) });
-        const stack = await openStack(inputs, settings, { signal, onProgress });
+        const { stack, hashes } = await readAndHash(this.hasher, settings, (onFiles) =>
+          openStack(inputs, settings, { signal, onProgress, onFiles }),
+        );
         // Frames that are added later do not rename the stack.
         this.name ??= stack.name;
-        return { ...stack, name: this.name };
+        return { stack: { ...stack, name: this.name }, hashes };
       }),
     );
     if (this.job !== job) return null;
-    const stack = read.output;
+    const { stack, hashes } = read.output;
     if (stack !== this.stack) {
       Object.assign(this, { stack, alignment: null, fits: new RememberedFits() });
       this.publisher.now({ stack: summariseStack(read.id, stack), alignment: null });
@@ -111,7 +117,8 @@ export class Intake {
     this.alignment = alignment;
     const summary = summariseAlignment(measured.id + JSON.stringify(choices.motion), alignment, stack, settings.scale);
     this.publisher.now({ alignment: summary, preparing: null, fault: null });
-    return { job, stack, alignment, seconds: { reading: read.seconds, registering: measured.seconds } };
+    const seconds = { reading: read.seconds, registering: measured.seconds };
+    return { job, stack, hashes, alignment, seconds, folders: this.folders };
   }
 
   /** The region and the reference decide what is read only when the input is too large to be read whole. */

@@ -8,6 +8,7 @@ import type { FrameResidual } from '../../../src-core/report/inspect.ts';
 import type { Result } from '../../../src-core/report/result.ts';
 import type { RunStatus, RunSummary } from '../../protocol/state.ts';
 import { completeReport } from '../reconstruct-stack.ts';
+import { withRecord } from '../record-run.ts';
 import type { ThreadPool } from '../thread-pool.ts';
 import type { Checkpoints } from './checkpoints.ts';
 import { deviationRange, type Estimate, finishedEstimate, newEstimate, withOnePicture } from './estimate.ts';
@@ -129,7 +130,8 @@ export class LiveRun {
   }
 
   private async follow(pending: Promise<Result>): Promise<void> {
-    const result = completeReport(await pending, this.prepared.seconds);
+    const { job, folders, hashes, seconds } = this.prepared;
+    const result = await withRecord(completeReport(await pending, seconds), { ...job, ...folders, hashes });
     this.previews.flush();
     const finished = finishedEstimate(
       { ...this.estimate, summary: { ...this.estimate.summary, hasSampler: true } },

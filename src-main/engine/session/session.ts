@@ -48,6 +48,8 @@ export interface Opening {
   readonly name: string | null;
   /** A folder for this stack alone, which outlives the process. */
   readonly scratch: string;
+  /** Where a browser's uploads are kept. */
+  readonly uploadFolder?: string;
   /** The id of the last run of an earlier process on this stack, or zero. */
   readonly lastRun: number;
   /** The example's frames are to be written to the job's input first. */
@@ -135,9 +137,9 @@ export function createSession(send: (event: EngineEvent) => void): Session {
         missing: missing.length > 0 ? missingFilesError(path, missing).message : null,
       };
     },
-    async open({ job, name, scratch, lastRun, example }) {
+    async open({ job, name, scratch, uploadFolder, lastRun, example }) {
       const checkpoints = new Checkpoints(scratch);
-      intake = new Intake(publisher, name);
+      intake = new Intake(publisher, name, { scratch, uploadFolder });
       runs = new Runs(intake, publisher, checkpoints, lastRun);
       trials = new Trials(intake, publisher);
       previews = new Previews(intake, runs, trials);
