@@ -29,6 +29,7 @@ import { resultUnit } from './model/developed.ts';
 import type { ImagingModel } from './model/imaging-model.ts';
 import type { Pool } from './numeric/pool.ts';
 import type { Job } from './register/job.ts';
+import { listLightCurves } from './report/light-curves.ts';
 import { buildReport, listStars } from './report/report.ts';
 import type { Result } from './report/result.ts';
 
@@ -94,7 +95,8 @@ async function complete(job: Job, state: RunState, stages: Stages): Promise<Resu
   const report = buildReport(job, state, await stages.conclude());
   const { mean, std } = stages.pictures.outputs;
   const stars = listStars(model);
-  return { mean, std, chains: [...(gibbs?.rows ?? [])], report, ...(stars && { stars }) };
+  const lightCurves = listLightCurves(model, job.stack.metadata.startTime);
+  return { mean, std, chains: [...(gibbs?.rows ?? [])], report, ...(stars && { stars, lightCurves }) };
 }
 
 /** Starts a reconstruction. It throws an InputError at once if the settings cannot work on this stack. */

@@ -100,21 +100,26 @@ function reportFrames(job: Job, model: ImagingModel, noiseStd: number): FrameRep
   return [...read, ...unread].sort(([a], [b]) => a - b).map(([, frame]) => frame);
 }
 
-/** Those within the result. Undefined unless the scene is a star field. */
-export function listStars(model: ImagingModel): StarRow[] | undefined {
+/** The stars within the result, from the brightest, each with its index among the sky's. */
+export function listedStars(model: ImagingModel): { row: StarRow; index: number }[] {
   const { scale } = model;
   const { width, height } = outputArea(model);
   const toOutput = referenceToTile(model, { x: 0, y: 0 });
-  return model.sky?.stars
-    .map(({ galaxyChance: _, galaxyVariance: __, ...star }) => {
+  return (model.sky?.stars ?? [])
+    .map(({ galaxyChance: _, galaxyVariance: __, ...star }, index) => {
       const [x, y] = mapPoint(toOutput, star.x, star.y);
       const [flux, fluxStd] = [star.flux, star.fluxStd].map((values) =>
         values.map((value) => resultUnit(model) * value),
       );
-      return { ...star, x, y, xStd: scale * star.xStd, yStd: scale * star.yStd, flux, fluxStd };
+      return { row: { ...star, x, y, xStd: scale * star.xStd, yStd: scale * star.yStd, flux, fluxStd }, index };
     })
-    .filter(({ x, y }) => x >= -0.5 && y >= -0.5 && x < width - 0.5 && y < height - 0.5)
-    .sort((first, second) => sumOf(second.flux, Number) - sumOf(first.flux, Number));
+    .filter(({ row: { x, y } }) => x >= -0.5 && y >= -0.5 && x < width - 0.5 && y < height - 0.5)
+    .sort((first, second) => sumOf(second.row.flux, Number) - sumOf(first.row.flux, Number));
+}
+
+/** Undefined unless the scene is a star field. */
+export function listStars(model: ImagingModel): StarRow[] | undefined {
+  return model.sky ? listedStars(model).map(({ row }) => row) : undefined;
 }
 
 function stoppingWarnings({ stopped, complete }: Outcome, samples: number): string[] {

@@ -1,7 +1,9 @@
 import type { Resolution, RingCorrelation } from '../estimate/resolution/resolution.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
+import type { Frame } from '../image/stack.ts';
 import type { View } from '../image/warp.ts';
 import type { ChainRow } from '../infer/gibbs-run.ts';
+import type { LightFlag } from '../model/stars/sky.ts';
 import type { MotionModel } from '../register/alignment.ts';
 import type { ChainSummary } from '../sampling/diagnostics.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -18,6 +20,23 @@ export interface StarRow {
   readonly fluxStd: readonly number[];
   /** Its core is clipped in some frames, where the flux rests on its wings. */
   readonly saturated: boolean;
+}
+
+/** One star, with an entry for each of the frames. */
+export interface LightCurve {
+  /** Like a `StarRow`'s, corrected for transparency; for colour, the mean of the three. Null where it was not measured. */
+  readonly flux: readonly (number | null)[];
+  readonly fluxStd: readonly (number | null)[];
+  readonly flags: readonly (keyof typeof LightFlag)[];
+}
+
+export interface LightCurves {
+  /** When the frames' `time` is 0, in ISO 8601. Absent where the input has no such clock. */
+  readonly startTime?: string;
+  /** Those that were used. */
+  readonly frames: readonly Pick<Frame, 'name' | 'number' | 'time'>[];
+  /** In the order of the result's `stars`. */
+  readonly stars: readonly LightCurve[];
 }
 
 export interface FrameReport {
@@ -121,4 +140,5 @@ export interface Result {
   readonly allChannels?: readonly Pick<Result, 'mean' | 'std'>[];
   /** Of a star field, from the brightest. */
   readonly stars?: readonly StarRow[];
+  readonly lightCurves?: LightCurves;
 }

@@ -36,6 +36,8 @@ export interface SkyOptions {
   readonly hotPixels?: number;
   /** Grey by default. */
   readonly sensor?: 'grey' | 'colour' | Mosaic;
+  /** Stars that change: each one's index, from the brightest, and what its flux is multiplied by in each frame. */
+  readonly variables?: readonly { readonly star: number; readonly brightness: readonly number[] }[];
   readonly seed?: number;
 }
 
@@ -237,7 +239,10 @@ export function simulateSky(options: SkyOptions = {}): SkySimulation {
           SKY + moonlight + (tilt * x) / width + deep * (colours > 1 ? NEBULA_TINT[colour] : 1);
     }
     const toFrame = invert(motion);
-    for (const star of points) addStar(light, air, mapPoint(toFrame, star.x, star.y), star);
+    for (const [at, star] of points.entries()) {
+      const brightness = options.variables?.find((variable) => variable.star === at)?.brightness[index] ?? 1;
+      addStar(light, air, mapPoint(toFrame, star.x, star.y), { ...star, flux: brightness * star.flux });
+    }
     if (troubles) addTransients(light, random, index === 1);
     for (const [pixel, amount] of hot)
       for (let colour = 0; colour < colours; colour++) light.data[pixel * colours + colour] += amount;

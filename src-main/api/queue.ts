@@ -18,7 +18,9 @@ const FILES = {
   colourMap: false,
   chains: false,
   report: true,
+  page: true,
   stars: true,
+  lightCurves: true,
 } as const;
 
 interface Order {

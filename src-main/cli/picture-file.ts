@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
 import type { Look } from '../../src-core/image/look.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
@@ -8,7 +9,6 @@ import { InputError } from '../../src-core/numeric/input-error.ts';
 import { quantile } from '../../src-core/numeric/statistics.ts';
 import type { Report } from '../../src-core/report/result.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
-import { stretchedLook, surveyPixels } from '../engine/preview/automatic-look.ts';
 import { encodeShown } from '../engine/preview/shown-picture.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { openStack } from '../formats/open-stack.ts';

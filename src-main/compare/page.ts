@@ -1,5 +1,6 @@
 import type { Picture } from '../../src-core/image/picture.ts';
 import { cropPicture } from '../../src-core/image/resample.ts';
+import { escaped } from '../formats/record-page/html.ts';
 import { colourMapTop } from '../formats/writers/colour-map-image.ts';
 import { VERSION } from '../version.ts';
 import { drawChart, type Point } from './chart.ts';
@@ -28,10 +29,6 @@ const TABLE_ROWS: Readonly<Record<string, (figures: Figures) => string>> = {
   'Split R̂': (row) => formatNumber(row.r_hat),
   'Monte Carlo error of the PSD': (row) => percent(row.psd_relative_error),
 };
-
-function escaped(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
 
 function heading({ column }: Outcome, index: number): string {
   const swatch = `<span class="swatch ${seriesClass(index)}"></span>`;

@@ -10,16 +10,19 @@ export const RESULT_FILES = [
   'std.png',
   'chains.csv',
   'stars.csv',
+  'light-curves.csv',
   'mean.fits',
   'std.fits',
   'stretched.png',
+  'report.html',
   'report.json',
 ] as const;
 
 /** The files that a result with this report is sure to have, whichever release made it. */
-export function filesOf({ stars }: Partial<Report>): string[] {
+export function filesOf({ stars, inputs }: Partial<Report>): string[] {
   const always = ['mean.tif', 'std.tif', 'mean.png', 'std.png', 'chains.csv', 'report.json'];
-  return typeof stars === 'number' ? [...always, 'stars.csv'] : always;
+  const ofStars = inputs ? ['stars.csv', 'light-curves.csv'] : ['stars.csv'];
+  return [...always, ...(inputs ? ['report.html'] : []), ...(typeof stars === 'number' ? ofStars : [])];
 }
 
 /** Whether the folder holds a report of ours, which is written last. */

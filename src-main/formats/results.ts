@@ -4,7 +4,10 @@ import { resultToSky } from './carried/sky-header.ts';
 import { formatChains } from './chains-csv.ts';
 import { allFinished } from './concurrency.ts';
 import { resultImage } from './export-picture.ts';
-import { writeResultFolder } from './output-folder.ts';
+import { formatLightCurves } from './light-curves-csv.ts';
+import { type AddResult, writeResultFolder } from './output-folder.ts';
+import { OutputHashes } from './output-hashes.ts';
+import { encodeRecordPage } from './record-page/page.ts';
 import { viewingScaling } from './scaling.ts';
 import { formatStars } from './stars-csv.ts';
 import { colourMapImage, colourMapTop } from './writers/colour-map-image.ts';
@@ -21,14 +24,16 @@ export async function writeResults(
   { stack, force = false, signal }: { stack: SourcedStack; force?: boolean; signal?: AbortSignal },
 ): Promise<void> {
   const started = performance.now();
-  const { mean, std, chains, report, stars, allChannels } = result;
+  const { mean, std, chains, report, stars, lightCurves, allChannels } = result;
   const { bits, ...scaling } = viewingScaling(mean, stack);
   const top = colourMapTop(std);
   const meanImage = resultImage(mean, { kind: 'mean', bits, stack, report }, scaling);
   const { pixelSize, pixelAspect, camera } = meanImage;
   const asBands = Boolean(stack.provenance?.hasBands || stack.metadata.geoTags);
   const isFits = stack.metadata.fitsCards !== undefined;
-  await writeResultFolder(folder, { force, signal }, async (add) => {
+  await writeResultFolder(folder, { force, signal }, async (addFile) => {
+    const hashes = new OutputHashes();
+    const add: AddResult = (name, content) => addFile(name, hashes.through(name, content));
     const addValues = (kind: 'mean' | 'std'): Promise<void>[] => {
       const images = (allChannels ?? [result]).map((pictures) =>
         resultImage(pictures[kind], { kind, bits: 32, stack, report }, UNSCALED),
@@ -38,17 +43,20 @@ export async function writeResults(
         ...(isFits ? [add(`${kind}.fits`, encodeFitsChannels(images))] : []),
       ];
     };
-    await allFinished([
+    const files = allFinished([
       ...addValues('mean'),
       ...addValues('std'),
       add('mean.png', encodePng(meanImage)),
       add('std.png', encodePng({ ...colourMapImage(std, top, false), pixelSize, pixelAspect })),
       add('chains.csv', formatChains(chains)),
       ...(stars ? [add('stars.csv', formatStars(stars, mean.channels, resultToSky(stack, report)))] : []),
+      ...(stars && lightCurves ? [add('light-curves.csv', formatLightCurves(lightCurves, stars))] : []),
       ...(stars || isFits ? [add('stretched.png', encodePng({ ...stretchedImage(mean), pixelSize, camera }))] : []),
     ]);
+    const page = encodeRecordPage({ result, stack }, () => files.then(() => hashes.files));
+    await allFinished([files, addFile('report.html', page)]);
     const seconds = { ...report.seconds, writing: Math.round(performance.now() - started) / 1000 };
     const previews = { mean: scaling, std: { low: 0, high: top } };
-    await add('report.json', `${JSON.stringify({ ...report, previews, seconds }, null, 2)}\n`);
+    await addFile('report.json', `${JSON.stringify({ ...report, previews, seconds }, null, 2)}\n`);
   });
 }

@@ -7,10 +7,13 @@ import { writeAtomically } from '../formats/atomic-file.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { writePicture } from '../formats/write-picture.ts';
 
-export async function writeStoredResult(folder: string, { mean, std, report, chains, stars }: Result): Promise<void> {
+export async function writeStoredResult(
+  folder: string,
+  { mean, std, report, chains, stars, lightCurves }: Result,
+): Promise<void> {
   await writePicture(join(folder, 'mean.tif'), mean, { format: 'tiff', bits: 32 });
   await writePicture(join(folder, 'std.tif'), std, { format: 'tiff', bits: 32 });
-  await writeAtomically(join(folder, 'run.json'), JSON.stringify({ format: 1, report, chains, stars }));
+  await writeAtomically(join(folder, 'run.json'), JSON.stringify({ format: 1, report, chains, stars, lightCurves }));
 }
 
 function isFirstRelease(report: Partial<Report>): boolean {
@@ -54,7 +57,7 @@ function withChecks(report: Report): Report {
 /** Null if the result is gone or damaged: the project can make it again. */
 export async function readStoredResult(folder: string): Promise<Result | null> {
   try {
-    const { format, report, chains, stars } = JSON.parse(await readFile(join(folder, 'run.json'), 'utf8'));
+    const { format, report, chains, stars, lightCurves } = JSON.parse(await readFile(join(folder, 'run.json'), 'utf8'));
     const mean = await readPicture(join(folder, 'mean.tif'));
     const std = await readPicture(join(folder, 'std.tif'));
     const fits = [mean, std].every(({ width, height }) => width === report.width && height === report.height);
@@ -65,6 +68,7 @@ export async function readStoredResult(folder: string): Promise<Result | null> {
           report: withChecks(isFirstRelease(report) ? withLaterFields(report) : report),
           chains,
           ...(stars && { stars }),
+          ...(lightCurves && { lightCurves }),
         }
       : null;
   } catch {

@@ -53,6 +53,9 @@ export const exportSchema = z.strictObject({
   chains: z.boolean(),
   report: z.boolean(),
   stars: z.boolean().optional(),
+  lightCurves: z.boolean().optional(),
+  /** The record of the run, as a page. */
+  page: z.boolean().optional(),
   /** The result as it is shown, alone and beside one frame. Both need `showing`. */
   shown: z.boolean().optional(),
   comparison: z.boolean().optional(),

@@ -140,7 +140,12 @@ async function copyCommand(): Promise<void> {
   </div>
   <div class="extras">
     {@render extra('comparison', 'Before and after, side by side')}
-    {#if typeof run.report?.stars === 'number'}{@render extra('stars', 'Stars, as a table')}{/if}
+    {@render extra('page', 'Record of the run, as a page to hand on')}
+    {#if typeof run.report?.stars === 'number'}
+      {@render extra('stars', 'Stars, as a table')}
+      <!-- A result from before the record has no light curves either. -->
+      {#if run.report.inputs}{@render extra('lightCurves', 'Light curves, as a table')}{/if}
+    {/if}
     {@render extra('colourMap', 'Uncertainty in colour, with its bar')}
     {@render extra('chains', 'Chains, as a table')}
     {@render extra('report', 'Report: motion, noise, blur and settings')}

@@ -15,11 +15,13 @@ class ExportChoices {
     shown: true,
     comparison: false,
     stars: true,
+    lightCurves: true,
     mean: true,
     std: true,
     colourMap: false,
     chains: false,
     report: false,
+    page: false,
   });
   format = $state<'jpeg' | 'png'>('jpeg');
   scaleBar = $state(true);

@@ -23,6 +23,7 @@ import { MOSTLY_STARS } from './census.ts';
 import type { Night } from './open-zone.ts';
 import type { ZoneSurvey } from './survey.ts';
 import type { SkyTasks } from './tasks.ts';
+import { correctTransparency } from './transparency.ts';
 
 /** In frame pixels. Optics change little over a zone of this side, which has enough stars to measure them by. */
 const ZONE_SIDE = 400;
@@ -193,6 +194,10 @@ export async function* estimateSky(
       stars: zones
         .flatMap(({ stars }) => stars)
         .map((star) => ({ ...star, galaxyChance: noStars + (1 - noStars) * star.galaxyChance })),
+      photometry: correctTransparency(
+        zones.map(({ lights }) => lights),
+        exposures.length,
+      ),
       compactSources: zones.flatMap(({ compactSources }) => compactSources),
       keptSeeing: (1 - UNDONE) * variance,
       drawnSigma,

@@ -8,6 +8,8 @@ import type { Profile } from '../../model/stars/profile.ts';
 import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Census } from './census.ts';
+import { measureLights } from './photometry.ts';
+import type { ZoneLights } from './transparency.ts';
 import type { Shot, Source, Zone } from './zone.ts';
 import { BLENDING_REACH, blendingOf, isPoint, neighboursOf } from './zone.ts';
 
@@ -23,6 +25,7 @@ export interface ShotSurvey extends Sighting {
 export interface ZoneSurvey {
   readonly area: Rectangle;
   readonly stars: readonly Star[];
+  readonly lights: ZoneLights;
   readonly compactSources: readonly CompactSource[];
   readonly census: Census;
   readonly noise: StarNoise;
@@ -115,6 +118,23 @@ function describeShot(
   };
 }
 
+function describeLights(zone: Zone, listed: readonly { source: Source; star: Star }[]): ZoneLights {
+  const { shots } = zone;
+  const [flux, variance] = [0, 1].map(() => new Float32Array(listed.length * shots.length));
+  const flags = new Uint8Array(flux.length);
+  measureLights(
+    zone,
+    listed.map(({ source }) => source),
+  ).forEach((lights, shot) => {
+    const whole = lightOf(shots[shot].table.profile);
+    lights.forEach((light, star) => {
+      const at = star * shots.length + shot;
+      [flux[at], variance[at], flags[at]] = [whole * light.flux, whole ** 2 * light.variance, light.flag];
+    });
+  });
+  return { levels: listed.map(({ star }) => sumOf(star.flux, Number) / star.flux.length), flux, variance, flags };
+}
+
 export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSurvey {
   const light = lightOf(zone.shots[zone.reference].table.profile);
   const neighbours = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
@@ -126,11 +146,15 @@ export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSur
       sumOf(zone.sources, ({ findings }) => (findings?.xStd ?? Number.POSITIVE_INFINITY) ** -2),
   );
   const places = pointsAcross(core, 3);
+  const listed = zone.sources
+    .filter(isOwn)
+    .flatMap((source) =>
+      describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd).map((star) => ({ source, star })),
+    );
   return {
     area: core,
-    stars: zone.sources
-      .filter(isOwn)
-      .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd)),
+    stars: listed.map(({ star }) => star),
+    lights: describeLights(zone, listed),
     compactSources: zone.sources
       .filter((source) => isOwn(source) && !isPoint(source))
       .map((source) => describeCompactSource(zone, source, light)),

@@ -57,8 +57,23 @@ export interface FrameSky {
   readonly defects: Uint8Array;
 }
 
+/**
+ * What became of a star in one frame. It has a flux if it is `good` or `saturated`. Otherwise it is off the frame or
+ * masked, or a ray or a trail lies on it, or no other star was there to give the transparency.
+ */
+export const LightFlag = { good: 0, saturated: 1, missing: 2, disturbed: 3, alone: 4 } as const;
+export type LightFlag = (typeof LightFlag)[keyof typeof LightFlag];
+
+/** Star by star, and exposure by exposure within a star, in shared memory. For colour, of the mean of the three. */
+export interface Photometry {
+  readonly flux: Float32Array;
+  readonly fluxStd: Float32Array;
+  readonly flags: Uint8Array;
+}
+
 export interface Sky {
   readonly stars: readonly Star[];
+  readonly photometry: Photometry;
   readonly compactSources: readonly CompactSource[];
   /** The variance of the seeing that the image keeps, in frame pixels². */
   readonly keptSeeing: number;

@@ -2,13 +2,14 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
-import type { Result } from '../../../src-core/report/result.ts';
 import { type FileContent, writeTogether } from '../../formats/atomic-file.ts';
 import { resultToSky } from '../../formats/carried/sky-header.ts';
 import { formatChains } from '../../formats/chains-csv.ts';
+import { formatLightCurves } from '../../formats/light-curves-csv.ts';
 import { checkNotAnInput } from '../../formats/output-folder.ts';
+import { OutputHashes } from '../../formats/output-hashes.ts';
+import { encodeRecordPage, type PageSource } from '../../formats/record-page/page.ts';
 import { formatStars } from '../../formats/stars-csv.ts';
 import { encodeImage, type PictureFormat } from '../../formats/write-picture.ts';
 import { colourMapImage, colourMapTop } from '../../formats/writers/colour-map-image.ts';
@@ -19,14 +20,13 @@ import { type DataFile, planDataFile } from './data-file.ts';
 
 const EXTENSIONS = { tiff: 'tif', png: 'png', fits: 'fits' };
 
-export interface Exportable {
-  readonly result: Result;
-  readonly stack: Stack;
+export interface Exportable extends PageSource {
   readonly inputs: readonly string[];
 }
 
 interface Planned extends ExportedFile {
-  encode(): FileContent;
+  /** `written` has the files that come before it. */
+  encode(written: OutputHashes): FileContent;
 }
 
 function formatOf(encoding: Encoding): PictureFormat {
@@ -34,8 +34,9 @@ function formatOf(encoding: Encoding): PictureFormat {
   return { format, bits: Number(bits) } as PictureFormat;
 }
 
-function plan({ result, stack }: Exportable, request: ExportRequest): Planned[] {
-  const { report, stars } = result;
+function plan(source: Exportable, request: ExportRequest): Planned[] {
+  const { result, stack } = source;
+  const { report, stars, lightCurves } = result;
   const files: Planned[] = [];
   const add = (content: Planned['content'], ending: string, encode: Planned['encode'], facts?: DataFile): void => {
     if (request[content]) files.push({ ...facts, content, name: exportName(request, ending), encode });
@@ -53,11 +54,13 @@ function plan({ result, stack }: Exportable, request: ExportRequest): Planned[] 
     add(kind, `${kind}.${EXTENSIONS[options.format]}`, file.encode, file);
   }
   if (stars) add('stars', 'stars.csv', () => formatStars(stars, result.mean.channels, resultToSky(stack, report)));
+  if (stars && lightCurves) add('lightCurves', 'light-curves.csv', () => formatLightCurves(lightCurves, stars));
   add('colourMap', 'std-colour.png', () =>
     encodeImage(colourMapImage(result.std, colourMapTop(result.std), true), 'png'),
   );
   add('chains', 'chains.csv', () => formatChains(result.chains));
   add('report', 'report.json', () => `${JSON.stringify(report, null, 2)}\n`);
+  add('page', 'report.html', (written) => encodeRecordPage(source, async () => written.files));
   return files;
 }
 
@@ -84,7 +87,8 @@ export async function writeExport(
       const [name] = findExisting();
       if (name) throw new InputError(`${name} has just been written by something else, so nothing was exported.`);
     });
-    for (const { path, encode } of files) await batch.add(path, encode());
+    const hashes = new OutputHashes();
+    for (const { path, name, encode } of files) await batch.add(path, hashes.through(name, encode(hashes)));
   });
   return { written: files.map(({ path }) => path), existing: [] };
 }

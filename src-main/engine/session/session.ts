@@ -1,8 +1,10 @@
 // What the application can ask of the engine's process.
 
 import { basename } from 'node:path';
+import { greyBalance, histogramOf, stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { Result } from '../../../src-core/report/result.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { makeFolder } from '../../formats/make-folder.ts';
@@ -30,7 +32,6 @@ import type {
   Tone,
 } from '../../protocol/requests.ts';
 import type { Recipe } from '../../protocol/state.ts';
-import { greyBalance, histogramOf, stretchedLook } from '../preview/automatic-look.ts';
 import { Previews } from '../preview/previews.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { writeExample } from './example-files.ts';
@@ -101,6 +102,12 @@ async function adoptResult(runs: Runs, loaded: LoadedProject, job: Recipe): Prom
   const used = new Set(result.report.frames.filter((frame) => frame.used).map(({ name }) => name));
   const choices = { ...job.choices, excluded: job.choices.excluded.filter(({ name }) => !used.has(name)) };
   await runs.adopt({ ...job, settings, choices }, result);
+}
+
+/** Whether the frames that are open come from the files that the result was made from, as far as it can say. */
+async function hasFramesOf({ report: { inputs = [] } }: Result, intake: Intake): Promise<boolean> {
+  const open = new Set((await (await intake.ready())?.hashes)?.map(({ sha256 }) => sha256));
+  return inputs.every(({ role, sha256 }) => role !== 'frames' || open.has(sha256));
 }
 
 export function createSession(send: (event: EngineEvent) => void): Session {
@@ -176,7 +183,12 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     profile: (request) => previews.profile(request),
     draw: (region, count) => previews.draw(region, count),
     planExport: (request) => planExport(exportable(), request),
-    writeExport: (request, folder, replace) => writeExport(exportable(), request, folder, replace),
+    async writeExport(request, folder, replace) {
+      const source = exportable();
+      // A project's stored result has no frames of its own.
+      const hasFrames = !request.page || Boolean(runs.current?.stack) || (await hasFramesOf(source.result, intake));
+      return writeExport({ ...source, hasFrames }, request, folder, replace);
+    },
     writeShifts: (path, shifts) => writeAtomically(path, formatShifts(shifts)),
     saveProject: (path, project, copyFrom) => saveProject(path, project, { result: runs.current?.result, copyFrom }),
   };

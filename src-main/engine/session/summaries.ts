@@ -1,5 +1,6 @@
 // What the window is told about the frames and their motion.
 
+import { stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
 import { mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
@@ -10,7 +11,6 @@ import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/register/alignment.ts';
 import { motionAdvice } from '../../../src-core/register/phases.ts';
 import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../protocol/state.ts';
-import { stretchedLook } from '../preview/automatic-look.ts';
 
 const SURVEYED_VALUES = 100_000;
 /** An 8-bit picture that is at least this bright is shown as any viewer would show it. */

@@ -6,7 +6,7 @@ import { resultToFrame, usedFramesOf } from './placement.ts';
 import { skyHeader } from './sky-header.ts';
 
 /** A profile for inks, or for colours that turned out to be grey, does not describe the result. */
-function fittingProfile({ colourProfile }: StackMetadata, channels: number): Uint8Array | undefined {
+export function fittingProfile({ colourProfile }: StackMetadata, channels: number): Uint8Array | undefined {
   const space = String.fromCharCode(...(colourProfile?.subarray(16, 20) ?? []));
   return space === (channels === 3 ? 'RGB ' : 'GRAY') ? colourProfile : undefined;
 }

@@ -32,6 +32,13 @@ export function formatInstant({ milliseconds, hasZone }: Instant): string {
   return new Date(Math.round(milliseconds)).toISOString().slice(0, hasZone ? undefined : -1);
 }
 
+/** The date so many seconds after a start, in the same form. Undefined unless both are known. */
+export function dateAt(startTime?: string, seconds?: number): string | undefined {
+  const start = parseInstant(startTime);
+  if (!start || seconds === undefined) return undefined;
+  return formatInstant({ ...start, milliseconds: start.milliseconds + 1000 * seconds });
+}
+
 /** Undefined if no frame has an instant. */
 export function timesOfInstants(instants: readonly (Instant | undefined)[]): FrameTimes | undefined {
   const known = instants.filter((instant) => instant !== undefined);

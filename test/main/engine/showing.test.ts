@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { scaleBarWithin } from '../../../src-core/image/scale-bar.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { nameOfLooseFiles } from '../../../src-main/api/stack-name.ts';
-import { stretchedLook } from '../../../src-main/engine/preview/automatic-look.ts';
 import { planExport, writeExport } from '../../../src-main/engine/session/files.ts';
 import { runsThatStay } from '../../../src-main/protocol/kept-runs.ts';
 import { scratchFolders } from '../../support/built.ts';

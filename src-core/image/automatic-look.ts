@@ -1,9 +1,9 @@
 // What a picture's own values say about how to show it.
 
-import { type Look, showPixels } from '../../../src-core/image/look.ts';
-import type { Picture } from '../../../src-core/image/picture.ts';
-import { automaticStretch } from '../../../src-core/image/stretch.ts';
-import { clamp, median } from '../../../src-core/numeric/statistics.ts';
+import { clamp, median } from '../numeric/statistics.ts';
+import { type Look, showPixels } from './look.ts';
+import type { Picture } from './picture.ts';
+import { automaticStretch } from './stretch.ts';
 
 const SURVEYED_PIXELS = 60_000;
 const BINS = 64;
