@@ -84,6 +84,12 @@ export function weightedQuantile(ofValues: readonly number[], ofWeights: readonl
   return pivot;
 }
 
+/** How many deviations a χ² per degree of freedom lies above its median. Its cube root is nearly normal (Wilson and Hilferty, 1931). */
+export function normalScore(reduced: number, freedom: number): number {
+  const spread = 2 / (9 * freedom);
+  return (Math.cbrt(reduced) - 1 + spread) / Math.sqrt(spread);
+}
+
 export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(most, value));
 }

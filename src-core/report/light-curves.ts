@@ -20,7 +20,7 @@ export function listLightCurves(model: ImagingModel, startTime?: string): LightC
     const first = index * frames.length;
     const valuesOf = (all: Float32Array, digits: number): (number | null)[] =>
       frames.map((_, frame) =>
-        flags[first + frame] > LightFlag.saturated ? null : Number((unit * all[first + frame]).toPrecision(digits)),
+        flags[first + frame] > LightFlag.clipped ? null : Number((unit * all[first + frame]).toPrecision(digits)),
       );
     return {
       flux: valuesOf(flux, 7),

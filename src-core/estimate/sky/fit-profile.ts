@@ -9,7 +9,7 @@ import type { Profile } from '../../model/stars/profile.ts';
 import { describeMoffat, moffatPeak, type ProfileTable } from '../../model/stars/profile.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import { StarPixels } from './star-pixels.ts';
-import type { Shot, Source, Zone } from './zone.ts';
+import { isPoint, neighboursOf, type Shot, type Source, type Zone } from './zone.ts';
 
 export const USUAL_WINGS = 0.28;
 /** What is expected before the stars are seen: of w, of the core and the transparency as shares, and of a shift in pixels. */
@@ -19,6 +19,21 @@ const WINGS_RANGE = [0.02, 0.6] as const;
 const CORRECTION = { share: 0.15, ofPeak: 0.004 };
 const ENTRIES_PER_WIDTH = 4;
 const LEAST_STARS_TO_TILT = 3;
+const PROFILE_STARS = 40;
+const LEAST_FOR_PROFILE = 15;
+
+/** The brightest points that are whole and alone, as far as there are any. */
+export function profileStars({ sources, width }: Zone): Source[] {
+  const neighbours = neighboursOf(sources, 2 * width);
+  const worthOf = (star: Source): number => {
+    const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
+    return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
+  };
+  return sources
+    .filter((star) => isPoint(star) && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
+    .sort((first, second) => worthOf(second) - worthOf(first))
+    .slice(0, PROFILE_STARS);
+}
 
 /** It moves the pixels and the shot as it finds the centre, and returns the function with its height. */
 function fitMoffat(pixels: StarPixels, shot: Shot): { core: Spread; wings: number; height: number } {

@@ -5,17 +5,22 @@
 import { mapPoint } from '../../image/homography.ts';
 import { roundUp } from '../../kernels/grid.ts';
 import type { Pointer } from '../../kernels/heap.ts';
+import { lightOf, ProfileTable } from '../../model/stars/profile.ts';
 import { LightFlag } from '../../model/stars/sky.ts';
 import { addStarlight } from '../../model/stars/starlight.ts';
-import { clamp, sumOf } from '../../numeric/statistics.ts';
+import { clamp, median, normalScore, sumOf } from '../../numeric/statistics.ts';
+import { fitProfile, profileStars } from './fit-profile.ts';
 import type { Layer } from './layer.ts';
-import { neighboursOf, type Shot, type Source, type Zone } from './zone.ts';
+import { neighboursOf, redraw, type Shot, type Source, type Zone } from './zone.ts';
 
-/** In units of the shot's profile, and as the mean of the colours. */
+/** All of a star's light in one frame, as the mean of the colours. */
 export interface Light {
   readonly flux: number;
   readonly variance: number;
   readonly flag: LightFlag;
+  /** χ² for each pixel, with no allowance for what is around the star, and how many there were. */
+  readonly misfit: number;
+  readonly pixels: number;
 }
 
 /** The pixels of one colour near a star. */
@@ -34,7 +39,7 @@ interface Pixel {
   state: 'good' | 'saturated' | 'lost' | 'hit';
 }
 
-interface Fit {
+interface Fit extends Pick<Light, 'misfit' | 'pixels'> {
   readonly flux: number;
   readonly variance: number;
   /** Of its precision that each kind of unusable pixel took away. */
@@ -53,11 +58,22 @@ const MOST_HITS = 3;
 /** A star is not measured once this share of its precision is off the frame or masked, or this share is hit. */
 const MOST_LOST = 0.4;
 const MOST_HIT = 0.15;
-/** In deviations of χ²: a misfit that no one pixel shows, such as a satellite's trail. */
-const MOST_MISFIT = 5;
+/** In deviations of χ², over what is usual for the star: a misfit that no one pixel shows, such as a satellite's trail. */
+const MOST_MISFIT = 4.5;
 /** The light that must be inferred from the profile is known to this many times its slack. */
 const INFERRED_ERROR = 2;
 const MOST_PASSES = 4;
+/** A neighbour within one star width, with this share of a star's flux, may pass its changes on to it. */
+const BLENDING_SHARE = 0.1;
+
+/** A shot, and the profile that is fitted to it, which need not be the one that its stars are drawn with. */
+type FittedShot = Shot & { readonly fitted: ProfileTable };
+
+interface Target extends Source {
+  /** The inner radius of its ring of sky. It is the same in all frames, so that a nebula in it is too. */
+  readonly ring: number;
+  readonly isBlended: boolean;
+}
 
 /** Calls `visit` for each place of the layer's lattice within a radius of a star, with -1 for those off the layer. */
 function visitDisc(
@@ -78,55 +94,64 @@ function visitDisc(
   }
 }
 
+/** How far a star of this flux stands above the noise. */
+function radiusOf(table: ProfileTable, { canvas, noise }: Layer, flux: number): number {
+  const width = Math.max(1.5, table.width) * Math.sqrt(canvas.step);
+  return clamp(table.reachOf(flux, noise), RADIUS.least * width, RADIUS.most * width);
+}
+
 /** What the smooth sky missed around a star, and the variance of that. Zero where too little of the sky shows. */
-function skyAround(layer: Layer, place: readonly number[], inner: number, outer: number): [number, number] {
-  const [residual, weights] = [layer.planes.view(layer.residual), layer.planes.view(layer.weights)];
-  let [sum, total, count] = [0, 0, 0];
-  visitDisc(layer, place, outer, (at, across, down) => {
+function skyAround({ noise, width }: Zone, layer: Layer, place: readonly number[], inner: number): [number, number] {
+  const [residual, weights, light] = [layer.residual, layer.weights, layer.light].map((one) => layer.planes.view(one));
+  let [sum, total, variance, count] = [0, 0, 0, 0];
+  visitDisc(layer, place, inner + RING_WIDTH * width * Math.sqrt(layer.canvas.step), (at, across, down) => {
     if (at < 0 || across * across + down * down <= inner * inner) return;
-    if (!(weights[at] > 0) || weights[at] * residual[at] ** 2 > NOT_SKY ** 2) return;
-    sum += weights[at] * residual[at];
-    total += weights[at];
+    const weight = weights[at];
+    if (!(weight > 0) || weight * residual[at] ** 2 > NOT_SKY ** 2) return;
+    sum += weight * residual[at];
+    total += weight;
+    variance += weight ** 2 * (layer.noise ** 2 + noise.photon * Math.max(0, light[at]));
     count++;
   });
-  return count < LEAST_RING_PIXELS ? [0, 0] : [sum / total, 1 / total];
+  return count < LEAST_RING_PIXELS ? [0, 0] : [sum / total, variance / total ** 2];
 }
 
 /** `drawn` is the flux with which the star has been taken out of the residual. */
 function readPixels(
-  { noise: { photon, slack }, tile: { heap, kernels } }: Zone,
-  { table, transparency }: Shot,
+  zone: Zone,
+  { table, transparency, fitted }: FittedShot,
   layer: Layer,
-  { place, flux, drawn }: { place: readonly number[]; flux: number; drawn: number },
+  { place, flux, drawn, ring }: { place: readonly number[]; flux: number; drawn: number; ring: number },
 ): { pixels: Pixel[]; skyVariance: number } {
-  const width = Math.max(1.5, table.width) * Math.sqrt(layer.canvas.step);
-  const radius = clamp(table.reachOf(transparency * flux, layer.noise), RADIUS.least * width, RADIUS.most * width);
+  const [{ photon, slack }, { heap, kernels }] = [zone.noise, zone.tile];
+  const radius = radiusOf(table, layer, transparency * flux);
   const [places, across, down]: number[][] = [[], [], []];
   visitDisc(layer, place, radius, (at, u, v) => {
     places.push(at);
     across.push(u);
     down.push(v);
   });
-  const [sky, skyVariance] = skyAround(layer, place, radius, radius + RING_WIDTH * width);
+  const [sky, skyVariance] = skyAround(zone, layer, place, ring);
   return heap.scoped(() => {
     const room = roundUp(places.length, 4);
-    const [out, ofAcross, ofDown]: Pointer[] = [0, 1, 2].map(() => heap.allocate(room));
+    const [out, ofDrawn, ofAcross, ofDown]: Pointer[] = [0, 1, 2, 3].map(() => heap.allocate(room));
     heap.floats(ofAcross, room).set(across);
     heap.floats(ofDown, room).set(down);
-    kernels.readProfile(out, table.pointer, ofAcross, ofDown, 0, 0, room);
-    const shares = heap.floats(out, room);
+    kernels.readProfile(out, fitted.pointer, ofAcross, ofDown, 0, 0, room);
+    kernels.readProfile(ofDrawn, table.pointer, ofAcross, ofDown, 0, 0, room);
+    const [shares, asDrawn] = [heap.floats(out, room), heap.floats(ofDrawn, room)];
     const [residual, weights, light] = [layer.residual, layer.weights, layer.light].map((one) =>
       layer.planes.view(one),
     );
     const pixels = places.map((at, index): Pixel => {
       const share = shares[index];
       const isGood = at >= 0 && weights[at] > 0;
-      const own = transparency * flux * share;
+      const own = transparency * flux * asDrawn[index];
       return {
         x: across[index] / layer.canvas.step,
         y: down[index] / layer.canvas.step,
         share,
-        value: isGood ? residual[at] + drawn * share - sky : 0,
+        value: isGood ? residual[at] + drawn * asDrawn[index] - sky : 0,
         others: isGood ? Math.max(0, light[at] - own) : 0,
         skyVariance: layer.noise ** 2,
         doubt: isGood ? Math.max(0, 1 / weights[at] - layer.noise ** 2 - photon * light[at] - (slack * own) ** 2) : 0,
@@ -137,12 +162,34 @@ function readPixels(
   });
 }
 
+function readColour(
+  zone: Zone,
+  shot: FittedShot,
+  star: Target,
+  colour: number,
+  drawn: number,
+): { pixels: Pixel[]; skyVariance: number } {
+  const seen = { place: mapPoint(shot.toFrame, star.x, star.y), flux: star.flux[colour], drawn, ring: star.ring };
+  const read = shot.layers
+    .filter((layer) => layer.colour === colour)
+    .map((layer) => readPixels(zone, shot, layer, seen));
+  return {
+    pixels: read.flatMap(({ pixels }) => pixels),
+    skyVariance: sumOf(read, (one) => one.skyVariance) / read.length ** 2,
+  };
+}
+
 function varianceOf({ skyVariance, others, share }: Pixel, flux: number, { noise }: Zone): number {
   return skyVariance + noise.photon * (others + Math.max(0, flux * share));
 }
 
 /** By weighted least squares, with the weights that a star of this flux has. */
-function fitFlux(zone: Zone, pixels: readonly Pixel[], guess: number, skyVariance: number): Fit {
+function fitFlux(
+  zone: Zone,
+  pixels: readonly Pixel[],
+  guess: number,
+  skyVariance: number,
+): Omit<Fit, 'misfit' | 'pixels'> {
   const missing = { good: 0, saturated: 0, lost: 0, hit: 0 };
   let [sum, ofSky, ofOthers, whole] = [0, 0, 0, 0];
   for (const pixel of pixels) {
@@ -164,7 +211,7 @@ function fitFlux(zone: Zone, pixels: readonly Pixel[], guess: number, skyVarianc
   return { flux, variance, missing };
 }
 
-/** It drops the pixels that a ray hit, with those next to them. Null if the rest still do not look like a star. */
+/** It drops the pixels that a ray hit, with those next to them. Null if there are too many. */
 function fitAroundHits(zone: Zone, pixels: readonly Pixel[], guess: number, skyVariance: number): Fit | null {
   const { slack } = zone.noise;
   for (let hits = 0; hits <= MOST_HITS; hits++) {
@@ -173,16 +220,17 @@ function fitAroundHits(zone: Zone, pixels: readonly Pixel[], guess: number, skyV
     for (const pixel of pixels) {
       if (pixel.state !== 'good') continue;
       const light = fit.flux * pixel.share;
-      const square =
-        (pixel.value - light) ** 2 / (varianceOf(pixel, fit.flux, zone) + pixel.doubt + (slack * light) ** 2);
+      const error = (pixel.value - light) ** 2;
+      const variance = varianceOf(pixel, fit.flux, zone) + (slack * light) ** 2;
+      const square = error / (variance + pixel.doubt);
       if (square > greatest) {
         worst = pixel;
         greatest = square;
       }
-      misfit += square;
+      misfit += error / variance;
       count++;
     }
-    if (greatest <= HIT ** 2) return misfit > count + MOST_MISFIT * Math.sqrt(2 * count) ? null : fit;
+    if (greatest <= HIT ** 2) return { ...fit, misfit: misfit / count, pixels: count };
     for (const pixel of pixels) {
       if (pixel.state === 'good' && Math.hypot(pixel.x - worst.x, pixel.y - worst.y) < 1.5) pixel.state = 'hit';
     }
@@ -190,59 +238,139 @@ function fitAroundHits(zone: Zone, pixels: readonly Pixel[], guess: number, skyV
   return null;
 }
 
-function flagOf(fit: Fit | null): LightFlag {
+function flagOf(fit: Fit | null, { isBlended }: Target): LightFlag {
   if (!fit) return LightFlag.disturbed;
   if (!(fit.missing.lost <= MOST_LOST)) return LightFlag.missing;
+  if (fit.missing.lost + fit.missing.saturated > MOST_LOST) return LightFlag.saturated;
   if (fit.missing.hit > MOST_HIT) return LightFlag.disturbed;
   if (!Number.isFinite(fit.flux)) return LightFlag.missing;
-  return fit.missing.saturated > 0 ? LightFlag.saturated : LightFlag.good;
+  if (fit.missing.saturated > 0) return LightFlag.clipped;
+  return isBlended ? LightFlag.blended : LightFlag.good;
 }
 
 /** Where a colour differs plainly from what was `drawn`, the residual is mended, for the neighbours' sake. */
-function measureStar(zone: Zone, shot: Shot, star: Source, drawn: number[]): Light & { hasChanged: boolean } {
+function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]): Light & { hasChanged: boolean } {
   const place = mapPoint(shot.toFrame, star.x, star.y);
   let hasChanged = false;
-  const colours = star.flux.map((flux, colour) => {
-    const layers = shot.layers.filter((layer) => layer.colour === colour);
-    const read = layers.map((layer) => readPixels(zone, shot, layer, { place, flux, drawn: drawn[colour] }));
-    const skyVariance = sumOf(read, (one) => one.skyVariance) / read.length ** 2;
-    const pixels = read.flatMap((one) => one.pixels);
+  const colours = star.flux.map((_, colour) => {
+    const { pixels, skyVariance } = readColour(zone, shot, star, colour, drawn[colour]);
     const fit = fitAroundHits(zone, pixels, drawn[colour], skyVariance);
-    const flag = flagOf(fit);
-    if (!fit || flag > LightFlag.saturated) return { flux: Number.NaN, variance: Number.NaN, flag };
+    const flag = flagOf(fit, star);
+    if (!fit || flag > LightFlag.clipped) return { flux: Number.NaN, variance: Number.NaN, flag, misfit: 0, pixels: 0 };
     const change = fit.flux - drawn[colour];
     if (change ** 2 > CHANGED ** 2 * fit.variance) {
-      for (const { residual, canvas, noise } of layers)
+      for (const { residual, canvas, noise } of shot.layers.filter((layer) => layer.colour === colour))
         addStarlight(residual, canvas, shot.table, place, -change, noise);
       drawn[colour] = fit.flux;
       hasChanged = true;
     }
     return { ...fit, flag };
   });
+  const share = lightOf(shot.table.profile) / colours.length;
+  const pixels = sumOf(colours, (one) => one.pixels);
   return {
-    flux: sumOf(colours, ({ flux }) => flux) / colours.length,
-    variance: sumOf(colours, ({ variance }) => variance) / colours.length ** 2,
+    pixels,
+    misfit: sumOf(colours, (one) => one.misfit * one.pixels) / pixels,
+    flux: share * sumOf(colours, ({ flux }) => flux),
+    variance: share ** 2 * sumOf(colours, ({ variance }) => variance),
     flag: Math.max(...colours.map(({ flag }) => flag)) as LightFlag,
     hasChanged,
   };
 }
 
-/** For each shot, each star's light. It leaves the residuals changed, so the zone must be done with them. */
-export function measureLights(zone: Zone, stars: readonly Source[]): Light[][] {
-  const neighbours = neighboursOf(stars, RADIUS.most * zone.width);
-  const brightestFirst = stars.toSorted((first, second) => sumOf(second.flux, Number) - sumOf(first.flux, Number));
-  return zone.shots.map((shot) => {
-    const drawn = new Map(stars.map((star) => [star, star.flux.map((flux) => shot.transparency * flux)]));
-    const lights = new Map<Source, Light>();
-    const due = new Set(stars);
-    for (let pass = 0; pass < MOST_PASSES; pass++) {
-      for (const star of brightestFirst) {
-        if (!due.delete(star)) continue;
-        const light = measureStar(zone, shot, star, drawn.get(star) ?? []);
-        lights.set(star, light);
-        if (light.hasChanged) for (const other of neighbours.get(star) ?? []) due.add(other);
+/** A nebula or a poor profile makes a star fit badly in every frame, and a trail or a ray in one. */
+function withoutMisfits(curve: readonly Light[]): Light[] {
+  const isMeasured = ({ flag }: Light): boolean => flag <= LightFlag.clipped;
+  const usual = Math.max(1, median(curve.filter(isMeasured).map(({ misfit }) => misfit)));
+  return curve.map((light) =>
+    isMeasured(light) && normalScore(light.misfit / usual, light.pixels) > MOST_MISFIT
+      ? { ...light, flag: LightFlag.disturbed }
+      : light,
+  );
+}
+
+/**
+ * The shot's profile was fitted as if no star varied, and has taken up a part of any change in a bright one. So those
+ * are measured with the Moffat function alone, which cannot, and the profile is fitted again to their own fluxes.
+ * `bright` are indices into the targets.
+ */
+function withOwnFluxes(
+  whole: Zone,
+  given: Shot,
+  targets: readonly Target[],
+  bright: readonly number[],
+): { zone: Zone; shot: FittedShot; sources: Target[] } {
+  const { space } = whole.tile;
+  const { profile } = given.table;
+  const withMoffat = { ...given, fitted: new ProfileTable(space, { ...profile, corrections: new Float32Array() }) };
+  const shares = new Map<number, number>();
+  for (const index of bright) {
+    const expected = targets[index].flux.map((flux) => given.transparency * flux);
+    const fits = expected.map((flux, colour) => {
+      const { pixels, skyVariance } = readColour(whole, withMoffat, targets[index], colour, flux);
+      return fitFlux(whole, pixels, flux, skyVariance);
+    });
+    const share = sumOf(fits, ({ flux }) => flux) / sumOf(expected, Number);
+    if (share > 0 && fits.every(({ missing }) => missing.lost + missing.saturated < MOST_LOST))
+      shares.set(index, share);
+  }
+  const usual = median([...shares.values()]) || 1;
+  const sources = targets.map((target, index) => ({
+    ...target,
+    flux: target.flux.map((flux) => flux * (shares.get(index) ?? usual)),
+  }));
+  const table = new ProfileTable(space, profile);
+  const shot = { ...given, table, fitted: table };
+  const zone = { ...whole, shots: [shot], sources };
+  redraw(zone);
+  fitProfile(
+    zone,
+    shot,
+    [...shares.keys()].map((index) => sources[index]),
+  );
+  redraw(zone);
+  return { zone, shot, sources };
+}
+
+const fluxOf = ({ flux }: Source): number => sumOf(flux, Number);
+
+function describeTargets({ sources, shots, reference, width }: Zone): Target[] {
+  const { table, layers } =
+    shots
+      .slice(reference)
+      .concat(shots)
+      .find((shot) => shot.layers.length > 0) ?? shots[0];
+  const close = neighboursOf(sources, width);
+  return sources.map((source) => ({
+    ...source,
+    ring: Math.max(0, ...layers.map((layer) => radiusOf(table, layer, source.flux[layer.colour]))),
+    isBlended: Boolean(close.get(source)?.some((other) => fluxOf(other) > BLENDING_SHARE * fluxOf(source))),
+  }));
+}
+
+/** For each of the stars, its light in each shot. It leaves the layers changed, so the zone must be done with them. */
+export function measureLights(whole: Zone, stars: readonly Source[]): Light[][] {
+  const indices = new Map(whole.sources.map((source, index) => [source, index]));
+  const indexOf = (source: Source): number => indices.get(source) ?? 0;
+  const [targets, bright] = [describeTargets(whole), profileStars(whole).map(indexOf)];
+  const neighbours = neighboursOf(stars, RADIUS.most * whole.width);
+  const brightestFirst = stars.toSorted((first, second) => fluxOf(second) - fluxOf(first));
+  const byShot = whole.shots.map((given) =>
+    whole.tile.heap.scoped(() => {
+      const { zone, shot, sources } = withOwnFluxes(whole, given, targets, bright);
+      const drawn = sources.map(({ flux }) => flux.map((value) => shot.transparency * value));
+      const lights = new Map<Source, Light>();
+      const due = new Set(stars);
+      for (let pass = 0; pass < MOST_PASSES; pass++) {
+        for (const star of brightestFirst) {
+          if (!due.delete(star)) continue;
+          const light = measureStar(zone, shot, sources[indexOf(star)], drawn[indexOf(star)]);
+          lights.set(star, light);
+          if (light.hasChanged) for (const other of neighbours.get(star) ?? []) due.add(other);
+        }
       }
-    }
-    return stars.flatMap((star) => lights.get(star) ?? []);
-  });
+      return lights;
+    }),
+  );
+  return stars.map((star) => withoutMisfits(byShot.flatMap((lights) => lights.get(star) ?? [])));
 }

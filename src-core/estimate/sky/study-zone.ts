@@ -5,7 +5,7 @@ import type { Rectangle } from '../../image/picture.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { MOSTLY_STARS, takeCensus } from './census.ts';
 import { detectSources, settleClutter } from './detect.ts';
-import { fitProfile } from './fit-profile.ts';
+import { fitProfile, profileStars } from './fit-profile.ts';
 import { fitSource } from './fit-source.ts';
 import { findGround, improveGround } from './ground.ts';
 import { judgeShapes, LEAST_SIGNIFICANCE, prune } from './judge.ts';
@@ -15,15 +15,13 @@ import { fitStarNoise } from './star-noise.ts';
 import type { ZoneSurvey } from './survey.ts';
 import { surveyZone } from './survey.ts';
 import type { Source, Zone } from './zone.ts';
-import { isPoint, neighboursOf, redraw, subtractSource } from './zone.ts';
+import { neighboursOf, redraw, subtractSource } from './zone.ts';
 
 /** For each round, how many deviations a new source must stand out by. Null looks for none. */
 const THRESHOLDS = [15, null, 4.6, 4.6, null];
 const FIRST_JUDGED_ROUND = 1;
 /** A source may fall this low while its neighbours and the profiles are still settling. */
 const LEAST_WHILE_SETTLING = 3.5;
-const PROFILE_STARS = 40;
-const LEAST_FOR_PROFILE = 15;
 const MOST_STEPS = 8;
 /** In deviations: a source that moves by more is fitted again, and so are its neighbours. */
 const SETTLED = 0.7;
@@ -41,19 +39,6 @@ function fitSources(zone: Zone, first: readonly Source[]): void {
     const moved = due.filter((source) => fitSource(zone, source) > SETTLED && (step < FAINT_STEPS || !isFaint(source)));
     due = [...new Set(moved.flatMap((source) => [source, ...(isFaint(source) ? [] : (neighbours.get(source) ?? []))]))];
   }
-}
-
-/** The brightest points that are whole and alone, as far as there are any. */
-function profileStars({ sources, width }: Zone): Source[] {
-  const neighbours = neighboursOf(sources, 2 * width);
-  const worthOf = (star: Source): number => {
-    const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
-    return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
-  };
-  return sources
-    .filter((star) => isPoint(star) && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
-    .sort((first, second) => worthOf(second) - worthOf(first))
-    .slice(0, PROFILE_STARS);
 }
 
 /** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */

@@ -4,7 +4,7 @@ import { mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import { pointsAcross } from '../../image/regions.ts';
 import { FWHM_PER_SIGMA } from '../../model/optics/spread.ts';
-import type { Profile } from '../../model/stars/profile.ts';
+import { lightOf } from '../../model/stars/profile.ts';
 import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Census } from './census.ts';
@@ -43,10 +43,6 @@ const SHARED_ERROR = { flux: 0.012, fluxBySlack: 0.25, place: 0.005 };
 const GROUND_ERROR = 1.15;
 /** A frame's turn and scale are fitted too, which makes the variance of its place this much larger in the outer parts. */
 const TILTING = 5;
-
-function lightOf({ corrections, spacing }: Profile): number {
-  return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
-}
 
 function describeStar(
   zone: Zone,
@@ -119,20 +115,14 @@ function describeShot(
 }
 
 function describeLights(zone: Zone, listed: readonly { source: Source; star: Star }[]): ZoneLights {
-  const { shots } = zone;
-  const [flux, variance] = [0, 1].map(() => new Float32Array(listed.length * shots.length));
-  const flags = new Uint8Array(flux.length);
-  measureLights(
-    zone,
-    listed.map(({ source }) => source),
-  ).forEach((lights, shot) => {
-    const whole = lightOf(shots[shot].table.profile);
-    lights.forEach((light, star) => {
-      const at = star * shots.length + shot;
-      [flux[at], variance[at], flags[at]] = [whole * light.flux, whole ** 2 * light.variance, light.flag];
-    });
-  });
-  return { levels: listed.map(({ star }) => sumOf(star.flux, Number) / star.flux.length), flux, variance, flags };
+  const sources = listed.map(({ source }) => source);
+  const lights = measureLights(zone, sources).flat();
+  return {
+    levels: listed.map(({ star }) => sumOf(star.flux, Number) / star.flux.length),
+    flux: Float32Array.from(lights, ({ flux }) => flux),
+    variance: Float32Array.from(lights, ({ variance }) => variance),
+    flags: Uint8Array.from(lights, ({ flag }) => flag),
+  };
 }
 
 export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSurvey {

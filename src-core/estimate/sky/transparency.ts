@@ -4,7 +4,7 @@
 
 import { sharedSamples } from '../../image/stack.ts';
 import { LightFlag, type Photometry } from '../../model/stars/sky.ts';
-import { median, sumOf, weightedMedian } from '../../numeric/statistics.ts';
+import { normalScore, quantile, sumOf, weightedMedian, weightedQuantile } from '../../numeric/statistics.ts';
 
 /** One zone's stars. Each list of measurements runs star by star, and frame by frame within a star. */
 export interface ZoneLights {
@@ -42,7 +42,7 @@ interface Estimate {
 /** For each frame, what the stars other than this one say of its transparency. */
 type Comparison = (curve: Curve, frame: number) => Estimate;
 
-const ROUNDS = 6;
+const ROUNDS = 8;
 /** At first no star is trusted to better than this share, so that the brightest cannot outvote the rest. */
 const FIRST_FLOOR = 0.01;
 /** In deviations of χ²: a star that changes by more is left out of the comparison. */
@@ -50,8 +50,10 @@ const VARIES = 3;
 const LEAST_COMPARED = 3;
 /** As shares: what zones differ by at the least, and the error under which two zones count alike in measuring that. */
 const PATCHINESS = { least: 0.003, usual: 0.01 };
-/** The floor is measured on the stars whose error is within this factor of the third best's. */
-const AS_PRECISE = 2.5;
+/** The error law is in the comparison's error too, so a whole step would overshoot. */
+const STEP = 0.6;
+/** Of three bright stars, two may vary without raising the floor. */
+const FLOOR_QUANTILE = 0.3;
 const LEAST_FOR_SCALE = 5;
 const MEDIAN_OF_CHI_SQUARED = 0.455;
 
@@ -84,7 +86,6 @@ function fromOtherZones(sums: readonly number[], weights: readonly number[]): Es
 
 function compare(curves: readonly Curve[], zones: number, frames: number, law: ErrorLaw): Comparison {
   const [sums, weights] = [0, 1].map(() => Array.from({ length: frames }, () => new Array<number>(zones).fill(0)));
-  // Later rounds change the curves, and a star must take out of the sums just what it put in.
   const termOf = (curve: Curve, frame: number): [number, number] => {
     if (!curve.isCompared || curve.flags[frame] !== LightFlag.good) return [0, 0];
     const { value, variance } = ratioOf(curve, frame, law);
@@ -116,6 +117,7 @@ interface Scatter {
   /** χ² over its median for a constant star, and its distance from the expected, in deviations. */
   readonly misfit: number;
   readonly significance: number;
+  readonly freedom: number;
   /** A typical point's variance, as a share of the level²: in all, and by the fit alone. */
   readonly variance: number;
   readonly fitted: number;
@@ -133,21 +135,30 @@ function scatterOf(curve: Curve, comparison: Comparison, law: ErrorLaw): Scatter
   const mean = sumOf(points, ({ value, variance }) => value / variance) / total;
   const freedom = points.length - 1;
   const reduced = sumOf(points, ({ value, variance }) => (value - mean) ** 2 / variance) / freedom;
-  // The cube root of χ² is nearly normal (Wilson and Hilferty, 1931).
-  const spread = 2 / (9 * freedom);
-  const [misfit, significance] = [reduced / (1 - spread) ** 3, (Math.cbrt(reduced) - 1 + spread) / Math.sqrt(spread)];
+  const [misfit, significance] = [reduced / (1 - 2 / (9 * freedom)) ** 3, normalScore(reduced, freedom)];
   const fitted = points.length / sumOf(points, (point) => 1 / point.fitted);
-  return [{ curve, mean, misfit, significance, variance: points.length / total, fitted }];
+  return [{ curve, mean, misfit, significance, freedom, variance: points.length / total, fitted }];
 }
 
-/** By medians over the stars, which a few variables do not move. The faint ones give the scale, and the bright the floor. */
+/**
+ * By quantiles over the stars, which a few variables do not move. The bright ones give the floor. The faint ones give the
+ * scale, by their median less its own error.
+ */
 function improveLaw(scatters: readonly Scatter[], law: ErrorLaw): ErrorLaw {
   const third = scatters.map(({ fitted }) => fitted).sort((first, second) => first - second)[LEAST_COMPARED - 1];
-  const best = scatters.filter(({ fitted }) => !(fitted > AS_PRECISE ** 2 * third));
+  // What the fit's own noise could have added to a star's scatter is not counted.
+  const excesses = scatters.map(
+    ({ misfit, variance, fitted, freedom }) => (misfit - 1) * variance - fitted / Math.sqrt(2 * freedom),
+  );
+  const says = scatters.map(({ fitted }) => 1 / (Math.max(fitted, third ?? 0) + law.floor) ** 2);
   const noisy = scatters.filter(({ fitted, variance }) => law.scale * fitted > variance / 2);
+  const misfit = quantile(
+    noisy.map((scatter) => scatter.misfit),
+    0.5 - 0.5 / Math.sqrt(noisy.length),
+  );
   return {
-    scale: noisy.length < LEAST_FOR_SCALE ? law.scale : law.scale * median(noisy.map(({ misfit }) => misfit)) || 1,
-    floor: Math.max(0, law.floor + median(best.map(({ misfit, variance }) => (misfit - 1) * variance))),
+    scale: noisy.length < LEAST_FOR_SCALE ? law.scale : Math.max(1, law.scale * misfit ** STEP),
+    floor: Math.max(0, law.floor + STEP * weightedQuantile(excesses, says, FLOOR_QUANTILE)),
   };
 }
 
@@ -158,7 +169,7 @@ function curvesOf(zones: readonly ZoneLights[], frames: number): Curve[] {
       const [flux, variance] = [lights.flux.subarray(...range), lights.variance.subarray(...range)];
       const flags = lights.flags.subarray(...range);
       const sound = Array.from(flags.keys()).filter((frame) => flags[frame] === LightFlag.good);
-      return { zone, flux, variance, flags, sound, level, variability: 0, isCompared: level > 0 };
+      return { zone, flux, variance, flags, sound, level, variability: FIRST_FLOOR ** 2, isCompared: level > 0 };
     }),
   );
 }
@@ -166,7 +177,7 @@ function curvesOf(zones: readonly ZoneLights[], frames: number): Curve[] {
 /** The stars keep their order, zone by zone. Fluxes are under the reference frame's transparency, as the levels are. */
 export function correctTransparency(zones: readonly ZoneLights[], frames: number): Photometry {
   const curves = curvesOf(zones, frames);
-  let law: ErrorLaw = { scale: 1, floor: FIRST_FLOOR ** 2 };
+  let law: ErrorLaw = { scale: 1, floor: 0 };
   for (let round = 0; round < ROUNDS; round++) {
     const comparison = compare(curves, zones.length, frames, law);
     const scatters = curves.flatMap((curve) => scatterOf(curve, comparison, law));
@@ -183,7 +194,7 @@ export function correctTransparency(zones: readonly ZoneLights[], frames: number
       curve.variability = isConstant(scatter) ? 0 : (misfit - 1) * variance;
       curve.isCompared = mean > 0 && (isConstant(scatter) || !mayChoose);
     }
-    if (scatters.length > 0) law = improveLaw(scatters, law);
+    if (round > 0 && scatters.length > 0) law = improveLaw(scatters, law);
   }
 
   const comparison = compare(curves, zones.length, frames, law);
@@ -193,7 +204,7 @@ export function correctTransparency(zones: readonly ZoneLights[], frames: number
     for (let frame = 0, at = star * frames; frame < frames; frame++, at++) {
       const [own, air] = [ratioOf(curve, frame, law), comparison(curve, frame)];
       const isKnown = air.value > 0 && Number.isFinite(air.variance);
-      flags[at] = isKnown || curve.flags[frame] > LightFlag.saturated ? curve.flags[frame] : LightFlag.alone;
+      flags[at] = isKnown || curve.flags[frame] > LightFlag.clipped ? curve.flags[frame] : LightFlag.alone;
       flux[at] = isKnown ? curve.flux[frame] / air.value : Number.NaN;
       fluxStd[at] = Math.sqrt(curve.level ** 2 * own.variance + flux[at] ** 2 * air.variance) / air.value;
     }

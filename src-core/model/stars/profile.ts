@@ -35,6 +35,11 @@ export function moffatPeak({ core: [xx, xy, yy], wings }: Pick<Profile, 'core' |
   return (1 - wings) / (2 * Math.PI * Math.sqrt(xx * yy - xy ** 2));
 }
 
+/** The sum of its light, which the corrections move from 1. */
+export function lightOf({ corrections, spacing }: Profile): number {
+  return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
+}
+
 /** Tells the kernels of a Moffat function, at the start of a table. */
 export function describeMoffat(
   { heap }: SolverSpace,

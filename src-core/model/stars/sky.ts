@@ -58,10 +58,10 @@ export interface FrameSky {
 }
 
 /**
- * What became of a star in one frame. It has a flux if it is `good` or `saturated`. Otherwise it is off the frame or
- * masked, or a ray or a trail lies on it, or no other star was there to give the transparency.
+ * What became of a star in one frame. It has a flux if it is good, blended with a neighbour, or clipped in a few pixels.
+ * Otherwise it is too saturated, off the frame or masked, under a ray or a trail, or alone with none to compare it to.
  */
-export const LightFlag = { good: 0, saturated: 1, missing: 2, disturbed: 3, alone: 4 } as const;
+export const LightFlag = { good: 0, blended: 1, clipped: 2, saturated: 3, missing: 4, disturbed: 5, alone: 6 } as const;
 export type LightFlag = (typeof LightFlag)[keyof typeof LightFlag];
 
 /** Star by star, and exposure by exposure within a star, in shared memory. For colour, of the mean of the three. */
