@@ -28,11 +28,10 @@ import type { TileSet } from './infer/tile-set.ts';
 import { ChannelWarmUp } from './infer/warm-up.ts';
 import type { WarmingTile } from './infer/warming-tile.ts';
 import { resultUnit } from './model/developed.ts';
-import type { HeldView } from './model/held-view.ts';
-import { inView } from './model/held-view.ts';
 import type { ImagingModel } from './model/imaging-model.ts';
 import type { Pool } from './numeric/pool.ts';
 import type { Job } from './register/job.ts';
+import { listLightCurves } from './report/light-curves.ts';
 import { buildReport, listStars } from './report/report.ts';
 import type { Result } from './report/result.ts';
 
@@ -113,7 +112,8 @@ async function complete(job: Job, state: RunState, stages: Stages): Promise<Resu
   const report = buildReport(job, state, await stages.conclude());
   const { mean, std } = stages.pictures.outputs;
   const stars = listStars(model);
-  return { mean, std, chains: [...(gibbs?.rows ?? [])], report, ...(stars && { stars }) };
+  const lightCurves = listLightCurves(model, job.stack.metadata.startTime);
+  return { mean, std, chains: [...(gibbs?.rows ?? [])], report, ...(stars && { stars, lightCurves }) };
 }
 
 /** Starts a reconstruction. It throws an InputError at once if the settings cannot work on this stack. */
@@ -132,20 +132,15 @@ export async function* learnShot(job: Job, pool: Workers): AsyncGenerator<Milest
   return shotCameraOf(found, yield* inStage('learning', checkHalves(job, found.model, executor), [HALVES_BEGIN, 1]));
 }
 
-/** Starts one frame of a shot, whose camera is known. With a `view`, the result shows that and not the reference's. */
-export function startShotFrame(
-  job: Job,
-  { camera, view }: { camera: ShotCamera; view?: HeldView },
-  pool: Workers,
-  options: RunOptions = {},
-): Run {
+/** Starts one frame of a shot, whose camera is known. */
+export function startShotFrame(job: Job, camera: ShotCamera, pool: Workers, options: RunOptions = {}): Run {
   checkJob(job, pool.memory);
   const given = withCamera(initialModel(job), camera);
   async function* prepareFrame(_: Job, state: RunState, workers: Pool<WorkerTasks>): AsyncGenerator<Milestone, void> {
-    const model = yield* inStage('learning', estimateWindow(job, given, { camera, view }, executorOn(workers)));
+    const model = yield* inStage('learning', estimateWindow(job, given, camera, executorOn(workers)));
     state.halves = camera.halves;
     yield* settle(job, state, workers, { model, smoothing: camera.smoothing });
   }
-  const state = new RunState(inView(given, view), job.settings);
+  const state = new RunState(given, job.settings);
   return new ControlledRun(job, state, { prepare: prepareFrame, complete }, pool, options);
 }

@@ -1,8 +1,6 @@
 // What is learnt once for a shot. If each of its frames found these for itself, their small differences would flicker.
 
 import { isCautious } from '../model/caution.ts';
-import type { HeldView } from '../model/held-view.ts';
-import { inView } from '../model/held-view.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { guideModel, withNoise } from '../model/imaging-model.ts';
 import type { Sky } from '../model/stars/sky.ts';
@@ -83,15 +81,15 @@ async function* correctFrames(job: Job, model: ImagingModel, executor: Executor)
 export async function* estimateWindow(
   job: Job,
   given: ImagingModel,
-  { camera, view }: { camera: ShotCamera; view?: HeldView },
+  camera: ShotCamera,
   executor: Executor,
 ): AsyncGenerator<number, ImagingModel> {
   if (camera.stars && job.alignment.isSky) {
-    const found = yield* estimateSky(job, inView(given, view), executor.pool);
+    const found = yield* estimateSky(job, given, executor.pool);
     const sky = found.sky && { ...found.sky, ...camera.stars };
     if (sky) return withNoise({ ...found, sky, blur: camera.blur, prior: camera.prior }, { law: camera.noise.law });
   }
   const bent = yield* estimateMotion(job, given, executor);
   const weighed = isCautious(bent) ? bent : { ...bent, exposures: withIndependence(bent, camera.correlation) };
-  return inView(yield* atShare(CORRECTING_BEGINS, correctFrames(job, weighed, executor)), view);
+  return yield* atShare(CORRECTING_BEGINS, correctFrames(job, weighed, executor));
 }

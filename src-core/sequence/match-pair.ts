@@ -37,7 +37,9 @@ export async function matchPair(
   let toFirst: Homography | null = null;
   if (pair.every((frame) => luminanceOf(frame).spread > 0)) {
     const stars = settings.stars === 'off' ? 'off' : 'auto';
-    const ofPair = { motion, stars, reference: first.number, roi: formatRegion(region), keep: undefined } as const;
+    const isPart = region.width < first.width || region.height < first.height;
+    const roi = settings.roi && isPart ? formatRegion(region) : undefined;
+    const ofPair = { motion, stars, roi, reference: first.number, keep: undefined } as const;
     const { frames } = await alignStack(stackOf(pair), { ...settings, ...ofPair }, pool, { signal });
     if (frames[1].used) toFirst = frames[1].toReference;
   }

@@ -7,6 +7,7 @@ import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
 import { addOutputOptions, type OutputOptions, printJson } from './output-options.ts';
 import { createProgress } from './progress.ts';
+import { excludeOption } from './reconstruct.ts';
 import { addSettingOptions } from './setting-options.ts';
 import { printWarnings } from './summary.ts';
 import { counted, formatDuration, printable } from './terminal-text.ts';
@@ -65,7 +66,8 @@ async function sequence(inputs: string[], options: SequenceOptions): Promise<voi
     );
   const given = { ...options, window: numberIn(options.window), fps: numberIn(options.fps) };
   const own = resolveSequenceSettings(given, (name) => `--${name}`);
-  const { inputs: paths, settings, choices } = await readInvocation(inputs, options);
+  const { inputs: paths, settings, choices, typedChoices } = await readInvocation(inputs, options);
+  const exclude = [...(choices?.excluded.map(({ name }) => name) ?? []), ...(typedChoices?.exclude ?? [])];
   const { reconstructSequence } = await import('../engine/sequence/reconstruct-sequence.ts');
   const { UNFINISHED } = await import('../formats/sequence/sequence-folder.ts');
   const progress = createProgress({ quiet });
@@ -75,12 +77,12 @@ async function sequence(inputs: string[], options: SequenceOptions): Promise<voi
   };
   let [finished, total] = [0, 0];
   const frames = reconstructSequence(
-    { input: { paths }, settings, sequence: own, choices },
+    { input: { paths }, settings, sequence: own, exclude },
     {
       destination: { folder: out, force },
       signal: interruptSignal(),
       onProgress: progress.update,
-      onPlan({ resumedFrames, frames }) {
+      onPlan({ frames }, resumedFrames) {
         [finished, total] = [resumedFrames, frames.length];
         if (finished > 0) tell(`Going on from an earlier run, which finished ${finished} of the ${total} frames.`);
       },
@@ -116,6 +118,6 @@ export function addSequenceCommand(program: Command): void {
     .option('--fps <n>', fps.description)
     .option('--no-data', 'Leave out mean.tif and std.tif.')
     .action(sequence);
-  addSettingOptions(addOutputOptions(command));
+  addSettingOptions(addOutputOptions(command)).addOption(excludeOption());
   for (const option of command.options) option.description = DESCRIPTIONS[option.long ?? ''] ?? option.description;
 }

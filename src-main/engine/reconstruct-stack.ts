@@ -15,10 +15,14 @@ export interface StackOptions extends RunOptions {
   readonly choices?: FrameChoices;
 }
 
+export function runVersions(): Record<string, string> {
+  const { node, v8, electron } = process.versions;
+  return { resolvent: VERSION, node, v8, ...(electron && { electron }) };
+}
+
 /** Adds the times of the stages that ran outside the sampler, and the versions of what ran. */
 export function completeReport(result: Result, seconds: Readonly<Record<string, number>>): Result {
-  const { node, v8, electron } = process.versions;
-  const versions = { resolvent: VERSION, node, v8, ...(electron && { electron }), ...result.report.versions };
+  const versions = { ...runVersions(), ...result.report.versions };
   return { ...result, report: { ...result.report, versions, seconds: { ...seconds, ...result.report.seconds } } };
 }
 

@@ -4,7 +4,7 @@ import { resolveSettings, type SettingsInput } from '../../src-core/settings/set
 import type { SequenceFrame } from '../engine/sequence/make-frames.ts';
 import { reconstructSequence as run } from '../engine/sequence/reconstruct-sequence.ts';
 import type { SequenceProgress } from '../engine/sequence/sequence-meter.ts';
-import { type Input, sortInput } from './input.ts';
+import { hashArrays, type Input, sortInput } from './input.ts';
 import { ownCopy } from './reconstruction.ts';
 
 export interface SequenceOptions extends SettingsInput, Partial<SequenceSettings> {
@@ -28,7 +28,10 @@ export function reconstructSequence(input: Input, options: SequenceOptions = {})
   const destination = out === undefined ? undefined : { folder: out, force };
   let report: SequenceReport | undefined;
   async function* frames(): AsyncGenerator<SequenceFrame, void> {
-    const steps = run({ input: sortInput(input), settings, sequence }, { destination, signal, onProgress });
+    const steps = run(
+      { input: { ...sortInput(input), records: hashArrays(input) }, settings, sequence },
+      { destination, signal, onProgress },
+    );
     try {
       let step = await steps.next();
       for (; !step.done; step = await steps.next())

@@ -4,10 +4,12 @@ import { mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import { pointsAcross } from '../../image/regions.ts';
 import { FWHM_PER_SIGMA } from '../../model/optics/spread.ts';
-import type { Profile } from '../../model/stars/profile.ts';
+import { lightOf } from '../../model/stars/profile.ts';
 import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Census } from './census.ts';
+import { measureLights } from './photometry.ts';
+import type { ZoneLights } from './transparency.ts';
 import type { Shot, Source, Zone } from './zone.ts';
 import { BLENDING_REACH, blendingOf, isPoint, neighboursOf } from './zone.ts';
 
@@ -23,6 +25,7 @@ export interface ShotSurvey extends Sighting {
 export interface ZoneSurvey {
   readonly area: Rectangle;
   readonly stars: readonly Star[];
+  readonly lights: ZoneLights;
   readonly compactSources: readonly CompactSource[];
   readonly census: Census;
   readonly noise: StarNoise;
@@ -40,10 +43,6 @@ const SHARED_ERROR = { flux: 0.012, fluxBySlack: 0.25, place: 0.005 };
 const GROUND_ERROR = 1.15;
 /** A frame's turn and scale are fitted too, which makes the variance of its place this much larger in the outer parts. */
 const TILTING = 5;
-
-function lightOf({ corrections, spacing }: Profile): number {
-  return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
-}
 
 function describeStar(
   zone: Zone,
@@ -115,6 +114,17 @@ function describeShot(
   };
 }
 
+function describeLights(zone: Zone, listed: readonly { source: Source; star: Star }[]): ZoneLights {
+  const sources = listed.map(({ source }) => source);
+  const lights = measureLights(zone, sources).flat();
+  return {
+    levels: listed.map(({ star }) => sumOf(star.flux, Number) / star.flux.length),
+    flux: Float32Array.from(lights, ({ flux }) => flux),
+    variance: Float32Array.from(lights, ({ variance }) => variance),
+    flags: Uint8Array.from(lights, ({ flag }) => flag),
+  };
+}
+
 export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSurvey {
   const light = lightOf(zone.shots[zone.reference].table.profile);
   const neighbours = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
@@ -126,11 +136,15 @@ export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSur
       sumOf(zone.sources, ({ findings }) => (findings?.xStd ?? Number.POSITIVE_INFINITY) ** -2),
   );
   const places = pointsAcross(core, 3);
+  const listed = zone.sources
+    .filter(isOwn)
+    .flatMap((source) =>
+      describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd).map((star) => ({ source, star })),
+    );
   return {
     area: core,
-    stars: zone.sources
-      .filter(isOwn)
-      .flatMap((source) => describeStar(zone, source, neighbours.get(source) ?? [], light, anchorStd)),
+    stars: listed.map(({ star }) => star),
+    lights: describeLights(zone, listed),
     compactSources: zone.sources
       .filter((source) => isOwn(source) && !isPoint(source))
       .map((source) => describeCompactSource(zone, source, light)),

@@ -57,8 +57,23 @@ export interface FrameSky {
   readonly defects: Uint8Array;
 }
 
+/**
+ * What became of a star in one frame. It has a flux if it is good, blended with a neighbour, or clipped in a few pixels.
+ * Otherwise it is too saturated, off the frame or masked, under a ray or a trail, or alone with none to compare it to.
+ */
+export const LightFlag = { good: 0, blended: 1, clipped: 2, saturated: 3, missing: 4, disturbed: 5, alone: 6 } as const;
+export type LightFlag = (typeof LightFlag)[keyof typeof LightFlag];
+
+/** Star by star, and exposure by exposure within a star, in shared memory. For colour, of the mean of the three. */
+export interface Photometry {
+  readonly flux: Float32Array;
+  readonly fluxStd: Float32Array;
+  readonly flags: Uint8Array;
+}
+
 export interface Sky {
   readonly stars: readonly Star[];
+  readonly photometry: Photometry;
   readonly compactSources: readonly CompactSource[];
   /** The variance of the seeing that the image keeps, in frame pixels². */
   readonly keptSeeing: number;

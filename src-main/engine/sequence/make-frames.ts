@@ -5,14 +5,17 @@ import { checkMemory } from '../../../src-core/execute/check-memory.ts';
 import type { RunEvent } from '../../../src-core/execute/run.ts';
 import type { Workers } from '../../../src-core/execute/worker-tasks.ts';
 import { type Homography, toRows } from '../../../src-core/image/homography.ts';
-import type { Picture } from '../../../src-core/image/picture.ts';
+import { intersect, type Picture } from '../../../src-core/image/picture.ts';
+import { grow, wholeOf } from '../../../src-core/image/regions.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { learnShot, startShotFrame } from '../../../src-core/pipeline.ts';
 import { alignStack } from '../../../src-core/register/align-stack.ts';
 import { type Job, usedFrames } from '../../../src-core/register/job.ts';
 import { luminanceOf } from '../../../src-core/register/luminance.ts';
+import { forWindow } from '../../../src-core/report/advice.ts';
 import type { Report } from '../../../src-core/report/result.ts';
 import { isExact } from '../../../src-core/sampling/samplers.ts';
+import { type HeldView, intoView, KERNEL_REACH } from '../../../src-core/sequence/into-view.ts';
 import type { PlannedFrame, SequenceFrameReport, ShotReport } from '../../../src-core/sequence/sequence-report.ts';
 import { windowAround } from '../../../src-core/sequence/shots.ts';
 import { regionSeen } from '../../../src-core/sequence/steady-view.ts';
@@ -22,6 +25,7 @@ import { formatRegion } from '../../../src-core/settings/values.ts';
 import type { Clip } from '../../formats/sequence/clip.ts';
 import { secondsSince } from '../reconstruct-stack.ts';
 import { FrameWindow } from './frame-window.ts';
+import type { SequenceMeter } from './sequence-meter.ts';
 import type { Survey, SurveyedShot } from './survey.ts';
 
 /** A shot's camera is learnt on at least so many frames, however short the window. */
@@ -30,7 +34,7 @@ export const LEAST_LEARNT_ON = 9;
 export interface SequenceFrame {
   /** Its place among the results, from 0. */
   readonly index: number;
-  /** As in a reconstruction's result. */
+  /** As in a reconstruction's result. Where the view is held, both are NaN beyond the frame's own edges. */
   readonly mean: Picture;
   readonly std: Picture;
   readonly report: SequenceFrameReport;
@@ -46,8 +50,7 @@ export interface Making {
   readonly window: number;
   readonly workers: Workers;
   readonly signal?: AbortSignal;
-  /** `share` is that of the frame at `index`. */
-  onProgress(stage: 'learning' | 'frames', index: number, share: number): void;
+  readonly meter: SequenceMeter;
 }
 
 interface Learnt {
@@ -71,11 +74,19 @@ async function jobFor(frames: readonly Frame[], own: Frame, given: Settings, mak
   return { stack, settings, alignment: await alignStack(stack, settings, workers, { signal }) };
 }
 
-/** The part of a frame that its result shows. */
-function placeOf(at: number, { survey, toView, settings }: Making): { roi?: string; toView?: Homography } {
-  const map = toView?.get(at);
-  const seen = map && regionSeen(survey.region, map, survey.entries[at].source);
-  return seen ? { roi: formatRegion(seen), toView: map } : { roi: settings.roi };
+/** Undefined unless the view is held. A region is then wherever the frame shows it, with room to interpolate. */
+function viewOf(at: number, { survey, toView: maps, settings }: Making): HeldView | undefined {
+  const toView = maps?.get(at);
+  if (!toView) return undefined;
+  const { region } = survey;
+  const whole = wholeOf(survey.entries[at].source);
+  const seen = (settings.roi && regionSeen(region, toView, whole)) || whole;
+  const own = intersect(grow(seen, Math.ceil(KERNEL_REACH / settings.scale)), whole);
+  return { own, region, toView, scale: settings.scale };
+}
+
+function withOwnRegion(settings: Settings, view?: HeldView): Settings {
+  return view && settings.roi ? { ...settings, roi: formatRegion(view.own) } : settings;
 }
 
 /** The middle of a shot is its most usual part: its ends may fade, or still be settling. */
@@ -87,12 +98,12 @@ async function learn(shot: SurveyedShot, index: number, making: Making): Promise
   const reader = new FrameWindow(clip, survey, places);
   const frames = await reader.take(places).finally(() => reader.close());
   const own = frames[places.indexOf(middle)];
-  const job = await jobFor(frames, own, { ...settings, roi: placeOf(middle, making).roi }, making);
+  const job = await jobFor(frames, own, withOwnRegion(settings, viewOf(middle, making)), making);
   for (const learning = learnShot(job, workers); ; ) {
     signal?.throwIfAborted();
     const { done, value } = await learning.next();
     if (done) return { camera: value, learntOn: usedFrames(job).map((used) => job.stack.frames[used].number) };
-    making.onProgress('learning', index, 0);
+    making.meter.step('learning', index, making.planned.length);
   }
 }
 
@@ -109,7 +120,7 @@ function reportShot(shot: SurveyedShot, { camera, learntOn }: Learnt, report: Re
 
 /** The results from the one at `first` on. Each depends on its shot and its window alone, never on those before it. */
 export async function* makeFrames(making: Making, first: number): AsyncGenerator<SequenceFrame> {
-  const { clip, survey, planned, window, workers, signal } = making;
+  const { clip, survey, planned, window, workers, signal, meter } = making;
   const due = survey.shots.flatMap((shot) => shot.chosen.map((at) => ({ shot, at }))).slice(first);
   const needed = new Set<number>();
   for (const { shot, at } of due) for (const place of windowAround(shot, at, window)) needed.add(place);
@@ -123,27 +134,28 @@ export async function* makeFrames(making: Making, first: number): AsyncGenerator
     for (const [step, { shot, at }] of due.entries()) {
       const index = first + step;
       if (!learnt || shot !== due[step - 1].shot) learnt = await learn(shot, index, making);
-      making.onProgress('frames', index, 0);
+      meter.step('frames', index, planned.length);
       const start = performance.now();
       const { camera } = learnt;
       const places = windowAround(shot, at, window);
       // The frames around a stray one are needed again.
       const frames = await reader.take(places, shot.strays.includes(at) ? 0 : places[0]);
-      const { roi, toView } = placeOf(at, making);
-      const settings = { ...settingsUnder(withClipSamples(making.settings), camera), roi };
+      const view = viewOf(at, making);
+      const settings = withOwnRegion(settingsUnder(withClipSamples(making.settings), camera), view);
       const job = await jobFor(frames, frames[places.indexOf(at)], settings, making);
       const onEvent = (event: RunEvent): void => {
-        if (event.type === 'progress') making.onProgress('frames', index, event.progress.fraction ?? 0);
+        if (event.type === 'progress') meter.step('frames', index, planned.length, event.progress.fraction);
       };
-      const view = toView && { toView, region: survey.region };
-      const { mean, std, report } = await startShotFrame(job, { camera, view }, workers, { signal, onEvent }).result;
+      const result = await startShotFrame(job, camera, workers, { signal, onEvent }).result;
+      const { mean, std } = view ? intoView(result, view) : result;
+      const { report } = result;
       const own = {
         ...planned[index],
         sources: usedFrames(job).map((used) => job.stack.frames[used].number),
-        ...(toView && { toView: toRows(toView) }),
+        ...(view && { toView: toRows(view.toView) }),
         noiseStd: report.noiseStd,
         localMotion: report.localMotion,
-        warnings: report.warnings,
+        warnings: report.warnings.map(forWindow),
         seconds: secondsSince(start),
       };
       yield { index, mean, std, report: own, shot: reportShot(shot, learnt, report, survey) };

@@ -1,7 +1,10 @@
 // An input that is read a frame at a time, as often as need be, so that its length costs no memory.
 
+import { createHash } from 'node:crypto';
 import type { SourcedStack } from '../../../src-core/image/provenance.ts';
 import type { Frame, LeftOutFrame, StackMetadata } from '../../../src-core/image/stack.ts';
+import { InputError } from '../../../src-core/numeric/input-error.ts';
+import type { InputRecord } from '../../../src-core/report/record.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { regionWithin } from '../../../src-core/settings/values.ts';
 import { calibrator } from '../calibration/calibrate.ts';
@@ -23,12 +26,16 @@ import { applyMasks, listMasks, readShifts } from '../stack/side-files.ts';
 import { withTimes } from '../stack/timeline.ts';
 
 /** Files and folders, or frames that are no files. */
-export type ClipInput = { readonly paths: readonly string[] } | { readonly entries: readonly Entry[] };
+export type ClipInput = ({ readonly paths: readonly string[] } | { readonly entries: readonly Entry[] }) & {
+  /** The hashes of such frames. */
+  readonly records?: readonly InputRecord[];
+};
 
 export interface ClipOptions extends Pick<ReadOptions, 'signal' | 'onFiles'> {
   /** How many frames on each side of the chosen ones may be needed. */
   readonly margin: number;
-  readonly isExcluded?: (entry: Entry) => boolean;
+  /** Names, or numbers from 1. */
+  readonly exclude?: readonly string[];
 }
 
 export interface Clip {
@@ -110,9 +117,15 @@ class Likeness {
   }
 }
 
+function entryNamed(word: string, all: readonly Entry[], clip: string): Entry {
+  const entry = all.find(({ name }) => name === word) ?? all.find(({ number }) => String(number) === word);
+  if (!entry) throw new InputError(`--exclude ${word} is neither the name nor the number of a frame of ${clip}.`);
+  return entry;
+}
+
 /** Looks at the headers, and reads the files that the settings name. */
 export async function openClip(input: ClipInput, settings: Settings, options: ClipOptions): Promise<Clip> {
-  const { signal, margin, isExcluded } = options;
+  const { signal, margin, exclude = [] } = options;
   const listing = await list(input, settings, options);
   const { name, night } = listing;
   const { entries: timed, startTime } = await withTimes(listing.entries, { signal });
@@ -151,8 +164,15 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
     for (const { entry, cause } of faults) causes.set(entry.number, cause);
   };
   note([...selection.faults, ...oneFilter.faults]);
-  note(usable.filter((entry) => isExcluded?.(entry)).map((entry) => ({ entry, cause: 'it was left out by choice' })));
+  note(exclude.map((word) => ({ entry: entryNamed(word, all, name), cause: 'it was left out by choice' })));
   const likeness = new Likeness();
+  const digests = new Map<number, string>();
+  // A result must never be made of other pixels than those that were surveyed.
+  const checkUnchanged = ({ name, number, samples }: Frame): void => {
+    const digest = createHash('sha256').update(samples).digest('base64');
+    if ((digests.get(number) ?? digest) !== digest) throw new InputError(`${name} has changed since the run began.`);
+    digests.set(number, digest);
+  };
 
   async function* read(entries: readonly ReadableEntry[]): AsyncGenerator<Frame> {
     for await (const [entry, raster] of decode(entries, signal)) {
@@ -161,6 +181,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
       };
       const alone = await readFrames([{ ...entry, source: { ...entry.source, read: replay } }], {}, settings, {});
       note(alone.faults);
+      alone.frames.forEach(checkUnchanged);
       const frame = alone.frames[0] && likeness.conform(alone.frames[0], entry);
       if (typeof frame === 'string') note([{ entry, cause: frame }]);
       if (typeof frame !== 'object') continue;

@@ -187,10 +187,12 @@ export class VideoDraft {
     const [lastTick, endTick] = ticks.slice(-2);
     // The sound is cut by its own times, and a late start or a gap becomes silence.
     const cut = `aresample=async=1:first_pts=0,atrim=start=${start}:duration=${endTick / timescale},asetpts=PTS-STARTPTS`;
-    const sound = [...INPUT_OPTIONS, '-i', OTHER_INPUT, '-map', '1:a:0', '-af', cut, '-c:a', 'aac', '-b:a', '192k'];
+    const sound = [...INPUT_OPTIONS, '-i', OTHER_INPUT];
+    const soundTrack = ['-map', '1:a:0', '-af', cut, '-c:a', 'aac', '-b:a', '192k'];
     const command = [
       ...['-y', '-v', 'quiet', '-f', 'ivf', '-i', INPUT, ...(recording ? sound : [])],
       ...['-map', '0:v', '-c:v', 'copy', '-bsf:v', `setts=duration=${endTick - lastTick}`],
+      ...(recording ? soundTrack : []),
       ...['-video_track_timescale', `${timescale}`, '-map_metadata', '-1', '-map_chapters', '-1'],
       ...['-movflags', '+faststart', '-f', 'mp4', OUTPUT_FILE],
     ];
