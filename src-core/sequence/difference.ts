@@ -14,6 +14,16 @@ const MOST_VISITS_PER_SIDE = 6;
 /** The share of the cells that two frames must both show. */
 const LEAST_OVERLAP = 0.2;
 
+/** Cells are made larger, up to so many times, while noise alone would make a greater difference than this. */
+const MOST_COARSENESS = 4;
+const TOO_NOISY = 0.25;
+const FEWEST_CELLS = 40;
+
+export interface Cells {
+  readonly region: Rectangle;
+  readonly coarseness: number;
+}
+
 /** A mosaic's is the sum over one period of its colours. NaN if it is missing or outside. */
 function lightAt({ samples, flags, width, height, channels, mosaic }: Frame, x: number, y: number): number {
   const side = periodOf(mosaic);
@@ -28,10 +38,10 @@ function lightAt({ samples, flags, width, height, channels, mosaic }: Frame, x: 
 }
 
 /** The steps from each cell to the next, across and down. `half` takes every other visit. */
-function stepsOf(frame: Frame, region: Rectangle, toFrame: Homography, half?: 0 | 1): number[] {
-  const side = Math.max(LEAST_CELL_SIDE, Math.floor(Math.max(region.width, region.height) / MOST_CELLS));
+function stepsOf(frame: Frame, { region, coarseness }: Cells, toFrame: Homography, half?: 0 | 1): number[] {
+  const side = coarseness * Math.max(LEAST_CELL_SIDE, Math.floor(Math.max(region.width, region.height) / MOST_CELLS));
   const [columns, rows] = [Math.floor(region.width / side), Math.floor(region.height / side)];
-  const visits = Math.min(side, MOST_VISITS_PER_SIDE);
+  const visits = Math.min(side, coarseness * MOST_VISITS_PER_SIDE);
   const means = Array.from({ length: columns * rows }, (_, cell) => {
     let [sum, count] = [0, 0];
     for (let visit = 0; visit < visits ** 2; visit++) {
@@ -59,12 +69,17 @@ function compare(first: readonly number[], second: readonly number[]): number {
   return sumOf(shared, (at) => Math.abs(first[at] / own - second[at] / other)) / 2;
 }
 
-/** 0 for a region of `first` that `second` repeats, about 0.7 for unrelated pictures, and 1 if one alone is blank. */
-export function differenceOf(first: Frame, second: Frame, region: Rectangle, toSecond: Homography = IDENTITY): number {
-  return compare(stepsOf(first, region, IDENTITY), stepsOf(second, region, toSecond));
+/** 0 for cells of `first` that `second` repeats, about 0.7 for unrelated pictures, and 1 if one alone is blank. */
+export function differenceOf(first: Frame, second: Frame, cells: Cells, toSecond: Homography = IDENTITY): number {
+  return compare(stepsOf(first, cells, IDENTITY), stepsOf(second, cells, toSecond));
 }
 
-/** The same between two halves of one frame's pixels: what its noise alone would make of two views of one scene. */
-export function ownDifferenceOf(frame: Frame, region: Rectangle): number {
-  return compare(stepsOf(frame, region, IDENTITY, 0), stepsOf(frame, region, IDENTITY, 1));
+/** Cells in which a frame's picture stands out of its noise, and the difference between two halves of their pixels. */
+export function cellsFor(frame: Frame, region: Rectangle): Cells & { readonly noise: number } {
+  for (let coarseness = 1; ; coarseness *= 2) {
+    const [even, odd] = ([0, 1] as const).map((half) => stepsOf(frame, { region, coarseness }, IDENTITY, half));
+    const noise = compare(even, odd);
+    const mayGrow = coarseness < MOST_COARSENESS && even.length / 2 >= 4 * FEWEST_CELLS;
+    if (noise < TOO_NOISY || !mayGrow) return { region, coarseness, noise };
+  }
 }

@@ -1,6 +1,5 @@
 import type { Homography } from '../image/homography.ts';
 import { IDENTITY, invert } from '../image/homography.ts';
-import type { Rectangle } from '../image/picture.ts';
 import type { Frame, Stack } from '../image/stack.ts';
 import type { Pool } from '../numeric/pool.ts';
 import { alignStack } from '../register/align-stack.ts';
@@ -9,7 +8,7 @@ import { luminanceOf } from '../register/luminance.ts';
 import type { RegistrationTasks } from '../register/tasks.ts';
 import type { Settings } from '../settings/settings.ts';
 import { formatRegion } from '../settings/values.ts';
-import { differenceOf } from './difference.ts';
+import { type Cells, differenceOf } from './difference.ts';
 
 /** What it takes to register frames of a clip. */
 export interface Matching {
@@ -29,11 +28,12 @@ export interface PairMatch {
 /** Registers a frame to a region of another. */
 export async function matchPair(
   pair: readonly [Frame, Frame],
-  region: Rectangle,
+  cells: Cells,
   motion: MotionModel,
   { settings, pool, signal, stackOf }: Matching,
 ): Promise<PairMatch> {
   const [first, second] = pair;
+  const { region } = cells;
   let toFirst: Homography | null = null;
   if (pair.every((frame) => luminanceOf(frame).spread > 0)) {
     const stars = settings.stars === 'off' ? 'off' : 'auto';
@@ -43,5 +43,5 @@ export async function matchPair(
     const { frames } = await alignStack(stackOf(pair), { ...settings, ...ofPair }, pool, { signal });
     if (frames[1].used) toFirst = frames[1].toReference;
   }
-  return { toFirst, difference: differenceOf(first, second, region, toFirst ? invert(toFirst) : IDENTITY) };
+  return { toFirst, difference: differenceOf(first, second, cells, toFirst ? invert(toFirst) : IDENTITY) };
 }

@@ -3,12 +3,12 @@
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
 import { clamp, median } from '../numeric/statistics.ts';
-import { differenceOf, ownDifferenceOf } from './difference.ts';
+import { type Cells, cellsFor, differenceOf } from './difference.ts';
 import type { Matching } from './match-pair.ts';
 import { matchPair } from './match-pair.ts';
 
 /** How a frame differs from those before it. All are as in `differenceOf`. */
-export interface Change {
+interface Change {
   readonly fromLast: number;
   /** From the last but one. It is measured only where that could matter. */
   readonly overOne: number;
@@ -25,27 +25,33 @@ export const CUT_CONTEXT = 3;
 const UNRELATED = 0.62;
 const CLEAR = 0.3;
 
-async function changeBetween(first: Frame, second: Frame, matching: Matching): Promise<number> {
-  const whole = wholeOf(first);
-  const still = differenceOf(first, second, whole);
+interface Seen {
+  readonly frame: Frame;
+  readonly cells: Cells;
+}
+
+async function changeBetween(first: Seen, second: Seen, matching: Matching): Promise<number> {
+  const { cells } = first.cells.coarseness < second.cells.coarseness ? first : second;
+  const still = differenceOf(first.frame, second.frame, cells);
   if (still < LEAST_CUT / 2) return still;
-  return Math.min(still, (await matchPair([first, second], whole, 'homography', matching)).difference);
+  return Math.min(still, (await matchPair([first.frame, second.frame], cells, 'homography', matching)).difference);
 }
 
 /** Takes a clip's frames in order, and keeps the last two. */
 export class CutFinder {
   private readonly changes: Change[] = [];
-  private recent: Frame[] = [];
+  private recent: Seen[] = [];
 
   constructor(private readonly matching: Matching) {}
 
   async add(frame: Frame): Promise<void> {
     const [last, before] = this.recent;
-    const fromLast = last ? await changeBetween(last, frame, this.matching) : 0;
+    const seen = { frame, cells: cellsFor(frame, wholeOf(frame)) };
+    const fromLast = last ? await changeBetween(last, seen, this.matching) : 0;
     const mayBridge = before && Math.max(fromLast, this.changes[this.changes.length - 1].fromLast) > LEAST_CUT;
-    const overOne = mayBridge ? await changeBetween(before, frame, this.matching) : 1;
-    this.changes.push({ fromLast, overOne, own: ownDifferenceOf(frame, wholeOf(frame)) });
-    this.recent = last ? [frame, last] : [frame];
+    const overOne = mayBridge ? await changeBetween(before, seen, this.matching) : 1;
+    this.changes.push({ fromLast, overOne, own: seen.cells.noise });
+    this.recent = last ? [seen, last] : [seen];
   }
 
   get shots(): Shot[] {
@@ -60,7 +66,7 @@ export interface Shot {
   readonly strays: readonly number[];
 }
 
-export function findShots(changes: readonly Change[]): Shot[] {
+function findShots(changes: readonly Change[]): Shot[] {
   const isCut = (from: number, to: number, difference: number): boolean => {
     const around = [
       ...changes.slice(Math.max(1, from + 1 - CUT_CONTEXT), from + 1),

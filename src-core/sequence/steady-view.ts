@@ -8,6 +8,7 @@ import type { Size } from '../image/regions.ts';
 import { mapRegion, pixelsIn, shareInside, wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
 import type { MotionModel } from '../register/alignment.ts';
+import { cellsFor } from './difference.ts';
 import type { Matching, PairMatch } from './match-pair.ts';
 import { matchPair } from './match-pair.ts';
 
@@ -69,6 +70,6 @@ export class ViewTracker {
   }
 
   private match(placed: Placed, frame: Frame): Promise<PairMatch> {
-    return matchPair([placed.frame, frame], this.seenIn(placed), this.motion, this.matching);
+    return matchPair([placed.frame, frame], cellsFor(placed.frame, this.seenIn(placed)), this.motion, this.matching);
   }
 }

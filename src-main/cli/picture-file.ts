@@ -15,7 +15,7 @@ import { openStack } from '../formats/open-stack.ts';
 import { checkNotAnInput } from '../formats/output-folder.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { openSource } from '../formats/readers/detect.ts';
-import { hasResults, RESULT_FILES } from '../formats/result-names.ts';
+import { hasResults, hasSequence, RESULT_FILES } from '../formats/result-names.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
 
@@ -55,6 +55,7 @@ export async function writePictureFile(folder: string, options: PictureOptions):
   const format = /\.jpe?g$/i.test(out) ? 'jpeg' : /\.png$/i.test(out) ? 'png' : null;
   if (!format) throw new InputError(`Cannot write ${out}: its name must end in .jpg or .png.`);
   if (!(await hasResults(folder))) throw new InputError(`${folder} is not a folder that reconstruct wrote.`);
+  if (await hasSequence(folder)) throw new InputError(`${folder} holds a sequence, whose picture is its video.mp4.`);
   if (RESULT_FILES.some((name) => resolve(folder, name) === resolve(out))) {
     throw new InputError(`Cannot write ${out}: that name belongs to the result, so choose another.`);
   }

@@ -5,7 +5,7 @@ import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { FileContent } from './atomic-file.ts';
 import { writeTogether } from './atomic-file.ts';
 import { cannotWrite, Unreadable } from './file-errors.ts';
-import { hasResults, RESULT_FILES } from './result-names.ts';
+import { RESULT_FILES, resultNamesIn } from './result-names.ts';
 import { listInputFiles } from './stack/input-files.ts';
 
 function statOf(path: string): Promise<BigIntStats | null> {
@@ -86,7 +86,7 @@ export async function writeResultFolder(
     // Another run may have filled the folder in the meantime.
     batch.checkLast(async () => {
       await checkNames(folder, { force, names });
-      if (await hasResults(folder)) for (const name of RESULT_FILES) batch.remove(join(folder, name));
+      for (const name of await resultNamesIn(folder)) batch.remove(join(folder, name));
     });
     return write((name, content) => {
       names.push(name);

@@ -25,14 +25,28 @@ export function filesOf({ stars, inputs }: Partial<Report>): string[] {
   return [...always, ...(inputs ? ['report.html'] : []), ...(typeof stars === 'number' ? ofStars : [])];
 }
 
-/** Whether the folder holds a report of ours, which is written last. */
-export async function hasResults(folder: string): Promise<boolean> {
+async function reportIn(folder: string): Promise<{ readonly kind?: string } | null> {
   try {
     const path = join(folder, 'report.json');
-    if (!(await stat(path)).isFile()) return false;
+    if (!(await stat(path)).isFile()) return null;
     const report = JSON.parse(await readFile(path, 'utf8'));
-    return typeof report.format === 'number' && Array.isArray(report.frames);
+    return typeof report.format === 'number' && Array.isArray(report.frames) ? report : null;
   } catch {
-    return false;
+    return null;
   }
+}
+
+/** Whether the folder holds a report of ours, which is written last. */
+export async function hasResults(folder: string): Promise<boolean> {
+  return (await reportIn(folder)) !== null;
+}
+
+export async function hasSequence(folder: string): Promise<boolean> {
+  return (await reportIn(folder))?.kind === 'sequence';
+}
+
+/** The names that belong to the folder's result, if it has one. A video is the user's own beside any but a sequence. */
+export async function resultNamesIn(folder: string): Promise<readonly string[]> {
+  const report = await reportIn(folder);
+  return report ? [...RESULT_FILES, ...(report.kind === 'sequence' ? ['video.mp4'] : [])] : [];
 }

@@ -65,11 +65,8 @@ function withClipSamples(settings: Settings): Settings {
   return { ...settings, samples: EFFORTS[preset].fewerSamples[0] };
 }
 
-async function jobFor(frames: readonly Frame[], own: Frame, given: Settings, making: Making): Promise<Job> {
-  const { clip, workers, signal } = making;
-  // Nothing can be registered to a blank frame.
-  const stack = clip.stackOf(luminanceOf(own).spread > 0 ? frames : [own]);
-  const settings = { ...given, reference: own.number, frames: undefined };
+async function jobFor(frames: readonly Frame[], given: Settings, { clip, workers, signal }: Making): Promise<Job> {
+  const [stack, settings] = [clip.stackOf(frames), { ...given, frames: undefined }];
   checkMemory({ stack, settings }, workers.memory);
   return { stack, settings, alignment: await alignStack(stack, settings, workers, { signal }) };
 }
@@ -89,7 +86,10 @@ function withOwnRegion(settings: Settings, view?: HeldView): Settings {
   return view && settings.roi ? { ...settings, roi: formatRegion(view.own) } : settings;
 }
 
-/** The middle of a shot is its most usual part: its ends may fade, or still be settling. */
+/**
+ * The middle of a shot is its most usual part, since its ends may fade. The sharpest frame there leads: a blur that is
+ * too narrow leaves the others soft, and one that is too wide would make it ring.
+ */
 async function learn(shot: SurveyedShot, index: number, making: Making): Promise<Learnt> {
   const { clip, survey, settings, workers, signal } = making;
   const chosen = shot.chosen.filter((at) => !shot.strays.includes(at));
@@ -97,8 +97,11 @@ async function learn(shot: SurveyedShot, index: number, making: Making): Promise
   const places = windowAround(shot, middle, Math.max(making.window, LEAST_LEARNT_ON));
   const reader = new FrameWindow(clip, survey, places);
   const frames = await reader.take(places).finally(() => reader.close());
-  const own = frames[places.indexOf(middle)];
-  const job = await jobFor(frames, own, withOwnRegion(settings, viewOf(middle, making)), making);
+  const job = await jobFor(
+    frames,
+    { ...withOwnRegion(settings, viewOf(middle, making)), reference: 'sharpest' },
+    making,
+  );
   for (const learning = learnShot(job, workers); ; ) {
     signal?.throwIfAborted();
     const { done, value } = await learning.next();
@@ -142,7 +145,10 @@ export async function* makeFrames(making: Making, first: number): AsyncGenerator
       const frames = await reader.take(places, shot.strays.includes(at) ? 0 : places[0]);
       const view = viewOf(at, making);
       const settings = withOwnRegion(settingsUnder(withClipSamples(making.settings), camera), view);
-      const job = await jobFor(frames, frames[places.indexOf(at)], settings, making);
+      const frame = frames[places.indexOf(at)];
+      // Nothing can be registered to a blank frame.
+      const usable = luminanceOf(frame).spread > 0 ? frames : [frame];
+      const job = await jobFor(usable, { ...settings, reference: frame.number }, making);
       const onEvent = (event: RunEvent): void => {
         if (event.type === 'progress') meter.step('frames', index, planned.length, event.progress.fraction);
       };

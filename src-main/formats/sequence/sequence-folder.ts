@@ -16,7 +16,7 @@ import { whileLocked } from '../folder-lock.ts';
 import { clearLeftovers, hiddenPath } from '../leftovers.ts';
 import { makeFolder } from '../make-folder.ts';
 import { checkOutputFolder } from '../output-folder.ts';
-import { hasResults, RESULT_FILES } from '../result-names.ts';
+import { resultNamesIn } from '../result-names.ts';
 import { swapFiles } from '../swap-files.ts';
 import { changeFile, lengthOf, writeAt } from './growing-file.ts';
 import { type SeriesLayout, SeriesTiff } from './series-tiff.ts';
@@ -154,7 +154,7 @@ export class SequenceFolder {
       const names = [...(layout.data ? KINDS.map((kind) => `${kind}.tif`) : []), VIDEO, REPORT];
       const commit = async (): Promise<void> => {
         await checkOutputFolder(folder, { force, names });
-        const earlier = (await hasResults(folder)) ? RESULT_FILES.filter((name) => !names.includes(name)) : [];
+        const earlier = (await resultNamesIn(folder)).filter((name) => !names.includes(name));
         const drafts = names.map((name) => ({ path: join(folder, name), draft: join(work, name) }));
         swapFiles(
           drafts,

@@ -5,7 +5,7 @@ import { extname, join, resolve } from 'node:path';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../extensions.ts';
 import { detectFormat } from '../readers/detect.ts';
-import { hasResults, RESULT_FILES } from '../result-names.ts';
+import { hasResults, resultNamesIn } from '../result-names.ts';
 import { type Candidate, findOriginals } from './lesser-copies.ts';
 import { compareNaturally } from './natural-order.ts';
 import { isCalibration, labelOf, roleOfFolder } from './roles.ts';
@@ -48,7 +48,7 @@ async function classify(folder: string, name: string): Promise<Candidate | 'fold
 }
 
 async function listFolder(folder: string, isWanted?: (path: string) => Promise<unknown>): Promise<Listing> {
-  const results: readonly string[] = (await hasResults(folder)) ? RESULT_FILES : [];
+  const results = await resultNamesIn(folder);
   const names = (await readdir(folder)).filter((name) => !name.startsWith('.') && !results.includes(name));
   names.sort(compareNaturally);
   const kinds = await Promise.all(names.map((name) => classify(folder, name)));
