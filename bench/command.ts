@@ -16,24 +16,27 @@ export interface Bench {
   readonly shrink: number;
   readonly peer?: string;
   readonly sky?: readonly string[];
+  readonly clip?: readonly string[];
   readonly siril?: string;
   readonly blur?: 'given' | 'found';
   readonly prepare?: boolean;
 }
 
-export interface Measurement {
+export interface Measurement<Kind = Report> {
   /** From the start of the process to its end. */
   readonly seconds: number;
+  /** Of all its threads. Other work on the machine changes this far less. */
+  readonly processorSeconds: number;
   /** Peak resident memory, in millions of bytes. */
   readonly megabytes: number;
-  readonly report: Report;
+  readonly report: Kind;
   /** Where its results are, until the next run with the same `slot`. */
   readonly folder: string;
 }
 
-// Loaded before the command, this tells its peak memory on a pipe of its own as it ends.
-const MEMORY_PROBE = `data:text/javascript,${encodeURIComponent(
-  "import { writeSync } from 'node:fs'; process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));",
+// Loaded before the command, this tells its time and its peak memory on a pipe of its own as it ends.
+const USAGE_PROBE = `data:text/javascript,${encodeURIComponent(
+  "import { writeSync } from 'node:fs'; process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));",
 )}`;
 
 /** Times `resolvent reconstruct` on a stack, at the stack's scale. */
@@ -43,22 +46,16 @@ export function reconstruct(
   options: readonly string[] = [],
   slot: string = 'result',
 ): Measurement {
+  return measure(bench, ['reconstruct', stack.frames, '--scale', String(stack.scale), ...options], slot);
+}
+
+/** Times a command that writes a folder with a report. */
+export function measure<Kind>(bench: Bench, command: readonly string[], slot: string): Measurement<Kind> {
   const folder = join(bench.scratch, slot);
-  const words = [
-    'reconstruct',
-    stack.frames,
-    '--scale',
-    String(stack.scale),
-    '--out',
-    folder,
-    '--force',
-    '--quiet',
-    ...options,
-    ...bench.extra,
-  ];
-  const runs = Array.from({ length: bench.repeat }, (): Measurement => {
+  const words = [...command, '--out', folder, '--force', '--quiet', ...bench.extra];
+  const runs = Array.from({ length: bench.repeat }, (): Measurement<Kind> => {
     const start = performance.now();
-    const child = spawnSync(process.execPath, ['--import', MEMORY_PROBE, join(bench.dist, 'cli.js'), ...words], {
+    const child = spawnSync(process.execPath, ['--import', USAGE_PROBE, join(bench.dist, 'cli.js'), ...words], {
       stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
       encoding: 'utf8',
     });
@@ -66,7 +63,14 @@ export function reconstruct(
     if (child.status !== 0)
       throw new Error(`resolvent ${words.join(' ')} failed (${child.status ?? child.signal}):\n${child.stderr}`);
     const report = JSON.parse(readFileSync(join(folder, 'report.json'), 'utf8'));
-    return { seconds, megabytes: (Number(child.output[3]) * 1024) / 1e6, report, folder };
+    const { maxRSS, userCPUTime, systemCPUTime }: NodeJS.ResourceUsage = JSON.parse(String(child.output[3]));
+    return {
+      seconds,
+      processorSeconds: (userCPUTime + systemCPUTime) / 1e6,
+      megabytes: (maxRSS * 1024) / 1e6,
+      report,
+      folder,
+    };
   });
   return runs.sort((first, second) => first.seconds - second.seconds)[runs.length >> 1];
 }

@@ -11,6 +11,7 @@ import { type KnownStack, openKnownStack } from './known-stack.ts';
 const TROUBLES = {
   handheld: { motion: 'homography', drift: 20, rotation: 0.5, parallax: 12 },
   turbulent: { turbulence: 0.8, blurSigma: 0.7, noiseStd: 4 },
+  still: { drift: 0, noiseStd: 4 },
 } satisfies Record<string, SimulationOptions>;
 
 export interface StackShape {

@@ -4,6 +4,7 @@ import { availableParallelism, cpus, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../src-core/numeric/input-error.ts';
+import { clipSuite, flickerSuite, lengthSuite } from './clips.ts';
 import type { Bench } from './command.ts';
 import { findStacks } from './known-stack.ts';
 import { qualitySuite } from './quality.ts';
@@ -23,6 +24,9 @@ const SUITES = {
   video: videoSuite,
   sky: skySuite,
   step: stepSuite,
+  clip: clipSuite,
+  length: lengthSuite,
+  flicker: flickerSuite,
 };
 type SuiteName = keyof typeof SUITES;
 
@@ -43,7 +47,10 @@ Suites:
   burst     eight handheld colour frames of 12 megapixels with parallax, and a 256×256 region of them
   video     1,000 turbulent frames of 640×480
   sky       star size, flux error, depth and time on each --sky (or a generated one), against Siril if given
-  step      one conjugate-gradient step, beside the machine's arithmetic rate and memory bandwidth`;
+  step      one conjugate-gradient step, beside the machine's arithmetic rate and memory bandwidth
+  clip      each stack in DIR that has truths/, as a sequence: each frame's gain on luma, and its cost beside a separate run
+  length    a sequence ten times as long: time and memory
+  flicker   a generated still scene, and each --clip: how much the results change from frame to frame`;
 
 function suiteNames(list: string): SuiteName[] {
   const names = list === 'all' ? Object.keys(SUITES) : list.split(',');
@@ -97,6 +104,10 @@ await new Command('npm run bench --')
   .option(
     '--sky <dirs...>',
     'Star fields: each as `resolvent simulate --sky` writes it, or a folder of lights to time.',
+  )
+  .option(
+    '--clip <inputs...>',
+    'Clips for the flicker suite, each with any options of its own: "a.mp4 --roi 0,0,128,96".',
   )
   .option('--siril <program>', "Siril's command line, such as siril-cli.")
   .option('--repeat <n>', 'Run each command this many times, and report the one of median time.', wholeNumber, 1)

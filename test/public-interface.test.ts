@@ -20,6 +20,8 @@ const PROBLEM = `${READING} --scale --preset --psf --prior --boundary --outliers
   --view --stars --deblur --numerical-aperture --wavelength --pixel-size`;
 const FLAGS = {
   reconstruct: `${OUTPUT} ${PROBLEM} --batch --sampler --directions --perturbation --perturb-every`,
+  sequence: `${OUTPUT} ${PROBLEM} --sampler --directions --perturbation --perturb-every --exclude --window --stabilise
+    --fps --no-data`,
   demo: `${OUTPUT} --preset --seed --threads`,
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
     --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
@@ -66,7 +68,7 @@ test("the settings' defaults and values", () => {
 
 test('the library', async () => {
   const library = await import(pathToFileURL(join(DIST, 'library.js')).href);
-  expect(keys(library)).toEqual(words('InputError reconstruct samplePosterior startReconstruction'));
+  expect(keys(library)).toEqual(words('InputError reconstruct reconstructSequence samplePosterior startReconstruction'));
   const run = library.startReconstruction(smallFrames(), { preset: 'fast', threads: 1 });
   expect(keys(run)).toEqual(words('result pause resume stop continue abort close'));
   const result = await run.result.finally(run.close);

@@ -15,7 +15,8 @@ import {
 import type { PassingFolders } from '../record-run.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
 import { holdViews } from './hold-views.ts';
-import { LEAST_LEARNT_ON, makeFrames, type SequenceFrame } from './make-frames.ts';
+import { LEAST_LEARNT_ON } from './learn-camera.ts';
+import { makeFrames, type SequenceFrame } from './make-frames.ts';
 import { layoutOf, planOf, type SequenceJob, type SequencePlan } from './plan.ts';
 import { reportSequence } from './report.ts';
 import { SequenceMeter, type SequenceProgress } from './sequence-meter.ts';
