@@ -22,21 +22,23 @@ const START: BlurNumbers = {
   byNoise: 0,
   smear: 0.2,
   hiddenByMarks: 0.03,
+  shownByMarks: 0.3,
+  byVideo: 0.3,
   edges: 0,
   edgesByWideness: 0,
-  soft: 0.4,
-  softByEdges: 0.6,
-  softByThinness: -2,
+  soft: 0,
+  softByEdges: 0.3,
+  softByThinness: 0.5,
   softnessIfSharp: 0.2,
   deviation: 0.02,
   deviationByBlur: 0.15,
   deviationIfSoft: 0.1,
 };
 const isOfDeviation = (name: string): boolean => name.startsWith('deviation');
-const unitsOf = (ofDeviation: boolean): Partial<BlurNumbers> =>
+const unitsOf = (ofDeviation: boolean, held: Partial<BlurNumbers>): Partial<BlurNumbers> =>
   Object.fromEntries(
     Object.keys(START)
-      .filter((name) => isOfDeviation(name) === ofDeviation)
+      .filter((name) => isOfDeviation(name) === ofDeviation && !(name in held))
       .map((name) => [name, ofDeviation || name === 'hiddenByMarks' ? 0.1 : 1]),
   );
 
@@ -44,6 +46,7 @@ const unitsOf = (ofDeviation: boolean): Partial<BlurNumbers> =>
 const STAKES: Record<string, number> = {
   ruling: 0.15,
   'soft scene': 0.3,
+  blobs: 0.3,
   'soft optics': 2,
   print: 3,
   'real motion': 2,
@@ -75,7 +78,7 @@ function surpriseOf({ witnesses, errors }: BlurRecord): (numbers: BlurNumbers) =
 
 export const blurFitting: Fitting<BlurRecord, BlurNumbers> = {
   file: 'src-core/estimate/blur/round-blur.json',
-  count: 432,
+  count: 400,
   // Any softness of the scenes would be learnt as the witnesses' own error.
   shrinking: 'lanczos',
   async measure(drawn) {
@@ -90,14 +93,14 @@ export const blurFitting: Fitting<BlurRecord, BlurNumbers> = {
       bicubic: decibelsOf(enlargeBicubic(stack.frames[0], scale), truth),
     };
   },
-  fitTo(records) {
+  fitTo(records, held) {
     const useful = records.filter(({ errors, bicubic }) => bicubic - bestIn(errors).error > LEAST_GAIN);
     const total = (costs: ReturnType<typeof costOf>[]) => (numbers: BlurNumbers) =>
       sumOf(costs, (cost) => cost(numbers));
     return minimise(
       total(useful.map(surpriseOf)),
-      minimise(total(useful.map(costOf)), START, unitsOf(false)),
-      unitsOf(true),
+      minimise(total(useful.map(costOf)), { ...START, ...held }, unitsOf(false, held)),
+      unitsOf(true, held),
     );
   },
   judge(records, numbers) {

@@ -21,7 +21,7 @@ interface CalibrationRecord {
   readonly terms: Readonly<Record<ErrorTerm, readonly number[]>>;
 }
 
-const NO_WEIGHTS: TermWeights = { sampled: 0, nearby: 0, unresolved: 0, blur: 0, motion: 0, slope: 0, noise: 0 };
+const NO_WEIGHTS: TermWeights = { sampled: 0, nearby: 0, blur: 0, motion: 0, slope: 0, noise: 0 };
 const TERMS = Object.keys(NO_WEIGHTS) as ErrorTerm[];
 const DRAWS = 4;
 const PIXELS = 1200;
@@ -52,17 +52,15 @@ function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; vari
 const START: Calibration = {
   sampled: 0,
   nearby: -1,
-  unresolved: -1,
   blur: -0.5,
   motion: 0,
   sharedSlip: -3,
   softness: -5,
   sharedNoise: -2,
   byScale: 0,
-  byBlur: 0,
   bySmoothing: 0,
   byBlurGroups: 0,
-  byCaution: 0,
+  blurByBlur: 0,
 };
 /** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
 const MISSED = { wanted: 0.05, unsafe: 0.2 };
@@ -97,7 +95,7 @@ function costOf(record: CalibrationRecord, numbers: Calibration): number {
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
   file: 'src-core/uncertainty/calibration.json',
-  count: 288,
+  count: 300,
   shrinking: 'area',
   async measure(drawn, index) {
     const { trouble, truth, blurSigma, scale } = drawn;
@@ -120,9 +118,9 @@ export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
       terms: terms as Record<ErrorTerm, number[]>,
     };
   },
-  fitTo(records) {
-    const units = Object.fromEntries(Object.keys(START).map((name) => [name, 1]));
-    return minimise((numbers) => sumOf(records, (record) => costOf(record, numbers)), START, units);
+  fitTo(records, held) {
+    const units = Object.fromEntries(Object.keys(START).flatMap((name) => (name in held ? [] : [[name, 1]])));
+    return minimise((numbers) => sumOf(records, (record) => costOf(record, numbers)), { ...START, ...held }, units);
   },
   judge(records, numbers) {
     const covers = records.map((record) => assess(record, numbers).cover);

@@ -9,7 +9,8 @@ export interface Fitting<Measured extends { readonly trouble: string }, Numbers>
   readonly shrinking: Shrinking;
   /** All that the fit needs to know of a stack, as plain values. */
   measure(drawn: TroubledStack, index: number): Promise<Measured>;
-  fitTo(records: readonly Measured[]): Numbers;
+  /** The `held` numbers stay as they are. */
+  fitTo(records: readonly Measured[], held: Partial<Numbers>): Numbers;
   /** Named figures that say how well the numbers serve these stacks. */
   judge(records: readonly Measured[], numbers: Numbers): Record<string, number>;
 }

@@ -14,6 +14,7 @@ interface Options {
   readonly seed: string;
   readonly cache: string;
   readonly judge?: boolean;
+  readonly only?: readonly string[];
 }
 
 const FITTINGS: Record<string, AnyFitting> = { blur: blurFitting, calibration: calibrationFitting };
@@ -39,7 +40,9 @@ async function measureAll(name: string, folder: string, options: Options): Promi
 async function run(name: string, folder: string, options: Options): Promise<void> {
   const { file, fitTo, judge } = FITTINGS[name];
   const records = await measureAll(name, folder, options);
-  const numbers = options.judge ? JSON.parse(readFileSync(file, 'utf8')) : fitTo(records);
+  const present: object = JSON.parse(readFileSync(file, 'utf8'));
+  const held = Object.entries(present).filter(([number]) => options.only?.includes(number) === false);
+  const numbers = options.judge ? present : fitTo(records, Object.fromEntries(held));
   if (!options.judge) writeFileSync(file, `${JSON.stringify(numbers, null, 2)}\n`);
   const rows = [...new Set(records.map(({ trouble }) => trouble)), 'all'].map((kind) => {
     const some = records.filter(({ trouble }) => kind === 'all' || trouble === kind);
@@ -57,6 +60,7 @@ await new Command('npm run fit --')
   .argument('<dir>', 'A folder of sharp photographs, and of videos in which things move.')
   .option('--count <n>', 'How many stacks to generate.')
   .option('--seed <n>', 'Another seed gives other stacks.', '1')
+  .option('--only <names...>', 'Fit only these numbers, and keep the others.')
   .option('--judge', 'Only say how well the present numbers do.')
   .option('--cache <dir>', 'Where the measurements are kept. Empty it when the engine changes.', join('out', 'fit'))
   .action(run)

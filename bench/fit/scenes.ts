@@ -151,3 +151,53 @@ export function drawRuling(random: Random, side: number, scale: number): Picture
   });
   return { width: side, height: side, channels: 1, data };
 }
+
+/** Adds a Gaussian spot of this height to a square picture. */
+function addSpot({ width, data }: Picture, [x, y]: readonly number[], sigma: number, height: number): void {
+  const span = (centre: number): number[] => [
+    Math.max(0, Math.ceil(centre - 4 * sigma)),
+    Math.min(width - 1, centre + 4 * sigma),
+  ];
+  const [[left, right], [top, bottom]] = [span(x), span(y)];
+  for (let row = top; row <= bottom; row++) {
+    for (let column = left; column <= right; column++)
+      data[row * width + column] += height * Math.exp(-((column - x) ** 2 + (row - y) ** 2) / (2 * sigma ** 2));
+  }
+}
+
+function dimGround(random: Random, side: number): Picture {
+  const [shift, glow] = [100 * random.uniform(), between(random, 3, 30)];
+  const shade = (at: number): number => 30 + glow * clouds((at % side) / 90 + shift, at / side / 90, 2);
+  return { width: side, height: side, channels: 1, data: new Float32Array(side * side).map((_, at) => shade(at)) };
+}
+
+/** Bright strands and points on a dim ground, as a fluorescence microscope shows them. */
+export function drawStrands(random: Random, side: number): Picture {
+  const picture = dimGround(random, side);
+  const sigma = between(random, 0.45, 0.9);
+  const anywhere = (): number[] => [side * random.uniform(), side * random.uniform()];
+  for (let strand = spreadBetween(random, 6, 50); strand > 0; strand--) {
+    const height = spreadBetween(random, 10, 120) / (5 * sigma);
+    let [[x, y], heading, turn] = [anywhere(), between(random, 0, 2 * Math.PI), 0];
+    for (let step = between(random, 60, 500); step > 0; step--) {
+      turn = 0.98 * turn + 0.002 * random.normal();
+      heading += turn;
+      [x, y] = [x + Math.cos(heading) / 2, y + Math.sin(heading) / 2];
+      addSpot(picture, [x, y], sigma, height);
+    }
+  }
+  for (let point = spreadBetween(random, 5, 150); point > 0; point--)
+    addSpot(picture, anywhere(), sigma * spreadBetween(random, 1, 1.8), spreadBetween(random, 15, 160));
+  return picture;
+}
+
+/** Round blobs with no edge, sparse or heaped, like nuclei. They are what points would look like through soft optics. */
+export function drawBlobs(random: Random, side: number, sigma: number): Picture {
+  const picture = dimGround(random, side);
+  const crowding = spreadBetween(random, 0.005, 0.5);
+  for (let blob = (crowding * side ** 2) / sigma ** 2; blob > 0; blob--) {
+    const height = between(random, 20, 120) / Math.sqrt(1 + 6 * crowding);
+    addSpot(picture, [side * random.uniform(), side * random.uniform()], sigma * spreadBetween(random, 1, 1.3), height);
+  }
+  return picture;
+}

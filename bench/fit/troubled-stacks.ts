@@ -11,7 +11,7 @@ import type { SimulationOptions } from '../../src-core/simulation/simulate-stack
 import { simulateStack } from '../../src-core/simulation/simulate-stack.ts';
 import { between, oneOf, spreadBetween } from './chance.ts';
 import type { Sources } from './scenes.ts';
-import { drawClip, drawPage, drawRuling, drawStill, ffmpeg } from './scenes.ts';
+import { drawBlobs, drawClip, drawPage, drawRuling, drawStill, drawStrands, ffmpeg } from './scenes.ts';
 
 export interface TroubledStack {
   readonly trouble: string;
@@ -93,7 +93,7 @@ function throughLens({ camera, scene }: Setting, offsets: number[][]): Shot {
   return { stack, truth: simulateStack(truth, { ...camera, frames: 1 }).truth, blurSigma: null };
 }
 
-function compressed(shot: Shot, encoding: readonly string[]): Shot {
+function compressed(shot: Shot, encoding: readonly string[], marks: Partial<Frame> = {}): Shot {
   const { frames } = shot.stack;
   const [{ width, height }] = frames;
   const raw = ['-f', 'rawvideo', '-pix_fmt', 'gray'];
@@ -104,7 +104,7 @@ function compressed(shot: Shot, encoding: readonly string[]): Shot {
     Uint8Array.from(decoded.subarray(index * width * height).subarray(0, width * height));
   return withFrames(
     shot,
-    frames.map((frame, index) => ({ ...frame, samples: cut(index) })),
+    frames.map((frame, index) => ({ ...frame, ...marks, samples: cut(index) })),
   );
 }
 
@@ -152,6 +152,10 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
       bits: 32,
       ...(random.uniform() < 0.7 && { drift: 0, rotation: 0 }),
     }),
+  blobs: ({ random, camera }) =>
+    simulateStack(drawBlobs(random, WHOLE, camera.scale * spreadBetween(random, 0.9, 2.5)), { ...camera, bits: 32 }),
+  strands: ({ random, camera }) =>
+    simulateStack(drawStrands(random, WHOLE), { ...camera, blurSigma: between(random, 0.25, 0.7), bits: 32 }),
   ruling: ({ random, camera }) => simulateStack(drawRuling(random, WHOLE, camera.scale), { ...camera, rotation: 0 }),
   print: ({ random, camera }) => simulateStack(drawPage(random, WHOLE, camera.scale), camera),
   foreground: (setting) =>
@@ -160,7 +164,9 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   'H.264': (setting) => {
     const quality = ['-crf', `${15 + (setting.random.bits() % 11)}`];
     const shot = plain(setting, { noiseStd: spreadBetween(setting.random, 0.5, 3) });
-    return compressed(shot, ['-c:v', 'libx264', '-threads', '1', '-pix_fmt', 'yuv420p', ...quality]);
+    return compressed(shot, ['-c:v', 'libx264', '-threads', '1', '-pix_fmt', 'yuv420p', ...quality], {
+      isPredicted: true,
+    });
   },
   'real motion': (setting) => {
     const { random, sources, camera } = setting;

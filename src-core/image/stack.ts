@@ -40,6 +40,8 @@ export interface Frame {
   readonly mosaic?: Mosaic;
   /** How many pixels shared each sample of chroma in the file: 4 for 4:2:0. One if absent. */
   readonly pixelsToChroma?: number;
+  /** A lossy video codec predicted it from other frames, and so gave it their detail and their errors. */
+  readonly isPredicted?: true;
   /** For camera RAW, whose samples are the sensor's own, with black at 0. */
   readonly development?: Development;
 }

@@ -119,3 +119,7 @@ export function guideModel(model: ImagingModel): ImagingModel {
   const solver = { ...model.solver, fourier: false };
   return { ...model, colours: guideOnly(model.colours), prior: 'edges', periodic: false, solver };
 }
+
+export function isPredicted({ exposures, reference }: ImagingModel): boolean {
+  return exposures[reference].frame.isPredicted ?? false;
+}

@@ -2,15 +2,16 @@
 // is reported is a weighted sum of the sampled one and of what those errors would add. `npm run fit -- calibration`
 // fits the weights, which are kept as logarithms.
 
-import { isCautious, leastNoiseOf } from '../model/caution.ts';
+import { leastNoiseOf } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
+import { isPredicted } from '../model/imaging-model.ts';
 import { blurWidth } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { clamp } from '../numeric/statistics.ts';
 import fitted from './calibration.json' with { type: 'json' };
 
 /** Each is a variance at every pixel. See `error-terms.ts`. */
-export type ErrorTerm = 'sampled' | 'nearby' | 'unresolved' | 'blur' | 'motion' | 'slope' | 'noise';
+export type ErrorTerm = 'sampled' | 'nearby' | 'blur' | 'motion' | 'slope' | 'noise';
 export type TermWeights = Readonly<Record<ErrorTerm, number>>;
 export type Calibration = Readonly<typeof fitted>;
 
@@ -25,7 +26,7 @@ export interface Conditions {
   /** In frame pixels², up to 1: blur that was put down to the scene, and may be the optics'. */
   readonly doubtfulSoftness: number;
   readonly hasBlurGroups: boolean;
-  readonly isCautious: boolean;
+  readonly isPredicted: boolean;
 }
 
 export function conditionsOf(model: ImagingModel): Conditions {
@@ -38,7 +39,7 @@ export function conditionsOf(model: ImagingModel): Conditions {
     correlation: noise.residualCorrelation,
     doubtfulSoftness: blur.basis === null ? 0 : Math.min(1, blur.softness / scale ** 2),
     hasBlurGroups: blur.shapes.length > 1,
-    isCautious: isCautious(model),
+    isPredicted: isPredicted(model),
   };
 }
 
@@ -46,25 +47,24 @@ export function conditionsOf(model: ImagingModel): Conditions {
 const LARGEST_SCALE = 4;
 
 export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
+  const { blur, smoothed, correlation, doubtfulSoftness, hasBlurGroups } = conditions;
+  const enlargement = Math.min(conditions.scale, LARGEST_SCALE) / 2;
   const missed =
-    logs.byScale * Math.log(Math.min(conditions.scale, LARGEST_SCALE) / 2) +
-    logs.byBlur * conditions.blur +
-    logs.bySmoothing * conditions.smoothed +
-    logs.byBlurGroups * Number(conditions.hasBlurGroups) +
-    logs.byCaution * Number(conditions.isCautious);
+    logs.byScale * Math.log(enlargement) + logs.bySmoothing * smoothed + logs.byBlurGroups * Number(hasBlurGroups);
+  // Errors that frames share are of place, as far as they are not a codec's.
+  const slip = correlation * (1 - smoothed) ** 2 * enlargement;
   return {
     sampled: Math.exp(missed + logs.sampled),
     nearby: Math.exp(missed + logs.nearby),
-    unresolved: Math.exp(missed + logs.unresolved),
-    blur: Math.exp(logs.blur),
+    blur: Math.exp(logs.blur + logs.blurByBlur * blur),
     motion: Math.exp(logs.motion),
-    slope: Math.exp(logs.sharedSlip) * conditions.correlation + Math.exp(logs.softness) * conditions.doubtfulSoftness,
-    noise: Math.exp(logs.sharedNoise) * conditions.correlation,
+    slope: Math.exp(logs.sharedSlip) * slip + Math.exp(logs.softness) * doubtfulSoftness,
+    noise: Math.exp(logs.sharedNoise) * correlation,
   };
 }
 
 /** The other priors' weights do not come from the mean, so their sampled variance stands as it is. */
 export function weightsFor(model: ImagingModel): TermWeights {
   const weights = weighTerms(conditionsOf(model), fitted);
-  return traitsOf(model).isLearnt ? weights : { ...weights, sampled: 1, nearby: 0, unresolved: 0 };
+  return traitsOf(model).isLearnt ? weights : { ...weights, sampled: 1, nearby: 0 };
 }

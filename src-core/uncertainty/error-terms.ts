@@ -14,20 +14,6 @@ export function findNearbyVariance(out: Pointer, { planes }: ChannelPosterior, s
   planes.smoothGaussian(out, sampled, REACH);
 }
 
-/**
- * out = sampled · (sampled / the merged frames' noise)^¼. Where the variance is far above that noise, it rests on the
- * prior's guess at detail that no frame shows, and that guess is the least sure.
- */
-export function findUnresolvedVariance(out: Pointer, posterior: ChannelPosterior, sampled: Pointer): void {
-  const { planes, data, precisions } = posterior;
-  const { exposures, scale } = data.source;
-  planes.scale(out, (precisions.noise * exposures.length) / scale ** 2, sampled);
-  planes.clamp(out, out, 0, Number.MAX_VALUE);
-  planes.squareRoot(out, out);
-  planes.squareRoot(out, out);
-  planes.multiply(out, out, sampled);
-}
-
 /** out = how far the scene moves if the blur is off by its deviation. */
 export function findBlurShift(out: Pointer, posterior: ChannelPosterior): void {
   const { planes, data } = posterior;

@@ -10,7 +10,6 @@ import {
   findPlaceVariance,
   findRetainedShift,
   findSquaredSlope,
-  findUnresolvedVariance,
 } from './error-terms.ts';
 
 /** In frame pixels: how far the same error of place reaches, and the same noise that frames share. */
@@ -19,11 +18,9 @@ const CORRELATION_LENGTH = { place: 4, noise: 1 };
 /** Widens any channel's sampled variance by what its prior misses. */
 export function inflateVariance(variance: Pointer, posterior: ChannelPosterior, weights: TermWeights): void {
   const { planes } = posterior;
-  planes.borrow(2, ([nearby, unresolved]) => {
+  planes.borrow(1, ([nearby]) => {
     if (weights.nearby > 0) findNearbyVariance(nearby, posterior, variance);
-    if (weights.unresolved > 0) findUnresolvedVariance(unresolved, posterior, variance);
     planes.combine(variance, weights.sampled, variance, weights.nearby, nearby);
-    planes.combine(variance, 1, variance, weights.unresolved, unresolved);
   });
 }
 

@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { readPicture } from '../../src-main/formats/read-picture.ts';
 import { resolvent, scratchFolders } from '../support/built.ts';
-import { writeSmallStack } from '../support/small-stack.ts';
+import { BICUBIC_ERROR, scene, writeSmallStack } from '../support/small-stack.ts';
 import { chooseFromMenu, type Driver, startInBrowser } from './drivers.ts';
 import { writeHyperstack } from './hyperstack.ts';
 import { createUser, PATIENCE } from './user.ts';
@@ -139,8 +139,13 @@ test('lengths are physical, a profile is exported, and a region has its mean and
   expect(
     Math.abs(value - average(mean.filter((_, at) => at % 80 >= 48 && at % 80 < 68 && at >= 16 * 80 && at < 36 * 80))),
   ).toBeLessThan(0.1);
-  // 400 measurements, each with noise of about 1.04.
-  expect(Math.abs(Math.log(deviation / (1.04 / 20)))).toBeLessThan(Math.log(2));
+  // Noise alone would leave 1.04 / 20, from 400 measurements. The doubt about so soft a scene's blur does not average out.
+  expect(Number(deviation)).toBeGreaterThan((2 * 1.04) / 20);
+  expect(Number(deviation)).toBeLessThan(BICUBIC_ERROR);
+  const truths = Array.from({ length: 400 }, (_, at) =>
+    scene((47.5 + (at % 20)) / 2, (15.5 + Math.floor(at / 20)) / 2),
+  );
+  expect(Math.abs(value - (5000 - average(truths)))).toBeLessThan(2 * deviation);
   await page.keyboard.press('Escape');
 });
 

@@ -22,6 +22,8 @@ export interface BlurWitnesses {
   readonly unevenness: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
+  /** A video codec smooths what it predicts, and undoing that brings back its blocks and no detail. */
+  readonly isPredicted: boolean;
   /** The deviation of the merged frames' noise, over the scene's contrast. */
   readonly noise: number;
   readonly scale: number;
@@ -45,7 +47,7 @@ const SHARP_SCENE = 0.12;
 /** What is usual in photographs, from which the witnesses are measured. A thinness between its two values is partly of marks. */
 const USUAL = { wideBlur: 0.22, unevenness: 0.2, noise: 0.015, thinness: [0.35, 0.6] } as const;
 /** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
-const STEEPNESS = 8;
+const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
 
 export const logWidth = (variance: number): number => Math.log(clamp(variance, ...RANGE) + PIXEL_VARIANCE);
 
@@ -65,27 +67,30 @@ function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[]
   const softness = (SHARP_SCENE + numbers.smear * correlation.inTime) / scale ** 2;
   // Thin marks have more power than a photograph in each octave past the frames' own.
   const hidden = numbers.hiddenByMarks * marks * Math.log2(clamp(scale, 1.5, 4));
-  const byEvidence = Math.exp(logWidth(evidence) - bias) - PIXEL_VARIANCE - softness + hidden;
+  const byEvidence = logWidth(Math.exp(logWidth(evidence) - bias) - PIXEL_VARIANCE - softness + hidden);
+  // A mark that is thinner than the blur is a picture of it.
+  const byMarks = numbers.shownByMarks * marks * (logWidth(halos?.[1] ?? evidence) - byEvidence);
   const byEdges = sumOf(halos ?? [evidence], logWidth) / (halos?.length ?? 1);
   // Beside a thin mark, the next one's edge passes for a halo, so there the edges bound little.
-  return [logWidth(byEvidence), byEdges + numbers.edges + numbers.edgesByWideness * wideness + marks / 2];
+  return [byEvidence + byMarks, byEdges + numbers.edges + numbers.edgesByWideness * wideness + marks / 2];
 }
 
 function chanceOfSoftScene({ evidence, halos, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
   const ofEdges = logWidth(halos?.[1] ?? evidence) - logWidth(evidence);
   const bias =
     numbers.soft + numbers.softByEdges * ofEdges + numbers.softByThinness * clamp(thinness, 0, USUAL.thinness[1]);
-  return 1 / (1 + Math.exp(-STEEPNESS * (logWidth(evidence) + bias)));
+  return 1 / (1 + Math.exp(-STEEPNESS.ofSoftScene * (logWidth(evidence) + bias)));
 }
 
 export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = fitted): RoundBlur {
   const [byEvidence, byEdges] = widthsIfSharp(witnesses, numbers);
-  const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS)) - PIXEL_VARIANCE;
+  const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS.ofEdges)) - PIXEL_VARIANCE;
   const chance = chanceOfSoftScene(witnesses, numbers);
   const spreadIfSharp = Math.hypot(numbers.deviation, numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE));
+  const mean = logWidth((1 - chance) * ifSharp + chance * USUAL_BLUR) - numbers.byVideo * Number(witnesses.isPredicted);
   return {
     // Only the evidence can show that frames are sharper than their own pixels allow.
-    variance: Math.max(Math.min(0, witnesses.evidence), (1 - chance) * ifSharp + chance * USUAL_BLUR),
+    variance: Math.max(Math.min(0, witnesses.evidence), Math.exp(mean) - PIXEL_VARIANCE),
     deviation: Math.sqrt(
       (1 - chance) * spreadIfSharp ** 2 +
         chance * numbers.deviationIfSoft ** 2 +

@@ -1,6 +1,6 @@
 import type { Picture } from '../../image/picture.ts';
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
-import { withOptics } from '../../model/imaging-model.ts';
+import { isPredicted, withOptics } from '../../model/imaging-model.ts';
 import type { PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { gaussianOptics, widened } from '../../model/optics/optics.ts';
@@ -96,6 +96,7 @@ export class SharedBlur {
       ...weighEdges(await this.fuse(fit, this.withRound(0), true), scale),
       unevenness: unevennessOf((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
       correlation: fit.correlation,
+      isPredicted: isPredicted(fit.model),
       noise: (fit.warmUp.precisions.noise * exposures.length) ** -0.5,
       scale,
     };

@@ -125,6 +125,8 @@ const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
 const WIDEST_SEEN = 4;
 /** In frame pixels². A scene that is softer than this, besides the shape, has ripples and a grain of its own. */
 const SOFTEST_REST = 0.4;
+/** Photographs fit to within half of this. A periodic scene's spectrum is peaks, and the gaps between them are not blur. */
+const MOST_MISFIT = 0.45;
 
 function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
   const share = disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
@@ -140,6 +142,7 @@ function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
 /** The disc or the stretch that the spectrum plainly shows, if any, without the round blur that comes on top of it. */
 export function shapeIn(fits: SpectrumFits): Optics | null {
   const { round, oval, disc } = fits;
+  if (Math.min(oval.misfit, disc.misfit) > MOST_MISFIT) return null;
   const { longer, shorter, angle } = axesOf(oval.optics.spread);
   const stretch = longer - Math.max(0, shorter);
   const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;

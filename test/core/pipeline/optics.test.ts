@@ -43,6 +43,17 @@ describe('the blur is found from the frames', () => {
     expect(gainOverBicubic(simulation, result)).toBeGreaterThan(5);
   });
 
+  test("the gaps between the harmonics of stripes are not a disc's rings", async () => {
+    const shape = { width: 136, height: 136 };
+    const data = Float32Array.from(
+      mapPixels(shape, (x, y) => 125 + 73 * Math.tanh(6 * Math.sin(0.295 * x - 0.245 * y))),
+    );
+    const simulation = simulate({ frames: 3, blurSigma: 0.4, noiseStd: 2.2, seed: 1 }, { ...shape, channels: 1, data });
+    const result = await reconstruct(simulation.stack);
+    expect(result.report.blur).toMatch(/^gaussian:/);
+    expect(gainOverBicubic(simulation, result)).toBeGreaterThan(2);
+  });
+
   test('very sharp optics leave no halos', async () => {
     const [found, told] = [await reconstruct(crisp.stack), await reconstruct(crisp.stack, { psf: 'gaussian:0.1' })];
     expect(found.report.blurSigma).toBeLessThan(0.25);

@@ -9,6 +9,7 @@ const USUAL = {
   thinness: 0.15,
   unevenness: 0.12,
   correlation: { inTime: 0, inSpace: 0 },
+  isPredicted: false,
   noise: 0.015,
   scale: 2,
 };
@@ -31,7 +32,16 @@ test('no small change of any witness makes the blur, its deviation or the softne
       (share, index) => ranges[index][0] + share ** 2 * (ranges[index][1] - ranges[index][0]),
     );
     const halos = [faint, plain, strongest];
-    const witnesses = { evidence, halos, thinness, unevenness, correlation: { inTime, inSpace }, noise, scale: 2 };
+    const witnesses = {
+      ...USUAL,
+      evidence,
+      halos,
+      thinness,
+      unevenness,
+      correlation: { inTime, inSpace },
+      noise,
+      scale: 2,
+    };
     const { variance, deviation } = inferRoundBlur(witnesses);
     return [variance, deviation, inferSoftness(witnesses, variance)];
   };
@@ -66,4 +76,13 @@ test('a scene in which nothing is sharp keeps its softness, and gets the blur of
 test('thin marks hide blur, and errors that frames share add to it', () => {
   expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(varianceWith({}) + 0.02);
   expect(varianceWith({ correlation: { inTime: 0.5, inSpace: 0.2 } })).toBeLessThan(varianceWith({}) - 0.02);
+});
+
+test('wide blobs are a soft scene, although points under soft optics would look the same', () => {
+  const blobs = { ...USUAL, evidence: 1.5, halos: [0.9, 1.45, 1.55], thinness: 0.8 };
+  expect(inferRoundBlur(blobs).variance).toBeLessThan(0.1);
+});
+
+test("less is undone in a video codec's frames", () => {
+  expect(varianceWith({ isPredicted: true })).toBeLessThan(0.6 * varianceWith({}));
 });

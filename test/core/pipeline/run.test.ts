@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { rmsError } from '../../../src-core/simulation/measures.ts';
@@ -101,6 +102,16 @@ test.each([
     [...data].map((value, i) => (value - means[i]) / deviations[i]),
   );
   expect(rms(scores)).toBeCloseTo(1, 1);
+});
+
+test("where the blur is given, a region's mean is as sure as the frames' noise allows", async () => {
+  const run = await start({ psf: 'gaussian:0.35' });
+  await run.result;
+  const draws = await run.draw({ x: 12, y: 10, width: 40, height: 30 }, 48);
+  const means = draws.map(({ data }) => sumOf([...data], Number) / data.length);
+  const centre = sumOf(means, Number) / means.length;
+  // Eight frames measure 300 pixels each, with noise of 2.
+  expect(Math.abs(Math.log(rms(means.map((mean) => mean - centre)) / (2 / Math.sqrt(2400))))).toBeLessThan(Math.LN2);
 });
 
 test("a frame's residual is its noise, and shows the pixel that was ignored", async () => {

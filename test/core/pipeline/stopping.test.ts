@@ -138,7 +138,7 @@ test('a very wide convolution can be given up between strips, which join without
     y: Math.floor(i / 101) - 50,
     weight: Number(i === 0),
   }));
-  const [{ apply }, pixels] = [createConvolution(planes, terms, 50), noise()];
+  const [{ apply }, pixels] = [createConvolution(planes, [terms]), noise()];
   planes.space.checkpoint = vi.fn();
   const moved = run((out) => apply(out, put(pixels)));
   expect(planes.space.checkpoint).toHaveBeenCalled();

@@ -7,7 +7,7 @@ import { prepare, startReconstruction } from '../../../src-core/pipeline.ts';
 import { errorIn, expectHonest, jobOf, leaves, poolOf, reconstruct, rms, simulate, valuesIn } from './harness.ts';
 
 // Wide enough for more tiles than can all lead.
-const wide = simulate({ frames: 5 }, leaves(1940, 80));
+const wide = simulate({ frames: 5 }, leaves(2260, 68));
 const job = await jobOf(wide.stack, { preset: 'fast' });
 const preparation = new RunState(initialModel(job), job.settings);
 for await (const _ of prepare(job, preparation, poolOf(1))) if (preparation.residentTiles) break;

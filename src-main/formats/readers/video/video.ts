@@ -29,6 +29,8 @@ function samplingOf({ pixelFormat }: VideoHeader): Pick<Raster, 'pixelsToChroma'
   return /422|440|nv16/.test(pixelFormat) ? { pixelsToChroma: 2 } : {};
 }
 
+const PREDICTING_CODEC = /^(h26[134]|hevc|av1|vp\d|mpeg[124]|msmpeg4|wmv|vc1|flv|theora)/;
+
 /** Some encoders store grey with its chroma one step off neutral, which parts the channels by up to this much. */
 const MOST_TINT = 4;
 
@@ -66,7 +68,7 @@ async function* readVideo(
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
-      yield { ...raster, ...samplingOf(header) };
+      yield { ...raster, ...samplingOf(header), ...(PREDICTING_CODEC.test(header.codec) && { isPredicted: true }) };
       if (++next === indices.length) return;
     }
     if (next === 0) throw new Unreadable(`its video (${header.codec}) is damaged, or cannot be decoded`);
