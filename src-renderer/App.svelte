@@ -3,6 +3,7 @@ import ChartsPanel from './charts/ChartsPanel.svelte';
 import SettingsPanel from './controls/SettingsPanel.svelte';
 import ExportDialog from './export/ExportDialog.svelte';
 import FramesPanel from './frames/FramesPanel.svelte';
+import MomentDialog from './frames/MomentDialog.svelte';
 import { handleKey, perform } from './session/commands.ts';
 import { dialogs } from './session/dialogs.svelte.ts';
 import { openPaths } from './session/documents.ts';
@@ -55,6 +56,7 @@ $effect(() =>
 </div>
 
 {#if dialogs.open === 'export' && state.run}<ExportDialog run={state.run} />{/if}
+{#if dialogs.open === 'moment'}<MomentDialog />{/if}
 {#if dialogs.open === 'shortcuts'}<ShortcutsDialog />{/if}
 {#if dialogs.open === 'queue'}<QueueDialog />{/if}
 {#key dialogs.question}

@@ -5,6 +5,7 @@ import { NO_CHOICES } from '../project/frame-choices.ts';
 import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import {
   exportSchema,
+  glimpseSchema,
   probeSchema,
   profileSchema,
   regionSchema,
@@ -76,7 +77,8 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
       ({ number, shift }) => workspace.changeJob(withShift(store.state, number, shift)),
     ),
     clearEdits: handler(nothing, () => workspace.changeJob({ choices: NO_CHOICES })),
-    countFrames: handler(nothing, async () => (await engine()).countFrames(workspace.job)),
+    frameTimes: handler(nothing, async () => (await engine()).frameTimes(workspace.job)),
+    glimpse: handler(glimpseSchema, async (request) => (await engine()).glimpse(workspace.job, request)),
     undo: handler(nothing, () => workspace.retrace('undo')),
     redo: handler(nothing, () => workspace.retrace('redo')),
 

@@ -14,9 +14,20 @@ function findFrame({ stack }: WindowState, number: number): { key: FrameKey; ind
   return { key: stack.frames[index], index };
 }
 
+/** A long input is read anew for a region, and the frame on which that was drawn must stay the reference. */
+function heldReference(
+  { stack, alignment, settings }: WindowState,
+  changes: Readonly<Record<string, unknown>>,
+): { reference?: number } {
+  const isDrawn = changes.roi && settings.reference === undefined && stack?.isSifted && alignment;
+  return isDrawn ? { reference: stack.frames[alignment.reference].number } : {};
+}
+
 /** Null puts a setting back to its default. */
 export function withSettings(state: WindowState, changes: Readonly<Record<string, unknown>>): Partial<Recipe> {
-  const given = Object.entries({ ...state.settings, ...changes }).filter(([, value]) => value !== null);
+  const given = Object.entries({ ...state.settings, ...heldReference(state, changes), ...changes }).filter(
+    ([, value]) => value !== null,
+  );
   const settings = mapSettingPaths(resolveSettings(Object.fromEntries(given)), absolutePath);
   // Edited motion leads to the reference that there was when it was typed.
   const moved = settings.reference !== state.settings.reference;

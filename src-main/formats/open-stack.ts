@@ -75,8 +75,10 @@ function listLeftOut(
   const causes = new Map(faults.map(({ entry, cause }) => [entry.number, cause]));
   const chosen = new Set(inRange);
   const notChosen = (entry: Entry): string => {
-    if (chosen.has(entry) && track?.sightings.has(entry.number) === false)
-      return 'what the region shows was not found in it';
+    if (chosen.has(entry) && track)
+      return track.sightings.has(entry.number)
+        ? 'other frames show the subject better'
+        : 'what the region shows was not found in it';
     if (chosen.has(entry)) return 'it is not among the sharpest frames';
     if (entry.source instanceof Unreadable && isByTime) return entry.source.message;
     return isByTime && entry.time === undefined

@@ -40,6 +40,14 @@ const source = z.discriminatedUnion('kind', [
 /** A block of a picture that has been shrunk `step` times. The answer is its RGBA bytes. */
 export const tileSchema = z.strictObject({ source, tone, step: z.int().min(1).max(4096), block: regionSchema });
 export const thumbnailSchema = z.strictObject({ frame: index, tone, size: z.int().min(1).max(256) });
+/** Any frame of the input, by its number, fitted into a picture of this size. */
+export const glimpseSchema = z.strictObject({
+  number: z.int().min(1),
+  /** Null until frames have been read, whose levels give one. */
+  tone: tone.nullable(),
+  width: z.int().min(1).max(1024),
+  height: z.int().min(1).max(1024),
+});
 export const probeSchema = z.strictObject({ point, frame: index });
 export const profileSchema = z.strictObject({ from: point, to: point, frame: index });
 
@@ -67,6 +75,7 @@ export type Source = z.output<typeof source>;
 export type Encoding = z.output<typeof encoding>;
 export type TileRequest = z.output<typeof tileSchema>;
 export type ThumbnailRequest = z.output<typeof thumbnailSchema>;
+export type GlimpseRequest = z.output<typeof glimpseSchema>;
 export type ProbeRequest = z.output<typeof probeSchema>;
 export type ProfileRequest = z.output<typeof profileSchema>;
 export type ExportRequest = z.output<typeof exportSchema>;

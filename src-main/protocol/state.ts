@@ -33,6 +33,8 @@ export interface StackSummary {
   readonly bits: number;
   readonly frames: readonly { readonly name: string; readonly number: number; readonly time?: number }[];
   readonly leftOut: readonly LeftOutFrame[];
+  /** Only the sharpest frames of the range were kept as it was read. */
+  readonly isSifted: boolean;
   readonly warnings: readonly string[];
   /** The width and height of a pixel, in micrometres, if the files say. */
   readonly pixelSize: readonly [number, number] | null;
@@ -46,7 +48,7 @@ export interface StackSummary {
 }
 
 export interface FrameMotion extends FrameAlignment {
-  /** How far the frame's centre has moved. */
+  /** How far the frame's centre has moved, or else the subject that is followed. */
   readonly shift: readonly [number, number];
   readonly degrees: number;
   readonly zoom: number;

@@ -2,9 +2,10 @@
 <script lang="ts">
 import X from '@lucide/svelte/icons/x';
 import { clamp } from '../../src-core/numeric/statistics.ts';
-import { keptCount, parseFrameRange } from '../../src-core/settings/values.ts';
-import { api } from '../bridge/api.ts';
+import { chooseFrames, type Timed } from '../../src-core/settings/times.ts';
+import { keptCount } from '../../src-core/settings/values.ts';
 import { changeSettings } from '../controls/change-settings.ts';
+import { listInput } from '../frames/whole-input.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -19,11 +20,11 @@ const ORDERS = [
 
 let order = $state('time');
 let dragging = false;
-const range = $derived(parseFrameRange(session.state.settings.frames ?? '1-'));
-let listed = $state(1);
-const total = $derived(ratings.frames.reduce((most, { number }) => Math.max(most, number), listed));
+let listed = $state.raw<readonly Timed[]>([]);
+const total = $derived(ratings.frames.reduce((most, { number }) => Math.max(most, number), listed.length || 1));
+const range = $derived(rangeIn(listed.length > 0 ? listed : (session.state.stack?.frames ?? [])));
 let first = $derived(range.first);
-let last = $derived(Math.min(total, range.last));
+let last = $derived(range.last);
 const ranked = $derived(ratings.frames.toSorted((one, other) => other.sharpness - one.sharpness));
 const inRange = $derived(ranked.filter(({ number }) => number >= first && number <= last));
 const keep = $derived(session.state.settings.keep);
@@ -33,12 +34,22 @@ const cut = $derived(heightOf(inRange[kept - 1]?.sharpness ?? 1));
 
 $effect(() => {
   void session.state.inputs;
-  api.countFrames().then(
-    (count) => (listed = count),
+  listInput().then(
+    (all) => (listed = all),
     // The frames that were read still give a graph.
     () => undefined,
   );
 });
+
+/** A range that chooses nothing is reported by the reading. */
+function rangeIn(frames: readonly Timed[]): { first: number; last: number } {
+  try {
+    const chosen = chooseFrames(session.state.settings.frames ?? '1-', frames, '');
+    return { first: chosen[0].number, last: chosen[chosen.length - 1].number };
+  } catch {
+    return { first: 1, last: total };
+  }
+}
 
 function pathOf(frames: readonly Rated[]): string {
   const inTime = order === 'time';
@@ -72,9 +83,9 @@ function nudge(event: KeyboardEvent): void {
 
 function commitRange(): void {
   const [from, to] = [Math.min(first, last), Math.max(first, last)];
-  const reference = session.state.stack?.frames.find(({ name, number }) =>
-    [name, number].includes(session.state.settings.reference ?? ''),
-  );
+  const { stack, alignment, settings } = session.state;
+  const isNamed = settings.reference !== undefined && settings.reference !== 'sharpest';
+  const reference = isNamed && alignment ? stack?.frames[alignment.reference] : undefined;
   const cutAway = reference && (reference.number < from || reference.number > to);
   changeSettings({ frames: from > 1 || to < total ? `${from}-${to}` : null, ...(cutAway && { reference: null }) });
 }

@@ -1,6 +1,7 @@
 <!-- Only the rows in sight exist, so that thousands of frames cost no more than a dozen. -->
 <script lang="ts">
 import { untrack } from 'svelte';
+import { formatTime } from '../../src-core/settings/times.ts';
 import { api } from '../bridge/api.ts';
 import { percent, signed } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
@@ -102,7 +103,10 @@ function note({ reason, isReference, motion }: Row): string {
         <span class="row grow about" role="gridcell" onclick={() => onselect(row)}>
           <span class="thumbnail">{#if row.index !== null}<Thumbnail frame={row.index} />{/if}</span>
           <span class="grow words">
-            <span class="clipped name"><bdi>{row.name}</bdi></span>
+            <span class="row heading">
+              <span class="grow clipped name"><bdi>{row.name}</bdi></span>
+              {#if row.time !== undefined}<span class="small time">{formatTime(row.time)}</span>{/if}
+            </span>
             <span class="row">
               <span class="grow small note" class:clipped={!row.reason} class:reference={row.isReference}>
                 {note(row)}
@@ -161,7 +165,14 @@ function note({ reason, isReference, motion }: Row): string {
   direction: rtl;
   text-align: left;
 }
+.heading {
+  gap: 5px;
+}
+.time {
+  flex: none;
+}
 .note,
+.time,
 .unused .name {
   color: var(--quiet);
 }

@@ -1,10 +1,12 @@
 <script lang="ts">
 import ChartColumn from '@lucide/svelte/icons/chart-column';
+import Clock from '@lucide/svelte/icons/clock';
 import Ellipsis from '@lucide/svelte/icons/ellipsis';
 import Repeat from '@lucide/svelte/icons/repeat';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { isEnabled, perform } from '../session/commands.ts';
+import { dialogs } from '../session/dialogs.svelte.ts';
 import { choosePaths } from '../session/documents.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
@@ -54,6 +56,12 @@ async function importShifts(): Promise<void> {
       <span class="quiet small clipped">{state.alignment ? `${used.toLocaleString('en')} of ${rows.length.toLocaleString('en')} used` : ''}</span>
     </div>
     <IconButton
+      icon={Clock}
+      label="Find a moment"
+      tip="Scrub through the whole input, and take the frames around one moment"
+      onclick={() => (dialogs.open = 'moment')}
+    />
+    <IconButton
       icon={ChartColumn}
       label="Frame quality"
       tip="Graph the frames' sharpness, keep the best, or trim a video"
@@ -80,6 +88,7 @@ async function importShifts(): Promise<void> {
       />
     </Popover>
   </div>
+  {#if state.alignment?.isFollowed}<p class="quiet small followed">Following what moves in the region.</p>{/if}
   {#if rows.length > 0}<FrameList {rows} {current} onselect={select} />{/if}
   {#if chosen >= 0 && !view.blinking}<FrameDetails row={rows[chosen]} onclose={() => select(null)} />{/if}
   {#if state.alignment}<Coverage alignment={state.alignment} scale={state.settings.scale} />{/if}
@@ -96,6 +105,9 @@ aside {
   gap: 0;
   height: 42px;
   padding: 0 6px 0 14px;
+}
+.followed {
+  padding: 0 14px 6px;
 }
 .title {
   display: grid;

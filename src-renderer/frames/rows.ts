@@ -5,6 +5,7 @@ import { plainWords } from '../session/plain-words.ts';
 export interface Row {
   readonly name: string;
   readonly number: number;
+  readonly time?: number;
   /** Its place in the stack. Null for a file that was not read. */
   readonly index: number | null;
   readonly motion: FrameMotion | null;
@@ -22,11 +23,11 @@ export function listRows(
   excluded: readonly FrameKey[],
 ): Row[] {
   const unwanted = new Set(excluded.map(({ number }) => number));
-  const read = stack.frames.map(({ name, number }, index): Row => {
+  const read = stack.frames.map(({ name, number, time }, index): Row => {
     const motion = alignment?.frames[index] ?? null;
     const reason = unwanted.has(number) ? 'Left out by you' : motion?.used === false ? motion.reason : null;
     const isReference = index === alignment?.reference;
-    return { name, number, index, motion, isReference, excluded: unwanted.has(number), reason };
+    return { name, number, time, index, motion, isReference, excluded: unwanted.has(number), reason };
   });
   const unread = stack.leftOut.map(
     (frame): Row => ({

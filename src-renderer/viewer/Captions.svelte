@@ -1,6 +1,7 @@
 <!-- Says what is on show, and holds the controls that belong to it. -->
 <script lang="ts">
 import { colourMapTable } from '../../src-core/image/colour-map.ts';
+import { formatTime } from '../../src-core/settings/times.ts';
 import { runLabel } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import ColourBar from './ColourBar.svelte';
@@ -15,7 +16,8 @@ const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 
 
 const { state } = session;
 const run = $derived(state.run?.hasMean && !view.blinking ? state.run : null);
-const frameName = $derived(state.stack?.frames[view.frame].name);
+const frame = $derived(state.stack?.frames[view.frame]);
+const frameName = $derived(frame?.time === undefined ? frame?.name : `${frame.name} at ${formatTime(frame.time)}`);
 
 $effect(() => {
   if (typeof view.before === 'number' && !state.earlier.some(({ id }) => id === view.before)) view.before = 'nearest';

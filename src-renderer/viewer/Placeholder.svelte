@@ -5,6 +5,7 @@ import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import SettingField from '../controls/SettingField.svelte';
 import { perform } from '../session/commands.ts';
+import { dialogs } from '../session/dialogs.svelte.ts';
 import { plainWords, settingsNamedIn } from '../session/plain-words.ts';
 import { runAllChannels } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
@@ -47,7 +48,10 @@ const asksChannel = $derived(named.includes('channel') && state.channels > 1 && 
     </div>
   {:else}
     <p class="quiet">Reading the frames…</p>
-    <button type="button" onclick={() => perform('close')}>Cancel</button>
+    <div class="row">
+      <button type="button" onclick={() => (dialogs.open = 'moment')}>Read only a moment…</button>
+      <button type="button" onclick={() => perform('close')}>Cancel</button>
+    </div>
   {/if}
 </div>
 

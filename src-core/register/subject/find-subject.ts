@@ -11,16 +11,13 @@ import { spreadOver } from '../../numeric/statistics.ts';
 import { matching } from '../election.ts';
 import type { Attempt } from '../fitter.ts';
 import type { RegistrationTasks } from '../tasks.ts';
-import { likenessAt } from './tracker.ts';
+import { isConvincing, likenessAt } from './tracker.ts';
 
 const WITNESSES = 24;
 /** A region that is this like the reference where its surround puts it has not moved. */
 const IN_PLACE = 0.9;
 /** In pixels. Local motion follows what moves by less. */
 const LEAST_DEPARTURE = 4;
-const LEAST_LIKENESS = 0.65;
-/** The subject's own motion must leave less than this share of the misfit that its surround's does. */
-const CLEARLY_BETTER = 0.5;
 /** The share of the frames in which it must have moved. */
 const LEAST_SHARE = 0.25;
 
@@ -101,7 +98,7 @@ export async function findSubject(
       mapPoint(motion, ...centreOf(region)),
     );
     const isApart = Math.hypot(own[0] - around[0], own[1] - around[1]) > LEAST_DEPARTURE;
-    return isApart && seen.likeness >= LEAST_LIKENESS && 1 - seen.likeness < CLEARLY_BETTER * (1 - usual);
+    return isApart && isConvincing(seen, usual);
   });
   // A lone match may be chance, unless there are hardly any frames.
   const isFollowed = moved.length >= Math.max(Math.min(2, fitted.length - 1), 1, LEAST_SHARE * witnesses.length);

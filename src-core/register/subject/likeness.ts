@@ -22,6 +22,15 @@ export interface Peak {
   readonly likeness: number;
 }
 
+interface Weighing {
+  readonly weights: Float32Array;
+  readonly total: number;
+  /** What is taken off its correlation. */
+  readonly cost: number;
+}
+
+/** A region may be drawn loosely, so this share of each side is also tried alone, at a cost. */
+const MIDDLE = { share: 0.6, cost: 0.1, leastPixels: 400 };
 const MOST_TAPS = 3;
 const FEWEST_CELLS = 4;
 /** The share of the region's weight that a frame must show. */
@@ -78,8 +87,7 @@ export function readCells(
 export class Likeness {
   readonly cells: Cells;
   private readonly values: Float32Array;
-  private readonly weights: Float32Array;
-  private readonly total: number;
+  private readonly weighings: readonly Weighing[];
 
   /** The region is read as about `side` × `side` cells. */
   constructor(reference: Pixels, region: Rectangle, side: number) {
@@ -89,11 +97,16 @@ export class Likeness {
     const [columns, rows] = [width, height].map((length) => Math.max(1, Math.floor(length / step)));
     this.cells = { centre: centreOf(region), columns, rows, step };
     this.values = readCells(reference, IDENTITY, this.cells);
-    const taper = (cell: number, count: number): number => 1 - ((2 * cell + 1) / count - 1) ** 2;
-    this.weights = this.values.map((value, at) =>
-      Number.isFinite(value) ? taper(at % columns, columns) * taper(Math.floor(at / columns), rows) : 0,
-    );
-    this.total = this.weights.reduce((sum, weight) => sum + weight, 0);
+    const weighing = (share: number, cost: number): Weighing => {
+      const taper = (cell: number, count: number): number =>
+        Math.max(0, 1 - (((2 * cell + 1) / count - 1) / share) ** 2);
+      const weights = this.values.map((value, at) =>
+        Number.isFinite(value) ? taper(at % columns, columns) * taper(Math.floor(at / columns), rows) : 0,
+      );
+      return { weights, total: weights.reduce((sum, weight) => sum + weight, 0), cost };
+    };
+    const hasMiddle = width * height * MIDDLE.share ** 2 >= MIDDLE.leastPixels;
+    this.weighings = [weighing(1, 0), ...(hasMiddle ? [weighing(MIDDLE.share, MIDDLE.cost)] : [])];
   }
 
   /** A correlation, which is 0 where the frame shows too little of the region. */
@@ -120,7 +133,14 @@ export class Likeness {
   }
 
   private correlate(seen: Float32Array, start: number, stride: number): number {
-    const { values, weights, cells } = this;
+    let best = 0;
+    for (const weighing of this.weighings)
+      best = Math.max(best, this.weighed(weighing, seen, start, stride) - weighing.cost);
+    return best;
+  }
+
+  private weighed({ weights, total: whole }: Weighing, seen: Float32Array, start: number, stride: number): number {
+    const { values, cells } = this;
     let [total, sumR, sumF, rr, rf, ff] = [0, 0, 0, 0, 0, 0];
     for (let row = 0, at = 0; row < cells.rows; row++) {
       for (let column = 0; column < cells.columns; column++, at++) {
@@ -137,7 +157,7 @@ export class Likeness {
     }
     const [ofReference, ofFrame] = [rr - sumR ** 2 / total, ff - sumF ** 2 / total];
     const isAlike = ofReference > 1e-12 * rr && Math.abs(Math.log(ofFrame / ofReference)) < 2 * Math.log(MOST_FADING);
-    return total >= LEAST_SHOWN * this.total && isAlike
+    return total >= LEAST_SHOWN * whole && isAlike
       ? (rf - (sumR * sumF) / total) / Math.sqrt(ofReference * ofFrame)
       : 0;
   }

@@ -3,25 +3,35 @@
 
 import type { Homography } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
+import { shareInside } from '../../image/regions.ts';
 import { motionOfSighting, type Sighting, UNMOVED } from '../../image/sighting.ts';
 import type { Frame } from '../../image/stack.ts';
 import { Likeness, type Pixels } from './likeness.ts';
 
-const CELLS = { coarse: 12, fine: 24 };
+const CELLS = { coarse: 14, fine: 24 };
 /** The least likeness: where the subject was expected, and anywhere else. */
-const FOUND = { near: 0.55, far: 0.72 };
+const FOUND = { near: 0.55, far: 0.65 };
 /** In coarse cells: what counts as where it was expected, how far it may leap, and the furthest that is searched. */
-const REACH = { near: 3, leap: 24, furthest: 72 };
+const REACH = { near: 4, leap: 24, furthest: 64 };
 /** A match that is this much poorer than the last may be another thing, so the search widens. */
 const DOUBTFUL_DROP = 0.12;
 /** What a match loses for lying at the edge of the search, so that the nearest of several alike wins. */
 const DISTANCE_COST = 0.1;
+const LOOKALIKE_MARGIN = 0.03;
 const PEAKS_TRIED = 3;
 /** A subject may be hidden for this many frames in a row. */
 const MOST_MISSES = 25;
+/** What has left the picture seldom comes back, so each of those frames counts as this many. */
+const MISS_OUT_OF_VIEW = 5;
 /** A subject grows or turns by at most this share from one frame to the next. */
 const MOST_CHANGE = 0.08;
 const MOST_ZOOM = 3;
+const CONVINCING = { likeness: 0.65, misfitShare: 0.5 };
+
+/** Whether a sighting is clearly better than the likeness `otherwise`, which the region has if it has not moved. */
+export function isConvincing({ likeness }: Sighting, otherwise: number): boolean {
+  return likeness >= CONVINCING.likeness && 1 - likeness < CONVINCING.misfitShare * (1 - otherwise);
+}
 
 export class SubjectTracker {
   private readonly coarse: Likeness;
@@ -30,10 +40,11 @@ export class SubjectTracker {
   private lastDistance = 0;
   /** In pixels a frame. Unknown until the subject has been found once. */
   private velocity?: readonly [number, number];
+  private greatestLikeness = 0;
   private misses = 0;
 
   constructor(
-    reference: Pixels,
+    private readonly reference: Pixels,
     private readonly region: Rectangle,
   ) {
     this.coarse = new Likeness(reference, region, CELLS.coarse);
@@ -51,8 +62,9 @@ export class SubjectTracker {
     const gap = distance - this.lastDistance;
     const [across, down] = this.velocity ?? [0, 0];
     const expected = { ...last, dx: last.dx + gap * across, dy: last.dy + gap * down };
-    const found = this.search(frame, expected, gap);
-    this.misses = found ? 0 : this.misses + 1;
+    const isInView = shareInside(this.region, motionOfSighting(expected, this.region), frame) > 0.5;
+    const found = this.search(frame, isInView ? expected : last, gap, isInView);
+    this.misses = found ? 0 : this.misses + (isInView ? 1 : MISS_OUT_OF_VIEW);
     if (!found) return undefined;
     // A video may repeat frames, so one step alone does not set the pace.
     const share = this.velocity ? 0.5 : 1;
@@ -60,20 +72,31 @@ export class SubjectTracker {
       across + (share * (found.dx - expected.dx)) / gap,
       down + (share * (found.dy - expected.dy)) / gap,
     ];
+    this.greatestLikeness = Math.max(this.greatestLikeness, found.likeness);
     [this.last, this.lastDistance] = [found, distance];
     return found;
   }
 
-  private search(frame: Pixels, expected: Sighting, gap: number): Sighting | undefined {
+  private search(frame: Pixels, expected: Sighting, gap: number, isInView: boolean): Sighting | undefined {
     const near = this.bestWithin(frame, expected, REACH.near, gap);
-    const isNear = near.likeness >= FOUND.near;
+    // What was long hidden, or has left the picture, must look as it did to be taken back.
+    const asBefore = this.greatestLikeness - DOUBTFUL_DROP / 2;
+    const isNear = isInView && near.likeness >= Math.max(FOUND.near, this.misses > 2 ? asBefore : 0);
     if (isNear && near.likeness >= this.last.likeness - DOUBTFUL_DROP) return near;
-    // With no pace to go by, the subject may be anywhere.
+    // With no pace to go by, the subject may be anywhere. Later, a leap to a poorer match is a leap to another thing.
     const reach = this.velocity ? Math.min(REACH.furthest, REACH.leap + gap) : REACH.furthest;
     const far = this.bestWithin(frame, expected, reach, gap);
-    const isAsBefore = far.likeness >= Math.min(FOUND.far, this.last.likeness);
-    if (isAsBefore && (!isNear || far.likeness > near.likeness + DISTANCE_COST)) return far;
+    const least = Math.max(FOUND.far, asBefore);
+    if (far.likeness >= least && (!isNear || far.likeness > near.likeness + DISTANCE_COST / 2)) return far;
     return isNear ? near : undefined;
+  }
+
+  /** Whether the reference shows as good a match in that place, apart from the subject itself. */
+  private isLookalike(seen: Sighting): boolean {
+    const isApart = Math.abs(seen.dx) > this.region.width / 2 || Math.abs(seen.dy) > this.region.height / 2;
+    return (
+      isApart && this.fine.at(this.reference, motionOfSighting(seen, this.region)) > seen.likeness - LOOKALIKE_MARGIN
+    );
   }
 
   private bestWithin(frame: Pixels, expected: Sighting, cells: number, gap: number): Sighting {
@@ -88,6 +111,7 @@ export class SubjectTracker {
     const worth = ({ dx, dy, likeness }: Sighting): number => likeness - cost(dx - expected.dx, dy - expected.dy);
     return peaks
       .map(({ dx, dy }) => this.climb(frame, { ...expected, dx: expected.dx + dx, dy: expected.dy + dy }, gap))
+      .filter((seen) => !this.isLookalike(seen))
       .reduce((best, other) => (worth(other) > worth(best) ? other : best), { ...expected, likeness: 0 });
   }
 
@@ -130,9 +154,9 @@ export function trackSubject(reference: Frame, region: Rectangle, frames: readon
 
 /** How like the region each frame is, where its motion takes the region. */
 export function likenessAt(
-  reference: Frame,
+  reference: Pixels,
   region: Rectangle,
-  placed: readonly (readonly [Frame, Homography])[],
+  placed: readonly (readonly [Pixels, Homography])[],
 ): number[] {
   const likeness = new Likeness(reference, region, CELLS.fine);
   return placed.map(([frame, toFrame]) => likeness.at(frame, toFrame));

@@ -41,7 +41,7 @@ export class Intake {
   private latest: Promise<Prepared | null> = Promise.resolve(null);
   private fits = new RememberedFits();
   private job?: Recipe;
-  private part: Pick<Settings, 'roi' | 'reference'> = {};
+  private part: Pick<Settings, 'roi' | 'reference'> & { rest?: string } = {};
   private threads?: { count: number | undefined; pool: ThreadPool };
 
   constructor(
@@ -115,38 +115,14 @@ export class Intake {
   }
 
   /** The region and the reference decide what is read only when the input is too large to be read whole. */
-  private readingKey({
-    frames,
-    keep,
-    channel,
-    plane,
-    masks,
-    dark,
-    flat,
-    bias,
-    bayer,
-    shifts,
-    psf,
-    roi,
-    reference,
-  }: Settings): unknown {
-    if (!this.stack || this.stack.origin) this.part.roi = roi;
-    if (!this.stack || this.stack.keepApplied) this.part.reference = reference;
-    return [
-      frames,
-      keep,
-      channel,
-      plane,
-      masks,
-      dark,
-      flat,
-      bias,
-      bayer,
-      shifts,
-      parseBlur(psf).kind === 'file' && psf,
-      this.part.roi,
-      this.part.reference,
-    ];
+  private readingKey(settings: Settings): unknown {
+    const { frames, keep, channel, plane, masks, dark, flat, bias, bayer, shifts, psf, roi, reference } = settings;
+    const blur = parseBlur(psf).kind === 'file' && psf;
+    const rest = JSON.stringify([frames, keep, channel, plane, masks, dark, flat, bias, bayer, shifts, blur]);
+    const { stack } = this;
+    if (!stack || rest !== this.part.rest || stack.keepApplied || stack.track) this.part = { rest, roi, reference };
+    else if (stack.origin) this.part.roi = roi;
+    return { ...this.part };
   }
 
   private async timed<Output>(

@@ -20,6 +20,7 @@ import type { EngineEvent } from '../../protocol/messages.ts';
 import type {
   ExportedFile,
   ExportRequest,
+  GlimpseRequest,
   Measurement,
   Probe,
   ProbeRequest,
@@ -32,10 +33,10 @@ import type {
 import type { Recipe } from '../../protocol/state.ts';
 import { greyBalance, histogramOf, stretchedLook } from '../preview/automatic-look.ts';
 import { Previews } from '../preview/previews.ts';
+import { Browsing } from './browsing.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { writeExample } from './example-files.ts';
 import { type Exportable, planExport, writeExport } from './files.ts';
-import { countFrames } from './input-facts.ts';
 import { Intake } from './intake.ts';
 import type { Control } from './live-run.ts';
 import { Publisher } from './publisher.ts';
@@ -62,7 +63,9 @@ export interface Session {
   update(job: Recipe): void;
   /** Resolves when the frames of the latest job have been read and registered, or have failed. */
   settle(): Promise<void>;
-  countFrames(job: Recipe): Promise<number>;
+  /** Of every frame of the input, read or not. Null where there is none. */
+  frameTimes(job: Recipe): Promise<(number | null)[]>;
+  glimpse(job: Recipe, request: GlimpseRequest): Promise<Uint8Array>;
   start(): void;
   /** Resolves when the run has ended, with whether it went to its end. */
   runToEnd(): Promise<boolean>;
@@ -103,6 +106,7 @@ async function adoptResult(runs: Runs, loaded: LoadedProject, job: Recipe): Prom
 
 export function createSession(send: (event: EngineEvent) => void): Session {
   const publisher = new Publisher(send);
+  const browsing = new Browsing();
   let loaded: LoadedProject | undefined;
   let intake: Intake;
   let runs: Runs;
@@ -156,7 +160,8 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     settle: async () => void (await intake.ready()),
     start: () => void runToEnd(),
     runToEnd,
-    countFrames,
+    frameTimes: (job) => browsing.times(job),
+    glimpse: (job, request) => browsing.glimpse(job, request),
     showRun: (id) => runs.show(id),
     async trial(area) {
       if (area && !runs.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);

@@ -1,6 +1,6 @@
 // What the window is told about the frames and their motion.
 
-import { mapPoint } from '../../../src-core/image/homography.ts';
+import { invert, mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { notesOf, originOf } from '../../../src-core/image/provenance.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
@@ -59,15 +59,15 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
     bits,
     frames,
     leftOut,
+    isSifted: Boolean(stack.keepApplied),
     warnings,
     levels: levelsOf(stack),
     ...carried,
   };
 }
 
-/** The shift, turn and zoom at the frame's centre. */
-function describeMotion(frame: FrameAlignment, width: number, height: number): FrameMotion {
-  const [x, y] = [Math.round((width - 1) / 2), Math.round((height - 1) / 2)];
+/** The shift, turn and zoom at a point of the frame. */
+function describeMotion(frame: FrameAlignment, [x, y]: readonly number[]): FrameMotion {
   const [u, v] = mapPoint(frame.toReference, x, y);
   const [right, below] = [mapPoint(frame.toReference, x + 1, y), mapPoint(frame.toReference, x, y + 1)];
   const [a, b, c, d] = [right[0] - u, below[0] - u, right[1] - v, below[1] - v];
@@ -77,16 +77,17 @@ function describeMotion(frame: FrameAlignment, width: number, height: number): F
 
 export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, scale: number): AlignmentSummary {
   const { width, height } = areaOf(stack);
+  const { subject, ...rest } = alignment;
+  const centre = [Math.round((width - 1) / 2), Math.round((height - 1) / 2)];
   const reference = stack.frames[alignment.reference];
   const [left, top] = originOf(stack, reference.number).corner;
   const frames = alignment.frames.map((frame, index): FrameMotion => {
-    const motion = describeMotion(frame, width, height);
+    const motion = describeMotion(frame, subject ? mapPoint(invert(frame.toReference), ...subject.centre) : centre);
     // Frames that were cut around a moving thing have moved further than their cuts show.
     const [x, y] = originOf(stack, stack.frames[index].number).corner;
     return { ...motion, shift: [motion.shift[0] + left - x, motion.shift[1] + top - y] };
   });
   const skyLook = alignment.isSky && reference.bits > 8 ? stretchedLook(frameSurvey(reference)) : null;
-  const { subject, ...rest } = alignment;
   return {
     ...rest,
     id,

@@ -14,6 +14,8 @@ import { partIn, planReading, type ReadingPlan } from './reading-plan.ts';
 import { keepSharpest } from './sharpest-frames.ts';
 import { trackThrough } from './subject.ts';
 
+const WELL_ALIKE = 0.9;
+
 export interface LightsToRead {
   readonly name: string;
   readonly entries: readonly ReadableEntry[];
@@ -77,7 +79,10 @@ async function readAlongTrack(
   if (!anchor || shifts || !(best || crop)) return undefined;
   const track = await trackThrough(lights.entries, anchor, region, channel, options.signal);
   if (!track) return undefined;
-  const entries = lights.entries.filter(({ number }) => track.sightings.has(number));
+  // A subject that turns or bends is sharp to no purpose once it no longer looks as it does in the reference.
+  const ranked = [...track.sightings.values()].map(({ likeness }) => likeness).sort((first, second) => second - first);
+  const least = Math.min(WELL_ALIKE, ranked[(best ?? ranked.length) - 1] ?? 0);
+  const entries = lights.entries.filter(({ number }) => (track.sightings.get(number)?.likeness ?? -1) >= least);
   return read({ ...lights, entries }, { ...settings, reference: anchor.number }, options, track);
 }
 

@@ -1,9 +1,10 @@
 // Follows the region's content through an input that cannot be kept whole, so that the part that is judged and kept of
 // each frame is where the subject has gone.
 
+import { IDENTITY } from '../../../src-core/image/homography.ts';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { type Sighting, type Track, UNMOVED } from '../../../src-core/image/sighting.ts';
-import { SubjectTracker } from '../../../src-core/register/subject/tracker.ts';
+import { isConvincing, likenessAt, SubjectTracker } from '../../../src-core/register/subject/tracker.ts';
 import { Unreadable } from '../file-errors.ts';
 import type { Raster } from '../raster.ts';
 import { type ReadableEntry, readEntries } from './catalogue.ts';
@@ -47,6 +48,10 @@ export async function trackThrough(
     tracker: new SubjectTracker(reference, region),
   }));
   const sightings = new Map<number, Sighting>([[anchor.number, UNMOVED]]);
+  const least = Math.max(LEAST_TRAVEL.pixels, LEAST_TRAVEL.share * Math.min(region.width, region.height));
+  const hasLeft = (seen: Sighting, raster: Raster): boolean =>
+    Math.hypot(seen.dx, seen.dy) > least && isConvincing(seen, likenessAt(reference, region, [[raster, IDENTITY]])[0]);
+  let departures = 0;
   const advance = async (most: number): Promise<void> => {
     for (const { waiting, tracker } of sides) {
       for (let done = 0; done < most && waiting.length > 0 && !tracker.hasGivenUp; ) {
@@ -56,16 +61,16 @@ export async function trackThrough(
         for (const { number } of next) {
           const raster = rasters.get(number);
           const seen = raster && tracker.find(raster, Math.abs(number - anchor.number));
-          if (seen) sightings.set(number, seen);
+          if (!seen) continue;
+          sightings.set(number, seen);
+          if (hasLeft(seen, raster)) departures++;
         }
         done += next.length;
       }
     }
   };
   await advance(TRIAL_FRAMES);
-  const least = Math.max(LEAST_TRAVEL.pixels, LEAST_TRAVEL.share * Math.min(region.width, region.height));
-  const away = [...sightings.values()].filter(({ dx, dy }) => Math.hypot(dx, dy) > least);
-  if (away.length < Math.max(2, sightings.size / 8)) return undefined;
+  if (departures < Math.max(2, sightings.size / 8)) return undefined;
   await advance(entries.length);
   return { reference: anchor.number, sightings };
 }
