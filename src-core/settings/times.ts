@@ -57,10 +57,15 @@ function inOrderOfTime<Item extends Timed>(frames: readonly Item[], name: string
 }
 
 /** The last frame stays on show for as long as the others do on average. */
-function checkWithin(timed: readonly WithTime<Timed>[], seconds: number, name: string, wanted: string): void {
+function endOf(timed: readonly WithTime<Timed>[]): number {
   const [first, last] = [timed[0].time, timed[timed.length - 1].time];
-  if (seconds <= last + (last - first) / Math.max(1, timed.length - 1) + ROUNDING) return;
-  throw new InputError(`${wanted} is past the end of ${name}, whose last frame is at ${formatTime(last)}.`);
+  return last + (last - first) / Math.max(1, timed.length - 1) + ROUNDING;
+}
+
+function checkWithin(timed: readonly WithTime<Timed>[], seconds: number, name: string, wanted: string): void {
+  if (seconds <= endOf(timed)) return;
+  const last = formatTime(timed[timed.length - 1].time);
+  throw new InputError(`${wanted} is past the end of ${name}, whose last frame is at ${last}.`);
 }
 
 function onShow<Item extends WithTime<Timed>>(timed: readonly Item[], seconds: number): Item {
@@ -104,8 +109,15 @@ export function referenceByTime<Item extends Timed>(
   const seconds = parseTime(reference);
   if (seconds === undefined) return undefined;
   const timed = inOrderOfTime(frames, name, `the reference ${reference}`);
-  checkWithin(timed, seconds, name, `The reference ${reference}`);
+  const chosen = range === undefined ? timed : inOrderOfTime(chooseFrames(range, timed, name), name, range);
   const times = parseTimeRange(range);
-  const chosen = times && seconds >= times.from && seconds <= times.to ? within(timed, times) : [];
-  return onShow(chosen.length > 0 ? chosen : timed, seconds);
+  const isInRange = times ? seconds >= times.from && seconds <= times.to : range === undefined;
+  // Numbers from 1 with no gap are those of the whole input, whose end is then known.
+  if (isInRange && frames.every(({ number }) => number <= frames.length))
+    checkWithin(timed, seconds, name, `The reference ${reference}`);
+  const found = onShow(isInRange ? chosen : timed, seconds);
+  // A stack of a long video lists only the frames that were read, so there may be others before and after them.
+  const isUnlisted = (found.number > 1 && found.time > seconds + SHORTFALL) || seconds > endOf(timed);
+  if (isInRange || (chosen.includes(found) && !isUnlisted)) return found;
+  throw new InputError(`The reference ${reference} is outside the chosen range of frames, ${range}.`);
 }

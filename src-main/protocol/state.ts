@@ -2,6 +2,7 @@
 
 import type { Progress } from '../../src-core/execute/run.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { Size } from '../../src-core/image/regions.ts';
 import type { LeftOutFrame } from '../../src-core/image/stack.ts';
 import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 import type { FrameAlignment, MotionModel } from '../../src-core/register/alignment.ts';
@@ -29,6 +30,8 @@ export interface StackSummary {
   /** The name, made fit to start a file's name. */
   readonly stem: string;
   readonly area: Rectangle;
+  /** Of the frames before any cropping. */
+  readonly wholeSize: Size;
   readonly colour: boolean;
   readonly bits: number;
   readonly frames: readonly { readonly name: string; readonly number: number; readonly time?: number }[];

@@ -1,6 +1,8 @@
 <script lang="ts">
 import RotateCcw from '@lucide/svelte/icons/rotate-ccw';
 import X from '@lucide/svelte/icons/x';
+import { centreOf, regionAround } from '../../src-core/image/regions.ts';
+import { parseRegion } from '../../src-core/settings/values.ts';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { percent, signed, significant } from '../session/format.ts';
@@ -15,6 +17,19 @@ const shift = $derived(row.motion?.shift ?? [0, 0]);
 
 function setShift(next: [number, number] | null): void {
   void session.attempt(api.setShift({ number: row.number, shift: next }));
+}
+
+/** A region that follows a subject goes where that is in the new reference. */
+function useAsReference(): void {
+  const { alignment, settings, stack } = session.state;
+  if (!alignment?.isFollowed || !settings.roi || !stack || row.reason) {
+    changeSettings({ reference: row.number });
+    return;
+  }
+  const region = parseRegion(settings.roi);
+  const [x, y] = centreOf(region);
+  const moved = regionAround([x - shift[0], y - shift[1]], region, stack.wholeSize);
+  changeSettings({ reference: row.number, roi: [moved.x, moved.y, moved.width, moved.height].join() });
 }
 </script>
 
@@ -47,7 +62,7 @@ function setShift(next: [number, number] | null): void {
     </dl>
   {/if}
   {#if row.index !== null && !row.isReference && !row.excluded}
-    <button type="button" disabled={session.busy} onclick={() => changeSettings({ reference: row.number })}>
+    <button type="button" disabled={session.busy} onclick={useAsReference}>
       Use as reference
     </button>
   {/if}

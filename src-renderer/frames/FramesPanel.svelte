@@ -106,6 +106,10 @@ aside {
   height: 42px;
   padding: 0 6px 0 14px;
 }
+.heading :global(button.icon) {
+  width: 26px;
+  min-width: 0;
+}
 .followed {
   padding: 0 14px 6px;
 }

@@ -1,10 +1,12 @@
 // A second sitting: from a drop to measurements and a picture to share. Each test goes on from the last.
 
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
 import { readPicture } from '../../src-main/formats/read-picture.ts';
+import { crossing } from '../main/formats/crossing.ts';
+import { serFile } from '../main/formats/support.ts';
 import { resolvent, scratchFolders } from '../support/built.ts';
 import { writeSmallStack } from '../support/small-stack.ts';
 import { chooseFromMenu, type Driver, startInBrowser } from './drivers.ts';
@@ -263,4 +265,33 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   const folder = await received(5, () => user.press('Export 5 files'));
   expect(count).toBeGreaterThan(0);
   expect(readFileSync(join(folder, 'Night sky-2x-stars.csv'), 'utf8').trim().split('\n')).toHaveLength(count + 1);
+});
+
+test('a recording shows its times, is scrubbed to a moment, and has its subject followed', async () => {
+  const corners = Array.from({ length: 12 }, (_, frame) => [4 + 7 * frame, 10]);
+  const ticks = BigInt64Array.from(corners, (_, frame) => 637_134_336_000_000_000n + 2_500_000n * BigInt(frame));
+  const recording = [serFile(crossing(corners, 128, 40), { width: 128, height: 40 }), Buffer.from(ticks.buffer)];
+  writeFileSync(join(home, 'gate.ser'), Buffer.concat(recording));
+  await user.drop([join(home, 'gate.ser')]);
+  await user.rows.filter({ hasText: /gate.ser #2\s*0.250s/ }).waitFor();
+
+  await user.press('Find a moment');
+  const screen = (number) =>
+    page.locator(`[aria-label="Frame ${number}"][aria-busy=false] canvas`).evaluate((canvas) => canvas.toDataURL());
+  const first = await screen(1);
+  await page.getByRole('slider', { name: 'Moment' }).fill('12');
+  expect(await screen(12)).not.toBe(first);
+  await user.type('Time or frame number', '1.5');
+  await user.type('Frames on each side', '2');
+  await user.sees('Frame 7 of 12 will be the reference');
+  await user.press('Use this moment');
+  await user.sees('5 of 12 used');
+  await user.openGroups();
+  expect([await field('Range').inputValue(), await field('Reference').inputValue()]).toEqual(['1s-2s', '1.5s']);
+
+  await user.type('Region', '43,7,42,26');
+  await user.sees('Following what moves in the region.');
+  await user.rows.filter({ hasText: '#8' }).getByText('1.750s').click();
+  await user.press('Use as reference');
+  await expect.poll(() => field('Region').inputValue(), PATIENCE).toBe('50,7,42,26');
 });

@@ -2,7 +2,7 @@
 
 import { invert, mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
-import { notesOf, originOf } from '../../../src-core/image/provenance.ts';
+import { notesOf, originOf, wholeSizeOf } from '../../../src-core/image/provenance.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
@@ -42,6 +42,7 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
   const { name, leftOut, warnings } = stack;
   const [{ channels, mosaic, bits }] = stack.frames;
   const frames = stack.frames.map(({ name, number, time }) => ({ name, number, time }));
+  const { width, height } = wholeSizeOf(stack);
   const colour = channels === 3 || mosaic !== undefined;
   const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
   const carried = {
@@ -55,6 +56,7 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
     name,
     stem,
     area: areaOf(stack),
+    wholeSize: { width, height },
     colour,
     bits,
     frames,

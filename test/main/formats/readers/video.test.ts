@@ -137,3 +137,44 @@ test('pixels that are not square are pointed out', async () => {
   const { metadata, warnings } = await open(encode('wide.mkv', 'gray', [frameAt(0)], '-vf setsar=4/3 -c:v ffv1'));
   expect([metadata.pixelAspect, warnings]).toEqual([4 / 3, [expect.stringContaining('133.3%')]]);
 });
+
+const LONG = Array.from({ length: 80 }, (_, frame) => new Array(width * height).fill(3 * frame));
+const shownIn = ({ frames }) => frames.map(({ samples, time }) => [Math.round(samples[0] / 3), time]);
+const H264 = '-c:v libx264 -preset veryfast -qp 4 -bf 2 -g 10 -pix_fmt yuv420p';
+
+test.each([
+  ['late.mkv', `${H264} -output_ts_offset 7`],
+  ['late.ts', H264],
+  ['unstamped.avi', '-c:v mpeg4 -q:v 1 -bf 2'],
+])('the times of %s count from its start, in the order of showing', async (name, options) => {
+  const stack = await open(encode(name, 'gray', LONG, options), { frames: '2.2s-2.28s' });
+  expect(shownIn(stack)).toEqual([
+    [55, 2.2],
+    [56, 2.24],
+    [57, 2.28],
+  ]);
+});
+
+test('a variable frame rate keeps its own times', async () => {
+  const path = encode('uneven.mp4', 'gray', LONG, `-vf select=lt(mod(n\\,10)\\,7) -fps_mode vfr ${H264}`);
+  expect(shownIn(await open(path, { frames: '2.6s-0:02.8' }))).toEqual([
+    [65, 2.6],
+    [66, 2.64],
+    [70, 2.8],
+  ]);
+});
+
+test('time starts where an edit list does', async () => {
+  encode('whole.mp4', 'gray', LONG, H264);
+  ffmpeg.exec(...'-ss 0.6 -i whole.mp4 -c copy trimmed.mp4'.split(' '));
+  const path = save('trimmed.mp4', ffmpeg.FS.readFile('trimmed.mp4'));
+  expect(shownIn(await open(path, { frames: '2s' }))).toEqual([[65, 2]]);
+});
+
+test('frames that cannot be decoded at the start of a stream take no number', async () => {
+  const bytes = readFileSync(encode('whole.ts', 'gray', LONG, H264));
+  const { frames, leftOut } = await open(save('joined-late.ts', bytes.subarray(188 * 12)));
+  const [[first, start], [last, end]] = [0, -1].map((place) => shownIn({ frames }).at(place));
+  expect([last, frames.length, leftOut, start > 0]).toEqual([79, 80 - first, [], true]);
+  expect(end - start).toBeCloseTo((last - first) / 25, 5);
+});
