@@ -19,6 +19,7 @@ export const REASONS = {
   repeated: 'It repeats another frame, and so adds nothing.',
   aside: 'It hardly overlaps the result.',
   gone: 'What the region shows was not found in it.',
+  changed: 'What the region shows has changed too much, or is partly hidden.',
   starless: 'It shows too few stars, perhaps for cloud.',
   turned: 'It is turned, or otherwise moved, more than the chosen kind of motion can follow.',
   smeared: 'It is far blurrier than the other frames.',

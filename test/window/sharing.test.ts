@@ -268,11 +268,12 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
 });
 
 test('a recording shows its times, is scrubbed to a moment, and has its subject followed', async () => {
-  const corners = Array.from({ length: 12 }, (_, frame) => [4 + 7 * frame, 10]);
+  const corners = Array.from({ length: 12 }, (_, frame) => [4 + 14 * frame, 22]);
   const ticks = BigInt64Array.from(corners, (_, frame) => 637_134_336_000_000_000n + 2_500_000n * BigInt(frame));
-  const recording = [serFile(crossing(corners, 128, 40), { width: 128, height: 40 }), Buffer.from(ticks.buffer)];
+  const recording = [serFile(crossing(corners, 200, 64), { width: 200, height: 64 }), Buffer.from(ticks.buffer)];
   writeFileSync(join(home, 'gate.ser'), Buffer.concat(recording));
   await user.drop([join(home, 'gate.ser')]);
+  await user.press('Discard');
   await user.rows.filter({ hasText: /gate.ser #2\s*0.250s/ }).waitFor();
 
   await user.press('Find a moment');
@@ -289,9 +290,9 @@ test('a recording shows its times, is scrubbed to a moment, and has its subject 
   await user.openGroups();
   expect([await field('Range').inputValue(), await field('Reference').inputValue()]).toEqual(['1s-2s', '1.5s']);
 
-  await user.type('Region', '43,7,42,26');
+  await user.type('Region', '85,19,42,26');
   await user.sees('Following what moves in the region.');
   await user.rows.filter({ hasText: '#8' }).getByText('1.750s').click();
   await user.press('Use as reference');
-  await expect.poll(() => field('Region').inputValue(), PATIENCE).toBe('50,7,42,26');
+  await expect.poll(() => field('Region').inputValue(), PATIENCE).toBe('99,19,42,26');
 });

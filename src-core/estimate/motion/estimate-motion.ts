@@ -115,7 +115,9 @@ export async function* estimateMotion(
   const maybeBent =
     isForced || (yield* atShare(0, mayBend(meshes, model, spreadOver(others, effort.triedFrames), pool)));
 
-  const view = maybeBent ? yield* atShare(0, findView(meshes, model, others, settings.view)) : 'reference';
+  // A subject that walks bends in ways that look like air.
+  const wish = settings.view === 'auto' && job.alignment.subject ? 'reference' : settings.view;
+  const view = maybeBent ? yield* atShare(0, findView(meshes, model, others, wish)) : 'reference';
   const nearest = view === 'average' ? [] : nearestTo(model.reference, others);
   meshes.flows = yield* atShare(0.05, findFlows(model, pool, nearest));
   if (!maybeBent && meshes.flows.size === 0) return given;

@@ -17,7 +17,7 @@ const WITNESSES = 24;
 /** A region that is this like the reference where its surround puts it has not moved. */
 const IN_PLACE = 0.9;
 /** In pixels. Local motion follows what moves by less. */
-const LEAST_DEPARTURE = 4;
+export const LEAST_DEPARTURE = 4;
 /** The share of the frames in which it must have moved. */
 const LEAST_SHARE = 0.25;
 

@@ -1,19 +1,19 @@
 // Registers the frames on the region alone, each from where its subject was seen.
 
 import { IDENTITY } from '../../image/homography.ts';
+import { distanceBetween } from '../../image/regions.ts';
 import { motionOfSighting, type Sighting } from '../../image/sighting.ts';
 import type { Stack } from '../../image/stack.ts';
 import type { Pool } from '../../numeric/pool.ts';
-import { spreadOver } from '../../numeric/statistics.ts';
 import type { Settings } from '../../settings/settings.ts';
-import { matching } from '../election.ts';
 import { type Attempt, Fitter, type Outcome } from '../fitter.ts';
 import { regionOf } from '../job.ts';
 import { type Plan, wantedCount } from '../plan.ts';
 import { REASONS } from '../screening.ts';
 import type { RegistrationTasks } from '../tasks.ts';
-import { findSubject, motionsIn } from './find-subject.ts';
+import { findSubject, LEAST_DEPARTURE, motionsIn } from './find-subject.ts';
 import { findOutline, type Outline, subjectAlone } from './outline.ts';
+import { unchangedFrames } from './unchanged.ts';
 
 /** In pixels, along each side. A smaller region holds too little to follow. */
 const SHORTEST_SIDE = 8;
@@ -63,14 +63,16 @@ export async function fitSubject(
   const guesses = new Map([...sightings].map(([index, seen]) => [index, motionOfSighting(seen, region)]));
   const { frames } = stack;
   const ofSurround = motionsIn(surround);
-  const witnesses = spreadOver(
-    usable.filter((index) => index !== reference && surround.fits.has(index)),
-    WITNESSES,
-  ).map((index) => ({
-    frame: frames[index],
-    ofSubject: guesses.get(index) ?? IDENTITY,
-    ofSurround: ofSurround(index),
-  }));
+  const witnesses = usable
+    .filter((index) => index !== reference && surround.fits.has(index))
+    .sort((first, second) => Math.abs(first - reference) - Math.abs(second - reference))
+    .map((index) => ({
+      frame: frames[index],
+      ofSubject: guesses.get(index) ?? IDENTITY,
+      ofSurround: ofSurround(index),
+    }))
+    .filter((witness) => distanceBetween(witness.ofSubject, witness.ofSurround, region) > LEAST_DEPARTURE)
+    .slice(0, WITNESSES);
   const outline = findOutline(frames[reference], region, witnesses);
   const fitter = new Fitter(
     frames.with(reference, subjectAlone(frames[reference], IDENTITY, outline)),
@@ -82,8 +84,13 @@ export async function fitSubject(
   const attempt = await fitter.start(reference, usable).finally(() => fitter.release());
   const sharpness = new Map([...attempt.fits].map(([index, fit]) => [index, fit.sharpness]));
   const wanted = Math.min(usable.length, wantedCount(stack, settings));
-  const others = matching(attempt)
-    .slice(1)
+  const unchanged = unchangedFrames(
+    attempt,
+    indices.filter((index) => reasons.get(index) !== REASONS.repeated),
+  );
+  for (const index of usable)
+    if (index !== reference && !unchanged.includes(index)) reasons.set(index, REASONS.changed);
+  const others = unchanged
     .sort((first, second) => (sharpness.get(second) ?? 0) - (sharpness.get(first) ?? 0))
     .slice(0, wanted - 1);
   return [{ ...plan, usable, reasons, wanted }, { attempt, others, sharpness }, outline];

@@ -69,6 +69,7 @@ test.each([
   expect(largestError(frames[0].development.balance, [2, 1, 1.6])).toBeLessThan(0.001);
   expect(metadata).toEqual({
     isLinearLight: true,
+    startTime: '2021-03-04T05:06:07.000',
     camera: { make: 'Maker', model: 'Box', date: '2021:03:04 05:06:07' },
   });
 });
