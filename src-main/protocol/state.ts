@@ -2,6 +2,7 @@
 
 import type { Progress } from '../../src-core/execute/run.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { Size } from '../../src-core/image/regions.ts';
 import type { LeftOutFrame } from '../../src-core/image/stack.ts';
 import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 import type { FrameAlignment, MotionModel } from '../../src-core/register/alignment.ts';
@@ -29,10 +30,14 @@ export interface StackSummary {
   /** The name, made fit to start a file's name. */
   readonly stem: string;
   readonly area: Rectangle;
+  /** Of the frames before any cropping. */
+  readonly wholeSize: Size;
   readonly colour: boolean;
   readonly bits: number;
   readonly frames: readonly { readonly name: string; readonly number: number; readonly time?: number }[];
   readonly leftOut: readonly LeftOutFrame[];
+  /** Only the sharpest frames of the range were kept as it was read. */
+  readonly isSifted: boolean;
   readonly warnings: readonly string[];
   /** The width and height of a pixel, in micrometres, if the files say. */
   readonly pixelSize: readonly [number, number] | null;
@@ -46,7 +51,7 @@ export interface StackSummary {
 }
 
 export interface FrameMotion extends FrameAlignment {
-  /** How far the frame's centre has moved. */
+  /** How far the frame's centre has moved, or else the subject that is followed. */
   readonly shift: readonly [number, number];
   readonly degrees: number;
   readonly zoom: number;
