@@ -1,242 +1,32 @@
-// A star's light in one frame: its profile is fitted again to that frame alone, with its place held and all else taken
-// out. Pixels are weighed by their photons' noise only. That makes a bright star's flux nearly a plain sum, which
-// hardly depends on the profile.
+// Each star's light in each frame of a zone, before the transparency is taken out.
 
 import { mapPoint } from '../../image/homography.ts';
-import { roundUp } from '../../kernels/grid.ts';
-import type { Pointer } from '../../kernels/heap.ts';
 import { lightOf, ProfileTable } from '../../model/stars/profile.ts';
 import { LightFlag } from '../../model/stars/sky.ts';
 import { addStarlight } from '../../model/stars/starlight.ts';
-import { clamp, median, normalScore, sumOf } from '../../numeric/statistics.ts';
+import { median, normalScore, sumOf } from '../../numeric/statistics.ts';
+import { type FittedShot, isNearEdge, RADIUS, radiusOf, readColour, type Target } from './aperture.ts';
+import { type Fit, fitAroundHits, fitFlux } from './fit-flux.ts';
 import { fitProfile, profileStars } from './fit-profile.ts';
-import type { Layer } from './layer.ts';
 import { neighboursOf, redraw, type Shot, type Source, type Zone } from './zone.ts';
 
 /** All of a star's light in one frame, as the mean of the colours. */
-export interface Light {
-  readonly flux: number;
-  readonly variance: number;
+export interface Light extends Omit<Fit, 'missing'> {
   readonly flag: LightFlag;
-  /** χ² for each pixel, with no allowance for what is around the star, and how many there were. */
-  readonly misfit: number;
-  readonly pixels: number;
 }
 
-/** The pixels of one colour near a star. */
-interface Pixel {
-  readonly x: number;
-  readonly y: number;
-  /** The share of the star's light that falls on it. */
-  readonly share: number;
-  /** With the star put back, and the sky around it taken out. */
-  value: number;
-  /** The light of other stars. */
-  readonly others: number;
-  readonly skyVariance: number;
-  /** What the model may miss besides the star itself: a nebula's fine structure, and neighbours' shapes. */
-  readonly doubt: number;
-  state: 'good' | 'saturated' | 'lost' | 'hit';
-}
-
-interface Fit extends Pick<Light, 'misfit' | 'pixels'> {
-  readonly flux: number;
-  readonly variance: number;
-  /** Of its precision that each kind of unusable pixel took away. */
-  readonly missing: Readonly<Record<Pixel['state'], number>>;
-}
-
-/** In star widths: the least and the greatest radius that is fitted, and the width of the ring of sky around it. */
-const RADIUS = { least: 1.3, most: 3.5 };
-const RING_WIDTH = 1.5;
-const LEAST_RING_PIXELS = 12;
-/** In deviations: a pixel that is a ray's, one that is no sky, and a change of flux that the neighbours are told of. */
-const HIT = 4.5;
-const NOT_SKY = 3;
-const CHANGED = 4;
-const MOST_HITS = 3;
-/** A star is not measured once this share of its precision is off the frame or masked, or this share is hit. */
+/** A star is not measured once this share of its precision is masked or saturated, or this share is hit. */
 const MOST_LOST = 0.4;
 const MOST_HIT = 0.15;
 /** In deviations of χ², over what is usual for the star: a misfit that no one pixel shows, such as a satellite's trail. */
 const MOST_MISFIT = 4.5;
-/** The light that must be inferred from the profile is known to this many times its slack. */
-const INFERRED_ERROR = 2;
+/** A ring of sky that is brighter than usual may hold a trail that misses the star, so this share of that is doubted. */
+const RING_ERROR = 0.5;
+/** A star that has changed by this many deviations has its neighbours measured again. */
+const CHANGED = 4;
 const MOST_PASSES = 4;
 /** A neighbour within one star width, with this share of a star's flux, may pass its changes on to it. */
 const BLENDING_SHARE = 0.1;
-
-/** A shot, and the profile that is fitted to it, which need not be the one that its stars are drawn with. */
-type FittedShot = Shot & { readonly fitted: ProfileTable };
-
-interface Target extends Source {
-  /** The inner radius of its ring of sky. It is the same in all frames, so that a nebula in it is too. */
-  readonly ring: number;
-  readonly isBlended: boolean;
-}
-
-/** Calls `visit` for each place of the layer's lattice within a radius of a star, with -1 for those off the layer. */
-function visitDisc(
-  { canvas }: Layer,
-  [x, y]: readonly number[],
-  radius: number,
-  visit: (at: number, across: number, down: number) => void,
-): void {
-  const { step, width, height, stride } = canvas;
-  const [left, top] = [x - canvas.x, y - canvas.y];
-  for (let row = Math.ceil((top - radius) / step); row * step <= top + radius; row++) {
-    const down = row * step - top;
-    const half = Math.sqrt(Math.max(0, radius * radius - down * down));
-    for (let column = Math.ceil((left - half) / step); column * step <= left + half; column++) {
-      const isInside = row >= 0 && row < height && column >= 0 && column < width;
-      visit(isInside ? row * stride + column : -1, column * step - left, down);
-    }
-  }
-}
-
-/** How far a star of this flux stands above the noise. */
-function radiusOf(table: ProfileTable, { canvas, noise }: Layer, flux: number): number {
-  const width = Math.max(1.5, table.width) * Math.sqrt(canvas.step);
-  return clamp(table.reachOf(flux, noise), RADIUS.least * width, RADIUS.most * width);
-}
-
-/** What the smooth sky missed around a star, and the variance of that. Zero where too little of the sky shows. */
-function skyAround({ noise, width }: Zone, layer: Layer, place: readonly number[], inner: number): [number, number] {
-  const [residual, weights, light] = [layer.residual, layer.weights, layer.light].map((one) => layer.planes.view(one));
-  let [sum, total, variance, count] = [0, 0, 0, 0];
-  visitDisc(layer, place, inner + RING_WIDTH * width * Math.sqrt(layer.canvas.step), (at, across, down) => {
-    if (at < 0 || across * across + down * down <= inner * inner) return;
-    const weight = weights[at];
-    if (!(weight > 0) || weight * residual[at] ** 2 > NOT_SKY ** 2) return;
-    sum += weight * residual[at];
-    total += weight;
-    variance += weight ** 2 * (layer.noise ** 2 + noise.photon * Math.max(0, light[at]));
-    count++;
-  });
-  return count < LEAST_RING_PIXELS ? [0, 0] : [sum / total, variance / total ** 2];
-}
-
-/** `drawn` is the flux with which the star has been taken out of the residual. */
-function readPixels(
-  zone: Zone,
-  { table, transparency, fitted }: FittedShot,
-  layer: Layer,
-  { place, flux, drawn, ring }: { place: readonly number[]; flux: number; drawn: number; ring: number },
-): { pixels: Pixel[]; skyVariance: number } {
-  const [{ photon, slack }, { heap, kernels }] = [zone.noise, zone.tile];
-  const radius = radiusOf(table, layer, transparency * flux);
-  const [places, across, down]: number[][] = [[], [], []];
-  visitDisc(layer, place, radius, (at, u, v) => {
-    places.push(at);
-    across.push(u);
-    down.push(v);
-  });
-  const [sky, skyVariance] = skyAround(zone, layer, place, ring);
-  return heap.scoped(() => {
-    const room = roundUp(places.length, 4);
-    const [out, ofDrawn, ofAcross, ofDown]: Pointer[] = [0, 1, 2, 3].map(() => heap.allocate(room));
-    heap.floats(ofAcross, room).set(across);
-    heap.floats(ofDown, room).set(down);
-    kernels.readProfile(out, fitted.pointer, ofAcross, ofDown, 0, 0, room);
-    kernels.readProfile(ofDrawn, table.pointer, ofAcross, ofDown, 0, 0, room);
-    const [shares, asDrawn] = [heap.floats(out, room), heap.floats(ofDrawn, room)];
-    const [residual, weights, light] = [layer.residual, layer.weights, layer.light].map((one) =>
-      layer.planes.view(one),
-    );
-    const pixels = places.map((at, index): Pixel => {
-      const share = shares[index];
-      const isGood = at >= 0 && weights[at] > 0;
-      const own = transparency * flux * asDrawn[index];
-      return {
-        x: across[index] / layer.canvas.step,
-        y: down[index] / layer.canvas.step,
-        share,
-        value: isGood ? residual[at] + drawn * asDrawn[index] - sky : 0,
-        others: isGood ? Math.max(0, light[at] - own) : 0,
-        skyVariance: layer.noise ** 2,
-        doubt: isGood ? Math.max(0, 1 / weights[at] - layer.noise ** 2 - photon * light[at] - (slack * own) ** 2) : 0,
-        state: isGood ? 'good' : layer.clipped.has(at) ? 'saturated' : 'lost',
-      };
-    });
-    return { pixels, skyVariance };
-  });
-}
-
-function readColour(
-  zone: Zone,
-  shot: FittedShot,
-  star: Target,
-  colour: number,
-  drawn: number,
-): { pixels: Pixel[]; skyVariance: number } {
-  const seen = { place: mapPoint(shot.toFrame, star.x, star.y), flux: star.flux[colour], drawn, ring: star.ring };
-  const read = shot.layers
-    .filter((layer) => layer.colour === colour)
-    .map((layer) => readPixels(zone, shot, layer, seen));
-  return {
-    pixels: read.flatMap(({ pixels }) => pixels),
-    skyVariance: sumOf(read, (one) => one.skyVariance) / read.length ** 2,
-  };
-}
-
-function varianceOf({ skyVariance, others, share }: Pixel, flux: number, { noise }: Zone): number {
-  return skyVariance + noise.photon * (others + Math.max(0, flux * share));
-}
-
-/** By weighted least squares, with the weights that a star of this flux has. */
-function fitFlux(
-  zone: Zone,
-  pixels: readonly Pixel[],
-  guess: number,
-  skyVariance: number,
-): Omit<Fit, 'misfit' | 'pixels'> {
-  const missing = { good: 0, saturated: 0, lost: 0, hit: 0 };
-  let [sum, ofSky, ofOthers, whole] = [0, 0, 0, 0];
-  for (const pixel of pixels) {
-    const weight = pixel.share / varianceOf(pixel, guess, zone);
-    missing[pixel.state] += weight * pixel.share;
-    whole += weight * pixel.share;
-    if (pixel.state !== 'good') continue;
-    sum += weight * pixel.value;
-    ofSky += weight;
-    ofOthers += weight * pixel.others;
-  }
-  const precision = missing.good;
-  const flux = sum / precision;
-  const { slack } = zone.noise;
-  const inferred = INFERRED_ERROR * slack * flux * (1 - precision / whole);
-  const variance =
-    1 / precision + (skyVariance * ofSky ** 2 + (slack * ofOthers) ** 2) / precision ** 2 + inferred ** 2;
-  for (const state of ['saturated', 'lost', 'hit'] as const) missing[state] /= whole;
-  return { flux, variance, missing };
-}
-
-/** It drops the pixels that a ray hit, with those next to them. Null if there are too many. */
-function fitAroundHits(zone: Zone, pixels: readonly Pixel[], guess: number, skyVariance: number): Fit | null {
-  const { slack } = zone.noise;
-  for (let hits = 0; hits <= MOST_HITS; hits++) {
-    const fit = fitFlux(zone, pixels, fitFlux(zone, pixels, guess, skyVariance).flux || 0, skyVariance);
-    let [worst, greatest, misfit, count] = [pixels[0], 0, 0, 0];
-    for (const pixel of pixels) {
-      if (pixel.state !== 'good') continue;
-      const light = fit.flux * pixel.share;
-      const error = (pixel.value - light) ** 2;
-      const variance = varianceOf(pixel, fit.flux, zone) + (slack * light) ** 2;
-      const square = error / (variance + pixel.doubt);
-      if (square > greatest) {
-        worst = pixel;
-        greatest = square;
-      }
-      misfit += error / variance;
-      count++;
-    }
-    if (greatest <= HIT ** 2) return { ...fit, misfit: misfit / count, pixels: count };
-    for (const pixel of pixels) {
-      if (pixel.state === 'good' && Math.hypot(pixel.x - worst.x, pixel.y - worst.y) < 1.5) pixel.state = 'hit';
-    }
-  }
-  return null;
-}
 
 function flagOf(fit: Fit | null, { isBlended }: Target): LightFlag {
   if (!fit) return LightFlag.disturbed;
@@ -255,8 +45,9 @@ function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]
   const colours = star.flux.map((_, colour) => {
     const { pixels, skyVariance } = readColour(zone, shot, star, colour, drawn[colour]);
     const fit = fitAroundHits(zone, pixels, drawn[colour], skyVariance);
-    const flag = flagOf(fit, star);
-    if (!fit || flag > LightFlag.clipped) return { flux: Number.NaN, variance: Number.NaN, flag, misfit: 0, pixels: 0 };
+    const flag = isNearEdge(shot, star, colour) ? LightFlag.missing : flagOf(fit, star);
+    if (!fit || flag > LightFlag.clipped)
+      return { flux: Number.NaN, variance: Number.NaN, flag, misfit: 0, pixels: 0, skyLight: 0 };
     const change = fit.flux - drawn[colour];
     if (change ** 2 > CHANGED ** 2 * fit.variance) {
       for (const { residual, canvas, noise } of shot.layers.filter((layer) => layer.colour === colour))
@@ -270,6 +61,7 @@ function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]
   const pixels = sumOf(colours, (one) => one.pixels);
   return {
     pixels,
+    skyLight: share * sumOf(colours, ({ skyLight }) => skyLight),
     misfit: sumOf(colours, (one) => one.misfit * one.pixels) / pixels,
     flux: share * sumOf(colours, ({ flux }) => flux),
     variance: share ** 2 * sumOf(colours, ({ variance }) => variance),
@@ -278,15 +70,18 @@ function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]
   };
 }
 
-/** A nebula or a poor profile makes a star fit badly in every frame, and a trail or a ray in one. */
-function withoutMisfits(curve: readonly Light[]): Light[] {
-  const isMeasured = ({ flag }: Light): boolean => flag <= LightFlag.clipped;
-  const usual = Math.max(1, median(curve.filter(isMeasured).map(({ misfit }) => misfit)));
-  return curve.map((light) =>
-    isMeasured(light) && normalScore(light.misfit / usual, light.pixels) > MOST_MISFIT
-      ? { ...light, flag: LightFlag.disturbed }
-      : light,
-  );
+/** A trail or a ray makes a star fit badly in one frame. A nebula or a poor profile does so in all, and widens its errors. */
+function judgeMisfits(curve: readonly Light[]): Light[] {
+  const measured = curve.filter(({ flag }) => flag <= LightFlag.clipped);
+  const usualMisfit = Math.max(1, median(measured.map(({ misfit }) => misfit)));
+  const usualSky = median(measured.map(({ skyLight }) => skyLight));
+  return curve.map((light) => {
+    const { flag, variance, misfit, pixels, skyLight } = light;
+    if (flag > LightFlag.clipped) return light;
+    if (normalScore(misfit / usualMisfit, pixels) > MOST_MISFIT) return { ...light, flag: LightFlag.disturbed };
+    const widening = Math.max(1, misfit - 2 * Math.sqrt(2 / pixels));
+    return { ...light, variance: widening * variance + (RING_ERROR * (skyLight - usualSky)) ** 2 };
+  });
 }
 
 /**
@@ -372,5 +167,5 @@ export function measureLights(whole: Zone, stars: readonly Source[]): Light[][] 
       return lights;
     }),
   );
-  return stars.map((star) => withoutMisfits(byShot.flatMap((lights) => lights.get(star) ?? [])));
+  return stars.map((star) => judgeMisfits(byShot.flatMap((lights) => lights.get(star) ?? [])));
 }

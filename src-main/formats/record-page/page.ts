@@ -71,16 +71,18 @@ value lies within two deviations of the result at about 19 pixels in 20. A featu
 ${detail && panel(detail, 'uncertainty', 'Uncertainty, in detail', place)}</div></div>`;
 }
 
-function frameSections(report: Report, { metadata: { startTime } }: Stack): Html {
+function frameSections(report: Report, { metadata: { startTime }, keepApplied }: Stack): Html {
   const used = report.frames.filter((frame) => frame.used).length;
   const leftOut = report.frames.length - used;
   const hasTimes = report.frames.some(({ time }) => time !== undefined);
   const start = startTime ? `${startTime}, by the clock that the files record` : 'the start of the input';
+  const isChosen = keepApplied || report.settings.frames !== undefined;
   return html`<h2>Frames used: ${used}</h2>
 <p>Brightness is relative to the reference, and sharpness to the sharpest frame.${hasTimes && ` Times count from ${start}.`}</p>
 ${usedTable(report)}
 <h2>Frames left out: ${leftOut}</h2>
-${leftOut > 0 ? leftOutTable(report) : html`<p>No frame that the report lists was left out.</p>`}`;
+${leftOut > 0 ? leftOutTable(report) : !isChosen && html`<p>Every frame was used.</p>`}
+${isChosen && html`<p class="quiet">Of an input with over 2,000 frames, those that were merely not chosen are neither listed nor counted.</p>`}`;
 }
 
 function commandSection({ command, commandNote, versions }: Report): Html {
