@@ -31,8 +31,10 @@ export interface StackSummary {
   readonly area: Rectangle;
   readonly colour: boolean;
   readonly bits: number;
-  readonly frames: readonly { readonly name: string; readonly number: number }[];
+  readonly frames: readonly { readonly name: string; readonly number: number; readonly time?: number }[];
   readonly leftOut: readonly LeftOutFrame[];
+  /** Only the sharpest frames of the range were kept as it was read. */
+  readonly isSifted: boolean;
   readonly warnings: readonly string[];
   /** The width and height of a pixel, in micrometres, if the files say. */
   readonly pixelSize: readonly [number, number] | null;
@@ -46,7 +48,7 @@ export interface StackSummary {
 }
 
 export interface FrameMotion extends FrameAlignment {
-  /** How far the frame's centre has moved. */
+  /** How far the frame's centre has moved, or else the subject that is followed. */
   readonly shift: readonly [number, number];
   readonly degrees: number;
   readonly zoom: number;
@@ -57,6 +59,8 @@ export interface AlignmentSummary {
   /** An index into the stack's frames. */
   readonly reference: number;
   readonly model: MotionModel;
+  /** The region's content moves on its own, and the motion is that of this subject. */
+  readonly isFollowed: boolean;
   /** For a star field of more than 8 bits: the reference frame's automatic stretch. */
   readonly skyLook: Tone | null;
   readonly frames: readonly FrameMotion[];
