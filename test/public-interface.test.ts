@@ -1,5 +1,6 @@
 // Programs rely on these names. A list here may grow, and nothing may leave it.
 
+import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -19,7 +20,7 @@ const PROBLEM = `${READING} --scale --preset --psf --prior --boundary --outliers
   --chains --gamma-n-shape --gamma-n-rate --gamma-x-shape --gamma-x-rate --seed --threads --max-seconds --target-error
   --view --stars --deblur --numerical-aperture --wavelength --pixel-size`;
 const FLAGS = {
-  reconstruct: `${OUTPUT} ${PROBLEM} --batch --sampler --directions --perturbation --perturb-every`,
+  reconstruct: `${OUTPUT} ${PROBLEM} --batch --exclude --frame-motion --sampler --directions --perturbation --perturb-every`,
   demo: `${OUTPUT} --preset --seed --threads`,
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
     --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
@@ -71,6 +72,13 @@ test('the library', async () => {
   expect(keys(run)).toEqual(words('result pause resume stop continue abort close'));
   const result = await run.result.finally(run.close);
   expect(keys(result)).toEqual(words('mean std chains report save'));
+  expect(result.report).toMatchObject({ command: null, commandNote: expect.stringContaining('in memory') });
+  expect(result.report.inputs[0]).toEqual({
+    role: 'array',
+    name: 'frame 1',
+    size: 40 * 32,
+    sha256: createHash('sha256').update(smallFrames()[0].data).digest('hex'),
+  });
   expect(keys(result.mean)).toEqual(words('width height channels data'));
   expect(keys(result.chains[0])).toEqual(words('chain channel sweep seconds gammaN gammaX directions accepted'));
 });
@@ -80,7 +88,7 @@ test('the result files and the reports', async () => {
   await writeSmallStack(join(cwd, 'frames'));
   await resolvent(['reconstruct', 'frames', '--out', 'out', '--preset', 'fast'], { cwd });
   expect(readdirSync(join(cwd, 'out')).sort()).toEqual(
-    words('mean.tif std.tif mean.png std.png chains.csv report.json'),
+    words('mean.tif std.tif mean.png std.png chains.csv report.json report.html'),
   );
   const [heading] = readFileSync(join(cwd, 'out/chains.csv'), 'utf8').split(/\r?\n/);
   expect(heading).toBe('chain,channel,sweep,seconds,gamma_n,gamma_x,directions,accepted');
@@ -90,8 +98,9 @@ test('the result files and the reports', async () => {
   expect(keys(report)).toEqual(
     words(`format width height channels reference motion frames noiseStd blurSigma gammaN gammaX sampler warnings
       previews settings versions seconds localMotion view blur stars deblur resolution resolutionReason ringCorrelation
-      widening blurBasis`),
+      widening blurBasis inputs command`),
   );
+  expect(keys(report.inputs[0])).toEqual(words('role name size sha256'));
   expect(keys(report.resolution)).toEqual(words('period micrometres'));
   expect(keys(report.ringCorrelation)).toEqual(words('frequencies correlations threshold limitedBy'));
   expect(keys(report.frames[0])).toEqual(

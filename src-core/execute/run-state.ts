@@ -45,4 +45,10 @@ export class RunState implements Inference {
     this.streamedTiles = streamedTiles;
     return residentTiles;
   }
+
+  isLaidOutFor(counts: Pick<SamplingPlan, 'samples' | 'burnIn'>): boolean {
+    if (this.tiles.length === 0) return true;
+    const { streamedTiles } = assignRoles(this.model, this.tiles, this.halo, { ...this.plan, ...counts });
+    return streamedTiles.length === this.streamedTiles.length;
+  }
 }

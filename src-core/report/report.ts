@@ -28,6 +28,8 @@ export interface Inference {
   /** The channels that have begun their warm-up. */
   readonly channels: readonly ChannelWarmUp[];
   readonly gibbs: GibbsRun | null;
+  /** Whether a run that asked for these counts from the start would hold the same tiles in memory. */
+  isLaidOutFor(counts: Pick<SamplingPlan, 'samples' | 'burnIn'>): boolean;
 }
 
 /** What only the run itself knows. */
@@ -135,16 +137,21 @@ function stoppingWarnings({ stopped, complete }: Outcome, samples: number): stri
   return stopped ? [`The run was stopped early, after ${samples} ${samples === 1 ? 'sample' : 'samples'}.`] : [];
 }
 
-/** Whether a stop left the result in a state that no number of samples gives. */
-export function wasCutShort({ warnings }: Report): boolean {
-  return warnings.some((warning) => /^The run was stopped (before|early, when)/.test(warning));
+/** Why a run that asks for this one's counts from the start would give other values, if it would. */
+function obstacleToRepeating({ complete, samples }: Outcome, lags: boolean, hasUsualTiles: boolean): string | null {
+  if (!complete || samples === 0 || lags)
+    return 'The run was stopped part of the way through. The command finishes it, so its result will differ.';
+  return hasUsualTiles
+    ? null
+    : 'The number of samples was not known at the start, so the command lays out its work otherwise, and its values will differ a little.';
 }
 
 function meanOf(rows: readonly ChainRow[], field: 'accepted' | 'directions'): number {
   return rows.reduce((sum, row) => sum + row[field], 0) / Math.max(1, rows.length);
 }
 
-export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: Inference, outcome: Outcome): Report {
+export function buildReport(job: Job, inference: Inference, outcome: Outcome): Report {
+  const { model, halves, plan, channels, gibbs } = inference;
   const { stack, alignment, settings } = job;
   const burnIn = gibbs?.burnIn ?? plan.burnIn;
   const kept = gibbs?.rows.filter(({ channel, sweep }) => channel === 0 && sweep > burnIn) ?? [];
@@ -166,6 +173,7 @@ export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: 
   const inexact = inexactnessWarning(plan);
   const [region, notes] = [foundRegion(job, model), [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : [])]];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
+  const commandNote = obstacleToRepeating(outcome, lags, inference.isLaidOutFor({ samples, burnIn }));
   const report: Report = {
     format: 1,
     width,
@@ -210,6 +218,7 @@ export function buildReport(job: Job, { model, halves, plan, channels, gibbs }: 
       ...stoppingWarnings({ ...outcome, stopped: outcome.stopped && !lags }, samples),
     ],
     settings: { ...settings, samples: Math.max(1, samples), burnIn, chains: plan.chains },
+    ...(commandNote && { commandNote }),
     versions: {},
     seconds: outcome.seconds,
   };

@@ -2,7 +2,6 @@
 
 import type { Stack } from '../../src-core/image/stack.ts';
 import { type InputRecord, missingHashWarnings, type RunRecord } from '../../src-core/report/record.ts';
-import { wasCutShort } from '../../src-core/report/report.ts';
 import type { Report, Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { InputHasher } from '../formats/input-hasher.ts';
@@ -36,7 +35,6 @@ const NOTES = {
   memory: 'The frames were given in memory, so no command can read them again.',
   example: "The frames were Resolvent's own example, whose files are temporary.",
   uploads: 'Files were uploaded, so run it in the folder that they came from.',
-  cutShort: 'The run was stopped part of the way through. The command finishes it, so its result will differ.',
   timed: 'Each channel was sampled for a limited time, so the deviations will differ a little.',
 };
 
@@ -68,8 +66,8 @@ async function commandOf(report: Report, run: RecordedRun): Promise<Omit<RunReco
     uploadFolder && [...inputs, ...settingPaths(settings)].some((path) => isInside(uploadFolder, path));
   const commandNote = [
     ...(hasUploads ? [NOTES.uploads] : []),
-    ...(wasCutShort(report) ? [NOTES.cutShort] : []),
     ...(settings.maxSeconds === undefined ? [] : [NOTES.timed]),
+    ...(report.commandNote && !report.allChannels ? [report.commandNote] : []),
   ].join(' ');
   const command = commandText(await repeatCommand({ inputs, settings, options }, uploadFolder));
   return { command, ...(commandNote && { commandNote }) };
@@ -79,5 +77,6 @@ export async function withRecord(result: Result, run: RecordedRun): Promise<Resu
   const { report } = result;
   const [command, inputs] = await Promise.all([commandOf(report, run), run.hashes]);
   const warnings = [...report.warnings, ...missingHashWarnings(inputs)];
-  return { ...result, report: { ...report, warnings, inputs, ...command } };
+  const { commandNote: _, ...others } = report;
+  return { ...result, report: { ...others, warnings, inputs, ...command } };
 }

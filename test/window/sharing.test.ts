@@ -218,7 +218,7 @@ test("a region's result is brought into view", async () => {
 test('a queue exports each stack, and names the one that fails', async () => {
   await chooseFromMenu(page, 'Queue…');
   const stacks = [join(home, 'cells.tif'), await writeSmallStack(join(newFolder(), 'waves'))];
-  const folder = await received(4, () => user.drop(stacks));
+  const folder = await received(5, () => user.drop(stacks));
   await user.sees(/cells\.tif has 2 channels.*“Channel”/);
   await user.sees('Exported waves-2x.jpg and its data.');
   expect(await sharp(join(folder, 'waves-2x.jpg')).metadata()).toMatchObject({ format: 'jpeg', width: 80, height: 64 });
@@ -259,8 +259,14 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   await user.status('Finished');
   const count = Number(await page.locator('dt:text-is("Stars") + dd').textContent());
   await user.press('Export');
-  await user.sees('Export 5 files');
-  const folder = await received(5, () => user.press('Export 5 files'));
+  await tick(/^Record of the run/);
+  await user.sees('Export 7 files');
+  const folder = await received(7, () => user.press('Export 7 files'));
+  const curves = readFileSync(join(folder, 'Night sky-2x-light-curves.csv'), 'utf8');
+  expect(curves.trim().split('\n')).toHaveLength(16 * count + 1);
+  expect(readFileSync(join(folder, 'Night sky-2x-report.html'), 'utf8')).toMatch(
+    /own example.*Night sky-2x-stars\.csv/s,
+  );
   expect(count).toBeGreaterThan(0);
   expect(readFileSync(join(folder, 'Night sky-2x-stars.csv'), 'utf8').trim().split('\n')).toHaveLength(count + 1);
 });

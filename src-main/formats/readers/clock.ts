@@ -30,7 +30,7 @@ const UNITS: readonly (readonly [RegExp, number])[] = [
 
 /** From ISO 8601's form or EXIF's. Undefined unless it has a time of day. */
 export function parseInstant(text: string = '', usualZone: string = ''): Instant | undefined {
-  const form = /^([12]\d{3})[-:](\d\d)[-:](\d\d)[T ](\d\d:\d\d:\d\d)(\.\d*)? ?(Z|[+-]\d\d:\d\d)?$/;
+  const form = /^([12]\d{3})[-:](\d\d)[-:](\d\d)[T ](\d\d:\d\d:\d\d)(\.\d*)? ?(Z|[+-]\d\d:?\d\d)?$/;
   const [, year, month, day, time, fraction = '', zone = usualZone] = form.exec(text.trim()) ?? [];
   const milliseconds = Date.parse(`${year}-${month}-${day}T${time}${zone || 'Z'}`) + 1000 * Number(`0${fraction}`);
   return year && Number.isFinite(milliseconds) ? { milliseconds, hasZone: zone !== '' } : undefined;

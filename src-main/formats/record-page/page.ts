@@ -90,7 +90,7 @@ function commandSection({ command, commandNote, versions }: Report): Html {
   const spelt =
     'A name in it has characters that cannot be shown, and are spelt out here. report.json has the exact command.';
   const how = command
-    ? html`<p>With the same files and the same release, this command gives the same pixel values, in a new folder. Another kind of processor may round them differently.</p>
+    ? html`<p>This command repeats the run, into a new folder. Unless a note below says otherwise, it gives the same pixel values from the same files with the same release. Another kind of processor may round them differently.</p>
 <pre>${command}</pre>${hasUnseen(command) && html`<p>${spelt}</p>`}`
     : !commandNote && html`<p>No command was recorded with this result.</p>`;
   return html`<h2>Repeating the run</h2>

@@ -5,7 +5,9 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileS
 import { join } from 'node:path';
 import { afterEach, expect, test } from 'vitest';
 import { createApplication } from '../../../src-main/api/application.ts';
+import { readPicture } from '../../../src-main/formats/read-picture.ts';
 import { DIST, scratchFolders } from '../../support/built.ts';
+import { repeat } from '../../support/repeat.ts';
 import { SHIFTS, writeSmallStack } from '../../support/small-stack.ts';
 
 const newFolder = scratchFolders();
@@ -153,6 +155,35 @@ test('an export asks before it replaces a file, and never replaces a frame', asy
   seen.folder = frames;
   const onFrame = { ...EXPORT, name: 'last', mean: 'png-8' };
   await expect(call('exportResult', { request: onFrame, replace: false })).rejects.toThrow(/one of the inputs/);
+});
+
+test('the report of a run with a frame unticked and a shift edited has a command that repeats it', async () => {
+  const { call, seen, openStack, stagesAfter, finish, until } = launch();
+  const frames = await openStack();
+  await stagesAfter('changeSettings', { changes: { preset: 'fast' } });
+  await stagesAfter('includeFrame', { number: 1, included: false });
+  await stagesAfter('setShift', { number: 3, shift: [-0.5, 0.25] });
+  await finish();
+  await call('addSamples');
+  await until({ run: { status: 'finished', extended: true } });
+  await call('exportResult', { request: { ...EXPORT, std: 'tiff-32', report: true, page: true }, replace: false });
+  const exported = (name) => join(seen.folder, `out-${name}`);
+  const report = JSON.parse(readFileSync(exported('report.json'), 'utf8'));
+  const again = await repeat(report.command, newFolder());
+  expect(again.report.frames.map(({ used }) => used)).toEqual([false, true, true, true]);
+  expect(again.report.inputs).toEqual(report.inputs);
+  for (const kind of ['mean', 'std']) expect(again[kind]).toEqual((await readPicture(exported(`${kind}.tif`))).data);
+  expect(readFileSync(exported('report.html'), 'utf8')).toContain('alt="Before"');
+
+  // A saved result is never shown beside a frame that has been replaced since.
+  const path = join(newFolder(), 'waves.resolvent');
+  await call('saveProject', { path, replace: false });
+  copyFileSync(join(frames, 'frame-1.png'), join(frames, report.reference));
+  await stagesAfter('open', { paths: [path] });
+  await call('exportResult', { request: { ...EXPORT, name: 'later', page: true }, replace: false });
+  const later = readFileSync(join(seen.folder, 'later-report.html'), 'utf8');
+  expect(later).not.toContain('alt="Before"');
+  expect(later).toContain(report.inputs[1].sha256);
 });
 
 test('a finished result outlives its engine', async () => {

@@ -21,7 +21,7 @@ test('writes the scene, reports each stage, and replaces results only when force
   const first = await run(`frames --out out ${MODEL} --threads 2`);
   expect(first).toMatchObject({ status: 0, stdout: expect.stringContaining('80×64 pixels from 4 frames') });
   expect(first.stderr).toContain('Registering');
-  const files = ['chains.csv', 'mean.png', 'mean.tif', 'report.json', 'std.png', 'std.tif'];
+  const files = ['chains.csv', 'mean.png', 'mean.tif', 'report.html', 'report.json', 'std.png', 'std.tif'];
   expect(readdirSync(join(cwd, 'out')).sort()).toEqual(files);
   expect(errorFromScene(await readPicture(join(cwd, 'out/mean.tif')))).toBeLessThan(BICUBIC_ERROR);
   const report = JSON.parse(readFileSync(join(cwd, 'out/report.json'), 'utf8'));

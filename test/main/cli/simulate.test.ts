@@ -88,5 +88,12 @@ it('--sky makes a night whose stars are then listed', async () => {
   expect(headings).toBe('x,y,x_std,y_std,flux,flux_std,saturated');
   const cells = first.split(',').map(Number);
   expect(Math.hypot(cells[0] - 2 * x - 0.5, cells[1] - 2 * y - 0.5, cells[4] / flux - 1)).toBeLessThan(0.15);
+  const curves = readFileSync(join(cwd, 'out/light-curves.csv'), 'utf8').trim().split('\n').slice(1);
+  const ofFirst = curves.map((line) => line.split(',')).filter(([star]) => star === '1');
+  expect(ofFirst.map((row) => row.slice(1, 4).map(Number))).toEqual(
+    [1, 2, 3, 4].map((frame) => [cells[0], cells[1], frame]),
+  );
+  // A ray hits it in the first frame.
+  for (const row of ofFirst.slice(1)) expect(Math.abs(row[7] / flux - 1)).toBeLessThan(0.05);
   expect((await resolvent(['simulate', '--out', 'none'], { cwd })).status).toBe(2);
 });

@@ -30,6 +30,9 @@ const newFolder = scratchFolders();
 const report = {
   format: 1,
   frames: [],
+  warnings: [],
+  sampler: {},
+  deblur: 1,
   seconds: {},
   versions: {},
   settings: resolveSettings({ scale: 4, masks: '/home/me/Größe' }),
@@ -178,12 +181,20 @@ describe('a folder of results', () => {
   });
   const contentsOf = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'base64')]);
 
-  test('has its six files, and a preview that can be seen', async () => {
+  test('has its seven files, and a preview that can be seen', async () => {
     const folder = join(newFolder(), 'new', 'out');
     await checkOutputFolder(folder);
     expect(await hasResults(folder)).toBe(false);
     await writeResults(folder, resultOf(16), { stack: WORDS });
-    expect(readdirSync(folder)).toEqual(['chains.csv', 'mean.png', 'mean.tif', 'report.json', 'std.png', 'std.tif']);
+    expect(readdirSync(folder)).toEqual([
+      'chains.csv',
+      'mean.png',
+      'mean.tif',
+      'report.html',
+      'report.json',
+      'std.png',
+      'std.tif',
+    ]);
     expect(await hasResults(folder)).toBe(true);
     expect(Array.from((await readPicture(join(folder, 'mean.tif'))).data)).toEqual(pattern({ gain: 16 }));
     expect(Array.from((await readPicture(join(folder, 'mean.png'))).data)).toEqual(pattern({ gain: 256 }));
