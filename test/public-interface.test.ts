@@ -24,7 +24,7 @@ const FLAGS = {
   demo: `${OUTPUT} --preset --seed --threads`,
   simulate: `${OUTPUT} --scale --frames --blur --noise --motion --drift --rotation --flicker --hot-pixels
     --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
-  inspect: `${READING} --json`,
+  inspect: `${READING} --reference --json`,
   picture:
     '--balance --before --black --force --gamma --linear --midtone --out --saturation --scale-bar --stretch --white -f -o',
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
