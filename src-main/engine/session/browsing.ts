@@ -1,5 +1,7 @@
 // The whole input, whatever part of it has been read: its frames' times, and a look at any one.
 
+import { stretchedLook } from '../../../src-core/image/automatic-look.ts';
+import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
 import type { Size } from '../../../src-core/image/regions.ts';
@@ -13,8 +15,6 @@ import { reduceChannels } from '../../formats/stack/read-frames.ts';
 import { withTimes } from '../../formats/stack/timeline.ts';
 import type { GlimpseRequest } from '../../protocol/requests.ts';
 import type { Recipe } from '../../protocol/state.ts';
-import { stretchedLook } from '../preview/automatic-look.ts';
-import { shrunkBlock, warpedBlock } from '../preview/sampling.ts';
 
 /** A video's decoder is slow to start, so this many frames on each side are kept for the next steps. */
 const NEIGHBOURS = 2;

@@ -71,16 +71,18 @@ value lies within two deviations of the result at about 19 pixels in 20. A featu
 ${detail && panel(detail, 'uncertainty', 'Uncertainty, in detail', place)}</div></div>`;
 }
 
-function frameSections(report: Report, { metadata: { startTime } }: Stack): Html {
+function frameSections(report: Report, { metadata: { startTime }, keepApplied }: Stack): Html {
   const used = report.frames.filter((frame) => frame.used).length;
   const leftOut = report.frames.length - used;
   const hasTimes = report.frames.some(({ time }) => time !== undefined);
   const start = startTime ? `${startTime}, by the clock that the files record` : 'the start of the input';
+  const isChosen = keepApplied || report.settings.frames !== undefined;
   return html`<h2>Frames used: ${used}</h2>
 <p>Brightness is relative to the reference, and sharpness to the sharpest frame.${hasTimes && ` Times count from ${start}.`}</p>
 ${usedTable(report)}
 <h2>Frames left out: ${leftOut}</h2>
-${leftOut > 0 ? leftOutTable(report) : html`<p>No frame that the report lists was left out.</p>`}`;
+${leftOut > 0 ? leftOutTable(report) : !isChosen && html`<p>Every frame was used.</p>`}
+${isChosen && html`<p class="quiet">Of an input with over 2,000 frames, those that were merely not chosen are neither listed nor counted.</p>`}`;
 }
 
 function commandSection({ command, commandNote, versions }: Report): Html {
@@ -88,7 +90,7 @@ function commandSection({ command, commandNote, versions }: Report): Html {
   const spelt =
     'A name in it has characters that cannot be shown, and are spelt out here. report.json has the exact command.';
   const how = command
-    ? html`<p>With the same files and the same release, this command gives the same pixel values, in a new folder. Another kind of processor may round them differently.</p>
+    ? html`<p>This command repeats the run, into a new folder. Unless a note below says otherwise, it gives the same pixel values from the same files with the same release. Another kind of processor may round them differently.</p>
 <pre>${command}</pre>${hasUnseen(command) && html`<p>${spelt}</p>`}`
     : !commandNote && html`<p>No command was recorded with this result.</p>`;
   return html`<h2>Repeating the run</h2>

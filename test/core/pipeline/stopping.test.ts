@@ -175,6 +175,7 @@ test('when more samples are stopped, the count is that of the tiles with the few
   const { report } = await run.continue(2);
   expect([report.sampler.samples, report.settings.samples]).toEqual([2, 2]);
   expect(report.warnings.filter((text) => text.includes('stopped'))).toEqual([expect.stringContaining('a part has 4')]);
+  expect(report.commandNote).toMatch(/stopped part of the way/);
   stops = false;
   expect((await run.continue(3)).report.sampler.samples).toBe(5);
 });

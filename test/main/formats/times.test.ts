@@ -28,7 +28,7 @@ tifffile.imwrite('two.ome.tif', series(6).astype('uint8').reshape(3, 2, *pages.s
     'axes': 'TCYX', 'AcquisitionDate': '2021-03-04T05:06:07', 'Plane': {'DeltaT': [0, 0.5, 10, 10.5, 31, 31.5]}})
 def save(name, data, **cards):
     fits.writeto(name, data, fits.Header([(key.replace('_', '-'), value) for key, value in cards.items()]))
-save('a.fits', pages[0], DATE_OBS='2020-01-01T00:00:01.25')
+save('a.fits', pages[0], DATE_OBS='2019-12-31T17:00:01.25-0700')
 save('b.fits', pages[1], DATE_OBS='2019-12-31', TIME_OBS='23:59:00')
 save('c.fits', pages[2], MJD_OBS=58849.5)
 save('day.fits', pages[2], DATE_OBS='2020-01-01')
