@@ -69,7 +69,9 @@ test("the settings' defaults and values", () => {
 
 test('the library', async () => {
   const library = await import(pathToFileURL(join(DIST, 'library.js')).href);
-  expect(keys(library)).toEqual(words('InputError reconstruct reconstructSequence samplePosterior startReconstruction'));
+  expect(keys(library)).toEqual(
+    words('InputError reconstruct reconstructSequence samplePosterior startReconstruction'),
+  );
   const run = library.startReconstruction(smallFrames(), { preset: 'fast', threads: 1 });
   expect(keys(run)).toEqual(words('result pause resume stop continue abort close'));
   const result = await run.result.finally(run.close);

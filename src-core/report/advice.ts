@@ -62,7 +62,9 @@ function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): 
 
 /** A warning in the words of a sequence, whose frames come from a window and not from a range. */
 export function forWindow(warning: string): string {
-  return warning.replace(/a shorter range of frames( around the reference)?/, 'a smaller window');
+  return warning
+    .replace(/a shorter range of frames( around the reference)?/, 'a smaller window')
+    .replace(', or choose another reference', '');
 }
 
 /** `deblur` is the share of the blur that the halves allowed. */

@@ -32,6 +32,8 @@ export interface ShotReport
   readonly learntOn: readonly number[];
   /** A pixel's variance goes as 1 + byLevel · (value − level) + bySlope · slope², in the input's units. */
   readonly noiseLaw: { readonly level: number; readonly byLevel: number; readonly bySlope: number };
+  /** Where all channels were made: each one's own. The figures above are the guide's. */
+  readonly allChannels?: readonly Pick<ShotReport, 'blur' | 'blurSigma' | 'resolution' | 'noiseLaw'>[];
 }
 
 export interface VideoReport {
@@ -49,6 +51,8 @@ export interface SequenceReport
   extends Partial<RunRecord>,
     Pick<Report, 'format' | 'width' | 'height' | 'channels' | 'warnings' | 'versions' | 'seconds'> {
   readonly kind: 'sequence';
+  /** Where all channels were made: how many, and which one, from 1, gave the cuts, the motion and the video. */
+  readonly allChannels?: { readonly count: number; readonly guide: number };
   /** One for each time point of the TIFFs and each frame of the video, in their order. */
   readonly frames: readonly SequenceFrameReport[];
   readonly shots: readonly ShotReport[];

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { SequenceReport, ShotReport } from '../../src-core/sequence/sequence-report.ts';
 import { resolveSequenceSettings, sequenceSchema } from '../../src-core/sequence/sequence-settings.ts';
 import { interruptSignal } from './interruption.ts';
@@ -29,6 +28,7 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
     'The frames that get a result, such as 1-200, 1.0s-1.6s or 0:05-0:06. Their neighbours are read as needed.',
   '--reference': 'With --stabilise, the frame whose view is held: a file name, a number from 1, or a time.',
   '--roi': 'Reconstruct only the region X,Y,W,H of each frame, or of the view that is held.',
+  '--channel': 'Which channel to read from a file that has several, from 1. With all, every one goes into the TIFFs.',
   '--keep': 'Use only the sharpest frames of each window: a number, or a share such as 50%.',
 };
 
@@ -60,13 +60,15 @@ function printSummary({ width, height, frames, shots, video, notes, settings }: 
 
 async function sequence(inputs: string[], options: SequenceOptions): Promise<void> {
   const { out, force, quiet } = options;
-  if (options.channel === 'all')
-    throw new InputError(
-      'A sequence is made of one channel at a time: give --channel a number, and each its own folder.',
-    );
+  const allChannels = options.channel === 'all';
   const given = { ...options, window: numberIn(options.window), fps: numberIn(options.fps) };
   const own = resolveSequenceSettings(given, (name) => `--${name}`);
-  const { inputs: paths, settings, choices, typedChoices } = await readInvocation(inputs, options);
+  const {
+    inputs: paths,
+    settings,
+    choices,
+    typedChoices,
+  } = await readInvocation(inputs, allChannels ? { ...options, channel: undefined } : options);
   const exclude = [...(choices?.excluded.map(({ name }) => name) ?? []), ...(typedChoices?.exclude ?? [])];
   const { reconstructSequence } = await import('../engine/sequence/reconstruct-sequence.ts');
   const { UNFINISHED } = await import('../formats/sequence/sequence-folder.ts');
@@ -77,7 +79,7 @@ async function sequence(inputs: string[], options: SequenceOptions): Promise<voi
   };
   let [finished, total] = [0, 0];
   const frames = reconstructSequence(
-    { input: { paths }, settings, sequence: own, exclude },
+    { input: { paths }, settings, sequence: own, exclude, allChannels },
     {
       destination: { folder: out, force },
       signal: interruptSignal(),

@@ -5,7 +5,6 @@ import type { RunEvent } from '../../../src-core/execute/run.ts';
 import { toRows } from '../../../src-core/image/homography.ts';
 import type { Picture } from '../../../src-core/image/picture.ts';
 import { startShotFrame } from '../../../src-core/pipeline.ts';
-import { luminanceOf } from '../../../src-core/register/luminance.ts';
 import { forWindow } from '../../../src-core/report/advice.ts';
 import { isExact } from '../../../src-core/sampling/samplers.ts';
 import { intoView } from '../../../src-core/sequence/into-view.ts';
@@ -24,6 +23,8 @@ export interface SequenceFrame {
   /** As in a reconstruction's result. Where the view is held, both are NaN beyond the frame's own edges. */
   readonly mean: Picture;
   readonly std: Picture;
+  /** Where all channels are made: each one's pictures. `mean` and `std` are then the guide's. */
+  readonly allChannels?: readonly Pick<SequenceFrame, 'mean' | 'std'>[];
   readonly report: SequenceFrameReport;
   readonly shot: ShotReport;
 }
@@ -59,10 +60,7 @@ export async function* makeFrames(making: Making, first: number): AsyncGenerator
       const frames = await reader.take(places, shot.strays.includes(at) ? 0 : places[0]);
       const view = viewOf(at, making);
       const settings = withOwnRegion(settingsUnder(withClipSamples(making.settings), camera), view);
-      const frame = frames[places.indexOf(at)];
-      // Nothing can be registered to a blank frame.
-      const usable = luminanceOf(frame).spread > 0 ? frames : [frame];
-      const job = await jobFor(usable, { ...settings, reference: frame.number }, making);
+      const job = await jobFor(frames, { ...settings, reference: planned[index].number }, making);
       const onEvent = (event: RunEvent): void => {
         if (event.type === 'progress') meter.step('frames', index, planned.length, event.progress.fraction);
       };

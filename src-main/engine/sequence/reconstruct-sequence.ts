@@ -3,24 +3,22 @@
 import type { Workers } from '../../../src-core/execute/worker-tasks.ts';
 import type { InputRecord } from '../../../src-core/report/record.ts';
 import type { SequenceReport, VideoReport } from '../../../src-core/sequence/sequence-report.ts';
-import { CUT_CONTEXT } from '../../../src-core/sequence/shots.ts';
 import { InputHasher } from '../../formats/input-hasher.ts';
-import { openClip } from '../../formats/sequence/clip.ts';
 import {
   checkDestination,
   type Destination,
   type Finished,
   SequenceFolder,
 } from '../../formats/sequence/sequence-folder.ts';
+import type { Night } from '../../formats/stack/night.ts';
 import type { PassingFolders } from '../record-run.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
+import { makeChannels, surveyChannels } from './channels.ts';
 import { holdViews } from './hold-views.ts';
-import { LEAST_LEARNT_ON } from './learn-camera.ts';
-import { makeFrames, type SequenceFrame } from './make-frames.ts';
+import type { SequenceFrame } from './make-frames.ts';
 import { layoutOf, planOf, type SequenceJob, type SequencePlan } from './plan.ts';
 import { reportSequence } from './report.ts';
 import { SequenceMeter, type SequenceProgress } from './sequence-meter.ts';
-import { surveyClip } from './survey.ts';
 
 export interface SequenceOptions extends PassingFolders {
   /** Threads that are already running. Without them, some are started and ended. */
@@ -39,26 +37,20 @@ async function* run(
   workers: Workers,
   hasher: InputHasher,
 ): AsyncGenerator<SequenceFrame, SequenceReport> {
-  const { input, settings, sequence, exclude } = job;
-  const { window } = sequence;
+  const { input, sequence } = job;
   const { destination, signal } = options;
   const meter = new SequenceMeter(options.onProgress);
   signal?.throwIfAborted();
   if (destination) await checkDestination(destination, 'paths' in input ? input.paths : []);
   let hashes = async (): Promise<InputRecord[]> => [];
-  const clip = await openClip(input, settings, {
-    margin: Math.max(window, LEAST_LEARNT_ON) - 1 + CUT_CONTEXT,
-    exclude,
-    signal,
-    async onFiles(night) {
-      hashes = await hasher.begin(night, settings);
-    },
-  });
-  const matching = { settings, pool: workers, signal, stackOf: clip.stackOf };
-  const survey = await surveyClip(clip, matching, (done) => meter.step('surveying', done, clip.entries.length));
-  const plan = planOf(job, clip, survey);
+  const onFiles = async (night: Night): Promise<void> => {
+    hashes = await hasher.begin(night, job.settings);
+  };
+  const channels = await surveyChannels(job, { workers, signal, meter, onFiles });
+  const { clip, survey, matching } = channels.guide;
+  const plan = planOf(job, channels);
   const total = plan.frames.length;
-  const folder = destination && new SequenceFolder(destination, layoutOf(job, clip, survey, plan), signal);
+  const folder = destination && new SequenceFolder(destination, layoutOf(job, channels, plan), signal);
   try {
     await folder?.open();
     const finished: Finished[] = folder?.finished ?? [];
@@ -66,18 +58,8 @@ async function* run(
     options.onPlan?.(plan, resumedFrames);
     const onSteadied = (done: number): void => meter.step('steadying', done, total);
     const held = sequence.stabilise ? await holdViews(clip, survey, matching, onSteadied) : undefined;
-    const making = {
-      clip,
-      survey,
-      settings,
-      window,
-      workers,
-      signal,
-      meter,
-      planned: plan.frames,
-      toView: held?.toView,
-    };
-    for await (const frame of makeFrames(making, resumedFrames)) {
+    const making = { window: sequence.window, workers, signal, meter, planned: plan.frames, toView: held?.toView };
+    for await (const frame of makeChannels(channels, making, resumedFrames)) {
       const record = { frame: frame.report, ...(frame.shot.first === frame.report.number && { shot: frame.shot }) };
       if (folder) await folder.add(frame, record);
       else finished.push(record);

@@ -23,8 +23,9 @@ const SAYINGS = {
   timed: 'Each frame was sampled for a limited time, so the deviations will differ a little.',
 };
 
-function optionsOf({ sequence: { window, stabilise, fps, data }, exclude = [] }: SequenceJob): string[] {
+function optionsOf({ sequence: { window, stabilise, fps, data }, exclude = [], allChannels }: SequenceJob): string[] {
   return [
+    ...(allChannels ? ['--channel', 'all'] : []),
     ...(window === resolveSequenceSettings({}).window ? [] : ['--window', `${window}`]),
     ...(stabilise ? ['--stabilise'] : []),
     ...(fps === undefined ? [] : ['--fps', `${fps}`]),
@@ -56,7 +57,15 @@ export async function reportSequence(
     shots: finished.flatMap(({ shot }) => shot ?? []),
     frames,
     leftOut,
-    notes: [...clip.notes, ...(sequence.stabilise ? [SAYINGS.held] : [])],
+    notes: [
+      ...clip.notes,
+      ...(shape.allChannels
+        ? [
+            `All ${shape.allChannels.count} channels are in the TIFFs. The video and the figures are those of channel ${shape.allChannels.guide}, which gave the motion.`,
+          ]
+        : []),
+      ...(sequence.stabilise ? [SAYINGS.held] : []),
+    ],
     warnings: [
       ...clip.warnings,
       ...(lacking ? [`No result was made for frame ${lacking}. ${leftOut[0].name}: ${leftOut[0].reason}`] : []),

@@ -26,6 +26,8 @@ export const UNFINISHED = 'unfinished-sequence';
 const [JOURNAL, VIDEO, REPORT] = ['journal.jsonl', 'video.mp4', 'report.json'];
 const KINDS = ['mean', 'std'] as const;
 
+type Pictures = Readonly<Record<(typeof KINDS)[number], Picture>>;
+
 export interface Destination {
   readonly folder: string;
   /** Replace earlier results, and unfinished ones of another input or other settings. */
@@ -115,10 +117,14 @@ export class SequenceFolder {
     });
   }
 
-  add(pictures: Readonly<Record<'mean' | 'std', Picture>>, record: Finished): Promise<void> {
+  add(pictures: Pictures & { readonly allChannels?: readonly Pictures[] }, record: Finished): Promise<void> {
     const index = this.finished.length;
     return this.writing(async () => {
-      for (const [kind, series] of this.series.entries()) await series.write(index, pictures[KINDS[kind]]);
+      for (const [kind, series] of this.series.entries())
+        await series.write(
+          index,
+          (pictures.allChannels ?? [pictures]).map((channel) => channel[KINDS[kind]]),
+        );
       await this.video.write(index, pictures.mean);
       const line = lineOf(record);
       await changeFile(join(this.work, JOURNAL), (file) => writeAt(file, line, this.journalBytes));

@@ -16,7 +16,9 @@ import {
 } from '../writers/tiff-directory.ts';
 import { changeFile, writeAt } from './growing-file.ts';
 
-export interface SeriesLayout extends Pick<Picture, 'width' | 'height' | 'channels'> {
+export interface SeriesLayout extends Pick<Picture, 'width' | 'height'> {
+  /** The pages of each frame. */
+  readonly channels: number;
   /** In seconds, and in micrometres. */
   readonly interval: number | null;
   readonly pixelSize: readonly [number, number] | null;
@@ -39,6 +41,21 @@ function describe({ channels, interval, pixelSize }: SeriesLayout, frames: numbe
   return `${lines.join('\n')}\n`.padEnd(DESCRIPTION_LENGTH, '\n');
 }
 
+/** Each piece overwrites the one before. */
+function* pagesOf(pictures: readonly Picture[]): Generator<Float32Array> {
+  const pixels = pictures[0].width * pictures[0].height;
+  const piece = new Float32Array(Math.min(pixels, VALUES_AT_ONCE));
+  for (const { data, channels } of pictures) {
+    for (let colour = 0; colour < channels; colour++) {
+      for (let first = 0; first < pixels; first += piece.length) {
+        const count = Math.min(piece.length, pixels - first);
+        for (let at = 0; at < count; at++) piece[at] = data[(first + at) * channels + colour];
+        yield piece.subarray(0, count);
+      }
+    }
+  }
+}
+
 export class SeriesTiff {
   private readonly pageBytes: number;
   private readonly pixelsStart: number;
@@ -58,19 +75,13 @@ export class SeriesTiff {
     return this.pixelsStart + frames * this.layout.channels * this.pageBytes;
   }
 
-  /** Writes the frame at `index`, from 0, all the way to the disk. */
-  write(index: number, { data, channels }: Picture): Promise<void> {
-    const pixels = data.length / channels;
+  /** Writes the frame at `index`, from 0, all the way to the disk. Its pages are these pictures' colours in turn. */
+  write(index: number, pictures: readonly Picture[]): Promise<void> {
     return changeFile(this.path, async (file) => {
-      const piece = new Float32Array(Math.min(pixels, VALUES_AT_ONCE));
       let position = this.endOf(index);
-      for (let colour = 0; colour < channels; colour++) {
-        for (let first = 0; first < pixels; first += piece.length) {
-          const count = Math.min(piece.length, pixels - first);
-          for (let at = 0; at < count; at++) piece[at] = data[(first + at) * channels + colour];
-          await writeAt(file, bytesOf(piece.subarray(0, count)), position);
-          position += 4 * count;
-        }
+      for (const piece of pagesOf(pictures)) {
+        await writeAt(file, bytesOf(piece), position);
+        position += piece.byteLength;
       }
     });
   }

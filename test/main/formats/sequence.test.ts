@@ -35,10 +35,7 @@ test.each([
     largest,
   );
   for (let frame = 0; frame < 4; frame++) {
-    await series.write(
-      frame,
-      pictureOf(9, 7, (colour, pixel) => 1000 * frame + 100 * colour + pixel + 0.5),
-    );
+    await series.write(frame, [pictureOf(9, 7, (colour, pixel) => 1000 * frame + 100 * colour + pixel + 0.5)]);
     if (frame % 2 === 1) await series.seal(frame + 1);
   }
   const { frames, metadata } = await openStack([path], resolveSettings({ channel: 2 }));

@@ -7,6 +7,7 @@ import { enlargeBicubic } from '../../../src-core/image/resample.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { rmsError } from '../../../src-core/simulation/measures.ts';
 import { openStack } from '../../../src-main/formats/open-stack.ts';
+import { SeriesTiff } from '../../../src-main/formats/sequence/series-tiff.ts';
 import { DIST, resolvent, scratchFolders } from '../../support/built.ts';
 import { clipFrames, errorFrom, otherScene, repeated, scene, shiftOf } from '../../support/small-clip.ts';
 
@@ -49,12 +50,28 @@ test('each chosen frame is made from the neighbours in its own shot, and beats b
   expect(progress.at(-1)).toMatchObject({ fraction: 1, secondsLeft: 0 });
 });
 
-test('a held view shows a drifting scene in one place, sharper than its first frame', async () => {
-  const input = clipFrames(repeated(6), { noise: 3 });
-  const frames = await collect(reconstructSequence(input, { ...QUICK, stabilise: true }));
-  const errorOf = (picture) => errorFrom(picture, scene, shiftOf(0));
-  for (const { mean } of frames) expect(errorOf(mean)).toBeLessThan(0.8 * errorOf(bicubic(input[0])));
-  expect(frames[5].mean.data[32 * 80]).toBeNaN();
+test('a held view shows a drifting time-lapse in one place, and a faint channel follows the clear one', async () => {
+  const faint = (x, y) => 100 + 0.03 * otherScene(x, y);
+  const channels = [faint, scene].map((of) => clipFrames(repeated(5, of), { noise: 3 }));
+  const [path, out] = [join(scratch(), 'cells.tif'), scratch()];
+  const series = new SeriesTiff(path, { width: 40, height: 32, channels: 2, interval: 30, pixelSize: [0.4, 0.4] });
+  for (let at = 0; at < 5; at++)
+    await series.write(
+      at,
+      channels.map((frames) => ({ ...frames[at], channels: 1 })),
+    );
+  await series.seal(5);
+  const sequence = reconstructSequence(path, { ...QUICK, out, channel: 'all', stabilise: true, frames: '0s-90s' });
+  const frames = await collect(sequence);
+  expect(sequence.report).toMatchObject({ allChannels: { count: 2, guide: 2 }, interval: 30, pixelSize: [0.2, 0.2] });
+  for (const [channel, of] of [faint, scene].entries()) {
+    const errorOf = (picture) => errorFrom(picture, of, shiftOf(0));
+    for (const { allChannels } of frames)
+      expect(errorOf(allChannels[channel].mean)).toBeLessThan(0.8 * errorOf(bicubic(channels[channel][0])));
+  }
+  expect(frames[3].mean.data[32 * 80]).toBeNaN();
+  const written = await openStack([join(out, 'std.tif')], resolveSettings({ channel: 1 }));
+  expect([...written.frames[3].samples]).toEqual([...frames[3].allChannels[0].std.data]);
 });
 
 test('a still scene changes far less from frame to frame than its noise does', async () => {
