@@ -35,7 +35,7 @@ const STAGE_NAMES: Readonly<Record<Stage, string>> = {
   frames: 'Frames done:',
 };
 /** The steps of these stages are nothing that a user could count. */
-const UNCOUNTED: readonly Stage[] = ['learning', 'warming up'];
+const UNCOUNTED: readonly Stage[] = ['learning', 'warming up', 'writing'];
 const BAR_CELLS = 24;
 const BAR_INTERVAL_MS = 80;
 const LINE_INTERVAL_MS = 5000;

@@ -97,8 +97,12 @@ export class SequenceFolder {
         throw new InputError(`Another run is writing a sequence to ${folder}: wait for it, or choose another folder.`);
       const [fingerprint, ...records] = await readJournal(join(work, JOURNAL));
       const names = (await readdir(work)).filter((name) => join(work, name) !== claim);
+      if (names.length > 0 && !names.includes(JOURNAL))
+        throw new InputError(
+          `${work} is needed for the work in progress, but holds other files: move them, or choose another folder.`,
+        );
       const isSame = fingerprint === this.layout.fingerprint;
-      if (!isSame && !force && (fingerprint ? records.length > 0 : names.some((name) => name !== JOURNAL))) {
+      if (!isSame && !force && records.length > 0) {
         throw new InputError(
           `${work} holds frames that were made from another input, or with other settings: repeat that run to finish it, choose another folder, or start again with --force.`,
         );

@@ -36,14 +36,20 @@ async function ffmpeg(
   program: FfmpegRun['program'] = 'exec',
 ): Promise<string> {
   let text = '';
-  for await (const piece of runFfmpeg({ ...run, program, pieceBytes: 2 ** 12 })) text += Buffer.from(piece);
+  try {
+    for await (const piece of runFfmpeg({ ...run, program, pieceBytes: 2 ** 12 })) text += Buffer.from(piece);
+  } catch (error) {
+    throw error instanceof Unreadable ? new Unreadable('the video encoder failed') : error;
+  }
   return text;
 }
 
 async function hasSound(path: string, signal?: AbortSignal): Promise<boolean> {
   const question = ['-select_streams', 'a:0', '-show_entries', 'stream=codec_type', '-of', 'csv'];
   const command = ['-v', 'quiet', ...question, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
-  return (await ffmpeg({ path, arguments: command, signal }, 'ffprobe')).includes('audio');
+  // A recording that is gone by now must not cost the frames.
+  const answer = await ffmpeg({ path, arguments: command, signal }, 'ffprobe').catch(() => '');
+  return answer.includes('audio');
 }
 
 /** IVF is the plainest container that gives each frame a time. */

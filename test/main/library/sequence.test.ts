@@ -137,7 +137,7 @@ test('the command goes on from an interrupted run to the same files, but not fro
   expect(readdirSync(out).sort()).toEqual(['report.json', 'video.mp4']);
 });
 
-test('wrong settings throw at once, and an abort leaves nothing', async () => {
+test("wrong settings throw at once, an abort leaves nothing, and a user's own files are never cleared", async () => {
   expect(() => reconstructSequence([], { window: 0 })).toThrow(InputError);
   const [controller, out] = [new AbortController(), scratch()];
   const onProgress = ({ stage }) => stage === 'learning' && controller.abort(new Error('enough'));
@@ -149,4 +149,9 @@ test('wrong settings throw at once, and an abort leaves nothing', async () => {
   });
   await expect(collect(sequence)).rejects.toThrow('enough');
   expect(existsSync(join(out, 'unfinished-sequence'))).toBe(false);
+
+  mkdirSync(join(out, 'unfinished-sequence/mine'), { recursive: true });
+  const forced = reconstructSequence(clipFrames(repeated(1)), { ...QUICK, out, force: true });
+  await expect(collect(forced)).rejects.toThrow('holds other files');
+  expect(readdirSync(join(out, 'unfinished-sequence'))).toEqual(['mine']);
 });
