@@ -89,9 +89,11 @@ function commandSection({ command, commandNote, versions }: Report): Html {
   const ran = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
   const spelt =
     'A name in it has characters that cannot be shown, and are spelt out here. report.json has the exact command.';
+  // On paper, a line that broke after an option's dashes would read as two words.
+  const words = command?.split(' ').map((word, index) => html`${index > 0 && ' '}<span>${word}</span>`);
   const how = command
     ? html`<p>This command repeats the run, into a new folder. Unless a note below says otherwise, it gives the same pixel values from the same files with the same release. Another kind of processor may round them differently.</p>
-<pre>${command}</pre>${hasUnseen(command) && html`<p>${spelt}</p>`}`
+<pre>${words}</pre>${hasUnseen(command) && html`<p>${spelt}</p>`}`
     : !commandNote && html`<p>No command was recorded with this result.</p>`;
   return html`<h2>Repeating the run</h2>
 ${how}${commandNote && html`<p>${commandNote}</p>`}<p class="quiet">Versions: ${ran.join(', ')}.</p>`;

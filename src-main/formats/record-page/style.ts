@@ -22,6 +22,7 @@ bdi { white-space: pre-wrap; }
 code, pre { font: 0.8rem/1.6 ui-monospace, Menlo, Consolas, monospace; }
 .hash { width: 64ch; font-size: 0.78rem; font-family: ui-monospace, Menlo, Consolas, monospace; }
 pre { margin: 0.5rem 0; padding: 0.6rem 0.8rem; border: 1px solid #dcdfe4; white-space: pre-wrap; user-select: all; }
+pre span, code { display: inline-block; }
 .settings { columns: 3 14rem; padding: 0; list-style: none; font-size: 0.9rem; }
 @media screen and (max-width: 44rem) {
   .pictures { grid-template-columns: 1fr; }
