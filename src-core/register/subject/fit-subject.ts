@@ -1,6 +1,7 @@
 // Registers the frames on the region alone, each from where its subject was seen.
 
-import { IDENTITY } from '../../image/homography.ts';
+import { compose, type Homography, IDENTITY, invert } from '../../image/homography.ts';
+import type { Rectangle } from '../../image/picture.ts';
 import { distanceBetween } from '../../image/regions.ts';
 import { motionOfSighting, type Sighting } from '../../image/sighting.ts';
 import type { Stack } from '../../image/stack.ts';
@@ -12,14 +13,27 @@ import { type Plan, wantedCount } from '../plan.ts';
 import { REASONS } from '../screening.ts';
 import type { RegistrationTasks } from '../tasks.ts';
 import { findSubject, LEAST_DEPARTURE, motionsIn } from './find-subject.ts';
-import { findOutline, type Outline, subjectAlone } from './outline.ts';
+import { findOutline, type Outline, subjectAlone, type Witness } from './outline.ts';
 import { unchangedFrames } from './unchanged.ts';
 
 /** In pixels, along each side. A smaller region holds too little to follow. */
 const SHORTEST_SIDE = 8;
 /** In pixels. A frame whose subject has moved by this much is no copy, however alike the rest of it is. */
 const LEAST_STEP = 1;
-const WITNESSES = 15;
+/** The outline is found from so many frames, in which the subject lies so many pixels apart. */
+const WITNESSES = { count: 15, spacing: 8 };
+
+/** The first few that each have something else behind the subject. */
+function spacedApart(witnesses: readonly Witness[], region: Rectangle): Witness[] {
+  const onSurround = ({ ofSubject, ofSurround }: Witness): Homography => compose(invert(ofSurround), ofSubject);
+  const chosen: Witness[] = [];
+  for (const witness of witnesses) {
+    const isNew = (other: Witness): boolean =>
+      distanceBetween(onSurround(witness), onSurround(other), region) >= WITNESSES.spacing;
+    if (chosen.length < WITNESSES.count && chosen.every(isNew)) chosen.push(witness);
+  }
+  return chosen;
+}
 
 /** Of a set of copies, the nearest to the reference stands for it. */
 function isCopy(
@@ -71,9 +85,8 @@ export async function fitSubject(
       ofSubject: guesses.get(index) ?? IDENTITY,
       ofSurround: ofSurround(index),
     }))
-    .filter((witness) => distanceBetween(witness.ofSubject, witness.ofSurround, region) > LEAST_DEPARTURE)
-    .slice(0, WITNESSES);
-  const outline = findOutline(frames[reference], region, witnesses);
+    .filter((witness) => distanceBetween(witness.ofSubject, witness.ofSurround, region) > LEAST_DEPARTURE);
+  const outline = findOutline(frames[reference], region, spacedApart(witnesses, region));
   const fitter = new Fitter(
     frames.with(reference, subjectAlone(frames[reference], IDENTITY, outline)),
     region,
