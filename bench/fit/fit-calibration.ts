@@ -49,24 +49,29 @@ function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; vari
   return { mean: all[0].mean, variances: all.map(({ variance }) => variance) };
 }
 
+/** The fit starts here, and is drawn back a little: few generated stacks have the shared errors of a real video. */
 const START: Calibration = {
-  sampled: 0,
-  nearby: -1,
-  blur: -0.5,
-  motion: 0,
-  sharedSlip: -3,
+  sampled: -1,
+  nearby: 0,
+  blur: 0,
+  motion: 0.5,
+  sharedSlip: -2.5,
   softness: -5,
-  sharedNoise: -2,
-  byScale: 0,
-  bySmoothing: 0,
-  byBlurGroups: 0,
+  sharedNoise: -5,
+  byScale: 1,
+  bySmoothing: 1.5,
+  bySoftness: -0.5,
+  byBlurGroups: 0.3,
+  byVideo: 1.5,
+  byCaution: 0,
   blurByBlur: 0,
 };
+const PULL = 0.004;
 /** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
 const MISSED = { wanted: 0.05, unsafe: 0.2 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
-type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score', number>>;
+type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score' | 'width', number>>;
 
 function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calibration): Assessment {
   const weights = weighTerms(conditions, numbers);
@@ -83,14 +88,19 @@ function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calib
     softlyMissed += 1 - 1 / (1 + square * square * square);
     score += MISSED.wanted * reach + Math.max(0, errors[at] - reach);
   }
-  return { cover: 1 - missed / errors.length, softlyMissed: softlyMissed / errors.length, score };
+  const width = Math.sqrt(variances.reduce((sum, each) => sum + each) / sumOf(errors, (error) => error ** 2));
+  return { cover: 1 - missed / errors.length, softlyMissed: softlyMissed / errors.length, score, width };
 }
 
-/** The interval score (Gneiting and Raftery, 2007) puts the width where the errors are. Each stack should also cover 95%. */
+/**
+ * The interval score (Gneiting and Raftery, 2007) puts the width where the errors are. Each stack should also cover 95%,
+ * never far less, and have deviations of the size of its errors.
+ */
 function costOf(record: CalibrationRecord, numbers: Calibration): number {
-  const { softlyMissed, score } = assess(record, numbers);
+  const { softlyMissed, score, width } = assess(record, numbers);
   const excess = Math.log((softlyMissed + 0.002) / (1.2 * MISSED.wanted));
-  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 3 * Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
+  const unsafety = Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
+  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 8 * unsafety + 3 * Math.log(width) ** 2;
 }
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
@@ -119,8 +129,11 @@ export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
     };
   },
   fitTo(records, held) {
-    const units = Object.fromEntries(Object.keys(START).flatMap((name) => (name in held ? [] : [[name, 1]])));
-    return minimise((numbers) => sumOf(records, (record) => costOf(record, numbers)), { ...START, ...held }, units);
+    const free = (Object.keys(START) as (keyof Calibration)[]).filter((name) => !(name in held));
+    const total = (numbers: Calibration): number =>
+      sumOf(records, (record) => costOf(record, numbers)) / records.length +
+      PULL * sumOf(free, (name) => (numbers[name] - START[name]) ** 2);
+    return minimise(total, { ...START, ...held }, Object.fromEntries(free.map((name) => [name, 1])));
   },
   judge(records, numbers) {
     const covers = records.map((record) => assess(record, numbers).cover);

@@ -15,6 +15,7 @@ interface Options {
   readonly cache: string;
   readonly judge?: boolean;
   readonly only?: readonly string[];
+  readonly keep?: readonly string[];
 }
 
 const FITTINGS: Record<string, AnyFitting> = { blur: blurFitting, calibration: calibrationFitting };
@@ -41,7 +42,9 @@ async function run(name: string, folder: string, options: Options): Promise<void
   const { file, fitTo, judge } = FITTINGS[name];
   const records = await measureAll(name, folder, options);
   const present: object = JSON.parse(readFileSync(file, 'utf8'));
-  const held = Object.entries(present).filter(([number]) => options.only?.includes(number) === false);
+  const held = Object.entries(present).filter(
+    ([number]) => options.only?.includes(number) === false || options.keep?.includes(number),
+  );
   const numbers = options.judge ? present : fitTo(records, Object.fromEntries(held));
   if (!options.judge) writeFileSync(file, `${JSON.stringify(numbers, null, 2)}\n`);
   const rows = [...new Set(records.map(({ trouble }) => trouble)), 'all'].map((kind) => {
@@ -61,6 +64,7 @@ await new Command('npm run fit --')
   .option('--count <n>', 'How many stacks to generate.')
   .option('--seed <n>', 'Another seed gives other stacks.', '1')
   .option('--only <names...>', 'Fit only these numbers, and keep the others.')
+  .option('--keep <names...>', 'Keep these numbers, and fit the others.')
   .option('--judge', 'Only say how well the present numbers do.')
   .option('--cache <dir>', 'Where the measurements are kept. Empty it when the engine changes.', join('out', 'fit'))
   .action(run)

@@ -2,7 +2,7 @@
 // is reported is a weighted sum of the sampled one and of what those errors would add. `npm run fit -- calibration`
 // fits the weights, which are kept as logarithms.
 
-import { leastNoiseOf } from '../model/caution.ts';
+import { isCautious, leastNoiseOf } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { isPredicted } from '../model/imaging-model.ts';
 import { blurWidth } from '../model/optics/blur-shape.ts';
@@ -23,23 +23,28 @@ export interface Conditions {
   /** The share of the noise's deviation that a frame's finest detail lacks. A codec has taken texture with it. */
   readonly smoothed: number;
   readonly correlation: number;
-  /** In frame pixels², up to 1: blur that was put down to the scene, and may be the optics'. */
+  /** In frame pixels², up to 1: blur that was put down to the scene, and the part of it that may be the optics'. */
+  readonly softness: number;
   readonly doubtfulSoftness: number;
   readonly hasBlurGroups: boolean;
   readonly isPredicted: boolean;
+  readonly isCautious: boolean;
 }
 
 export function conditionsOf(model: ImagingModel): Conditions {
   const { blur, noise, scale } = model;
   const [own, whole] = [Math.max(noise.least, noise.own), Math.max(noise.expected, leastNoiseOf(model))];
+  const softness = Math.min(1, blur.softness / scale ** 2);
   return {
     scale,
     blur: clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - 1 / 12, 0, 1),
     smoothed: noise.own > 0 ? Math.max(0, 1 - own / whole) : 0,
     correlation: noise.residualCorrelation,
-    doubtfulSoftness: blur.basis === null ? 0 : Math.min(1, blur.softness / scale ** 2),
+    softness,
+    doubtfulSoftness: blur.basis === null ? 0 : softness,
     hasBlurGroups: blur.shapes.length > 1,
     isPredicted: isPredicted(model),
+    isCautious: isCautious(model),
   };
 }
 
@@ -47,10 +52,15 @@ export function conditionsOf(model: ImagingModel): Conditions {
 const LARGEST_SCALE = 4;
 
 export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
-  const { blur, smoothed, correlation, doubtfulSoftness, hasBlurGroups } = conditions;
+  const { blur, smoothed, correlation, softness, doubtfulSoftness } = conditions;
   const enlargement = Math.min(conditions.scale, LARGEST_SCALE) / 2;
   const missed =
-    logs.byScale * Math.log(enlargement) + logs.bySmoothing * smoothed + logs.byBlurGroups * Number(hasBlurGroups);
+    logs.byScale * Math.log(enlargement) +
+    logs.bySmoothing * smoothed +
+    logs.bySoftness * softness +
+    logs.byBlurGroups * Number(conditions.hasBlurGroups) +
+    logs.byVideo * Number(conditions.isPredicted) +
+    logs.byCaution * Number(conditions.isCautious);
   // Errors that frames share are of place, as far as they are not a codec's.
   const slip = correlation * (1 - smoothed) ** 2 * enlargement;
   return {

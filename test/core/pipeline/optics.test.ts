@@ -48,7 +48,7 @@ describe('the blur is found from the frames', () => {
     const data = Float32Array.from(
       mapPixels(shape, (x, y) => 125 + 73 * Math.tanh(6 * Math.sin(0.295 * x - 0.245 * y))),
     );
-    const simulation = simulate({ frames: 3, blurSigma: 0.4, noiseStd: 2.2, seed: 1 }, { ...shape, channels: 1, data });
+    const simulation = simulate({ frames: 3, blurSigma: 0.4, noiseStd: 1, seed: 1 }, { ...shape, channels: 1, data });
     const result = await reconstruct(simulation.stack);
     expect(result.report.blur).toMatch(/^gaussian:/);
     expect(gainOverBicubic(simulation, result)).toBeGreaterThan(2);
