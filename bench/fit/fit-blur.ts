@@ -27,7 +27,6 @@ const START: BlurNumbers = {
   edges: 0,
   edgesByWideness: 0,
   soft: 0,
-  softByEdges: 0.3,
   softByThinness: 0.5,
   softnessIfSharp: 0.2,
   deviation: 0.02,
@@ -42,11 +41,11 @@ const unitsOf = (ofDeviation: boolean, held: Partial<BlurNumbers>): Partial<Blur
       .map((name) => [name, ofDeviation || name === 'hiddenByMarks' ? 0.1 : 1]),
   );
 
-/** What the right blur counts for. A ruling or a soft scene says little of it, and print and video show a wrong one most. */
+/** What the right blur counts for. A ruling or a soft scene says little of it, and blobs, print and video show a wrong one most. */
 const STAKES: Record<string, number> = {
   ruling: 0.15,
   'soft scene': 0.3,
-  blobs: 0.3,
+  blobs: 2,
   'soft optics': 2,
   print: 3,
   'real motion': 2,

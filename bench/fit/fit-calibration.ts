@@ -63,10 +63,9 @@ const START: Calibration = {
   bySoftness: -0.5,
   byBlurGroups: 0.3,
   byVideo: 1.5,
-  byCaution: 0,
   blurByBlur: 0,
 };
-const PULL = 0.004;
+const PULL = 0.02;
 /** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
 const MISSED = { wanted: 0.05, unsafe: 0.2 };
 
@@ -100,7 +99,7 @@ function costOf(record: CalibrationRecord, numbers: Calibration): number {
   const { softlyMissed, score, width } = assess(record, numbers);
   const excess = Math.log((softlyMissed + 0.002) / (1.2 * MISSED.wanted));
   const unsafety = Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
-  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 8 * unsafety + 3 * Math.log(width) ** 2;
+  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 5 * unsafety + 3 * Math.log(width) ** 2;
 }
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {

@@ -51,13 +51,13 @@ export class DataTerm {
     return mixSpectra(this.blurs, this.shares);
   }
 
-  /** Of the one blur that passes as much as they all do of a frame's finest wave, in pixels². Sharp ones decide it. */
-  get fineBlurVariance(): number {
+  /** The sharpest blur's variance in pixels², and the share of the data that sees a frame's finest wave as well as it does. */
+  get sharpest(): { variance: number; share: number } {
     const { blurs, shares } = this;
     const frequency = Math.PI / this.source.referenceToTile[0];
-    const least = Math.min(...blurs.map(({ width }) => width ** 2));
-    const passed = sumOf(blurs, ({ width }, index) => shares[index] * Math.exp((least - width ** 2) * frequency ** 2));
-    return least - Math.log(passed) / frequency ** 2;
+    const variance = Math.min(...blurs.map(({ width }) => width ** 2));
+    const share = sumOf(blurs, ({ width }, at) => shares[at] * Math.exp((variance - width ** 2) * frequency ** 2));
+    return { variance, share };
   }
 
   /** Each blur's share of the data. */

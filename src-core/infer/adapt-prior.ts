@@ -18,6 +18,9 @@ export function adaptPrior(
     planes.clamp(unseen, unseen, 0, 1);
     planes.combine(noiseVariance, precisions.noise, density, precisions.noise * least, unseen);
     planes.divide(noiseVariance, ones, noiseVariance);
+    // Soft frames take no noise out of fine detail, so the prior must not count on them.
+    const { sharpest } = data;
+    planes.scale(noiseVariance, 1 / sharpest.share, noiseVariance);
     const { exposures, reading } = data.source;
     const share = sumOf(reading.lattices, ({ step }) => step ** -2);
     const usualNoiseVariance = scale ** 2 / (precisions.noise * share * sumOf(exposures, ({ precision }) => precision));
@@ -28,7 +31,7 @@ export function adaptPrior(
       noiseVariance,
       usualNoiseVariance,
       phaseCoherence,
-      blurVariance: data.fineBlurVariance,
+      blurVariance: sharpest.variance,
     });
   });
 }

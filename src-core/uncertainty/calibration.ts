@@ -2,7 +2,6 @@
 // is reported is a weighted sum of the sampled one and of what those errors would add. `npm run fit -- calibration`
 // fits the weights, which are kept as logarithms.
 
-import { isCautious, leastNoiseOf } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { isPredicted } from '../model/imaging-model.ts';
 import { blurWidth } from '../model/optics/blur-shape.ts';
@@ -28,23 +27,20 @@ export interface Conditions {
   readonly doubtfulSoftness: number;
   readonly hasBlurGroups: boolean;
   readonly isPredicted: boolean;
-  readonly isCautious: boolean;
 }
 
 export function conditionsOf(model: ImagingModel): Conditions {
   const { blur, noise, scale } = model;
-  const [own, whole] = [Math.max(noise.least, noise.own), Math.max(noise.expected, leastNoiseOf(model))];
   const softness = Math.min(1, blur.softness / scale ** 2);
   return {
     scale,
     blur: clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - 1 / 12, 0, 1),
-    smoothed: noise.own > 0 ? Math.max(0, 1 - own / whole) : 0,
+    smoothed: noise.own > 0 ? Math.max(0, 1 - Math.max(noise.least, noise.own) / noise.expected) : 0,
     correlation: noise.residualCorrelation,
     softness,
     doubtfulSoftness: blur.basis === null ? 0 : softness,
     hasBlurGroups: blur.shapes.length > 1,
     isPredicted: isPredicted(model),
-    isCautious: isCautious(model),
   };
 }
 
@@ -59,8 +55,7 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     logs.bySmoothing * smoothed +
     logs.bySoftness * softness +
     logs.byBlurGroups * Number(conditions.hasBlurGroups) +
-    logs.byVideo * Number(conditions.isPredicted) +
-    logs.byCaution * Number(conditions.isCautious);
+    logs.byVideo * Number(conditions.isPredicted);
   // Errors that frames share are of place, as far as they are not a codec's.
   const slip = correlation * (1 - smoothed) ** 2 * enlargement;
   return {

@@ -84,6 +84,7 @@ export function addNuisanceDraw(draw: Pointer, guide: ChannelPosterior, weights:
     findBlurShift(term, guide);
     planes.combine(draw, 1, draw, Math.sqrt(weights.blur) * random.normal(), term);
     findRetainedShift(term, guide);
-    planes.combine(draw, 1, draw, random.normal(), term);
+    // Its size is known.
+    planes.combine(draw, 1, draw, Math.sign(random.normal()), term);
   });
 }

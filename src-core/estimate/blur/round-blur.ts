@@ -75,10 +75,9 @@ function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[]
   return [byEvidence + byMarks, byEdges + numbers.edges + numbers.edgesByWideness * wideness + marks / 2];
 }
 
-function chanceOfSoftScene({ evidence, halos, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
-  const ofEdges = logWidth(halos?.[1] ?? evidence) - logWidth(evidence);
-  const bias =
-    numbers.soft + numbers.softByEdges * ofEdges + numbers.softByThinness * clamp(thinness, 0, USUAL.thinness[1]);
+/** Wide blobs look thin, so thinness lowers the width from which a scene is likely to be soft. */
+function chanceOfSoftScene({ evidence, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
+  const bias = numbers.soft + numbers.softByThinness * clamp(thinness, 0, USUAL.thinness[1]);
   return 1 / (1 + Math.exp(-STEEPNESS.ofSoftScene * (logWidth(evidence) + bias)));
 }
 

@@ -35,7 +35,7 @@ describe('told only the scale', () => {
     { blurSigma: 0.35, noiseStd: 2, frames: 16, scale: 3, motion: 'rigid' },
   ])('it finds the noise, blur and motion, and is honest: %o', async (options) => {
     const simulation = simulate(options, leaves(156, 132));
-    const result = await reconstruct(simulation.stack, { scale: simulation.scale });
+    const result = await reconstruct(simulation.stack, { scale: simulation.scale, samples: 32 });
     const { noiseStd, blurSigma, frames, sampler } = result.report;
     expect(gainOverBicubic(simulation, result)).toBeGreaterThan(4);
     expect(Math.abs(noiseStd / options.noiseStd - 1)).toBeLessThan(0.1);
