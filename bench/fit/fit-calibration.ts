@@ -61,6 +61,7 @@ const START: Calibration = {
   byScale: 1,
   bySmoothing: 1.5,
   bySoftness: -0.5,
+  byDoubt: 0,
   byBlurGroups: 0.3,
   byVideo: 1.5,
   blurByBlur: 0,

@@ -50,12 +50,15 @@ const LARGEST_SCALE = 4;
 export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
   const { blur, smoothed, correlation, softness, doubtfulSoftness } = conditions;
   const enlargement = Math.min(conditions.scale, LARGEST_SCALE) / 2;
+  // A scene that was taken to be soft may be a sharp one under soft optics, with all its texture unseen.
+  const doubt = doubtfulSoftness ** 2;
   const missed =
     logs.byScale * Math.log(enlargement) +
-    logs.bySmoothing * smoothed +
+    // Both are signs of one cause.
+    Math.max(logs.bySmoothing * smoothed, logs.byVideo * Number(conditions.isPredicted)) +
+    logs.byDoubt * doubt +
     logs.bySoftness * softness +
-    logs.byBlurGroups * Number(conditions.hasBlurGroups) +
-    logs.byVideo * Number(conditions.isPredicted);
+    logs.byBlurGroups * Number(conditions.hasBlurGroups);
   // Errors that frames share are of place, as far as they are not a codec's.
   const slip = correlation * (1 - smoothed) ** 2 * enlargement;
   return {
@@ -63,7 +66,7 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     nearby: Math.exp(missed + logs.nearby),
     blur: Math.exp(logs.blur + logs.blurByBlur * blur),
     motion: Math.exp(logs.motion),
-    slope: Math.exp(logs.sharedSlip) * slip + Math.exp(logs.softness) * doubtfulSoftness,
+    slope: Math.exp(logs.sharedSlip) * slip + Math.exp(logs.softness) * doubt,
     noise: Math.exp(logs.sharedNoise) * correlation,
   };
 }

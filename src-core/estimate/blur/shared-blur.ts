@@ -1,5 +1,6 @@
 import type { Picture } from '../../image/picture.ts';
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { isCautious } from '../../model/caution.ts';
 import { isPredicted, withOptics } from '../../model/imaging-model.ts';
 import type { PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
@@ -71,7 +72,7 @@ export class SharedBlur {
     const isInterleaved =
       scale > 1 && Math.max(phaseCoherence(phases, 'x'), phaseCoherence(phases, 'y')) < MOST_COHERENCE;
     const cells = averagePower(await this.fuse(fit, NO_OPTICS, false), scale, (isInterleaved ? 1.25 : 1) * Math.PI);
-    this.shape = cells.length > 0 ? shapeIn(fitSpectrum(cells, scale)) : null;
+    this.shape = cells.length > 0 ? shapeIn(fitSpectrum(cells, scale), isCautious(fit.model)) : null;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 
@@ -97,6 +98,7 @@ export class SharedBlur {
       unevenness: unevennessOf((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
       correlation: fit.correlation,
       isPredicted: isPredicted(fit.model),
+      isCautious: isCautious(fit.model),
       noise: (fit.warmUp.precisions.noise * exposures.length) ** -0.5,
       scale,
     };

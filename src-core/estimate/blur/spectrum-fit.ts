@@ -128,8 +128,9 @@ const SOFTEST_REST = 0.4;
 /** Photographs fit to within half of this. A periodic scene's spectrum is peaks, and the gaps between them are not blur. */
 const MOST_MISFIT = 0.45;
 
-function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
-  const share = disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
+function showsDisc({ round, disc, ringless }: SpectrumFits, isCautious: boolean): boolean {
+  // The strokes of a caption have blind frequencies too, and a caption makes the model cautious.
+  const share = isCautious || disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
   return (
     disc.optics.disc > DISC.leastRadius &&
     disc.optics.spread[0] < SOFTEST_REST &&
@@ -140,13 +141,14 @@ function showsDisc({ round, disc, ringless }: SpectrumFits): boolean {
 }
 
 /** The disc or the stretch that the spectrum plainly shows, if any, without the round blur that comes on top of it. */
-export function shapeIn(fits: SpectrumFits): Optics | null {
+export function shapeIn(fits: SpectrumFits, isCautious: boolean): Optics | null {
   const { round, oval, disc } = fits;
   if (Math.min(oval.misfit, disc.misfit) > MOST_MISFIT) return null;
   const { longer, shorter, angle } = axesOf(oval.optics.spread);
   const stretch = longer - Math.max(0, shorter);
   const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;
-  if (!(isOval && oval.misfit < disc.misfit) && showsDisc(fits)) return { ...disc.optics, spread: NO_SPREAD };
+  if (!(isOval && oval.misfit < disc.misfit) && showsDisc(fits, isCautious))
+    return { ...disc.optics, spread: NO_SPREAD };
   const isSeen = longer < WIDEST_SEEN && shorter < SOFTEST_REST;
   return isOval && isSeen ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
 }

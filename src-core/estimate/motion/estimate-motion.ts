@@ -141,7 +141,8 @@ export async function* estimateMotion(
   // Meshes that slip on a pattern look like air, and the average of their views would spoil every later estimate.
   if (!isForced && !isAlone && (isSlight || view === 'average')) {
     const estimate = yield* atShare(0.15, estimateWith(model.exposures));
-    if (isSlight) yield* atShare(0.2, meshes.refine(estimate));
+    // The meshes lead to the reference's shape, which under air is not the estimate's.
+    yield* atShare(0.2, meshes.refine(estimate));
     const judged = isSlight ? leading : spreadOver(leading, effort.triedFrames);
     if (isRigid(yield* atShare(0.25, meshes.choose(judged, estimate)))) return given;
     yield* atShare(0.3, meshes.adoptChoices());

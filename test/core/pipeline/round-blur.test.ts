@@ -10,6 +10,7 @@ const USUAL = {
   unevenness: 0.12,
   correlation: { inTime: 0, inSpace: 0 },
   isPredicted: false,
+  isCautious: false,
   noise: 0.015,
   scale: 2,
 };
