@@ -1,5 +1,8 @@
 <script lang="ts">
 import ChartsPanel from './charts/ChartsPanel.svelte';
+import ClipExportDialog from './clip/ClipExportDialog.svelte';
+import EveryFrameDialog from './clip/EveryFrameDialog.svelte';
+import { player } from './clip/player.svelte.ts';
 import SettingsPanel from './controls/SettingsPanel.svelte';
 import ExportDialog from './export/ExportDialog.svelte';
 import FramesPanel from './frames/FramesPanel.svelte';
@@ -46,7 +49,7 @@ $effect(() =>
         <FramesPanel />
         <main>
           <Viewer />
-          <ChartsPanel />
+          {#if !player.clip}<ChartsPanel />{/if}
         </main>
         <SettingsPanel />
       </div>
@@ -56,6 +59,8 @@ $effect(() =>
 </div>
 
 {#if dialogs.open === 'export' && state.run}<ExportDialog run={state.run} />{/if}
+{#if dialogs.open === 'export-clip' && player.offered}<ClipExportDialog clip={player.offered} />{/if}
+{#if dialogs.open === 'every-frame'}<EveryFrameDialog />{/if}
 {#if dialogs.open === 'moment'}<MomentDialog />{/if}
 {#if dialogs.open === 'shortcuts'}<ShortcutsDialog />{/if}
 {#if dialogs.open === 'queue'}<QueueDialog />{/if}

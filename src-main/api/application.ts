@@ -39,6 +39,7 @@ export function createApplication(host: Host): Application {
     command: (command) => store.emit({ type: 'command', command }),
     open: (paths) => (store.state.unsaved ? store.emit({ type: 'open', paths }) : void open(paths)),
     hasUnsavedResults: () => store.state.unsaved || store.state.queue.some(({ status }) => status === 'running'),
+    hasUnsavedClip: () => store.state.unsavedClip,
     shutdown: async () => {
       ended = true;
       await Promise.all([workspace.shutdown(), queue.shutdown()]);

@@ -5,10 +5,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
+import type { Written } from '../engine/session/files.ts';
 import { NO_CHOICES } from '../project/frame-choices.ts';
 import { isProjectPath, PROJECT_EXTENSION } from '../project/project-path.ts';
 import { isInside, mapSettingPaths } from '../project/stored-paths.ts';
 import { choiceOptions } from '../project/typed-choices.ts';
+import type { ClipExportRequest } from '../protocol/clip.ts';
 import { commandText, type PictureCommand } from '../protocol/command-text.ts';
 import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import { originalPath } from '../protocol/repeat-command.ts';
@@ -20,6 +22,11 @@ import type { Workspace } from './workspace.ts';
 
 const MOST_RECENT = 8;
 const POLL_MS = 25;
+
+export interface Exported {
+  readonly written: boolean;
+  readonly existing: string[];
+}
 
 /** What is opened from disk, and what goes back to it. */
 export class Documents {
@@ -77,24 +84,38 @@ export class Documents {
     const inputs = again && this.saved ? this.saved.files : job.inputs;
     const project = { ...job, inputs, name: store.state.stack?.name ?? this.stem() };
     this.saved = { job, files: (await engine.saveProject(path, project, this.scratchFolders())).inputs };
-    const notice = { tone: 'done', text: `Saved ${basename(path)}` } as const;
+    const without = store.state.unsavedClip ? ', without the clip. Export that to keep it.' : '';
+    const notice = { tone: 'done', text: `Saved ${basename(path)}${without}` } as const;
     store.markKept({ projectPath: path, recent: this.remember(path), notice });
   }
 
-  /** If some of the files exist, it only names them. Replacing then writes to the same folder without asking again. */
-  async exportResult(request: ExportRequest, replace: boolean): Promise<{ written: boolean; existing: string[] }> {
-    const { host, store } = this.workspace;
+  async exportResult(request: ExportRequest, replace: boolean): Promise<Exported> {
     const engine = await this.workspace.engine();
+    const exported = await this.export((folder) => engine.writeExport(request, folder, replace), replace);
+    if (exported.written && (request.mean || request.shown)) this.workspace.store.markKept();
+    return exported;
+  }
+
+  async exportClip(request: ClipExportRequest, replace: boolean): Promise<Exported> {
+    const { store } = this.workspace;
+    const engine = await this.workspace.engine();
+    const { clip } = store.state;
+    const exported = await this.export((folder) => engine.exportClip(request, folder, replace), replace);
+    if (clip && exported.written && (request.video || request.data)) store.markClipKept(clip);
+    return exported;
+  }
+
+  /** If some of the files exist, it only names them. Replacing then writes to the same folder without asking again. */
+  private async export(write: (folder: string) => Promise<Written>, replace: boolean): Promise<Exported> {
+    const { host, store } = this.workspace;
     const folder = replace ? this.exportFolder : await host.chooseExportFolder(this.exportFolder ?? this.homeFolder());
     if (!folder) return { written: false, existing: [] };
     this.exportFolder = folder;
-    const { written, existing } = await engine.writeExport(request, folder, replace);
+    const { written, existing } = await write(folder);
     if (written.length === 0) return { written: false, existing };
     host.deliver(written);
     const text = `Exported ${written.length === 1 ? basename(written[0]) : `${written.length} files`}`;
-    const changes = { notice: { tone: 'done', text } } as const;
-    if (request.mean || request.shown) store.markKept(changes);
-    else store.change(changes);
+    store.change({ notice: { tone: 'done', text } });
     return { written: true, existing };
   }
 

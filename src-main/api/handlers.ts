@@ -2,6 +2,7 @@
 
 import * as z from 'zod';
 import { NO_CHOICES } from '../project/frame-choices.ts';
+import { clipExportSchema, clipOptionsSchema, clipTileSchema } from '../protocol/clip.ts';
 import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import {
   exportSchema,
@@ -103,6 +104,14 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
     measure: handler(regionSchema, async (region) => (await engine()).measure(region)),
     draw: handler(z.strictObject({ region: regionSchema, count: z.int().min(1).max(32) }), async ({ region, count }) =>
       (await engine()).draw(region, count),
+    ),
+
+    startClip: handler(clipOptionsSchema, (options) => workspace.startClip(options)),
+    resumeClip: handler(nothing, () => workspace.resumeClip()),
+    clipTile: handler(clipTileSchema, async (request) => (await engine()).clipTile(request)),
+    clipProbe: handler(probeSchema, async (request) => (await engine()).clipProbe(request)),
+    exportClip: handler(z.strictObject({ request: clipExportSchema, replace: z.boolean() }), ({ request, replace }) =>
+      documents.exportClip(request, replace),
     ),
 
     planExport: handler(exportSchema, async (request) => (await engine()).planExport(request)),

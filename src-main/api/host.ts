@@ -58,6 +58,8 @@ export interface Application {
   /** Opens frames, a folder or a project, by absolute path. The window asks first if results would be lost. */
   open(paths: readonly string[]): void;
   hasUnsavedResults(): boolean;
+  /** One of those is a clip, which a project does not hold. */
+  hasUnsavedClip(): boolean;
   /** Ends the engine's process and removes scratch files. */
   shutdown(): Promise<void>;
 }

@@ -1,5 +1,6 @@
 import { basename, extname } from 'node:path';
 import { NO_CHOICES } from '../project/frame-choices.ts';
+import type { ClipSummary } from '../protocol/clip.ts';
 import { runsThatStay } from '../protocol/kept-runs.ts';
 import type { EngineEvent } from '../protocol/messages.ts';
 import type { RunSummary, StateEvent, WindowState } from '../protocol/state.ts';
@@ -23,9 +24,13 @@ export const NOTHING_OPEN = {
   notice: null,
   busy: false,
   unsaved: false,
+  unsavedClip: false,
   unsavedRuns: [],
   runsAtRisk: [],
   trial: null,
+  clip: null,
+  clipPlan: null,
+  clipProgress: null,
   channels: 1,
   canUndo: false,
   canRedo: false,
@@ -34,6 +39,10 @@ export const NOTHING_OPEN = {
 
 function versionOf(run: RunSummary | null): string | null {
   return run?.hasMean ? `${run.id} ${run.status} ${run.report?.sampler.samples}` : null;
+}
+
+function versionOfClip({ id, done }: ClipSummary): string {
+  return `clip ${id} ${done}`;
 }
 
 /** The window's state. It lives outside the window and the engine, and so survives the loss of either. */
@@ -61,26 +70,31 @@ export class Store {
     const before = this.state;
     if ('opening' in changes) this.kept.clear();
     const after = { ...before, ...changes };
-    const { run, earlier, waitingToStart } = after;
+    const { run, earlier, waitingToStart, clip, clipProgress } = after;
     const runs = [...(run ? [run] : []), ...earlier];
     const busy =
-      this.inSeries || waitingToStart || (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
+      this.inSeries ||
+      waitingToStart ||
+      clipProgress !== null ||
+      (run !== null && run.status !== 'finished' && run.status !== 'interrupted');
     const unsavedRuns = runs
       .filter((one) => one.hasMean && (one === run || one.report !== null) && !this.kept.has(versionOf(one)))
       .map(({ id }) => id)
       .sort((one, other) => one - other);
-    const unsaved = unsavedRuns.length > 0;
+    const unsavedClip = clip !== null && clip.done > 0 && !this.kept.has(versionOfClip(clip));
+    const unsaved = unsavedRuns.length > 0 || unsavedClip;
     const staying = runsThatStay(runs, after.stack?.colour ? 3 : 1);
     const runsAtRisk = unsavedRuns.filter((id) => !staying.some((one) => one.id === id));
     const moved = 'stack' in changes || 'alignment' in changes || 'settings' in changes;
     const consequences = moved ? consequencesOf(after, this.preferences.stored.pace) : {};
-    const all = { ...changes, ...consequences, busy, unsaved, unsavedRuns, runsAtRisk };
+    const all = { ...changes, ...consequences, busy, unsaved, unsavedClip, unsavedRuns, runsAtRisk };
     this.state = { ...before, ...all };
     this.emit({ type: 'state', changes: all });
 
     const { stack, projectPath, preparing, progress } = this.state;
-    if ('preparing' in changes || 'progress' in changes) {
-      this.host.showProgress(preparing ? preparing.done / (preparing.total || 1) : (progress?.fraction ?? null));
+    if ('preparing' in changes || 'progress' in changes || 'clipProgress' in changes) {
+      const ofStill = preparing ? preparing.done / (preparing.total || 1) : (progress?.fraction ?? null);
+      this.host.showProgress(clipProgress?.fraction ?? ofStill);
     }
     if (stack !== before.stack || projectPath !== before.projectPath || unsaved !== before.unsaved) {
       const name = projectPath ? basename(projectPath, extname(projectPath)) : (stack?.name ?? null);
@@ -102,6 +116,11 @@ export class Store {
   markKept(changes: Partial<WindowState> = {}): void {
     this.kept.add(versionOf(this.state.run));
     this.change(changes);
+  }
+
+  markClipKept(clip: ClipSummary): void {
+    this.kept.add(versionOfClip(clip));
+    this.change({});
   }
 
   receive(event: EngineEvent): void {

@@ -5,6 +5,7 @@ import { basename, join } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { isProjectPath } from '../project/project-path.ts';
 import { isInside } from '../project/stored-paths.ts';
+import type { ClipOptions } from '../protocol/clip.ts';
 import type { ExampleName } from '../protocol/examples.ts';
 import type { EngineEvent } from '../protocol/messages.ts';
 import { SETTING_NAMES } from '../protocol/setting-flags.ts';
@@ -13,7 +14,7 @@ import { type Engine, EngineLink } from './engine-link.ts';
 import { forecast, runSeconds } from './forecast.ts';
 import { History } from './history.ts';
 import type { Host } from './host.ts';
-import { withFramesRenumbered, withMoreInputs } from './job-edits.ts';
+import { withFramesRenumbered, withMoreInputs, withSettings } from './job-edits.ts';
 import { Preferences } from './preferences.ts';
 import { nameOfLooseFiles } from './stack-name.ts';
 import { NOTHING_OPEN, Store } from './store.ts';
@@ -40,6 +41,7 @@ export class Workspace {
   private opened: Promise<unknown> = Promise.resolve();
   private history = new History();
   private name: string | null = null;
+  private clipsBegun = 0;
   private leaving: Promise<unknown> = Promise.resolve();
 
   constructor(readonly host: Host) {
@@ -142,6 +144,20 @@ export class Workspace {
     await (await this.engine()).start();
   }
 
+  async startClip(options: ClipOptions): Promise<void> {
+    this.checkIdle();
+    // Refuses a range that the settings would.
+    withSettings(this.store.state, { frames: options.range });
+    if (!this.link) await this.apply({});
+    await (await this.engine()).startClip(++this.clipsBegun, this.job, options);
+  }
+
+  async resumeClip(): Promise<void> {
+    this.checkIdle();
+    if (!this.link) await this.apply({});
+    await (await this.engine()).resumeClip();
+  }
+
   async shutdown(): Promise<void> {
     this.leave();
     await this.leaving;
@@ -195,6 +211,7 @@ export class Workspace {
       scratch: this.scratch ?? '',
       uploadFolder,
       lastRun: store.state.run?.id ?? 0,
+      lastClip: { clip: store.state.clip, clipPlan: store.state.clipPlan },
       example,
     };
     this.opened = link.calls.open(opening).catch((error: Error) => {
@@ -205,16 +222,25 @@ export class Workspace {
 
   /** An engine that died while reading or registering would die there again, so only the user restarts that one. */
   private recover(): void {
-    const { run, preparing } = this.store.state;
+    const { run, preparing, clip } = this.store.state;
     this.link = null;
     // The new engine puts a finished result back, if there is a copy of it.
     const last = run && ({ ...run, hasSampler: false, report: null, status: 'interrupted' } as const);
-    const kept = { run: last, earlier: [], trial: null, progress: null, waitingToStart: false };
+    const lastClip = clip && this.store.state.clipProgress ? ({ ...clip, status: 'stopped' } as const) : clip;
+    const kept = {
+      run: last,
+      earlier: [],
+      trial: null,
+      progress: null,
+      waitingToStart: false,
+      clip: lastClip,
+      clipProgress: null,
+    };
     if (preparing) {
       this.store.change({ ...kept, preparing: null, fault: `${ENGINE_DIED} Try a region, or fewer frames.` });
       return;
     }
-    const text = `${ENGINE_DIED} Your frames, settings and last estimate are kept.`;
+    const text = `${ENGINE_DIED} Your frames, settings and ${clip?.done ? 'clip' : 'last estimate'} are kept.`;
     this.store.change({ ...kept, preparing: READING, notice: { tone: 'error', text } });
     void this.connect();
   }

@@ -49,6 +49,7 @@ export function installMenu(run: (command: Command) => void): void {
   ];
   const reconstruction = [
     item('&Start', 'start', 'Enter'),
+    item('&Every Frame…', 'every-frame', 'Shift+Enter'),
     item('&Pause or Resume', 'pause-or-resume', 'P'),
     item('&One Sweep', 'step'),
     item('S&top', 'stop', '.'),

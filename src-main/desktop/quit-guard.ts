@@ -17,12 +17,28 @@ async function save(window: BrowserWindow, application: Application): Promise<bo
   return reply.kind === 'value' && reply.value === 'saved';
 }
 
+function mayLoseClip(window: BrowserWindow): boolean {
+  const buttons = ['Cancel', 'Quit Without Exporting'];
+  const [cancel, discard] = buttons.keys();
+  const answer = dialog.showMessageBoxSync(window, {
+    type: 'warning',
+    message: 'Quit without exporting the clip?',
+    detail: 'Its frames will be lost, with any other result that is not saved. A project does not hold a clip.',
+    buttons,
+    defaultId: cancel,
+    cancelId: cancel,
+    noLink: true,
+  });
+  return answer === discard;
+}
+
 /** Asks before closing the window would lose a result. */
 export function guardQuit(window: BrowserWindow, application: Application): void {
   let isSaving = false;
   window.on('close', async (event) => {
     if (isSaving) return event.preventDefault();
     if (!application.hasUnsavedResults()) return;
+    if (application.hasUnsavedClip()) return mayLoseClip(window) ? undefined : event.preventDefault();
     const buttons = ['Save Project…', 'Cancel', 'Quit Without Saving'];
     const [keep, cancel, discard] = buttons.keys();
     const answer = dialog.showMessageBoxSync(window, {

@@ -13,6 +13,7 @@ export type Command =
   | 'export'
   | 'close'
   | 'start'
+  | 'every-frame'
   | 'pause-or-resume'
   | 'step'
   | 'stop'

@@ -1,7 +1,7 @@
 import type { PictureCommand } from './command-text.ts';
 import type { ExportRequest } from './requests.ts';
 
-export function exportName({ name }: ExportRequest, ending: string): string {
+export function exportName({ name }: Pick<ExportRequest, 'name'>, ending: string): string {
   return [name, ending].filter(Boolean).join('-');
 }
 

@@ -9,6 +9,7 @@ import type { FrameAlignment, MotionModel } from '../../src-core/register/alignm
 import type { Report } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
+import type { ClipState } from './clip.ts';
 import type { Command } from './commands.ts';
 import type { ExampleName } from './examples.ts';
 import type { Tone } from './requests.ts';
@@ -122,7 +123,7 @@ export interface Notice {
 }
 
 /** The part of the state that the engine decides. */
-export interface EngineState {
+export interface EngineState extends ClipState {
   readonly stack: StackSummary | null;
   readonly alignment: AlignmentSummary | null;
   /** How many channels the files offer to choose from. */
@@ -164,7 +165,9 @@ export interface WindowState extends EngineState, Recipe, Consequences {
   readonly busy: boolean;
   /** There is a result that has been neither saved nor exported. */
   readonly unsaved: boolean;
-  /** Those results, by run. */
+  /** The clip has frames that have not been exported. */
+  readonly unsavedClip: boolean;
+  /** The other such results, by run. */
   readonly unsavedRuns: readonly number[];
   /** Those of them for which another run would leave no room. */
   readonly runsAtRisk: readonly number[];

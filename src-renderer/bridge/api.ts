@@ -14,6 +14,8 @@ const IN_ORDER: readonly string[] = [
   'redo',
   'showRun',
   'start',
+  'startClip',
+  'resumeClip',
   'control',
 ] satisfies (keyof Api)[];
 let lastInOrder: Promise<unknown> = Promise.resolve();

@@ -1,20 +1,31 @@
 <script lang="ts">
 import Download from '@lucide/svelte/icons/download';
+import Film from '@lucide/svelte/icons/film';
 import Pause from '@lucide/svelte/icons/pause';
 import Play from '@lucide/svelte/icons/play';
 import Square from '@lucide/svelte/icons/square';
 import StepForward from '@lucide/svelte/icons/step-forward';
 import type { Component } from 'svelte';
 import type { Command } from '../../src-main/protocol/commands.ts';
+import { api } from '../bridge/api.ts';
+import { player } from '../clip/player.svelte.ts';
 import { isEnabled, perform, shortcutText } from '../session/commands.ts';
 import { session } from '../session/session.svelte.ts';
 
 const resting = $derived(session.state.run?.status === 'paused' || session.state.run?.status === 'pausing');
-const done = $derived(isEnabled('export') && !session.stale);
+const done = $derived(isEnabled('export') && (player.clip ? player.clip.status === 'finished' : !session.stale));
+const continues = $derived(player.clip?.status === 'stopped' && !session.busy);
 
 /** One button starts, pauses and resumes, so that it keeps the keyboard's focus through a run. */
 const main = $derived.by((): Parameters<typeof action> => {
-  if (!session.busy) return ['start', Play, 'Start', 'Reconstruct with these settings', !done];
+  if (!session.busy || session.state.clipProgress)
+    return [
+      'start',
+      Play,
+      'Start',
+      'Reconstruct one picture with these settings',
+      !done && !continues && !session.busy,
+    ];
   if (resting) return ['pause-or-resume', Play, 'Resume', 'Go on with the run', true];
   return ['pause-or-resume', Pause, 'Pause', 'Hold the run where it is', false];
 });
@@ -34,10 +45,15 @@ const main = $derived.by((): Parameters<typeof action> => {
 {/snippet}
 
 {#if resting}{@render action('step', StepForward, 'One sweep', 'Do one more step, and pause again', false)}{/if}
-{#if session.busy}
+{#if continues}
+  <button type="button" class="primary" data-tip="Make the rest of the clip, with the settings that began it" onclick={() => session.attempt(api.resumeClip())}>
+    <StepForward size={14} />Continue
+  </button>
+{:else if session.busy}
   {@render action('stop', Square, 'Stop', 'End now, and keep what there is', false)}
 {/if}
 {@render action(main[0], main[1], main[2], main[3], main[4])}
+{@render action('every-frame', Film, 'Every frame', 'Make every frame sharper, as a clip', false)}
 {@render action('export', Download, 'Export', 'Save a picture to share, and the data', done)}
 
 <style>

@@ -14,6 +14,7 @@ import { view } from '../viewer/view.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
 import { choices, ENCODINGS } from './choices.svelte.ts';
 import Preview from './Preview.svelte';
+import { writeAskingFirst } from './write-asking-first.ts';
 
 type Content = ExportedFile['content'];
 
@@ -68,13 +69,7 @@ async function guarded(work: () => Promise<void>): Promise<void> {
 }
 
 async function write(): Promise<void> {
-  let outcome = await api.exportResult({ request, replace: false });
-  if (outcome.existing.length > 0) {
-    const text = `The folder already has ${outcome.existing.join(', ')}.`;
-    if (!(await dialogs.ask({ title: 'Replace these files?', text, answers: ['Replace'] }))) return;
-    outcome = await api.exportResult({ request, replace: true });
-  }
-  if (outcome.written) close();
+  if (await writeAskingFirst((replace) => api.exportResult({ request, replace }))) close();
 }
 
 async function submit(): Promise<void> {

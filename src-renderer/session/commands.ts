@@ -2,6 +2,7 @@
 
 import type { Command } from '../../src-main/protocol/commands.ts';
 import { api, bridge } from '../bridge/api.ts';
+import { player } from '../clip/player.svelte.ts';
 import { camera } from '../viewer/camera.svelte.ts';
 import { type Mode, view } from '../viewer/view.svelte.ts';
 import { dialogs } from './dialogs.svelte.ts';
@@ -19,6 +20,7 @@ interface Action {
 
 const isOpen = (): boolean => session.state.inputs.length > 0;
 const hasStack = (): boolean => session.state.stack !== null;
+const hasPicture = (): boolean => hasStack() || player.clip !== null;
 const canSave = (): boolean => hasStack() && !session.busy;
 const canStart = (): boolean => isOpen() && !session.busy && (hasStack() || !session.state.fault);
 const status = (): string | undefined => session.state.run?.status;
@@ -27,7 +29,7 @@ function show(label: string, key: string, mode: Mode): Action {
   return { label, key, enabled: () => view.offers(mode), run: () => view.show(mode) };
 }
 
-function openDialog(name: 'export' | 'shortcuts' | 'queue'): void {
+function openDialog(name: typeof dialogs.open): void {
   dialogs.open = name;
 }
 
@@ -49,11 +51,17 @@ export const actions: Readonly<Record<Command, Action>> = {
   export: {
     label: 'Export…',
     key: 'E',
-    enabled: () => canSave() && Boolean(session.state.run?.report),
-    run: () => openDialog('export'),
+    enabled: () => (player.clip ? !session.busy : canSave() && Boolean(session.state.run?.report)),
+    run: () => openDialog(player.clip ? 'export-clip' : 'export'),
   },
   close: { label: 'Close', enabled: isOpen, run: async () => (await mayLeave()) && api.close() },
   start: { label: 'Start', key: 'Enter', enabled: canStart, run: startRun },
+  'every-frame': {
+    label: 'Every frame…',
+    key: 'Shift+Enter',
+    enabled: () => isOpen() && !session.busy,
+    run: () => openDialog('every-frame'),
+  },
   'pause-or-resume': {
     label: 'Pause or resume',
     key: 'P',
@@ -64,7 +72,7 @@ export const actions: Readonly<Record<Command, Action>> = {
   stop: {
     label: 'Stop',
     key: '.',
-    enabled: () => session.busy && status() !== 'stopping',
+    enabled: () => session.busy && status() !== 'stopping' && session.state.clip?.status !== 'stopping',
     run: () => api.control({ action: 'stop' }),
   },
   'more-samples': {
@@ -78,10 +86,10 @@ export const actions: Readonly<Record<Command, Action>> = {
   'show-residual': show('Residual', '4', 'residual'),
   'show-motion': show('Motion', '5', 'motion'),
   'show-support': show('Support', '6', 'support'),
-  'zoom-in': { label: 'Zoom in', key: '=', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT2) },
-  'zoom-out': { label: 'Zoom out', key: '-', enabled: hasStack, run: () => camera.zoomBy(Math.SQRT1_2) },
-  'zoom-fit': { label: 'Fit', key: '0', enabled: hasStack, run: () => camera.fit() },
-  'zoom-actual': { label: 'Actual size', enabled: hasStack, run: () => camera.zoomTo(view.actualZoom) },
+  'zoom-in': { label: 'Zoom in', key: '=', enabled: hasPicture, run: () => camera.zoomBy(Math.SQRT2) },
+  'zoom-out': { label: 'Zoom out', key: '-', enabled: hasPicture, run: () => camera.zoomBy(Math.SQRT1_2) },
+  'zoom-fit': { label: 'Fit', key: '0', enabled: hasPicture, run: () => camera.fit() },
+  'zoom-actual': { label: 'Actual size', enabled: hasPicture, run: () => camera.zoomTo(view.actualZoom) },
   shortcuts: { label: 'Keyboard shortcuts', run: () => openDialog('shortcuts') },
 };
 

@@ -13,7 +13,7 @@ export interface Answer {
 }
 
 class Dialogs {
-  open = $state<'export' | 'shortcuts' | 'queue' | 'moment' | null>(null);
+  open = $state<'export' | 'export-clip' | 'every-frame' | 'shortcuts' | 'queue' | 'moment' | null>(null);
   /** Files are on their way to the engine. */
   receiving = $state(false);
   question = $state.raw<(Question & { settle(answer: Answer | null): void }) | null>(null);

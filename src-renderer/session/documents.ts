@@ -2,6 +2,7 @@
 
 import type { OpenRequest } from '../../src-main/api/host.ts';
 import { api, bridge } from '../bridge/api.ts';
+import { unsavedClipText } from '../clip/clip-text.ts';
 import { dialogs } from './dialogs.svelte.ts';
 import { fileName, unsavedText } from './format.ts';
 import { session } from './session.svelte.ts';
@@ -28,8 +29,12 @@ export async function saveProject(anew: boolean): Promise<boolean> {
 
 /** Resolves with whether the present frames and result may go. */
 export async function mayLeave(): Promise<boolean> {
-  if (!session.state.unsaved) return true;
-  const { run, unsavedRuns } = session.state;
+  const { run, unsavedRuns, clip, unsavedClip } = session.state;
+  if (clip && unsavedClip) {
+    const text = `${unsavedClipText(clip)} A project does not hold it, so it would be lost.`;
+    if (!(await dialogs.ask({ title: 'Discard this clip?', text, answers: ['Discard'] }))) return false;
+  }
+  if (unsavedRuns.length === 0) return true;
   // A project holds only the run on show.
   const canSave = !session.busy && Boolean(run?.report && unsavedRuns.includes(run.id));
   const others = canSave && unsavedRuns.length > 1 ? ` A project keeps only run ${run?.id}, which is on show.` : '';

@@ -41,8 +41,10 @@ class Session {
 
   /** Advice on the motion is not among them: it stands beside its plot. */
   get warnings(): string[] {
-    const { stack, alignment, run } = this.state;
-    const all = [stack?.warnings, alignment?.warnings, run?.report?.warnings].flatMap((list) => list ?? []);
+    const { stack, alignment, run, clip } = this.state;
+    const all = [stack?.warnings, alignment?.warnings, run?.report?.warnings, clip?.warnings].flatMap(
+      (list) => list ?? [],
+    );
     return [...new Set(all)].filter((warning) => !alignment?.advice.includes(warning)).map(plainWords);
   }
 

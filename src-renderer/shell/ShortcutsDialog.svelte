@@ -12,6 +12,8 @@ const rows = [
   ['Leave a tool', 'Esc'],
   ['Go through the frames', '↑  ↓'],
   ['Use or leave out a frame', 'Space'],
+  ['Play or pause a clip', 'Space  K'],
+  ['Step through a clip', ',  .'],
 ];
 
 function close(): void {

@@ -1,10 +1,14 @@
 <script lang="ts">
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
+import { clipStatus } from '../clip/clip-text.ts';
+import { player } from '../clip/player.svelte.ts';
 import { counted } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { describeStatus } from './status-text.ts';
 
-const status = $derived(describeStatus(session.state, session.stale));
+const status = $derived(
+  clipStatus(session.state, player.clip !== null) ?? describeStatus(session.state, session.stale),
+);
 </script>
 
 <footer class="row small">

@@ -2,6 +2,7 @@
 import { parseRegion } from '../../src-core/settings/values.ts';
 import type { ExampleName } from '../../src-main/protocol/examples.ts';
 import { api } from '../bridge/api.ts';
+import ClipSwitch from '../clip/ClipSwitch.svelte';
 import RunControls from '../controls/RunControls.svelte';
 import { perform } from '../session/commands.ts';
 import { mayLeave } from '../session/documents.ts';
@@ -49,6 +50,7 @@ async function openExample(list: HTMLSelectElement): Promise<void> {
       {#each Object.entries(EXAMPLES) as [value, label]}<option {value}>{label}</option>{/each}
     </select>
   {/if}
+  {#key state.opening}<ClipSwitch />{/key}
   {#if state.inputs.length > 0}<RunControls />{/if}
 </header>
 

@@ -1,7 +1,8 @@
 <!-- The place and the value under the pointer. -->
 <script lang="ts">
-import type { Point, Probe } from '../../src-main/protocol/requests.ts';
+import type { Point, Probe, ProbeRequest } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
+import { player } from '../clip/player.svelte.ts';
 import { physicalLength, significant, withDeviation } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { camera } from './camera.svelte.ts';
@@ -13,16 +14,19 @@ let probe = $state.raw<Probe | null>(null);
 
 const point = $derived(pointer && camera.toScene(pointer));
 const size = $derived(session.state.pixelSize);
-const ask = latestOnly(api.probe, (answer) => {
-  probe = answer;
-});
+const ask = latestOnly(
+  (request: ProbeRequest) => (player.clip ? api.clipProbe : api.probe)(request),
+  (answer) => {
+    probe = answer;
+  },
+);
 
 $effect(() => {
-  if (point) ask({ point, frame: view.frame });
+  if (point) ask({ point, frame: player.clip ? player.frame : view.frame });
 });
 
 const reading = $derived.by(() => {
-  const { run } = session.state;
+  const run = player.clip ? { ...player.clip, area: player.clip.plan.area } : session.state.run;
   if (!point || !pointer || !probe) return null;
   const overFrame = view.blinking || (view.mode === 'result' && pointer.x < view.split * camera.width);
   if (run && probe.mean && !overFrame) {

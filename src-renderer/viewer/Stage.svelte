@@ -1,6 +1,10 @@
 <!-- The picture, and all that lies over it. -->
 <script lang="ts">
 import { on } from 'svelte/events';
+import ClipCaptions from '../clip/ClipCaptions.svelte';
+import { clipScene } from '../clip/clip-scene.ts';
+import { play } from '../clip/playback.ts';
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import Captions from './Captions.svelte';
 import { camera } from './camera.svelte.ts';
@@ -18,13 +22,13 @@ let { gestures }: { gestures: Gestures } = $props();
 let canvas: SceneCanvas;
 
 const pixelSize = $derived(session.state.pixelSize);
-const scene = $derived(currentScene());
+const scene = $derived(player.clip ? clipScene(player.clip) : currentScene());
 const film = $derived(view.blinking || (view.mode === 'draws' && view.draws !== null));
 const shot = $derived({
   scene,
   lens: { width: camera.width, height: camera.height, zoom: camera.zoom, centre: camera.centre },
   split: view.split,
-  film,
+  film: film || player.clip !== null,
 });
 
 function advance(): void {
@@ -42,6 +46,8 @@ $effect(() => {
   const timer = setInterval(advance, FILM_INTERVAL_MS);
   return () => clearInterval(timer);
 });
+
+$effect(() => (player.playing ? play(() => canvas.caughtUp()) : undefined));
 </script>
 
 <div class="stage" bind:clientWidth={camera.width} bind:clientHeight={camera.height}>
@@ -61,13 +67,13 @@ $effect(() => {
     onkeydown={gestures.key}
     {@attach (surface) => on(surface, 'wheel', gestures.wheel, { passive: false })}
   >
-    <SceneCanvas bind:this={canvas} {shot} label={session.state.run?.hasMean ? `The ${view.mode}` : 'One frame'} />
+    <SceneCanvas bind:this={canvas} {shot} label={player.clip || session.state.run?.hasMean ? `The ${view.mode}` : 'One frame'} />
   </div>
   <p id="picture-keys" hidden>Arrow keys pan. Plus and minus zoom, 0 fits, and 1 shows actual size.</p>
-  <Marks dragged={gestures.region} />
+  {#if !player.clip}<Marks dragged={gestures.region} />{/if}
   {#if scene.before}<SplitHandle />{/if}
   {#if pixelSize}<ScaleBar micrometres={pixelSize[0]} />{/if}
-  <Captions />
+  {#if player.clip}<ClipCaptions clip={player.clip} />{:else}<Captions />{/if}
 </div>
 
 <style>

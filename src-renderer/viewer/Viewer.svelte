@@ -6,6 +6,8 @@ import Plus from '@lucide/svelte/icons/plus';
 import SquareDashed from '@lucide/svelte/icons/square-dashed';
 import { untrack } from 'svelte';
 import { intersect } from '../../src-core/image/picture.ts';
+import { player } from '../clip/player.svelte.ts';
+import TimeLine from '../clip/TimeLine.svelte';
 import { perform } from '../session/commands.ts';
 import { percent } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
@@ -45,7 +47,8 @@ const channel = $derived(state.settings.channel);
 const runId = $derived(state.run?.hasMean ? state.run.id : null);
 
 $effect(() => {
-  if (!state.stack) return;
+  if (player.clip) camera.bounds = camera.subject = player.clip.plan.area;
+  if (player.clip || !state.stack) return;
   const { run, stack } = state;
   const showsResult = run?.hasMean && view.tool !== 'region' && run.job.settings.roi === state.settings.roi;
   camera.bounds = stack.area;
@@ -118,14 +121,16 @@ function leaveTool(event: KeyboardEvent): void {
         label="Line profile"
         tip="Plot the values along a line, with their 95% band"
         aria-pressed={view.tool === 'profile'}
+        disabled={player.clip !== null}
         onclick={toggleProfile}
       />
       <Popover icon={Contrast} label="Levels" align="right"><Levels stack={state.stack} /></Popover>
     {/if}
   </div>
 
-  {#if state.stack}
+  {#if state.stack || player.clip}
     <Stage {gestures} />
+    {#if player.clip}<TimeLine clip={player.clip} />{/if}
     <div class="row bar bottom small">
       <Readout pointer={gestures.pointer} />
       <IconButton icon={Minus} label="Zoom out" onclick={() => perform('zoom-out')} />

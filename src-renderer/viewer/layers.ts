@@ -1,6 +1,7 @@
 // The pictures that the engine can show, placed in the scene.
 
 import type { Rectangle } from '../../src-core/image/picture.ts';
+import type { ClipSource } from '../../src-main/protocol/clip.ts';
 import type { ExportedFile, Source, Tone } from '../../src-main/protocol/requests.ts';
 import type { RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
 import { session } from '../session/session.svelte.ts';
@@ -11,7 +12,7 @@ export interface Layer {
   readonly id: string;
   /** Changes when the picture's tiles must be fetched again, for another reason than the tone. */
   readonly revision?: string;
-  readonly source: Source;
+  readonly source: Source | ClipSource;
   readonly tone: Tone;
   readonly area: Rectangle;
   /** Its pixels for each frame pixel. */

@@ -121,7 +121,11 @@ export class TileCache {
     const { width, height } = extentOf(layer, entry.tile);
     const block = { x: column * TILE, y: row * TILE, width: Math.ceil(width / step), height: Math.ceil(height / step) };
     try {
-      const bytes = await api.tile({ source: layer.source, tone: layer.tone, step, block });
+      const { source, tone } = layer;
+      const wanted = { tone, step, block };
+      const bytes = await (source.kind === 'clip'
+        ? api.clipTile({ ...wanted, source })
+        : api.tile({ ...wanted, source }));
       const bitmap = await createImageBitmap(toImageData(bytes, block.width));
       entry.bitmap?.close();
       Object.assign(entry, { bitmap, failed: false });

@@ -1,5 +1,6 @@
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 
 export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 'support';
@@ -39,12 +40,13 @@ class View {
   }
 
   get tone(): Tone {
-    return this.chosenTone ?? session.state.look;
+    return this.chosenTone ?? player.clip?.plan.look ?? session.state.look;
   }
 
   /** Pixels of the picture on show, for each frame pixel. */
   get scale(): number {
     const { run } = session.state;
+    if (player.clip) return player.clip.job.settings.scale;
     return run?.hasMean && this.mode !== 'residual' && this.mode !== 'motion' ? run.job.settings.scale : 1;
   }
 
@@ -56,6 +58,7 @@ class View {
   offers(mode: Mode): boolean {
     const { run } = session.state;
     if (mode === 'result') return true;
+    if (player.clip) return mode === 'uncertainty';
     if (mode === 'uncertainty') return Boolean(run?.stdRange);
     return run?.status === 'finished' && run.hasSampler;
   }

@@ -27,7 +27,7 @@ export interface SequenceOptions extends PassingFolders {
   readonly destination?: Destination;
   readonly signal?: AbortSignal;
   /** `resumedFrames` are those that an earlier run has finished. They are in the files, and are not yielded again. */
-  readonly onPlan?: (plan: SequencePlan, resumedFrames: number) => void;
+  readonly onPlan?: (plan: SequencePlan, resumedFrames: number) => unknown;
   readonly onProgress?: (progress: SequenceProgress) => void;
 }
 
@@ -55,7 +55,7 @@ async function* run(
     await folder?.open();
     const finished: Finished[] = folder?.finished ?? [];
     const resumedFrames = finished.length;
-    options.onPlan?.(plan, resumedFrames);
+    await options.onPlan?.(plan, resumedFrames);
     const onSteadied = (done: number): void => meter.step('steadying', done, total);
     const held = sequence.stabilise ? await holdViews(clip, survey, matching, onSteadied) : undefined;
     const making = { window: sequence.window, workers, signal, meter, planned: plan.frames, toView: held?.toView };

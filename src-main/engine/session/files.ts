@@ -24,10 +24,18 @@ export interface Exportable extends PageSource {
   readonly inputs: readonly string[];
 }
 
-interface Planned extends ExportedFile {
+export interface Written {
+  readonly written: string[];
+  readonly existing: string[];
+}
+
+export interface NamedFile {
+  readonly name: string;
   /** `written` has the files that come before it. */
   encode(written: OutputHashes): FileContent;
 }
+
+type Planned = ExportedFile & NamedFile;
 
 function formatOf(encoding: Encoding): PictureFormat {
   const [format, bits] = encoding.split('-');
@@ -69,15 +77,16 @@ export function planExport(source: Exportable, request: ExportRequest): Exported
 }
 
 /** Writes all of the files or none: none if some of the files exist and may not be replaced. */
-export async function writeExport(
-  source: Exportable,
-  request: ExportRequest,
+export async function writeFiles(
+  named: readonly NamedFile[],
+  inputs: readonly string[],
   folder: string,
   replace: boolean,
-): Promise<{ written: string[]; existing: string[] }> {
-  if (/[\\/:*?"<>|\p{Cc}]/u.test(request.name)) throw new InputError('A name cannot hold any of \\ / : * ? " < > |');
-  const files = plan(source, request).map((file) => ({ ...file, path: join(folder, file.name) }));
-  for (const { path } of files) await checkNotAnInput(path, source.inputs);
+): Promise<Written> {
+  if (named.some(({ name }) => /[\\/:*?"<>|\p{Cc}]/u.test(name)))
+    throw new InputError('A name cannot hold any of \\ / : * ? " < > |');
+  const files = named.map((file) => ({ ...file, path: join(folder, file.name) }));
+  for (const { path } of files) await checkNotAnInput(path, inputs);
   const findExisting = (): string[] =>
     replace ? [] : files.filter(({ path }) => existsSync(path)).map(({ name }) => name);
   const existing = findExisting();
@@ -91,4 +100,13 @@ export async function writeExport(
     for (const { path, name, encode } of files) await batch.add(path, hashes.through(name, encode(hashes)));
   });
   return { written: files.map(({ path }) => path), existing: [] };
+}
+
+export function writeExport(
+  source: Exportable,
+  request: ExportRequest,
+  folder: string,
+  replace: boolean,
+): Promise<Written> {
+  return writeFiles(plan(source, request), source.inputs, folder, replace);
 }

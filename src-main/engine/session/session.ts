@@ -17,6 +17,7 @@ import {
   saveProject,
 } from '../../project/project-file.ts';
 import { mapSettingPaths, settingPaths } from '../../project/stored-paths.ts';
+import type { ClipExportRequest, ClipOptions, ClipState, ClipTileRequest } from '../../protocol/clip.ts';
 import type { ExampleName } from '../../protocol/examples.ts';
 import type { EngineEvent } from '../../protocol/messages.ts';
 import type {
@@ -36,8 +37,10 @@ import type { Recipe } from '../../protocol/state.ts';
 import { Previews } from '../preview/previews.ts';
 import { Browsing } from './browsing.ts';
 import { Checkpoints } from './checkpoints.ts';
+import { clipProbe, clipTile } from './clips/clip-previews.ts';
+import { Clips } from './clips/clips.ts';
 import { writeExample } from './example-files.ts';
-import { type Exportable, planExport, writeExport } from './files.ts';
+import { type Exportable, planExport, type Written, writeExport } from './files.ts';
 import { Intake } from './intake.ts';
 import type { Control } from './live-run.ts';
 import { Publisher } from './publisher.ts';
@@ -54,6 +57,8 @@ export interface Opening {
   readonly uploadFolder?: string;
   /** The id of the last run of an earlier process on this stack, or zero. */
   readonly lastRun: number;
+  /** The clip that such a process left. */
+  readonly lastClip?: Pick<ClipState, 'clip' | 'clipPlan'>;
   /** The example's frames are to be written to the job's input first. */
   readonly example: ExampleName | null;
 }
@@ -87,7 +92,12 @@ export interface Session {
   profile(request: ProfileRequest): ProfilePoint[];
   draw(region: Rectangle, count: number): Promise<{ id: string; count: number }>;
   planExport(request: ExportRequest): ExportedFile[];
-  writeExport(request: ExportRequest, folder: string, replace: boolean): ReturnType<typeof writeExport>;
+  writeExport(request: ExportRequest, folder: string, replace: boolean): Promise<Written>;
+  startClip(id: number, job: Recipe, options: ClipOptions): void;
+  resumeClip(): void;
+  clipTile(request: ClipTileRequest): Promise<Uint8Array>;
+  clipProbe(request: ProbeRequest): Promise<Probe>;
+  exportClip(request: ClipExportRequest, folder: string, replace: boolean): Promise<Written>;
   writeShifts(path: string, shifts: readonly Shift[]): Promise<void>;
   saveProject(path: string, project: Project, copyFrom: readonly string[]): Promise<Project>;
 }
@@ -121,6 +131,7 @@ export function createSession(send: (event: EngineEvent) => void): Session {
   let runs: Runs;
   let previews: Previews;
   let trials: Trials;
+  let clips: Clips;
 
   const exportable = (): Exportable => {
     const stack = runs.current?.stack ?? intake.stack;
@@ -130,6 +141,7 @@ export function createSession(send: (event: EngineEvent) => void): Session {
   };
 
   const runToEnd = async (): Promise<boolean> => {
+    if (clips.busy) return false;
     const before = runs.current?.summary.id;
     trials.end();
     await runs.start();
@@ -148,13 +160,15 @@ export function createSession(send: (event: EngineEvent) => void): Session {
         missing: missing.length > 0 ? missingFilesError(path, missing).message : null,
       };
     },
-    async open({ job, name, scratch, uploadFolder, lastRun, example }) {
+    async open({ job, name, scratch, uploadFolder, lastRun, lastClip, example }) {
       const checkpoints = new Checkpoints(scratch);
       intake = new Intake(publisher, name, { scratch, uploadFolder });
       runs = new Runs(intake, publisher, checkpoints, lastRun);
       trials = new Trials(intake, publisher);
       previews = new Previews(intake, runs, trials);
+      clips = new Clips(publisher, name, { scratch, uploadFolder });
       await makeFolder(scratch);
+      if (lastClip) await clips.restore(lastClip);
       if (example) await writeExample(example, job.inputs[0]);
       intake.update(job);
       if (loaded) await adoptResult(runs, loaded, job);
@@ -173,14 +187,14 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     glimpse: (job, request) => browsing.glimpse(job, request),
     showRun: (id) => runs.show(id),
     async trial(area) {
-      if (area && !runs.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);
+      if (area && !runs.busy && !clips.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);
       else trials.cancel();
     },
     histogram: (tone) => histogramOf(previews.subject, tone),
     stretch: () => stretchedLook(previews.subject),
     greyBalance: () => greyBalance(previews.subject),
     measure: (region) => previews.measure(region),
-    control: (action) => runs.control(action),
+    control: (action) => (clips.busy && action === 'stop' ? clips.stop() : runs.control(action)),
     addSamples: () => void runs.addSamples(),
     tile: (request) => previews.tile(request),
     thumbnail: (request) => previews.thumbnail(request),
@@ -194,6 +208,14 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       const hasFrames = !request.page || Boolean(runs.current?.stack) || (await hasFramesOf(source.result, intake));
       return writeExport({ ...source, hasFrames }, request, folder, replace);
     },
+    startClip(id, job, options) {
+      trials.cancel();
+      clips.start(id, job, options);
+    },
+    resumeClip: () => clips.resume(),
+    clipTile: (request) => clipTile(clips.store, request),
+    clipProbe: (request) => clipProbe(clips.store, request),
+    exportClip: (request, folder, replace) => clips.export(request, folder, replace),
     writeShifts: (path, shifts) => writeAtomically(path, formatShifts(shifts)),
     saveProject: (path, project, copyFrom) => saveProject(path, project, { result: runs.current?.result, copyFrom }),
   };

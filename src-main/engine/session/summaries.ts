@@ -38,13 +38,17 @@ function levelsOf({ frames, metadata }: Stack): StackSummary['levels'] {
   return { full, occupied, initial: bits <= 8 && occupied[1] >= BRIGHT_ENOUGH ? [0, 255] : occupied };
 }
 
+/** A name, made fit to start a file's. */
+export function stemOf(name: string): string {
+  return name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
+}
+
 export function summariseStack(id: string, stack: Stack): StackSummary {
   const { name, leftOut, warnings } = stack;
   const [{ channels, mosaic, bits }] = stack.frames;
   const frames = stack.frames.map(({ name, number, time }) => ({ name, number, time }));
   const { width, height } = wholeSizeOf(stack);
   const colour = channels === 3 || mosaic !== undefined;
-  const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
   const carried = {
     pixelSize: stack.metadata.pixelSize ?? null,
     notes: notesOf(stack),
@@ -54,7 +58,7 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
   return {
     id,
     name,
-    stem,
+    stem: stemOf(name),
     area: areaOf(stack),
     wholeSize: { width, height },
     colour,

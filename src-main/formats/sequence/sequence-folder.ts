@@ -63,6 +63,11 @@ async function readJournal(path: string): Promise<unknown[]> {
   return records;
 }
 
+/** The frames that an unfinished run has left in a folder. */
+export async function finishedIn(folder: string): Promise<Finished[]> {
+  return (await readJournal(join(folder, UNFINISHED, JOURNAL))).slice(1) as Finished[];
+}
+
 const lineOf = (record: unknown): Buffer => Buffer.from(`${JSON.stringify(record)}\n`);
 
 export class SequenceFolder {
