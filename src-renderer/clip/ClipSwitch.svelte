@@ -25,7 +25,9 @@ function show(isClip: boolean): void {
 }
 
 $effect(() => {
-  if (isMaking) untrack(() => show(true));
+  if (!isMaking) return;
+  player.reset();
+  untrack(() => show(true));
 });
 
 $effect(() => {

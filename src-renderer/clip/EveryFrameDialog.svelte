@@ -13,7 +13,6 @@ import { plainWords } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
 import { unsavedClipText } from './clip-text.ts';
-import { player } from './player.svelte.ts';
 
 const { stack, settings, choices, channels, clip } = session.state;
 const last = clip?.options ?? { ...resolveSequenceSettings({}), allChannels: false };
@@ -77,7 +76,6 @@ async function start(): Promise<void> {
   }
   try {
     await api.startClip({ window: window.data, stabilise, allChannels, range: range.trim() || null });
-    player.reset();
     close();
   } catch (error) {
     refusal = messageOf(error);

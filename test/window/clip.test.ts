@@ -41,6 +41,7 @@ test('Stop keeps the finished frames, which step, play, outlive the engine and g
   const path = join(newFolder(), 'drift.ser');
   const frames = clipFrames(repeated(COUNT), { shift }).map(({ data }) => data);
   writeFileSync(path, serFile(frames, { width: 40, height: 32 }));
+  await user.button('Try an example').waitFor();
   await user.drop([path]);
   await user.press('Every frame');
   await user.sees(`${COUNT} frames, from frame 1 to frame ${COUNT}, each of 80 × 64 pixels.`);
