@@ -26,7 +26,7 @@ const FLAGS = {
     --parallax --rolling-shutter --turbulence --foreground --moving-object --bits --grey --paper --sky --seed`,
   inspect: `${READING} --reference --json`,
   picture:
-    '--balance --before --black --force --gamma --linear --midtone --out --saturation --scale-bar --stretch --white -f -o',
+    '--balance --before --black --force --gamma --linear --midtone --out --saturation --scale-bar --stretch --white -f -o --sharpen --sharpen-scales --tone-map --no-tone-map --tone-map-amount',
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
   ui: '--port --no-open',
 };

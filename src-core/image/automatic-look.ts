@@ -1,12 +1,24 @@
 // What a picture's own values say about how to show it.
 
-import { clamp, median } from '../numeric/statistics.ts';
-import { type Look, showPixels } from './look.ts';
+import { clamp, median, quantile } from '../numeric/statistics.ts';
+import { type Look, luminanceAt, showPixels } from './look.ts';
 import type { Picture } from './picture.ts';
 import { automaticStretch } from './stretch.ts';
 
 const SURVEYED_PIXELS = 60_000;
 const BINS = 64;
+/** So much of a picture is more than its glints, or the overshoot at its edges. */
+const HIGHLIGHT_SHARE = 0.005;
+/** About two thirds of a stop, in linear light and on a screen's curve. */
+const WELL_PAST_WHITE = { linear: 1.55, curved: 1.22 };
+
+/** Where a picture's values lie. Those that matter are a `spread` apart near the `typical` one. */
+export interface ValueSpread {
+  readonly least: number;
+  readonly most: number;
+  readonly typical: number;
+  readonly spread: number;
+}
 
 /** Pixels from all over the picture, in one row. They are not averaged, which would hide the noise. */
 export function surveyPixels(picture: Picture): Picture {
@@ -46,4 +58,27 @@ export function stretchedLook(picture: Picture, balance: readonly number[] = gre
   const survey = surveyPixels(picture);
   const data = survey.data.map((value, at) => value * (survey.channels === 3 ? balance[at % 3] : 1));
   return { ...automaticStretch({ ...survey, data }), gamma: 1, ...(survey.channels === 3 && { balance }) };
+}
+
+/** The luminance that only the picture's highlights pass. */
+export function highlightOf(picture: Picture): number {
+  const survey = surveyPixels(picture);
+  const values = new Float32Array(survey.width * survey.height).map((_, pixel) => luminanceAt(survey, pixel));
+  return quantile(values.filter(Number.isFinite), 1 - HIGHLIGHT_SHARE);
+}
+
+export function goesPastWhite(
+  highlight: number,
+  { low, high, linear }: Pick<Look, 'low' | 'high' | 'linear'>,
+): boolean {
+  return (highlight - low) / (high - low) > WELL_PAST_WHITE[linear ? 'linear' : 'curved'];
+}
+
+export function valueSpreadOf(picture: Picture): ValueSpread {
+  const values = surveyPixels(picture).data.filter(Number.isFinite);
+  const [least, typical, most] = [0, 0.5, 1].map((share) => quantile(values, share));
+  const distances = values.map((value) => Math.abs(value - typical));
+  // Around a planet the sky has hardly any noise, and the planet's own values set the scale.
+  const spread = Math.max(median(distances), quantile(distances, 0.98) / 30) || (most - least) / 30 || 1;
+  return { least, most, typical, spread };
 }

@@ -1,3 +1,4 @@
+import { hasBlackSky } from './black-sky.ts';
 import type { Rectangle } from './picture.ts';
 import { pointsAcross } from './regions.ts';
 import type { Frame } from './stack.ts';
@@ -7,7 +8,7 @@ import { surveyValues } from './survey.ts';
 export interface ClipLevels {
   readonly low: number;
   readonly high: number;
-  /** The share of all values that are clipped. */
+  /** The share of all values that are clipped, not counting a black sky. */
   readonly share: number;
   /** For each colour, the share of pixels in which it is clipped at white while another is not. Empty for grey. */
   readonly alone: readonly number[];
@@ -62,8 +63,9 @@ export function findClipLevels(frames: readonly Frame[], region: Rectangle): Cli
   }
   const low = isPiledUp(values, least) ? least : Number.NEGATIVE_INFINITY;
   const high = isPiledUp(values, most) ? most : Number.POSITIVE_INFINITY;
+  const lost = hasBlackSky(frames[0], region, low) ? Number.NEGATIVE_INFINITY : low;
   let clipped = 0;
-  for (let i = 0; i < values.length; i++) if (values[i] <= low || values[i] >= high) clipped++;
+  for (let i = 0; i < values.length; i++) if (values[i] <= lost || values[i] >= high) clipped++;
   return { low, high, share: clipped / Math.max(1, values.length), alone: clippedAlone(frames[0], region, high) };
 }
 

@@ -6,7 +6,9 @@ import { midtonesTransfer } from './stretch.ts';
 
 const CURVE_STEPS = 4095;
 /** In linear light, a highlight is wholly neutral once it is this far above white. */
-const BLOWN_BY = 0.25;
+export const BLOWN_BY = 0.25;
+/** How many scales of detail can be sharpened apart, and the most that all or one of them can be. */
+export const SHARPENING = { scales: 4, most: 3 } as const;
 
 export interface Look {
   /** The values shown as black and as white. */
@@ -21,6 +23,17 @@ export interface Look {
   readonly saturation?: number;
   /** The values are linear light with white at 1, and go through sRGB's curve. */
   readonly linear?: boolean;
+  /** From 0 to 1: how far the highlights above `high` are brought into view. It and sharpening apply to a result alone. */
+  readonly toneMap?: number;
+  /** From 0 for none; 1 suits a planet. */
+  readonly sharpen?: number;
+  /** What `sharpen` is multiplied by at each scale, from the finest. */
+  readonly sharpenScales?: readonly number[];
+}
+
+export function luminanceAt({ channels, data }: Picture, pixel: number): number {
+  if (channels === 1) return data[pixel];
+  return 0.2126 * data[3 * pixel] + 0.7152 * data[3 * pixel + 1] + 0.0722 * data[3 * pixel + 2];
 }
 
 function srgbCurve(light: number): number {

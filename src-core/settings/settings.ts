@@ -83,7 +83,7 @@ export const settingsSchema = z.strictObject({
     .describe("The width of a frame's pixel in the specimen, in micrometres, if the file does not say."),
   deblur: between(0, 2)
     .default(1)
-    .describe('How much of the blur to undo: less is softer, and more is sharper but may leave halos.'),
+    .describe('How much of the blur that is found or given to undo, from 0 to 2. More than 1 may leave halos.'),
   prior: oneOf(['adaptive', 'gradient', 'laplacian'])
     .default('adaptive')
     .describe('What is assumed of the scene. Adaptive keeps edges sharp; the others smooth evenly.'),

@@ -99,6 +99,7 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
     profile: handler(profileSchema, async (request) => (await engine()).profile(request)),
     histogram: handler(toneSchema, async (tone) => (await engine()).histogram(tone)),
     stretch: handler(nothing, async () => (await engine()).stretch()),
+    valueSpread: handler(nothing, async () => (await engine()).valueSpread()),
     greyBalance: handler(nothing, async () => (await engine()).greyBalance()),
     measure: handler(regionSchema, async (region) => (await engine()).measure(region)),
     draw: handler(z.strictObject({ region: regionSchema, count: z.int().min(1).max(32) }), async ({ region, count }) =>

@@ -104,7 +104,7 @@ export class Queue {
       if (!(await link.calls.runToEnd()) || !state.stack) {
         throw new InputError(state.fault ?? state.notice?.text ?? 'The run did not finish.');
       }
-      const look = usualLook(state.stack, state.alignment ?? null);
+      const look = usualLook(state.stack, state.alignment ?? null, state.run ?? null);
       // Nothing is replaced: a name that is taken gets a number.
       for (let copy = 1; ; copy++) {
         const name = `${state.stack.stem}-${job.settings.scale}x${copy > 1 ? `-${copy}` : ''}`;

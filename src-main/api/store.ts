@@ -72,7 +72,8 @@ export class Store {
     const unsaved = unsavedRuns.length > 0;
     const staying = runsThatStay(runs, after.stack?.colour ? 3 : 1);
     const runsAtRisk = unsavedRuns.filter((id) => !staying.some((one) => one.id === id));
-    const moved = 'stack' in changes || 'alignment' in changes || 'settings' in changes;
+    const moved =
+      'stack' in changes || 'alignment' in changes || 'settings' in changes || run?.highlight !== before.run?.highlight;
     const consequences = moved ? consequencesOf(after, this.preferences.stored.pace) : {};
     const all = { ...changes, ...consequences, busy, unsaved, unsavedRuns, runsAtRisk };
     this.state = { ...before, ...all };

@@ -1,12 +1,8 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
-import type { Look } from '../../src-core/image/look.ts';
-import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { quantile } from '../../src-core/numeric/statistics.ts';
 import type { Report } from '../../src-core/report/result.ts';
 import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { encodeShown } from '../engine/preview/shown-picture.ts';
@@ -16,31 +12,27 @@ import { checkNotAnInput } from '../formats/output-folder.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { openSource } from '../formats/readers/detect.ts';
 import { hasResults, RESULT_FILES } from '../formats/result-names.ts';
+import type { Scaling } from '../formats/scaling.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
+import { type LookOptions, lookFrom, type OwnLevels } from './picture-look.ts';
 
-export interface PictureOptions extends Partial<Omit<Look, 'low' | 'high'>> {
+export interface PictureOptions extends LookOptions {
   readonly out: string;
-  readonly stretch?: boolean;
-  readonly black?: number;
-  readonly white?: number;
   readonly scaleBar?: number;
   readonly before?: readonly string[];
   readonly force?: boolean;
 }
 
-function plainLook(mean: Picture, linear?: boolean): Look {
-  const values = surveyPixels(mean).data.filter(Number.isFinite);
-  const [low, high] = linear ? [0, 1] : [quantile(values, 0.001), quantile(values, 0.9995)];
-  return { low, high: high > low ? high : low + 1, gamma: 1, linear };
-}
+type SavedReport = Report & { readonly previews?: { readonly mean: Scaling } };
 
-function lookFrom(mean: Picture, options: PictureOptions): Look {
-  const base = options.stretch ? stretchedLook(mean, options.balance) : plainLook(mean, options.linear);
-  const { black: low = base.low, white: high = base.high, gamma = 1, saturation } = options;
-  if (low === high) throw new InputError(`Black and white cannot both be ${low}.`);
-  const { midtone = base.midtone, balance = base.balance } = options;
-  return { ...base, low, high, gamma, midtone, balance, saturation };
+async function ownLevels(folder: string, { previews }: SavedReport, channels: number): Promise<OwnLevels | undefined> {
+  if (previews?.mean.curve) return { low: 0, high: 1, linear: true };
+  const path = join(folder, 'mean.png');
+  if (!previews || !existsSync(path)) return undefined;
+  const { offset, unitsPerLevel } = previews.mean;
+  const top = (await openSource(path, {})).bytesPerPixel > channels ? 65535 : 255;
+  return { low: offset, high: offset + top * unitsPerLevel };
 }
 
 async function framesOf(paths: readonly string[], { settings, allChannels }: Report, out: string): Promise<Stack> {
@@ -50,7 +42,8 @@ async function framesOf(paths: readonly string[], { settings, allChannels }: Rep
   return openStack(inputs, { ...resolveSettings(), ...settings, channel }, { signal: interruptSignal() });
 }
 
-export async function writePictureFile(folder: string, options: PictureOptions): Promise<void> {
+export async function writePictureFile(folder: string, given: PictureOptions): Promise<void> {
+  const options = { ...given, sharpen: given.sharpen ?? (given.sharpenScales ? 1 : 0) };
   const { out, force, scaleBar } = options;
   const format = /\.jpe?g$/i.test(out) ? 'jpeg' : /\.png$/i.test(out) ? 'png' : null;
   if (!format) throw new InputError(`Cannot write ${out}: its name must end in .jpg or .png.`);
@@ -60,13 +53,19 @@ export async function writePictureFile(folder: string, options: PictureOptions):
   }
   if (!force && existsSync(out))
     throw new InputError(`${out} exists: choose another name, or replace it with --force.`);
-  const report: Report = JSON.parse(await readFile(join(folder, 'report.json'), 'utf8'));
+  const report: SavedReport = JSON.parse(await readFile(join(folder, 'report.json'), 'utf8'));
   const path = join(folder, 'mean.tif');
   // Of several channels, the pictures show the one that gave the motion.
   const choice = { channel: report.allChannels?.guide };
   const mean = await readPicture(path, choice);
-  const colourProfile = options.linear ? undefined : (await openSource(path, choice)).metadata?.colourProfile;
-  const look = lookFrom(mean, options);
+  // Only sharpening reads the deviation.
+  const std = options.sharpen ? await readPicture(join(folder, 'std.tif'), choice) : mean;
+  if (std.width !== mean.width || std.height !== mean.height) {
+    throw new InputError(`${join(folder, 'std.tif')} is not the size of mean.tif, so it cannot guide the sharpening.`);
+  }
+  const own = await ownLevels(folder, report, mean.channels);
+  const look = lookFrom({ mean, std, scale: report.settings.scale }, own, typeof report.stars === 'number', options);
+  const colourProfile = look.linear ? undefined : (await openSource(path, choice)).metadata?.colourProfile;
   const before = options.before && (await framesOf(options.before, report, out));
-  await writeAtomically(out, encodeShown(format, { mean, report, look, before, scaleBar, colourProfile }));
+  await writeAtomically(out, encodeShown(format, { mean, std, report, look, before, scaleBar, colourProfile }));
 }

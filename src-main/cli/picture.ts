@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { SHARPENING } from '../../src-core/image/look.ts';
 import type { PictureOptions } from './picture-file.ts';
 
 function numberWithin(least: number, most: number): (text: string) => number {
@@ -12,6 +13,13 @@ function numberWithin(least: number, most: number): (text: string) => number {
 function gains(text: string): number[] {
   if (text.split(',').length !== 3) throw new InvalidArgumentError('It must be three gains, such as 1.1,1,0.9.');
   return text.split(',').map(numberWithin(0.1, 10));
+}
+
+function scaleGains(text: string): number[] {
+  if (text.split(',').length !== SHARPENING.scales) {
+    throw new InvalidArgumentError(`It must be ${SHARPENING.scales} gains, such as 0,1,1.5,1.`);
+  }
+  return text.split(',').map(numberWithin(0, SHARPENING.most));
 }
 
 export function addPictureCommand(program: Command): void {
@@ -28,6 +36,19 @@ export function addPictureCommand(program: Command): void {
     .option('--balance <r,g,b>', 'A gain for each colour.', gains)
     .option('--saturation <number>', 'From 0 for grey; 1 changes nothing.', numberWithin(0, 3))
     .option('--linear', "The result is linear light, as from RAW files: show it through sRGB's curve.")
+    .option(
+      '--sharpen <amount>',
+      'Sharpen what stands above the noise: 0 to 3, and 1 suits a planet.',
+      numberWithin(0, SHARPENING.most),
+    )
+    .option(
+      '--sharpen-scales <a,b,c,d>',
+      'A gain on that amount for each scale of detail, from the finest.',
+      scaleGains,
+    )
+    .option('--tone-map', 'Bring highlights above white into view. The default where the result goes well past white.')
+    .option('--no-tone-map', 'Leave those highlights white.')
+    .option('--tone-map-amount <share>', 'Tone-map only so far, from 0 to 1.', numberWithin(0, 1))
     .option(
       '--scale-bar <micrometres>',
       "Draw a scale bar, for a frame's pixel of this width.",

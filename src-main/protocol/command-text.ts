@@ -32,12 +32,19 @@ function quoteForPowerShell(word: string): string {
 }
 
 function lookOptions({ look, scaleBar }: PictureCommand): string[] {
-  const { low: black, high: white, linear, ...others } = look;
-  const neutral: Record<string, string> = { gamma: '1', midtone: '0.5', saturation: '1', balance: '1,1,1' };
-  const options = Object.entries({ black, white, ...others, scaleBar }).flatMap(([name, value]) =>
-    value === undefined || String(value) === neutral[name] ? [] : [flagOf(name), String(value)],
+  const { low: black, high: white, linear, toneMap, ...others } = look;
+  const neutral: Record<string, string> = {
+    gamma: '1',
+    midtone: '0.5',
+    saturation: '1',
+    balance: '1,1,1',
+    sharpenScales: '1,1,1,1',
+    toneMapAmount: '1',
+  };
+  const options = Object.entries({ black, white, ...others, toneMapAmount: toneMap || undefined, scaleBar }).flatMap(
+    ([name, value]) => (value === undefined || String(value) === neutral[name] ? [] : [flagOf(name), String(value)]),
   );
-  return linear ? [...options, '--linear'] : options;
+  return [...options, ...(linear ? ['--linear'] : []), ...(toneMap ? ['--tone-map'] : [])];
 }
 
 /** The commands that repeat a run, for a POSIX shell or, on Windows, for PowerShell. Defaults are left out. */

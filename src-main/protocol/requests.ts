@@ -1,7 +1,7 @@
 // The shapes of the window's requests that go on to the engine.
 
 import * as z from 'zod';
-import type { Look } from '../../src-core/image/look.ts';
+import { type Look, SHARPENING } from '../../src-core/image/look.ts';
 
 const index = z.int().min(0);
 const point = z.strictObject({ x: z.number(), y: z.number() });
@@ -22,6 +22,9 @@ export const toneSchema: z.ZodType<Look> = z.strictObject({
   balance: z.array(z.number().min(0.1).max(10)).length(3).optional(),
   saturation: z.number().min(0).max(3).optional(),
   linear: z.boolean().optional(),
+  toneMap: z.number().min(0).max(1).optional(),
+  sharpen: z.number().min(0).max(SHARPENING.most).optional(),
+  sharpenScales: z.array(z.number().min(0).max(SHARPENING.most)).length(SHARPENING.scales).optional(),
 });
 const tone = toneSchema;
 

@@ -88,6 +88,8 @@ export interface RunSummary {
   readonly stdRange: Range | null;
   /** The median deviation of a finished run. */
   readonly typicalStd: number | null;
+  /** The luminance that only the highlights of a finished run pass. */
+  readonly highlight: number | null;
   readonly noiseStd: number | null;
   readonly blurSigma: number | null;
   readonly burnIn: number;

@@ -10,7 +10,7 @@ const { state } = session;
 
 function notes({ id, job: { settings }, stoppedEarly }: RunSummary): string {
   const parts = [
-    settings.deblur !== 1 && `sharpness ${percent(settings.deblur)}`,
+    settings.deblur !== 1 && `${percent(settings.deblur)} deblurred`,
     settings.roi && 'region',
     stoppedEarly && 'stopped',
     state.unsavedRuns.includes(id) ? 'not exported' : 'on disk',

@@ -5,6 +5,7 @@ import type { Snippet } from 'svelte';
 import { choosePaths } from '../session/documents.ts';
 import { fileName } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import { changeAndTry } from '../viewer/trial.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import { changeSettings } from './change-settings.ts';
 import { DEFAULTS, FIELDS, helpFor, optionsFor, parseTyped, type SettingName } from './fields.ts';
@@ -29,7 +30,7 @@ function commit(event: Event & { currentTarget: HTMLInputElement | HTMLSelectEle
     const typed = parseTyped(name, event.currentTarget.value);
     problem = '';
     if (typed === null) event.currentTarget.value = String(DEFAULTS[name] ?? '');
-    changeSettings({ [name]: typed });
+    (name === 'deblur' ? changeAndTry : changeSettings)({ [name]: typed });
   } catch (error) {
     problem = (error as Error).message;
   }

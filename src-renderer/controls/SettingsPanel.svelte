@@ -40,7 +40,6 @@ const settings = $derived(session.state.settings);
   <fieldset disabled={session.busy} aria-label="Main settings">
     {@render choice('scale', SCALES)}
     {@render choice('preset', EFFORTS)}
-    <Sharpness />
     <div class:region={settings.roi}>
       <SettingField name="roi">
         {#if settings.roi}
@@ -57,6 +56,7 @@ const settings = $derived(session.state.settings);
       </SettingField>
     </div>
   </fieldset>
+  <Sharpness />
   <Outlook />
   <RunList />
   <div class="groups">

@@ -1,29 +1,88 @@
+<!-- Sharpens the result as it is shown, at once. It is no setting: it needs no new run, and changes no data. -->
 <script lang="ts">
+import ChevronRight from '@lucide/svelte/icons/chevron-right';
+import { SHARPENING } from '../../src-core/image/look.ts';
 import { percent } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
-import { changeAndTry } from '../viewer/trial.ts';
-import { FIELDS, helpFor } from './fields.ts';
+import { view } from '../viewer/view.svelte.ts';
 
-let value = $derived(session.state.settings.deblur);
+const SCALES = ['Finest', 'Fine', 'Medium', 'Coarse'];
+const RANGE = { type: 'range', min: 0, max: SHARPENING.most, step: 0.05 };
+const TIP =
+  'Sharpens the result on the screen and in pictures to share, where it stands above the noise. 100% suits a planet.';
+
+const isReady = $derived(Boolean(session.state.run?.stdRange));
+let showsScales = $state(false);
+
+/** The user should see what the slider does. */
+function reveal(): void {
+  view.show('result');
+}
 </script>
 
-<div data-setting="deblur" data-tip={helpFor('deblur')}>
-  <div class="row"><h2 class="grow">{FIELDS.deblur.label}</h2><span class="quiet small">{percent(value)}</span></div>
-  <input
-    type="range"
-    aria-label={FIELDS.deblur.label}
-    aria-valuetext={percent(value)}
-    min="0"
-    max="2"
-    step="0.05"
-    bind:value
-    onchange={() => changeAndTry({ deblur: value })}
-  />
-</div>
+<fieldset disabled={!isReady} aria-label="Sharpening">
+  <div class="row">
+    <h2 class="grow" data-tip={TIP}>Sharpness</h2>
+    <span class="quiet small">{isReady ? percent(view.sharpen) : 'once there is a result'}</span>
+    {#if isReady}
+      <button type="button" class="plain small" aria-expanded={showsScales} onclick={() => (showsScales = !showsScales)}>
+        <ChevronRight size={12} />By scale
+      </button>
+    {/if}
+  </div>
+  <input {...RANGE} aria-label="Sharpness" aria-valuetext={percent(view.sharpen)} bind:value={view.sharpen} oninput={reveal} />
+  {#if showsScales && isReady}
+    <fieldset class="scales small" aria-label="Sharpness by scale">
+      {#each SCALES as name, scale}
+        {@const gain = view.sharpenScales[scale]}
+        <span class="quiet">{name}</span>
+        <input
+          {...RANGE}
+          aria-label="{name} detail"
+          aria-valuetext={percent(gain)}
+          value={gain}
+          oninput={(event) => {
+            view.sharpenScales = view.sharpenScales.with(scale, event.currentTarget.valueAsNumber);
+            view.sharpen ||= 1;
+            reveal();
+          }}
+        />
+        <span class="quiet amount">{percent(gain)}</span>
+      {/each}
+    </fieldset>
+  {/if}
+</fieldset>
 
 <style>
+fieldset {
+  min-width: 0;
+  margin: 0;
+  padding: 0 14px 12px;
+  border: 0;
+}
+.row {
+  height: 22px;
+}
+button {
+  gap: 2px;
+  height: 22px;
+  padding: 0 4px;
+}
+button[aria-expanded="true"] :global(svg) {
+  rotate: 90deg;
+}
 input {
   width: 100%;
-  margin: 4px 0 0;
+  margin: 0;
+}
+.scales {
+  display: grid;
+  grid-template-columns: auto 1fr 34px;
+  align-items: center;
+  gap: 4px 8px;
+  padding: 6px 0 0;
+}
+.amount {
+  text-align: right;
 }
 </style>

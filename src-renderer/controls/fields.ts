@@ -22,7 +22,6 @@ export interface Field {
 export const FIELDS: Readonly<Record<SettingName, Field>> = {
   scale: { label: 'Scale' },
   preset: { label: 'Effort' },
-  deblur: { label: 'Sharpness' },
   roi: { label: 'Region', blank: 'whole frame' },
   frames: { group: 'Frames', label: 'Range', blank: 'all' },
   keep: { group: 'Frames', label: 'Keep sharpest', blank: 'all' },
@@ -64,6 +63,7 @@ export const FIELDS: Readonly<Record<SettingName, Field>> = {
       'airy:2': 'Rings, as from diffraction',
     },
   },
+  deblur: { group: 'Blur', label: 'Share to undo' },
   numericalAperture: { group: 'Blur', label: 'Microscope NA', blank: 'none' },
   wavelength: { group: 'Blur', label: 'Wavelength, nm', blank: 'none' },
   pixelSize: { group: 'Blur', label: 'Pixel size, µm', blank: 'from the file' },

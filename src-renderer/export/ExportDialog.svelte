@@ -29,7 +29,7 @@ let problem = $state('');
 let command = $state('');
 let writing = $state(false);
 
-const request = $derived(choices.request(name.trim(), bits, view.tone, pixelSize));
+const request = $derived(choices.request(name.trim(), bits, view.look, pixelSize));
 const count = $derived(files.length);
 const plan = latestOnly(api.planExport, (planned) => {
   files = planned ?? [];

@@ -1,13 +1,20 @@
 <!-- How values are shown, on the screen and in a picture to share. Files of data are never changed by it. -->
 <script lang="ts">
+import type { ValueSpread } from '../../src-core/image/automatic-look.ts';
 import { clamp } from '../../src-core/numeric/statistics.ts';
 import type { Tone } from '../../src-main/protocol/requests.ts';
-import type { Range, StackSummary } from '../../src-main/protocol/state.ts';
+import type { StackSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
-import NumberInput from '../widgets/NumberInput.svelte';
+import Slider from '../widgets/Slider.svelte';
+import type { SliderScale } from '../widgets/slider-scale.ts';
 import Histogram from './Histogram.svelte';
+import { latestOnly } from './latest-only.ts';
 import { view } from './view.svelte.ts';
+
+/** Room past the picture's own values, as a share of their range, to show it with less contrast. */
+const SPARE_RANGE = 0.5;
+const GAINS = { least: 0.5, most: 2 };
 
 let { stack }: { stack: StackSummary } = $props();
 const tone = $derived(view.tone);
@@ -15,13 +22,28 @@ const balance = $derived(tone.balance ?? [1, 1, 1]);
 /** The midtone, as stops by which the shadows are lifted. */
 const lift = $derived(Math.log2(1 / (tone.midtone ?? 0.5) - 1));
 
-/** The sliders reach a little past the values in use: over a 16-bit range they would be too coarse for dim frames. */
-const reach = $derived.by((): Range => {
-  const {
-    occupied: [low, high],
-    full,
-  } = stack.levels;
-  return [Math.max(full[0], low - (high - low)), Math.min(full[1], high + 2 * (high - low))];
+const runOnShow = $derived([session.state.run?.id, session.state.run?.hasMean, session.state.run?.status].join());
+
+let values = $state.raw<ValueSpread | null>(null);
+const ask = latestOnly<void, ValueSpread>(api.valueSpread, (answer) => {
+  values = answer ?? values;
+});
+
+$effect(() => {
+  void [stack, runOnShow];
+  ask();
+});
+
+/** Steps are a small part of the noise near a sky's level, and still reach its brightest star. */
+const levels = $derived.by((): SliderScale => {
+  const [low, high] = stack.levels.initial;
+  if (!values) return { least: low, most: high };
+  const { least, most, typical } = values;
+  return {
+    least: least - SPARE_RANGE * (typical - least),
+    most: most + SPARE_RANGE * (most - least || 1),
+    focus: values,
+  };
 });
 
 function change(changes: Partial<Tone>): void {
@@ -42,22 +64,25 @@ async function makeGrey(): Promise<void> {
 }
 </script>
 
-{#snippet slider(label: string, value: number, [min, max]: Range, set: (value: number) => void)}
-  <span class="quiet">{label}</span>
-  <input type="range" aria-label={label} {min} {max} step={(max - min) / 300} {value} oninput={(event) => set(event.currentTarget.valueAsNumber)} />
-  <NumberInput aria-label="{label} value" shown={String(Number(value.toPrecision(Math.abs(value) < 100 ? 3 : 5)))} onchange={set} />
-{/snippet}
-
 <div class="levels">
   <Histogram />
-  {@render slider('Black', tone.low, reach, (low) => change({ low }))}
-  {@render slider('White', tone.high, reach, (high) => change({ high }))}
-  {@render slider('Stretch', lift, [0, 15], (stops) => change({ midtone: 1 / (1 + 2 ** clamp(stops, -5, 19)) }))}
-  {@render slider('Gamma', tone.gamma, [0.25, 4], (gamma) => change({ gamma: clamp(gamma, 0.1, 10) }))}
+  <Slider label="Black" value={tone.low} scale={levels} onchange={(low) => change({ low })} />
+  <Slider label="White" value={tone.high} scale={levels} onchange={(high) => change({ high })} />
+  <Slider label="Stretch" value={lift} scale={{ least: 0, most: 15 }} onchange={(stops) => change({ midtone: 1 / (1 + 2 ** clamp(stops, -5, 19)) })} />
+  <Slider label="Gamma" value={tone.gamma} scale={{ least: 0.25, most: 4 }} onchange={(gamma) => change({ gamma: clamp(gamma, 0.1, 10) })} />
+  {#if session.state.run?.hasMean}
+    <Slider
+      label="Tone map"
+      tip="Brings the result's highlights above White into view, and lifts its deep shadows, keeping their detail"
+      value={tone.toneMap ?? 0}
+      scale={{ least: 0, most: 1 }}
+      onchange={(amount) => change({ toneMap: clamp(amount, 0, 1) })}
+    />
+  {/if}
   {#if stack.colour}
-    {@render slider('Red', balance[0], [0.5, 2], (gain) => changeGain(0, gain))}
-    {@render slider('Blue', balance[2], [0.5, 2], (gain) => changeGain(2, gain))}
-    {@render slider('Saturation', tone.saturation ?? 1, [0, 3], (amount) => change({ saturation: clamp(amount, 0, 3) }))}
+    <Slider label="Red" value={balance[0]} scale={GAINS} onchange={(gain) => changeGain(0, gain)} />
+    <Slider label="Blue" value={balance[2]} scale={GAINS} onchange={(gain) => changeGain(2, gain)} />
+    <Slider label="Saturation" value={tone.saturation ?? 1} scale={{ least: 0, most: 3 }} onchange={(amount) => change({ saturation: clamp(amount, 0, 3) })} />
   {/if}
   <div class="row">
     <button type="button" data-tip="Show what is faint, such as a nebula" onclick={() => session.attempt(stretch())}>Auto stretch</button>

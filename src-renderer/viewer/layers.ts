@@ -46,9 +46,10 @@ function frameLayer(stack: StackSummary, frame: number): Layer {
 
 export function runLayer(run: RunSummary, kind: 'mean' | 'std'): Layer {
   const [low, high] = run.stdRange ?? [0, 1];
-  const tone = kind === 'mean' ? view.tone : { low, high, gamma: 1 };
-  // Once some tiles have a deviation, the engine dims the others.
-  const revision = String(run.stdRange !== null);
+  const tone: Tone = kind === 'mean' ? view.look : { low, high, gamma: 1 };
+  // Once some tiles have a deviation, the engine dims the others. Tiles that were sharpened or tone-mapped
+  // during a run saw surroundings that have since changed.
+  const revision = [run.stdRange !== null, Boolean(tone.sharpen || tone.toneMap) && run.status].join();
   return layer({ kind, run: run.id }, null, { tone, revision, area: run.area, scale: run.job.settings.scale });
 }
 
@@ -101,7 +102,7 @@ export function currentScene(): Scene {
   const frame = stack ? [frameLayer(stack, view.frame)] : [];
   if (view.blinking) return { before: null, after: frame };
   const tried = trial?.ready
-    ? [layer({ kind: 'trial' }, trial.id, { tone: view.tone, area: trial.area, scale: trial.scale })]
+    ? [layer({ kind: 'trial' }, trial.id, { tone: view.look, area: trial.area, scale: trial.scale })]
     : [];
   if (!run?.hasMean) return { before: tried.length > 0 ? frame : null, after: [...frame, ...tried] };
 

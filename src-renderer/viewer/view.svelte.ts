@@ -1,3 +1,4 @@
+import { SHARPENING } from '../../src-core/image/look.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { session } from '../session/session.svelte.ts';
@@ -6,6 +7,8 @@ export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 
 export type Tool = 'pan' | 'region' | 'profile' | 'measure';
 /** What stands left of the split: the frame in one of two enlargements, or an earlier run's id. */
 export type Before = 'nearest' | 'bicubic' | number;
+
+const EVEN_SCALES: readonly number[] = new Array(SHARPENING.scales).fill(1);
 
 /** How the user is looking at the frames and the result. None of it changes them. */
 class View {
@@ -19,6 +22,8 @@ class View {
   /** A frame's number. Null for the reference. */
   selected = $state<number | null>(null);
   chosenTone = $state.raw<Tone | null>(null);
+  sharpen = $state(0);
+  sharpenScales = $state.raw(EVEN_SCALES);
   line = $state.raw<{ from: Point; to: Point } | null>(null);
   /** The rectangle whose mean is measured. */
   patch = $state.raw<Rectangle | null>(null);
@@ -40,6 +45,12 @@ class View {
 
   get tone(): Tone {
     return this.chosenTone ?? session.state.look;
+  }
+
+  /** For a result: the tone, and the sharpening. */
+  get look(): Tone {
+    const { tone, sharpen, sharpenScales } = this;
+    return sharpen > 0 ? { ...tone, sharpen, sharpenScales } : tone;
   }
 
   /** Pixels of the picture on show, for each frame pixel. */
@@ -77,6 +88,8 @@ class View {
     this.split = 0.5;
     this.selected = this.chosenTone = this.line = this.patch = this.draws = null;
     this.showsQuality = false;
+    this.sharpen = 0;
+    this.sharpenScales = EVEN_SCALES;
   }
 }
 

@@ -1,6 +1,7 @@
 // The result as the window shows it, alone or beside one frame, in a file that anything opens.
 
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
+import { Finishing } from '../../../src-core/image/finishing.ts';
 import { type Look, showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
@@ -17,9 +18,12 @@ import { captionPlate, scaleBarPlate } from './lettered.ts';
 const LONGEST_JPEG_SIDE = 65_500;
 const JPEG = { quality: 93, chromaSubsampling: '4:4:4' };
 const MARGIN_SHARE = 0.015;
+/** Sharpening reads well past the rows that it gives, so it is asked for many at once. */
+const BAND_ROWS = 256;
 
 export interface Showing {
   readonly mean: Picture;
+  readonly std: Picture;
   readonly report: Report;
   readonly look: Look;
   /** Its reference frame stands to the left of the result. */
@@ -50,6 +54,20 @@ function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean
     warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
 }
 
+function resultSide({ mean, std, report, look }: Showing): Side {
+  const finishing = new Finishing({ mean, std, scale: report.settings.scale });
+  const rowLength = mean.width * mean.channels;
+  let [top, band] = [0, { ...mean, height: 0 }];
+  return (first, count) => {
+    if (first < top || first + count > top + band.height) {
+      const height = Math.min(Math.max(count, BAND_ROWS), mean.height - first);
+      [top, band] = [first, finishing.block(look, 1, { x: 0, y: first, width: mean.width, height })];
+    }
+    const start = (first - top) * rowLength;
+    return { ...mean, height: count, data: band.data.subarray(start, start + count * rowLength) };
+  };
+}
+
 function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showing): Label[] {
   const margin = Math.round(MARGIN_SHARE * width);
   const captions = (before ? ['One frame', 'Result'] : []).map((text, side) => ({
@@ -65,12 +83,7 @@ function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showin
 function shownImage(showing: Showing): OutputImage {
   const { mean, look, before, colourProfile } = showing;
   const { height, channels } = mean;
-  const rowLength = mean.width * channels;
-  const result: Side = (first, count) => ({
-    ...mean,
-    height: count,
-    data: mean.data.subarray(first * rowLength, (first + count) * rowLength),
-  });
+  const result = resultSide(showing);
   const sides = before ? [frameSide(before, showing), result] : [result];
   const width = mean.width * sides.length;
   const labels = labelsFor(showing);

@@ -1,3 +1,4 @@
+import { highlightOf } from '../../../src-core/image/automatic-look.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import type { ChainRow } from '../../../src-core/infer/gibbs-run.ts';
@@ -60,6 +61,7 @@ export function newEstimate(
     hasMean: false,
     stdRange: null,
     typicalStd: null,
+    highlight: null,
     noiseStd: null,
     blurSigma: null,
     burnIn: 0,
@@ -84,6 +86,7 @@ export function finishedEstimate({ summary, stack }: Pick<Estimate, 'summary' | 
       departures,
       burnIn: sampler.burnIn,
       typicalStd: deviationAt(result.std, 0.5),
+      highlight: highlightOf(result.mean),
     },
     stack,
     mean: result.mean,

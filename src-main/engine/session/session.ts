@@ -1,7 +1,7 @@
 // What the application can ask of the engine's process.
 
 import { basename } from 'node:path';
-import { greyBalance, histogramOf, stretchedLook } from '../../../src-core/image/automatic-look.ts';
+import { greyBalance, stretchedLook, type ValueSpread, valueSpreadOf } from '../../../src-core/image/automatic-look.ts';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Result } from '../../../src-core/report/result.ts';
@@ -78,6 +78,7 @@ export interface Session {
   histogram(tone: Tone): number[][];
   stretch(): Tone;
   greyBalance(): number[];
+  valueSpread(): ValueSpread;
   measure(region: Rectangle): Promise<Measurement>;
   control(action: Control): void;
   addSamples(): void;
@@ -176,7 +177,8 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       if (area && !runs.busy) await trials.start(area, runs.current?.summary.report?.blur ?? null);
       else trials.cancel();
     },
-    histogram: (tone) => histogramOf(previews.subject, tone),
+    histogram: (tone) => previews.histogram(tone),
+    valueSpread: () => valueSpreadOf(previews.subject),
     stretch: () => stretchedLook(previews.subject),
     greyBalance: () => greyBalance(previews.subject),
     measure: (region) => previews.measure(region),

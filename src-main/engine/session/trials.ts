@@ -1,4 +1,5 @@
-import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
+import type { Sharpenable } from '../../../src-core/image/sharpen.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
 import { resolveSettings, type Settings } from '../../../src-core/settings/settings.ts';
 import { startThreadPool, type ThreadPool } from '../thread-pool.ts';
@@ -15,9 +16,9 @@ function withoutSampling(settings: Settings): Settings {
 
 /** Quick reconstructions of a small part. They have threads of their own, since a finished run's hold its sampler. */
 export class Trials {
-  mean: Picture | null = null;
+  result: (Sharpenable & { readonly area: Rectangle }) | null = null;
   private pool?: ThreadPool;
-  private readonly stage = new Stage<Picture | null>();
+  private readonly stage = new Stage<Pick<Sharpenable, 'mean' | 'std'> | null>();
   private latest = 0;
 
   constructor(
@@ -36,12 +37,12 @@ export class Trials {
     const trial = { id, area, scale: settings.scale, ready: false };
     this.publisher.now({ trial });
     try {
-      const mean = await this.stage.get(id, async (signal) => {
+      const pictures = await this.stage.get(id, async (signal) => {
         this.pool ??= startThreadPool(settings.threads);
-        return (await startReconstruction({ stack, alignment, settings }, this.pool.workers, { signal }).result).mean;
+        return startReconstruction({ stack, alignment, settings }, this.pool.workers, { signal }).result;
       });
       if (id !== this.latest) return;
-      this.mean = mean;
+      this.result = pictures && { mean: pictures.mean, std: pictures.std, scale: settings.scale, area };
       this.publisher.now({ trial: { ...trial, ready: true } });
     } catch (error) {
       if (id !== this.latest) return;
@@ -52,7 +53,7 @@ export class Trials {
 
   cancel(): void {
     void this.stage.get(++this.latest, async () => null).catch(() => null);
-    this.mean = null;
+    this.result = null;
     this.publisher.now({ trial: null });
   }
 

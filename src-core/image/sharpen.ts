@@ -1,0 +1,144 @@
+// Sharpening for the eye: the layers of an à trous wavelet transform (the starlet) of the brightness, each with a gain.
+//
+//   lift = Σ limited(gain · layer · strength⁴ / (strength⁴ + noise⁴))
+//
+// `strength` is the layer's local rms, and `noise` is what the deviation would put into that layer. The limit keeps
+// a slope between the values around it, so that an edge steepens and has no ring. Only a ridge or a valley may go further.
+
+import { shrunkBlock } from './blocks.ts';
+import type { Look } from './look.ts';
+import { intersect, type Picture, type Rectangle } from './picture.ts';
+import { grow } from './regions.ts';
+import { dilated, eroded, type Plane, splineSmoothed } from './spaced-filters.ts';
+
+/** At an amount of 1, from the finest scale. Chosen by eye, on videos of Saturn and the Moon. */
+const GAINS: readonly number[] = [2, 4, 2.5, 0.5];
+/**
+ * The share of the deviation that is noise at each scale. At the frames' own size that is white noise's. An enlarged
+ * result has the same noise one scale up, and much of its deviation is for detail that it does not show at all.
+ */
+const NOISE_SHARES = { sameSize: [0.889, 0.2, 0.086, 0.041], enlarged: [0.2, 0.2, 0.2, 0.086] } as const;
+
+export interface Sharpenable {
+  readonly mean: Picture;
+  /** Where it is not a number, as before a run has reached there, nothing is lifted. */
+  readonly std: Picture;
+  /** The result's pixels across one of a frame. */
+  readonly scale: number;
+}
+
+/** One scale of detail, and how far it may move each pixel. None of it depends on the look. */
+interface Layer {
+  readonly scale: number;
+  readonly detail: Float32Array;
+  readonly roomAbove: Float32Array;
+  readonly roomBelow: Float32Array;
+  /** How far the pixel stands above what lies on both sides of it, or below if negative. */
+  readonly relief: Float32Array;
+}
+
+export interface LayeredBlock {
+  readonly picture: Picture;
+  readonly layers: readonly Layer[];
+}
+
+function brightnessOf({ width, height, channels, data }: Picture): Plane {
+  if (channels === 1) return { width, height, data };
+  const grey = new Float32Array(width * height);
+  for (let at = 0; at < grey.length; at++) grey[at] = (data[3 * at] + 2 * data[3 * at + 1] + data[3 * at + 2]) / 4;
+  return { width, height, data: grey };
+}
+
+function difference(one: Plane, other: Plane): Plane {
+  const data = new Float32Array(one.data.length);
+  for (let at = 0; at < data.length; at++) data[at] = one.data[at] - other.data[at];
+  return { ...one, data };
+}
+
+function aboveNoise(layer: Plane, level: number, deviation: Plane, noiseShare: number): Plane {
+  const squares = new Float32Array(layer.data.length);
+  for (let at = 0; at < squares.length; at++) squares[at] = layer.data[at] * layer.data[at];
+  const { data } = splineSmoothed({ ...layer, data: squares }, 2 ** level);
+  for (let at = 0; at < data.length; at++) {
+    const ratio = data[at] / (noiseShare * deviation.data[at]) ** 2;
+    data[at] = layer.data[at] * (1 - 1 / (1 + ratio * ratio)) || 0;
+  }
+  return { ...layer, data };
+}
+
+/** A block of the result after it has been shrunk `step` times, a power of two. Scales finer than its pixels are left out. */
+export function layeredBlock({ mean, std, scale }: Sharpenable, step: number, block: Rectangle): LayeredBlock {
+  const [finest, skipped] = [Math.max(0, Math.round(Math.log2(scale)) - 1), Math.round(Math.log2(step))];
+  const levels = Math.max(0, finest + GAINS.length - skipped);
+  const whole = { x: 0, y: 0, width: Math.ceil(mean.width / step), height: Math.ceil(mean.height / step) };
+  // All that the filters reach, so that blocks meet without a seam.
+  const around = intersect(grow(block, 3 * 2 ** levels), whole);
+  const within = { ...block, x: block.x - around.x, y: block.y - around.y };
+  const inner = (plane: Plane): Float32Array => shrunkBlock({ ...plane, channels: 1 }, 1, within).data;
+  const picture = shrunkBlock(mean, step, around);
+  const [grey, deviation] = [picture, shrunkBlock(std, step, around)].map(brightnessOf);
+  const layers: Layer[] = [];
+  let [smooth, most, least] = [grey, grey, grey];
+  for (let level = 0; level < levels; level++) {
+    const finer = smooth;
+    smooth = splineSmoothed(finer, 2 ** level);
+    [most, least] = [dilated(most, 2 ** level), eroded(least, 2 ** level)];
+    if (level + skipped < finest) continue;
+    let [closed, opened] = [most, least];
+    for (let back = 0; back <= level; back++)
+      [closed, opened] = [eroded(closed, 2 ** back), dilated(opened, 2 ** back)];
+    // The filters' square footprint would show, if it were not smoothed away.
+    let relief = difference(difference(grey, opened), difference(closed, grey));
+    for (let back = 0; back < Math.max(1, level); back++) relief = splineSmoothed(relief, 2 ** back);
+    const noiseShare = NOISE_SHARES[scale > 1 ? 'enlarged' : 'sameSize'][level + skipped - finest];
+    layers.push({
+      scale: level + skipped - finest,
+      detail: inner(aboveNoise(difference(finer, smooth), level, deviation, noiseShare)),
+      roomAbove: inner(difference(most, grey)),
+      roomBelow: inner(difference(grey, least)),
+      relief: inner(relief),
+    });
+  }
+  return { picture: shrunkBlock(picture, 1, within), layers };
+}
+
+/** Nearly `wanted` while that is small, and never past `room`. */
+function limited(wanted: number, room: number): number {
+  return room > 0 ? (wanted * room) / Math.sqrt(wanted * wanted + room * room) : 0;
+}
+
+/** Nothing is pushed past the look's black or white, and colours keep their hue. */
+export function sharpened({ picture, layers }: LayeredBlock, look: Look): Picture {
+  const { sharpen = 0, sharpenScales } = look;
+  const grey = brightnessOf(picture).data;
+  const lift = new Float32Array(grey.length);
+  let total = 0;
+  for (const { scale, detail, roomAbove, roomBelow, relief } of layers) {
+    const gain = sharpen * GAINS[scale] * (sharpenScales?.[scale] ?? 1);
+    total += gain;
+    for (let at = 0; at < lift.length; at++) {
+      const wanted = gain * detail[at];
+      if (wanted > 0) lift[at] += limited(wanted, roomAbove[at] + total * Math.max(0, relief[at]) - lift[at]);
+      else if (wanted < 0) lift[at] += limited(wanted, roomBelow[at] + total * Math.max(0, -relief[at]) + lift[at]);
+    }
+  }
+  const floor = Math.min(look.low, look.high);
+  const ceiling = look.toneMap ? Number.POSITIVE_INFINITY : Math.max(look.low, look.high);
+  const data = picture.data.slice();
+  for (let at = 0; at < lift.length; at++) {
+    const change = limited(lift[at], Math.min(1e30, lift[at] > 0 ? ceiling - grey[at] : grey[at] - floor));
+    if (picture.channels === 1) {
+      data[at] += change;
+      continue;
+    }
+    const red = Math.max(0, data[3 * at]);
+    const green = Math.max(0, data[3 * at + 1]);
+    const blue = Math.max(0, data[3 * at + 2]);
+    const share = (4 * change) / (red + 2 * green + blue);
+    if (!Number.isFinite(share)) continue;
+    data[3 * at] += share * red;
+    data[3 * at + 1] += share * green;
+    data[3 * at + 2] += share * blue;
+  }
+  return { ...picture, data };
+}
