@@ -2,10 +2,15 @@
 
 import { type Development, develop } from '../image/development.ts';
 import type { Picture } from '../image/picture.ts';
+import { LINEAR_LIGHT, type Tone } from '../image/tone.ts';
 import type { ImagingModel } from './imaging-model.ts';
 
 export function developmentOf({ exposures, reference }: ImagingModel): Development | undefined {
   return exposures[reference].frame.development;
+}
+
+export function toneOf(model: ImagingModel): Tone | undefined {
+  return developmentOf(model) && LINEAR_LIGHT;
 }
 
 /** The engine's unit of value, in the result's units. */

@@ -9,7 +9,7 @@ import { typicalWeight } from '../infer/hyperparameters.ts';
 import type { SamplingPlan } from '../infer/sampling-plan.ts';
 import type { ChannelWarmUp } from '../infer/warm-up.ts';
 import { outputArea, referenceToTile } from '../model/coordinates.ts';
-import { developmentOf, resultUnit } from '../model/developed.ts';
+import { developmentOf, resultUnit, toneOf } from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { nameOptics, varianceOf, widened } from '../model/optics/optics.ts';
 import { sumOf } from '../numeric/statistics.ts';
@@ -174,11 +174,13 @@ export function buildReport(job: Job, inference: Inference, outcome: Outcome): R
   const [region, notes] = [foundRegion(job, model), [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : [])]];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
   const commandNote = obstacleToRepeating(outcome, lags, inference.isLaidOutFor({ samples, burnIn }));
+  const tone = toneOf(model);
   const report: Report = {
     format: 1,
     width,
     height,
     channels: model.colours.toOutput.length === 1 ? 1 : 3,
+    ...(tone && { tone }),
     reference: stack.frames[alignment.reference].name,
     ...(region && { region }),
     motion: alignment.model,

@@ -1,6 +1,7 @@
 import type { Resolution, RingCorrelation } from '../estimate/resolution/resolution.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
+import type { Tone } from '../image/tone.ts';
 import type { View } from '../image/warp.ts';
 import type { ChainRow } from '../infer/gibbs-run.ts';
 import type { LightFlag } from '../model/stars/sky.ts';
@@ -79,6 +80,8 @@ export interface Report extends Partial<RunRecord> {
   readonly width: number;
   readonly height: number;
   readonly channels: 1 | 3;
+  /** Where white is, and what the values are. Absent where they are simply the frames' own. */
+  readonly tone?: Tone;
   /** The reference frame's name. */
   readonly reference: string;
   /** The reference frame's pixels that the result covers. Present only where a disc was found, and so chose them. */
