@@ -7,6 +7,7 @@ import type { Blur, BlurSpectrum } from '../model/optics/blur.ts';
 import { mixSpectra } from '../model/optics/blur.ts';
 import { spreadOver, sumOf } from '../numeric/statistics.ts';
 import type { Random } from '../sampling/random.ts';
+import { findBlindPlaces, standIn } from './blind-places.ts';
 import { FrameSums } from './frame-sums.ts';
 import { mayOutvoteReference, suspectLonePixels } from './lone-pixels.ts';
 import type { Misfit } from './misfit.ts';
@@ -74,22 +75,38 @@ export class DataTerm {
     const { referenceToTile, units, noise } = this.source;
     for (const group of this.groups) group.clear();
     for (const each of this.observations) each.load(exposures[each.exposure], referenceToTile, units, background);
-    if (noise.robust) dropAbsurdValues(this.observations);
+    if (noise.robust) dropAbsurdValues(this.observations, this.source);
   }
 
   /** Gives the frames of the first estimate their full weight. The others have none until they are weighed against it. */
   trustFirst(): void {
+    const { planes, observations, source } = this;
+    if (!source.bracket || !isCautious(source)) this.trustFirstBeside(null);
+    else
+      planes.borrow(1, ([blind]) => {
+        findBlindPlaces(blind, planes, observations, source);
+        this.trustFirstBeside(blind);
+      });
+  }
+
+  private trustFirstBeside(blind: Pointer | null): void {
     const { noise, exposures, reference } = this.source;
     const cautious = isCautious(this.source);
     const early = spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length);
-    const first = new Set([reference, ...early.filter((index) => !cautious || exposures[index].proven)]);
+    const standsIn = (index: number): boolean => blind !== null && exposures[index].gain < exposures[reference].gain;
+    const first = new Set([
+      reference,
+      ...early.filter((index) => !cautious || exposures[index].proven || standsIn(index)),
+    ]);
     for (const observation of this.observations.filter(({ exposure }) => first.has(exposure))) {
       const { planes, patch, trust, usable, clearness, precision, independence } = observation;
-      const { proven } = exposures[observation.exposure];
+      const { proven, usualPrecision = 1 } = exposures[observation.exposure];
       planes.borrow(2, ([weights, shift]) => {
         if (proven) patch.interpolate(weights, proven, proven.values);
-        planes.multiply(trust, usable, proven ? weights : usable);
-        if (cautious && mayOutvoteReference(this.source)) suspectLonePixels(observation, noise.expected ** 2);
+        if (blind !== null && standsIn(observation.exposure)) standIn(weights, observation, blind);
+        planes.multiply(trust, usable, proven || standsIn(observation.exposure) ? weights : usable);
+        if (cautious && mayOutvoteReference(this.source))
+          suspectLonePixels(observation, noise.expected ** 2 / usualPrecision);
         planes.multiply(weights, trust, clearness);
         planes.scale(weights, precision * independence, weights);
         this.setWeights(observation, weights, shift);

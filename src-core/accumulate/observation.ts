@@ -94,7 +94,9 @@ export class Observation {
     }
     const first = planes.view(values[0]);
     // The end level also takes all that would have been rounded to it.
-    const halfStep = (units.step / 2) * this.reading.mixes[0].reduce((sum, share) => sum + share);
+    const halfStep =
+      (units.step / 2 / Math.sqrt(exposure.usualPrecision ?? 1)) *
+      this.reading.mixes[0].reduce((sum, share) => sum + share);
     this.limits = Float32Array.from(this.clipped, (entry) => first[Math.abs(entry) - 1] - Math.sign(entry) * halfStep);
     this.depths = new Float32Array();
   }

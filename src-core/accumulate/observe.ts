@@ -45,10 +45,12 @@ export function observe(tile: Planes, source: DataSource): Observation[] {
 }
 
 /** A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. */
-export function dropAbsurdValues(observations: readonly Observation[]): void {
+export function dropAbsurdValues(observations: readonly Observation[], { bracket, exposures }: ImagingModel): void {
   const extremes = observations.map((each) => each.extremes());
   const usual = (side: number): number => median(extremes.map((pair) => Math.abs(pair[side])));
-  const limit = ABSURD_FACTOR * Math.max(1, usual(0), usual(1));
+  // Only a bracket's shortest exposures show its highlights.
+  const gains = bracket ? exposures.map(({ gain }) => gain) : [1];
+  const limit = ABSURD_FACTOR * (Math.max(...gains) / Math.min(...gains)) * Math.max(1, usual(0), usual(1));
   extremes.forEach(([least, most], index) => {
     if (least < -limit || most > limit) observations[index].dropOutside(-limit, limit);
   });

@@ -1,6 +1,7 @@
 import type { Lattice } from '../image/lattice.ts';
 import type { Frame } from '../image/stack.ts';
 import { colourAt, PixelFlag } from '../image/stack.ts';
+import { lookUp, type ToneTable } from '../image/tone-table.ts';
 import { advance, type Pointer } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
@@ -38,6 +39,13 @@ function copyColours(planes: Planes, { samples, width: frameWidth, channels }: F
   return colours;
 }
 
+function straightened(planes: Planes, plane: Pointer, table: ToneTable): Pointer {
+  const out = planes.create();
+  const [from, to] = [planes.view(plane), planes.view(out)];
+  for (let at = 0; at < to.length; at++) to[at] = lookUp(table, from[at]);
+  return out;
+}
+
 /** Drops the pixels that the frame flags as no measurement. It lists those that it flags as clipped. */
 function readFlags(planes: Planes, flags: Uint8Array, frameWidth: number, pixels: Lattice, plane: Pointer): number[] {
   const { width, height, stride } = planes.grid;
@@ -62,7 +70,7 @@ function readFlags(planes: Planes, flags: Uint8Array, frameWidth: number, pixels
  * it holds news.
  */
 export function readPixels(
-  { frame, gain, offset }: Exposure,
+  { frame, gain, offset, straightening }: Exposure,
   { planes, pixels }: Patch,
   mixes: Reading['mixes'],
   { level, unit, clip }: Units,
@@ -75,9 +83,10 @@ export function readPixels(
   const flagged = flags ? readFlags(planes, flags, frame.width, pixels, usable) : [];
   return heap.scoped(() => {
     const colours = copyColours(planes, frame, pixels);
+    const straight = straightening ? colours.map((plane) => straightened(planes, plane, straightening)) : colours;
     values.forEach((plane, channel) => {
       planes.zero(plane);
-      colours.forEach((samples, colour) => {
+      straight.forEach((samples, colour) => {
         const share = (mixes[channel][colour] ?? 0) / (gain * unit);
         kernels.addColour(plane, samples, share, gains[colour] ?? 1, offset + gain * level, usable, grid.length);
       });

@@ -61,8 +61,10 @@ export function reweigh(
     const judgeOther: Judge = (excess, comparison) => {
       setLonePixelsAside(excess, comparison);
       addMisfit(excess, comparison, cameraShare);
+      // A longer exposure differs from the reference mostly by the reference's own noise.
+      const noises = Math.max(1, (1 + (source.exposures[comparison.observation.exposure].usualPrecision ?? 1)) / 2);
       if (references.length > 0)
-        addChange(excess, comparison, cameraShare, ofReference, sharersAt(distanceOf(comparison.observation)));
+        addChange(excess, comparison, noises * cameraShare, ofReference, sharersAt(distanceOf(comparison.observation)));
     };
     if (references.length > 0) {
       const witnesses = others.filter((each) => distanceOf(each) <= WITNESS_DISTANCE);

@@ -6,6 +6,7 @@ import { shapeOf } from '../model/optics/blur-shape.ts';
 import { gaussianOptics, opticsOf } from '../model/optics/optics.ts';
 import { NO_SPREAD, roundSpread } from '../model/optics/spread.ts';
 import { measureUnits } from '../model/units.ts';
+import { measureBracket } from '../register/bracket/measure-bracket.ts';
 import type { Job } from '../register/job.ts';
 import { regionOf, usedFrames } from '../register/job.ts';
 import { typicalCoherence } from '../register/phases.ts';
@@ -13,7 +14,7 @@ import { subjectAlone } from '../register/subject/outline.ts';
 import { allowsCompactStencil } from '../settings/presets.ts';
 import { chosenBlur } from './blur/given-blur.ts';
 import { usesFourierBlocks } from './fourier-choice.ts';
-import { withBracketGain } from './frames/bracket.ts';
+import { bracketed, bracketUnits } from './frames/bracket.ts';
 import { measureOwnNoise } from './noise/own-noise.ts';
 
 /** What stands for `auto` until it is learnt, in frame pixels: the blur of sharp optics. */
@@ -60,9 +61,11 @@ export function initialModel(job: Job): ImagingModel {
   });
   const region = regionOf(job);
   const reference = used.indexOf(alignment.reference);
-  const exposures = registered.map((exposure) => withBracketGain(exposure, registered[reference], region));
-  const frames = exposures.map(({ frame }) => frame);
-  const units = measureUnits(frames, region);
+  const frames = registered.map(({ frame }) => frame);
+  const motions = registered.map(({ warp }) => warp.homography);
+  const bracket = alignment.isBracket && measureBracket(frames, motions, reference);
+  const plain = measureUnits(frames, region);
+  const units = bracket ? bracketUnits(plain, frames, bracket, region) : plain;
   // Without outlier weights the model is the plain Gaussian one, which takes every value as measured.
   const unclipped = { ...units.clip, low: Number.NEGATIVE_INFINITY, high: Number.POSITIVE_INFINITY };
   const colours = planColours(frames[0], settings.outliers === 'on' ? units.clip.alone : []);
@@ -71,11 +74,12 @@ export function initialModel(job: Job): ImagingModel {
   const own = measureOwnNoise(frames[reference], colours.readings[0], region, units);
 
   return {
-    exposures,
+    exposures: bracket ? bracketed(registered, bracket, (Math.max(least, own) / LEAST_NOISE) ** 2) : registered,
     reference,
     view: 'reference',
     motionVariance: null,
     sky: null,
+    ...(bracket && { bracket: { white: bracket.white } }),
     units: settings.outliers === 'on' ? units : { ...units, clip: unclipped },
     noise: {
       least,

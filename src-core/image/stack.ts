@@ -31,6 +31,8 @@ export interface Frame {
   readonly number: number;
   /** In seconds from the start of the input, on its own clock. Absent where the input records none. */
   readonly time?: number;
+  /** By its EXIF: seconds times ISO speed, over the squared f-number. Only ratios within a stack mean anything. */
+  readonly exposure?: number;
   readonly width: number;
   readonly height: number;
   /** A mosaic has one channel. */

@@ -47,5 +47,6 @@ export function modelErrorShare(model: ImagingModel, noiseVariance: number): num
 export function lawOf(model: ImagingModel, exposure: number, law: NoiseLaw, noiseVariance: number): NoiseLaw {
   if (!isCautious(model)) return law;
   const share = exposure === model.reference ? SLIP_OF_REFERENCE : 1;
-  return { ...law, bySlope: share ** 2 * Math.max(law.bySlope, (model.noise.caution * SLIP) ** 2 / noiseVariance) };
+  const slip = ((model.exposures[exposure].usualPrecision ?? 1) * (model.noise.caution * SLIP) ** 2) / noiseVariance;
+  return { ...law, bySlope: share ** 2 * Math.max(law.bySlope, slip) };
 }

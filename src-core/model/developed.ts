@@ -10,7 +10,9 @@ export function developmentOf({ exposures, reference }: ImagingModel): Developme
 }
 
 export function toneOf(model: ImagingModel): Tone | undefined {
-  return developmentOf(model) && LINEAR_LIGHT;
+  if (developmentOf(model)) return LINEAR_LIGHT;
+  const white = model.bracket?.white ?? Number.POSITIVE_INFINITY;
+  return Number.isFinite(white) ? { white, curve: 'frames', primaries: 'frames' } : undefined;
 }
 
 /** The engine's unit of value, in the result's units. */

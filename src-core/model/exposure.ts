@@ -1,5 +1,6 @@
 import type { KnotField } from '../image/mesh.ts';
 import type { Frame } from '../image/stack.ts';
+import type { ToneTable } from '../image/tone-table.ts';
 import type { Warp } from '../image/warp.ts';
 import type { FrameSky } from './stars/sky.ts';
 
@@ -10,10 +11,14 @@ export interface Exposure {
   /** frame = gain · scene + offset, in the input's units. */
   readonly gain: number;
   readonly offset: number;
+  /** In a bracket under a camera's tone curve: what its samples go through first, so that they follow that line. */
+  readonly straightening?: ToneTable;
   /** How much brighter it is from place to place, in the engine's units. */
   readonly shading: KnotField | null;
   /** The inverse of its noise variance, once the gain is divided out, relative to the stack's γn. */
   readonly precision: number;
+  /** In a bracket: the precision that its exposure leads one to expect. Otherwise that is 1. */
+  readonly usualPrecision?: number;
   /** The share of an independent measurement that each of its pixels is worth, since others share their errors. */
   readonly independence: number;
   /** Which of the blurs is its own. */

@@ -86,6 +86,8 @@ export interface ImagingModel extends OutputGrid {
   readonly prior: PriorKind;
   /** The stars of a star field, which the unknowns leave out. */
   readonly sky: Sky | null;
+  /** The frames differ in exposure, and clip at `white`. That is infinite if none does. */
+  readonly bracket?: { readonly white: number };
   readonly solver: SolverChoices;
 }
 

@@ -3,6 +3,8 @@ import type { Stack } from '../image/stack.ts';
 import type { Pool } from '../numeric/pool.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Alignment, FrameAlignment, MotionModel } from './alignment.ts';
+import { looksBracketed } from './bracket/histograms.ts';
+import { measureBracket } from './bracket/measure-bracket.ts';
 import { regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
@@ -58,6 +60,8 @@ async function fitFrames(
 async function fitToSoundReference(fitter: Fitter, plan: Plan): Promise<[Plan, Outcome]> {
   const outcome = await fitFrames(fitter, plan);
   const { attempt } = outcome;
+  // Clipping and noise make a bracket's frames differ in sharpness.
+  if (fitter.isBracket) return [plan, outcome];
   if (plan.named !== undefined || plan.known || !isSmeared(attempt, fitter.frames[0])) return [plan, outcome];
   const usable = plan.usable.filter((index) => index !== attempt.reference);
   const reasons = new Map([...plan.reasons, [attempt.reference, REASONS.smeared]]);
@@ -98,12 +102,38 @@ function describeFrames(
   });
 }
 
+/** The alignment with a bracket's gains and offsets. Null if the frames that match are no bracket. */
+function asBracket({ frames }: Stack, alignment: Alignment): Alignment | null {
+  const used = alignment.frames.flatMap((frame, index) => (frame.used ? [index] : []));
+  const matched = used.map((index) => frames[index]);
+  const motions = used.map((index) => alignment.frames[index].toReference);
+  const bracket = looksBracketed(matched) && measureBracket(matched, motions, used.indexOf(alignment.reference));
+  if (!bracket) return null;
+  const described = alignment.frames.map((frame, index): FrameAlignment => {
+    if (!frame.used) return frame;
+    const response = bracket.responses[used.indexOf(index)];
+    if (!response) return { ...frame, used: false, reason: REASONS.overexposed };
+    return { ...frame, gain: response.gain, offset: response.offset };
+  });
+  return { ...alignment, isBracket: true, frames: described };
+}
+
 /** Chooses the reference, the frames to use and the motion model, and fits each frame's motion and brightness. */
-export async function alignStack(
+export function alignStack(
   stack: Stack,
   settings: Settings,
   pool: Pool<RegistrationTasks>,
   options: AlignOptions = {},
+): Promise<Alignment> {
+  return align(stack, settings, pool, options, settings.outliers === 'on');
+}
+
+async function align(
+  stack: Stack,
+  settings: Settings,
+  pool: Pool<RegistrationTasks>,
+  options: AlignOptions,
+  mayBeBracket: boolean,
 ): Promise<Alignment> {
   const { signal, onProgress, excluded = [] } = options;
   signal?.throwIfAborted();
@@ -115,12 +145,13 @@ export async function alignStack(
     // A change of reference makes more work than was planned.
     onProgress?.(Math.min(++done, total - 1), total);
   };
-  const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, onFrame);
   const sky = await alignSky(stack, settings, plan, pool, onFrame);
   if (sky) {
     onProgress?.(total, total);
     return sky;
   }
+  const isBracket = mayBeBracket && looksBracketed(plan.usable.map((index) => stack.frames[index]));
+  const fitter = new Fitter(stack.frames, regionToMatch(settings.roi, stack), pool, onFrame, undefined, isBracket);
   const warnings: string[] = [];
   let outcome: Outcome;
   try {
@@ -152,11 +183,14 @@ export async function alignStack(
       `No other frame matches ${stack.frames[attempt.reference].name}. Check that the frames show one scene, or choose another reference.`,
     );
   }
-  return {
+  const alignment = {
     reference: attempt.reference,
     model,
     ...(followed && { subject: followed[2] }),
     frames: describeFrames(stack, settings, plan, outcome, model),
     warnings,
   };
+  if (!isBracket) return alignment;
+  // The progress has already reached its end.
+  return asBracket(stack, alignment) ?? align(stack, settings, pool, { signal, excluded }, false);
 }

@@ -28,6 +28,8 @@ export interface Alignment {
   readonly model: MotionModel;
   /** The frames are a star field, and were registered by their stars. */
   readonly isSky?: true;
+  /** The frames differ in exposure. */
+  readonly isBracket?: true;
   /** Where the region's content moves on its own: the part of the reference whose motion this is. */
   readonly subject?: Outline;
   /** One for each of the stack's frames. */

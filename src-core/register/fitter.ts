@@ -33,6 +33,7 @@ export class Fitter {
     private readonly onFrame: () => void,
     /** For frames that need no search: about where the reference's pixels are in each. */
     private readonly guesses?: ReadonlyMap<number, Homography>,
+    readonly isBracket: boolean = false,
   ) {}
 
   measureSharpness(indices: readonly number[]): Promise<number[]> {
@@ -47,7 +48,7 @@ export class Fitter {
 
   async extend(attempt: Attempt, indices: readonly number[]): Promise<Attempt> {
     const { id, reference, known, fits } = attempt;
-    const target = { id, reference: this.frames[reference], region: this.region };
+    const target = { id, reference: this.frames[reference], region: this.region, isBracket: this.isBracket };
     const fresh = indices.filter((index) => !fits.has(index));
     const results = await mapOnPool(this.pool, fresh, (worker, index) => {
       const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
@@ -64,7 +65,7 @@ export class Fitter {
 
   /** Searches again, from every start. */
   async retry({ id, reference, fits }: Attempt, indices: readonly number[]): Promise<void> {
-    const target = { id, reference: this.frames[reference], region: this.region };
+    const target = { id, reference: this.frames[reference], region: this.region, isBracket: this.isBracket };
     await mapOnPool(this.pool, indices, async (worker, index) => {
       const fit = await worker.registerFrame(target, this.frames[index], true).finally(this.onFrame);
       if (fit.significance > (fits.get(index)?.significance ?? 0)) fits.set(index, fit);

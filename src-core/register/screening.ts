@@ -23,6 +23,7 @@ export const REASONS = {
   starless: 'It shows too few stars, perhaps for cloud.',
   turned: 'It is turned, or otherwise moved, more than the chosen kind of motion can follow.',
   smeared: 'It is far blurrier than the other frames.',
+  overexposed: 'Too little of it is exposed well enough to compare with the other frames.',
   soft: 'It is not among the sharpest frames.',
 } as const;
 

@@ -2,6 +2,7 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
+import { exposedAlike } from './bracket/histograms.ts';
 import { type FrameFit, measureFrame, refineFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
 import { isPlainlyNoSky } from './stars/glance.ts';
@@ -16,6 +17,8 @@ export interface Target {
   readonly id: number;
   readonly reference: Frame;
   readonly region: Rectangle;
+  /** Each frame and the reference are first given the same tones. */
+  readonly isBracket?: boolean;
 }
 
 export interface RegistrationTasks {
@@ -36,6 +39,9 @@ export interface RegistrationTasks {
 
 interface Prepared {
   readonly id: number;
+  /** In a bracket it may have been brightened, for one frame alone. */
+  readonly reference: Frame;
+  readonly isBrightened: boolean;
   readonly template: Template;
   whole?: Template;
 }
@@ -45,9 +51,13 @@ const CONVINCING = 0.85;
 
 export function createRegistrationTasks(): RegistrationTasks {
   let prepared: Prepared | undefined;
-  const prepare = ({ id, reference, region }: Target): Prepared => {
-    if (prepared?.id !== id) prepared = { id, template: createTemplate(reference, region) };
-    return prepared;
+  const prepare = (target: Target, given: Frame): [Prepared, Frame] => {
+    const { id, region, isBracket } = target;
+    const [reference, frame] = isBracket ? exposedAlike(target.reference, given) : [target.reference, given];
+    const isBrightened = reference !== target.reference;
+    if (prepared?.id !== id || prepared.isBrightened || isBrightened)
+      prepared = { id, reference, isBrightened, template: createTemplate(reference, region) };
+    return [prepared, frame];
   };
   return {
     measureSharpness,
@@ -56,9 +66,9 @@ export function createRegistrationTasks(): RegistrationTasks {
     sharesTexture,
     registerStars,
     trackSubject,
-    registerFrame(target: Target, frame: Frame, isThorough: boolean = false): FrameFit {
-      const { reference, region } = target;
-      const current = prepare(target);
+    registerFrame(target: Target, given: Frame, isThorough: boolean = false): FrameFit {
+      const [current, frame] = prepare(target, given);
+      const [{ reference }, { region }] = [current, target];
       const wholeTemplate = (): Template => {
         current.whole ??= createTemplate(reference, wholeOf(reference));
         return current.whole;
@@ -66,11 +76,13 @@ export function createRegistrationTasks(): RegistrationTasks {
       const isPart = region.width < reference.width || region.height < reference.height;
       return registerFrame(current.template, frame, isThorough ? 1 : CONVINCING, isPart ? wholeTemplate : undefined);
     },
-    measureFrame(target: Target, frame: Frame, toFrame: Homography): FrameFit {
-      return measureFrame(prepare(target).template, frame, toFrame);
+    measureFrame(target: Target, given: Frame, toFrame: Homography): FrameFit {
+      const [{ template }, frame] = prepare(target, given);
+      return measureFrame(template, frame, toFrame);
     },
-    refineFrame(target: Target, frame: Frame, guess: Homography): FrameFit {
-      return refineFrame(prepare(target).template, frame, guess);
+    refineFrame(target: Target, given: Frame, guess: Homography): FrameFit {
+      const [{ template }, frame] = prepare(target, given);
+      return refineFrame(template, frame, guess);
     },
     forgetTarget(): void {
       prepared = undefined;

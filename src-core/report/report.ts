@@ -55,6 +55,14 @@ export function blurSigmaOf({ blur: { optics, softenings } }: ImagingModel, grou
   return optics && Math.sqrt(Math.max(0, varianceOf(widened(optics, softenings[group]))));
 }
 
+function bracketNotes({ bracket, exposures }: ImagingModel): string[] {
+  if (!bracket) return [];
+  const curve = exposures.some(({ straightening }) => straightening) ? ", through the camera's tone curve" : '';
+  return [
+    `The frames are a bracket, and their exposures were matched${curve}. The result has the reference's exposure, and keeps what shorter ones saw past its white.`,
+  ];
+}
+
 function referenceCorner({ stack, alignment }: Job): readonly [number, number] {
   return originOf(stack, stack.frames[alignment.reference].number).corner;
 }
@@ -171,7 +179,10 @@ export function buildReport(job: Job, inference: Inference, outcome: Outcome): R
   const samples = kept.length;
   const { width, height } = outputArea(model);
   const inexact = inexactnessWarning(plan);
-  const [region, notes] = [foundRegion(job, model), [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : [])]];
+  const [region, notes] = [
+    foundRegion(job, model),
+    [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : []), ...bracketNotes(model)],
+  ];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
   const commandNote = obstacleToRepeating(outcome, lags, inference.isLaidOutFor({ samples, burnIn }));
   const tone = toneOf(model);

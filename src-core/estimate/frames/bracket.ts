@@ -1,48 +1,56 @@
-// Registration matches brightness with clipped pixels counted, and so finds too small a gain for a long exposure.
+// In a bracket, a pixel that a longer exposure clips is left to the shorter ones. As a bound it would add nothing to
+// what they measure, and its surrogate's weight would drown them.
 
-import { type Homography, invert, mapPoint } from '../../image/homography.ts';
+import { findClipLevels } from '../../image/clipping.ts';
 import type { Rectangle } from '../../image/picture.ts';
-import { pointsAcross } from '../../image/regions.ts';
-import { type Frame, periodOf } from '../../image/stack.ts';
+import { type Frame, PixelFlag, sharedSamples } from '../../image/stack.ts';
 import type { Exposure } from '../../model/exposure.ts';
-import { median } from '../../numeric/statistics.ts';
+import type { Units } from '../../model/units.ts';
+import { indexOfLeast, sumOf } from '../../numeric/statistics.ts';
+import type { Bracket } from '../../register/bracket/measure-bracket.ts';
 
-const POINTS_PER_SIDE = 48;
-const LEAST_POINTS = 20;
-/** In stops. A smaller change may be haze or a sky's glow, which need their offset. */
-const LEAST_BRACKET = 0.4;
-const NEARLY_CLIPPED = 0.95;
+/** Frames within this factor of the least gain are the shortest exposure. */
+const SAME_EXPOSURE = 1.1;
 
-/** The light on a cell that has each colour in its usual share. NaN if any of it is clipped, flagged or outside. */
-function lightAround(
-  { samples, flags, width, height, channels, mosaic }: Frame,
-  [x, y]: readonly number[],
-  white: number,
-): number {
-  const side = Math.max(4, periodOf(mosaic));
-  const [left, top] = [x, y].map((centre) => Math.round(centre - (side - 1) / 2));
-  if (!(left >= 0 && top >= 0 && left + side <= width && top + side <= height)) return Number.NaN;
-  let sum = 0;
-  for (let row = top; row < top + side; row++) {
-    for (let at = (row * width + left) * channels; at < (row * width + left + side) * channels; at++) {
-      if (samples[at] > NEARLY_CLIPPED * white || flags?.[Math.floor(at / channels)]) return Number.NaN;
-      sum += samples[at];
-    }
+function withoutHighlights(frame: Frame, limit: number): Frame {
+  const { samples, channels, width, height } = frame;
+  const flags = sharedSamples(Uint8Array, width * height);
+  if (frame.flags) flags.set(frame.flags);
+  for (let pixel = 0, at = 0; pixel < flags.length; pixel++) {
+    if (flags[pixel] === PixelFlag.clippedHigh) flags[pixel] = PixelFlag.missing;
+    for (const end = at + channels; at < end; at++) if (samples[at] >= limit) flags[pixel] = PixelFlag.missing;
   }
-  return sum;
+  return { ...frame, flags };
 }
 
-/** Camera RAW is proportional to light, so a bracketed frame has a gain alone: the usual ratio where neither is clipped. */
-export function withBracketGain(exposure: Exposure, reference: Exposure, region: Rectangle): Exposure {
-  const white = exposure.frame.development?.white;
-  if (!white || Math.abs(Math.log2(exposure.gain)) < LEAST_BRACKET) return exposure;
-  const [own, other] = [exposure, reference].map(({ frame, warp }) => {
-    const toFrame: Homography = invert(warp.homography);
-    return pointsAcross(region, POINTS_PER_SIDE).map(([x, y]) => lightAround(frame, mapPoint(toFrame, x, y), white));
+/** Each frame has about the same noise in its own units, so its precision starts as its squared gain, up to `most`. */
+export function bracketed(exposures: readonly Exposure[], { responses, limit }: Bracket, most: number): Exposure[] {
+  const fitted = exposures.map((exposure, index) => ({ ...exposure, ...responses[index] }));
+  const shortest = Math.min(...fitted.map(({ gain }) => gain));
+  return fitted.map((exposure) => {
+    const { frame, gain } = exposure;
+    const precision = Math.min(gain ** 2, most);
+    const isShortest = gain < SAME_EXPOSURE * shortest;
+    return {
+      ...exposure,
+      precision,
+      usualPrecision: precision,
+      frame: isShortest ? frame : withoutHighlights(frame, limit),
+    };
   });
-  const pairs = own.map((light, index) => [light, other[index]]).filter(([first, second]) => first > 0 && second > 0);
-  if (pairs.length < LEAST_POINTS) return exposure;
-  // The ratios of the darker half are mostly noise.
-  const brighter = pairs.sort((a, b) => a[0] * a[1] - b[0] * b[1]).slice(pairs.length >> 1);
-  return { ...exposure, gain: median(brighter.map(([first, second]) => first / second)), offset: 0 };
+}
+
+/** No one frame spans the scene, so the units are the merged one's. Only the shortest exposure's clipping is a loss. */
+export function bracketUnits(
+  plain: Units,
+  frames: readonly Frame[],
+  { responses, scene }: Bracket,
+  region: Rectangle,
+): Units {
+  const level = sumOf([...scene], (value) => value) / scene.length;
+  const unit = Math.sqrt(sumOf([...scene], (value) => (value - level) ** 2) / scene.length);
+  if (!(unit > 0)) return plain;
+  const shortest = frames[indexOfLeast(responses.map((response) => response?.gain ?? 1))];
+  const { share, alone } = findClipLevels([shortest], region);
+  return { level, unit, step: (plain.step * plain.unit) / unit, clip: { ...plain.clip, share, alone } };
 }

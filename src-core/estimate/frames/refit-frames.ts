@@ -58,15 +58,19 @@ function solveStep(
 }
 
 function refitPrecisions(model: ImagingModel, evidence: readonly FrameEvidence[], noisePrecision: number): number[] {
-  const precisions = model.exposures.map(({ precision }, index) => {
+  const precisions = model.exposures.map(({ precision, usualPrecision: usual = 1 }, index) => {
     const { count, squares, effectiveDof } = evidence[index];
     const spare = Math.max(0.05 * count, count - noisePrecision * effectiveDof);
-    const found = (spare + TYPICAL_NOISE_PIXELS) / ((noisePrecision * squares) / precision + TYPICAL_NOISE_PIXELS);
+    const found =
+      (spare + TYPICAL_NOISE_PIXELS) / ((usual * noisePrecision * squares) / precision + TYPICAL_NOISE_PIXELS);
     return Math.min(found, 1 / (noisePrecision * leastNoiseOf(model) ** 2));
   });
   const sorted = precisions.toSorted((a, b) => a - b);
   const median = (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
-  return precisions.map((precision) => Math.min(GREATEST_PRECISION, precision / median));
+  return precisions.map(
+    (precision, index) =>
+      (model.exposures[index].usualPrecision ?? 1) * Math.min(GREATEST_PRECISION, precision / median),
+  );
 }
 
 /** Corrects each frame against the high-resolution estimate, which unlike another frame has no aliasing. */
@@ -80,7 +84,8 @@ export function refitFrames(
   const toUnit = referenceToUnit(model);
   const only = (entry: number): number[] => Array.from({ length: PARAMETERS }, (_, index) => Number(index === entry));
   const motions = motionBasis(freedom.model).map((generator) => [...generator, 0, 0]);
-  const brightness = freedom.photometric ? [only(GAIN), only(OFFSET)] : [];
+  // A bracket's exposures were measured all over the picture, and the probes may show little that two of them share.
+  const brightness = freedom.photometric && !model.bracket ? [only(GAIN), only(OFFSET)] : [];
   const steps = evidence.map((frame, index) =>
     solveStep(frame, [...(freedom.movable[index] ? motions : []), ...brightness], noisePrecision, 1 / toUnit[0]),
   );

@@ -13,11 +13,11 @@ export class RememberedFits {
       (worker): Remote<RegistrationTasks> => ({
         measureSharpness: (frame) => this.recall([frame.number], () => worker.measureSharpness(frame)),
         registerFrame: (target, frame, ...rest) =>
-          this.recall(['register', target.reference.number, target.region, frame.number, rest], () =>
+          this.recall(['register', target.reference.number, target.region, target.isBracket, frame.number, rest], () =>
             worker.registerFrame(target, frame, ...rest),
           ),
         measureFrame: (target, frame, ...rest) =>
-          this.recall(['measure', target.reference.number, target.region, frame.number, rest], () =>
+          this.recall(['measure', target.reference.number, target.region, target.isBracket, frame.number, rest], () =>
             worker.measureFrame(target, frame, ...rest),
           ),
         isPlainlyNoSky: (frame) => this.recall(['glance', frame.number], () => worker.isPlainlyNoSky(frame)),

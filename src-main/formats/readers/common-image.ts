@@ -10,7 +10,7 @@ import { type FrameTimes, timesOfInstants } from './clock.ts';
 import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
 import { readJpegSampling } from './jpeg-sampling.ts';
 import { findTaken } from './tiff/exif-time.ts';
-import { cameraInExif } from './tiff/metadata.ts';
+import { cameraInExif, exposureInExif } from './tiff/metadata.ts';
 
 // Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
 const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
@@ -87,6 +87,7 @@ export async function openCommonImage(path: string): Promise<FrameSource> {
     count,
     bytesPerPixel: (isGrey ? 1 : 3) * (isDeep ? 2 : 1),
     orientation: header.orientation ?? 1,
+    exposure: exposureInExif(header.exif),
     metadata: {
       camera: cameraInExif(header.exif),
       colourProfile: header.icc,

@@ -30,6 +30,8 @@ export interface FrameSource {
   readonly hasBands?: true;
   /** The EXIF orientation that has been applied, for a format in which cameras record one. */
   readonly orientation?: number;
+  /** Of a photograph. See `Frame`. */
+  readonly exposure?: number;
   readonly metadata?: StackMetadata;
   readonly warnings?: readonly string[];
   /** When its frames were taken, if it says. Where that is slow to find, only the first `count` may be given. */

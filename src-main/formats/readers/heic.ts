@@ -9,7 +9,7 @@ import { viewAs, withFile } from './binary-file.ts';
 import { type FrameTimes, timesOfInstants } from './clock.ts';
 import { type FrameSource, frameByFrame } from './frame-source.ts';
 import { findTaken } from './tiff/exif-time.ts';
-import { cameraInExif } from './tiff/metadata.ts';
+import { cameraInExif, exposureInExif } from './tiff/metadata.ts';
 
 type Pointer = number;
 /** A function that returns a heif_error takes the place for it as a first argument. */
@@ -148,6 +148,16 @@ export function openHeic(path: string): FrameSource {
     };
     const taken = file.images.map((image) => findTaken(file.exif(image)));
     const times = (): FrameTimes | undefined => timesOfInstants(taken);
-    return { width, height, count: file.images.length, bytesPerPixel: bits > 8 ? 6 : 3, metadata, times, read };
+    const exposure = exposureInExif(file.exif(file.images[0]));
+    return {
+      width,
+      height,
+      count: file.images.length,
+      bytesPerPixel: bits > 8 ? 6 : 3,
+      exposure,
+      metadata,
+      times,
+      read,
+    };
   });
 }

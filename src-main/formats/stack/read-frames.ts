@@ -116,7 +116,9 @@ export async function readFrames(
     const { raster: whole, warning } = findNoData(reduced, Boolean(entry.source.metadata?.geoTags));
     if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
-    frames.push(toFrame(entry, plan.crop ? crop(whole, partIn(plan, plan.crop, entry.number, whole)) : whole));
+    const { exposure, count } = entry.source;
+    const kept = plan.crop ? crop(whole, partIn(plan, plan.crop, entry.number, whole)) : whole;
+    frames.push(toFrame(entry, { ...kept, ...(exposure && count === 1 && { exposure }) }));
   };
 
   let done = 0;

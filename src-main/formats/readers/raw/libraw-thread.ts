@@ -25,6 +25,9 @@ export interface LibRawFacts {
   readonly camera_make: string;
   readonly camera_model: string;
   readonly timestamp: number;
+  readonly shutter: number;
+  readonly aperture: number;
+  readonly iso_speed: number;
   readonly color_data: {
     readonly black: number;
     readonly maximum: number;

@@ -10,7 +10,7 @@ import { withFile } from '../binary-file.ts';
 import { type Instant, parseInstant, timesOfInstants } from '../clock.ts';
 import { type FrameSource, frameByFrame } from '../frame-source.ts';
 import { findTaken, readTaken } from '../tiff/exif-time.ts';
-import { cameraOf } from '../tiff/metadata.ts';
+import { cameraOf, exposureFrom } from '../tiff/metadata.ts';
 import { runLibRaw, UNDECODABLE } from './libraw.ts';
 import type { LibRawAnswer, LibRawFacts } from './libraw-thread.ts';
 import { developmentOf, mosaicOf, orientationOf, readSensor, shownArea, visibleArea, WHITE } from './sensor.ts';
@@ -99,6 +99,7 @@ export async function openRaw(path: string): Promise<FrameSource> {
     count: 1,
     bytesPerPixel: layout === 'sensor' ? 2 : 6,
     orientation,
+    exposure: exposureFrom(facts.shutter, facts.aperture, facts.iso_speed),
     metadata: { camera: cameraIn(facts), isLinearLight: true },
     warnings: layout === 'unusual' ? [unusual] : [],
     times: () => timesOfInstants([takenAt(path, facts)]),

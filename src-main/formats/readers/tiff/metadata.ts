@@ -52,10 +52,33 @@ export function readCamera(file: BinaryFile): StackMetadata['camera'] {
   });
 }
 
+/** See `Frame`. A lens that does not report its aperture is taken to keep it. */
+export function exposureFrom(seconds: number, fNumber: number, isoSpeed: number): number | undefined {
+  const exposure = (seconds * (isoSpeed || 100)) / (fNumber || 1) ** 2;
+  return exposure > 0 && Number.isFinite(exposure) ? exposure : undefined;
+}
+
+export function readExposure(file: BinaryFile): number | undefined {
+  return unlessDamaged(() => {
+    const header = readHeader(file);
+    const first = readDirectory(file, header, header.firstDirectory);
+    const exif = first.has(Tag.exifDirectory) ? readDirectory(file, header, first.number(Tag.exifDirectory)) : first;
+    return exposureFrom(exif.number(Tag.exposureTime), exif.number(Tag.fNumber), exif.number(Tag.isoSpeed));
+  });
+}
+
 /** Each container puts a few bytes of its own before the TIFF header. */
-export function cameraInExif(exif: Uint8Array | undefined): StackMetadata['camera'] {
+function inExif<Output>(exif: Uint8Array | undefined, read: (file: BinaryFile) => Output): Output | undefined {
   const start = Buffer.from(exif?.subarray(0, 64) ?? [])
     .toString('latin1')
     .search(/II\*|MM.\*/s);
-  return exif && start >= 0 ? readCamera(fileInMemory(exif.subarray(start))) : undefined;
+  return exif && start >= 0 ? read(fileInMemory(exif.subarray(start))) : undefined;
+}
+
+export function cameraInExif(exif: Uint8Array | undefined): StackMetadata['camera'] {
+  return inExif(exif, readCamera);
+}
+
+export function exposureInExif(exif: Uint8Array | undefined): number | undefined {
+  return inExif(exif, readExposure);
 }

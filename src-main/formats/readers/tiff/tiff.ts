@@ -15,7 +15,7 @@ import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
 import { type Directory, listPages, type PageEntry, readDirectory, readHeader } from './directory.ts';
 import { readTaken } from './exif-time.ts';
-import { readCamera, readGeoTags } from './metadata.ts';
+import { readCamera, readExposure, readGeoTags } from './metadata.ts';
 import { applyMask, countBands, decodePage, isColour } from './page.ts';
 import { readLayout, samplesKind } from './samples.ts';
 
@@ -138,6 +138,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     ...(bands > 1 && { hasBands: true }),
     orientation,
     bytesPerPixel: (isColour(usual, layout) ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
+    exposure: readExposure(file),
     metadata: {
       camera: readCamera(file),
       geoTags: readGeoTags(usual),
