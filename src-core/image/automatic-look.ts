@@ -4,13 +4,14 @@ import { clamp, median, quantile } from '../numeric/statistics.ts';
 import { type Look, luminanceAt, showPixels } from './look.ts';
 import type { Picture } from './picture.ts';
 import { automaticStretch } from './stretch.ts';
+import type { Tone } from './tone.ts';
 
 const SURVEYED_PIXELS = 60_000;
 const BINS = 64;
 /** So much of a picture is more than its glints, or the overshoot at its edges. */
 const HIGHLIGHT_SHARE = 0.005;
 /** About two thirds of a stop, in linear light and on a screen's curve. */
-const WELL_PAST_WHITE = { linear: 1.55, curved: 1.22 };
+const WELL_PAST_WHITE = { linear: 1.55, frames: 1.22 };
 
 /** Where a picture's values lie. Those that matter are a `spread` apart near the `typical` one. */
 export interface ValueSpread {
@@ -67,11 +68,13 @@ export function highlightOf(picture: Picture): number {
   return quantile(values.filter(Number.isFinite), 1 - HIGHLIGHT_SHARE);
 }
 
-export function goesPastWhite(
+/** The tone-mapped look of a result that goes well past white. A star field always does, and is stretched instead. */
+export function mappedLook(
+  { tone, stars }: { tone?: Tone; stars?: number | null },
   highlight: number,
-  { low, high, linear }: Pick<Look, 'low' | 'high' | 'linear'>,
-): boolean {
-  return (highlight - low) / (high - low) > WELL_PAST_WHITE[linear ? 'linear' : 'curved'];
+): Look | undefined {
+  if (!tone || typeof stars === 'number' || !(highlight > tone.white * WELL_PAST_WHITE[tone.curve])) return undefined;
+  return { low: 0, high: tone.white, gamma: 1, toneMap: 1, ...(tone.curve === 'linear' && { linear: true }) };
 }
 
 export function valueSpreadOf(picture: Picture): ValueSpread {

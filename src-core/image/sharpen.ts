@@ -9,7 +9,7 @@ import { shrunkBlock } from './blocks.ts';
 import type { Look } from './look.ts';
 import { intersect, type Picture, type Rectangle } from './picture.ts';
 import { grow } from './regions.ts';
-import { dilated, eroded, type Plane, splineSmoothed } from './spaced-filters.ts';
+import { dilated, eroded, type Plane, partOf, splineSmoothed } from './spaced-filters.ts';
 
 /** At an amount of 1, from the finest scale. Chosen by eye, on videos of Saturn and the Moon. */
 const GAINS: readonly number[] = [2, 4, 2.5, 0.5];
@@ -66,17 +66,37 @@ function aboveNoise(layer: Plane, level: number, deviation: Plane, noiseShare: n
   return { ...layer, data };
 }
 
+/** Ridges and valleys, by the morphological top-hats. `most` and `least` are the extremes within this level's reach. */
+function reliefOf(grey: Plane, most: Plane, least: Plane, level: number): Plane {
+  let [closed, opened] = [most, least];
+  for (let back = 0; back <= level; back++) [closed, opened] = [eroded(closed, 2 ** back), dilated(opened, 2 ** back)];
+  // One step more, since a square does not fit into a disc's limb, which would pass for a ridge.
+  const [above, below] = [eroded(closed, 2 ** level).data, dilated(opened, 2 ** level).data];
+  const data = new Float32Array(grey.data.length);
+  for (let at = 0; at < data.length; at++) {
+    data[at] = Math.max(0, grey.data[at] - below[at]) - Math.max(0, above[at] - grey.data[at]);
+  }
+  // The square would show, if it were not smoothed away.
+  let relief: Plane = { ...grey, data };
+  for (let back = 0; back < level; back++) relief = splineSmoothed(relief, 2 ** back);
+  return relief;
+}
+
 /** A block of the result after it has been shrunk `step` times, a power of two. Scales finer than its pixels are left out. */
 export function layeredBlock({ mean, std, scale }: Sharpenable, step: number, block: Rectangle): LayeredBlock {
   const [finest, skipped] = [Math.max(0, Math.round(Math.log2(scale)) - 1), Math.round(Math.log2(step))];
   const levels = Math.max(0, finest + GAINS.length - skipped);
   const whole = { x: 0, y: 0, width: Math.ceil(mean.width / step), height: Math.ceil(mean.height / step) };
   // All that the filters reach, so that blocks meet without a seam.
-  const around = intersect(grow(block, 3 * 2 ** levels), whole);
-  const within = { ...block, x: block.x - around.x, y: block.y - around.y };
-  const inner = (plane: Plane): Float32Array => shrunkBlock({ ...plane, channels: 1 }, 1, within).data;
-  const picture = shrunkBlock(mean, step, around);
-  const [grey, deviation] = [picture, shrunkBlock(std, step, around)].map(brightnessOf);
+  const reach = grow(block, Math.ceil(3.5 * 2 ** levels));
+  const known = intersect(reach, whole);
+  // Past the picture's border too, or the sky between a planet and that border would count as a valley.
+  const around = intersect(reach, grow(whole, 2 ** levels));
+  const within = (part: Rectangle, { x, y }: Rectangle): Rectangle => ({ ...part, x: part.x - x, y: part.y - y });
+  const inner = (plane: Plane): Float32Array => partOf(plane, within(block, around)).data;
+  const [grey, deviation] = [mean, std].map((picture) =>
+    partOf(brightnessOf(shrunkBlock(picture, step, known)), within(around, known)),
+  );
   const layers: Layer[] = [];
   let [smooth, most, least] = [grey, grey, grey];
   for (let level = 0; level < levels; level++) {
@@ -84,22 +104,16 @@ export function layeredBlock({ mean, std, scale }: Sharpenable, step: number, bl
     smooth = splineSmoothed(finer, 2 ** level);
     [most, least] = [dilated(most, 2 ** level), eroded(least, 2 ** level)];
     if (level + skipped < finest) continue;
-    let [closed, opened] = [most, least];
-    for (let back = 0; back <= level; back++)
-      [closed, opened] = [eroded(closed, 2 ** back), dilated(opened, 2 ** back)];
-    // The filters' square footprint would show, if it were not smoothed away.
-    let relief = difference(difference(grey, opened), difference(closed, grey));
-    for (let back = 0; back < Math.max(1, level); back++) relief = splineSmoothed(relief, 2 ** back);
     const noiseShare = NOISE_SHARES[scale > 1 ? 'enlarged' : 'sameSize'][level + skipped - finest];
     layers.push({
       scale: level + skipped - finest,
       detail: inner(aboveNoise(difference(finer, smooth), level, deviation, noiseShare)),
       roomAbove: inner(difference(most, grey)),
       roomBelow: inner(difference(grey, least)),
-      relief: inner(relief),
+      relief: inner(reliefOf(grey, most, least, level)),
     });
   }
-  return { picture: shrunkBlock(picture, 1, within), layers };
+  return { picture: shrunkBlock(mean, step, block), layers };
 }
 
 /** Nearly `wanted` while that is small, and never past `room`. */

@@ -1,10 +1,25 @@
 // Separable filters whose taps are `gap` pixels apart, so that a wide one costs no more than a narrow one. A border's
 // pixels continue outwards.
 
+import { clamp } from '../numeric/statistics.ts';
+import type { Rectangle } from './picture.ts';
+
 export interface Plane {
   readonly width: number;
   readonly height: number;
   readonly data: Float32Array;
+}
+
+/** It may reach past the borders. */
+export function partOf(plane: Plane, { x, y, width, height }: Rectangle): Plane {
+  const data = new Float32Array(width * height);
+  for (let row = 0; row < height; row++) {
+    const start = clamp(y + row, 0, plane.height - 1) * plane.width;
+    for (let column = 0; column < width; column++) {
+      data[row * width + column] = plane.data[start + clamp(x + column, 0, plane.width - 1)];
+    }
+  }
+  return { width, height, data };
 }
 
 /** By the cubic B-spline's taps, (1, 4, 6, 4, 1) / 16. */

@@ -69,7 +69,8 @@ export class ToneMap {
     const known = shares.filter(Number.isFinite);
     const lightAt = (share: number): number => Math.max(0, quantile(known, share) || 0) ** this.power;
     const top = Math.max(1, lightAt(PEAK_SHARE));
-    const slope = clamp(Math.sqrt(MIDDLE_GREY / lightAt(0.5)), 1, MOST_SHADOW_GAIN);
+    // The median goes half of the way to middle grey, so that it matters little which exposure was the reference.
+    const slope = clamp(Math.sqrt(MIDDLE_GREY / lightAt(0.5)), 1 / top, MOST_SHADOW_GAIN);
     this.peak = top ** (1 / this.power);
     this.gains = this.likeNeighbours(shares, width, step).map((depth) => {
       const light = 2 ** (DARKEST + depth * STOPS_IN_CELL);

@@ -12,27 +12,15 @@ import { checkNotAnInput } from '../formats/output-folder.ts';
 import { readPicture } from '../formats/read-picture.ts';
 import { openSource } from '../formats/readers/detect.ts';
 import { hasResults, RESULT_FILES } from '../formats/result-names.ts';
-import type { Scaling } from '../formats/scaling.ts';
 import { interruptSignal } from './interruption.ts';
 import { readInvocation } from './invocation.ts';
-import { type LookOptions, lookFrom, type OwnLevels } from './picture-look.ts';
+import { type LookOptions, lookFrom } from './picture-look.ts';
 
 export interface PictureOptions extends LookOptions {
   readonly out: string;
   readonly scaleBar?: number;
   readonly before?: readonly string[];
   readonly force?: boolean;
-}
-
-type SavedReport = Report & { readonly previews?: { readonly mean: Scaling } };
-
-async function ownLevels(folder: string, { previews }: SavedReport, channels: number): Promise<OwnLevels | undefined> {
-  if (previews?.mean.curve) return { low: 0, high: 1, linear: true };
-  const path = join(folder, 'mean.png');
-  if (!previews || !existsSync(path)) return undefined;
-  const { offset, unitsPerLevel } = previews.mean;
-  const top = (await openSource(path, {})).bytesPerPixel > channels ? 65535 : 255;
-  return { low: offset, high: offset + top * unitsPerLevel };
 }
 
 async function framesOf(paths: readonly string[], { settings, allChannels }: Report, out: string): Promise<Stack> {
@@ -53,7 +41,7 @@ export async function writePictureFile(folder: string, given: PictureOptions): P
   }
   if (!force && existsSync(out))
     throw new InputError(`${out} exists: choose another name, or replace it with --force.`);
-  const report: SavedReport = JSON.parse(await readFile(join(folder, 'report.json'), 'utf8'));
+  const report: Report = JSON.parse(await readFile(join(folder, 'report.json'), 'utf8'));
   const path = join(folder, 'mean.tif');
   // Of several channels, the pictures show the one that gave the motion.
   const choice = { channel: report.allChannels?.guide };
@@ -63,8 +51,7 @@ export async function writePictureFile(folder: string, given: PictureOptions): P
   if (std.width !== mean.width || std.height !== mean.height) {
     throw new InputError(`${join(folder, 'std.tif')} is not the size of mean.tif, so it cannot guide the sharpening.`);
   }
-  const own = await ownLevels(folder, report, mean.channels);
-  const look = lookFrom({ mean, std, scale: report.settings.scale }, own, typeof report.stars === 'number', options);
+  const look = lookFrom({ mean, std, scale: report.settings.scale }, report, options);
   const colourProfile = look.linear ? undefined : (await openSource(path, choice)).metadata?.colourProfile;
   const before = options.before && (await framesOf(options.before, report, out));
   await writeAtomically(out, encodeShown(format, { mean, std, report, look, before, scaleBar, colourProfile }));

@@ -1,12 +1,13 @@
 // The look that the picture command's options ask for, with what they leave open taken from the result.
 
-import { goesPastWhite, highlightOf, stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
+import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
 import { Finishing } from '../../src-core/image/finishing.ts';
 import type { Look } from '../../src-core/image/look.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Sharpenable } from '../../src-core/image/sharpen.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { quantile } from '../../src-core/numeric/statistics.ts';
+import type { Report } from '../../src-core/report/result.ts';
 
 const OVERVIEW_SIDE = 768;
 /** Sharpening slows as it nears white, so white is put this share of the range above what it reaches. */
@@ -20,17 +21,16 @@ export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMa
   readonly toneMapAmount?: number;
 }
 
-/** The levels of the result's own mean.png. */
-export type OwnLevels = Pick<Look, 'low' | 'high' | 'linear'>;
+type Levels = Pick<Look, 'low' | 'high' | 'linear'>;
 
-function occupiedLevels(picture: Picture): OwnLevels {
+function occupiedLevels(picture: Picture): Levels {
   const values = surveyPixels(picture).data.filter(Number.isFinite);
   const [low, high] = [quantile(values, 0.001), quantile(values, 0.9995)];
   return { low, high: high > low ? high : low + 1 };
 }
 
 /** Sharpening brightens what is bright already, which would then be lost in white. */
-function sharpenedLevels(result: Sharpenable, { sharpen, sharpenScales }: LookOptions): OwnLevels {
+function sharpenedLevels(result: Sharpenable, { sharpen, sharpenScales }: LookOptions): Levels {
   const { mean } = result;
   const { low, high } = occupiedLevels(mean);
   const step = 2 ** Math.max(0, Math.ceil(Math.log2(Math.max(mean.width, mean.height) / OVERVIEW_SIDE)));
@@ -40,18 +40,18 @@ function sharpenedLevels(result: Sharpenable, { sharpen, sharpenScales }: LookOp
   return { low, high: reached + ROOM_TO_SHARPEN * (reached - low) };
 }
 
-export function lookFrom(result: Sharpenable, own: OwnLevels | undefined, isSky: boolean, options: LookOptions): Look {
+export function lookFrom(result: Sharpenable, report: Report, options: LookOptions): Look {
   const { mean } = result;
   const { stretch, gamma = 1, saturation, sharpen, sharpenScales, toneMapAmount } = options;
   // Given levels are taken as they are, so that a command that was copied from the window makes the window's picture.
   const isAutomatic = !stretch && options.white === undefined;
-  const linear = options.linear || (isAutomatic && own?.linear);
-  const isPastWhite = isAutomatic && !isSky && own !== undefined && goesPastWhite(highlightOf(mean), own);
-  const isMapped = options.toneMap ?? (toneMapAmount === undefined ? isPastWhite : true);
+  const linear = options.linear || (isAutomatic && report.tone?.curve === 'linear');
+  const mapped = isAutomatic ? mappedLook(report, highlightOf(mean)) : undefined;
+  const isMapped = options.toneMap ?? (toneMapAmount === undefined ? mapped !== undefined : true);
   const toneMap = isMapped ? (toneMapAmount ?? 1) : 0;
-  const plainLevels = (): OwnLevels => {
+  const plainLevels = (): Levels => {
     if (linear) return { low: 0, high: 1, linear };
-    if (own && isPastWhite) return own;
+    if (isAutomatic && report.tone) return { low: 0, high: report.tone.white };
     return sharpen && isAutomatic ? sharpenedLevels(result, options) : occupiedLevels(mean);
   };
   const base: Look = stretch ? stretchedLook(mean, options.balance) : { ...plainLevels(), gamma };

@@ -75,6 +75,20 @@ test("a change of channel puts the other channel's result away, and a run in the
   await user.status('Finished');
 });
 
+test('Sharpness changes the picture at once and needs no new run, and so does each scale behind it', async () => {
+  const plain = await user.pixels();
+  await page.getByRole('slider', { name: 'Sharpness', exact: true }).fill('2');
+  const sharpened = await user.pixels();
+  expect(sharpened).not.toBe(plain);
+  await user.press('By scale');
+  await page.getByRole('slider', { name: 'Coarse detail' }).fill('3');
+  expect(await user.pixels()).not.toBe(sharpened);
+  await user.expectAccessible();
+  expect(await page.getByText('with earlier settings').count()).toBe(0);
+  await page.getByRole('slider', { name: 'Sharpness', exact: true }).fill('0');
+  expect(await user.pixels()).toBe(plain);
+});
+
 test('the picture is exported as shown, the data untouched, and the copied commands make the same pictures', async () => {
   await user.press('Levels');
   await page.getByRole('img', { name: 'Histogram' }).locator('path').waitFor();
@@ -151,9 +165,9 @@ test('lengths are physical, a profile is exported, and a region has its mean and
   await page.keyboard.press('Escape');
 });
 
-test('sharpness is previewed, and undo and redo retrace settings and frame choices', async () => {
+test('the share of the blur to undo is previewed, and undo and redo retrace settings and frame choices', async () => {
   const before = await user.pixels();
-  await page.getByRole('slider', { name: 'Sharpness' }).fill('0.3');
+  await user.type('Share to undo', '0.3');
   await user.sees('Preview, in the outline');
   expect(await user.pixels()).not.toBe(before);
   await page.getByRole('checkbox', { name: /^Use / }).last().click();
@@ -245,6 +259,14 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   await user.press('Full range');
   await user.press('Auto stretch');
   await expect.poll(async () => Number(await field('Stretch value').inputValue()), PATIENCE).toBeGreaterThan(3);
+  // A step of Black is small beside the sky's noise, which is about 25, and White is short of its slider's end.
+  const black = Number(await field('Black value').inputValue());
+  await page.getByRole('slider', { name: 'Black' }).press('ArrowRight');
+  const step = Number(await field('Black value').inputValue()) - black;
+  expect(step).toBeGreaterThan(0);
+  expect(step).toBeLessThan(8);
+  const white = page.getByRole('slider', { name: 'White' });
+  expect(Number(await white.inputValue())).toBeLessThan(Number(await white.getAttribute('max')));
   await page.keyboard.press('Escape');
   await user.openGroups();
   expect(await page.getByRole('combobox', { name: 'Bayer pattern' }).locator(':checked').textContent()).toBe(
