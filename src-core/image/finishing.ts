@@ -2,6 +2,7 @@
 
 import { shrunkBlock } from './blocks.ts';
 import type { Look } from './look.ts';
+import { perceptionOf } from './perceived.ts';
 import type { Picture, Rectangle } from './picture.ts';
 import { type LayeredBlock, layeredBlock, type Sharpenable, sharpened } from './sharpen.ts';
 import { type Placing, ToneMap } from './tone-map.ts';
@@ -24,8 +25,8 @@ export class Finishing {
 
   sharpened(look: Look, step: number, block: Rectangle): Picture {
     if (!look.sharpen) return shrunkBlock(this.result.mean, step, block);
-    const key = [step, block.x, block.y, block.width, block.height].join();
-    const layers = this.layered.get(key) ?? layeredBlock(this.result, step, block);
+    const key = [perceptionOf(look).key, look.balance, step, block.x, block.y, block.width, block.height].join();
+    const layers = this.layered.get(key) ?? layeredBlock(this.result, look, step, block);
     // The map's order is that of last use.
     this.layered.delete(key);
     this.layered.set(key, layers);

@@ -51,7 +51,7 @@ export async function writePictureFile(folder: string, given: PictureOptions): P
   if (std.width !== mean.width || std.height !== mean.height) {
     throw new InputError(`${join(folder, 'std.tif')} is not the size of mean.tif, so it cannot guide the sharpening.`);
   }
-  const look = lookFrom({ mean, std, scale: report.settings.scale }, report, options);
+  const look = lookFrom(mean, report, options);
   const colourProfile = look.linear ? undefined : (await openSource(path, choice)).metadata?.colourProfile;
   const before = options.before && (await framesOf(options.before, report, out));
   await writeAtomically(out, encodeShown(format, { mean, std, report, look, before, scaleBar, colourProfile }));

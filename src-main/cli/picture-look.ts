@@ -1,17 +1,14 @@
 // The look that the picture command's options ask for, with what they leave open taken from the result.
 
 import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
-import { Finishing } from '../../src-core/image/finishing.ts';
 import type { Look } from '../../src-core/image/look.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
-import type { Sharpenable } from '../../src-core/image/sharpen.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { quantile } from '../../src-core/numeric/statistics.ts';
 import type { Report } from '../../src-core/report/result.ts';
 
-const OVERVIEW_SIDE = 768;
-/** Sharpening slows as it nears white, so white is put this share of the range above what it reaches. */
-const ROOM_TO_SHARPEN = 0.05;
+/** Sharpening brightens what is bright already. At an amount of 1, white is put this share of the range higher for it. */
+const ROOM_TO_SHARPEN = 0.45;
 
 export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMap'>> {
   readonly stretch?: boolean;
@@ -23,25 +20,13 @@ export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMa
 
 type Levels = Pick<Look, 'low' | 'high' | 'linear'>;
 
-function occupiedLevels(picture: Picture): Levels {
+function occupiedLevels(picture: Picture, sharpen: number): Levels {
   const values = surveyPixels(picture).data.filter(Number.isFinite);
   const [low, high] = [quantile(values, 0.001), quantile(values, 0.9995)];
-  return { low, high: high > low ? high : low + 1 };
+  return { low, high: high > low ? high + ROOM_TO_SHARPEN * Math.min(1, sharpen) * (high - low) : low + 1 };
 }
 
-/** Sharpening brightens what is bright already, which would then be lost in white. */
-function sharpenedLevels(result: Sharpenable, { sharpen, sharpenScales }: LookOptions): Levels {
-  const { mean } = result;
-  const { low, high } = occupiedLevels(mean);
-  const step = 2 ** Math.max(0, Math.ceil(Math.log2(Math.max(mean.width, mean.height) / OVERVIEW_SIDE)));
-  const whole = { x: 0, y: 0, width: Math.ceil(mean.width / step), height: Math.ceil(mean.height / step) };
-  const unbounded = { low, high: Number.POSITIVE_INFINITY, gamma: 1, sharpen, sharpenScales };
-  const reached = Math.max(high, occupiedLevels(new Finishing(result).block(unbounded, step, whole)).high);
-  return { low, high: reached + ROOM_TO_SHARPEN * (reached - low) };
-}
-
-export function lookFrom(result: Sharpenable, report: Report, options: LookOptions): Look {
-  const { mean } = result;
+export function lookFrom(mean: Picture, report: Report, options: LookOptions): Look {
   const { stretch, gamma = 1, saturation, sharpen, sharpenScales, toneMapAmount } = options;
   // Given levels are taken as they are, so that a command that was copied from the window makes the window's picture.
   const isAutomatic = !stretch && options.white === undefined;
@@ -52,7 +37,7 @@ export function lookFrom(result: Sharpenable, report: Report, options: LookOptio
   const plainLevels = (): Levels => {
     if (linear) return { low: 0, high: 1, linear };
     if (isAutomatic && report.tone) return { low: 0, high: report.tone.white };
-    return sharpen && isAutomatic ? sharpenedLevels(result, options) : occupiedLevels(mean);
+    return occupiedLevels(mean, sharpen ?? 0);
   };
   const base: Look = stretch ? stretchedLook(mean, options.balance) : { ...plainLevels(), gamma };
   const { black: low = base.low, white: high = base.high, midtone = base.midtone, balance = base.balance } = options;

@@ -168,7 +168,11 @@ export class Previews {
   private finishingOf({ mean, std, summary }: Estimate): Finishing {
     const kept = summary.status === 'finished' ? KEPT_SHARPENED_TILES : 0;
     const finishing =
-      this.finishings.get(summary) ?? new Finishing({ mean, std, scale: summary.job.settings.scale }, kept);
+      this.finishings.get(summary) ??
+      new Finishing(
+        { mean, std, scale: summary.job.settings.scale, isSky: typeof summary.report?.stars === 'number' },
+        kept,
+      );
     this.finishings.set(summary, finishing);
     const runs = [...new Set([summary.id, ...this.lastRuns])];
     const unseen = runs.length > RUNS_IN_VIEW && this.runs.find(runs[RUNS_IN_VIEW]);

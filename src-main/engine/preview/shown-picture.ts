@@ -55,7 +55,7 @@ function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean
 }
 
 function resultSide({ mean, std, report, look }: Showing): Side {
-  const finishing = new Finishing({ mean, std, scale: report.settings.scale });
+  const finishing = new Finishing({ mean, std, scale: report.settings.scale, isSky: typeof report.stars === 'number' });
   const rowLength = mean.width * mean.channels;
   let [top, band] = [0, { ...mean, height: 0 }];
   return (first, count) => {

@@ -42,7 +42,13 @@ export class Trials {
         return startReconstruction({ stack, alignment, settings }, this.pool.workers, { signal }).result;
       });
       if (id !== this.latest) return;
-      this.result = pictures && { mean: pictures.mean, std: pictures.std, scale: settings.scale, area };
+      this.result = pictures && {
+        mean: pictures.mean,
+        std: pictures.std,
+        scale: settings.scale,
+        isSky: alignment.isSky,
+        area,
+      };
       this.publisher.now({ trial: { ...trial, ready: true } });
     } catch (error) {
       if (id !== this.latest) return;

@@ -73,6 +73,18 @@ describe('sharpening', () => {
     expect(Math.max(...greens.map((green, at) => Math.abs(data[3 * at] / green - 1.2)))).toBeLessThan(1e-4);
   });
 
+  test('under a stretch, stars neither swell nor get dark rings', () => {
+    const fromStar = (x, y) => Math.hypot((x % 16) - 8, (y % 16) - 8);
+    const mean = drawn((x, y) => 100 + 50_000 * Math.exp(-(fromStar(x, y) ** 2) / 2));
+    const look = { low: 85, high: 50_000, gamma: 1, midtone: 0.001, sharpen: 1 };
+    const sharp = new Finishing({ mean, std: drawn(() => 5), scale: 2, isSky: true }).block(look, 1, wholeOf(mean));
+    const [before, after] = [mean, sharp].map((picture) => showPixels(picture, look).filter((_, at) => at % 4 === 0));
+    const area = (levels) => levels.filter((level) => level > 160).length;
+    expect(area(after)).toBeLessThanOrEqual(area(before));
+    expect(Math.min(...after)).toBeGreaterThanOrEqual(Math.min(...before) - 1);
+    expect(after).not.toEqual(before);
+  });
+
   test('places that a run has not reached are left as they are', () => {
     const mean = drawn((x) => 100 + 2 * belts(x));
     expect(finished(mean, { sharpen: 1 }, () => Number.NaN).data).toEqual(mean.data);
