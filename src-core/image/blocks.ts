@@ -11,7 +11,7 @@ const MOST_TAPS = 4;
 
 type Raster = Omit<Picture, 'data'> & Pick<Frame, 'development'> & { readonly data: ArrayLike<number> };
 
-/** Camera RAW is shown in the result's colours and units. */
+/** Camera RAW and HDR video are shown in the result's colours and units. */
 function developed(block: Picture, { development }: Pick<Frame, 'development'>): Picture {
   if (!development) return block;
   const { channels, data } = block;

@@ -1,15 +1,35 @@
 // From a camera's own colours to linear sRGB: white balance, neutral highlights, and then the colour matrix.
+// HDR video has its curve in place of the first two.
 
 import { sumOf } from '../numeric/statistics.ts';
+import { type HdrCurve, lightToSignal, signalToLight } from './hdr-curves.ts';
 import type { Picture } from './picture.ts';
 
 export interface Development {
-  /** The sample at which the sensor saturates. It becomes 1. */
+  /** The sample at which the sensor saturates. It becomes 1. Under a curve, the sample whose signal is 1. */
   readonly white: number;
   /** What each colour is multiplied by to make grey neutral. The least is 1. */
   readonly balance: readonly number[];
   /** For each of sRGB's colours, each balanced colour's share in it. A row sums to 1. */
   readonly toSrgb: readonly (readonly number[])[];
+  /** Of HDR video, whose samples are a signal and not light. */
+  readonly curve?: HdrCurve;
+}
+
+export function isCameraRaw({ development }: { readonly development?: Development }): boolean {
+  return development !== undefined && !development.curve;
+}
+
+function mixColours(data: Float32Array, toSrgb: Development['toSrgb']): void {
+  for (let at = 0; at < data.length; at += 3) {
+    const red = data[at];
+    const green = data[at + 1];
+    const blue = data[at + 2];
+    for (let colour = 0; colour < 3; colour++) {
+      const shares = toSrgb[colour];
+      data[at + colour] = shares[0] * red + shares[1] * green + shares[2] * blue;
+    }
+  }
 }
 
 /** From this share of saturation on, a highlight fades to neutral. */
@@ -22,9 +42,14 @@ const BLOWN = 0.98;
  */
 export function develop(
   { channels, data }: Picture,
-  { white, balance, toSrgb }: Development,
+  { white, balance, toSrgb, curve }: Development,
   headroom: number = 1,
 ): void {
+  if (curve) {
+    signalToLight(data, channels, curve, white);
+    if (channels === 3) mixColours(data, toSrgb);
+    return;
+  }
   if (channels === 1) {
     for (let at = 0; at < data.length; at++) data[at] /= white;
     return;
@@ -49,12 +74,13 @@ export function develop(
 }
 
 /** The inverse of `develop`, but for blown highlights. */
-export function undevelop({ channels, data }: Picture, { white, toSrgb }: Development): void {
+export function undevelop({ channels, data }: Picture, { white, toSrgb, curve }: Development): void {
   // A 3 × 3 inverse's columns are cross products of the rows.
   const cross = (a: readonly number[], b: readonly number[]): number[] =>
     [0, 1, 2].map((at) => a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3]);
   const columns = channels === 1 ? [[1]] : toSrgb.map((_, row) => cross(toSrgb[(row + 1) % 3], toSrgb[(row + 2) % 3]));
-  const scale = white / sumOf(toSrgb[0], (share, colour) => share * columns[0][colour]);
+  const determinant = channels === 1 ? 1 : sumOf(toSrgb[0], (share, colour) => share * columns[0][colour]);
+  const scale = (curve ? 1 : white) / determinant;
   const pixel = new Float32Array(channels);
   for (let at = 0; at < data.length; at += channels) {
     pixel.fill(0);
@@ -63,4 +89,5 @@ export function undevelop({ channels, data }: Picture, { white, toSrgb }: Develo
     }
     data.set(pixel, at);
   }
+  if (curve) lightToSignal(data, channels, curve, white);
 }

@@ -47,7 +47,7 @@ export interface Frame {
   readonly pixelsToChroma?: number;
   /** A lossy video codec predicted it from other frames, and so gave it their detail and their errors. */
   readonly isPredicted?: true;
-  /** For camera RAW, whose samples are the sensor's own, with black at 0. */
+  /** For camera RAW, whose samples are the sensor's own, with black at 0, and for HDR video. */
   readonly development?: Development;
 }
 

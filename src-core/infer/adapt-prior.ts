@@ -2,7 +2,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
-/** A place counts as unseen as its data falls below this share of one frame's. */
+/** A place counts as unseen as its data falls below this share of one frame's: in a bracket, the shortest exposure's. */
 const UNSEEN_BELOW_FRAMES = 0.1;
 
 /** Learns wx from the mean. */
@@ -11,7 +11,8 @@ export function adaptPrior(
   phaseCoherence: readonly Pointer[],
 ): void {
   const [scale] = data.source.referenceToTile;
-  const least = UNSEEN_BELOW_FRAMES / scale ** 2;
+  const weakest = data.source.exposures.reduce((most, { usualPrecision = 1 }) => Math.min(most, usualPrecision), 1);
+  const least = (UNSEEN_BELOW_FRAMES * weakest) / scale ** 2;
   planes.borrow(3, ([ones, unseen, noiseVariance]) => {
     planes.fill(ones, 1);
     planes.combine(unseen, 1, ones, -1 / least, density);

@@ -27,10 +27,44 @@ export function resultShares(model: ImagingModel): number[][] {
   return colours.map((_, to) => colours.map((_, from) => (toSrgb?.[to][from] ?? Number(to === from)) / white));
 }
 
-/** Turns a picture in the frames' colours into the result's, in place. Only camera RAW changes. */
+/** Turns a picture in the frames' colours into the result's, in place. Only camera RAW and HDR video change. */
 export function developResult(model: ImagingModel, picture: Picture): void {
   const development = developmentOf(model);
   if (development) develop(picture, development, 1 / Math.min(1, ...model.exposures.map(({ gain }) => gain)));
+}
+
+/**
+ * Under a curve, a deviation depends on the value. So each channel in turn is moved both ways by its own deviation, and
+ * developed. `mean` is not yet developed, and `variances` are the channels', in the engine's units. `std` comes with any
+ * stars' deviations, in the signal, and they count as the first channel's.
+ */
+export function deviationThroughCurve(
+  model: ImagingModel,
+  mean: Picture,
+  variances: readonly Float32Array[],
+  std: Picture,
+): void {
+  const { channels, data } = mean;
+  const [above, below] = [0, 1].map(() => scratchPicture(model, mean));
+  const middle = channels >> 1;
+  const starUnit = resultUnit(model) * model.colours.toOutput[middle][0];
+  const withStars = variances[0].map(
+    (variance, pixel) => variance + (std.data[pixel * channels + middle] / starUnit) ** 2,
+  );
+  std.data.fill(0);
+  [withStars, ...variances.slice(1)].forEach((variance, channel) => {
+    const shares = model.colours.toOutput.map((mix) => model.units.unit * mix[channel]);
+    for (let pixel = 0, at = 0; at < data.length; pixel++) {
+      const deviation = Math.sqrt(Math.max(0, variance[pixel]));
+      for (let colour = 0; colour < channels; colour++, at++) {
+        above.data[at] = data[at] + shares[colour] * deviation;
+        below.data[at] = data[at] - shares[colour] * deviation;
+      }
+    }
+    for (const moved of [above, below]) developResult(model, moved);
+    for (let at = 0; at < data.length; at++) std.data[at] += ((above.data[at] - below.data[at]) / 2) ** 2;
+  });
+  for (let at = 0; at < data.length; at++) std.data[at] = Math.sqrt(std.data[at]);
 }
 
 /** Copies a picture into a larger one. */

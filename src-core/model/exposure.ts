@@ -7,6 +7,8 @@ import type { FrameSky } from './stars/sky.ts';
 /** A frame, and what is believed about how it was taken. */
 export interface Exposure {
   readonly frame: Frame;
+  /** In a bracket, `frame` may lack the pixels that it clips. This one has them. */
+  readonly withHighlights?: Frame;
   readonly warp: Warp;
   /** frame = gain · scene + offset, in the input's units. */
   readonly gain: number;

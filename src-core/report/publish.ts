@@ -3,7 +3,14 @@ import { wholeOf } from '../image/regions.ts';
 import type { ChainSums } from '../infer/chain.ts';
 import type { Tile } from '../infer/tile.ts';
 import { outputArea } from '../model/coordinates.ts';
-import { developResult, paste, resultShares, scratchPicture } from '../model/developed.ts';
+import {
+  developmentOf,
+  developResult,
+  deviationThroughCurve,
+  paste,
+  resultShares,
+  scratchPicture,
+} from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { Moments } from '../uncertainty/moments.ts';
@@ -95,8 +102,10 @@ export function publish(
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
   const [mean, std] = [scratchPicture(model, region), scratchPicture(model, region)];
   mixInto(mean, wholeOf(mean), means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
-  mixInto(std, wholeOf(std), variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  const isCurved = developmentOf(model)?.curve !== undefined;
+  if (!isCurved) mixInto(std, wholeOf(std), variances, squaredShares, { level: 0, gain: units.unit, root: true });
   if (model.sky) addStars(model, model.sky, region, { mean, std }, region);
+  if (isCurved) deviationThroughCurve(model, mean, variances, std);
   developResult(model, mean);
   paste(mean, outputs.mean, region);
   paste(std, outputs.std, region);

@@ -25,7 +25,8 @@ function describe({ kind, report }: Omit<ExportOptions, 'format'>, { unitsPerLev
   const settings = { ...report.settings, threads: undefined };
   for (const key of ['shifts', 'masks', 'dark', 'flat', 'bias'] as const) settings[key] &&= basename(settings[key]);
   if (parseBlur(settings.psf).kind === 'file') settings.psf = basename(settings.psf);
-  const record = JSON.stringify({ format: 1, unitsPerLevel, offset, curve, settings, versions: report.versions });
+  const { tone, versions } = report;
+  const record = JSON.stringify({ format: 1, unitsPerLevel, offset, curve, tone, settings, versions });
   const ascii = record.replace(/[^ -~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
   return `Resolvent posterior ${kind === 'mean' ? 'mean' : 'standard deviation'} ${ascii}`;
 }

@@ -163,11 +163,14 @@ async function readStack(
   const choice = `Of the ${plan.track ? `${plan.track.sightings.size} frames that show the subject` : `${usable.length} frames`}, the ${frames.length} sharpest were taken. Choose another number with --keep.`;
   const disc = `A disc was found on a black sky, and only the ${sizeOf(frames[0])} around it were kept. For whole frames, give --roi 0,0,${like.width},${like.height}.`;
   const lights = `Taken as lights: ${someOf(usable.map((entry) => entry.name))}${filter ? `, through the filter ${filter}` : ''}.`;
+  const curve = frames[0].development?.curve;
+  const hdr = `The video is HDR, in ${curve}. The result is linear light with sRGB's primaries, and its highlights go past the white of paper, which is 1.`;
   const notes = [
     ...surroundings.notes,
     ...(surroundings.calibration.some(({ isGiven }) => !isGiven) ? [lights] : []),
     ...calibration.notes,
     ...(windows ? [disc] : []),
+    ...(curve ? [hdr] : []),
   ];
   return {
     name,

@@ -35,6 +35,7 @@ export function bracketed(exposures: readonly Exposure[], { responses, limit }: 
       ...exposure,
       precision,
       usualPrecision: precision,
+      withHighlights: frame,
       frame: isShortest ? frame : withoutHighlights(frame, limit),
     };
   });

@@ -3,11 +3,13 @@ import type { Mesh } from '../../image/mesh.ts';
 import { knotsOver } from '../../image/mesh.ts';
 import { intersect } from '../../image/picture.ts';
 import { grow, pixelsIn, wholeOf } from '../../image/regions.ts';
+import type { Frame } from '../../image/stack.ts';
 import { seenIn } from '../../image/warp.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { sumOf } from '../../numeric/statistics.ts';
+import { exposedAlike } from '../../register/bracket/histograms.ts';
 import { chainFlow, findFlow } from '../../register/flow/dense-flow.ts';
 import { CELL, FIRST_STIFFNESS, followFrame, onKnots } from '../../register/mesh/follow-frame.ts';
 import type { Excerpt, PicturePair } from '../../register/mesh/levels.ts';
@@ -62,18 +64,27 @@ function pairOf(model: ImagingModel, exposure: Exposure, target: Exposure, bin: 
   return { frame: excerptOf(exposure, model), target: excerptOf(target, model), toTarget, bin };
 }
 
+/** Holes where one of a bracket's frames clips would be followed as if they were things. So both are made to clip alike. */
+function pairToFollow(model: ImagingModel, exposure: Exposure, target: Exposure, bin: number): PicturePair {
+  if (!exposure.withHighlights || !target.withHighlights) return pairOf(model, exposure, target, bin);
+  const [own, other] = exposedAlike(exposure.withHighlights, target.withHighlights);
+  const brighter = own !== exposure.withHighlights ? target : other !== target.withHighlights ? exposure : null;
+  const shown = (each: Exposure, frame: Frame): Exposure => ({ ...(brighter ?? each), warp: each.warp, frame });
+  return pairOf(model, shown(exposure, own), shown(target, other), bin);
+}
+
 export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace): MotionTasks {
   return {
     startMesh(model, exposure, coarseness) {
       const reference = model.exposures[model.reference];
-      const pair = pairOf(model, exposure, reference, coarseness * binFor(model));
+      const pair = pairToFollow(model, exposure, reference, coarseness * binFor(model));
       if (exposure.frame.number === reference.frame.number) {
         return createFlatFit(knotsOver(pair.frame.area, CELL * pair.bin), FIRST_STIFFNESS / pair.bin ** 2);
       }
       return followFrame(reader, space, pair, { leastVariance: model.noise.least ** 2 });
     },
     findFlow: (model, exposure, target, guess) =>
-      findFlow(reader, space, pairOf(model, exposure, target, binFor(model)), model.noise.least ** 2, guess),
+      findFlow(reader, space, pairToFollow(model, exposure, target, binFor(model)), model.noise.least ** 2, guess),
     chainFlow(model, exposure, step, neighbour) {
       const { frame, toTarget, bin } = pairOf(model, exposure, neighbour, binFor(model));
       return chainFlow(

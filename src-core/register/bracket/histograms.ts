@@ -41,7 +41,8 @@ export function whiteOf(frames: readonly Frame[]): number {
 
 /** Whether the frames differ in exposure by so much that they need a bracket's model. */
 export function looksBracketed(frames: readonly Frame[]): boolean {
-  if (frames.length < 2 || frames.length > MOST_FRAMES || frames[0].isPredicted) return false;
+  if (frames.length < 2 || frames.length > MOST_FRAMES) return false;
+  if (frames[0].isPredicted || frames[0].development?.curve) return false;
   const stated = frames.flatMap(({ exposure }) => exposure ?? []);
   const isStated = Math.max(...stated) >= LEAST_SPAN.stated * Math.min(...stated) && stated.length > 0;
   const ranks = frames.map(ranksOf);

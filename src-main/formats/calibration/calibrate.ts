@@ -1,6 +1,7 @@
 // Takes the sensor's own marks off the lights, and says what was used for it.
 
 import { calibrateFrames, type Placement } from '../../../src-core/image/calibration.ts';
+import { isCameraRaw } from '../../../src-core/image/development.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { exposureOf } from '../fits-keywords.ts';
@@ -110,7 +111,7 @@ class Calibration {
     if (!flat) return [];
     // With the sensor's offset still in both, division overcorrects, so flats that nobody asked for must prove themselves.
     // Camera RAW comes without that offset.
-    const isDoubtful = !set.isGiven && sets.length === 1 && !light.development;
+    const isDoubtful = !set.isGiven && sets.length === 1 && !isCameraRaw(light);
     if (isDoubtful && !evensOut(flat, light, this.options.cornerOf(light))) {
       this.warnings.push(
         `Not applied: ${describe(set)}. They come with no bias or dark frames, and do not make the lights more even. Add those, or name the flat fields with --flat.`,

@@ -6,9 +6,9 @@ import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts'
 /** Frames of different kinds are in different units, so they cannot be combined. */
 function kindOf({ bits, channels, mosaic, samples, development }: Frame): string {
   const colour = mosaic ? (mosaic.length > 4 ? 'X-Trans' : 'Bayer') : channels === 3 ? 'colour' : 'grey';
-  if (development) return `${colour} camera RAW`;
+  if (development && !development.curve) return `${colour} camera RAW`;
   const depth = samples instanceof Float32Array ? 'floating-point' : `${bits > 8 ? 16 : 8}-bit`;
-  return `${depth} ${colour}`;
+  return `${depth} ${colour}${development ? ` ${development.curve} video` : ''}`;
 }
 
 /** Keeps the frames of the commonest depth and colour. */

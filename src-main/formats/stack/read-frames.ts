@@ -1,5 +1,6 @@
 // Decodes the chosen entries into frames in shared memory.
 
+import { isCameraRaw } from '../../../src-core/image/development.ts';
 import { type Frame, type Samples, sharedSamples } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
@@ -62,7 +63,7 @@ function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel,
     throw new InputError(`${name} has no z-planes, so there is no plane ${plane}.`);
   }
   if (channel === undefined || source.chosenAxes?.includes('channel')) return;
-  if (raster.mosaic || raster.development) {
+  if (raster.mosaic || isCameraRaw(raster)) {
     const kind = raster.development ? 'camera RAW' : 'a Bayer mosaic';
     throw new InputError(`${name} is ${kind}, whose colours are reconstructed together: leave out --channel.`);
   }
@@ -76,8 +77,8 @@ function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel,
 /** The user's pattern wins over a file's, which capture programs sometimes get wrong. */
 function withBayer(raster: Raster, { name }: Entry, { bayer }: Settings): Raster {
   if (!bayer) return raster;
-  if (raster.channels === 1 && !raster.development) return { ...raster, mosaic: bayer };
-  throw new InputError(`${name} is ${raster.development ? 'camera RAW' : 'already in colour'}: leave out --bayer.`);
+  if (raster.channels === 1 && !isCameraRaw(raster)) return { ...raster, mosaic: bayer };
+  throw new InputError(`${name} is ${isCameraRaw(raster) ? 'camera RAW' : 'already in colour'}: leave out --bayer.`);
 }
 
 function suggestBayer(frames: readonly Frame[]): string[] {

@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
 import { checkFrameCount, checkFrameSize, MAX_FRAME_PIXELS } from '../../limits.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+import type { ColourTags } from './hdr.ts';
 import { lateKeyFrame, PACKET_ENTRIES, type Packet, parsePackets, shortcutTo, showingTicks } from './packets.ts';
 
 /** Where to enter the file, on its own clock, and the tick by which the wanted frame is then known. */
@@ -20,6 +21,7 @@ export interface VideoHeader {
   readonly codec: string;
   /** FFmpeg's name for it. */
   readonly pixelFormat: string;
+  readonly colour: ColourTags;
   /** Of interlaced video: whether the even or the odd rows were taken first, and if turning has made them columns. */
   readonly fields?: { readonly first: number; readonly areColumns: boolean };
   /** A pixel's width over its height, upright. */
@@ -39,7 +41,7 @@ export const FIRST_VIDEO = 'V:0';
 /** Counting frames reads the whole file. Above this size, the header's count is trusted. */
 const LARGEST_COUNTED = 2 ** 30;
 const STREAM_ENTRIES =
-  'stream=codec_name,width,height,pix_fmt,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation:format=format_name,start_time';
+  'stream=codec_name,width,height,pix_fmt,color_transfer,color_primaries,color_space,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation,dv_bl_signal_compatibility_id:format=format_name,start_time';
 /** No frame is stored further than this from its place in the order of showing. */
 const MOST_REORDERING = 64;
 
@@ -127,6 +129,12 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
     lost: isCounted ? Math.max(0, stated - packets.length) : 0,
     codec,
     pixelFormat,
+    colour: {
+      transfer: field('color_transfer'),
+      primaries: field('color_primaries'),
+      matrix: field('color_space'),
+      dolbyBase: field('dv_bl_signal_compatibility_id'),
+    },
     fields: isInterlaced ? { first: Number((order[0] === 'b') !== isReversed), areColumns: turned } : undefined,
     pixelAspect: turned ? 1 / aspect : aspect,
   };

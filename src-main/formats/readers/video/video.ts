@@ -8,6 +8,7 @@ import type { FrameTimes } from '../clock.ts';
 import type { FrameSource } from '../frame-source.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
 import { byFields, fieldTimes } from './fields.ts';
+import { hdrCurveOf, hdrDevelopment, isDolbyAlone } from './hdr.ts';
 import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type Seek, type VideoHeader } from './probe.ts';
 
 interface Decoding {
@@ -61,8 +62,9 @@ function decodeFrom(
   const start = seek
     ? `trim=start_pts=${seek.shown},select='if(n,ld(0),st(0,eq(pts,${seek.shown})))'`
     : `trim=start_frame=${first}`;
+  const matrix = hdrCurveOf(header.colour) && header.colour.matrix === 'unknown' ? ':in_color_matrix=bt2020' : '';
   // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
-  const filters = `${start},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}`;
+  const filters = `${start},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}${matrix}`;
   const command = [
     ...['-v', 'quiet', ...INPUT_OPTIONS, ...entry, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
     // Each frame comes out once, whatever its timing.
@@ -96,13 +98,19 @@ async function* readVideo(
   const { width, height } = header;
   const { pixelFormat, bits, stride } = chooseDecoding(header);
   const pieceBytes = (width * height * stride * bits) / 8;
+  const development = hdrDevelopment(header.colour, bits);
   let [frame, next] = [indices[0], 0];
   try {
     for await (const bytes of framesFrom(path, header, frame, signal)) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
-      yield { ...raster, ...samplingOf(header), ...(PREDICTING_CODEC.test(header.codec) && { isPredicted: true }) };
+      yield {
+        ...raster,
+        ...samplingOf(header),
+        ...(PREDICTING_CODEC.test(header.codec) && { isPredicted: true }),
+        ...(development && { development }),
+      };
       if (++next === indices.length) return;
     }
     if (next === 0) throw new Unreadable(`its video (${header.codec}) is damaged, or cannot be decoded`);
@@ -122,6 +130,10 @@ export async function openVideo(path: string): Promise<FrameSource> {
       `${basename(path)} holds ${count} of the ${count + lost} frames that its header lists: it is cut off, or the camera dropped some.`,
     );
   if (fields) warnings.push(`${basename(path)} is interlaced, so each of its ${2 * count} fields counts as a frame.`);
+  if (isDolbyAlone(header.colour))
+    warnings.push(
+      `${basename(path)} is Dolby Vision with no HLG or HDR10 base layer, so its colours come out wrong. Export it as HLG, HDR10 or ordinary video first.`,
+    );
   const isSquare = Math.abs(pixelAspect - 1) < 0.005;
   if (!isSquare) {
     warnings.push(
@@ -134,7 +146,7 @@ export async function openVideo(path: string): Promise<FrameSource> {
     height,
     count: fields ? 2 * count : count,
     bytesPerPixel: (Math.min(3, stride) * bits) / 8,
-    metadata: isSquare ? {} : { pixelAspect },
+    metadata: { ...(!isSquare && { pixelAspect }), ...(hdrCurveOf(header.colour) && { isLinearLight: true }) },
     isVideo: true,
     warnings,
     async times(wanted: number = 2 * count, signal?: AbortSignal): Promise<FrameTimes> {
