@@ -2,7 +2,7 @@
 
 import * as z from 'zod';
 import type { Rectangle } from '../../src-core/image/picture.ts';
-import type { PlannedFrame } from '../../src-core/sequence/sequence-report.ts';
+import type { PlannedFrame, ShotReport } from '../../src-core/sequence/sequence-report.ts';
 import { sequenceSchema } from '../../src-core/sequence/sequence-settings.ts';
 import type { Timing } from '../formats/sequence/timing.ts';
 import { type Tone, tileSchema, toneSchema } from './requests.ts';
@@ -59,6 +59,13 @@ export interface ClipPlan {
   readonly pixelAspect?: number;
 }
 
+export interface ClipShot extends Pick<ShotReport, 'blurSigma' | 'resolution'> {
+  /** Of its first frame. */
+  readonly noiseStd: number | null;
+  /** The ends of the uncertainty's colour map. They are the same for all of its frames, so that these compare. */
+  readonly stdRange: Range;
+}
+
 export interface ClipSummary {
   /** From 1, counting the clips of these inputs. Only the last is kept. */
   readonly id: number;
@@ -67,8 +74,8 @@ export interface ClipSummary {
   readonly options: ClipOptions;
   /** How many frames are finished. */
   readonly done: number;
-  /** The ends of the uncertainty's colour map. They are the same for all frames, so that these compare. */
-  readonly stdRange: Range | null;
+  /** Those that have a finished frame. */
+  readonly shots: readonly ClipShot[];
   readonly warnings: readonly string[];
 }
 

@@ -4,7 +4,7 @@ import { session } from '../session/session.svelte.ts';
 import ColourBar from '../viewer/ColourBar.svelte';
 import { view } from '../viewer/view.svelte.ts';
 import { isOutdated } from './clip-text.ts';
-import type { PlayableClip } from './player.svelte.ts';
+import { type PlayableClip, player } from './player.svelte.ts';
 
 let { clip }: { clip: PlayableClip } = $props();
 const channel = $derived(clip.plan.allChannels ? `, channel ${clip.plan.allChannels.guide}` : '');
@@ -23,13 +23,13 @@ const frame = $derived(clip.options.stabilise ? 'The frame, held' : 'The frame')
       <option value="bicubic">{frame}, bicubic</option>
     </select>
     <span class="chip">Result, {clip.job.settings.scale}×{channel}{isOutdated(clip, session.state) ? ', with earlier settings' : ''}</span>
-  {:else if clip.stdRange}
+  {:else if player.shot}
     <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
     <ColourBar
       label="Standard deviation"
-      tip="In the frames' own units, with the same colours in every frame."
+      tip="In the frames' own units, with the same colours in every frame of a shot."
       table={colourMapTable()}
-      range={clip.stdRange}
+      range={player.shot.stdRange}
     />
   {/if}
 </div>

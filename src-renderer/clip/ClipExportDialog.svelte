@@ -9,7 +9,12 @@ import Dialog from '../widgets/Dialog.svelte';
 import type { PlayableClip } from './player.svelte.ts';
 
 const CONTENTS = [
-  { content: 'video', title: 'Video', about: 'With your levels and colours, and any sound.', endings: ['video.mp4'] },
+  {
+    content: 'video',
+    title: 'Video',
+    about: 'As shown, with your levels and sharpness, and any sound.',
+    endings: ['video.mp4'],
+  },
   {
     content: 'data',
     title: 'Image and uncertainty data',
@@ -40,7 +45,7 @@ function close(): void {
 }
 
 async function submit(): Promise<void> {
-  const request = { ...ticked, name: name.trim(), video: ticked.video ? view.tone : null };
+  const request = { ...ticked, name: name.trim(), video: ticked.video ? view.look : null };
   [problem, writing] = ['', true];
   try {
     if (await writeAskingFirst((replace) => api.exportClip({ request, replace }))) close();

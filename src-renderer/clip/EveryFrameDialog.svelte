@@ -14,15 +14,17 @@ import { session } from '../session/session.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
 import { unsavedClipText } from './clip-text.ts';
 
-const { stack, settings, choices, channels, clip } = session.state;
+const { settings, choices, clip } = session.state;
+// The dialog may open while the frames are still being read.
+const { stack, channels, fault } = $derived(session.state);
 const last = clip?.options ?? { ...resolveSequenceSettings({}), allChannels: false };
-const needsAll = channels > 1 && !stack && settings.channel === undefined;
+const needsAll = $derived(channels > 1 && !stack && fault !== null && settings.channel === undefined);
 const help = $props.id();
 
 let range = $state((clip && clip.job.settings.frames === settings.frames ? clip.options.range : settings.frames) ?? '');
 let length = $state(String(last.window));
 let stabilise = $state(last.stabilise);
-let allChannels = $state(needsAll || last.allChannels);
+let allChannels = $derived(needsAll || last.allChannels);
 let input = $state.raw<readonly Timed[] | null>(null);
 let refusal = $state('');
 

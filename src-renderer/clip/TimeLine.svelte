@@ -9,7 +9,7 @@ import { dialogs } from '../session/dialogs.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import { type PlayableClip, player } from './player.svelte.ts';
 
-const SPEEDS = [0.1, 0.25, 0.5, 1, 2];
+const SPEEDS = { Slowest: 0.1, Quarter: 0.25, Half: 0.5, Normal: 1, Double: 2 };
 const STEPS: Readonly<Record<string, number | undefined>> = { ',': -1, '.': 1 };
 
 let { clip }: { clip: PlayableClip } = $props();
@@ -81,7 +81,7 @@ function onkeydown(event: KeyboardEvent): void {
   </div>
   <span class="small place" data-testid="clip-place" style:min-width="{label(last).length}ch">{label(shown)}</span>
   <select class="small" aria-label="Speed" data-tip="The speed of playing" bind:value={player.speed}>
-    {#each SPEEDS as speed}<option value={speed}>{100 * speed}%</option>{/each}
+    {#each Object.entries(SPEEDS) as [name, speed]}<option value={speed}>{name}</option>{/each}
   </select>
 </div>
 

@@ -1,3 +1,4 @@
+import { dialogs } from '../session/dialogs.svelte.ts';
 import { player } from './player.svelte.ts';
 
 /**
@@ -9,7 +10,7 @@ export function play(isShown: () => boolean): () => void {
   const tick = (now: number): void => {
     request = requestAnimationFrame(tick);
     const late = now - since - player.milliseconds;
-    if (late < 0 || !isShown()) return;
+    if (late < 0 || !isShown() || dialogs.open) return;
     // A frame that the screen's beat made late is made up for by the next.
     since = late < player.milliseconds ? now - late : now;
     player.advance();

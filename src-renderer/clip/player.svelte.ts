@@ -1,5 +1,5 @@
 import { clamp } from '../../src-core/numeric/statistics.ts';
-import type { ClipPlan, ClipSummary } from '../../src-main/protocol/clip.ts';
+import type { ClipPlan, ClipShot, ClipSummary } from '../../src-main/protocol/clip.ts';
 import { session } from '../session/session.svelte.ts';
 
 export interface PlayableClip extends ClipSummary {
@@ -29,6 +29,10 @@ class Player {
   get frame(): number {
     const last = (this.offered?.done ?? 1) - 1;
     return clamp(this.chosen ?? last, 0, last);
+  }
+
+  get shot(): ClipShot | undefined {
+    return this.offered?.shots[this.offered.plan.frames[this.frame].shot - 1];
   }
 
   /** How long that frame stays while the clip plays. */

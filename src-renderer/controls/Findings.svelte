@@ -4,6 +4,8 @@ import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
 import { opticsOf } from '../../src-core/model/optics/optics.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
 import RingCorrelation from '../charts/RingCorrelation.svelte';
+import ClipFindings from '../clip/ClipFindings.svelte';
+import { player } from '../clip/player.svelte.ts';
 import { isEnabled, perform } from '../session/commands.ts';
 import { percent, significant } from '../session/format.ts';
 import { plainWords } from '../session/plain-words.ts';
@@ -16,7 +18,9 @@ const optics = $derived(run?.report?.blur ? opticsOf(parseBlur(run.report.blur))
 const warnings = $derived(session.warnings);
 </script>
 
-{#if run && run.noiseStd !== null}
+{#if player.clip}
+  <ClipFindings clip={player.clip} />
+{:else if run && run.noiseStd !== null}
   <section aria-label="Measured">
     <h2>Measured</h2>
     <div class="row">

@@ -1,4 +1,5 @@
 <script lang="ts">
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import { afterText, beforeText } from './outlook.ts';
 
@@ -10,7 +11,7 @@ const text = $derived(
 );
 </script>
 
-{#if text}<p class="small quiet" data-testid="outlook">{text}</p>{/if}
+{#if text && !player.clip}<p class="small quiet" data-testid="outlook">{text}</p>{/if}
 
 <style>
 p {

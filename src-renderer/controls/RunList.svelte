@@ -2,6 +2,7 @@
 <script lang="ts">
 import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
+import { player } from '../clip/player.svelte.ts';
 import { percent, runLabel } from '../session/format.ts';
 import { allRuns } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
@@ -19,7 +20,7 @@ function notes({ id, job: { settings }, stoppedEarly }: RunSummary): string {
 }
 </script>
 
-{#if state.earlier.length > 0}
+{#if state.earlier.length > 0 && !player.clip}
   <section aria-label="Runs">
     <h2>Runs</h2>
     <div>

@@ -2,6 +2,7 @@
 <script lang="ts">
 import ChevronRight from '@lucide/svelte/icons/chevron-right';
 import { SHARPENING } from '../../src-core/image/look.ts';
+import { player } from '../clip/player.svelte.ts';
 import { percent } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
@@ -11,7 +12,7 @@ const RANGE = { type: 'range', min: 0, max: SHARPENING.most, step: 0.05 };
 const TIP =
   'Sharpens the result on the screen and in pictures to share, where it stands above the noise. 100% suits a planet.';
 
-const isReady = $derived(Boolean(session.state.run?.stdRange));
+const isReady = $derived(Boolean(player.clip || session.state.run?.stdRange));
 let showsScales = $state(false);
 
 /** The user should see what the slider does. */

@@ -5,6 +5,7 @@ import { clamp } from '../../src-core/numeric/statistics.ts';
 import type { Tone } from '../../src-main/protocol/requests.ts';
 import type { StackSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import Slider from '../widgets/Slider.svelte';
 import type { SliderScale } from '../widgets/slider-scale.ts';
@@ -70,7 +71,7 @@ async function makeGrey(): Promise<void> {
   <Slider label="White" value={tone.high} scale={levels} onchange={(high) => change({ high })} />
   <Slider label="Stretch" value={lift} scale={{ least: 0, most: 15 }} onchange={(stops) => change({ midtone: 1 / (1 + 2 ** clamp(stops, -5, 19)) })} />
   <Slider label="Gamma" value={tone.gamma} scale={{ least: 0.25, most: 4 }} onchange={(gamma) => change({ gamma: clamp(gamma, 0.1, 10) })} />
-  {#if session.state.run?.hasMean}
+  {#if player.clip || session.state.run?.hasMean}
     <Slider
       label="Tone map"
       tip="Brings the result's highlights above White into view, and lifts its deep shadows, keeping their detail"

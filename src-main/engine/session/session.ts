@@ -141,6 +141,8 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     return { result, stack, inputs: summary.job.inputs };
   };
 
+  const isSky = (): boolean => Boolean(intake.alignment?.isSky);
+
   const runToEnd = async (): Promise<boolean> => {
     if (clips.busy) return false;
     const before = runs.current?.summary.id;
@@ -215,9 +217,9 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       clips.start(id, job, options);
     },
     resumeClip: () => clips.resume(),
-    clipTile: (request) => clipTile(clips.store, request),
+    clipTile: (request) => clipTile(clips.store, request, isSky()),
     clipProbe: (request) => clipProbe(clips.store, request),
-    exportClip: (request, folder, replace) => clips.export(request, folder, replace),
+    exportClip: (request, folder, replace) => clips.export(request, isSky(), folder, replace),
     writeShifts: (path, shifts) => writeAtomically(path, formatShifts(shifts)),
     saveProject: (path, project, copyFrom) => saveProject(path, project, { result: runs.current?.result, copyFrom }),
   };

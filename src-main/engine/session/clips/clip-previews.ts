@@ -29,11 +29,10 @@ async function originalBlock(
 export async function clipTile(
   store: ClipStore,
   { source: { frame, picture }, tone, step, block }: ClipTileRequest,
+  isSky: boolean,
 ): Promise<Uint8Array> {
-  if (picture === 'mean' || picture === 'std') {
-    const cut = shrunkBlock(await store.picture(picture, frame), step, block);
-    return picture === 'std' ? deviationColours(cut, tone) : showPixels(cut, tone);
-  }
+  if (picture === 'mean') return showPixels(await store.shownBlock(frame, tone, isSky, step, block), tone);
+  if (picture === 'std') return deviationColours(shrunkBlock(await store.picture('std', frame), step, block), tone);
   const size = step / store.scale;
   if (size <= 1) return showPixels(await originalBlock(store, frame, size, block, picture === 'bicubic'), tone);
   // A block that is coarser than the frame is made twice as fine and then halved, against aliasing.

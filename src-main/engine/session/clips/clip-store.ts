@@ -4,8 +4,10 @@ import { existsSync } from 'node:fs';
 import { open, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { warpedBlock } from '../../../../src-core/image/blocks.ts';
+import { shrunkBlock, warpedBlock } from '../../../../src-core/image/blocks.ts';
+import { Finishing } from '../../../../src-core/image/finishing.ts';
 import { translation } from '../../../../src-core/image/homography.ts';
+import type { Look } from '../../../../src-core/image/look.ts';
 import { createPicture, type Picture, type Rectangle } from '../../../../src-core/image/picture.ts';
 import type { Frame } from '../../../../src-core/image/stack.ts';
 import { InputError } from '../../../../src-core/numeric/input-error.ts';
@@ -17,7 +19,7 @@ import type { ClipPlan } from '../../../protocol/clip.ts';
 import { sequencePlanOf } from './clip-job.ts';
 
 /** Those of one frame, and of the next as it takes over. */
-const PICTURES_HELD = 6;
+const PICTURES_HELD = 8;
 const VALUES_AT_ONCE = 2 ** 20;
 
 export type Kind = 'mean' | 'std';
@@ -56,7 +58,9 @@ export class ClipStore {
   /** Learns from the files what is finished, which may be more than a run that ended has told of. */
   async takeStock(): Promise<SequenceReport | null> {
     const report = await this.report();
-    this.finished = report ? report.frames.map((frame) => ({ frame })) : await finishedIn(this.results);
+    this.finished = report
+      ? report.frames.map((frame) => ({ frame, shot: report.shots.find(({ first }) => first === frame.number) }))
+      : await finishedIn(this.results);
     return report;
   }
 
@@ -70,6 +74,18 @@ export class ClipStore {
 
   picture(kind: Kind, index: number): Promise<Picture> {
     return this.hold(kind, index, () => this.readPicture(kind, index));
+  }
+
+  /** A block of a frame's mean after it has been shrunk `step` times, sharpened and tone-mapped as the look says. */
+  async shownBlock(index: number, look: Look, isSky: boolean, step: number, block: Rectangle): Promise<Picture> {
+    const mean = await this.picture('mean', index);
+    if (!look.sharpen && !look.toneMap) return shrunkBlock(mean, step, block);
+    const finishing = await this.hold(
+      `finishing ${isSky}`,
+      index,
+      async () => new Finishing({ mean, std: await this.picture('std', index), scale: this.scale, isSky }),
+    );
+    return finishing.block(look, step, block);
   }
 
   original(index: number): Promise<Original> {

@@ -1,9 +1,14 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Picture } from '../../../../src-core/image/picture.ts';
 import { InputError } from '../../../../src-core/numeric/input-error.ts';
-import { gatherWarnings } from '../../../../src-core/sequence/sequence-report.ts';
+import {
+  gatherWarnings,
+  type SequenceFrameReport,
+  type ShotReport,
+} from '../../../../src-core/sequence/sequence-report.ts';
 import { UNFINISHED } from '../../../formats/sequence/sequence-folder.ts';
-import type { ClipExportRequest, ClipOptions, ClipState, ClipSummary } from '../../../protocol/clip.ts';
+import type { ClipExportRequest, ClipOptions, ClipShot, ClipState, ClipSummary } from '../../../protocol/clip.ts';
 import { describeFault } from '../../../protocol/messages.ts';
 import type { Notice, Recipe } from '../../../protocol/state.ts';
 import type { PassingFolders } from '../../record-run.ts';
@@ -17,6 +22,14 @@ import { makeClip } from './make-clip.ts';
 const STARTING = { stage: 'surveying', done: 0, total: 0, fraction: 0, secondsLeft: null } as const;
 const CHANGED =
   'The input has changed since this clip was begun, so it cannot go on. Its finished frames can still be exported.';
+
+function summariseShot(
+  { blurSigma, resolution }: ShotReport,
+  { noiseStd }: SequenceFrameReport,
+  std: Picture,
+): ClipShot {
+  return { blurSigma, resolution, noiseStd, stdRange: deviationRange(std) ?? [0, 1] };
+}
 
 /** The one clip of a stack: making it, stopping it, going on with it, and exporting it. */
 export class Clips {
@@ -56,7 +69,7 @@ export class Clips {
     if (last) void this.inTurn(() => rm(this.folderOf(last), { recursive: true, force: true }).catch(() => undefined));
     this.made = null;
     this.publisher.soon({ clipPlan: null });
-    this.run({ id, job, options, status: 'running', done: 0, stdRange: null, warnings: [] });
+    this.run({ id, job, options, status: 'running', done: 0, shots: [], warnings: [] });
   }
 
   resume(): void {
@@ -69,10 +82,10 @@ export class Clips {
     this.change({ status: 'stopping' });
   }
 
-  export(request: ClipExportRequest, folder: string, replace: boolean): Promise<Written> {
+  export(request: ClipExportRequest, isSky: boolean, folder: string, replace: boolean): Promise<Written> {
     const { store, summary, folders } = this;
     if (!summary || this.busy) throw new InputError('Stop the clip before exporting it.');
-    return this.inTurn(() => exportClip({ store, summary, folders }, request, folder, replace));
+    return this.inTurn(() => exportClip({ store, summary, folders, isSky }, request, folder, replace));
   }
 
   private folderOf({ id }: ClipSummary): string {
@@ -108,8 +121,13 @@ export class Clips {
           this.made = store;
           publisher.now({ clipPlan: store.plan });
         },
-        onFrame: ({ index, std }) =>
-          this.change({ done: index + 1, stdRange: this.summary?.stdRange ?? deviationRange(std) }),
+        onFrame: ({ index, std, report, shot }) => {
+          const shots = this.summary?.shots ?? [];
+          this.change({
+            done: index + 1,
+            shots: report.shot > shots.length ? [...shots, summariseShot(shot, report, std)] : shots,
+          });
+        },
       });
     const noticeOf = (error: unknown): Notice | null => {
       if (signal.aborted) return null;
@@ -126,9 +144,11 @@ export class Clips {
     const report = await made?.takeStock();
     const frames = made?.finished.map(({ frame }) => frame) ?? [];
     if (made && summary && frames.length > 0) {
-      const stdRange = summary.stdRange ?? deviationRange(await made.picture('std', 0));
+      const shots = [...summary.shots];
+      for (const [index, { frame, shot }] of made.finished.entries())
+        if (shot && frame.shot > shots.length) shots.push(summariseShot(shot, frame, await made.picture('std', index)));
       const warnings = report?.warnings ?? gatherWarnings(frames);
-      this.summary = { ...summary, status: report ? 'finished' : 'stopped', done: frames.length, stdRange, warnings };
+      this.summary = { ...summary, status: report ? 'finished' : 'stopped', done: frames.length, shots, warnings };
     } else this.summary = this.made = null;
     this.running = null;
     this.publisher.now({

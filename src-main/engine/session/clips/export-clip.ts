@@ -4,6 +4,7 @@ import { createReadStream } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { createPicture, type Picture } from '../../../../src-core/image/picture.ts';
 import type { InputRecord } from '../../../../src-core/report/record.ts';
 import type { SequenceReport, VideoReport } from '../../../../src-core/sequence/sequence-report.ts';
 import { InputHasher } from '../../../formats/input-hasher.ts';
@@ -18,10 +19,29 @@ import { type NamedFile, type Written, writeFiles } from '../files.ts';
 import { openInput, sequenceJobOf, sequencePlanOf } from './clip-job.ts';
 import type { ClipStore } from './clip-store.ts';
 
-const OWN_LEVELS = 'The video has levels that were chosen in the window, which the command does not repeat.';
+/** Sharpening takes many times a block's own memory. */
+const ROWS_AT_ONCE = 256;
+const OWN_LEVELS = 'The video has a look that was chosen in the window, which the command does not repeat.';
 
-async function encodeVideo(store: ClipStore, look: Tone, folder: string): Promise<VideoReport> {
-  const { plan, scale, finished } = store;
+export interface ExportableClip {
+  readonly store: ClipStore;
+  readonly summary: ClipSummary;
+  readonly folders: PassingFolders;
+  readonly isSky: boolean;
+}
+
+async function shownFrame({ store, isSky }: ExportableClip, index: number, look: Tone): Promise<Picture> {
+  const { width, height, channels } = sequencePlanOf(store.plan, store.scale);
+  const shown = createPicture(width, height, channels);
+  for (let y = 0; y < height; y += ROWS_AT_ONCE) {
+    const rows = { x: 0, y, width, height: Math.min(ROWS_AT_ONCE, height - y) };
+    shown.data.set((await store.shownBlock(index, look, isSky, 1, rows)).data, y * width * channels);
+  }
+  return shown;
+}
+
+async function encodeVideo(clip: ExportableClip, look: Tone, folder: string): Promise<VideoReport> {
+  const { plan, scale, finished } = clip.store;
   const timing = { ...plan.timing, ticks: plan.timing.ticks.slice(0, finished.length + 1) };
   const layout = {
     ...sequencePlanOf(plan, scale),
@@ -32,7 +52,7 @@ async function encodeVideo(store: ClipStore, look: Tone, folder: string): Promis
   };
   const draft = new VideoDraft(folder, layout);
   for (const index of finished.keys()) {
-    await draft.write(index, await store.picture('mean', index));
+    await draft.write(index, await shownFrame(clip, index, look));
     await draft.encodeFull(index + 1);
   }
   const sound = await draft.finish(join(folder, 'video.mp4'));
@@ -61,11 +81,12 @@ async function reportSoFar(store: ClipStore, job: SequenceJob, folders: PassingF
 }
 
 export async function exportClip(
-  { store, summary, folders }: { store: ClipStore; summary: ClipSummary; folders: PassingFolders },
+  clip: ExportableClip,
   request: ClipExportRequest,
   folder: string,
   replace: boolean,
 ): Promise<Written> {
+  const { store, summary, folders } = clip;
   const job = sequenceJobOf(summary);
   const whole = await store.takeStock();
   const look = request.video;
@@ -75,7 +96,7 @@ export async function exportClip(
 
   async function* videoFile(tone: Tone): AsyncGenerator<Uint8Array> {
     const isMade = whole && !hasOwnLevels;
-    if (!isMade) video = await encodeVideo(store, tone, work);
+    if (!isMade) video = await encodeVideo(clip, tone, work);
     yield* createReadStream(join(isMade ? store.results : work, 'video.mp4'));
   }
   async function* seriesFile(kind: 'mean' | 'std'): AsyncGenerator<Uint8Array> {
