@@ -38,9 +38,10 @@ export async function mayLeave(): Promise<boolean> {
   // A project holds only the run on show.
   const canSave = !session.busy && Boolean(run?.report && unsavedRuns.includes(run.id));
   const others = canSave && unsavedRuns.length > 1 ? ` A project keeps only run ${run?.id}, which is on show.` : '';
+  const isRunning = session.busy && !session.state.clipProgress;
   const answer = await dialogs.ask({
-    title: session.busy ? 'Abandon this run?' : unsavedRuns.length > 1 ? 'Keep these results?' : 'Keep this result?',
-    text: session.busy ? 'It has not finished, and will be lost.' : unsavedText(unsavedRuns) + others,
+    title: isRunning ? 'Abandon this run?' : unsavedRuns.length > 1 ? 'Keep these results?' : 'Keep this result?',
+    text: isRunning ? 'It has not finished, and will be lost.' : unsavedText(unsavedRuns) + others,
     answers: canSave ? ['Discard', 'Save project'] : ['Discard'],
   });
   return answer !== null && (answer.choice === 'Discard' || (await saveProject(false)));

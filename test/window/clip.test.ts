@@ -13,6 +13,7 @@ import { createUser, PATIENCE } from './user.ts';
 
 /** Far more than are made before Stop. */
 const COUNT = 60;
+const TWO_RUNS = { timeout: 2 * PATIENCE.timeout };
 const shift = (index) => shiftOf(index % 5);
 const newFolder = scratchFolders();
 const complaints = [];
@@ -37,7 +38,7 @@ beforeAll(async () => {
 afterEach(() => expect(complaints.splice(0)).toEqual([]));
 afterAll(() => driver?.quit());
 
-test('Stop keeps the finished frames, which step, play, outlive the engine and go on', PATIENCE, async () => {
+test('Stop keeps the finished frames, which step, play, outlive the engine and go on', TWO_RUNS, async () => {
   const path = join(newFolder(), 'drift.ser');
   const frames = clipFrames(repeated(COUNT), { shift }).map(({ data }) => data);
   writeFileSync(path, serFile(frames, { width: 40, height: 32 }));

@@ -42,7 +42,12 @@ export class Browsing {
 
   /** One for each frame of the input, in seconds. Null where it has none. */
   async times(job: Recipe): Promise<(number | null)[]> {
-    return (await this.entries(job)).map(({ time }) => time ?? null);
+    const entries = await this.entries(job).catch((error: unknown) => {
+      // A file's channels share their times, so none need have been chosen.
+      if (job.settings.channel !== undefined) throw error;
+      return this.entries({ ...job, settings: { ...job.settings, channel: 1 } });
+    });
+    return entries.map(({ time }) => time ?? null);
   }
 
   async glimpse(job: Recipe, { number, tone, width, height }: GlimpseRequest): Promise<Uint8Array> {

@@ -143,6 +143,26 @@ test('a name without its extension replaces nothing unasked, and saving at quit 
   expect(report.warnings.join()).toContain('stopped early');
 });
 
+test('quitting asks about a clip until it has been exported', async () => {
+  const { electron, seen, answers, window, bridge, state } = await open(
+    await writeSmallStack(join(scratch(), 'frames')),
+  );
+  await soon(async () => (await state()).alignment).not.toBeNull();
+  await bridge.call('startClip', { range: '2', window: 1, stabilise: false, allChannels: false });
+  await soon(async () => (await state()).clip?.status).toBe('finished');
+  answers.push('Cancel');
+  electron.app.quit();
+  expect([seen.dialogs.at(-1).message, window.isDestroyed()]).toEqual(['Quit without exporting the clip?', false]);
+
+  const folder = scratch();
+  answers.push(folder);
+  const request = { name: '', video: (await state()).clipPlan.look, data: true, report: true };
+  await bridge.call('exportClip', { request, replace: false });
+  expect(readdirSync(folder).sort()).toEqual(['mean.tif', 'report.json', 'std.tif', 'video.mp4']);
+  electron.app.quit();
+  await soon(() => seen.exitStatus).toBe(0);
+});
+
 test('files arrive from the command line, from "open with" one by one, and from a second start', async () => {
   const [first, second] = [await writeSmallStack(scratch()), await writeSmallStack(scratch())];
   const { electron, window, state } = await open('--some-switch', first);

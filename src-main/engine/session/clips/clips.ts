@@ -8,6 +8,7 @@ import {
   type ShotReport,
 } from '../../../../src-core/sequence/sequence-report.ts';
 import { UNFINISHED } from '../../../formats/sequence/sequence-folder.ts';
+import { asInputError } from '../../../formats/system-error.ts';
 import type { ClipExportRequest, ClipOptions, ClipShot, ClipState, ClipSummary } from '../../../protocol/clip.ts';
 import { describeFault } from '../../../protocol/messages.ts';
 import type { Notice, Recipe } from '../../../protocol/state.ts';
@@ -29,6 +30,18 @@ function summariseShot(
   std: Picture,
 ): ClipShot {
   return { blurSigma, resolution, noiseStd, stdRange: deviationRange(std) ?? [0, 1] };
+}
+
+/** A clip with no frame is none. */
+async function summaryFromFiles(summary: ClipSummary, store: ClipStore): Promise<ClipSummary | null> {
+  const report = await store.takeStock();
+  const frames = store.finished.map(({ frame }) => frame);
+  if (frames.length === 0) return null;
+  const shots = [...summary.shots];
+  for (const [index, { frame, shot }] of store.finished.entries())
+    if (shot && frame.shot > shots.length) shots.push(summariseShot(shot, frame, await store.picture('std', index)));
+  const warnings = report?.warnings ?? gatherWarnings(frames);
+  return { ...summary, status: report ? 'finished' : 'stopped', done: frames.length, shots, warnings };
 }
 
 /** The one clip of a stack: making it, stopping it, going on with it, and exporting it. */
@@ -138,18 +151,16 @@ export class Clips {
     void this.inTurn(async () => this.settle(await make().then(() => null, noticeOf)));
   }
 
-  /** However a run has ended, its files say what there is. A clip with no frame is none. */
+  /** However a run has ended, its files say what there is. */
   private async settle(notice: Notice | null): Promise<void> {
     const { made, summary } = this;
-    const report = await made?.takeStock();
-    const frames = made?.finished.map(({ frame }) => frame) ?? [];
-    if (made && summary && frames.length > 0) {
-      const shots = [...summary.shots];
-      for (const [index, { frame, shot }] of made.finished.entries())
-        if (shot && frame.shot > shots.length) shots.push(summariseShot(shot, frame, await made.picture('std', index)));
-      const warnings = report?.warnings ?? gatherWarnings(frames);
-      this.summary = { ...summary, status: report ? 'finished' : 'stopped', done: frames.length, shots, warnings };
-    } else this.summary = this.made = null;
+    try {
+      this.summary = made && summary && (await summaryFromFiles(summary, made));
+    } catch (error) {
+      this.summary = summary && { ...summary, status: 'stopped' };
+      notice ??= { tone: 'error', text: describeFault(asInputError(error, "Cannot read the clip's files")) };
+    }
+    if (!this.summary) this.made = null;
     this.running = null;
     this.publisher.now({
       clip: this.summary,
