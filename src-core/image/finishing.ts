@@ -5,7 +5,13 @@ import type { Look } from './look.ts';
 import { perceptionOf } from './perceived.ts';
 import type { Picture, Rectangle } from './picture.ts';
 import { type LayeredBlock, layeredBlock, type Sharpenable, sharpened } from './sharpen.ts';
+import type { Frame } from './stack.ts';
 import { type Placing, ToneMap } from './tone-map.ts';
+
+/** Such a frame is tone-mapped with its result. Any other was cut off at white, and is shown as it was taken. */
+export function holdsHighlights({ development }: Pick<Frame, 'development'>): boolean {
+  return development?.curve !== undefined;
+}
 
 /** Gives blocks of one result, ready for `showPixels`. It keeps what a moving slider would only make again. */
 export class Finishing {

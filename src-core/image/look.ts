@@ -5,10 +5,12 @@ import type { Picture } from './picture.ts';
 import { midtonesTransfer } from './stretch.ts';
 
 const CURVE_STEPS = 4095;
-/** In linear light, a highlight is wholly neutral once it is this far above white. */
-export const BLOWN_BY = 0.25;
+/** In linear light, a pink highlight is wholly neutral once it is this far above white. */
+const BLOWN_BY = 0.25;
 /** How many scales of detail can be sharpened apart, and the most that all or one of them can be. */
 export const SHARPENING = { scales: 4, most: 3 } as const;
+/** Sharpening brightens what is bright already. At an amount of 1, white is put this share of the range higher for it. */
+const ROOM_TO_SHARPEN = 0.45;
 
 export interface Look {
   /** The values shown as black and as white. */
@@ -23,12 +25,17 @@ export interface Look {
   readonly saturation?: number;
   /** The values are linear light with white at 1, and go through sRGB's curve. */
   readonly linear?: boolean;
-  /** From 0 to 1: how far the highlights above `high` are brought into view. It and sharpening apply to a result alone. */
+  /** From 0 to 1: how far the highlights above `high` are brought into view. It and sharpening are `Finishing`'s. */
   readonly toneMap?: number;
   /** From 0 for none; 1 suits a planet. */
   readonly sharpen?: number;
   /** What `sharpen` is multiplied by at each scale, from the finest. */
   readonly sharpenScales?: readonly number[];
+}
+
+/** For levels that end at a picture's brightest values. */
+export function whiteForSharpening({ low, high }: Pick<Look, 'low' | 'high'>, sharpen: number): number {
+  return high + ROOM_TO_SHARPEN * Math.min(1, sharpen) * (high - low);
 }
 
 export function luminanceAt({ channels, data }: Picture, pixel: number): number {
@@ -52,7 +59,7 @@ export function toneCurve({ low, high, gamma, midtone = 0.5, linear }: Look): (v
 
 /** RGBA bytes. A pixel whose value is not a number stays transparent. */
 export function showPixels({ data, channels }: Picture, look: Look): Uint8Array {
-  const { balance = [1, 1, 1], saturation = 1, linear } = look;
+  const { balance = [1, 1, 1], saturation = 1, linear, toneMap } = look;
   const level = toneCurve(look);
   const bytes = new Uint8ClampedArray((data.length / channels) * 4);
   for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
@@ -63,8 +70,9 @@ export function showPixels({ data, channels }: Picture, look: Look): Uint8Array 
       continue;
     }
     // Where a sensor's colours clip in turn, white would come out pink.
-    const peak = linear ? Math.max(data[from], data[from + 1], data[from + 2]) : 0;
-    const blown = clamp((peak - 1) / BLOWN_BY, 0, 1);
+    const peak = linear && !toneMap ? Math.max(data[from], data[from + 1], data[from + 2]) : 0;
+    const pinkness = Math.min(data[from], data[from + 2]) - data[from + 1];
+    const blown = clamp(Math.min(peak - 1, pinkness) / BLOWN_BY, 0, 1);
     for (let colour = 0; colour < 3; colour++) {
       const value = data[from + colour] * balance[colour];
       bytes[to + colour] = level(value + blown * (peak - value));

@@ -4,7 +4,7 @@
 
 import { clamp, quantile } from '../numeric/statistics.ts';
 import { shrunkBlock } from './blocks.ts';
-import { BLOWN_BY, type Look, luminanceAt } from './look.ts';
+import { type Look, luminanceAt } from './look.ts';
 import type { Picture } from './picture.ts';
 
 const SURVEYED_PIXELS = 100_000;
@@ -51,8 +51,7 @@ export class ToneMap {
   private readonly power: number;
   /** By row, column and brightness. */
   private readonly gains: Float32Array;
-  /** The brightest luminance, and the brightest colour after the gains, as shares of white. Neither is under 1. */
-  private readonly peak: number;
+  /** The brightest colour after the gains, as a share of white. It is at least 1. */
   private readonly mappedPeak: number;
 
   constructor(
@@ -71,7 +70,6 @@ export class ToneMap {
     const top = Math.max(1, lightAt(PEAK_SHARE));
     // The median goes half of the way to middle grey, so that it matters little which exposure was the reference.
     const slope = clamp(Math.sqrt(MIDDLE_GREY / lightAt(0.5)), 1 / top, MOST_SHADOW_GAIN);
-    this.peak = top ** (1 / this.power);
     this.gains = this.likeNeighbours(shares, width, step).map((depth) => {
       const light = 2 ** (DARKEST + depth * STOPS_IN_CELL);
       return (reinhard(light, slope, top ** HEADROOM) / light) ** (1 / this.power);
@@ -87,7 +85,7 @@ export class ToneMap {
   /** `amount` is from 0, which changes nothing, to 1, which brings the highlights within white. */
   apply(block: Picture, { x, y, step }: Placing, amount: number): Picture {
     const { width, channels } = block;
-    const { low, high, linear } = this.levels;
+    const { low } = this.levels;
     const data = new Float32Array(block.data.length);
     const shoulder = (this.mappedPeak - KNEE) / (1 - KNEE);
     for (let pixel = 0; pixel < width * block.height; pixel++) {
@@ -97,12 +95,7 @@ export class ToneMap {
       const over = (gain * brightest - KNEE) / (1 - KNEE);
       if (over > 0) gain = (KNEE + (1 - KNEE) * reinhard(over, 1, shoulder)) / brightest;
       if (amount !== 1) gain **= amount;
-      // Where a sensor's colours clip in turn, the brightest parts would come out pink.
-      const blown = linear ? clamp((brightest / this.peak - 1) / BLOWN_BY, 0, 1) : 0;
-      for (let at = pixel * channels; at < (pixel + 1) * channels; at++) {
-        const own = this.shareOf(block.data[at]);
-        data[at] = low + (high - low) * gain * (own + blown * (brightest - own));
-      }
+      for (let at = pixel * channels; at < (pixel + 1) * channels; at++) data[at] = low + gain * (block.data[at] - low);
     }
     return { ...block, data };
   }

@@ -5,7 +5,7 @@ import type { AlignmentSummary, RunSummary, StackSummary } from '../protocol/sta
 /** How a stack and its result are shown until the user chooses. */
 export function usualLook(stack: StackSummary, alignment: AlignmentSummary | null, run: RunSummary | null): Tone {
   if (alignment?.skyLook) return alignment.skyLook;
-  const mapped = run?.report && mappedLook(run.report, run.highlight ?? 0);
+  const mapped = stack.mappedLook ?? (run?.report && mappedLook(run.report, run.highlight ?? 0));
   if (mapped) return mapped;
   const [low, high] = stack.levels.initial;
   return { low, high, gamma: 1, ...(stack.isLinearLight && { linear: true }) };

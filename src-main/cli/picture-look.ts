@@ -1,14 +1,11 @@
 // The look that the picture command's options ask for, with what they leave open taken from the result.
 
 import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
-import type { Look } from '../../src-core/image/look.ts';
+import { type Look, whiteForSharpening } from '../../src-core/image/look.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { quantile } from '../../src-core/numeric/statistics.ts';
 import type { Report } from '../../src-core/report/result.ts';
-
-/** Sharpening brightens what is bright already. At an amount of 1, white is put this share of the range higher for it. */
-const ROOM_TO_SHARPEN = 0.45;
 
 export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMap'>> {
   readonly stretch?: boolean;
@@ -23,7 +20,7 @@ type Levels = Pick<Look, 'low' | 'high' | 'linear'>;
 function occupiedLevels(picture: Picture, sharpen: number): Levels {
   const values = surveyPixels(picture).data.filter(Number.isFinite);
   const [low, high] = [quantile(values, 0.001), quantile(values, 0.9995)];
-  return { low, high: high > low ? high + ROOM_TO_SHARPEN * Math.min(1, sharpen) * (high - low) : low + 1 };
+  return { low, high: high > low ? whiteForSharpening({ low, high }, sharpen) : low + 1 };
 }
 
 export function lookFrom(mean: Picture, report: Report, options: LookOptions): Look {

@@ -44,6 +44,8 @@ export interface StackSummary {
   /** What was taken as what. */
   readonly notes: readonly string[];
   readonly isLinearLight: boolean;
+  /** Of HDR video that goes well past white: its tone-mapped look. */
+  readonly mappedLook?: Tone;
   /** Of the frames, in memory. */
   readonly bytes: number;
   /** The values that the files can hold, those that the frames mostly do hold, and the better of the two to show. */

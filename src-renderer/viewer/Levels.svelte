@@ -70,7 +70,7 @@ async function makeGrey(): Promise<void> {
   <Slider label="White" value={tone.high} scale={levels} onchange={(high) => change({ high })} />
   <Slider label="Stretch" value={lift} scale={{ least: 0, most: 15 }} onchange={(stops) => change({ midtone: 1 / (1 + 2 ** clamp(stops, -5, 19)) })} />
   <Slider label="Gamma" value={tone.gamma} scale={{ least: 0.25, most: 4 }} onchange={(gamma) => change({ gamma: clamp(gamma, 0.1, 10) })} />
-  {#if session.state.run?.hasMean}
+  {#if session.state.run?.hasMean || stack.mappedLook}
     <Slider
       label="Tone map"
       tip="Brings the result's highlights above White into view, and lifts its deep shadows, keeping their detail"
@@ -104,6 +104,9 @@ async function makeGrey(): Promise<void> {
   align-items: center;
   gap: 6px 10px;
   padding: 8px;
+}
+.levels :global(input[type="text"]) {
+  width: 78px;
 }
 .row {
   grid-column: 1 / -1;

@@ -1,4 +1,4 @@
-import { SHARPENING } from '../../src-core/image/look.ts';
+import { SHARPENING, whiteForSharpening } from '../../src-core/image/look.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { session } from '../session/session.svelte.ts';
@@ -44,7 +44,12 @@ class View {
   }
 
   get tone(): Tone {
-    return this.chosenTone ?? session.state.look;
+    if (this.chosenTone) return this.chosenTone;
+    const { look, stack } = session.state;
+    const top = stack?.levels.full[1] ?? look.high;
+    // A stretch has room enough, and so do levels that reach the frames' own white.
+    if (look.midtone !== undefined || look.high >= top || this.sharpen === 0) return look;
+    return { ...look, high: Math.min(top, whiteForSharpening(look, this.sharpen)) };
   }
 
   /** For a result: the tone, and the sharpening. */

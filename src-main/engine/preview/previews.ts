@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { histogramOf } from '../../../src-core/image/automatic-look.ts';
 import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
-import { Finishing } from '../../../src-core/image/finishing.ts';
+import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
@@ -20,19 +20,15 @@ import type {
   TileRequest,
   Tone,
 } from '../../protocol/requests.ts';
-import type { Estimate } from '../session/estimate.ts';
 import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
-import { frameSurvey } from '../session/summaries.ts';
+import { areaOf, frameSurvey } from '../session/summaries.ts';
 import type { Trials } from '../session/trials.ts';
 import { deviationColours, dimUnreached, paintMotion, residualColours } from './colouring.ts';
+import { Finishings } from './finishings.ts';
 import { MEASURING_DRAWS, measureRegion } from './measure.ts';
 
 const MOST_PROFILE_POINTS = 1000;
-/** About a screenful, at 5 MB each. */
-const KEPT_SHARPENED_TILES = 30;
-/** One on each side of the divider. */
-const RUNS_IN_VIEW = 2;
 const HISTOGRAM_SIDE = 256;
 
 function present<Thing>(thing: Thing | null | undefined): Thing {
@@ -54,25 +50,25 @@ function finite(values: ArrayLike<number>): number[] | null {
 export class Previews {
   private draws: readonly Picture[] = [];
   private drawnRegion: Rectangle = wholeOf({ width: 0, height: 0 });
-  /** By the run's summary, which is replaced when the run moves on. */
-  private readonly finishings = new WeakMap<Estimate['summary'], Finishing>();
-  private lastRuns: readonly number[] = [];
+  private readonly finishings: Finishings;
 
   constructor(
     private readonly intake: Intake,
     private readonly runs: Runs,
     private readonly trials: Trials,
-  ) {}
+  ) {
+    this.finishings = new Finishings(intake, runs);
+  }
 
   async tile({ source, tone, step, block }: TileRequest): Promise<Uint8Array> {
     const cut = (picture: Picture | null | undefined): Picture => shrunkBlock(present(picture), step, block);
     switch (source.kind) {
       case 'frame':
-        return showPixels(this.frameBlock(source, step, block), tone);
+        return showPixels(this.shownFrameBlock(source, tone, step, block), tone);
       case 'mean': {
         const estimate = present(this.runs.find(source.run));
         const { std, summary } = estimate;
-        const bytes = showPixels(this.finishingOf(estimate).block(tone, step, block), tone);
+        const bytes = showPixels(this.finishings.of(estimate).block(tone, step, block), tone);
         return summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
       }
       case 'std':
@@ -83,7 +79,7 @@ export class Previews {
         return showPixels(this.trialBlock(tone, step, block), tone);
       case 'draw': {
         const placing = { x: this.drawnRegion.x + block.x * step, y: this.drawnRegion.y + block.y * step, step };
-        const finishing = this.finishingOf(present(this.runs.current));
+        const finishing = this.finishings.of(present(this.runs.current));
         return showPixels(finishing.toneMapped(cut(this.draws[source.draw]), tone, placing), tone);
       }
       case 'support':
@@ -161,37 +157,31 @@ export class Previews {
     if (!tone.toneMap || !estimate?.summary.hasMean) return histogramOf(this.subject, tone);
     const step = Math.ceil(Math.max(estimate.mean.width, estimate.mean.height) / HISTOGRAM_SIDE);
     const [width, height] = [estimate.mean.width, estimate.mean.height].map((side) => Math.ceil(side / step));
-    const shown = this.finishingOf(estimate).block({ ...tone, sharpen: 0 }, step, wholeOf({ width, height }));
+    const shown = this.finishings.of(estimate).block({ ...tone, sharpen: 0 }, step, wholeOf({ width, height }));
     return histogramOf(shown, tone);
   }
 
-  private finishingOf({ mean, std, summary }: Estimate): Finishing {
-    const kept = summary.status === 'finished' ? KEPT_SHARPENED_TILES : 0;
-    const finishing =
-      this.finishings.get(summary) ??
-      new Finishing(
-        { mean, std, scale: summary.job.settings.scale, isSky: typeof summary.report?.stars === 'number' },
-        kept,
-      );
-    this.finishings.set(summary, finishing);
-    const runs = [...new Set([summary.id, ...this.lastRuns])];
-    const unseen = runs.length > RUNS_IN_VIEW && this.runs.find(runs[RUNS_IN_VIEW]);
-    if (unseen) this.finishings.delete(unseen.summary);
-    this.lastRuns = runs.slice(0, RUNS_IN_VIEW);
-    return finishing;
-  }
-
-  /** A trial takes the tones of the result that it lies on, so that it does not stand out as a patch. */
   private trialBlock(tone: Tone, step: number, block: Rectangle): Picture {
     const trial = present(this.trials.result);
-    const estimate = this.runs.current;
-    if (!estimate?.summary.hasMean) return new Finishing(trial).block(tone, step, block);
-    const { area, job } = estimate.summary;
-    const size = (step * job.settings.scale) / trial.scale;
-    const x = (trial.area.x - area.x) * job.settings.scale + block.x * size;
-    const y = (trial.area.y - area.y) * job.settings.scale + block.y * size;
-    const sharpened = new Finishing(trial).sharpened(tone, step, block);
-    return this.finishingOf(estimate).toneMapped(sharpened, tone, { x, y, step: size });
+    return this.finishings.mappedInPlace(
+      new Finishing(trial).sharpened(tone, step, block),
+      tone,
+      trial.area,
+      step / trial.scale,
+      block,
+    );
+  }
+
+  private shownFrameBlock(source: Source & { kind: 'frame' }, tone: Tone, step: number, block: Rectangle): Picture {
+    const picture = this.frameBlock(source, step, block);
+    if (!holdsHighlights(this.frame(source.frame))) return picture;
+    return this.finishings.mappedInPlace(
+      picture,
+      tone,
+      areaOf(present(this.intake.stack)),
+      step / source.factor,
+      block,
+    );
   }
 
   private frame(index: number): Frame {

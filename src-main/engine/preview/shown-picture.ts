@@ -1,7 +1,7 @@
 // The result as the window shows it, alone or beside one frame, in a file that anything opens.
 
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
-import { Finishing } from '../../../src-core/image/finishing.ts';
+import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { type Look, showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
@@ -42,7 +42,11 @@ interface Label {
 /** Rows of one side of the picture. */
 type Side = (first: number, count: number) => Picture;
 
-function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean, report }: Showing): Side {
+function frameSide(
+  { name, frames, origin: [left, top] = [0, 0] }: Stack,
+  { mean, report, look }: Showing,
+  finishing: Finishing,
+): Side {
   const frame = frames.find((one) => one.name === report.reference && one.samples.length > 0);
   if (!frame) throw new InputError(`The result's reference frame, ${report.reference}, is not in ${name}.`);
   const { roi, scale } = report.settings;
@@ -50,12 +54,13 @@ function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean
   const size = 1 / scale;
   const [x, y] = [corner.x - left, corner.y - top].map((start) => start + size / 2 - 0.5);
   // Enlarged as any viewer would, so that the comparison is fair.
-  return (first, count) =>
-    warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
+  return (first, count) => {
+    const rows = warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
+    return holdsHighlights(frame) ? finishing.toneMapped(rows, look, { x: 0, y: first, step: 1 }) : rows;
+  };
 }
 
-function resultSide({ mean, std, report, look }: Showing): Side {
-  const finishing = new Finishing({ mean, std, scale: report.settings.scale, isSky: typeof report.stars === 'number' });
+function resultSide({ mean, look }: Showing, finishing: Finishing): Side {
   const rowLength = mean.width * mean.channels;
   let [top, band] = [0, { ...mean, height: 0 }];
   return (first, count) => {
@@ -81,10 +86,11 @@ function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showin
 }
 
 function shownImage(showing: Showing): OutputImage {
-  const { mean, look, before, colourProfile } = showing;
+  const { mean, std, report, look, before, colourProfile } = showing;
   const { height, channels } = mean;
-  const result = resultSide(showing);
-  const sides = before ? [frameSide(before, showing), result] : [result];
+  const finishing = new Finishing({ mean, std, scale: report.settings.scale, isSky: typeof report.stars === 'number' });
+  const result = resultSide(showing, finishing);
+  const sides = before ? [frameSide(before, showing, finishing), result] : [result];
   const width = mean.width * sides.length;
   const labels = labelsFor(showing);
   const rows = (first: number, count: number): Uint8Array => {

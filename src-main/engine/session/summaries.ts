@@ -1,12 +1,14 @@
 // What the window is told about the frames and their motion.
 
-import { stretchedLook } from '../../../src-core/image/automatic-look.ts';
+import { highlightOf, mappedLook, stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
+import { holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { invert, mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { notesOf, originOf, wholeSizeOf } from '../../../src-core/image/provenance.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
+import { LINEAR_LIGHT } from '../../../src-core/image/tone.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/register/alignment.ts';
 import { motionAdvice } from '../../../src-core/register/phases.ts';
@@ -49,6 +51,9 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
     pixelSize: stack.metadata.pixelSize ?? null,
     notes: notesOf(stack),
     isLinearLight: Boolean(stack.metadata.isLinearLight),
+    mappedLook: holdsHighlights(stack.frames[0])
+      ? mappedLook({ tone: LINEAR_LIGHT }, highlightOf(frameSurvey(stack.frames[0])))
+      : undefined,
     bytes: sumOf(stack.frames, ({ samples }) => samples.byteLength),
   };
   return {

@@ -40,9 +40,10 @@ ${warnings.length > 0 ? html`<ul class="warnings">${items(warnings)}</ul>` : htm
 ${notes.length > 0 && html`<h3>Notes</h3><ul>${items(notes)}</ul>`}`;
 }
 
-function lookText({ low, high, midtone, linear, balance }: Look): string {
+function lookText({ low, high, midtone, linear, balance, toneMap }: Look): string {
   const curve = linear ? ', through the curve of sRGB' : midtone ? ', on a curve that lifts the faint sky' : '';
-  return `Both are shown alike, from ${figure(low)} (black) to ${figure(high)} (white)${curve}${balance ? ' and makes it grey' : ''}.`;
+  const mapped = toneMap ? ' Whichever holds highlights above white is tone-mapped to show them.' : '';
+  return `Both are shown alike, from ${figure(low)} (black) to ${figure(high)} (white)${curve}${balance ? ' and makes it grey' : ''}.${mapped}`;
 }
 
 function pictureSections({ whole, detail, look, top, bar }: PagePictures, report: Report, { metadata }: Stack): Html {

@@ -1,8 +1,9 @@
 // The page's pictures: the reference frame, the result and its uncertainty, each of a size that suits a page.
 
-import { stretchedLook, surveyPixels } from '../../../src-core/image/automatic-look.ts';
+import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../../src-core/image/automatic-look.ts';
 import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
+import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { type Look, showPixels } from '../../../src-core/image/look.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { originOf } from '../../../src-core/image/provenance.ts';
@@ -133,20 +134,26 @@ function busiestPart(shrunk: OutputImage, step: number, result: Picture): Rectan
 
 export async function pagePictures(result: Result, stack: Stack, hasFrames: boolean): Promise<PagePictures> {
   const { mean, std, report } = result;
-  const look = chooseLook(mean, stack, typeof report.stars === 'number');
+  const look = mappedLook(report, highlightOf(mean)) ?? chooseLook(mean, stack, typeof report.stars === 'number');
+  const finishing = new Finishing({ mean, std, scale: report.settings.scale });
   const top = colourMapTop(std);
   const colourProfile = look.linear ? undefined : fittingProfile(stack.metadata, mean.channels);
   const frame = stack.frames.find(
     (one) =>
       one.name === report.reference && one.samples.length > 0 && (one.mosaic ? 3 : one.channels) === mean.channels,
   );
+  const shownFrame = (frame: Frame, step: number, block: Rectangle): Picture => {
+    const picture = frameBlock(frame, stack, result, step, block);
+    const placing = { x: block.x * step, y: block.y * step, step };
+    return holdsHighlights(frame) ? finishing.toneMapped(picture, look, placing) : picture;
+  };
   const viewOf = async (area: Rectangle, step: number, block: Rectangle, after: OutputImage): Promise<View> => {
     const isLossless = step === 1 && block.width * block.height <= MOST_LOSSLESS_PIXELS;
     const addressOf = (image: OutputImage): Promise<string> => dataAddress({ ...image, colourProfile }, isLossless);
     const addresses = await Promise.all([
       addressOf(after),
       dataAddress(colourMapImage(shrunkBlock(std, step, block), top, false), isLossless),
-      frame && hasFrames ? addressOf(shownImage(frameBlock(frame, stack, result, step, block), look)) : null,
+      frame && hasFrames ? addressOf(shownImage(shownFrame(frame, step, block), look)) : null,
     ]);
     return { area, step, isLossless, after: addresses[0], uncertainty: addresses[1], before: addresses[2] };
   };
@@ -154,11 +161,11 @@ export async function pagePictures(result: Result, stack: Stack, hasFrames: bool
   const step = Math.ceil(Math.max(mean.width, mean.height) / LONGEST_SIDE);
   const [width, height] = [mean.width, mean.height].map((side) => Math.max(1, Math.floor(side / step)));
   const block = wholeOf({ width, height });
-  const shrunk = shownImage(shrunkBlock(mean, step, block), look);
+  const shrunk = shownImage(finishing.block(look, step, block), look);
   const part = step > 1 || width * height > MOST_LOSSLESS_PIXELS ? busiestPart(shrunk, step, mean) : null;
   const [whole, detail, bar] = await Promise.all([
     viewOf(wholeOf(mean), step, block, shrunk),
-    part && viewOf(part, 1, part, shownImage(shrunkBlock(mean, 1, part), look)),
+    part && viewOf(part, 1, part, shownImage(finishing.block(look, 1, part), look)),
     dataAddress(imageOfLevels({ width: 256, height: 1, channels: 3 }, colourMapTable()), true),
   ]);
   return { whole, detail, look, top, bar };

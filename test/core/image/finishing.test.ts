@@ -129,18 +129,13 @@ describe('tone mapping', () => {
     expect(row.slice(1).every((value, x) => value > row[x])).toBe(true);
   });
 
-  test("a yellow wall stays yellow, and a sensor's clipped colours do not turn pink", () => {
+  test('a yellow wall stays yellow', () => {
     const wall = finished(
       drawn((x) => (x < 64 ? [480, 420, 300] : [90, 90, 90]), 3),
       { toneMap: 1 },
     ).data;
     expect(wall[0]).toBeLessThanOrEqual(255.1);
     expect(wall[2] / wall[0]).toBeCloseTo(300 / 480, 3);
-    const sky = finished(
-      drawn((x) => (x < 64 ? [2.1, 0.6, 1.5] : [0.2, 0.2, 0.2]), 3),
-      LIGHT,
-    ).data;
-    expect(sky[1] / sky[0]).toBeCloseTo(1, 3);
   });
 });
 

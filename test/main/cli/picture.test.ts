@@ -1,9 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
+import { undevelop } from '../../../src-core/image/development.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { usualLook } from '../../../src-main/api/usual-look.ts';
+import { encodeShown } from '../../../src-main/engine/preview/shown-picture.ts';
 import { finishedEstimate } from '../../../src-main/engine/session/estimate.ts';
 import { writeExport } from '../../../src-main/engine/session/files.ts';
 import { writePicture } from '../../../src-main/formats/write-picture.ts';
@@ -61,6 +64,25 @@ test('a result that goes well past white is tone-mapped from the start, by the c
   expect(await picture('--black', '0', '--white', '255', '--tone-map')).toEqual(usual);
   expect(windowLook(result)).toEqual({ low: 0, high: 255, gamma: 1, toneMap: 1 });
   expect(windowLook((await savedResult(260, BRACKET)).result).toneMap).toBeUndefined();
+});
+
+test('a frame of HDR video is tone-mapped like the result beside it, and an ordinary one is not', async () => {
+  const mean = drawn((x, y) => (x < 20 ? 0.2 : 4) * (1 + 0.04 * Math.sin(y / 2)));
+  const report = { settings: resolveSettings({ scale: 1 }), reference: 'a' };
+  const look = { low: 0, high: 1, gamma: 1, linear: true, toneMap: 1 };
+  const development = { white: 1, balance: [1, 1, 1], curve: 'HLG' };
+  const signal = { ...mean, data: mean.data.slice() };
+  undevelop(signal, development);
+  const sides = async (frame) => {
+    const before = { frames: [{ ...mean, name: 'a', ...frame }] };
+    const file = await buffer(encodeShown('png', { mean, std: mean, report, look, before }));
+    const row = (await greys(file)).slice(2 * WIDTH * 200, 2 * WIDTH * 201);
+    return [row[30], row[WIDTH + 30]];
+  };
+  const [frame, result] = await sides({ samples: signal.data, development });
+  expect(result).toBeLessThan(252);
+  expect(Math.abs(frame - result)).toBeLessThanOrEqual(1);
+  expect(await sides({ samples: mean.data })).toEqual([255, result]);
 });
 
 test('--sharpen lifts detail without clipping it, and leaves the data alone', async () => {

@@ -48,6 +48,7 @@ test("linear light goes through sRGB's curve, with blown highlights white; balan
   const show = (colour, look) => [...showPixels(row(colour, 3), { ...plain, ...look })].slice(0, 3);
   expect(show([0.18, 0, 1], { linear: true })).toEqual([118, 0, 255]);
   expect(show([2.1, 0.6, 1.5], { linear: true })).toEqual([255, 255, 255]);
+  expect(show([2.5, 1.2, 0], { linear: true })).toEqual([255, 255, 0]);
   expect(show([0.1, 0.2, 0.4], { balance: [2, 1, 0.5] })).toEqual([51, 51, 51]);
   expect(show([1, 0, 0], { saturation: 0 })).toEqual([54, 54, 54]);
 });
