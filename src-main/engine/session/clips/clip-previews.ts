@@ -26,6 +26,20 @@ async function originalBlock(
   return warpedBlock(frame, toPart, block.width, block.height, smooth);
 }
 
+async function shrunkOriginal(
+  store: ClipStore,
+  index: number,
+  step: number,
+  block: Rectangle,
+  smooth: boolean,
+): Promise<Picture> {
+  const size = step / store.scale;
+  if (size <= 1) return originalBlock(store, index, size, block, smooth);
+  // A block that is coarser than the frame is made twice as fine and then halved, against aliasing.
+  const doubled = { x: 2 * block.x, y: 2 * block.y, width: 2 * block.width, height: 2 * block.height };
+  return shrunkBlock(await originalBlock(store, index, size / 2, doubled, false), 2, { ...block, x: 0, y: 0 });
+}
+
 export async function clipTile(
   store: ClipStore,
   { source: { frame, picture }, tone, step, block }: ClipTileRequest,
@@ -33,12 +47,11 @@ export async function clipTile(
 ): Promise<Uint8Array> {
   if (picture === 'mean') return showPixels(await store.shownBlock(frame, tone, isSky, step, block), tone);
   if (picture === 'std') return deviationColours(shrunkBlock(await store.picture('std', frame), step, block), tone);
-  const size = step / store.scale;
-  if (size <= 1) return showPixels(await originalBlock(store, frame, size, block, picture === 'bicubic'), tone);
-  // A block that is coarser than the frame is made twice as fine and then halved, against aliasing.
-  const doubled = { x: 2 * block.x, y: 2 * block.y, width: 2 * block.width, height: 2 * block.height };
-  const fine = await originalBlock(store, frame, size / 2, doubled, false);
-  return showPixels(shrunkBlock(fine, 2, { ...block, x: 0, y: 0 }), tone);
+  const before = await shrunkOriginal(store, frame, step, block, picture === 'bicubic');
+  if (!tone.toneMap) return showPixels(before, tone);
+  // It takes the result's tones, so that the divider shows no step.
+  const placing = { x: block.x * step, y: block.y * step, step };
+  return showPixels((await store.finishing(frame, isSky)).toneMapped(before, tone, placing), tone);
 }
 
 export async function clipProbe(store: ClipStore, { point, frame }: ProbeRequest): Promise<Probe> {

@@ -78,14 +78,15 @@ export class ClipStore {
 
   /** A block of a frame's mean after it has been shrunk `step` times, sharpened and tone-mapped as the look says. */
   async shownBlock(index: number, look: Look, isSky: boolean, step: number, block: Rectangle): Promise<Picture> {
-    const mean = await this.picture('mean', index);
-    if (!look.sharpen && !look.toneMap) return shrunkBlock(mean, step, block);
-    const finishing = await this.hold(
-      `finishing ${isSky}`,
-      index,
-      async () => new Finishing({ mean, std: await this.picture('std', index), scale: this.scale, isSky }),
-    );
-    return finishing.block(look, step, block);
+    if (!look.sharpen && !look.toneMap) return shrunkBlock(await this.picture('mean', index), step, block);
+    return (await this.finishing(index, isSky)).block(look, step, block);
+  }
+
+  finishing(index: number, isSky: boolean): Promise<Finishing> {
+    return this.hold(`finishing ${isSky}`, index, async () => {
+      const [mean, std] = await Promise.all([this.picture('mean', index), this.picture('std', index)]);
+      return new Finishing({ mean, std, scale: this.scale, isSky });
+    });
   }
 
   original(index: number): Promise<Original> {
