@@ -167,6 +167,8 @@ export function sharpened({ picture, layers }: LayeredBlock, look: Look): Pictur
   const { fromValue, toValue } = perceptionOf(look);
   const [floor, white] = [look.low, look.high].map(fromValue).sort((one, other) => one - other);
   const ceiling = look.toneMap ? Number.MAX_SAFE_INTEGER : white;
+  // A sky that was clipped in the frames lies below zero in the result.
+  const dark = Math.min(0, look.low);
   const data = picture.data.slice();
   for (let at = 0; at < lift.length; at++) {
     const seen = fromValue(grey[at]);
@@ -175,9 +177,9 @@ export function sharpened({ picture, layers }: LayeredBlock, look: Look): Pictur
       data[at] += change;
       continue;
     }
-    const red = Math.max(0, data[3 * at]);
-    const green = Math.max(0, data[3 * at + 1]);
-    const blue = Math.max(0, data[3 * at + 2]);
+    const red = Math.max(0, data[3 * at] - dark);
+    const green = Math.max(0, data[3 * at + 1] - dark);
+    const blue = Math.max(0, data[3 * at + 2] - dark);
     const share = (4 * change) / (balance[0] * red + 2 * balance[1] * green + balance[2] * blue);
     if (!Number.isFinite(share)) continue;
     data[3 * at] += share * red;

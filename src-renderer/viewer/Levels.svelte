@@ -25,9 +25,12 @@ const lift = $derived(Math.log2(1 / (tone.midtone ?? 0.5) - 1));
 const runOnShow = $derived([session.state.run?.id, session.state.run?.hasMean, session.state.run?.status].join());
 
 let values = $state.raw<ValueSpread | null>(null);
-const ask = latestOnly<void, ValueSpread>(api.valueSpread, (answer) => {
-  values = answer ?? values;
-});
+const ask = latestOnly<void, ValueSpread>(
+  () => api.valueSpread(),
+  (answer) => {
+    values = answer ?? values;
+  },
+);
 
 $effect(() => {
   void [stack, runOnShow];
