@@ -10,7 +10,7 @@ import { type FrameChoices, NO_CHOICES } from '../project/frame-choices.ts';
 import { isInside, settingPaths } from '../project/stored-paths.ts';
 import { choiceOptions } from '../project/typed-choices.ts';
 import { commandText } from '../protocol/command-text.ts';
-import { repeatCommand } from '../protocol/repeat-command.ts';
+import { type Repeatable, repeatCommand } from '../protocol/repeat-command.ts';
 
 export interface HashedStack {
   readonly stack: Stack;
@@ -55,22 +55,31 @@ function withCountsSpent(settings: Settings, { settings: { samples, burnIn, chai
   return { ...settings, samples, burnIn, chains, maxSeconds: undefined, targetError: undefined };
 }
 
-async function commandOf(report: Report, run: RecordedRun): Promise<Omit<RunRecord, 'inputs'>> {
-  const { inputs, choices = NO_CHOICES, scratch, uploadFolder } = run;
+/** The command of a run with these `parts`. `notes` say what else it takes to get the same result. */
+export async function commandFor(
+  parts: Repeatable,
+  { scratch, uploadFolder }: PassingFolders,
+  notes: readonly string[] = [],
+): Promise<Omit<RunRecord, 'inputs'>> {
+  const { inputs, settings } = parts;
   if (inputs.length === 0) return { command: null, commandNote: NOTES.memory };
   if (scratch && isInside(scratch, inputs[0])) return { command: null, commandNote: NOTES.example };
+  const hasUploads =
+    uploadFolder && [...inputs, ...settingPaths(settings)].some((path) => isInside(uploadFolder, path));
+  const commandNote = [...(hasUploads ? [NOTES.uploads] : []), ...notes].join(' ');
+  const command = commandText(await repeatCommand(parts, uploadFolder));
+  return { command, ...(commandNote && { commandNote }) };
+}
+
+function commandOf(report: Report, run: RecordedRun): Promise<Omit<RunRecord, 'inputs'>> {
+  const { inputs, choices = NO_CHOICES } = run;
   // Each channel has counts of its own.
   const settings = report.allChannels ? run.settings : withCountsSpent(run.settings, report);
   const options = [...(report.allChannels ? ['--channel', 'all'] : []), ...choiceOptions(choices, report.frames)];
-  const hasUploads =
-    uploadFolder && [...inputs, ...settingPaths(settings)].some((path) => isInside(uploadFolder, path));
-  const commandNote = [
-    ...(hasUploads ? [NOTES.uploads] : []),
+  return commandFor({ inputs, settings, options }, run, [
     ...(settings.maxSeconds === undefined ? [] : [NOTES.timed]),
     ...(report.commandNote && !report.allChannels ? [report.commandNote] : []),
-  ].join(' ');
-  const command = commandText(await repeatCommand({ inputs, settings, options }, uploadFolder));
-  return { command, ...(commandNote && { commandNote }) };
+  ]);
 }
 
 export async function withRecord(result: Result, run: RecordedRun): Promise<Result> {
