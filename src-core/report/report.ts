@@ -9,7 +9,7 @@ import { typicalWeight } from '../infer/hyperparameters.ts';
 import type { SamplingPlan } from '../infer/sampling-plan.ts';
 import type { ChannelWarmUp } from '../infer/warm-up.ts';
 import { outputArea, referenceToTile } from '../model/coordinates.ts';
-import { developmentOf, resultUnit } from '../model/developed.ts';
+import { developmentOf, resultUnit, toneOf } from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { nameOptics, varianceOf, widened } from '../model/optics/optics.ts';
 import { sumOf } from '../numeric/statistics.ts';
@@ -53,6 +53,14 @@ const FOLLOWED =
 /** Of a group of frames: the sharpest by default. */
 export function blurSigmaOf({ blur: { optics, softenings } }: ImagingModel, group: number = 0): number | null {
   return optics && Math.sqrt(Math.max(0, varianceOf(widened(optics, softenings[group]))));
+}
+
+function bracketNotes({ bracket, exposures }: ImagingModel): string[] {
+  if (!bracket) return [];
+  const curve = exposures.some(({ straightening }) => straightening) ? ", through the camera's tone curve" : '';
+  return [
+    `The frames are a bracket, and their exposures were matched${curve}. The result has the reference's exposure, and keeps what shorter ones saw past its white.`,
+  ];
 }
 
 function referenceCorner({ stack, alignment }: Job): readonly [number, number] {
@@ -171,14 +179,19 @@ export function buildReport(job: Job, inference: Inference, outcome: Outcome): R
   const samples = kept.length;
   const { width, height } = outputArea(model);
   const inexact = inexactnessWarning(plan);
-  const [region, notes] = [foundRegion(job, model), [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : [])]];
+  const [region, notes] = [
+    foundRegion(job, model),
+    [...notesOf(stack), ...(alignment.subject ? [FOLLOWED] : []), ...bracketNotes(model)],
+  ];
   const lags = outcome.complete && outcome.samples < (gibbs?.kept ?? 0);
   const commandNote = obstacleToRepeating(outcome, lags, inference.isLaidOutFor({ samples, burnIn }));
+  const tone = toneOf(model);
   const report: Report = {
     format: 1,
     width,
     height,
     channels: model.colours.toOutput.length === 1 ? 1 : 3,
+    ...(tone && { tone }),
     reference: stack.frames[alignment.reference].name,
     ...(region && { region }),
     motion: alignment.model,

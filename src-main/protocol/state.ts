@@ -9,6 +9,7 @@ import type { FrameAlignment, MotionModel } from '../../src-core/register/alignm
 import type { Report } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import type { FrameChoices } from '../project/frame-choices.ts';
+import type { ClipState } from './clip.ts';
 import type { Command } from './commands.ts';
 import type { ExampleName } from './examples.ts';
 import type { Tone } from './requests.ts';
@@ -44,6 +45,8 @@ export interface StackSummary {
   /** What was taken as what. */
   readonly notes: readonly string[];
   readonly isLinearLight: boolean;
+  /** Of HDR video that goes well past white: its tone-mapped look. */
+  readonly mappedLook?: Tone;
   /** Of the frames, in memory. */
   readonly bytes: number;
   /** The values that the files can hold, those that the frames mostly do hold, and the better of the two to show. */
@@ -88,6 +91,8 @@ export interface RunSummary {
   readonly stdRange: Range | null;
   /** The median deviation of a finished run. */
   readonly typicalStd: number | null;
+  /** The luminance that only the highlights of a finished run pass. */
+  readonly highlight: number | null;
   readonly noiseStd: number | null;
   readonly blurSigma: number | null;
   readonly burnIn: number;
@@ -122,7 +127,7 @@ export interface Notice {
 }
 
 /** The part of the state that the engine decides. */
-export interface EngineState {
+export interface EngineState extends ClipState {
   readonly stack: StackSummary | null;
   readonly alignment: AlignmentSummary | null;
   /** How many channels the files offer to choose from. */
@@ -164,7 +169,9 @@ export interface WindowState extends EngineState, Recipe, Consequences {
   readonly busy: boolean;
   /** There is a result that has been neither saved nor exported. */
   readonly unsaved: boolean;
-  /** Those results, by run. */
+  /** The clip has frames that have not been exported. */
+  readonly unsavedClip: boolean;
+  /** The other such results, by run. */
   readonly unsavedRuns: readonly number[];
   /** Those of them for which another run would leave no room. */
   readonly runsAtRisk: readonly number[];

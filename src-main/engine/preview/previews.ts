@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { histogramOf } from '../../../src-core/image/automatic-look.ts';
 import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
+import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
@@ -16,15 +18,18 @@ import type {
   Source,
   ThumbnailRequest,
   TileRequest,
+  Tone,
 } from '../../protocol/requests.ts';
 import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
-import { frameSurvey } from '../session/summaries.ts';
+import { areaOf, frameSurvey } from '../session/summaries.ts';
 import type { Trials } from '../session/trials.ts';
 import { deviationColours, dimUnreached, paintMotion, residualColours } from './colouring.ts';
+import { Finishings } from './finishings.ts';
 import { MEASURING_DRAWS, measureRegion } from './measure.ts';
 
 const MOST_PROFILE_POINTS = 1000;
+const HISTOGRAM_SIDE = 256;
 
 function present<Thing>(thing: Thing | null | undefined): Thing {
   if (!thing) throw new InputError('That picture is no longer there.');
@@ -44,21 +49,26 @@ function finite(values: ArrayLike<number>): number[] | null {
 /** The window never gets a whole picture: only coloured blocks of the size that it shows, and single values. */
 export class Previews {
   private draws: readonly Picture[] = [];
+  private drawnRegion: Rectangle = wholeOf({ width: 0, height: 0 });
+  private readonly finishings: Finishings;
 
   constructor(
     private readonly intake: Intake,
     private readonly runs: Runs,
     private readonly trials: Trials,
-  ) {}
+  ) {
+    this.finishings = new Finishings(intake, runs);
+  }
 
   async tile({ source, tone, step, block }: TileRequest): Promise<Uint8Array> {
     const cut = (picture: Picture | null | undefined): Picture => shrunkBlock(present(picture), step, block);
     switch (source.kind) {
       case 'frame':
-        return showPixels(this.frameBlock(source, step, block), tone);
+        return showPixels(this.shownFrameBlock(source, tone, step, block), tone);
       case 'mean': {
-        const { mean, std, summary } = present(this.runs.find(source.run));
-        const bytes = showPixels(cut(mean), tone);
+        const estimate = present(this.runs.find(source.run));
+        const { std, summary } = estimate;
+        const bytes = showPixels(this.finishings.of(estimate).block(tone, step, block), tone);
         return summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
       }
       case 'std':
@@ -66,9 +76,12 @@ export class Previews {
       case 'plain-std':
         return showPixels(cut(this.runs.find(source.run)?.std), tone);
       case 'trial':
-        return showPixels(cut(this.trials.mean), tone);
-      case 'draw':
-        return showPixels(cut(this.draws[source.draw]), tone);
+        return showPixels(this.trialBlock(tone, step, block), tone);
+      case 'draw': {
+        const placing = { x: this.drawnRegion.x + block.x * step, y: this.drawnRegion.y + block.y * step, step };
+        const finishing = this.finishings.of(present(this.runs.current));
+        return showPixels(finishing.toneMapped(cut(this.draws[source.draw]), tone, placing), tone);
+      }
       case 'support':
         return deviationColours(cut(this.runs.live?.support), tone);
       case 'motion': {
@@ -121,6 +134,7 @@ export class Previews {
 
   async draw(region: Rectangle, count: number): Promise<{ id: string; count: number }> {
     this.draws = await present(this.runs.live).draw(region, count);
+    this.drawnRegion = region;
     return { id: randomUUID(), count: this.draws.length };
   }
 
@@ -136,6 +150,38 @@ export class Previews {
   get subject(): Picture {
     const estimate = this.runs.current;
     return estimate?.summary.hasMean ? estimate.mean : frameSurvey(this.frame(this.intake.alignment?.reference ?? 0));
+  }
+
+  histogram(tone: Tone): number[][] {
+    const estimate = this.runs.current;
+    if (!tone.toneMap || !estimate?.summary.hasMean) return histogramOf(this.subject, tone);
+    const step = Math.ceil(Math.max(estimate.mean.width, estimate.mean.height) / HISTOGRAM_SIDE);
+    const [width, height] = [estimate.mean.width, estimate.mean.height].map((side) => Math.ceil(side / step));
+    const shown = this.finishings.of(estimate).block({ ...tone, sharpen: 0 }, step, wholeOf({ width, height }));
+    return histogramOf(shown, tone);
+  }
+
+  private trialBlock(tone: Tone, step: number, block: Rectangle): Picture {
+    const trial = present(this.trials.result);
+    return this.finishings.mappedInPlace(
+      new Finishing(trial).sharpened(tone, step, block),
+      tone,
+      trial.area,
+      step / trial.scale,
+      block,
+    );
+  }
+
+  private shownFrameBlock(source: Source & { kind: 'frame' }, tone: Tone, step: number, block: Rectangle): Picture {
+    const picture = this.frameBlock(source, step, block);
+    if (!holdsHighlights(this.frame(source.frame))) return picture;
+    return this.finishings.mappedInPlace(
+      picture,
+      tone,
+      areaOf(present(this.intake.stack)),
+      step / source.factor,
+      block,
+    );
   }
 
   private frame(index: number): Frame {

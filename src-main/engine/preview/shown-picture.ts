@@ -1,6 +1,7 @@
 // The result as the window shows it, alone or beside one frame, in a file that anything opens.
 
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
+import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { type Look, showPixels } from '../../../src-core/image/look.ts';
 import { intersect, type Picture } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
@@ -17,9 +18,12 @@ import { captionPlate, scaleBarPlate } from './lettered.ts';
 const LONGEST_JPEG_SIDE = 65_500;
 const JPEG = { quality: 93, chromaSubsampling: '4:4:4' };
 const MARGIN_SHARE = 0.015;
+/** Sharpening reads well past the rows that it gives, so it is asked for many at once. */
+const BAND_ROWS = 256;
 
 export interface Showing {
   readonly mean: Picture;
+  readonly std: Picture;
   readonly report: Report;
   readonly look: Look;
   /** Its reference frame stands to the left of the result. */
@@ -38,7 +42,11 @@ interface Label {
 /** Rows of one side of the picture. */
 type Side = (first: number, count: number) => Picture;
 
-function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean, report }: Showing): Side {
+function frameSide(
+  { name, frames, origin: [left, top] = [0, 0] }: Stack,
+  { mean, report, look }: Showing,
+  finishing: Finishing,
+): Side {
   const frame = frames.find((one) => one.name === report.reference && one.samples.length > 0);
   if (!frame) throw new InputError(`The result's reference frame, ${report.reference}, is not in ${name}.`);
   const { roi, scale } = report.settings;
@@ -46,8 +54,23 @@ function frameSide({ name, frames, origin: [left, top] = [0, 0] }: Stack, { mean
   const size = 1 / scale;
   const [x, y] = [corner.x - left, corner.y - top].map((start) => start + size / 2 - 0.5);
   // Enlarged as any viewer would, so that the comparison is fair.
-  return (first, count) =>
-    warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
+  return (first, count) => {
+    const rows = warpedBlock(frame, [size, 0, x, 0, size, y + first * size, 0, 0, 1], mean.width, count, true);
+    return holdsHighlights(frame) ? finishing.toneMapped(rows, look, { x: 0, y: first, step: 1 }) : rows;
+  };
+}
+
+function resultSide({ mean, look }: Showing, finishing: Finishing): Side {
+  const rowLength = mean.width * mean.channels;
+  let [top, band] = [0, { ...mean, height: 0 }];
+  return (first, count) => {
+    if (first < top || first + count > top + band.height) {
+      const height = Math.min(Math.max(count, BAND_ROWS), mean.height - first);
+      [top, band] = [first, finishing.block(look, 1, { x: 0, y: first, width: mean.width, height })];
+    }
+    const start = (first - top) * rowLength;
+    return { ...mean, height: count, data: band.data.subarray(start, start + count * rowLength) };
+  };
 }
 
 function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showing): Label[] {
@@ -63,15 +86,11 @@ function labelsFor({ mean: { width, height }, report, before, scaleBar }: Showin
 }
 
 function shownImage(showing: Showing): OutputImage {
-  const { mean, look, before, colourProfile } = showing;
+  const { mean, std, report, look, before, colourProfile } = showing;
   const { height, channels } = mean;
-  const rowLength = mean.width * channels;
-  const result: Side = (first, count) => ({
-    ...mean,
-    height: count,
-    data: mean.data.subarray(first * rowLength, (first + count) * rowLength),
-  });
-  const sides = before ? [frameSide(before, showing), result] : [result];
+  const finishing = new Finishing({ mean, std, scale: report.settings.scale, isSky: typeof report.stars === 'number' });
+  const result = resultSide(showing, finishing);
+  const sides = before ? [frameSide(before, showing, finishing), result] : [result];
   const width = mean.width * sides.length;
   const labels = labelsFor(showing);
   const rows = (first: number, count: number): Uint8Array => {

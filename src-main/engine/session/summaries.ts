@@ -1,12 +1,14 @@
 // What the window is told about the frames and their motion.
 
-import { stretchedLook } from '../../../src-core/image/automatic-look.ts';
+import { highlightOf, mappedLook, stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import { warpedBlock } from '../../../src-core/image/blocks.ts';
+import { holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { invert, mapPoint } from '../../../src-core/image/homography.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { notesOf, originOf, wholeSizeOf } from '../../../src-core/image/provenance.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
 import { surveyValues } from '../../../src-core/image/survey.ts';
+import { LINEAR_LIGHT } from '../../../src-core/image/tone.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/register/alignment.ts';
 import { motionAdvice } from '../../../src-core/register/phases.ts';
@@ -38,23 +40,30 @@ function levelsOf({ frames, metadata }: Stack): StackSummary['levels'] {
   return { full, occupied, initial: bits <= 8 && occupied[1] >= BRIGHT_ENOUGH ? [0, 255] : occupied };
 }
 
+/** A name, made fit to start a file's. */
+export function stemOf(name: string): string {
+  return name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
+}
+
 export function summariseStack(id: string, stack: Stack): StackSummary {
   const { name, leftOut, warnings } = stack;
   const [{ channels, mosaic, bits }] = stack.frames;
   const frames = stack.frames.map(({ name, number, time }) => ({ name, number, time }));
   const { width, height } = wholeSizeOf(stack);
   const colour = channels === 3 || mosaic !== undefined;
-  const stem = name.replace(/\.[a-z][a-z0-9]{2,3}$/i, '').replace(/[\\/:*?"<>|\p{Cc}]/gu, '_');
   const carried = {
     pixelSize: stack.metadata.pixelSize ?? null,
     notes: notesOf(stack),
     isLinearLight: Boolean(stack.metadata.isLinearLight),
+    mappedLook: holdsHighlights(stack.frames[0])
+      ? mappedLook({ tone: LINEAR_LIGHT }, highlightOf(frameSurvey(stack.frames[0])))
+      : undefined,
     bytes: sumOf(stack.frames, ({ samples }) => samples.byteLength),
   };
   return {
     id,
     name,
-    stem,
+    stem: stemOf(name),
     area: areaOf(stack),
     wholeSize: { width, height },
     colour,
