@@ -1,4 +1,5 @@
 import { FIRST_FRAMES } from '../accumulate/data-term.ts';
+import { meanStepsFor } from '../infer/round.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import { addUp } from '../infer/tile-set.ts';
 import { ChannelWarmUp } from '../infer/warm-up.ts';
@@ -53,7 +54,14 @@ export class ProbeFit {
       // The weights of a long stack cost the most, and matter the least.
       const weigh =
         warmUp.rounds.length < OPENING_ROUNDS || (left === 1 && this.model.exposures.length <= FIRST_FRAMES);
-      await warmUp.step({ ...STEPS, weigh, adapt: true, survey: weighsBlur && left === 1 ? 'blur' : undefined });
+      const meanSteps = this.model.bracket ? meanStepsFor(this.model, STEPS.meanSteps) : STEPS.meanSteps;
+      await warmUp.step({
+        ...STEPS,
+        meanSteps,
+        weigh,
+        adapt: true,
+        survey: weighsBlur && left === 1 ? 'blur' : undefined,
+      });
     }
   }
 

@@ -41,8 +41,12 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
 /** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
 const FEW_ROUNDS = { short: 3, long: 6 };
 
-/** Where the reference stands alone the data is a comb, which the preconditioner does not know. So it takes more steps. */
-export const meanStepsFor = (model: ImagingModel, usual: number): number => (isCautious(model) ? 2 * usual + 1 : usual);
+/**
+ * Where the reference or one exposure of a bracket stands alone the data is a comb, which the preconditioner does not
+ * know. So it takes more steps.
+ */
+export const meanStepsFor = (model: ImagingModel, usual: number): number =>
+  isCautious(model) || model.bracket ? 2 * usual + 1 : usual;
 
 /** Round `index` of a warm-up of `count`, from 0. */
 function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {

@@ -189,3 +189,11 @@ test('a HEIC has four', async () => {
   run(folder, 'heif-enc', '-p', 'chroma=420', '-o', 'sampled.heic', 'smooth-8.png');
   expect((await firstFrame(folder, 'sampled.heic')).pixelsToChroma).toBe(4);
 });
+
+test("a photograph's exposure comes from its EXIF", async () => {
+  const path = at('exposed.jpg');
+  await sharp({ create: { width: 8, height: 8, channels: 3, background: 'teal' } })
+    .withExif({ IFD2: { ExposureTime: '1/50', FNumber: '4/1', ISOSpeedRatings: '400' } })
+    .toFile(path);
+  expect((await open(path)).frames[0].exposure).toBeCloseTo(400 / 50 / 16);
+});

@@ -1,7 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { warpedBlock } from '../../../../src-core/image/blocks.ts';
+import { develop, undevelop } from '../../../../src-core/image/development.ts';
+import { IDENTITY } from '../../../../src-core/image/homography.ts';
+import { createRandom } from '../../../../src-core/sampling/random.ts';
+import { hdrDevelopment } from '../../../../src-main/formats/readers/video/hdr.ts';
+import { reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { largestError, open, pattern, refusal, scratchFolders, timesOf, valuesOf } from '../support.ts';
 
 const folder = scratchFolders()();
@@ -177,4 +183,105 @@ test('frames that cannot be decoded at the start of a stream take no number', as
   const [[first, start], [last, end]] = [0, -1].map((place) => shownIn({ frames }).at(place));
   expect([last, frames.length, leftOut, start > 0]).toEqual([79, 80 - first, [], true]);
   expect(end - start).toBeCloseTo((last - first) / 25, 5);
+});
+
+describe('HDR video', () => {
+  const tagsOf = (transfer) => `-color_trc ${transfer} -color_primaries bt2020 -colorspace bt2020nc -color_range tv`;
+
+  /** Ten-bit planes of luma and chroma, from each pixel's red, green and blue signals. */
+  function planesOf(signalAt) {
+    const pixels = Array.from({ length: width * height }, (_, at) => signalAt(at % width, Math.floor(at / width)));
+    const luma = ([red, green, blue]) => 0.2627 * red + 0.678 * green + 0.0593 * blue;
+    return [
+      ...pixels.map((pixel) => 64 + 876 * luma(pixel)),
+      ...pixels.map((pixel) => 512 + (896 * (pixel[2] - luma(pixel))) / 1.8814),
+      ...pixels.map((pixel) => 512 + (896 * (pixel[0] - luma(pixel))) / 1.4746),
+    ].map(Math.round);
+  }
+
+  const flat = (name, signal, tags) => encode(name, 'yuv444p10le', [planesOf(() => signal)], `${tags} -c:v ffv1`);
+  const lightOf = ({ frames: [frame] }) => [...warpedBlock(frame, IDENTITY, 1, 1, false).data];
+
+  // In paper's whites, of 203 candelas a square metre. The last is sRGB's red, at that white, in BT.2020's primaries.
+  test.each([
+    ['arib-std-b67', [0.75, 0.75, 0.75], [1, 1, 1]],
+    ['arib-std-b67', [0.38, 0.38, 0.38], [0.129, 0.129, 0.129]],
+    ['arib-std-b67', [1, 1, 1], [4.926, 4.926, 4.926]],
+    ['smpte2084', [0.7518, 0.7518, 0.7518], [4.926, 4.926, 4.926]],
+    ['smpte2084', [0.5325, 0.327, 0.2201], [1, 0, 0]],
+  ])('in %s, the signal %j is the light %j', async (transfer, signal, light) => {
+    const stack = await open(flat(`${transfer}-${signal[0]}.mkv`, signal, tagsOf(transfer)));
+    expect(stack.metadata.isLinearLight).toBe(true);
+    expect(largestError(lightOf(stack), light)).toBeLessThan(0.012 * light[0]);
+  });
+
+  test('with no matrix or primaries named is BT.2020', async () => {
+    const stack = await open(flat('bare.mkv', [0.5325, 0.327, 0.2201], '-color_trc smpte2084'));
+    expect(largestError(lightOf(stack), [1, 0, 0])).toBeLessThan(0.012);
+  });
+
+  test.each([
+    [8, 4, 'HLG', 0],
+    [8, 1, 'PQ', 0],
+    [5, 0, undefined, 1],
+  ])("in Dolby Vision's profile %i.%i has the curve %s", async (profile, base, curve, warnings) => {
+    const file = readFileSync(encode(`plain-${base}.mp4`, 'rgb24', [smooth(0)], '-c:v libx264 -pix_fmt yuv420p'));
+    // Dolby's record goes after the codec's own, and every box around them grows.
+    const record = Buffer.from([
+      0,
+      0,
+      0,
+      32,
+      ...Buffer.from('dvvC'),
+      1,
+      0,
+      profile << 1,
+      0b1101,
+      base << 4,
+      ...new Array(19).fill(0),
+    ]);
+    const start = (type) => file.lastIndexOf(type) - 4;
+    const end = start('avcC') + file.readUInt32BE(start('avcC'));
+    for (const type of ['moov', 'trak', 'mdia', 'minf', 'stbl', 'stsd', 'avc1'])
+      file.writeUInt32BE(file.readUInt32BE(start(type)) + record.length, start(type));
+    const stack = await open(
+      save(`dolby-${base}.mp4`, Buffer.concat([file.subarray(0, end), record, file.subarray(end)])),
+    );
+    expect(stack.frames[0].development?.curve).toBe(curve);
+    expect(stack.warnings.filter((warning) => /Dolby Vision/.test(warning))).toHaveLength(warnings);
+  });
+
+  test('gives a result in linear light, whose deviation goes through the curve', async () => {
+    const random = createRandom(1);
+    const signalAt = (x) => (x < width / 2 ? 0.38 : 0.9);
+    const frames = TIMES.map(() => planesOf((x) => [0, 1, 2].map(() => signalAt(x) + 0.01 * random.normal())));
+    const stack = await open(encode('halves.mkv', 'yuv444p10le', frames, `${tagsOf('arib-std-b67')} -c:v ffv1`));
+    const shifts = TIMES.map(() => [0, 0]);
+    const { mean, std, report } = await reconstruct(
+      { ...stack, shifts },
+      { preset: 'fast', scale: 1, psf: 'gaussian:0' },
+    );
+    const greenAt = ({ data }, x) =>
+      Array.from({ length: 10 * height }, (_, at) => data[3 * (Math.floor(at / 10) * width + x + (at % 10)) + 1]);
+    for (const [x, light] of [
+      [4, 0.129],
+      [34, 2.566],
+    ]) {
+      const error = rms(greenAt(mean, x).map((value) => value - light));
+      expect(error).toBeLessThan(0.02 * light);
+      expect(rms(greenAt(std, x)) / light).toBeGreaterThan(0.002);
+      expect(rms(greenAt(std, x)) / light).toBeLessThan(0.05);
+    }
+    expect(report.tone).toEqual({ white: 1, curve: 'linear', primaries: 'sRGB' });
+    expect(report.notes).toEqual([expect.stringMatching(/HDR, in HLG/)]);
+  });
+
+  test.each(['HLG', 'PQ'])('in %s is developed and undeveloped without loss', (curve) => {
+    const development = hdrDevelopment({ transfer: curve === 'HLG' ? 'arib-std-b67' : 'smpte2084' }, 16);
+    const signal = [60000, 30000, 20000, 9000, 12000, 15000];
+    const picture = { width: 2, height: 1, channels: 3, data: Float32Array.from(signal) };
+    develop(picture, development);
+    undevelop(picture, development);
+    expect(largestError(picture.data, signal)).toBeLessThan(5);
+  });
 });
