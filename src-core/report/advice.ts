@@ -60,6 +60,13 @@ function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): 
   ];
 }
 
+/** A warning in the words of a sequence, whose frames come from a window and not from a range. */
+export function forWindow(warning: string): string {
+  return warning
+    .replace(/a shorter range of frames( around the reference)?/, 'a smaller window')
+    .replace(', or choose another reference', '');
+}
+
 /** `deblur` is the share of the blur that the halves allowed. */
 export function halvesAdvice({ settings }: Job, deblur: number): string[] {
   if (deblur === settings.deblur) return [];

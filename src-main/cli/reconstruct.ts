@@ -37,6 +37,12 @@ function repeatableOption(flags: string, description: string): Option {
   return new Option(flags, `${description} Give it once for each frame.`).argParser(collect);
 }
 
+export function excludeOption(): Option {
+  return repeatableOption('--exclude <frame>', 'Leave out a frame: a file name, or a number from 1.').helpGroup(
+    'Frames:',
+  );
+}
+
 export function addReconstructCommand(program: Command): void {
   const command = program
     .command('reconstruct')
@@ -50,12 +56,11 @@ export function addReconstructCommand(program: Command): void {
       else await reconstruct(inputs, options);
     });
   addSettingOptions(addOutputOptions(command));
-  const exclude = repeatableOption('--exclude <frame>', 'Leave out a frame: a file name, or a number from 1.');
   const motion = repeatableOption(
     '--frame-motion <frame=matrix>',
     "A frame's known homography to the reference, as nine numbers, row by row.",
   );
-  command.addOption(exclude.helpGroup('Frames:')).addOption(motion.helpGroup('Motion:'));
+  command.addOption(excludeOption()).addOption(motion.helpGroup('Motion:'));
   const channel = command.options.find(({ long }) => long === '--channel');
   if (channel) channel.description += ' With all, every one goes into one file.';
 }
