@@ -68,8 +68,13 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
   };
 }
 
+/** Each place of a bracket rests on one exposure's few frames, which hide more fine texture than the fit has seen. */
+const MISSED_IN_BRACKET = 1.6;
+
 /** The other priors' weights do not come from the mean, so their sampled variance stands as it is. */
 export function weightsFor(model: ImagingModel): TermWeights {
   const weights = weighTerms(conditionsOf(model), fitted);
-  return traitsOf(model).isLearnt ? weights : { ...weights, sampled: 1, nearby: 0 };
+  if (!traitsOf(model).isLearnt) return { ...weights, sampled: 1, nearby: 0 };
+  const missed = model.bracket ? MISSED_IN_BRACKET : 1;
+  return { ...weights, sampled: missed * weights.sampled, nearby: missed * weights.nearby };
 }
