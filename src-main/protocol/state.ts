@@ -44,6 +44,8 @@ export interface StackSummary {
   /** What was taken as what. */
   readonly notes: readonly string[];
   readonly isLinearLight: boolean;
+  /** Of HDR video that goes well past white: its tone-mapped look. */
+  readonly mappedLook?: Tone;
   /** Of the frames, in memory. */
   readonly bytes: number;
   /** The values that the files can hold, those that the frames mostly do hold, and the better of the two to show. */
@@ -88,6 +90,8 @@ export interface RunSummary {
   readonly stdRange: Range | null;
   /** The median deviation of a finished run. */
   readonly typicalStd: number | null;
+  /** The luminance that only the highlights of a finished run pass. */
+  readonly highlight: number | null;
   readonly noiseStd: number | null;
   readonly blurSigma: number | null;
   readonly burnIn: number;
