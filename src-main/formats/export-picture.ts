@@ -20,13 +20,16 @@ export interface ExportOptions extends PictureFormat {
 }
 
 /** The settings and the scaling as ASCII JSON. Paths are cut to their last part, since images get shared. */
-function describe({ kind, report }: Omit<ExportOptions, 'format'>, { unitsPerLevel, offset, curve }: Scaling): string {
+function describe(
+  { kind, report }: Omit<ExportOptions, 'format'>,
+  { unitsPerLevel, offset, curve, toneMapped }: Scaling,
+): string {
   // The thread count changes no pixel, so it must not change the file.
   const settings = { ...report.settings, threads: undefined };
   for (const key of ['shifts', 'masks', 'dark', 'flat', 'bias'] as const) settings[key] &&= basename(settings[key]);
   if (parseBlur(settings.psf).kind === 'file') settings.psf = basename(settings.psf);
   const { tone, versions } = report;
-  const record = JSON.stringify({ format: 1, unitsPerLevel, offset, curve, tone, settings, versions });
+  const record = JSON.stringify({ format: 1, unitsPerLevel, offset, curve, toneMapped, tone, settings, versions });
   const ascii = record.replace(/[^ -~]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
   return `Resolvent posterior ${kind === 'mean' ? 'mean' : 'standard deviation'} ${ascii}`;
 }

@@ -5,10 +5,10 @@ import { formatChains } from './chains-csv.ts';
 import { allFinished } from './concurrency.ts';
 import { resultImage } from './export-picture.ts';
 import { formatLightCurves } from './light-curves-csv.ts';
+import { meanToView } from './mean-to-view.ts';
 import { type AddResult, writeResultFolder } from './output-folder.ts';
 import { OutputHashes } from './output-hashes.ts';
 import { encodeRecordPage } from './record-page/page.ts';
-import { viewingScaling } from './scaling.ts';
 import { formatStars } from './stars-csv.ts';
 import { colourMapImage, colourMapTop } from './writers/colour-map-image.ts';
 import { encodeFitsChannels } from './writers/fits.ts';
@@ -25,10 +25,9 @@ export async function writeResults(
 ): Promise<void> {
   const started = performance.now();
   const { mean, std, chains, report, stars, lightCurves, allChannels } = result;
-  const { bits, ...scaling } = viewingScaling(mean, stack);
   const top = colourMapTop(std);
-  const meanImage = resultImage(mean, { kind: 'mean', bits, stack, report }, scaling);
-  const { pixelSize, pixelAspect, camera } = meanImage;
+  const meanImage = meanToView(result, stack);
+  const { pixelSize, pixelAspect, camera, scaling } = meanImage;
   const asBands = Boolean(stack.provenance?.hasBands || stack.metadata.geoTags);
   const isFits = stack.metadata.fitsCards !== undefined;
   await writeResultFolder(folder, { force, signal }, async (addFile) => {

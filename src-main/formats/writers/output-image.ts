@@ -7,6 +7,8 @@ export interface Scaling {
   readonly offset: number;
   /** The levels are not linear: they are those of sRGB, whose white is `unitsPerLevel` times the top level. */
   readonly curve?: 'sRGB';
+  /** The highlights were first brought under white, so the levels are only to be looked at. */
+  readonly toneMapped?: true;
 }
 
 export const UNSCALED: Scaling = { unitsPerLevel: 1, offset: 0 };

@@ -6,6 +6,7 @@ import { warpedBlock } from '../../../../src-core/image/blocks.ts';
 import { develop, undevelop } from '../../../../src-core/image/development.ts';
 import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { createRandom } from '../../../../src-core/sampling/random.ts';
+import { meanToView } from '../../../../src-main/formats/mean-to-view.ts';
 import { hdrDevelopment } from '../../../../src-main/formats/readers/video/hdr.ts';
 import { reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { largestError, open, pattern, refusal, scratchFolders, timesOf, valuesOf } from '../support.ts';
@@ -257,10 +258,8 @@ describe('HDR video', () => {
     const frames = TIMES.map(() => planesOf((x) => [0, 1, 2].map(() => signalAt(x) + 0.01 * random.normal())));
     const stack = await open(encode('halves.mkv', 'yuv444p10le', frames, `${tagsOf('arib-std-b67')} -c:v ffv1`));
     const shifts = TIMES.map(() => [0, 0]);
-    const { mean, std, report } = await reconstruct(
-      { ...stack, shifts },
-      { preset: 'fast', scale: 1, psf: 'gaussian:0' },
-    );
+    const result = await reconstruct({ ...stack, shifts }, { preset: 'fast', scale: 1, psf: 'gaussian:0' });
+    const { mean, std, report } = result;
     const greenAt = ({ data }, x) =>
       Array.from({ length: 10 * height }, (_, at) => data[3 * (Math.floor(at / 10) * width + x + (at % 10)) + 1]);
     for (const [x, light] of [
@@ -272,6 +271,11 @@ describe('HDR video', () => {
       expect(rms(greenAt(std, x)) / light).toBeGreaterThan(0.002);
       expect(rms(greenAt(std, x)) / light).toBeLessThan(0.05);
     }
+    const shown = meanToView(result, stack);
+    const row = shown.rows(height / 2, 1);
+    expect(shown.scaling.toneMapped).toBe(true);
+    expect(row[3 * 40 + 1] / 65535).toBeGreaterThan(0.8);
+    expect(row[3 * 40 + 1]).toBeLessThan(65535);
     expect(report.tone).toEqual({ white: 1, curve: 'linear', primaries: 'sRGB' });
     expect(report.notes).toEqual([expect.stringMatching(/HDR, in HLG/)]);
   });
