@@ -69,12 +69,13 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
 }
 
 /** Each place of a bracket rests on one exposure's few frames, which hide more fine texture than the fit has seen. */
-const MISSED_IN_BRACKET = 1.6;
+const MISSED_IN_BRACKET = { factor: 1.6, byScale: 1.5 };
 
 /** The other priors' weights do not come from the mean, so their sampled variance stands as it is. */
 export function weightsFor(model: ImagingModel): TermWeights {
   const weights = weighTerms(conditionsOf(model), fitted);
   if (!traitsOf(model).isLearnt) return { ...weights, sampled: 1, nearby: 0 };
-  const missed = model.bracket ? MISSED_IN_BRACKET : 1;
+  const enlargement = clamp(model.scale, 2, LARGEST_SCALE) / 2;
+  const missed = model.bracket ? MISSED_IN_BRACKET.factor * enlargement ** MISSED_IN_BRACKET.byScale : 1;
   return { ...weights, sampled: missed * weights.sampled, nearby: missed * weights.nearby };
 }
