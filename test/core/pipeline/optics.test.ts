@@ -54,6 +54,13 @@ describe('the blur is found from the frames', () => {
     expect(gainOverBicubic(simulation, result)).toBeGreaterThan(2);
   });
 
+  test('optics so soft that they pass for the scene get intervals that hold the sharp one', async () => {
+    const simulation = simulate({ blurSigma: 1.3, noiseStd: 4, frames: 4 });
+    const { mean, std, report } = await reconstruct(simulation.stack);
+    expect(report.blurBasis).toMatch(/soft scene/);
+    expect(coverage(mean, std, simulation.truth).all).toBeGreaterThan(0.88);
+  });
+
   test('very sharp optics leave no halos', async () => {
     const [found, told] = [await reconstruct(crisp.stack), await reconstruct(crisp.stack, { psf: 'gaussian:0.1' })];
     expect(found.report.blurSigma).toBeLessThan(0.25);

@@ -87,3 +87,8 @@ test('wide blobs are a soft scene, although points under soft optics would look 
 test("less is undone in a video codec's frames", () => {
   expect(varianceWith({ isPredicted: true })).toBeLessThan(0.6 * varianceWith({}));
 });
+
+test('thin marks widen the blur, unless they may be a caption over a scene that moves', () => {
+  expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(1.2 * varianceWith({}));
+  expect(varianceWith({ thinness: 0.7, isCautious: true })).toBeCloseTo(varianceWith({}), 3);
+});
