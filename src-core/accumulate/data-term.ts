@@ -79,17 +79,17 @@ export class DataTerm {
   }
 
   /** Gives the frames of the first estimate their full weight. The others have none until they are weighed against it. */
-  trustFirst(): void {
+  trustFirst(areEqual: boolean = false): void {
     const { planes, observations, source } = this;
-    if (!source.bracket || !isCautious(source)) this.trustFirstBeside(null);
+    if (!source.bracket || !isCautious(source)) this.trustFirstBeside(null, areEqual);
     else
       planes.borrow(1, ([blind]) => {
         findBlindPlaces(blind, planes, observations, source);
-        this.trustFirstBeside(blind);
+        this.trustFirstBeside(blind, areEqual);
       });
   }
 
-  private trustFirstBeside(blind: Pointer | null): void {
+  private trustFirstBeside(blind: Pointer | null, areEqual: boolean): void {
     const { noise, exposures, reference } = this.source;
     const cautious = isCautious(this.source);
     const early = spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length);
@@ -108,7 +108,7 @@ export class DataTerm {
         if (cautious && mayOutvoteReference(this.source))
           suspectLonePixels(observation, noise.expected ** 2 / usualPrecision);
         planes.multiply(weights, trust, clearness);
-        planes.scale(weights, precision * independence, weights);
+        planes.scale(weights, areEqual ? 1 : precision * independence, weights);
         this.setWeights(observation, weights, shift);
       });
     }

@@ -70,6 +70,8 @@ function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index:
 const NARROW_BLUR = 1.1;
 
 function warmUpEffort(model: ImagingModel, { preset }: Settings, tiles: number): Effort {
+  // Fewer rounds leave a bracket's highlights too dark, since the longer exposures hold only what is around them.
+  if (model.bracket) return EFFORTS[preset === 'fast' ? 'balanced' : preset];
   // What a sky has besides its stars is smooth.
   const effort = EFFORTS[traitsOf(model).isForSky && preset === 'balanced' ? 'fast' : preset];
   const settlesAtOnce = traitsOf(model).isForSky || blurWidth(model.blur.shapes[0]) < NARROW_BLUR;

@@ -125,9 +125,11 @@ export class Tile {
     if (posterior.channel === 0) {
       if (posterior === guide) data.load(this.model.exposures);
       else guide.data.withSplines(guide.mean, (spline) => data.load(this.model.exposures, spline));
-      data.trustFirst();
+      // A long exposure has only the dark side of an edge, and at its own weight would smear that over the bright side.
+      data.trustFirst(this.model.bracket !== undefined);
     }
     averageFrames(posterior, posterior.mean);
+    if (posterior.channel === 0 && this.model.bracket) data.trustFirst();
 
     this.stale.add(posterior);
   }

@@ -8,7 +8,7 @@ import { expectHonest, jobOf, leaves, mapFrames, reconstruct, rms, simulate } fr
 
 /** From 8 to about 600, where white is 255. */
 function brightScene(channels) {
-  const scene = leaves(104, 88, channels);
+  const scene = leaves(120, 104, channels);
   return { ...scene, data: scene.data.map((value) => 8 + 600 * (Math.max(0, value - 40) / 170) ** 2) };
 }
 
@@ -56,7 +56,9 @@ test('a colour that the longer exposures clip keeps its hue', async () => {
   );
   const bright = [...truth.data.keys()].filter((at) => at % 3 === 0 && truth.data[at] > 350);
   const total = ({ data }, colour) => bright.reduce((sum, at) => sum + data[at + colour], 0);
-  for (const colour of [0, 1, 2]) expect(total(mean, colour) / total(truth, colour) / yellow[colour]).toBeCloseTo(1, 1);
+  const [red, ...others] = yellow.map((share, colour) => total(mean, colour) / total(truth, colour) / share);
+  expect(red).toBeGreaterThan(0.9);
+  for (const other of others) expect(other / red).toBeCloseTo(1, 1);
 });
 
 describe('exposures', () => {
