@@ -74,7 +74,8 @@ export async function* estimateCamera(
   const freedom = freedomOf(job);
   if (!searches && !freedom) return { model: given, smoothing: 0 };
 
-  const effort = EFFORTS[settings.preset];
+  // As in the warm-up, fewer steps would leave a bracket's highlights unsolved, and that would pass for noise.
+  const effort = EFFORTS[given.bracket && settings.preset === 'fast' ? 'balanced' : settings.preset];
   const blur = new SharedBlur();
   const { search } = blur;
   const plain = guideModel(given);

@@ -1,6 +1,7 @@
 import { compose, invert } from '../../image/homography.ts';
 import { leastNoiseOf } from '../../model/caution.ts';
 import { referenceToUnit } from '../../model/coordinates.ts';
+import { developmentOf } from '../../model/developed.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
@@ -85,7 +86,9 @@ export function refitFrames(
   const only = (entry: number): number[] => Array.from({ length: PARAMETERS }, (_, index) => Number(index === entry));
   const motions = motionBasis(freedom.model).map((generator) => [...generator, 0, 0]);
   // A bracket's exposures were measured all over the picture, and the probes may show little that two of them share.
-  const brightness = freedom.photometric && !model.bracket ? [only(GAIN), only(OFFSET)] : [];
+  // A sensor's samples follow one line everywhere, so any place will do.
+  const isSettled = model.bracket && !developmentOf(model);
+  const brightness = freedom.photometric && !isSettled ? [only(GAIN), only(OFFSET)] : [];
   const steps = evidence.map((frame, index) =>
     solveStep(frame, [...(freedom.movable[index] ? motions : []), ...brightness], noisePrecision, 1 / toUnit[0]),
   );
