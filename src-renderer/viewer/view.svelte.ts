@@ -1,6 +1,7 @@
 import { SHARPENING, whiteForSharpening } from '../../src-core/image/look.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 
 export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 'support';
@@ -45,7 +46,8 @@ class View {
 
   get tone(): Tone {
     if (this.chosenTone) return this.chosenTone;
-    const { look, stack } = session.state;
+    const { stack } = session.state;
+    const look = player.clip?.plan.look ?? session.state.look;
     const top = stack?.levels.full[1] ?? look.high;
     // A stretch has room enough, and so do levels that reach the frames' own white.
     if (look.midtone !== undefined || look.high >= top || this.sharpen === 0) return look;
@@ -61,6 +63,7 @@ class View {
   /** Pixels of the picture on show, for each frame pixel. */
   get scale(): number {
     const { run } = session.state;
+    if (player.clip) return player.clip.job.settings.scale;
     return run?.hasMean && this.mode !== 'residual' && this.mode !== 'motion' ? run.job.settings.scale : 1;
   }
 
@@ -72,6 +75,7 @@ class View {
   offers(mode: Mode): boolean {
     const { run } = session.state;
     if (mode === 'result') return true;
+    if (player.clip) return mode === 'uncertainty';
     if (mode === 'uncertainty') return Boolean(run?.stdRange);
     return run?.status === 'finished' && run.hasSampler;
   }
