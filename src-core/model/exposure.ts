@@ -27,6 +27,8 @@ export interface Exposure {
   readonly group: number;
   /** Under a cautious model, 1 where rigid motion has proved itself, so that its pixels share in the first estimate. */
   readonly proven?: KnotField;
+  /** Some part of it has plainly moved on its own, or stayed put while the scene moved. */
+  readonly hasParts?: boolean;
   /** In a star field, what to take out of it. */
   readonly sky?: FrameSky;
 }

@@ -8,7 +8,7 @@ import { readPicture } from '../../src-main/formats/read-picture.ts';
 import { crossing } from '../main/formats/crossing.ts';
 import { serFile } from '../main/formats/support.ts';
 import { resolvent, scratchFolders } from '../support/built.ts';
-import { BICUBIC_ERROR, scene, writeSmallStack } from '../support/small-stack.ts';
+import { scene, writeSmallStack } from '../support/small-stack.ts';
 import { chooseFromMenu, type Driver, startInBrowser } from './drivers.ts';
 import { writeHyperstack } from './hyperstack.ts';
 import { createUser, PATIENCE } from './user.ts';
@@ -154,10 +154,10 @@ test('lengths are physical, a profile is exported, and a region has its mean and
   );
   expect(
     Math.abs(value - average(mean.filter((_, at) => at % 80 >= 48 && at % 80 < 68 && at >= 16 * 80 && at < 36 * 80))),
-  ).toBeLessThan(0.1);
+  ).toBeLessThan(0.05 + 0.5 * 10 ** -(value.split('.')[1]?.length ?? 0));
   // Noise alone would leave 1.04 / 20, from 400 measurements. The doubt about so soft a scene's blur does not average out.
   expect(Number(deviation)).toBeGreaterThan((2 * 1.04) / 20);
-  expect(Number(deviation)).toBeLessThan(BICUBIC_ERROR);
+  expect(Number(deviation)).toBeLessThan(Math.max(...rows.slice(1).map((row) => Number(row[3]))));
   const truths = Array.from({ length: 400 }, (_, at) =>
     scene((47.5 + (at % 20)) / 2, (15.5 + Math.floor(at / 20)) / 2),
   );

@@ -25,7 +25,7 @@ export interface BlurWitnesses {
   /** A video codec smooths what it predicts, and undoing that brings back its blocks and no detail. */
   readonly isPredicted: boolean;
   /** Parts move on their own, so thin marks may be a caption that stays put, whose strokes have a width of their own. */
-  readonly isCautious: boolean;
+  readonly hasParts: boolean;
   /** The deviation of the merged frames' noise, over the scene's contrast. */
   readonly noise: number;
   readonly scale: number;
@@ -60,7 +60,7 @@ const ramp = (value: number, steepness: number): number => Math.log1p(Math.exp(s
 function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
   const { evidence, halos, thinness, unevenness, correlation, noise, scale } = witnesses;
   const [ofSteps, ofMarks] = USUAL.thinness;
-  const marks = witnesses.isCautious ? 0 : clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1);
+  const marks = witnesses.hasParts ? 0 : clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1);
   const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
   const bias =
     numbers.byBackground * ramp(unevenness - USUAL.unevenness, 30) +

@@ -98,7 +98,7 @@ export class SharedBlur {
       unevenness: unevennessOf((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
       correlation: fit.correlation,
       isPredicted: isPredicted(fit.model),
-      isCautious: isCautious(fit.model),
+      hasParts: exposures.some(({ hasParts }) => hasParts),
       noise: (fit.warmUp.precisions.noise * exposures.length) ** -0.5,
       scale,
     };

@@ -88,8 +88,14 @@ export class Meshes {
       if (!fit || (index === this.model.reference && view === 'reference')) return exposure;
       const isChosen = view === 'reference' && this.chosen.has(index);
       const mesh = isChosen ? this.chosen.get(index) : fit.mesh;
-      const proven = isChosen ? this.choices.get(index)?.proven : undefined;
-      return { ...exposure, proven, shading: fit.shading, warp: { ...exposure.warp, mesh: mesh ? { ...mesh } : null } };
+      const choice = isChosen ? this.choices.get(index) : undefined;
+      return {
+        ...exposure,
+        proven: choice?.proven,
+        hasParts: choice?.parts,
+        shading: fit.shading,
+        warp: { ...exposure.warp, mesh: mesh ? { ...mesh } : null },
+      };
     });
   }
 

@@ -10,7 +10,7 @@ const USUAL = {
   unevenness: 0.12,
   correlation: { inTime: 0, inSpace: 0 },
   isPredicted: false,
-  isCautious: false,
+  hasParts: false,
   noise: 0.015,
   scale: 2,
 };
@@ -90,5 +90,5 @@ test("less is undone in a video codec's frames", () => {
 
 test('thin marks widen the blur, unless they may be a caption over a scene that moves', () => {
   expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(1.2 * varianceWith({}));
-  expect(varianceWith({ thinness: 0.7, isCautious: true })).toBeCloseTo(varianceWith({}), 3);
+  expect(varianceWith({ thinness: 0.7, hasParts: true })).toBeCloseTo(varianceWith({}), 3);
 });

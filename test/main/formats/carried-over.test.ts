@@ -21,7 +21,8 @@ async function written(input, out, motions, { values = pattern({ width: 30, heig
   const stack = { ...read, metadata: { ...read.metadata, ...metadata } };
   const frames = stack.frames.map(({ name }, index) => ({ name, used: !!motions[index], toReference: motions[index] }));
   const settings = resolveSettings({ scale: 3, roi: '4,2,10,8' });
-  const report = { format: 1, width: 30, height: 24, reference: frames.at(-1).name, frames, settings, seconds: {} };
+  const rest = { format: 1, channels: 1, seconds: {}, versions: {}, sampler: {}, warnings: [] };
+  const report = { ...rest, width: 30, height: 24, reference: frames.at(-1).name, frames, settings };
   const mean = pictureOf(values, 30, 24);
   await writeResults(
     out,
