@@ -1,6 +1,6 @@
 // Dates as files write them, and the times of a file's frames.
 
-import { cardNumber, type FitsUnit } from './fits-header.ts';
+import { cardNumber } from './fits-header.ts';
 
 export interface Instant {
   /** Since 1970. A clock whose zone is unknown is counted as if it kept UTC. */
@@ -62,7 +62,7 @@ export function secondsIn(unit: string): number {
 }
 
 /** When the exposure began. The clock is UTC unless TIMESYS names another, such as TT. */
-export function instantInCards(cards: FitsUnit['cards']): Instant | undefined {
+export function instantInCards(cards: ReadonlyMap<string, string>): Instant | undefined {
   const hasZone = /^(UTC?|GMT)$/i.test(cards.get('TIMESYS') || 'UTC');
   const date = cards.get('DATE-OBS');
   const ofDay = ['TIME-OBS', 'UT-START', 'UT'].map((key) => `${date}T${cards.get(key)}`);
@@ -74,7 +74,7 @@ export function instantInCards(cards: FitsUnit['cards']): Instant | undefined {
 }
 
 /** Seconds between the planes of a cube, by its axis of time (from 0) or by the keywords that cameras write. */
-export function intervalInCards(cards: FitsUnit['cards'], axis: number): number {
+export function intervalInCards(cards: ReadonlyMap<string, string>, axis: number): number {
   const number = axis + 1;
   const isTime = /^(TIME|UTC|TAI|TT|TDB)/i.test(cards.get(`CTYPE${number}`) ?? '');
   const unit = secondsIn(cards.get(`CUNIT${number}`) || cards.get('TIMEUNIT') || 's');
