@@ -77,6 +77,17 @@ export function mappedLook(
   return { low: 0, high: tone.white, gamma: 1, toneMap: 1, ...(tone.curve === 'linear' && { linear: true }) };
 }
 
+/** The same for a mean, which is surveyed only if it can go past white. */
+export function mappedLookOf(report: Parameters<typeof mappedLook>[0], mean: Picture): Look | undefined {
+  return report.tone && mappedLook(report, highlightOf(mean));
+}
+
+/** Where a picture's values lie, but for a few at each end. */
+export function occupiedRange(picture: Picture): [low: number, high: number] {
+  const values = surveyPixels(picture).data.filter(Number.isFinite);
+  return [quantile(values, 0.001), quantile(values, 0.9995)];
+}
+
 export function valueSpreadOf(picture: Picture): ValueSpread {
   const values = surveyPixels(picture).data.filter(Number.isFinite);
   const [least, typical, most] = [0, 0.5, 1].map((share) => quantile(values, share));

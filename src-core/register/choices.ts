@@ -33,6 +33,18 @@ export function findFrame<Named extends { name: string; number: number }>(
   );
 }
 
+/** The frame of the input `name` that an option's word names, by its name or else by its number. */
+export function frameInOption<Named extends { name: string; number: number }>(
+  frames: readonly Named[],
+  name: string,
+  flag: string,
+  word: string,
+): Named {
+  const frame = frames.find((one) => one.name === word) ?? frames.find(({ number }) => String(number) === word);
+  if (!frame) throw new InputError(`${flag} ${word} is neither the name nor the number of a frame of ${name}.`);
+  return frame;
+}
+
 /** The index of the frame with this name, number or time in the input. `reasons` has the unusable ones. */
 export function namedReference(
   { name, frames, leftOut }: Stack,

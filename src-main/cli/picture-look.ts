@@ -1,10 +1,9 @@
 // The look that the picture command's options ask for, with what they leave open taken from the result.
 
-import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../src-core/image/automatic-look.ts';
+import { mappedLookOf, occupiedRange, stretchedLook } from '../../src-core/image/automatic-look.ts';
 import { type Look, whiteForSharpening } from '../../src-core/image/look.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { quantile } from '../../src-core/numeric/statistics.ts';
 import type { Report } from '../../src-core/report/result.ts';
 
 export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMap'>> {
@@ -18,8 +17,7 @@ export interface LookOptions extends Partial<Omit<Look, 'low' | 'high' | 'toneMa
 type Levels = Pick<Look, 'low' | 'high' | 'linear'>;
 
 function occupiedLevels(picture: Picture, sharpen: number): Levels {
-  const values = surveyPixels(picture).data.filter(Number.isFinite);
-  const [low, high] = [quantile(values, 0.001), quantile(values, 0.9995)];
+  const [low, high] = occupiedRange(picture);
   return { low, high: high > low ? whiteForSharpening({ low, high }, sharpen) : low + 1 };
 }
 
@@ -28,7 +26,7 @@ export function lookFrom(mean: Picture, report: Report, options: LookOptions): L
   // Given levels are taken as they are, so that a command that was copied from the window makes the window's picture.
   const isAutomatic = !stretch && options.white === undefined;
   const linear = options.linear || (isAutomatic && report.tone?.curve === 'linear');
-  const mapped = isAutomatic ? mappedLook(report, highlightOf(mean)) : undefined;
+  const mapped = isAutomatic ? mappedLookOf(report, mean) : undefined;
   const isMapped = options.toneMap ?? (toneMapAmount === undefined ? mapped !== undefined : true);
   const toneMap = isMapped ? (toneMapAmount ?? 1) : 0;
   const plainLevels = (): Levels => {

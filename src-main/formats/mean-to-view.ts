@@ -1,4 +1,4 @@
-import { highlightOf, mappedLook } from '../../src-core/image/automatic-look.ts';
+import { mappedLookOf } from '../../src-core/image/automatic-look.ts';
 import { Finishing } from '../../src-core/image/finishing.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
@@ -10,7 +10,7 @@ import type { Levels, OutputImage } from './writers/output-image.ts';
 /** The mean to look at. Where it goes well past white it is tone-mapped, since its highlights would all be cut off. */
 export function meanToView({ mean, std, report }: Result, stack: Stack): OutputImage {
   const { bits, ...plain } = viewingScaling(mean, stack);
-  const look = mappedLook(report, highlightOf(mean));
+  const look = mappedLookOf(report, mean);
   const scaling = look
     ? ({ ...plain, offset: 0, unitsPerLevel: look.high / (2 ** bits - 1), toneMapped: true } as const)
     : plain;

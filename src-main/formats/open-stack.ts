@@ -64,6 +64,11 @@ export function select(name: string, all: readonly Entry[], range: string = '1-'
   return { all, inRange, usable, faults: [...faultsOf(inRange), ...misfits] };
 }
 
+/** `cause` is a clause, as in `Unreadable`. */
+export function leftOutFor({ name, number, time }: Entry, cause: string): LeftOutFrame {
+  return { name, number, ...(time !== undefined && { time }), reason: `${cause[0].toUpperCase()}${cause.slice(1)}.` };
+}
+
 function listLeftOut(
   { all, inRange }: Selection,
   frames: readonly Frame[],
@@ -88,16 +93,7 @@ function listLeftOut(
   return all
     .filter(({ number }) => (all.length > MOST_LISTED_FRAMES ? causes.has(number) : !used.has(number)))
     .slice(0, MOST_LISTED_FRAMES)
-    .map((entry) => {
-      const { name, number, time } = entry;
-      const cause = causes.get(number) ?? notChosen(entry);
-      return {
-        name,
-        number,
-        ...(time !== undefined && { time }),
-        reason: `${cause[0].toUpperCase()}${cause.slice(1)}.`,
-      };
-    });
+    .map((entry) => leftOutFor(entry, causes.get(entry.number) ?? notChosen(entry)));
 }
 
 function originsOf(entries: readonly ReadableEntry[], read: ReadLights): Map<number, FrameOrigin> {

@@ -2,6 +2,7 @@
 
 import type { Stack } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import { frameInOption } from '../../src-core/register/choices.ts';
 import { type FrameChoices, type FrameKey, NO_CHOICES } from './frame-choices.ts';
 import { isInvertible } from './project-format.ts';
 
@@ -13,9 +14,7 @@ export interface TypedChoices {
 }
 
 function frameNamed({ name, frames, leftOut }: Stack, word: string, flag: string): FrameKey {
-  const all = [...frames, ...leftOut];
-  const frame = all.find((one) => one.name === word) ?? all.find(({ number }) => String(number) === word);
-  if (!frame) throw new InputError(`${flag} ${word} is neither the name nor the number of a frame of ${name}.`);
+  const frame = frameInOption([...frames, ...leftOut], name, flag, word);
   return { name: frame.name, number: frame.number };
 }
 

@@ -2,7 +2,7 @@
 import RotateCcw from '@lucide/svelte/icons/rotate-ccw';
 import X from '@lucide/svelte/icons/x';
 import { centreOf, regionAround } from '../../src-core/image/regions.ts';
-import { parseRegion } from '../../src-core/settings/values.ts';
+import { formatRegion, parseRegion } from '../../src-core/settings/values.ts';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { percent, signed, significant } from '../session/format.ts';
@@ -29,7 +29,7 @@ function useAsReference(): void {
   const region = parseRegion(settings.roi);
   const [x, y] = centreOf(region);
   const moved = regionAround([x - shift[0], y - shift[1]], region, stack.wholeSize);
-  changeSettings({ reference: row.number, roi: [moved.x, moved.y, moved.width, moved.height].join() });
+  changeSettings({ reference: row.number, roi: formatRegion(moved) });
 }
 </script>
 

@@ -1,6 +1,6 @@
 // The page's pictures: the reference frame, the result and its uncertainty, each of a size that suits a page.
 
-import { highlightOf, mappedLook, stretchedLook, surveyPixels } from '../../../src-core/image/automatic-look.ts';
+import { mappedLookOf, occupiedRange, stretchedLook } from '../../../src-core/image/automatic-look.ts';
 import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { colourMapTable } from '../../../src-core/image/colour-map.ts';
 import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
@@ -9,7 +9,6 @@ import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { originOf } from '../../../src-core/image/provenance.ts';
 import { regionAround, wholeOf } from '../../../src-core/image/regions.ts';
 import type { Frame, Stack } from '../../../src-core/image/stack.ts';
-import { quantile } from '../../../src-core/numeric/statistics.ts';
 import type { Result } from '../../../src-core/report/result.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
 import { fittingProfile } from '../carried/carried-over.ts';
@@ -51,8 +50,7 @@ const BRIGHT_ENOUGH = 100;
 function chooseLook(mean: Picture, { frames: [{ bits }], metadata }: Stack, isSky: boolean): Look {
   if (isSky && bits > 8) return stretchedLook(mean);
   if (metadata.isLinearLight) return { low: 0, high: 1, gamma: 1, linear: true };
-  const values = surveyPixels(mean).data.filter(Number.isFinite);
-  const [low, high] = [quantile(values, 0.001), quantile(values, 0.9995)];
+  const [low, high] = occupiedRange(mean);
   if (bits <= 8 && high >= BRIGHT_ENOUGH) return { low: 0, high: 255, gamma: 1 };
   return { low, high: high > low ? high : low + 1, gamma: 1 };
 }
@@ -134,7 +132,7 @@ function busiestPart(shrunk: OutputImage, step: number, result: Picture): Rectan
 
 export async function pagePictures(result: Result, stack: Stack, hasFrames: boolean): Promise<PagePictures> {
   const { mean, std, report } = result;
-  const look = mappedLook(report, highlightOf(mean)) ?? chooseLook(mean, stack, typeof report.stars === 'number');
+  const look = mappedLookOf(report, mean) ?? chooseLook(mean, stack, typeof report.stars === 'number');
   const finishing = new Finishing({ mean, std, scale: report.settings.scale });
   const top = colourMapTop(std);
   const colourProfile = look.linear ? undefined : fittingProfile(stack.metadata, mean.channels);

@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import type { SourcedStack } from '../../../src-core/image/provenance.ts';
 import type { Frame, LeftOutFrame, StackMetadata } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
+import { frameInOption } from '../../../src-core/register/choices.ts';
 import type { InputRecord } from '../../../src-core/report/record.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { regionWithin } from '../../../src-core/settings/values.ts';
@@ -13,7 +14,7 @@ import { shelve } from '../calibration/shelf.ts';
 import { Unreadable } from '../file-errors.ts';
 import { exposureOf } from '../fits-keywords.ts';
 import { commonest } from '../majority.ts';
-import { select } from '../open-stack.ts';
+import { leftOutFor, select } from '../open-stack.ts';
 import { greyAsColour, type Raster } from '../raster.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry } from '../stack/catalogue.ts';
 import { findInputFiles } from '../stack/input-files.ts';
@@ -117,12 +118,6 @@ class Likeness {
   }
 }
 
-function entryNamed(word: string, all: readonly Entry[], clip: string): Entry {
-  const entry = all.find(({ name }) => name === word) ?? all.find(({ number }) => String(number) === word);
-  if (!entry) throw new InputError(`--exclude ${word} is neither the name nor the number of a frame of ${clip}.`);
-  return entry;
-}
-
 /** Looks at the headers, and reads the files that the settings name. */
 export async function openClip(input: ClipInput, settings: Settings, options: ClipOptions): Promise<Clip> {
   const { signal, margin, exclude = [] } = options;
@@ -164,7 +159,9 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
     for (const { entry, cause } of faults) causes.set(entry.number, cause);
   };
   note([...selection.faults, ...oneFilter.faults]);
-  note(exclude.map((word) => ({ entry: entryNamed(word, all, name), cause: 'it was left out by choice' })));
+  note(
+    exclude.map((word) => ({ entry: frameInOption(all, name, '--exclude', word), cause: 'it was left out by choice' })),
+  );
   const likeness = new Likeness();
   const digests = new Map<number, string>();
   // A result must never be made of other pixels than those that were surveyed.
@@ -200,9 +197,9 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
     entries: usable.filter(({ number }) => !causes.has(number)),
     recording: like.isVideo && night.lights.length === 1 ? night.lights[0].path : undefined,
     leftOut: () =>
-      chosen.flatMap(({ name, number, time }) => {
-        const cause = causes.get(number);
-        return cause ? [{ name, number, time, reason: `${cause[0].toUpperCase()}${cause.slice(1)}.` }] : [];
+      chosen.flatMap((entry) => {
+        const cause = causes.get(entry.number);
+        return cause ? leftOutFor(entry, cause) : [];
       }),
     stackOf: (frames) => ({
       ...{ name, frames, metadata, leftOut: [], warnings: [] },

@@ -3,17 +3,14 @@
 import { Tag } from '../../tiff-tags.ts';
 import { type BinaryFile, fileInMemory } from '../binary-file.ts';
 import { type Instant, parseInstant } from '../clock.ts';
-import { readDirectory, readHeader } from './directory.ts';
-import { unlessDamaged } from './metadata.ts';
+import { readExifDirectory, unlessDamaged } from './metadata.ts';
 
 const MOST_HEADERS = 8;
 
 /** The plain date tag is not used, since it tells when the file was last saved. */
 export function readTaken(file: BinaryFile): Instant | undefined {
   return unlessDamaged(() => {
-    const header = readHeader(file);
-    const first = readDirectory(file, header, header.firstDirectory);
-    const exif = first.has(Tag.exifDirectory) ? readDirectory(file, header, first.number(Tag.exifDirectory)) : first;
+    const exif = readExifDirectory(file);
     const fraction = /^\d*/.exec(exif.text(Tag.subSecondsOriginal).trim())?.[0];
     const zone = /^[+-]\d\d:\d\d/.exec(exif.text(Tag.offsetTimeOriginal))?.[0];
     return parseInstant(`${exif.text(Tag.dateTimeOriginal).trim()}.${fraction}`, zone);

@@ -58,11 +58,16 @@ export function exposureFrom(seconds: number, fNumber: number, isoSpeed: number)
   return exposure > 0 && Number.isFinite(exposure) ? exposure : undefined;
 }
 
+/** The first directory stands in where there is no other. */
+export function readExifDirectory(file: BinaryFile): Directory {
+  const header = readHeader(file);
+  const first = readDirectory(file, header, header.firstDirectory);
+  return first.has(Tag.exifDirectory) ? readDirectory(file, header, first.number(Tag.exifDirectory)) : first;
+}
+
 export function readExposure(file: BinaryFile): number | undefined {
   return unlessDamaged(() => {
-    const header = readHeader(file);
-    const first = readDirectory(file, header, header.firstDirectory);
-    const exif = first.has(Tag.exifDirectory) ? readDirectory(file, header, first.number(Tag.exifDirectory)) : first;
+    const exif = readExifDirectory(file);
     return exposureFrom(exif.number(Tag.exposureTime), exif.number(Tag.fNumber), exif.number(Tag.isoSpeed));
   });
 }
