@@ -7,6 +7,7 @@ import { looksBracketed } from './bracket/histograms.ts';
 import { measureBracket } from './bracket/measure-bracket.ts';
 import { regionToMatch } from './choices.ts';
 import { chooseModel } from './choose-model.ts';
+import { clearerReference } from './dim-reference.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { Fitter, type Outcome } from './fitter.ts';
 import { doubtsOfShifts, motionInView } from './given-shifts.ts';
@@ -119,13 +120,29 @@ function asBracket({ frames }: Stack, alignment: Alignment): Alignment | null {
 }
 
 /** Chooses the reference, the frames to use and the motion model, and fits each frame's motion and brightness. */
-export function alignStack(
+export async function alignStack(
   stack: Stack,
   settings: Settings,
   pool: Pool<RegistrationTasks>,
   options: AlignOptions = {},
 ): Promise<Alignment> {
-  return align(stack, settings, pool, options, settings.outliers === 'on');
+  const mayBeBracket = settings.outliers === 'on';
+  const first = await align(stack, settings, pool, options, mayBeBracket);
+  // Shifts and a followed subject are tied to their reference.
+  const isFree = settings.reference === undefined && !stack.shifts && !stack.track && !first.subject;
+  const clearer = isFree ? clearerReference(first) : undefined;
+  if (clearer === undefined) return first;
+  const [dim, { name, number }] = [stack.frames[first.reference], stack.frames[clearer]];
+  // The progress has already reached its end.
+  const second = await align(
+    stack,
+    { ...settings, reference: number },
+    pool,
+    { ...options, onProgress: undefined },
+    mayBeBracket,
+  );
+  const warning = `${dim.name} is much dimmer or hazier than most frames, so ${name} is the reference. To keep it, give --reference ${dim.number}.`;
+  return { ...second, warnings: [...second.warnings, warning] };
 }
 
 async function align(
