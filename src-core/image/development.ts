@@ -12,6 +12,8 @@ export interface Development {
   readonly balance: readonly number[];
   /** For each of sRGB's colours, each balanced colour's share in it. A row sums to 1. */
   readonly toSrgb: readonly (readonly number[])[];
+  /** Of camera RAW: sample = scale · (the sensor's count − black). Each colour has its black. */
+  readonly counts?: { readonly black: readonly number[]; readonly scale: number };
   /** Of HDR video, whose samples are a signal and not light. */
   readonly curve?: HdrCurve;
 }

@@ -67,8 +67,10 @@ export interface StackMetadata {
   readonly pixelAspect?: number;
   /** A FITS file's keywords, with the quotes taken off strings. */
   readonly fitsCards?: ReadonlyMap<string, string>;
-  /** A GeoTIFF's own tags, by number: pixel scale, tie points, transformation, and the three of its keys. */
+  /** A GeoTIFF's own tags, by number: pixel scale, tie points, transformation, the three of its keys, and RPCs. */
   readonly geoTags?: ReadonlyMap<number, readonly number[] | string>;
+  /** For each of a satellite file's bands: quantity = offset + scale · value. */
+  readonly bandUnits?: readonly { readonly scale: number; readonly offset: number; readonly unit?: string }[];
   /** What took a photograph, and when, in EXIF's form of a date. */
   readonly camera?: { readonly make?: string; readonly model?: string; readonly date?: string };
   /** When the frames' `time` is 0, in ISO 8601. It ends in Z unless the clock's zone is unknown. */

@@ -6,6 +6,7 @@ import { originOf } from '../../src-core/image/provenance.ts';
 import { centreOf, wholeOf } from '../../src-core/image/regions.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { indexOfLeast } from '../../src-core/numeric/statistics.ts';
+import { findFrame } from '../../src-core/register/choices.ts';
 import { agreedHashes } from '../../src-core/report/record.ts';
 import type { Report, Result } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
@@ -81,11 +82,13 @@ export function reconstructInputs(inputs: readonly string[], settings: Settings,
 }
 
 /** The guide's motion, as if the user had given it. As shifts too, so that a faint channel is never searched for its own. */
-function withMotionOf({ frames }: Report, stack: Stack): { stack: Stack; choices: FrameChoices } {
-  const measured = new Map(frames.map(({ name, toReference }) => [name, toReference?.flat()]));
+function withMotionOf({ frames }: Report, guide: Stack, stack: Stack): { stack: Stack; choices: FrameChoices } {
+  // Where each channel has files of its own, a frame has one number but several names.
+  const numbers = new Map(guide.frames.map(({ name, number }) => [name, number]));
+  const measured = new Map(frames.map(({ name, toReference }) => [numbers.get(name), toReference?.flat()]));
   const [left, top] = stack.origin ?? [0, 0];
   const motion = stack.frames.flatMap(({ name, number }) => {
-    const [whole, corner] = [measured.get(name), originOf(stack, number).corner];
+    const [whole, corner] = [measured.get(number), originOf(stack, number).corner];
     return whole
       ? [{ name, number, toReference: compose(translation(-left, -top), whole, translation(...corner)) }]
       : [];
@@ -96,7 +99,9 @@ function withMotionOf({ frames }: Report, stack: Stack): { stack: Stack; choices
     const [u, v] = edit ? mapPoint(edit.toReference, x, y) : [x, y];
     return [u - x, v - y];
   });
-  const excluded = stack.frames.filter(({ name }) => !measured.get(name)).map(({ name, number }) => ({ name, number }));
+  const excluded = stack.frames
+    .filter(({ number }) => !measured.get(number))
+    .map(({ name, number }) => ({ name, number }));
   return { stack: { ...stack, shifts: stack.shifts ?? shifts }, choices: { excluded, motion } };
 }
 
@@ -162,6 +167,7 @@ async function reconstructEach(
   const first = await reconstructOne(inputs, ofGuide, asPart(0, shares.length, options), hasher);
   let { hashes } = first;
   const { report } = first.result;
+  const reference = findFrame(first.stack.frames, report.reference)?.number;
   const results: Result[] = [];
   for (let index = 0; index < shares.length; index++) {
     if (index === guide) {
@@ -169,13 +175,17 @@ async function reconstructEach(
       continue;
     }
     const part = asPart(index < guide ? index + 1 : index, shares.length, options);
-    const reference = settings.shifts ? settings.reference : report.reference;
-    const own: Settings = { ...ofGuide, channel: index + 1, keep: undefined, reference };
+    const own: Settings = {
+      ...ofGuide,
+      channel: index + 1,
+      keep: undefined,
+      reference: settings.shifts && !settings.reference ? undefined : reference,
+    };
     const start = performance.now();
     const again = await readAndHash(hasher, own, (onFiles) => read(inputs, own, part, onFiles));
     const reading = secondsSince(start);
     hashes = Promise.all([hashes, again.hashes]).then((readings) => agreedHashes(...readings));
-    const { stack, choices } = withMotionOf(report, again.stack);
+    const { stack, choices } = withMotionOf(report, first.stack, again.stack);
     results.push(completeReport(await reconstructStack(stack, own, { ...part, choices }), { reading }));
   }
   return { ...first, hashes, result: joined(results, guide, settings) };

@@ -4,7 +4,7 @@ import type { Stack } from '../../src-core/image/stack.ts';
 import type { Report } from '../../src-core/report/result.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
 import { writeAtomically } from './atomic-file.ts';
-import { carriedOver } from './carried/carried-over.ts';
+import { carriedOver, resultBandUnits } from './carried/carried-over.ts';
 import { integerScaling, type Scaling } from './scaling.ts';
 import { encodeImage, type PictureFormat } from './write-picture.ts';
 import { colourMapImage, colourMapTop } from './writers/colour-map-image.ts';
@@ -17,6 +17,8 @@ export interface ExportOptions extends PictureFormat {
   readonly kind: 'mean' | 'std';
   readonly stack: Stack;
   readonly report: Report;
+  /** Which of the input's channels the picture is, from 1, where that is not the one that the report describes. */
+  readonly channel?: number;
 }
 
 /** The settings and the scaling as ASCII JSON. Paths are cut to their last part, since images get shared. */
@@ -36,11 +38,13 @@ function describe(
 
 /** A result with all that it carries over from the input. */
 export function resultImage(picture: Picture, options: Omit<ExportOptions, 'format'>, scaling: Scaling): OutputImage {
-  const { bits, kind, stack, report } = options;
+  const { bits, kind, stack, report, channel = report.allChannels?.guide ?? report.settings.channel ?? 1 } = options;
+  const bands = { first: channel - 1, count: picture.channels, isDeviation: kind === 'std' };
   return {
     ...(scaling.curve && bits !== 32 ? photographImage(picture, bits) : imageOfPicture(picture, bits, scaling)),
     ...carriedOver(stack, report, picture.channels),
     ...(kind === 'std' && { colourProfile: undefined }),
+    bandUnits: resultBandUnits(stack, report, bands, scaling),
     scaling,
     description: describe(options, scaling),
   };

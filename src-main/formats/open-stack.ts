@@ -14,6 +14,7 @@ import { catalogue, type Entry, isReadable, type ReadableEntry } from './stack/c
 import { findInputFiles } from './stack/input-files.ts';
 import { readMeasuredBlur } from './stack/measured-blur.ts';
 import { givenCalibration, keepOneFilter, type Night, sortNight } from './stack/night.ts';
+import { type OneGrid, onOneGrid } from './stack/one-grid.ts';
 import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, sizeOf } from './stack/read-frames.ts';
 import { likelyReference, type ReadLights, readLights, windowOf } from './stack/read-lights.ts';
@@ -62,6 +63,13 @@ export function select(name: string, all: readonly Entry[], range: string = '1-'
     .map((entry) => ({ entry, cause: differs(sizeOf(entry.source), size) }));
   const usable = readable.filter(({ source }) => sizeOf(source) === size);
   return { all, inRange, usable, faults: [...faultsOf(inRange), ...misfits] };
+}
+
+/** Calibration frames cover the sensor, so with them the frames keep its pixels. Otherwise they get one grid. */
+export function arrange(name: string, entries: readonly Entry[], { calibration }: Night, settings: Settings): OneGrid {
+  if (calibration.length > 0) return { entries: turnedAlike(entries), notes: [] };
+  if (!entries.some(isReadable)) return { entries, notes: [] };
+  return onOneGrid(entries, chooseFrames(settings.frames ?? '1-', entries, name), settings.shifts !== undefined);
 }
 
 /** `cause` is a clause, as in `Unreadable`. */
@@ -128,7 +136,8 @@ async function readStack(
 ): Promise<SourcedStack> {
   const { signal } = options;
   const { entries, startTime } = await withTimes(listed, { signal, last: lastToTime(given) });
-  const selection = select(name, surroundings.calibration.length > 0 ? turnedAlike(entries) : entries, given.frames);
+  const arranged = arrange(name, entries, surroundings, given);
+  const selection = select(name, arranged.entries, given.frames);
   const settings = { ...given, reference: referenceByTime(given, entries, name)?.number ?? given.reference };
   const oneFilter = keepOneFilter(selection.usable, surroundings.lights, settings.reference);
   const { usable, filter } = oneFilter;
@@ -163,6 +172,7 @@ async function readStack(
   const hdr = `The video is HDR, in ${curve}. The result is linear light with sRGB's primaries, and its highlights go past the white of paper, which is 1.`;
   const notes = [
     ...surroundings.notes,
+    ...arranged.notes,
     ...(surroundings.calibration.some(({ isGiven }) => !isGiven) ? [lights] : []),
     ...calibration.notes,
     ...(windows ? [disc] : []),
@@ -181,7 +191,7 @@ async function readStack(
     metadata: { ...origins.get(frames[0].number)?.metadata, ...(startTime && { startTime }) },
     warnings: [
       ...surroundings.warnings,
-      ...[...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? []),
+      ...new Set([...new Set(usable.map(({ source }) => source))].flatMap((source) => source.warnings ?? [])),
       ...read.warnings,
       ...oneFilter.warnings,
       ...calibration.warnings,

@@ -1,4 +1,5 @@
-import type { Rectangle } from '../../src-core/image/picture.ts';
+import { intersect, type Rectangle } from '../../src-core/image/picture.ts';
+import { type Size, wholeOf } from '../../src-core/image/regions.ts';
 import { colourAt, type Frame, type Mosaic, PixelFlag, periodOf, type Samples } from '../../src-core/image/stack.ts';
 
 /** A decoded frame that has no place in a stack yet. Its arrays are ordinary ones, which are quickly collected. */
@@ -99,6 +100,37 @@ function gather(raster: Raster, width: number, height: number, start: number, xS
 
 export function crop(raster: Raster, { x, y, width, height }: Rectangle): Raster {
   return gather(raster, width, height, y * raster.width + x, 1, raster.width);
+}
+
+/** As `crop`, but the window may reach past the raster. Its pixels there are missing. */
+export function reframe(raster: Raster, window: Rectangle): Raster {
+  const { width, height } = window;
+  const shared = intersect(window, wholeOf(raster));
+  const part = crop(raster, shared);
+  if (shared.width === width && shared.height === height) return part;
+  const { channels, mosaic } = part;
+  const [left, top] = [shared.x - window.x, shared.y - window.y];
+  const samples = samplesLike(part.samples, width * height * channels);
+  const flags = new Uint8Array(width * height).fill(PixelFlag.missing);
+  for (let row = 0; row < part.height; row++) {
+    const [from, to] = [row * part.width, (top + row) * width + left];
+    samples.set(part.samples.subarray(from * channels, (from + part.width) * channels), to * channels);
+    if (part.flags) flags.set(part.flags.subarray(from, from + part.width), to);
+    else flags.fill(PixelFlag.measured, to, to + part.width);
+  }
+  const period = periodOf(mosaic);
+  const [x, y] = [left, top].map((lead) => (period - (lead % period)) % period);
+  const moved = mosaic && { mosaic: gatherMosaic(mosaic, period, y * period + x, 1, period) };
+  return { ...part, width, height, samples, flags, ...moved };
+}
+
+/** A side that is shorter than this share of the other's is of a preview or another picture, and not of a crop. */
+const LEAST_SHARE_OF_SIDE = 0.8;
+
+export function isAboutAsLarge(first: Size, second: Size): boolean {
+  const isNear = (one: number, other: number): boolean =>
+    Math.min(one, other) >= LEAST_SHARE_OF_SIDE * Math.max(one, other);
+  return isNear(first.width, second.width) && isNear(first.height, second.height);
 }
 
 /** Whether a TIFF or EXIF orientation exchanges width and height. */

@@ -34,8 +34,8 @@ export async function writeResults(
     const hashes = new OutputHashes();
     const add: AddResult = (name, content) => addFile(name, hashes.through(name, content));
     const addValues = (kind: 'mean' | 'std'): Promise<void>[] => {
-      const images = (allChannels ?? [result]).map((pictures) =>
-        resultImage(pictures[kind], { kind, bits: 32, stack, report }, UNSCALED),
+      const images = (allChannels ?? [result]).map((pictures, index) =>
+        resultImage(pictures[kind], { kind, bits: 32, stack, report, channel: allChannels && index + 1 }, UNSCALED),
       );
       return [
         add(`${kind}.tif`, encodeTiffChannels(images, asBands)),

@@ -48,11 +48,17 @@ export const Tag = {
   geoNumbers: 34736,
   geoText: 34737,
   isoSpeed: 34855,
+  exifVersion: 36864,
   dateTimeOriginal: 36867,
   offsetTimeOriginal: 36881,
+  focalLength: 37386,
   subSecondsOriginal: 37521,
+  flashpixVersion: 40960,
+  colourSpace: 40961,
+  gdalMetadata: 42112,
   gdalNoData: 42113,
   dngVersion: 50706,
+  rpcCoefficients: 50844,
 } as const;
 
 export const Photometric = {

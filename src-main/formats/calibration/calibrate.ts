@@ -11,6 +11,7 @@ import { type DarkRecipe, darkForFlat, darkForLight } from './dark-recipe.ts';
 import { evensOut, levelOf } from './levels.ts';
 import { type Combining, combine, type Master } from './master.ts';
 import { byExposure, type FrameSet, isMaster, NOUNS, type Shelf } from './shelf.ts';
+import { inUnitsOf } from './units.ts';
 
 export interface Calibrating extends Placement, Pick<Combining, 'channel' | 'signal'> {
   exposureOf(frame: Frame): number | undefined;
@@ -35,12 +36,6 @@ function addShare(values: Float32Array, channels: number, master: Master, share:
     throw new InputError(`${master.name} is in colour, but the frames that it calibrates are grey.`);
   const repeat = channels / master.channels;
   for (let at = 0; at < values.length; at++) values[at] += share * master.samples[Math.floor(at / repeat)];
-}
-
-/** Siril and PixInsight save the masters of whole-number frames as floats from 0 to 1. */
-function unitsOf(master: Master, target: Pick<Frame, 'bits'>): number {
-  const isNormalised = master.bits > 16 && target.bits <= 16 && !master.samples.some((value) => value > 1);
-  return isNormalised ? 2 ** (target.bits > 8 ? 16 : 8) - 1 : 1;
 }
 
 class Calibration {
@@ -69,7 +64,7 @@ class Calibration {
     for (const [set, share] of terms) {
       const master = await this.master(set);
       if (!master) return [];
-      addShare(samples, light.channels, master, share * unitsOf(master, light));
+      addShare(samples, light.channels, inUnitsOf(light, master), share);
     }
     const target = `${counted(lights.length, 'light')}${ofSeconds(this.options.exposureOf(light))}`;
     const [first, base] = terms.map(([set]) => describe(set));
@@ -98,12 +93,12 @@ class Calibration {
     const stopgap = longDark && (await this.master(longDark));
     const flat = await this.master(set, (frame, entry) => {
       const darkSet = darkSetOf(entry);
-      const dark = darkSet ? this.masters.get(darkSet) : stopgap;
-      const units = dark ? unitsOf(dark, frame) : 0;
+      const master = darkSet ? this.masters.get(darkSet) : stopgap;
+      const dark = master && inUnitsOf(frame, master);
       // A flat field that is no brighter than the dark has been normalised already.
-      const isUncorrected = dark !== undefined && units * levelOf(dark) < levelOf(frame);
-      if (isUncorrected && darkSet) addShare(frame.samples, frame.channels, dark, -units);
-      const offset = isUncorrected && !darkSet ? units * levelOf(dark) : 0;
+      const isUncorrected = dark !== undefined && levelOf(dark) < levelOf(frame);
+      if (isUncorrected && darkSet) addShare(frame.samples, frame.channels, dark, -1);
+      const offset = isUncorrected && !darkSet ? levelOf(dark) : 0;
       const level = levelOf(frame) - offset;
       for (let at = 0; level > 0 && at < frame.samples.length; at++)
         frame.samples[at] = (frame.samples[at] - offset) / level;

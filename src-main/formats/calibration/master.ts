@@ -96,8 +96,8 @@ export async function combine(entries: readonly ReadableEntry[], options: Combin
       return;
     }
     const raster = channel === undefined ? decoded : reduceChannels(decoded, entry, channel);
-    const { width, height, channels, bits, mosaic } = raster;
-    const like = { name: entry.name, number: 1, width, height, channels, bits, mosaic };
+    const { width, height, channels, bits, mosaic, development } = raster;
+    const like = { name: entry.name, number: 1, width, height, channels, bits, mosaic, development };
     state ??= { like, mean: new TrimmedMean(raster.samples.length) };
     if (channels !== state.like.channels || bits !== state.like.bits) {
       if (!passOver) throw new InputError(`The ${noun} ${entry.name} differs from the others in depth or colour.`);

@@ -10,7 +10,7 @@ import { differs, sizeOf } from '../stack/read-frames.ts';
 import { isSameFilter, type Role } from '../stack/roles.ts';
 import { checkSize } from '../stack/side-files.ts';
 import { someOf } from '../stack/wording.ts';
-import { turnedAlike } from './sensor-order.ts';
+import { inOrderOf } from './sensor-order.ts';
 
 export type CalibrationRole = Exclude<Role, 'light'>;
 
@@ -103,8 +103,8 @@ export async function shelve(
     if (!isGiven && matching.length === 0)
       for (const file of all) unused.add(role, file.name, `its filter is ${file.filter}, and not ${filter}`);
     const chosen = isGiven && matching.length === 0 ? all : matching;
-    const listed = await catalogue(chosen, { channel, plane, frames: '1-' }, signal);
-    const entries = (like.orientation ? turnedAlike(listed, like.orientation) : listed).flatMap((entry) => {
+    const listed = await catalogue(chosen, { channel, plane, frames: '1-', isAlone: false }, signal);
+    const entries = inOrderOf(like, listed).flatMap((entry) => {
       if (isGiven && !isReadable(entry)) throw cannotRead(`the ${NOUNS[role]} ${entry.name}`, entry.source);
       if (!isReadable(entry)) unused.add(role, entry.name, (entry.source as Error).message);
       else if (sizeOf(entry.source) === sizeOf(like)) return [entry];

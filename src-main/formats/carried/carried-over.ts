@@ -1,6 +1,7 @@
+import { originOf } from '../../../src-core/image/provenance.ts';
 import type { Stack, StackMetadata } from '../../../src-core/image/stack.ts';
 import type { Report } from '../../../src-core/report/result.ts';
-import type { CarriedOver } from '../writers/output-image.ts';
+import type { CarriedOver, Scaling } from '../writers/output-image.ts';
 import { movedGeoTags } from './georeference.ts';
 import { resultToFrame, usedFramesOf } from './placement.ts';
 import { skyHeader } from './sky-header.ts';
@@ -24,4 +25,21 @@ export function carriedOver(stack: Stack, report: Report, channels: number): Car
     geoTags: mapped?.metadata.geoTags && movedGeoTags(mapped.metadata.geoTags, resultToFrame(report, mapped)),
     keywords: fitsCards && skyHeader(stack, report),
   };
+}
+
+/** What a result's stored levels stand for, from the band with the index `first` on. A deviation has no offset. */
+export function resultBandUnits(
+  stack: Stack,
+  report: Report,
+  { first, count, isDeviation }: { first: number; count: number; isDeviation: boolean },
+  { unitsPerLevel, offset: lowest, curve, toneMapped }: Scaling,
+): CarriedOver['bandUnits'] {
+  // The values are in the reference's units, and passes may differ in theirs.
+  const reference = stack.frames.find(({ name }) => name === report.reference);
+  const bands = originOf(stack, reference?.number ?? 0).metadata.bandUnits;
+  if (curve || toneMapped) return undefined;
+  return bands?.slice(first, first + count).map(({ scale, offset, unit }) => {
+    const factor = isDeviation ? Math.abs(scale) : scale;
+    return { scale: factor * unitsPerLevel, offset: factor * lowest + (isDeviation ? 0 : offset), unit };
+  });
 }

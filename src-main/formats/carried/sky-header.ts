@@ -5,7 +5,7 @@ import { wholeSizeOf } from '../../../src-core/image/provenance.ts';
 import type { Stack } from '../../../src-core/image/stack.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Report } from '../../../src-core/report/result.ts';
-import { exposureOf } from '../fits-keywords.ts';
+import { countsRowsFromTop, exposureOf } from '../fits-keywords.ts';
 import { cardNumber } from '../readers/fits-header.ts';
 import type { FitsCard } from '../writers/output-image.ts';
 import { resultToFrame, type UsedFrame, usedFramesOf } from './placement.ts';
@@ -25,8 +25,7 @@ function resultWcs(stack: Stack, report: Report, frames: readonly UsedFrame[]): 
     const { fitsCards } = frame.metadata;
     const wcs = fitsCards && readWcs(fitsCards);
     if (!wcs) continue;
-    const isTopDown = fitsCards.get('ROWORDER')?.toUpperCase() === 'TOP-DOWN';
-    const toStored = isTopDown ? translation(1, 1) : bottomUp(wholeSizeOf(stack).height);
+    const toStored = countsRowsFromTop(fitsCards) ? translation(1, 1) : bottomUp(wholeSizeOf(stack).height);
     return movedWcs(wcs, compose(toStored, resultToFrame(report, frame), invert(bottomUp(report.height))));
   }
   return undefined;

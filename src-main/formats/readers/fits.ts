@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { PixelFlag, type Samples } from '../../../src-core/image/stack.ts';
 import { CUT_OFF, Unreadable } from '../file-errors.ts';
+import { countsRowsFromTop } from '../fits-keywords.ts';
 import { checkFrameCount, checkFrameSize } from '../limits.ts';
 import { BOTTOM_UP, type Raster, upright } from '../raster.ts';
 import { type Axis, chooseSeries } from './axes.ts';
@@ -71,7 +72,7 @@ function readImage(file: BinaryFile, unit: FitsUnit, image: number, channels: 1 
 
 /** Turns an image upright, and names its Bayer pattern as it then lies. */
 function orient(stored: Raster, cards: FitsUnit['cards']): Raster {
-  const isTopDown = cards.get('ROWORDER')?.toUpperCase() === 'TOP-DOWN';
+  const isTopDown = countsRowsFromTop(cards);
   const raster = isTopDown ? stored : upright(stored, BOTTOM_UP);
   const stated = MOSAICS.find((mosaic) =>
     [cards.get('BAYERPAT'), cards.get('COLORTYP')].some((card) => card?.toUpperCase() === mosaic),
@@ -156,6 +157,7 @@ function describeFits(path: string, file: BinaryFile, choice: AxisChoice): Frame
     chosenAxes: series.chosenAxes,
     bytesPerPixel: channels * samplesKind(images[0]).BYTES_PER_ELEMENT,
     channelCount: series.channelCount,
+    rows: { wereFlipped: !countsRowsFromTop(cards), isOrderStated: cards.has('ROWORDER') },
     metadata: {
       fitsCards: cards,
       pixelSize: pixelSizeInCards(cards),

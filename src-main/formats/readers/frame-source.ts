@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
 import type { StackMetadata } from '../../../src-core/image/stack.ts';
 import { causeOf, Unreadable } from '../file-errors.ts';
 import type { Raster } from '../raster.ts';
@@ -10,6 +11,8 @@ export interface AxisChoice {
   readonly plane?: number;
   /** A range of frames was given, which says that a file's only axis is time, whatever its label. */
   readonly frames?: string;
+  /** The file is the whole input, and so is expected to hold several frames. */
+  readonly isAlone?: boolean;
 }
 
 /** What a file's header says. Making one decodes no pixels, and holds no file open. */
@@ -30,6 +33,10 @@ export interface FrameSource {
   readonly hasBands?: true;
   /** The EXIF orientation that has been applied, for a format in which cameras record one. */
   readonly orientation?: number;
+  /** For formats that astronomy stores either way up. Any other has its top row first, and leaves no doubt of it. */
+  readonly rows?: { readonly wereFlipped: boolean; readonly isOrderStated: boolean };
+  /** Where the file's own picture lies in these frames, if it was laid on the grid of others. */
+  readonly extent?: Rectangle;
   /** Of a photograph. See `Frame`. */
   readonly exposure?: number;
   readonly metadata?: StackMetadata;
@@ -56,6 +63,13 @@ export function frameByFrame(decode: (index: number) => Raster | Promise<Raster>
       }
       yield frame;
     }
+  };
+}
+
+/** Makes `read` for a source whose frames are another's, changed. */
+export function changedFrames(source: FrameSource, change: (raster: Raster) => Raster): FrameSource['read'] {
+  return async function* (indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
+    for await (const frame of source.read(indices, signal)) yield frame instanceof Unreadable ? frame : change(frame);
   };
 }
 

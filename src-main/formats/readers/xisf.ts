@@ -4,15 +4,18 @@ import { basename } from 'node:path';
 import lz4 from 'lz4js';
 import type { Samples } from '../../../src-core/image/stack.ts';
 import { CUT_OFF, Unreadable } from '../file-errors.ts';
+import { countsRowsFromTop } from '../fits-keywords.ts';
 import { checkFrameSize } from '../limits.ts';
 import type { Raster } from '../raster.ts';
 import { chooseSeries } from './axes.ts';
 import { type BinaryFile, fileInMemory, swapBytes, unshuffle, viewAs, withFile } from './binary-file.ts';
 import { instantInCards, parseInstant, timesOfInstants } from './clock.ts';
-import { cardValue, pixelSizeInCards } from './fits-header.ts';
+import { pixelSizeInCards } from './fits-header.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from './frame-source.ts';
 import { MOSAICS, shiftMosaic } from './mosaic.ts';
 import { type Codec, DEFLATE, ZSTANDARD } from './tiff/compression.ts';
+import { readCards, withSkyPlace } from './xisf-cards.ts';
+import { type Element, findElements } from './xisf-elements.ts';
 
 const DAMAGED = 'its XISF header is damaged';
 const LONGEST_HEADER = 2 ** 26;
@@ -31,29 +34,6 @@ const STORED = new Map(
     Float64: Float64Array,
   }),
 );
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-type Attributes = Readonly<Record<string, string | undefined>>;
-
-interface Element {
-  readonly attributes: Attributes;
-  /** All that follows its tag, up to the next element of its name. */
-  readonly rest: string;
-}
-
-function findElements(xml: string, name: string): Element[] {
-  return xml
-    .split(new RegExp(`<${name}(?=\\s)`))
-    .slice(1)
-    .map((text) => {
-      const pairs = [...text.matchAll(/\s+([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/gy)];
-      const attributes = pairs.map(([, key, double, single]) => [
-        key,
-        (double ?? single).replace(/&(amp|lt|gt|quot|apos);/g, (_, entity) => ENTITIES[entity]),
-      ]);
-      return { attributes: Object.fromEntries(attributes), rest: text.slice(text.indexOf('>') + 1) };
-    });
-}
 
 /** An image's bytes follow the header, or are written out within it. */
 async function readBlock(path: string, image: Element, length: number): Promise<Buffer> {
@@ -84,13 +64,6 @@ async function readBlock(path: string, image: Element, length: number): Promise<
   return scheme.endsWith('+sh') ? unshuffle(bytes, Math.max(1, Math.floor(Number(wordBytes)) || 1)) : bytes;
 }
 
-function readCards({ rest }: Element): Map<string, string> {
-  const cards = findElements(rest, 'FITSKeyword').map(
-    ({ attributes: { name = '', value = '' } }) => [name.trim(), value] as const,
-  );
-  return new Map(cards.filter(([, value]) => value !== '').map(([name, value]) => [name, cardValue(value)]));
-}
-
 function findMosaic({ rest }: Element, cards: ReadonlyMap<string, string>): Raster['mosaic'] {
   const own = findElements(rest, 'ColorFilterArray')[0]?.attributes.pattern;
   const pattern = (own ?? cards.get('BAYERPAT'))?.toUpperCase() ?? '';
@@ -109,7 +82,8 @@ function readHeader(file: BinaryFile): string {
 }
 
 export function openXisf(path: string, choice: AxisChoice): FrameSource {
-  const [image, ...others] = findElements(withFile(path, readHeader), 'Image');
+  const xml = withFile(path, readHeader);
+  const [image, ...others] = findElements(xml, 'Image');
   if (!image) throw new Unreadable('it holds no XISF image');
   const { geometry = '', sampleFormat = '', colorSpace = 'Gray', pixelStorage, byteOrder } = image.attributes;
   const [width, height, planes, ...more] = geometry.split(':').map(Number);
@@ -152,8 +126,9 @@ export function openXisf(path: string, choice: AxisChoice): FrameSource {
     chosenAxes: series.chosenAxes,
     channelCount: series.channelCount,
     bytesPerPixel: channels * Math.min(4, wordBytes),
-    // The keywords count rows as they are stored, which here is always from the top.
-    metadata: { fitsCards: new Map([...cards, ['ROWORDER', 'TOP-DOWN']]), pixelSize: pixelSizeInCards(cards) },
+    // A keyword that says otherwise came with the rows from a FITS file, and they were left as they were.
+    rows: { wereFlipped: false, isOrderStated: countsRowsFromTop(cards) },
+    metadata: { fitsCards: withSkyPlace(cards, xml, image, height), pixelSize: pixelSizeInCards(cards) },
     warnings:
       others.length > 0 ? [`${basename(path)} holds ${others.length + 1} images, and only the first was read.`] : [],
     times: () => (series.count === 1 ? timesOfInstants([taken]) : undefined),

@@ -9,12 +9,11 @@ import type { InputRecord } from '../../../src-core/report/record.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { regionWithin } from '../../../src-core/settings/values.ts';
 import { calibrator } from '../calibration/calibrate.ts';
-import { turnedAlike } from '../calibration/sensor-order.ts';
 import { shelve } from '../calibration/shelf.ts';
 import { Unreadable } from '../file-errors.ts';
 import { exposureOf } from '../fits-keywords.ts';
 import { commonest } from '../majority.ts';
-import { leftOutFor, select } from '../open-stack.ts';
+import { arrange, leftOutFor, select } from '../open-stack.ts';
 import { greyAsColour, type Raster } from '../raster.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry } from '../stack/catalogue.ts';
 import { findInputFiles } from '../stack/input-files.ts';
@@ -124,7 +123,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   const listing = await list(input, settings, options);
   const { name, night } = listing;
   const { entries: timed, startTime } = await withTimes(listing.entries, { signal });
-  const all = night.calibration.length > 0 ? turnedAlike(timed) : timed;
+  const { entries: all, notes: ofGrid } = arrange(name, timed, night, settings);
   const selection = select(name, all, settings.frames);
   const { inRange: chosen } = selection;
   const usual = commonest(selection.usable, ({ source }) => String(source.bytesPerPixel));
@@ -148,7 +147,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   });
 
   const sources = new Set(usable.map(({ source }) => source));
-  const notes = new Set(listing.notes);
+  const notes = new Set([...listing.notes, ...ofGrid]);
   const warnings = new Set([
     ...listing.warnings,
     ...[...sources].flatMap((source) => source.warnings ?? []),

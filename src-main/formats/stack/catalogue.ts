@@ -8,7 +8,9 @@ import type { Raster } from '../raster.ts';
 import { openSource } from '../readers/detect.ts';
 import type { AxisChoice, FrameSource } from '../readers/frame-source.ts';
 import type { InputFile } from './input-files.ts';
+import { chooseByName, type NamedKind, type NamedSeries } from './named-axes.ts';
 import { alignOrientations } from './orientation.ts';
+import type { Label } from './roles.ts';
 
 /** A place in the input. A file that cannot be opened takes one. */
 export interface Entry {
@@ -34,14 +36,42 @@ export function isReadable(entry: Entry): entry is ReadableEntry {
 const FILES_AT_ONCE = 4;
 const BYTES_AT_ONCE = 2 ** 28;
 
+/** An OME data set lists all of its files in each, and their order there outranks their names. */
+async function isAxisInside(files: readonly InputFile[], kind: NamedKind): Promise<boolean> {
+  for (const { path } of [files[0], files[files.length - 1]]) {
+    const source = await openSource(path, { channel: 1, plane: 1, frames: '1-' }).catch(() => undefined);
+    if (!source?.chosenAxes?.includes(kind)) return false;
+  }
+  return true;
+}
+
+function inSeries(source: FrameSource, { chosenAxes, channelCount, warnings }: NamedSeries): FrameSource {
+  if (chosenAxes.length === 0) return source;
+  return {
+    ...source,
+    chosenAxes: [...(source.chosenAxes ?? []), ...chosenAxes],
+    channelCount: channelCount ?? source.channelCount,
+    warnings: [...(source.warnings ?? []), ...warnings],
+  };
+}
+
 export async function catalogue(
-  files: readonly InputFile[],
+  given: readonly (InputFile & Pick<Label, 'filter'>)[],
   choice: AxisChoice,
   signal?: AbortSignal,
 ): Promise<Entry[]> {
-  const sources = await mapConcurrently(files, FILES_AT_ONCE, ({ path }) => {
+  // A night's frames are told apart by their filters.
+  const isKnown = async (kind: NamedKind): Promise<boolean> =>
+    given.some(({ filter }) => filter) || isAxisInside(given, kind);
+  const series = await chooseByName(given, choice, isKnown);
+  const { files } = series;
+  const sources = await mapConcurrently(files, FILES_AT_ONCE, async ({ path }) => {
     signal?.throwIfAborted();
-    return openSource(path, choice).catch((error) => new Unreadable(causeOf(error)));
+    if (!path) return new Unreadable('only other channels have a file for this time');
+    const source = await openSource(path, { isAlone: given.length === 1, ...choice }).catch(
+      (error) => new Unreadable(causeOf(error)),
+    );
+    return source instanceof Unreadable ? source : inSeries(source, series);
   });
   const entries: Entry[] = [];
   alignOrientations(sources).forEach((source, file) => {

@@ -4,9 +4,12 @@ import type { Settings } from '../../../src-core/settings/settings.ts';
 import { chooseFrames } from '../../../src-core/settings/times.ts';
 import { Unreadable } from '../file-errors.ts';
 import type { Raster } from '../raster.ts';
+import { openSource } from '../readers/detect.ts';
 import { catalogue, isReadable, readEntries } from './catalogue.ts';
-import { findInputFiles } from './input-files.ts';
+import { commonFolder, findInputFiles } from './input-files.ts';
+import { chooseByName } from './named-axes.ts';
 import { sortNight } from './night.ts';
+import { labelOf } from './roles.ts';
 import { withTimes } from './timeline.ts';
 
 const FAR = 4;
@@ -20,6 +23,16 @@ function noiseShareOf({ width, samples }: Raster): number {
     far += Math.abs(samples[at + FAR] - samples[at]);
   }
   return far > 0 ? near / far : Number.MAX_VALUE;
+}
+
+/** The size of the input's axis of channels or bands, whether that is within its files or in their names. */
+export async function countInputChannels(inputs: readonly string[]): Promise<number> {
+  const { files } = await findInputFiles(inputs);
+  const choice = { channel: 1, plane: 1, frames: '1-' };
+  const named = await chooseByName(files, choice, async () =>
+    Boolean((await labelOf(files[0].path, commonFolder(files.map(({ path }) => path)))).filter),
+  );
+  return named.channelCount ?? (await openSource(files[0].path, choice)).channelCount ?? 1;
 }
 
 /** One for each channel or band, from the first frame. Empty for grey or RGB frames. */

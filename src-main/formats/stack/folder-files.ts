@@ -6,6 +6,7 @@ import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { READABLE_EXTENSIONS } from '../extensions.ts';
 import { detectFormat } from '../readers/detect.ts';
 import { hasResults, resultNamesIn } from '../result-names.ts';
+import { withoutByProducts } from './by-products.ts';
 import { type Candidate, findOriginals } from './lesser-copies.ts';
 import { compareNaturally } from './natural-order.ts';
 import { isCalibration, labelOf, roleOfFolder } from './roles.ts';
@@ -26,7 +27,7 @@ interface Listing extends Found {
 const DEEPEST = 3;
 const CALIBRATION_FOLDER = /^cal(ib(ration)?)?s?([-_ ]|$)/i;
 const SET_ASIDE =
-  /^(bad|reject|discard|trash|thumb|preview|process|registered|calibrated|masters?$)|\.resolvent-data$/i;
+  /^(bad|fail|reject|discard|trash|thumb|preview|process|registered|calibrated|masters?$)|\.resolvent-data$/i;
 
 export function joinFound(parts: readonly Found[]): Found {
   return {
@@ -104,7 +105,7 @@ async function withNight(root: string, own: Listing): Promise<Found> {
 export async function findInFolder(folder: string): Promise<Found> {
   const own = await listFolder(folder);
   const { folders } = own;
-  const found = await withNight(resolve(folder), own);
+  const found = await withoutByProducts(await withNight(resolve(folder), own), resolve(folder));
   if (found.paths.length === 0) {
     const example = folders.includes('frames') ? 'frames' : folders[0];
     const hint = example ? `; to read a folder inside it, such as ${example}, name that folder` : '';

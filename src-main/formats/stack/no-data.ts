@@ -2,6 +2,8 @@
 
 import { PixelFlag } from '../../../src-core/image/stack.ts';
 import type { Raster } from '../raster.ts';
+import type { FrameSource } from '../readers/frame-source.ts';
+import { flagZeroFill } from './zero-fill.ts';
 
 const USUAL_MARKS = [-999, -999.9, -9999, -9999.9, -99999, -999999, -32767, -32768, -(2 ** 31), -1e20, -1e30]
   .concat([9999, 99999, 999999, 1e20, 1e30, 1e36, 9.969209968386869e36])
@@ -10,6 +12,14 @@ const USUAL_MARKS = [-999, -999.9, -9999, -9999.9, -99999, -999999, -32767, -327
 const [LEAST_GAP_BELOW, LEAST_GAP_ABOVE] = [0.2, 2];
 /** Another extreme is worth a warning if it fills this share of a frame. */
 const NOTABLE_SHARE = 0.002;
+
+const ZERO_FILL =
+  'Areas of exact zeros that end abruptly were taken as missing: they are a fill, as beyond a swath, and not a dark scene.';
+
+interface NoData {
+  readonly raster: Raster;
+  readonly warning?: string;
+}
 
 interface Extreme {
   readonly value: number;
@@ -48,7 +58,7 @@ function withoutValue(raster: Raster, value: number): Raster {
 }
 
 /** A usual mark that lies far from all else is taken as missing. Any other such value is only pointed out. */
-export function findNoData(raster: Raster, isMap: boolean): { raster: Raster; warning?: string } {
+function findMark(raster: Raster, isMap: boolean): NoData {
   const { samples, development } = raster;
   const isSigned = samples instanceof Float32Array || samples instanceof Int16Array;
   if (development || !(isSigned || isMap)) return { raster };
@@ -65,4 +75,13 @@ export function findNoData(raster: Raster, isMap: boolean): { raster: Raster; wa
     }
   }
   return { raster };
+}
+
+/** In photographs and recordings, black is a colour. */
+export function findNoData(raster: Raster, { metadata, isVideo }: FrameSource): NoData {
+  const isMap = Boolean(metadata?.geoTags ?? metadata?.bandUnits);
+  const mayBeFilled = isMap || (raster.bits > 8 && !raster.development && !isVideo);
+  const flags = mayBeFilled ? flagZeroFill(raster, isMap) : undefined;
+  const marked = findMark(flags ? { ...raster, flags } : raster, isMap);
+  return flags && !marked.warning ? { ...marked, warning: ZERO_FILL } : marked;
 }

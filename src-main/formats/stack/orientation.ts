@@ -4,7 +4,7 @@ import { type Frame, PixelFlag } from '../../../src-core/image/stack.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import { Unreadable } from '../file-errors.ts';
 import { isTransposed, type Raster, upright } from '../raster.ts';
-import type { FrameSource } from '../readers/frame-source.ts';
+import { changedFrames, type FrameSource } from '../readers/frame-source.ts';
 
 const SKETCH_SIDE = 8;
 const VISITS_PER_SIDE = 96;
@@ -23,11 +23,7 @@ export function withOrientation(source: FrameSource, wanted: number): FrameSourc
     ...source,
     ...(isTransposed(applied) !== isTransposed(wanted) && { width: height, height: width }),
     orientation: wanted,
-    async *read(indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
-      for await (const frame of source.read(indices, signal)) {
-        yield frame instanceof Unreadable ? frame : reorient(frame, applied, wanted);
-      }
-    },
+    read: changedFrames(source, (raster) => reorient(raster, applied, wanted)),
   };
 }
 

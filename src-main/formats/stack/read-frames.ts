@@ -114,7 +114,7 @@ export async function readFrames(
   const take = (entry: ReadableEntry, decoded: Raster): void => {
     checkChoice(decoded, entry, settings);
     const reduced = withBayer(reduceChannels(decoded, entry, settings.channel), entry, settings);
-    const { raster: whole, warning } = findNoData(reduced, Boolean(entry.source.metadata?.geoTags));
+    const { raster: whole, warning } = findNoData(reduced, entry.source);
     if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
     const { exposure, count } = entry.source;

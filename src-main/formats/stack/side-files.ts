@@ -11,6 +11,7 @@ import type { FrameSource } from '../readers/frame-source.ts';
 import { parseShiftTable, type Shift } from '../shifts-csv.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry, readEntries } from './catalogue.ts';
 import { findInputFiles } from './input-files.ts';
+import { placed } from './one-grid.ts';
 import { sizeOf } from './read-frames.ts';
 
 const MAX_SHIFTS_BYTES = 2 ** 26;
@@ -39,22 +40,6 @@ function pairWithFrames<Item>(
   return new Map(entries.map(({ number }, index) => [number, items[index]]));
 }
 
-/** Checks from their headers that all the images at `path` can be read, and are as large as the frames. */
-async function listSideImages(
-  path: string,
-  role: string,
-  like: FrameSource,
-  settings: Settings,
-): Promise<ReadableEntry[]> {
-  const { files } = await findInputFiles([path]);
-  const entries = await catalogue(files, { channel: settings.channel, plane: settings.plane, frames: '1-' });
-  return entries.map((entry) => {
-    if (!isReadable(entry)) throw cannotRead(`the ${role} ${entry.name}`, entry.source);
-    checkSize(entry.source, like, `${role} ${entry.name}`);
-    return entry;
-  });
-}
-
 export function checkSize(image: Pick<Raster, 'width' | 'height'>, like: FrameSource, name: string): void {
   if (sizeOf(image) !== sizeOf(like))
     throw new InputError(`The ${name} is ${sizeOf(image)}, but the frames are ${sizeOf(like)}.`);
@@ -79,14 +64,26 @@ function readSideImages(
   });
 }
 
-/** A mask for each frame number. A single mask serves every frame. */
+/** A mask for each frame number. A single mask serves every frame. One that is as large as its frame's file lies where that does. */
 export async function listMasks(
   path: string,
   selection: Selection,
-  settings: Settings,
+  { channel, plane }: Settings,
 ): Promise<Map<number, ReadableEntry>> {
-  const masks = await listSideImages(path, 'mask', selection.usable[0].source, settings);
-  return pairWithFrames(masks.length === 1 ? selection.all.map(() => masks[0]) : masks, selection, path, 'mask');
+  const { files } = await findInputFiles([path]);
+  const masks = (await catalogue(files, { channel, plane, frames: '1-', isAlone: false })).map((entry) => {
+    if (!isReadable(entry)) throw cannotRead(`the mask ${entry.name}`, entry.source);
+    return entry;
+  });
+  const isShared = masks.length === 1;
+  const paired = pairWithFrames(isShared ? selection.all.map(() => masks[0]) : masks, selection, path, 'mask');
+  for (const { number, source: frame } of selection.usable) {
+    const mask = paired.get(number) as ReadableEntry;
+    if (!isShared && frame.extent && sizeOf(frame.extent) === sizeOf(mask.source))
+      paired.set(number, { ...mask, source: placed(mask.source, frame.extent, frame) });
+    else checkSize(mask.source, frame, `mask ${mask.name}`);
+  }
+  return paired;
 }
 
 function flagsOfMask({ width, height, channels, samples, flags }: Raster): Uint8Array {

@@ -63,7 +63,7 @@ export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array>
       ? [chunk('pHYs', longs(1e6, Math.round(1e6 * pixelAspect)), Uint8Array.of(NO_UNIT))]
       : []),
     ...(scaling?.curve && !colourProfile ? [chunk('sRGB', Uint8Array.of(PERCEPTUAL))] : []),
-    ...(camera ? [chunk('eXIf', encodeHead(cameraFields(camera, 4), 4))] : []),
+    ...(camera ? [chunk('eXIf', encodeHead(cameraFields(image, 4), 4))] : []),
     chunk('tEXt', latin1('Software\0Resolvent')),
     ...(description ? [chunk('tEXt', latin1(`Description\0${description}`))] : []),
   ]);

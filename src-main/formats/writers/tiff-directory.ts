@@ -1,7 +1,7 @@
 // The little-endian directories of TIFF, and of the EXIF block that is made of them.
 
 import { Tag } from '../tiff-tags.ts';
-import type { CarriedOver } from './output-image.ts';
+import type { OutputImage } from './output-image.ts';
 
 /** The bytes of an offset: 8 in BigTIFF. */
 export type Word = 4 | 8;
@@ -15,6 +15,7 @@ export interface Field {
 }
 
 const Type = { ascii: 2, short: 3, long: 4, rational: 5, undefined: 7, double: 12, long8: 16 } as const;
+const [SRGB, UNCALIBRATED] = [1, 0xffff];
 export const LARGEST_LONG = 2 ** 32 - 1;
 
 function words(size: number, values: readonly number[]): Buffer {
@@ -46,10 +47,17 @@ export function rational(tag: number, value: number): Field {
   return { tag, type: Type.rational, count: 1, value: words(4, [numerator, denominator]) };
 }
 
-export function cameraFields({ make, model, date }: CarriedOver['camera'] = {}, word: Word): Field[] {
+export function cameraFields({ camera, scaling, colourProfile }: OutputImage, word: Word): Field[] {
+  const { make, model, date } = camera ?? {};
+  // An EXIF directory must hold the first three.
   const taken = (date: string): Field => ({
     ...numbers(Tag.exifDirectory, word, [0]),
-    value: [text(Tag.dateTimeOriginal, date)],
+    value: [
+      opaque(Tag.exifVersion, Buffer.from('0232')),
+      opaque(Tag.flashpixVersion, Buffer.from('0100')),
+      numbers(Tag.colourSpace, 2, [scaling?.curve && !colourProfile ? SRGB : UNCALIBRATED]),
+      text(Tag.dateTimeOriginal, date),
+    ],
   });
   return [
     ...(make ? [text(Tag.make, make)] : []),

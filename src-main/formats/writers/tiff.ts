@@ -1,5 +1,6 @@
 // Uncompressed, little-endian TIFF, which every program opens. sharp cannot write float samples.
 
+import { formatBandUnits } from '../gdal-metadata.ts';
 import { Photometric, SampleFormat, Tag } from '../tiff-tags.ts';
 import { bytesOf, type OutputImage, rowsInStrip } from './output-image.ts';
 import {
@@ -58,12 +59,15 @@ export function layoutFields(image: OutputImage, bands: number, word: Word, pixe
   ];
 }
 
-function meaningFields({ description, colourProfile, camera, geoTags }: OutputImage, word: Word): Field[] {
+function meaningFields(bands: readonly OutputImage[], word: Word): Field[] {
+  const [{ description, colourProfile, geoTags }] = bands;
+  const units = bands.flatMap(({ bandUnits = [] }) => bandUnits);
   return [
     text(Tag.software, 'Resolvent'),
     ...(description ? [text(Tag.description, description)] : []),
     ...(colourProfile ? [opaque(Tag.colourProfile, colourProfile)] : []),
-    ...cameraFields(camera, word),
+    ...cameraFields(bands[0], word),
+    ...(units.length > 0 ? [text(Tag.gdalMetadata, formatBandUnits(units))] : []),
     ...[...(geoTags ?? [])].map(([tag, value]) => {
       if (typeof value === 'string') return text(tag, value);
       return tag === Tag.geoKeys
@@ -82,7 +86,11 @@ function* encode(images: readonly OutputImage[], asPages: boolean, bigFrom: numb
   const [first] = images;
   const [pages, bands] = asPages ? [images.length, 1] : [1, images.length];
   const head = (word: Word, start: number, next: number): Buffer =>
-    encodeHead([...layoutFields(first, bands, word, start), ...meaningFields(first, word)], word, next);
+    encodeHead(
+      [...layoutFields(first, bands, word, start), ...meaningFields(images.slice(0, bands), word)],
+      word,
+      next,
+    );
   const pixelBytes = images.length * lengthOf(first);
   const word = pages * head(8, 0, 0).length + pixelBytes > bigFrom ? 8 : 4;
   const start = head(word, 0, 0).length;

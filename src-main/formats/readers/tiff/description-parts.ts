@@ -19,6 +19,11 @@ export interface Description {
   /** Further images follow the first, with no directories of their own. */
   readonly isUnlisted?: boolean;
   readonly isImageJ?: boolean;
+  /** A program for microscopy wrote it, so its values are measurements. */
+  readonly isFromMicroscope?: boolean;
+  /** tifffile saved it from an array. `sampleKind` is what that array called the axis that became a pixel's samples. */
+  readonly isArray?: boolean;
+  readonly sampleKind?: Axis['kind'];
   /** ImageJ stores signed 16-bit values as unsigned ones, with this to add. */
   readonly offset?: number;
   readonly warnings?: readonly string[];

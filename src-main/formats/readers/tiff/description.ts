@@ -5,7 +5,6 @@ import { Unreadable } from '../../file-errors.ts';
 import { Tag } from '../../tiff-tags.ts';
 import type { Axis } from '../axes.ts';
 import { secondsIn } from '../clock.ts';
-import { pixelSizeFromDensity } from '../frame-source.ts';
 import { axisOf, type Description, inMicrometres } from './description-parts.ts';
 import type { Directory } from './directory.ts';
 import { describeMetaMorph, describeScanImage, isScanImage } from './microscopes.ts';
@@ -46,13 +45,19 @@ function describeArray(text: string, directory: Directory): Description {
   const pageAxes = shape.slice(0, directory.number(Tag.samplesPerPixel, 1) > 1 ? -3 : -2);
   const axes = pageAxes.map((size, index) => axisOf(letters[index], size)).filter(({ size }) => size > 1);
   const isUnlisted = /"truncated": *true/.test(text);
+  const ofSamples = /[TCZ](?=YX$)/.exec(letters.slice(pageAxes.length))?.[0];
+  const common = {
+    isUnlisted,
+    isArray: shape.length > 0 && !letters.includes('S'),
+    sampleKind: ofSamples ? axisOf(ofSamples).kind : undefined,
+  };
   // Unnamed axes are taken in the usual order: time, then z, then channels.
   if (axes.filter(({ kind }) => kind === 'time').length > 1) {
     if (axes.length > 3) throw new Unreadable('it has more axes than time, z and channels; save one series from it');
     const usual = axes.length === 2 ? 'TC' : 'TZC';
-    return { isUnlisted, axes: axes.map(({ size }, index) => axisOf(usual[index], size)).reverse() };
+    return { ...common, axes: axes.map(({ size }, index) => axisOf(usual[index], size)).reverse() };
   }
-  return isUnlisted || axes.some(({ kind }) => kind !== 'time') ? { isUnlisted, axes: axes.reverse() } : {};
+  return isUnlisted || axes.some(({ kind }) => kind !== 'time') ? { ...common, axes: axes.reverse() } : common;
 }
 
 export function readDescription(path: string, directory: Directory, pageCount: number): Description {
@@ -65,7 +70,5 @@ export function readDescription(path: string, directory: Directory, pageCount: n
   else if (isScanImage(settings)) described = describeScanImage(settings, pageCount);
   else if (text.startsWith('{')) described = describeArray(text, directory);
   else if (directory.has(Tag.zeissInfo)) described = { hasUnknownAxes: pageCount > 1 };
-  const unitsInInch = [0, 0, 1, 2.54][directory.number(Tag.resolutionUnit, 2)];
-  const [across, down] = [Tag.xResolution, Tag.yResolution].map((tag) => directory.number(tag) * unitsInInch);
-  return { ...described, pixelSize: described.pixelSize ?? pixelSizeFromDensity(across, down) };
+  return { ...described, isFromMicroscope: Object.keys(described).length > 0 && !text.startsWith('{') };
 }

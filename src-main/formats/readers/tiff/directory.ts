@@ -1,5 +1,6 @@
 // The image file directories of TIFF 6.0 and BigTIFF.
 
+import type { Size } from '../../../../src-core/image/regions.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { checkFrameCount } from '../../limits.ts';
 import { Photometric, Tag } from '../../tiff-tags.ts';
@@ -96,11 +97,10 @@ export function readDirectory(file: BinaryFile, { littleEndian, isBig }: TiffHea
   };
 }
 
-export interface PageEntry {
+export interface PageEntry extends Size {
   readonly position: number;
   /** Its place in the file, counting thumbnails and masks. */
   readonly page: number;
-  readonly size: string;
   /** Where the directory of its transparency mask starts. */
   readonly mask?: number;
 }
@@ -114,10 +114,11 @@ export function listPages(file: BinaryFile, header: TiffHeader): { pages: PageEn
       const directory = readDirectory(file, header, position);
       const kind = directory.number(Tag.newSubfileType);
       const isMask = (kind & MASK) !== 0 || directory.number(Tag.photometric) === Photometric.mask;
-      const size = `${directory.number(Tag.width)}×${directory.number(Tag.height)}`;
+      const [width, height] = [directory.number(Tag.width), directory.number(Tag.height)];
       const last = pages.at(-1);
-      if (isMask && last?.size === size) pages[pages.length - 1] = { ...last, mask: position };
-      if (!isMask && (kind & THUMBNAIL) === 0) pages.push({ position, page: seen.size, size });
+      if (isMask && last?.width === width && last.height === height)
+        pages[pages.length - 1] = { ...last, mask: position };
+      if (!isMask && (kind & THUMBNAIL) === 0) pages.push({ position, page: seen.size, width, height });
       seen.add(position);
       checkFrameCount(seen.size);
       position = directory.next;
@@ -128,7 +129,7 @@ export function listPages(file: BinaryFile, header: TiffHeader): { pages: PageEn
     return { pages, isBroken: true };
   }
   return {
-    pages: pages.length > 0 ? pages : [{ position: header.firstDirectory, page: 0, size: '' }],
+    pages: pages.length > 0 ? pages : [{ position: header.firstDirectory, page: 0, width: 0, height: 0 }],
     isBroken: false,
   };
 }

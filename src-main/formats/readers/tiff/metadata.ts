@@ -4,6 +4,7 @@ import type { StackMetadata } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { Tag } from '../../tiff-tags.ts';
 import { type BinaryFile, fileInMemory } from '../binary-file.ts';
+import { pixelSizeFromDensity } from '../frame-source.ts';
 import { type Directory, readDirectory, readHeader } from './directory.ts';
 
 const GEO_TAGS = [
@@ -13,6 +14,7 @@ const GEO_TAGS = [
   Tag.geoKeys,
   Tag.geoNumbers,
   Tag.geoText,
+  Tag.rpcCoefficients,
 ];
 
 /** Damaged metadata is no reason to refuse the pixels. */
@@ -69,6 +71,25 @@ export function readExposure(file: BinaryFile): number | undefined {
   return unlessDamaged(() => {
     const exif = readExifDirectory(file);
     return exposureFrom(exif.number(Tag.exposureTime), exif.number(Tag.fNumber), exif.number(Tag.isoSpeed));
+  });
+}
+
+const PHOTO_EDITOR = /photoshop|lightroom|camera raw|capture one|darktable|rawtherapee|dxo|affinity|gimp|luminar/i;
+const SCANNER = /scan|silverfast|perfection/i;
+/** In dots an inch. Nobody asks a printer for more, so more than this was measured. */
+const FINEST_PRINT = 600;
+
+/** From the resolution, unless the page is a photograph: its resolution is a hint for printing. */
+export function readPixelSize(file: BinaryFile, page: Directory): StackMetadata['pixelSize'] {
+  return unlessDamaged(() => {
+    const unitsInInch = [0, 0, 1, 2.54][page.number(Tag.resolutionUnit, 2)];
+    const [across, down] = [Tag.xResolution, Tag.yResolution].map((tag) => page.number(tag) * unitsInInch);
+    const exif = unlessDamaged(() => readExifDirectory(file)) ?? page;
+    const makers = [Tag.make, Tag.model, Tag.software].map((tag) => page.text(tag)).join(' ');
+    const hasLens = exif.number(Tag.fNumber) > 0 || exif.number(Tag.focalLength) > 0;
+    const mayBePhotograph = page.has(Tag.make) || exif.has(Tag.exposureTime) || PHOTO_EDITOR.test(makers);
+    const isForPrint = mayBePhotograph && unitsInInch === 1 && across <= FINEST_PRINT;
+    return (hasLens || isForPrint) && !SCANNER.test(makers) ? undefined : pixelSizeFromDensity(across, down);
   });
 }
 

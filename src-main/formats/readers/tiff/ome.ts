@@ -82,7 +82,7 @@ export function describeOme(xml: string, name: string, pageCount: number): Descr
     };
   });
   const own = described.filter(({ pageOf }) => pageOf?.size !== 0);
-  if (own.length === 0) return { hasUnknownAxes: true };
+  if (own.length === 0) return { hasUnknownAxes: pageCount > 1 };
   const warning = `${name} holds ${own.length} separate images (positions or series), and only the first was read.`;
   return { ...own[0], warnings: own.length > 1 ? [warning] : [] };
 }

@@ -7,15 +7,16 @@ import { Photometric, SampleFormat, Tag } from '../../tiff-tags.ts';
 import type { BinaryFile } from '../binary-file.ts';
 import { CODECS } from './compression.ts';
 import type { Directory } from './directory.ts';
+import { applyPalette } from './palette.ts';
 import { flagGaps, readLayout, readSamples, type SampleLayout } from './samples.ts';
 import { readYCbCr } from './y-cb-cr.ts';
 
 export interface PageOptions {
-  /** Which sample of a pixel to take, from 0, where there are several bands that are not RGB. */
-  readonly band: number;
+  /** The one sample of a pixel to take, from 0. Absent for a page that is read as the grey or colour that it claims. */
+  readonly band?: number;
   /** See `readSamples`. */
   readonly later: number;
-  /** ImageJ's palettes and inverted greys are only its way to display measured values. */
+  /** Its palette or its inverted greys are only a way to display measured values. */
   readonly ignoresLookup: boolean;
 }
 
@@ -36,23 +37,24 @@ function findAlpha(directory: Directory, { stride }: SampleLayout): { at: number
   return index >= 0 && at > 0 ? { at, kind: extras[index] } : undefined;
 }
 
-/** How many separate grey measurements a pixel holds. */
+/** How many separate grey measurements a pixel holds, by the page's own account. */
 export function countBands(directory: Directory, layout: SampleLayout): number {
   return isColour(directory, layout) ? 1 : (findAlpha(directory, layout)?.at ?? layout.stride);
 }
 
-function applyPalette(indices: Samples, bits: number, palette: number[]): Pick<Raster, 'samples' | 'bits'> {
-  const size = 2 ** bits;
-  if (palette.length < 3 * size) throw new Unreadable('its palette is damaged');
-  // A palette always has 16 bits, but nearly always holds 8-bit colours, scaled in one of three ways.
-  const divisor = [1, 257, 256].find((unit) => palette.every((value) => value % unit === 0 && value / unit < 256));
-  const samples = new (divisor ? Uint8Array : Uint16Array)(indices.length * 3);
-  for (let pixel = 0; pixel < indices.length; pixel++) {
-    for (let channel = 0; channel < 3; channel++) {
-      samples[pixel * 3 + channel] = palette[channel * size + indices[pixel]] / (divisor ?? 1);
-    }
+/**
+ * A mask is fully opaque in most of what it shows. GDAL and tifffile call any fourth band alpha, infrared too.
+ * Some 16-bit masks end at 255.
+ */
+function flagTransparent(stored: Samples, stride: number, at: number, share: number): Uint8Array | undefined {
+  let [most, atMost, shown] = [0, 0, 0];
+  for (let index = at; index < stored.length; index += stride) {
+    if (!(stored[index] > 0)) continue;
+    shown++;
+    if (stored[index] > most) [most, atMost] = [stored[index], 1];
+    else if (stored[index] === most) atMost++;
   }
-  return { samples, bits: divisor ? 8 : 16 };
+  return 2 * atMost >= shown ? transparencyFlags(stored, stride, at, share * (most || 1)) : undefined;
 }
 
 /** Satellite images mark pixels that were not measured with one value, named in GDAL's tag. */
@@ -105,18 +107,22 @@ export async function decodePage(
     return upright(await readYCbCr(file, directory, layout, codec, options.later), orientation);
   }
   if (!codec || photometric > Photometric.palette) return undefined;
-  const channels = photometric === Photometric.rgb ? 3 : 1;
-  if (options.band + channels > stride) throw new Unreadable('it has too few samples in a pixel');
+  const channels = photometric === Photometric.rgb && options.band === undefined ? 3 : 1;
+  const { band = 0 } = options;
+  if (band + channels > stride) throw new Unreadable('it has too few samples in a pixel');
 
   const stored = await readSamples(file, directory, layout, codec, options.later);
   const full = format === SampleFormat.float ? 1 : 2 ** (layout.bits - (format === SampleFormat.signed ? 1 : 0)) - 1;
   const alpha = findAlpha(directory, layout);
   // Premultiplied colours are darkened wherever they are not fully opaque.
-  const flags = alpha && transparencyFlags(stored, stride, alpha.at, alpha.kind === STRAIGHT_ALPHA ? full / 2 : full);
-  const samples = takeChannels(stored, stride, options.band, channels);
+  const flags =
+    alpha && alpha.at > band
+      ? flagTransparent(stored, stride, alpha.at, alpha.kind === STRAIGHT_ALPHA ? 0.5 : 1)
+      : undefined;
+  const samples = takeChannels(stored, stride, band, channels);
   const bits = samples instanceof Float32Array ? Math.max(32, layout.bits) : layout.bits;
   let raster = flagNoData({ width, height, channels, bits, samples, flags }, directory);
-  const gaps = flagGaps(directory, layout, codec, options.band);
+  const gaps = flagGaps(directory, layout, codec, band);
   if (gaps) raster = withMissing(raster, (pixel) => gaps[pixel] === PixelFlag.missing);
   if (photometric === Photometric.palette && !options.ignoresLookup) {
     raster = { ...raster, channels: 3, ...applyPalette(samples, layout.bits, directory.numbers(Tag.colourMap)) };

@@ -1,11 +1,13 @@
 // TIFF has a reader of its own because sharp reads neither 12-bit samples nor Zstandard, and knows nothing of axes.
 
 import { basename } from 'node:path';
+import { wholeOf } from '../../../../src-core/image/regions.ts';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
+import { parseBandUnits } from '../../gdal-metadata.ts';
 import { checkFrameCount } from '../../limits.ts';
 import { commonest } from '../../majority.ts';
-import { isTransposed, type Raster } from '../../raster.ts';
-import { Tag } from '../../tiff-tags.ts';
+import { isAboutAsLarge, isTransposed, type Raster, reframe } from '../../raster.ts';
+import { Photometric, Tag } from '../../tiff-tags.ts';
 import { type Axis, chooseSeries, type Series } from '../axes.ts';
 import { type BinaryFile, withFile, withFileAsync } from '../binary-file.ts';
 import { type FrameTimes, timesOfInstants } from '../clock.ts';
@@ -13,18 +15,13 @@ import { decodeWithSharp } from '../common-image.ts';
 import { type AxisChoice, type FrameSource, frameByFrame } from '../frame-source.ts';
 import { readDescription } from './description.ts';
 import type { Description } from './description-parts.ts';
-import { type Directory, listPages, type PageEntry, readDirectory, readHeader } from './directory.ts';
+import { listPages, type PageEntry, readDirectory, readHeader } from './directory.ts';
 import { readTaken } from './exif-time.ts';
-import { readCamera, readExposure, readGeoTags } from './metadata.ts';
-import { applyMask, countBands, decodePage, isColour } from './page.ts';
+import { readCamera, readExposure, readGeoTags, readPixelSize, unlessDamaged } from './metadata.ts';
+import { applyMask, decodePage, isColour } from './page.ts';
+import { isDisplayTable } from './palette.ts';
+import { sampleAxisOf } from './sample-axis.ts';
 import { readLayout, samplesKind } from './samples.ts';
-
-/** A display table changes smoothly from one value to the next. The colours of an indexed photograph jump about. */
-function hasIndexedColours(directory: Directory): boolean {
-  const palette = directory.numbers(Tag.colourMap);
-  const steps = palette.reduce((sum, value, at) => sum + Math.abs(value - (palette[at - 1] ?? value)), 0);
-  return steps > 24 * 65535;
-}
 
 function withOffset(raster: Raster, offset: number = 0): Raster {
   if (offset === 0 || !(raster.samples instanceof Uint16Array)) return raster;
@@ -36,7 +33,7 @@ interface ChosenImages {
   readonly images: readonly number[];
   /** For each frame, its place in time, and among the images of its whole data set. */
   readonly points: readonly { readonly step: number; readonly image: number }[];
-  readonly bandOf: (frame: number) => number;
+  readonly bandOf: (frame: number) => number | undefined;
   readonly chosenAxes: Series['chosenAxes'];
   readonly channelCount?: number;
 }
@@ -44,24 +41,21 @@ interface ChosenImages {
 function chooseImages(
   path: string,
   axes: readonly Axis[],
-  bands: number,
+  ofSamples: Axis,
   pageOf: Description['pageOf'],
   choice: AxisChoice,
 ): ChosenImages {
+  const bands = ofSamples.size;
   if (bands > 1 && axes.some(({ kind, size }) => kind === 'channel' && size > 1)) {
     throw new Unreadable('it has channels both in its pages and in its pixels; save the one that you need');
   }
-  const { count, imageOf, chosenAxes, channelCount } = chooseSeries(
-    path,
-    [{ kind: 'channel', size: bands }, ...axes],
-    choice,
-  );
+  const { count, imageOf, chosenAxes, channelCount } = chooseSeries(path, [ofSamples, ...axes], choice);
   checkFrameCount(count);
   const images = Array.from({ length: count }, (_, frame) => Math.floor(imageOf(frame) / bands));
   return {
     images: pageOf ? images.flatMap((image) => pageOf.get(image) ?? []) : images,
     points: images.map((image, step) => ({ step, image })).filter(({ image }) => pageOf?.has(image) ?? true),
-    bandOf: (frame) => imageOf(frame) % bands,
+    bandOf: (frame) => (bands > 1 ? imageOf(frame) % bands : undefined),
     chosenAxes,
     channelCount,
   };
@@ -77,13 +71,19 @@ function describedTimes(
   return interval > 0 ? { seconds: points.map(({ step }) => step * interval), start } : undefined;
 }
 
+/** The first of about the commonest size. */
+function usualPage(pages: readonly PageEntry[]): PageEntry {
+  const usual = commonest(pages, ({ width, height }) => `${width} ${height}`);
+  return pages.find((page) => isAboutAsLarge(page, usual)) ?? usual;
+}
+
 function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): FrameSource {
   const header = readHeader(file);
   const { pages, isBroken } = listPages(file, header);
-  const usual = readDirectory(file, header, commonest(pages, ({ size }) => size).position);
+  const usual = readDirectory(file, header, usualPage(pages).position);
   const layout = readLayout(usual);
   const description = readDescription(path, readDirectory(file, header, pages[0].position), pages.length);
-  const { isImageJ = false, pixelSize, pageOf } = description;
+  const { isImageJ = false, isFromMicroscope = false, pixelSize = readPixelSize(file, usual), pageOf } = description;
   if (description.hasUnknownAxes && choice.frames === undefined) {
     throw new Unreadable(
       'its channels and z-planes cannot be told from time; save it as an ImageJ TIFF, or give --frames 1- if it is one time series',
@@ -101,9 +101,13 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
   }
   const isOnePage = pages.length === 1 && !isBroken && !isUnlisted && !pageOf;
   const axes: readonly Axis[] = (!isOnePage && description.axes) || [{ kind: 'time', size: pages.length }];
-  const bands = countBands(usual, layout);
-  const { images, points, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, bands, pageOf, choice);
-  const ignoresLookup = isImageJ && !hasIndexedColours(usual);
+  const { doubt, ...ofSamples } = sampleAxisOf(usual, layout, description, pages.length, choice);
+  const bands = ofSamples.size;
+  const { images, points, bandOf, chosenAxes, channelCount } = chooseImages(path, axes, ofSamples, pageOf, choice);
+  const hasPalette = usual.number(Tag.photometric) === Photometric.palette;
+  const ignoresLookup = hasPalette
+    ? isDisplayTable(usual.numbers(Tag.colourMap), isFromMicroscope)
+    : isImageJ && !isColour(usual, layout);
 
   const decodePixels = async (frame: number, entry: PageEntry): Promise<Raster> => {
     const options = { band: bandOf(frame), later: isUnlisted ? images[frame] : 0, ignoresLookup };
@@ -117,35 +121,43 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
   };
 
   const orientation = usual.number(Tag.orientation, 1);
+  const turned = isTransposed(orientation);
+  const size = { width: turned ? layout.height : layout.width, height: turned ? layout.width : layout.height };
   const decode = async (frame: number): Promise<Raster> => {
     const entry = pages[isUnlisted ? 0 : images[frame]];
     if (!entry) throw new Unreadable(CUT_OFF);
     const raster = await decodePixels(frame, entry);
     const { mask } = entry;
-    return mask
-      ? withFileAsync(path, (open) => applyMask(raster, open, readDirectory(open, header, mask), orientation))
+    const masked = mask
+      ? await withFileAsync(path, (open) => applyMask(raster, open, readDirectory(open, header, mask), orientation))
       : raster;
+    const isOff = masked.width !== size.width || masked.height !== size.height;
+    return isOff && isAboutAsLarge(masked, size) ? reframe(masked, wholeOf(size)) : masked;
   };
 
-  const turned = isTransposed(orientation);
   const broken = `${basename(path)} is cut off or damaged after page ${pages.length}.`;
   return {
-    width: turned ? layout.height : layout.width,
-    height: turned ? layout.width : layout.height,
+    ...size,
     count: images.length,
     chosenAxes,
     channelCount,
-    ...(bands > 1 && { hasBands: true }),
+    ...(bands > 1 && ofSamples.kind === 'channel' && { hasBands: true }),
     orientation,
-    bytesPerPixel: (isColour(usual, layout) ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
+    bytesPerPixel:
+      (isColour(usual, layout) && bands === 1 && !ignoresLookup ? 3 : 1) * samplesKind(layout).BYTES_PER_ELEMENT,
     exposure: readExposure(file),
     metadata: {
       camera: readCamera(file),
       geoTags: readGeoTags(usual),
+      bandUnits: unlessDamaged(() => parseBandUnits(usual.text(Tag.gdalMetadata), layout.stride)),
       colourProfile: usual.bytes(Tag.colourProfile),
       pixelSize: pixelSize && turned ? [pixelSize[1], pixelSize[0]] : pixelSize,
     },
-    warnings: [...(description.warnings ?? []), ...(isBroken && !isUnlisted ? [broken] : [])],
+    warnings: [
+      ...(description.warnings ?? []),
+      ...(isBroken && !isUnlisted ? [broken] : []),
+      ...(doubt ? [`${basename(path)} ${doubt}.`] : []),
+    ],
     times: () =>
       describedTimes(description, points) ??
       (images.length === 1 ? timesOfInstants([description.start ?? withFile(path, readTaken)]) : undefined),
