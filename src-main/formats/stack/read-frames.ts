@@ -12,6 +12,7 @@ import type { Night } from './night.ts';
 import { findNoData } from './no-data.ts';
 import { undoWavering } from './orientation.ts';
 import { partIn, type ReadingPlan } from './reading-plan.ts';
+import { bridgeStripes } from './stripes.ts';
 
 const NO_DATA = 1e38;
 
@@ -114,7 +115,8 @@ export async function readFrames(
   const take = (entry: ReadableEntry, decoded: Raster): void => {
     checkChoice(decoded, entry, settings);
     const reduced = withBayer(reduceChannels(decoded, entry, settings.channel), entry, settings);
-    const { raster: whole, warning } = findNoData(reduced, entry.source);
+    const { raster: marked, warning } = findNoData(reduced, entry.source);
+    const whole = bridgeStripes(marked);
     if (warning) warnings.add(warning);
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
     const { exposure, count } = entry.source;
