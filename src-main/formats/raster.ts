@@ -20,6 +20,21 @@ export function takeChannels<Kind extends Samples>(samples: Kind, stride: number
   return taken;
 }
 
+/**
+ * The level at which the sample at `alpha` in each pixel is opaque, which in some 16-bit files is 255. Undefined if it
+ * is no mask, since that is opaque in most of what it shows: GDAL and tifffile call any fourth band alpha, infrared too.
+ */
+export function opaqueLevel(samples: Samples, stride: number, alpha: number): number | undefined {
+  let [most, atMost, shown] = [0, 0, 0];
+  for (let at = alpha; at < samples.length; at += stride) {
+    if (!(samples[at] > 0)) continue;
+    shown++;
+    if (samples[at] > most) [most, atMost] = [samples[at], 1];
+    else if (samples[at] === most) atMost++;
+  }
+  return 2 * atMost >= shown ? most || 1 : undefined;
+}
+
 /** Flags the pixels whose alpha, the sample at `alpha` in each, is below `least`. */
 export function transparencyFlags(
   samples: Samples,
@@ -36,11 +51,14 @@ export function transparencyFlags(
   return flags;
 }
 
-/** From a decoder's grey, grey and alpha, RGB or RGBA pixels. One that is less than half opaque is missing. */
+/** From a decoder's grey, grey and alpha, RGB or RGBA pixels. One that is less than half opaque, or clear where alpha is no mask, is missing. */
 export function rasterFromPixels(width: number, height: number, bits: number, pixels: Samples): Raster {
   const stride = pixels.length / (width * height);
   const channels = stride < 3 ? 1 : 3;
-  const flags = stride > channels ? transparencyFlags(pixels, stride, channels, 2 ** (bits - 1)) : undefined;
+  const flags =
+    stride > channels
+      ? transparencyFlags(pixels, stride, channels, (opaqueLevel(pixels, stride, channels) ?? 1) / 2)
+      : undefined;
   return { width, height, channels, bits, samples: takeChannels(pixels, stride, 0, channels), flags };
 }
 

@@ -140,6 +140,39 @@ print(json.dumps([{code: np.round(np.ravel(page.tags[code].value), 6).tolist() f
   expect(control[33922].map((value) => value + 0)).toEqual([0, 0, 0, 7, 8, 0, 30, 24, 0, 9, 6, 0]);
 });
 
+test("a satellite's RPCs follow the result's pixels, and its band's scale follows the stored levels", async () => {
+  const folder = newFolder();
+  python(
+    folder,
+    `import tifffile
+rpc = np.r_[0, 0, 11, 18, 45, 5, 100, 12, 19, .01, .01, 500, np.random.default_rng(1).normal(size=80)]
+items = '<Item name="SCALE" sample="0" role="scale">0.5</Item><Item name="OFFSET" sample="0" role="offset">-7</Item>'
+items += '<Item name="STATISTICS_MEAN" sample="0">3</Item><Item name="UNITTYPE" sample="0" role="unittype">K</Item>'
+tifffile.imwrite('a.tif', pattern().astype('u1'), extratags=[(50844, 'd', 92, rpc), (42112, 's', 0, f'<GDALMetadata>{items}</GDALMetadata>')])`,
+  );
+  const { mean, ...made } = await written(join(folder, 'a.tif'), join(folder, 'out'), [IDENTITY]);
+  await exportPicture(join(folder, 'out/deep.tif'), mean, { ...made, kind: 'mean', format: 'tiff', bits: 16 });
+  const [error, ...units] = JSON.parse(
+    python(
+      folder,
+      `import tifffile, xml.etree.ElementTree as xml
+tags = lambda name: tifffile.TiffFile(name).pages[0].tags
+def pixel(name):
+    rpc = np.array(tags(name)[50844].value)
+    line, under, sample, below = rpc[12:].reshape(4, 20) @ np.linspace(-1, 1, 20)
+    return np.array([rpc[3] + rpc[8] * sample / below, rpc[2] + rpc[7] * line / under])
+units = [{item.get('role'): item.text for item in xml.fromstring(tags(f'out/{name}.tif')[42112].value)} for name in ['mean', 'std', 'deep']]
+print(json.dumps([abs(pixel('out/mean.tif') - (3 * (pixel('a.tif') - [4, 2]) + 1)).max(), *units]))`,
+    ),
+  );
+  expect(error).toBeLessThan(1e-9);
+  expect(units).toEqual([
+    { scale: '0.5', offset: '-7', unittype: 'K' },
+    { scale: '0.5', offset: '0', unittype: 'K' },
+    { scale: String(0.5 / 257), offset: '-7', unittype: 'K' },
+  ]);
+});
+
 test("a photograph's result keeps its camera and date, and not its position", async () => {
   const folder = newFolder();
   const exif = {
@@ -157,6 +190,7 @@ test("a photograph's result keeps its camera and date, and not its position", as
       `import tifffile
 from PIL import Image
 tags, exif = tifffile.TiffFile('out/mean.tif').pages[0].tags, Image.open('out/mean.png').getexif()
+assert {'ExifVersion', 'FlashpixVersion', 'ColorSpace'} <= set(tags[34665].value)
 print(json.dumps([[tags[271].value, tags[272].value, tags[34665].value['DateTimeOriginal'], 34853 in tags],
   [exif[271], exif[272], exif.get_ifd(34665)[36867], 34853 in exif]]))`,
     ),

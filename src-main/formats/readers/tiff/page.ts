@@ -2,7 +2,7 @@
 
 import { PixelFlag, type Samples } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
-import { type Raster, takeChannels, transparencyFlags, upright } from '../../raster.ts';
+import { opaqueLevel, type Raster, takeChannels, transparencyFlags, upright } from '../../raster.ts';
 import { Photometric, SampleFormat, Tag } from '../../tiff-tags.ts';
 import type { BinaryFile } from '../binary-file.ts';
 import { CODECS } from './compression.ts';
@@ -40,21 +40,6 @@ function findAlpha(directory: Directory, { stride }: SampleLayout): { at: number
 /** How many separate grey measurements a pixel holds, by the page's own account. */
 export function countBands(directory: Directory, layout: SampleLayout): number {
   return isColour(directory, layout) ? 1 : (findAlpha(directory, layout)?.at ?? layout.stride);
-}
-
-/**
- * A mask is fully opaque in most of what it shows. GDAL and tifffile call any fourth band alpha, infrared too.
- * Some 16-bit masks end at 255.
- */
-function flagTransparent(stored: Samples, stride: number, at: number, share: number): Uint8Array | undefined {
-  let [most, atMost, shown] = [0, 0, 0];
-  for (let index = at; index < stored.length; index += stride) {
-    if (!(stored[index] > 0)) continue;
-    shown++;
-    if (stored[index] > most) [most, atMost] = [stored[index], 1];
-    else if (stored[index] === most) atMost++;
-  }
-  return 2 * atMost >= shown ? transparencyFlags(stored, stride, at, share * (most || 1)) : undefined;
 }
 
 /** Satellite images mark pixels that were not measured with one value, named in GDAL's tag. */
@@ -114,10 +99,11 @@ export async function decodePage(
   const stored = await readSamples(file, directory, layout, codec, options.later);
   const full = format === SampleFormat.float ? 1 : 2 ** (layout.bits - (format === SampleFormat.signed ? 1 : 0)) - 1;
   const alpha = findAlpha(directory, layout);
+  const opaque = alpha && alpha.at > band ? opaqueLevel(stored, stride, alpha.at) : undefined;
   // Premultiplied colours are darkened wherever they are not fully opaque.
   const flags =
-    alpha && alpha.at > band
-      ? flagTransparent(stored, stride, alpha.at, alpha.kind === STRAIGHT_ALPHA ? 0.5 : 1)
+    alpha && opaque
+      ? transparencyFlags(stored, stride, alpha.at, alpha.kind === STRAIGHT_ALPHA ? opaque / 2 : opaque)
       : undefined;
   const samples = takeChannels(stored, stride, band, channels);
   const bits = samples instanceof Float32Array ? Math.max(32, layout.bits) : layout.bits;
