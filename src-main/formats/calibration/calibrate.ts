@@ -8,7 +8,7 @@ import { exposureOf } from '../fits-keywords.ts';
 import type { ReadableEntry } from '../stack/catalogue.ts';
 import { counted, listed } from '../stack/wording.ts';
 import { type DarkRecipe, darkForFlat, darkForLight } from './dark-recipe.ts';
-import { evensOut, levelOf } from './levels.ts';
+import { evensOut, isUpsideDown, levelOf } from './levels.ts';
 import { type Combining, combine, type Master } from './master.ts';
 import { byExposure, type FrameSet, isMaster, NOUNS, type Shelf } from './shelf.ts';
 import { inUnitsOf } from './units.ts';
@@ -74,7 +74,13 @@ class Calibration {
         `Dark frames${ofSeconds(terms[0][0].exposure)} were subtracted unscaled from ${target}. Give dark frames of the lights' exposure, or of a similar one with bias frames.`,
       );
     }
-    return [{ ...light, width, height, samples }];
+    const dark = { ...light, width, height, samples };
+    if (isUpsideDown(dark, light, this.options.cornerOf(light))) {
+      this.warnings.push(
+        `The pattern of ${first} is upside down against the lights', so it adds noise. Give the frames that it was made from, or state the true ROWORDER in it and in the lights.`,
+      );
+    }
+    return [dark];
   }
 
   /** Each flat field loses its own dark level and is brought to one brightness, since twilight fades. */

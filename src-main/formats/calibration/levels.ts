@@ -36,3 +36,24 @@ export function evensOut(flat: Frame, light: Frame, [left, top]: readonly number
   const divided = sky.map((level, index) => level / response[index]);
   return unevenness(response) < HARMLESS_UNEVENNESS || unevenness(divided) < CLEARLY_LESS * unevenness(sky);
 }
+
+const MOST_ROWS = 256;
+/** In deviations of what chance gives. */
+const CLEARLY_ALIKE = 8;
+
+/** Whether the dark's pattern is plainly in the light once its rows are reversed, and not as they are. */
+export function isUpsideDown(dark: Frame, light: Frame, [left, top]: readonly number[]): boolean {
+  const { width, height, channels } = light;
+  // Two pixels apart, a Bayer mosaic has the same colour. Signs alone count, so that stars do not.
+  const rise = ({ samples }: Frame, pixel: number): number =>
+    Math.sign(samples[(pixel + 2) * channels] - samples[pixel * channels]) || 0;
+  let [asGiven, reversed, count] = [0, 0, 0];
+  for (let y = 0; y < height; y += Math.ceil(height / MOST_ROWS)) {
+    for (let x = 0; x < width - 2; x++, count++) {
+      const own = rise(light, y * width + x);
+      asGiven += own * rise(dark, (top + y) * dark.width + left + x);
+      reversed += own * rise(dark, (dark.height - 1 - top - y) * dark.width + left + x);
+    }
+  }
+  return reversed - Math.abs(asGiven) > CLEARLY_ALIKE * Math.sqrt(count);
+}

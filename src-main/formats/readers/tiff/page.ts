@@ -1,6 +1,6 @@
 // What a TIFF page's numbers mean: grey, colour, a palette, transparency.
 
-import { PixelFlag, type Samples } from '../../../../src-core/image/stack.ts';
+import { PixelFlag } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { opaqueLevel, type Raster, takeChannels, transparencyFlags, upright } from '../../raster.ts';
 import { Photometric, SampleFormat, Tag } from '../../tiff-tags.ts';
