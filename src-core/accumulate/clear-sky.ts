@@ -25,6 +25,8 @@ export interface SkyTargets {
 
 /** Charge spills this many pixels from a saturated one. */
 const BLEEDING = 2;
+/** Wings hold under 0.4% of a star's peak. With less than this, times their slack, their error is lost in the noise. */
+const LEAST_FOR_WINGS = 60;
 
 export function dropDefects(
   usable: Float32Array,
@@ -38,24 +40,35 @@ export function dropDefects(
   }
 }
 
-/** The stars' light in some colours, on new planes. */
-function lightOn(planes: Planes, canvas: Canvas, sky: FrameSky, colours: readonly number[]): Pointer[] {
-  const lights = colours.map(() => planes.create());
+/** The stars' light in some colours, and the error of their wings, on new planes. */
+function lightOn(
+  planes: Planes,
+  canvas: Canvas,
+  sky: FrameSky,
+  colours: readonly number[],
+): Record<'lights' | 'errors', Pointer[]> {
+  const [lights, errors] = [0, 1].map(() => colours.map(() => planes.create()));
   const [right, bottom] = [canvas.x + canvas.width * canvas.step, canvas.y + canvas.height * canvas.step];
   for (const { area, stars, toFrame, transparency, profile } of sky.zones) {
     const box = mapRegion(toFrame, grow(area, LONGEST_REACH));
     if (box.right < canvas.x || box.left > right || box.bottom < canvas.y || box.top > bottom) continue;
     let table: ProfileTable | undefined;
+    let wings: ProfileTable | undefined;
     for (const star of stars) {
       const place = mapPoint(toFrame, star.x, star.y);
       const outside = Math.max(canvas.x - place[0], place[0] - right, canvas.y - place[1], place[1] - bottom);
       if (outside > LONGEST_REACH) continue;
       table ??= new ProfileTable(planes.space, profile);
-      for (let part = 0; part < colours.length; part++)
-        addStarlight(lights[part], canvas, table, place, transparency * star.flux[colours[part]], sky.noise);
+      for (let part = 0; part < colours.length; part++) {
+        const flux = transparency * star.flux[colours[part]];
+        addStarlight(lights[part], canvas, table, place, flux, sky.noise);
+        if (sky.wingSlack * flux * table.peak < LEAST_FOR_WINGS * sky.noise) continue;
+        wings ??= ProfileTable.ofWings(planes.space, profile);
+        addStarlight(errors[part], canvas, wings, place, flux, sky.noise);
+      }
     }
   }
-  return lights;
+  return { lights, errors };
 }
 
 /** The places on the canvas where one of a frame's channels is saturated. */
@@ -104,17 +117,18 @@ export function clearSky(
   const { x, y, step, width, height, stride } = canvas;
   const { photon, slack } = sky.starNoise;
   const colours = frame.mosaic ? [colourAt(frame.mosaic, x, y)] : mixes[0].map((_, colour) => colour);
-  const lights = lightOn(planes, canvas, sky, colours);
+  const { lights, errors } = lightOn(planes, canvas, sky, colours);
   const square = planes.create();
   const usable = planes.view(ofUsable);
   dropDefects(usable, canvas, sky.defects, frame.width);
   planes.fill(clearness, 1);
   colours.forEach((colour, part) => {
     const weight = (mixes[0][part] / sky.noise) ** 2;
-    planes.multiply(square, lights[part], lights[part]);
-    planes.combine(clearness, 1, clearness, weight * slack ** 2, square);
-    planes.squareRoot(square, square);
+    planes.clamp(square, lights[part], 0, Number.MAX_VALUE);
     planes.combine(clearness, 1, clearness, weight * photon, square);
+    planes.combine(square, slack, square, sky.wingSlack, errors[part]);
+    planes.multiply(square, square, square);
+    planes.combine(clearness, 1, clearness, weight, square);
     addGlow(planes.view(lights[part]), canvas, frame, sky.glow[colour]);
     for (const [channel, plane] of values.entries())
       planes.combine(plane, 1, plane, -mixes[channel][part] / gain, lights[part]);

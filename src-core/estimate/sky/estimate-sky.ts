@@ -21,6 +21,7 @@ import { allowsCompactStencil } from '../../settings/presets.ts';
 import { chosenBlur } from '../blur/given-blur.ts';
 import { MOSTLY_STARS } from './census.ts';
 import type { Night } from './open-zone.ts';
+import { joinZones } from './seams.ts';
 import type { ZoneSurvey } from './survey.ts';
 import type { SkyTasks } from './tasks.ts';
 import { correctTransparency } from './transparency.ts';
@@ -48,6 +49,9 @@ const PIXEL_VARIANCE = 1 / 12;
 const GREATEST_GROWTH = 1;
 /** In frame pixels. All frames are given one blur, so each errs by about this much of any steep slope. */
 const SEEING_SLIP = 0.4;
+const PIXELS_OF_ONE_ERROR = 9;
+/** As a share of their light. Few stars show their far wings, and those few are mostly saturated. */
+const WING_ERROR = 1;
 
 async function openNight(
   job: Job,
@@ -105,6 +109,8 @@ function fitGlow(
 function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
   const { units, defects, leastNoise } = night;
   const [photon, slack] = (['photon', 'slack'] as const).map((part) => median(zones.map(({ noise }) => noise[part])));
+  // The profile errs alike in every frame and in neighbouring pixels, so its error does not average out.
+  const sharing = Math.sqrt(PIXELS_OF_ONE_ERROR * night.exposures.length);
   const exposures = night.exposures.map(({ seeing: _, isMovable: __, ceiling, ...exposure }, index) => {
     const seen = zones.filter(({ shots }) => shots[index].noise !== null);
     const gain = median(seen.map(({ shots }) => shots[index].gain)) || exposure.gain;
@@ -115,8 +121,8 @@ function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
       zones: seen.map(({ area, stars, shots }) => ({ area, stars, ...shots[index] })),
       glow: glow.map((terms) => terms.with(0, terms[0] - level)),
       noise,
-      // The profile errs alike in every frame, so its error does not average out.
-      starNoise: { photon, slack: slack * Math.sqrt(night.exposures.length) },
+      starNoise: { photon, slack: sharing * slack },
+      wingSlack: sharing * WING_ERROR,
       ceiling,
       defects,
     };
@@ -149,17 +155,21 @@ export async function* estimateSky(
   pool: Pool<SkyTasks>,
 ): AsyncGenerator<number, ImagingModel> {
   const night = await openNight(job, model, pool);
-  const margin = Math.ceil(MARGIN * median(night.exposures.map(({ seeing }) => widthOf(seeing))));
+  const width = median(night.exposures.map(({ seeing }) => widthOf(seeing)));
+  const margin = Math.ceil(MARGIN * width);
   const cores = zonesOver(
     intersect(grow(model.region, 2 * margin), grow(wholeOf(model.exposures[0].frame), margin >> 1)),
     night,
   );
-  const zones: ZoneSurvey[] = [];
-  while (zones.length < cores.length) {
-    yield zones.length / cores.length;
-    const batch = cores.slice(zones.length, zones.length + pool.length);
-    zones.push(...(await mapOnPool(pool, batch, (worker, core) => worker.studyZone(night, grow(core, margin), core))));
+  const surveys: ZoneSurvey[] = [];
+  while (surveys.length < cores.length) {
+    yield surveys.length / cores.length;
+    const batch = cores.slice(surveys.length, surveys.length + pool.length);
+    surveys.push(
+      ...(await mapOnPool(pool, batch, (worker, core) => worker.studyZone(night, grow(core, margin), core))),
+    );
   }
+  const zones = joinZones(surveys, width);
   const exposures = withSkies(zones, night);
   const noStars = chanceOfNoStars(job, zones);
   // Without points, the sources' width says nothing of the seeing. Only the frames' brightness is worth keeping.

@@ -107,8 +107,7 @@ function fitCorrections(pixels: StarPixels, plain: ProfileTable, transparency: n
   pixels.read(unexplained, plain);
   planes.combine(unexplained, 1, pixels.values, -transparency, unexplained);
   for (let pass = 0; pass < 4; pass++) pixels.improveCorrections(grid, unexplained, transparency);
-  const { core, wings } = plain.profile;
-  return { core, wings, corrections: heap.floats(grid.values, side * side).slice(), spacing };
+  return { ...plain.profile, corrections: heap.floats(grid.values, side * side).slice(), spacing };
 }
 
 /** Corrects the turn, scale and shear over the zone, which a lens's distortion changes from zone to zone. */
@@ -153,14 +152,19 @@ function fitTilt(pixels: StarPixels, { area }: Zone, shot: Shot): void {
 }
 
 /** Changes the shot. The residuals are then stale, until the zone is redrawn. */
-export function fitProfile(zone: Zone, shot: Shot, stars: readonly Source[]): void {
+export function fitProfile(
+  zone: Zone,
+  shot: Shot,
+  stars: readonly Source[],
+  fading: number = shot.table.profile.fading,
+): void {
   const { space, heap } = zone.tile;
   heap.scoped(() => {
     const pixels = new StarPixels(space, shot, stars);
     if (pixels.count === 0) return;
     const { height, ...moffat } = fitMoffat(pixels, shot);
     shot.transparency = height / moffatPeak(moffat);
-    shot.table.set({ ...moffat, corrections: new Float32Array(), spacing: 1 });
+    shot.table.set({ ...moffat, fading, corrections: new Float32Array(), spacing: 1 });
     shot.table.set(fitCorrections(pixels, shot.table, shot.transparency));
     if (shot.isMovable && stars.length >= LEAST_STARS_TO_TILT) fitTilt(pixels, zone, shot);
   });

@@ -17,6 +17,8 @@ const SATURATED_EXCESS = 8;
 const CLOSEST_PAIR = 0.4;
 /** A source is part of a heap if it has so many peers, with this share of its flux, within so many star widths. */
 const BLEND = { peers: 3, share: 0.3, reach: 1.7 };
+/** In radians: how far three peers may be from a straight line, and still make a row. */
+const ROW_BEND = 0.35;
 /** How far out the ground is compared, in star widths, and the share of a source's height that it may rise by. */
 const MOUND = { reach: 3, share: 0.2 };
 /** Beside a star that is this many times brighter, a source may be only the error of that star's fit. */
@@ -61,15 +63,23 @@ function split(zone: Zone, source: Source): Source {
   return twin;
 }
 
+function liesBetween({ x, y }: Source, peers: readonly Source[]): boolean {
+  const headings = peers.map((peer) => Math.atan2(peer.y - y, peer.x - x));
+  return headings.some((first) => headings.some((second) => Math.cos(first - second) < -Math.cos(ROW_BEND)));
+}
+
 /** Marks the sources that are not stars. With `splits`, one that is long is first tried as two. */
 export function judgeShapes(zone: Zone, splits: boolean): void {
   const shapes = new Map(zone.sources.map((source) => [source, shapeOf(zone, source)]));
   const neighbours = neighboursOf(zone.sources, BLEND.reach * zone.width);
   const peersOf = (source: Source): Source[] =>
     neighbours.get(source)?.filter(({ flux }) => flux[0] > BLEND.share * source.flux[0]) ?? [];
-  // Enough points can mimic any shape, so a heap of them proves nothing.
-  for (const source of zone.sources)
-    if (peersOf(source).length >= BLEND.peers && !source.findings?.saturated) shapes.set(source, 'other');
+  // Enough points can mimic any shape, so a heap of them proves nothing, and nor does a row along a streak.
+  for (const source of zone.sources) {
+    const peers = peersOf(source);
+    if ((peers.length >= BLEND.peers || liesBetween(source, peers)) && !source.findings?.saturated)
+      shapes.set(source, 'other');
+  }
   for (const [source, shape] of shapes) {
     const isPartOfOther = peersOf(source).some(
       (peer) => shapes.get(peer) === 'other' && peer.flux[0] > source.flux[0] / 2,

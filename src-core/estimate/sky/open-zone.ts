@@ -61,7 +61,13 @@ function openShot(tile: Planes, area: Rectangle, exposure: SkyExposure, night: N
     return pixels ? [new Layer(tile, exposure, sampling, pixels, toTile, sensor)] : [];
   });
   const core = addSpreads(NO_SPREAD, seeing, 1 / SEEING_PER_CORE);
-  const table = new ProfileTable(tile.space, { core, wings: USUAL_WINGS, corrections: new Float32Array(), spacing: 1 });
+  const table = new ProfileTable(tile.space, {
+    core,
+    wings: USUAL_WINGS,
+    fading: 0,
+    corrections: new Float32Array(),
+    spacing: 1,
+  });
   return { layers, expected: core, isMovable, toFrame, transparency: gain, table };
 }
 

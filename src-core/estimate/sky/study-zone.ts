@@ -5,6 +5,7 @@ import type { Rectangle } from '../../image/picture.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { MOSTLY_STARS, takeCensus } from './census.ts';
 import { detectSources, settleClutter } from './detect.ts';
+import { fitFading } from './fit-fading.ts';
 import { fitProfile, profileStars } from './fit-profile.ts';
 import { fitSource } from './fit-source.ts';
 import { findGround, improveGround } from './ground.ts';
@@ -20,6 +21,8 @@ import { neighboursOf, redraw, subtractSource } from './zone.ts';
 /** For each round, how many deviations a new source must stand out by. Null looks for none. */
 const THRESHOLDS = [15, null, 4.6, 4.6, null];
 const FIRST_JUDGED_ROUND = 1;
+/** By this round, the faint stars in the bright ones' wings are known. */
+const FIRST_FADED_ROUND = 3;
 /** A source may fall this low while its neighbours and the profiles are still settling. */
 const LEAST_WHILE_SETTLING = 3.5;
 const MOST_STEPS = 8;
@@ -42,12 +45,12 @@ function fitSources(zone: Zone, first: readonly Source[]): void {
 }
 
 /** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */
-function fitProfiles(zone: Zone): void {
+function fitProfiles(zone: Zone, fading?: number): void {
   const { shots, sources } = zone;
   const own = shots[zone.reference];
   const fromFrame = invert(own.toFrame);
   const stars = profileStars(zone);
-  for (const shot of shots) fitProfile(zone, shot, stars);
+  for (const shot of shots) fitProfile(zone, shot, stars, fading);
   const [drift, { transparency }] = [compose(fromFrame, own.toFrame), own];
   for (const shot of shots) {
     if (shot.isMovable) shot.toFrame = compose(shot.toFrame, invert(drift));
@@ -88,7 +91,7 @@ export function studyZone(space: SolverSpace, night: Night, area: Rectangle, cor
       prune(zone, LEAST_WHILE_SETTLING);
       if (least !== null) findGround(zone);
       const { starShare } = takeCensus(zone);
-      fitProfiles(zone);
+      fitProfiles(zone, round >= FIRST_FADED_ROUND ? fitFading(zone) : undefined);
       if (least === null) improveGround(zone);
       if (isLast) settleClutter(zone);
       fitSources(zone, isLast ? zone.sources : zone.sources.filter((source) => !isFaint(source)));

@@ -9,6 +9,7 @@ import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Census } from './census.ts';
 import { measureLights } from './photometry.ts';
+import { distanceOutside, SEAM } from './seams.ts';
 import type { ZoneLights } from './transparency.ts';
 import type { Shot, Source, Zone } from './zone.ts';
 import { BLENDING_REACH, blendingOf, isPoint, neighboursOf } from './zone.ts';
@@ -128,8 +129,7 @@ function describeLights(zone: Zone, listed: readonly { source: Source; star: Sta
 export function surveyZone(zone: Zone, core: Rectangle, census: Census): ZoneSurvey {
   const light = lightOf(zone.shots[zone.reference].table.profile);
   const neighbours = neighboursOf(zone.sources, BLENDING_REACH * zone.width);
-  const isOwn = ({ x, y }: Source): boolean =>
-    x >= core.x - 0.5 && y >= core.y - 0.5 && x < core.x + core.width - 0.5 && y < core.y + core.height - 0.5;
+  const isOwn = (source: Source): boolean => distanceOutside(core, source) < SEAM.overlap * zone.width;
   // Places count from the reference frame, whose own is known only as well as its stars alone tell it.
   const anchorStd = Math.sqrt(
     (TILTING * zone.shots.length) /

@@ -11,6 +11,8 @@ export interface Profile {
   readonly core: Spread;
   /** w: near zero for a Gaussian. */
   readonly wings: number;
+  /** The share of the Moffat function that is missing far out, from 0 to 1. */
+  readonly fading: number;
   /** A square grid about the centre, in shares of the star's light for each pixel. Empty for none. */
   readonly corrections: Float32Array;
   readonly spacing: number;
@@ -19,6 +21,8 @@ export interface Profile {
 /** The table has this many entries across a star's width, for an error of 0.3% between them. */
 const ENTRIES_PER_WIDTH = 14;
 const REACH_IN_WIDTHS = 4;
+/** In pixels. A narrower star gets the table of one this wide. */
+const LEAST_WIDTH = 1.5;
 /** A star's light is drawn at least so many widths out, and at most so many pixels. */
 const SHORTEST_REACH = 1.3;
 export const LONGEST_REACH = 96;
@@ -30,14 +34,19 @@ export function widthOf(core: Spread): number {
   return FWHM_PER_SIGMA * Math.sqrt(meanVariance(core));
 }
 
+function tableReachOf(core: Spread): number {
+  return Math.min(MOST_ENTRIES, Math.ceil(REACH_IN_WIDTHS * Math.max(LEAST_WIDTH, widthOf(core))));
+}
+
 /** The Moffat function's value at its centre, when its light sums to 1. */
 export function moffatPeak({ core: [xx, xy, yy], wings }: Pick<Profile, 'core' | 'wings'>): number {
   return (1 - wings) / (2 * Math.PI * Math.sqrt(xx * yy - xy ** 2));
 }
 
-/** The sum of its light, which the corrections move from 1. */
-export function lightOf({ corrections, spacing }: Profile): number {
-  return 1 + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
+/** The sum of its light, which the fading and the corrections move from 1. */
+export function lightOf({ core, wings, fading, corrections, spacing }: Profile): number {
+  const farOut = (1 + (wings * tableReachOf(core) ** 2) / (2 * meanVariance(core))) ** (1 - 1 / wings);
+  return 1 - fading * farOut + spacing ** 2 * corrections.reduce((sum, value) => sum + value, 0);
 }
 
 /** Tells the kernels of a Moffat function, at the start of a table. */
@@ -55,7 +64,7 @@ export function describeMoffat(
 export class ProfileTable {
   readonly kernels: SolverSpace['kernels'];
   readonly pointer: Pointer;
-  /** How far from the centre the profile is measured, in pixels. Beyond, it is the Moffat function alone. */
+  /** How far from the centre the profile is measured, in pixels. Beyond, it is the faded Moffat function alone. */
   reach = 0;
   peak = 0;
   width = 0;
@@ -69,19 +78,26 @@ export class ProfileTable {
     this.set(profile);
   }
 
+  /** A profile's wings as they were extrapolated from its core: none of its light at the centre, and all of it far out. */
+  static ofWings(space: SolverSpace, profile: Profile): ProfileTable {
+    const table = new ProfileTable(space, { ...profile, fading: 0, corrections: new Float32Array() });
+    space.kernels.keepWings(table.pointer);
+    return table;
+  }
+
   set(profile: Profile): void {
-    const { core, wings, corrections, spacing } = profile;
+    const { core, wings, fading, corrections, spacing } = profile;
     const { heap } = this.space;
     this.profile = profile;
     this.width = widthOf(core);
     this.peak = moffatPeak(profile);
-    const width = Math.max(1.5, this.width);
-    this.reach = Math.min(MOST_ENTRIES, Math.ceil(REACH_IN_WIDTHS * width));
+    const width = Math.max(LEAST_WIDTH, this.width);
+    this.reach = tableReachOf(core);
     const fineness = Math.min(Math.ceil(ENTRIES_PER_WIDTH / width), Math.floor(MOST_ENTRIES / this.reach));
     heap.floats(this.pointer, 2).set([this.reach, fineness]);
     heap.integers(this.pointer, 3)[2] = 2 * this.reach * fineness + 1;
     describeMoffat(this.space, this.pointer, inverseOf(core), wings, this.peak);
-    heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH], 8);
+    heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH, fading], 8);
     heap.scoped(() =>
       this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
     );

@@ -51,6 +51,8 @@ export interface FrameSky {
   /** The deviation of the sky's noise, and what stars add to it. */
   readonly noise: number;
   readonly starNoise: StarNoise;
+  /** What a star's wings add to the profile's error, as a share of their light. */
+  readonly wingSlack: number;
   /** The value from which its pixels are saturated, in the input's units. */
   readonly ceiling: number;
   /** Not zero for the sensor's hot and dead pixels. All frames share it. */

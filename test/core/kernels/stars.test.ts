@@ -5,7 +5,7 @@ import { createRandom } from '../../../src-core/sampling/random.ts';
 import { expectClose } from '../model/plain.ts';
 
 const [WIDTH, HEIGHT, STRIDE] = [37, 33, 44];
-const PROFILE = { core: [2, 0.5, 1.2], wings: 0.3, corrections: new Float32Array(), spacing: 1 };
+const PROFILE = { core: [2, 0.5, 1.2], wings: 0.3, fading: 0, corrections: new Float32Array(), spacing: 1 };
 
 /** The oval Moffat function, from its definition. */
 function moffat(u, v) {

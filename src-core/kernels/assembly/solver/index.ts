@@ -14,7 +14,7 @@ export * from './outliers';
 export { placePixels } from './patch';
 export * from './preconditioner';
 export * from './prior';
-export { improveCorrections, moffatSlopes, readProfile, starReach, tabulateProfile } from './profile';
+export { improveCorrections, keepWings, moffatSlopes, readProfile, starReach, tabulateProfile } from './profile';
 export * from './reading';
 export * from './sampling';
 export * from './star-weights';

@@ -1,6 +1,6 @@
 // A star's profile on the heap: its reach, the table's entries to a pixel, the entries along a side (a whole number),
-// C⁻¹ (three floats), w, the peak, C's greater variance, and the least and the greatest reach of a star's light. The
-// table follows the first twelve floats.
+// C⁻¹ (three floats), w, the peak, C's greater variance, the least and the greatest reach of a star's light, and the
+// fading of its far wings. The table follows these twelve floats.
 import { add, all, between, exp2, get, log2, mad, mul, put, sub, sumOfLanes } from '../simd';
 
 const TABLE: usize = 48;
@@ -15,6 +15,14 @@ function moffat(profile: usize, u: v128, v: v128): v128 {
   const wings = told(profile, 6);
   const fall = f32x4.div(log2(mad(all(1), mul(wings, all(0.5)), squared)), wings);
   return mul(told(profile, 7), exp2(f32x4.neg(f32x4.pmin(fall, all(100)))));
+}
+
+/** The Moffat function, whose fading sets in from 0.7 to 1.2 times the table's reach. */
+function fadedMoffat(profile: usize, u: v128, v: v128): v128 {
+  const reach = load<f32>(profile);
+  const past = mad(all(-0.5), mad(mul(u, u), v, v), all(1 / (reach * reach)));
+  const lost = mul(told(profile, 11), f32x4.pmin(all(1), f32x4.pmax(all(0), past)));
+  return mul(sub(all(1), lost), inline.always(moffat(profile, u, v)));
 }
 
 /** Bilinear, from the four entries at these addresses. `drop` leads to the table's next row. */
@@ -32,7 +40,7 @@ function amongEntries(at: v128, drop: i32, across: v128, down: v128): v128 {
 export function lightAt(profile: usize, u: v128, v: v128): v128 {
   const reach = told(profile, 0);
   const inside = v128.and(f32x4.lt(f32x4.abs(u), reach), f32x4.lt(f32x4.abs(v), reach));
-  if (!v128.any_true(inside)) return moffat(profile, u, v);
+  if (!v128.any_true(inside)) return fadedMoffat(profile, u, v);
   const side = load<i32>(profile, 8);
   const x = v128.and(inside, mul(add(u, reach), told(profile, 1)));
   const y = v128.and(inside, mul(add(v, reach), told(profile, 1)));
@@ -43,7 +51,7 @@ export function lightAt(profile: usize, u: v128, v: v128): v128 {
   const entries = v128.and(add(mad(column, row, all(<f32>side)), all(8388608)), i32x4.splat(0x7fffff));
   const at = i32x4.add(i32x4.shl(entries, 2), i32x4.splat(profile + TABLE));
   const tabled = inline.always(amongEntries(at, side << 2, sub(x, column), sub(y, row)));
-  return i32x4.all_true(inside) ? tabled : v128.bitselect(tabled, moffat(profile, u, v), inside);
+  return i32x4.all_true(inside) ? tabled : v128.bitselect(tabled, fadedMoffat(profile, u, v), inside);
 }
 
 export function fourFrom(first: f32, step: f32): v128 {
@@ -105,10 +113,26 @@ export function tabulateProfile(profile: usize, corrections: usize, count: i32, 
     const ofRow = corrections + ((<i32>y * count) << 2);
     for (let column = 0; column < side; column += 4) {
       const u = fourFrom(<f32>column * step - reach, step);
-      let light = inline.always(moffat(profile, u, all(v)));
+      let light = inline.always(fadedMoffat(profile, u, all(v)));
       const x = mad(all(middle), u, all(1 / spacing));
       if (isCorrected) light = add(light, inline.always(correctionsAt(ofRow, count, x, all(y - floor(y)))));
       put(out + (column << 2), light);
+    }
+  }
+}
+
+/** Multiplies the table by the cube of the distance, as a share of its reach, which leaves the wings. */
+export function keepWings(profile: usize): void {
+  const step = <f32>1 / (load<f32>(profile) * load<f32>(profile, 4));
+  const side = load<i32>(profile, 8);
+  for (let row = 0; row < side; row++) {
+    const out = profile + TABLE + ((row * side) << 2);
+    const v = <f32>row * step - 1;
+    for (let column = 0; column < side; column += 4) {
+      const u = fourFrom(<f32>column * step - 1, step);
+      // What lies past a row's end is further out than the reach, so the next row's entries stay as they are.
+      const square = f32x4.pmin(all(1), mad(all(v * v), u, u));
+      put(out + (column << 2), mul(get(out + (column << 2)), mul(square, f32x4.sqrt(square))));
     }
   }
 }
