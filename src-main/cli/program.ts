@@ -15,6 +15,8 @@ const COMMANDS = new Map<string, () => Promise<AddCommand>>([
   ['ui', async () => (await import('./ui.ts')).addUiCommand],
 ]);
 
+const READING_VIDEO = ['reconstruct', 'sequence', 'inspect', 'compare', 'ui'];
+
 /** The command line. Given a command's name it loads that command alone, since start-up is part of every run. */
 export async function createProgram(commandName?: string): Promise<Command> {
   const program = new Command('resolvent')
@@ -22,6 +24,8 @@ export async function createProgram(commandName?: string): Promise<Command> {
     .version(VERSION)
     .configureOutput({ outputError: (text, write) => write(usageSentence(text)) })
     .hook('preAction', (_, command) => {
+      // The threads and processes that read frames inherit it.
+      if (command.opts().ffmpeg !== undefined) process.env.RESOLVENT_FFMPEG = command.opts().ffmpeg;
       // Every argument that takes several words is a list of inputs.
       command.processedArgs = command.processedArgs.map((value) =>
         Array.isArray(value) ? expandWildcards(value) : value,
@@ -30,6 +34,8 @@ export async function createProgram(commandName?: string): Promise<Command> {
     .exitOverride();
   const named = COMMANDS.get(commandName ?? '');
   for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
+  for (const command of program.commands.filter((command) => READING_VIDEO.includes(command.name())))
+    command.option('--ffmpeg <path>', 'The ffmpeg that decodes AV1 video. RESOLVENT_FFMPEG or the PATH by default.');
   return program;
 }
 

@@ -7,6 +7,7 @@ import type { Job } from '../../../src-core/register/job.ts';
 import type { Matching } from '../../../src-core/sequence/match-pair.ts';
 import { CUT_CONTEXT } from '../../../src-core/sequence/shots.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
+import { formatRegion } from '../../../src-core/settings/values.ts';
 import { type Clip, type ClipOptions, openClip } from '../../formats/sequence/clip.ts';
 import { noiseShares } from '../../formats/stack/channels.ts';
 import { LEAST_LEARNT_ON } from './learn-camera.ts';
@@ -38,7 +39,8 @@ export async function surveyChannels(
   const all: Channel[] = [];
   for (const [index, own] of each.entries()) {
     const clip = await openClip(input, own, { margin, exclude, signal, onFiles: index === 0 ? onFiles : undefined });
-    const matching = { settings: own, pool: workers, signal, stackOf: clip.stackOf };
+    const roi = own.roi ?? (clip.picture && formatRegion(clip.picture));
+    const matching = { settings: { ...own, roi }, pool: workers, signal, stackOf: clip.stackOf };
     const { length } = clip.entries;
     const survey = await surveyClip(clip, matching, (done) =>
       meter.step('surveying', index * length + done, each.length * length),

@@ -1,6 +1,7 @@
 // An input that is read a frame at a time, as often as need be, so that its length costs no memory.
 
 import { createHash } from 'node:crypto';
+import type { Rectangle } from '../../../src-core/image/picture.ts';
 import type { SourcedStack } from '../../../src-core/image/provenance.ts';
 import type { Frame, LeftOutFrame, StackMetadata } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
@@ -15,6 +16,7 @@ import { exposureOf } from '../fits-keywords.ts';
 import { commonest } from '../majority.ts';
 import { arrange, leftOutFor, select } from '../open-stack.ts';
 import { greyAsColour, type Raster } from '../raster.ts';
+import { missingOutside, noteOnBars, partToKeep } from '../stack/black-bars.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry } from '../stack/catalogue.ts';
 import { findInputFiles } from '../stack/input-files.ts';
 import { readMeasuredBlur } from '../stack/measured-blur.ts';
@@ -47,6 +49,8 @@ export interface Clip {
   /** Those of them that can be opened, and their neighbours. */
   readonly entries: readonly ReadableEntry[];
   readonly metadata: StackMetadata;
+  /** The part of a video that lies within its black bars. The rest of each frame is read as missing. */
+  readonly picture?: Rectangle;
   /** The file whose sound goes with the frames, if they are one recording. */
   readonly recording?: string;
   /** These three grow as frames are read. */
@@ -97,6 +101,17 @@ async function* decode(
   }
 }
 
+/** Some of the first frames, far enough apart for a video that fades in. */
+async function openingFrames(entries: readonly ReadableEntry[], signal?: AbortSignal): Promise<Raster[]> {
+  const frames: Raster[] = [];
+  for await (const [, raster] of decode(
+    [0, 12, 24].flatMap((at) => entries[at] ?? []),
+    signal,
+  ))
+    if (!(raster instanceof Unreadable)) frames.push(raster);
+  return frames;
+}
+
 /** Makes frames of one kind, as `keepOneKind` does for a stack, without seeing them all first. */
 class Likeness {
   private first?: { readonly frame: Frame; readonly entry: ReadableEntry };
@@ -128,7 +143,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   const { inRange: chosen } = selection;
   const usual = commonest(selection.usable, ({ source }) => String(source.bytesPerPixel));
   const like = usual.source;
-  if (settings.roi) regionWithin(settings.roi, like);
+  const region = settings.roi ? regionWithin(settings.roi, like) : undefined;
   const around = all
     .slice(Math.max(0, chosen[0].number - 1 - margin), chosen[chosen.length - 1].number + margin)
     .filter(isReadable)
@@ -161,6 +176,9 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   note(
     exclude.map((word) => ({ entry: frameInOption(all, name, '--exclude', word), cause: 'it was left out by choice' })),
   );
+  const opening = usable.filter(({ number }) => number >= chosen[0].number);
+  const picture = like.isVideo ? partToKeep(await openingFrames(opening, signal), region) : undefined;
+  if (picture && !region) warnings.add(noteOnBars(picture, like));
   const likeness = new Likeness();
   const digests = new Map<number, string>();
   // A result must never be made of other pixels than those that were surveyed.
@@ -173,7 +191,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   async function* read(entries: readonly ReadableEntry[]): AsyncGenerator<Frame> {
     for await (const [entry, raster] of decode(entries, signal)) {
       const replay = async function* (): AsyncGenerator<Raster | Unreadable> {
-        yield raster;
+        yield picture && !(raster instanceof Unreadable) ? missingOutside(picture, raster) : raster;
       };
       const alone = await readFrames([{ ...entry, source: { ...entry.source, read: replay } }], {}, settings, {});
       note(alone.faults);
@@ -192,7 +210,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   if (sources.size > 1) for await (const _ of read([usual]));
   const metadata = { ...like.metadata, ...(startTime && { startTime }) };
   return {
-    ...{ name, all, chosen, metadata, notes, warnings, read },
+    ...{ name, all, chosen, metadata, picture, notes, warnings, read },
     entries: usable.filter(({ number }) => !causes.has(number)),
     recording: like.isVideo && night.lights.length === 1 ? night.lights[0].path : undefined,
     leftOut: () =>

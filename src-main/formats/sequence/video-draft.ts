@@ -8,8 +8,8 @@ import type { Picture } from '../../../src-core/image/picture.ts';
 import type { Size } from '../../../src-core/image/regions.ts';
 import { clamp } from '../../../src-core/numeric/statistics.ts';
 import { Unreadable } from '../file-errors.ts';
-import { type FfmpegRun, INPUT, OTHER_INPUT, OUTPUT, OUTPUT_FILE, runFfmpeg } from '../readers/video/ffmpeg.ts';
-import { INPUT_OPTIONS } from '../readers/video/probe.ts';
+import { askFfmpeg, type FfmpegRun, INPUT, OTHER_INPUT, OUTPUT, OUTPUT_FILE } from '../readers/video/ffmpeg.ts';
+import { locateVideo, type VideoFile } from '../readers/video/video-file.ts';
 import { changeFile, lengthOf, writeAt } from './growing-file.ts';
 import type { Timing } from './timing.ts';
 
@@ -31,25 +31,26 @@ const COLOURS = ['-colorspace', 'bt709', '-color_primaries', 'bt709', '-color_tr
 /** The access unit delimiter, with which each encoded frame starts. */
 const FRAME_START = Buffer.from([0, 0, 0, 1, 9]);
 
-async function ffmpeg(
-  run: Omit<FfmpegRun, 'program' | 'pieceBytes'>,
-  program: FfmpegRun['program'] = 'exec',
-): Promise<string> {
-  let text = '';
+async function ffmpeg(run: Omit<FfmpegRun, 'program' | 'pieceBytes'>): Promise<void> {
   try {
-    for await (const piece of runFfmpeg({ ...run, program, pieceBytes: 2 ** 12 })) text += Buffer.from(piece);
+    await askFfmpeg({ ...run, program: 'exec' });
   } catch (error) {
     throw error instanceof Unreadable ? new Unreadable('the video encoder failed') : error;
   }
-  return text;
 }
 
-async function hasSound(path: string, signal?: AbortSignal): Promise<boolean> {
+/** Undefined if the recording has no sound. */
+async function soundIn(recording: string, signal?: AbortSignal): Promise<VideoFile | undefined> {
   const question = ['-select_streams', 'a:0', '-show_entries', 'stream=codec_type', '-of', 'csv'];
-  const command = ['-v', 'quiet', ...question, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
-  // A recording that is gone by now must not cost the frames.
-  const answer = await ffmpeg({ path, arguments: command, signal }, 'ffprobe').catch(() => '');
-  return answer.includes('audio');
+  try {
+    const { path, part, options } = locateVideo(recording);
+    const command = ['-v', 'quiet', ...question, ...options, '-o', OUTPUT, INPUT];
+    const answer = await askFfmpeg({ program: 'ffprobe', path, part, arguments: command, signal });
+    return answer.includes('audio') ? { path, part, options } : undefined;
+  } catch {
+    // A recording that is gone by now must not cost the frames.
+    return undefined;
+  }
 }
 
 /** IVF is the plainest container that gives each frame a time. */
@@ -134,12 +135,12 @@ export class VideoDraft {
         }
       }
     });
-    const isWanted = recording !== undefined && timing.fps === null && (await hasSound(recording, signal));
+    const sound = recording !== undefined && timing.fps === null ? await soundIn(recording, signal) : undefined;
     try {
-      await this.join(timed, path, isWanted ? recording : undefined, signal);
-      return isWanted ? 'kept' : 'none';
+      await this.join(timed, path, sound, signal);
+      return sound ? 'kept' : 'none';
     } catch (error) {
-      if (!isWanted || !(error instanceof Unreadable)) throw error;
+      if (!sound || !(error instanceof Unreadable)) throw error;
       await this.join(timed, path, undefined, signal);
       return 'failed';
     }
@@ -186,22 +187,30 @@ export class VideoDraft {
   private async join(
     timed: string,
     outputPath: string,
-    recording: string | undefined,
+    recording: VideoFile | undefined,
     signal?: AbortSignal,
   ): Promise<void> {
     const { ticks, timescale, start } = this.layout.timing;
     const [lastTick, endTick] = ticks.slice(-2);
     // The sound is cut by its own times, and a late start or a gap becomes silence.
     const cut = `aresample=async=1:first_pts=0,atrim=start=${start}:duration=${endTick / timescale},asetpts=PTS-STARTPTS`;
-    const sound = [...INPUT_OPTIONS, '-i', OTHER_INPUT];
     const soundTrack = ['-map', '1:a:0', '-af', cut, '-c:a', 'aac', '-b:a', '192k'];
     const command = [
-      ...['-y', '-v', 'quiet', '-f', 'ivf', '-i', INPUT, ...(recording ? sound : [])],
+      ...[
+        '-y',
+        '-v',
+        'quiet',
+        '-f',
+        'ivf',
+        '-i',
+        INPUT,
+        ...(recording ? [...recording.options, '-i', OTHER_INPUT] : []),
+      ],
       ...['-map', '0:v', '-c:v', 'copy', '-bsf:v', `setts=duration=${endTick - lastTick}`],
       ...(recording ? soundTrack : []),
       ...['-video_track_timescale', `${timescale}`, '-map_metadata', '-1', '-map_chapters', '-1'],
       ...['-movflags', '+faststart', '-f', 'mp4', OUTPUT_FILE],
     ];
-    await ffmpeg({ path: timed, otherPath: recording, outputPath, arguments: command, signal });
+    await ffmpeg({ path: timed, other: recording, outputPath, arguments: command, signal });
   }
 }

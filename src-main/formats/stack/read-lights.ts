@@ -7,9 +7,11 @@ import { findFrame } from '../../../src-core/register/choices.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { regionWithin } from '../../../src-core/settings/values.ts';
 import { DEFAULT_VIDEO_FRAMES, frameMemoryLimit } from '../limits.ts';
+import { crop } from '../raster.ts';
+import { noteOnBars, partToKeep } from './black-bars.ts';
 import type { ReadableEntry } from './catalogue.ts';
 import { findDisc, followDisc } from './disc.ts';
-import { type ReadFrames, type ReadOptions, readFrames } from './read-frames.ts';
+import { type ReadFrames, type ReadOptions, readFrames, toFrame } from './read-frames.ts';
 import { partIn, planReading, type ReadingPlan } from './reading-plan.ts';
 import { keepSharpest } from './sharpest-frames.ts';
 import { trackThrough } from './subject.ts';
@@ -43,7 +45,12 @@ async function read(
   if (!plan.best) return { ...(await readFrames(entries, plan, settings, options)), plan };
   const sharpest = await keepSharpest(entries, plan, settings, options);
   const kept = await readFrames(sharpest.entries, {}, settings, { signal: options.signal });
-  return { ...kept, faults: [...sharpest.faults, ...kept.faults], plan };
+  return {
+    ...kept,
+    faults: [...sharpest.faults, ...kept.faults],
+    warnings: [...sharpest.warnings, ...kept.warnings],
+    plan,
+  };
 }
 
 /** Masks and shifts are in whole frames' pixels, and a region is in those of a reference that must be known. */
@@ -86,6 +93,18 @@ async function readAlongTrack(
   return read({ ...lights, entries }, { ...settings, reference: anchor.number }, options, track);
 }
 
+/** Frames that were cut to a region as they were read, or that follow a subject, are left as they are. */
+function withinBars(read: ReadLights, { entries }: LightsToRead, region?: Rectangle): ReadLights {
+  const { frames, plan } = read;
+  const isWholeVideo = !plan.crop && !plan.track && entries.every(({ source }) => source.isVideo);
+  const part = isWholeVideo ? partToKeep(frames, region) : undefined;
+  if (!part) return read;
+  const warnings = region ? read.warnings : [...read.warnings, noteOnBars(part, frames[0])];
+  // One at a time, so that the frames are never in memory twice.
+  for (const [at, frame] of frames.entries()) frames[at] = toFrame(frame, crop(frame, part));
+  return { ...read, warnings, plan: { ...plan, crop: part } };
+}
+
 export async function readLights(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
   const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, lights.entries[0].source);
   const size = mayFollowDisc(lights, settings) ? await findDisc(lights.entries, options.signal) : undefined;
@@ -95,5 +114,6 @@ export async function readLights(lights: LightsToRead, settings: Settings, optio
     const window = windows.get(likelyReference(around, settings) ?? 0);
     if (window && (!region || holds(intersect(window, region), region))) return { ...around, windows };
   }
-  return (region && (await readAlongTrack(lights, region, settings, options))) ?? read(lights, settings, options);
+  const followed = region && (await readAlongTrack(lights, region, settings, options));
+  return followed ?? withinBars(await read(lights, settings, options), lights, region);
 }

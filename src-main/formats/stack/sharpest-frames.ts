@@ -4,6 +4,7 @@
 import type { Rectangle } from '../../../src-core/image/picture.ts';
 import { divide, wholeOf } from '../../../src-core/image/regions.ts';
 import { clamp } from '../../../src-core/numeric/statistics.ts';
+import { findFrame } from '../../../src-core/register/choices.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { Unreadable } from '../file-errors.ts';
 import { crop, type Raster } from '../raster.ts';
@@ -11,6 +12,7 @@ import { type FrameSource, frameByFrame } from '../readers/frame-source.ts';
 import { type ReadableEntry, readEntries } from './catalogue.ts';
 import { differs, type Fault, type ReadOptions, reduceChannels, sizeOf } from './read-frames.ts';
 import { partIn, type ReadingPlan } from './reading-plan.ts';
+import { LEAST_SCENE, Scenes } from './scenes.ts';
 
 const LEAST_PART_SIDE = 48;
 const MOST_PARTS_ACROSS = 4;
@@ -100,13 +102,19 @@ function decodedEntry({ entry, raster }: Held): ReadableEntry {
   return { ...entry, source: { ...entry.source, width: raster.width, height: raster.height, read } };
 }
 
-/** Gives the `plan.best` entries to keep, already decoded and cropped. */
+function bySource(entries: readonly ReadableEntry[]): ReadableEntry[][] {
+  const groups = new Map<FrameSource, ReadableEntry[]>(entries.map(({ source }) => [source, []]));
+  for (const entry of entries) groups.get(entry.source)?.push(entry);
+  return [...groups.values()];
+}
+
+/** Gives the `plan.best` entries to keep, already decoded and cropped. Of a recording with cuts, all show one scene. */
 export async function keepSharpest(
   entries: readonly ReadableEntry[],
   plan: ReadingPlan,
   { channel, reference, bayer }: Settings,
   { signal, onProgress }: ReadOptions,
-): Promise<{ entries: ReadableEntry[]; faults: Fault[] }> {
+): Promise<{ entries: ReadableEntry[]; faults: Fault[]; warnings: string[] }> {
   const { measureSharpness } = await import('../../../src-core/register/sharpness.ts');
   const measure = (raster: Raster): number =>
     measureSharpness({
@@ -115,34 +123,48 @@ export async function keepSharpest(
       name: '',
       number: 0,
     }) || 0;
+  const named = reference === undefined ? undefined : findFrame(entries, reference);
   const sieve = new Sieve(plan.best ?? entries.length);
-  const faults: Fault[] = [];
+  const faults = new Map<ReadableEntry, string>();
   let done = 0;
-  onProgress?.(done, entries.length);
-  const sift = (own: readonly ReadableEntry[], score: (subject: Raster) => number[]): Promise<void> =>
+  const sift = (own: readonly ReadableEntry[], score: (subject: Raster) => number[], scenes?: Scenes): Promise<void> =>
     readEntries(own, signal, (entry, decoded) => {
-      onProgress?.(++done, entries.length);
-      if (decoded instanceof Unreadable) faults.push({ entry, cause: decoded.message });
+      if (done < entries.length) onProgress?.(++done, entries.length);
+      if (decoded instanceof Unreadable) faults.set(entry, decoded.message);
       else if (sizeOf(decoded) !== sizeOf(entry.source))
-        faults.push({ entry, cause: differs(sizeOf(decoded), sizeOf(entry.source)) });
-      else {
+        faults.set(entry, differs(sizeOf(decoded), sizeOf(entry.source)));
+      else if (!scenes || scenes.place(entry, decoded) === 0) {
         const cut = (part?: Rectangle): Raster =>
           part ? crop(decoded, partIn(plan, part, entry.number, decoded)) : decoded;
         const scores = score(reduceChannels(cut(plan.subject), entry, channel));
-        if (entry.number === reference || entry.name === reference) scores.fill(Number.MAX_VALUE);
+        if (entry === named) scores.fill(Number.MAX_VALUE);
         sieve.offer(entry, cut(plan.crop), scores);
       }
     });
-  const bySource = new Map<FrameSource, ReadableEntry[]>(entries.map(({ source }) => [source, []]));
-  for (const entry of entries) bySource.get(entry.source)?.push(entry);
+  const siftRecordings = async (some: readonly ReadableEntry[], scenes?: Scenes): Promise<void> => {
+    for (const own of bySource(some)) await sift(own, createScorer(measure), scenes);
+  };
+
+  onProgress?.(done, entries.length);
+  const scenes = new Scenes();
   // Stills are decoded several at a time, in no fixed order, and so can only be ranked as wholes.
-  if (bySource.size === entries.length) await sift(entries, (subject) => [measure(subject)]);
-  else for (const own of bySource.values()) await sift(own, createScorer(measure));
+  if (bySource(entries).length === entries.length) await sift(entries, (subject) => [measure(subject)]);
+  // A subject that is followed has been found in each of the frames, whatever else they show.
+  else await siftRecordings(entries, plan.track || !entries.every(({ source }) => source.isVideo) ? undefined : scenes);
+  const { members, others, isFirst } = scenes.choose(named);
+  // Only the first scene was kept on the way, since memory may hold no more.
+  if (!isFirst) {
+    sieve.held.length = 0;
+    await siftRecordings(members);
+  }
+  for (const entry of others) faults.set(entry, 'it shows another scene');
+  const ofCut = `The video shows more than one scene. That of frame ${members[0]?.number} was taken, and the ${others.length} frames of any other were left out. Choose another with --reference or --frames.`;
   return {
     entries: sieve.held
       .splice(0)
       .map(decodedEntry)
       .sort((a, b) => a.number - b.number),
-    faults,
+    faults: Array.from(faults, ([entry, cause]) => ({ entry, cause })),
+    warnings: others.length >= LEAST_SCENE && !named ? [ofCut] : [],
   };
 }

@@ -1,9 +1,13 @@
+import type { ByteRange } from '../boxes.ts';
+
 export interface FfmpegJob {
   readonly program: 'exec' | 'ffprobe';
   readonly path: string;
+  /** The part of that file that FFmpeg sees. All of it by default. */
+  readonly part?: ByteRange;
   readonly arguments: readonly string[];
   /** A second input, at /input/other. */
-  readonly otherPath?: string;
+  readonly other?: Pick<FfmpegJob, 'path' | 'part'>;
   /** The file behind /dev/file, for output that must seek. Such a job fails unless FFmpeg says that it succeeded. */
   readonly outputPath?: string;
   readonly pieceBytes: number;
@@ -39,16 +43,17 @@ export async function ffmpegThread(
   });
 
   // The build reads browsers' Blobs piece by piece, so the file is dressed as one and never loaded whole.
-  const blobOf = (name: string, path: string): unknown => {
+  const blobOf = (name: string, { path, part }: Pick<FfmpegJob, 'path' | 'part'>): unknown => {
     const descriptor = fs.openSync(path, 'r');
-    const { size } = fs.fstatSync(descriptor);
+    const first = part?.start ?? 0;
+    const size = (part?.end ?? fs.fstatSync(descriptor).size) - first;
     const slice = (start: number, end: number): { size: number; buffer: ArrayBuffer } => {
       const bytes = new Uint8Array(Math.min(end, size) - start);
-      return { size: fs.readSync(descriptor, bytes, 0, bytes.length, start), buffer: bytes.buffer };
+      return { size: fs.readSync(descriptor, bytes, 0, bytes.length, first + start), buffer: bytes.buffer };
     };
     return { name, data: { size, slice } };
   };
-  const blobs = [blobOf('video', job.path), ...(job.otherPath ? [blobOf('other', job.otherPath)] : [])];
+  const blobs = [blobOf('video', job), ...(job.other ? [blobOf('other', job.other)] : [])];
   class FileReaderSync {
     readAsArrayBuffer({ buffer }: { buffer: ArrayBuffer }): ArrayBuffer {
       return buffer;

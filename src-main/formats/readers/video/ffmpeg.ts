@@ -10,10 +10,10 @@ import { type FfmpegJob, type FfmpegMessage, ffmpegThread } from './ffmpeg-threa
 /** The names that the arguments give to the input file and the output stream. */
 export const [INPUT, OUTPUT] = ['/input/video', '/dev/output'];
 
-/** And those of `otherPath` and `outputPath`. */
+/** And those of `other` and `outputPath`. */
 export const [OTHER_INPUT, OUTPUT_FILE] = ['/input/other', '/dev/file'];
 
-export interface FfmpegRun extends Pick<FfmpegJob, 'otherPath' | 'outputPath'> {
+export interface FfmpegRun extends Pick<FfmpegJob, 'part' | 'other' | 'outputPath'> {
   readonly program: FfmpegJob['program'];
   readonly path: string;
   readonly arguments: readonly string[];
@@ -48,4 +48,11 @@ export async function* runFfmpeg({ signal, ...run }: FfmpegRun): AsyncGenerator<
   } finally {
     await thread.terminate();
   }
+}
+
+/** The output of a run that gives text. */
+export async function askFfmpeg(run: Omit<FfmpegRun, 'pieceBytes'>): Promise<string> {
+  let text = '';
+  for await (const piece of runFfmpeg({ ...run, pieceBytes: 2 ** 16 })) text += Buffer.from(piece).toString('latin1');
+  return text;
 }

@@ -2,11 +2,8 @@
 
 import { PixelFlag } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
-import { type Raster, upright } from '../../raster.ts';
+import type { Raster } from '../../raster.ts';
 import type { FrameSource } from '../frame-source.ts';
-import type { VideoHeader } from './probe.ts';
-
-const TRANSPOSED = 5;
 
 /** Keeps the rows of one parity. The others are interpolated, so that the field can be registered and shown. */
 function takeField(frame: Raster, parity: number): Raster {
@@ -38,16 +35,12 @@ export function fieldTimes(frames: readonly number[]): number[] {
 }
 
 /** Reads a video as twice as many frames. */
-export function byFields(
-  read: FrameSource['read'],
-  { first, areColumns }: NonNullable<VideoHeader['fields']>,
-): FrameSource['read'] {
-  const turn = (raster: Raster): Raster => (areColumns ? upright(raster, TRANSPOSED) : raster);
+export function byFields(read: FrameSource['read'], first: number): FrameSource['read'] {
   return async function* (indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
     let next = 0;
     for await (const frame of read([...new Set(indices.map((index) => index >> 1))], signal)) {
       for (const own = indices[next] >> 1; next < indices.length && indices[next] >> 1 === own; next++) {
-        yield frame instanceof Unreadable ? frame : turn(takeField(turn(frame), (indices[next] + first) & 1));
+        yield frame instanceof Unreadable ? frame : takeField(frame, (indices[next] + first) & 1);
       }
     }
   };

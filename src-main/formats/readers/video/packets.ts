@@ -5,19 +5,21 @@ export interface Packet {
   readonly shown: number;
   readonly decoded: number;
   readonly duration: number;
+  readonly bytes: number;
   readonly isKey: boolean;
   /** The file's edit list trims it away, or it needs frames from before the file's start. */
   readonly isHidden: boolean;
 }
 
-export const PACKET_ENTRIES = 'packet=pts,dts,duration,flags';
+export const PACKET_ENTRIES = 'packet=pts,dts,duration,size,flags';
 
 export function parsePackets(text: string): Packet[] {
-  const lines = /^pts=(.*)\ndts=(.*)\nduration=(.*)\nflags=(.*)$/gm;
-  return Array.from(text.matchAll(lines), ([, pts, dts, duration, flags]) => ({
+  const lines = /^pts=(.*)\ndts=(.*)\nduration=(.*)\nsize=(.*)\nflags=(.*)$/gm;
+  return Array.from(text.matchAll(lines), ([, pts, dts, duration, size, flags]) => ({
     shown: Number(pts),
     decoded: Number(dts),
     duration: Number(duration),
+    bytes: Number(size),
     isKey: flags.includes('K'),
     isHidden: flags.includes('D'),
   }));
@@ -45,6 +47,13 @@ export function showingTicks(packets: readonly Packet[], usualStep: number): num
     ticks.push(tick);
   }
   return ticks.sort((first, second) => first - second);
+}
+
+/** A bare stream has no times to tell which frames before its first key frame are shown. None are. */
+export function fromFirstKey(packets: readonly Packet[]): Packet[] {
+  const key = packets.findIndex(({ isKey }) => isKey);
+  const isUntimed = ({ shown, decoded }: Packet): boolean => Number.isNaN(shown) && Number.isNaN(decoded);
+  return packets.map((packet, at) => (at < key && isUntimed(packet) ? { ...packet, isHidden: true } : packet));
 }
 
 /** The place of the first key frame, if some frame is shown before it, as in a recording that starts in mid-stream. */

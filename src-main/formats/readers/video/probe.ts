@@ -1,9 +1,21 @@
 import { stat } from 'node:fs/promises';
+import { median } from '../../../../src-core/numeric/statistics.ts';
 import { CUT_OFF, Unreadable } from '../../file-errors.ts';
-import { checkFrameCount, checkFrameSize, MAX_FRAME_PIXELS } from '../../limits.ts';
-import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
+import { checkFrameCount, checkFrameSize } from '../../limits.ts';
+import { orientationIn } from './display-matrix.ts';
+import { type ExternalFfmpeg, startExternal } from './external-ffmpeg.ts';
+import { askFfmpeg, INPUT, OUTPUT } from './ffmpeg.ts';
 import type { ColourTags } from './hdr.ts';
-import { lateKeyFrame, PACKET_ENTRIES, type Packet, parsePackets, shortcutTo, showingTicks } from './packets.ts';
+import {
+  fromFirstKey,
+  lateKeyFrame,
+  PACKET_ENTRIES,
+  type Packet,
+  parsePackets,
+  shortcutTo,
+  showingTicks,
+} from './packets.ts';
+import { FIRST_VIDEO, type VideoFile } from './video-file.ts';
 
 /** Where to enter the file, on its own clock, and the tick by which the wanted frame is then known. */
 export interface Seek {
@@ -11,10 +23,15 @@ export interface Seek {
   readonly shown: number;
 }
 
+/** Of the frames as they are stored. */
 export interface VideoHeader {
-  /** Upright. */
+  readonly file: VideoFile;
+  /** The decoder, where the bundled one lacks the codec. */
+  readonly external?: ExternalFfmpeg;
   readonly width: number;
   readonly height: number;
+  /** As in EXIF. */
+  readonly orientation: number;
   readonly count: number;
   /** Frames that the header promises, and the file does not hold. */
   readonly lost: number;
@@ -22,9 +39,14 @@ export interface VideoHeader {
   /** FFmpeg's name for it. */
   readonly pixelFormat: string;
   readonly colour: ColourTags;
-  /** Of interlaced video: whether the even or the odd rows were taken first, and if turning has made them columns. */
-  readonly fields?: { readonly first: number; readonly areColumns: boolean };
-  /** A pixel's width over its height, upright. */
+  /** What a usual frame costs in the file. 0 if its packets were not counted. */
+  readonly bitsPerPixel: number;
+  readonly isFullRange: boolean;
+  /** Where a sample of chroma lies among the pixels that share it, under FFmpeg's name. */
+  readonly chromaSite: string;
+  /** Of interlaced video: 0 if the even rows were taken first, and 1 if the odd ones. */
+  readonly firstField?: number;
+  /** A pixel's width over its height. */
   readonly pixelAspect: number;
   /** When each frame is shown, in seconds from the start of the file, for at least the first `count`. */
   times(count: number, signal?: AbortSignal): Promise<number[]>;
@@ -32,80 +54,95 @@ export interface VideoHeader {
   seek(frame: number): Seek | undefined;
 }
 
-/** A frame that is cut off is dropped, not patched up. `V` is video that is not a cover picture. */
-export const INPUT_OPTIONS = [
-  ...['-format_whitelist', 'avi,mov,matroska,apng,mpegts,mpeg,mpegvideo,asf', '-fflags', '+discardcorrupt'],
-  ...['-max_pixels', String(MAX_FRAME_PIXELS)],
-];
-export const FIRST_VIDEO = 'V:0';
-/** Counting frames reads the whole file. Above this size, the header's count is trusted. */
+/** Counting frames reads the whole file. Above this size, the header's count is trusted if it fits the duration. */
 const LARGEST_COUNTED = 2 ** 30;
 const STREAM_ENTRIES =
-  'stream=codec_name,width,height,pix_fmt,color_transfer,color_primaries,color_space,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=rotation,dv_bl_signal_compatibility_id:format=format_name,start_time';
+  'stream=codec_name,codec_tag_string,width,height,pix_fmt,color_transfer,color_primaries,color_space,color_range,chroma_location,field_order,nb_frames,sample_aspect_ratio,avg_frame_rate,time_base,duration:stream_side_data=displaymatrix,dv_bl_signal_compatibility_id:format=format_name,start_time';
+/** These can say how to turn a frame in the stream itself, which overrules the container. */
+const SELF_TURNING_CODEC = /^(h264|hevc|mjpeg)$/;
+/** If the bundled decoder fails on one of these, the fault is the file's. */
+const OWN_CODEC = /^(h26[34]|mpeg[124]|mjpeg|a?png|vp8)/;
 /** No frame is stored further than this from its place in the order of showing. */
 const MOST_REORDERING = 64;
 
-async function ask(path: string, entries: string, more: readonly string[] = [], signal?: AbortSignal): Promise<string> {
-  const options = ['-v', 'quiet', '-select_streams', FIRST_VIDEO, '-show_entries', entries, '-of', 'default=nw=1'];
-  const command = [...options, ...more, ...INPUT_OPTIONS, '-o', OUTPUT, INPUT];
-  let text = '';
-  for await (const piece of runFfmpeg({ program: 'ffprobe', path, arguments: command, pieceBytes: 2 ** 16, signal })) {
-    text += Buffer.from(piece).toString('latin1');
-  }
-  return text;
+function ask(file: VideoFile, entries: string, more: readonly string[] = [], signal?: AbortSignal): Promise<string> {
+  const { path, part, options } = file;
+  const question = ['-v', 'quiet', '-select_streams', FIRST_VIDEO, '-show_entries', entries, '-of', 'default=nw=1'];
+  const command = [...question, ...more, ...options, '-o', OUTPUT, INPUT];
+  return askFfmpeg({ program: 'ffprobe', path, part, arguments: command, signal });
 }
 
 /** Only the decoder knows which frames it can show of those before the first key frame. */
-async function shownPackets(path: string, listing: string): Promise<Packet[]> {
-  const packets = parsePackets(listing);
+async function shownPackets(file: VideoFile, listing: string): Promise<Packet[]> {
+  const packets = fromFirstKey(parsePackets(listing));
   const key = lateKeyFrame(packets);
   if (key === undefined) return packets;
-  const frames = await ask(path, 'frame=best_effort_timestamp', ['-read_intervals', `%+#${key + 16}`]);
+  const frames = await ask(file, 'frame=best_effort_timestamp', ['-read_intervals', `%+#${key + 16}`]);
   const first = Number(/^best_effort_timestamp=(.*)$/m.exec(frames)?.[1]);
   const isLost = ({ shown }: Packet, at: number): boolean => at < key + MOST_REORDERING && shown < first;
   return packets.map((packet, at) => (isLost(packet, at) ? { ...packet, isHidden: true } : packet));
 }
 
-export async function probeVideo(path: string): Promise<VideoHeader> {
-  const isSmall = (await stat(path)).size <= LARGEST_COUNTED;
-  const text = await ask(path, isSmall ? `${STREAM_ENTRIES}:${PACKET_ENTRIES}` : STREAM_ENTRIES);
-  const field = (name: string): string => new RegExp(`^${name}=(.*)$`, 'm').exec(text)?.[1] ?? '';
-  const [codec, pixelFormat, stated] = [field('codec_name'), field('pix_fmt'), Number(field('nb_frames')) || 0];
-  if (codec === '') throw new Unreadable(`it has no video in it, or ${CUT_OFF}`);
-  const [width, height] = [Number(field('width')), Number(field('height'))];
-  checkFrameSize(width, height);
-  checkFrameCount(stated);
+async function orientationInStream(file: VideoFile, packets: readonly Packet[]): Promise<number | undefined> {
+  const key = Math.max(
+    0,
+    packets.findIndex(({ isKey }) => isKey),
+  );
+  return orientationIn(await ask(file, 'frame_side_data=displaymatrix', ['-read_intervals', `%+#${key + 1}`]));
+}
 
-  const isCounted = isSmall || stated === 0;
-  const packets = await shownPackets(path, isCounted && !isSmall ? await ask(path, PACKET_ENTRIES) : text);
-  const kept = isCounted ? packets.filter(({ isHidden }) => !isHidden).length : stated;
+export async function probeVideo(file: VideoFile, largestCounted: number = LARGEST_COUNTED): Promise<VideoHeader> {
+  const isSmall = (await stat(file.path)).size <= largestCounted;
+  const text = await ask(file, isSmall ? `${STREAM_ENTRIES}:${PACKET_ENTRIES}` : STREAM_ENTRIES);
+  // The stream's fields come after those of the packets, which have a duration too.
+  const ofStream = text.slice(text.lastIndexOf('codec_name='));
+  const stating = (name: string): string => new RegExp(`^${name}=(.*)$`, 'm').exec(ofStream)?.[1] ?? '';
+  const [codec, stated] = [stating('codec_name'), Number(stating('nb_frames')) || 0];
+  if (codec === '') throw new Unreadable(`it has no video in it, or ${CUT_OFF}`);
+  checkFrameCount(stated);
+  const isForeign = stating('pix_fmt') === 'unknown' && !OWN_CODEC.test(codec);
+  const external = isForeign
+    ? await startExternal(file, codec === 'unknown' ? stating('codec_tag_string') : codec)
+    : undefined;
+  const field = (name: string): string => external?.firstFrame[name] ?? stating(name);
   const ratio = (name: string): number =>
     field(name)
       .split(/[:/]/)
       .map(Number)
       .reduce((over, under) => over / under);
+  const [width, height, pixelFormat] = [Number(field('width')), Number(field('height')), field('pix_fmt')];
+  if (pixelFormat === 'unknown') throw new Unreadable(`its video (${codec}) is damaged, or ${CUT_OFF}`);
+  checkFrameSize(width, height);
+
+  const [tick, rate, start] = [ratio('time_base'), ratio('avg_frame_rate'), Number(field('start_time'))];
+  const duration = Number(field('duration')) || Number.NaN;
+  // An edit list shortens the duration, and leaves the frames that it hides in the header's count.
+  const isTrimmed = /mov/.test(field('format_name')) && stated - duration * rate > 0.5;
+  const isCounted = isSmall || stated === 0 || isTrimmed;
+  const packets = await shownPackets(file, isCounted && !isSmall ? await ask(file, PACKET_ENTRIES) : text);
+  const kept = isCounted ? packets.filter(({ isHidden }) => !isHidden).length : stated;
+  const allTicks = showingTicks(packets, 1 / (rate * tick));
+  const lengthInFrames = (allTicks[allTicks.length - 1] - allTicks[0]) * tick * rate + 1;
   // DV is always interlaced, with its odd rows first, and seldom says so.
   const order = codec === 'dvvideo' && field('field_order') === 'unknown' ? 'bb' : field('field_order');
   const isInterlaced = /^[tb]{2}$/.test(order);
   // Camcorders may give each field a packet of its own.
-  const areFields = isInterlaced && kept > 1.75 * Number(field('duration')) * ratio('avg_frame_rate');
+  const areFields = isInterlaced && kept > 1.75 * (duration * rate || lengthInFrames);
   const count = areFields ? Math.ceil(kept / 2) : kept;
   if (count === 0) throw new Unreadable(CUT_OFF);
   checkFrameCount(count);
-  if (pixelFormat === 'unknown')
-    throw new Unreadable(`its video (${codec}) cannot be decoded; convert it to H.264 or to images`);
-  const turned = Math.abs(Number(field('rotation'))) % 180 === 90;
-  const rotation = (Number(field('rotation')) + 360) % 360;
-  const isReversed = rotation === 180 || rotation === 270;
-  const aspect = ratio('sample_aspect_ratio') || 1;
-  const [tick, rate, start] = [ratio('time_base'), ratio('avg_frame_rate'), Number(field('start_time'))];
+  // A trim may fall within a frame at each end.
+  const missing = isTrimmed
+    ? Math.min(stated - packets.length, Math.floor(duration * rate - lengthInFrames - 1))
+    : stated - packets.length;
+  const inStream = SELF_TURNING_CODEC.test(codec) ? await orientationInStream(file, packets) : undefined;
   const ticksOf = (listed: readonly Packet[]): number[] =>
     showingTicks(listed, 1 / (rate * tick)).filter((_, at) => !areFields || at % 2 === 0);
   let known = { packets, ticks: ticksOf(packets), frames: isCounted ? Number.POSITIVE_INFINITY : 0 };
   const times = async (wanted: number, signal?: AbortSignal): Promise<number[]> => {
     if (wanted > known.frames) {
       const limit = ['-read_intervals', `%+#${2 * wanted + MOST_REORDERING}`];
-      const listed = await shownPackets(path, await ask(path, PACKET_ENTRIES, limit, signal));
+      const listed = await shownPackets(file, await ask(file, PACKET_ENTRIES, limit, signal));
       known = { packets: listed, ticks: ticksOf(listed).slice(0, wanted + 1), frames: wanted };
     }
     // Players count from whichever of sound and picture starts first. Sound before zero only primes its decoder.
@@ -121,21 +158,19 @@ export async function probeVideo(path: string): Promise<VideoHeader> {
     return { shown, seconds: hasIndex ? (key.shown + 0.25) * tick : (key.decoded || key.shown) * tick - 0.5 };
   };
   return {
-    times,
-    seek,
-    width: turned ? height : width,
-    height: turned ? width : height,
-    count,
-    lost: isCounted ? Math.max(0, stated - packets.length) : 0,
-    codec,
-    pixelFormat,
+    ...{ file, external, times, seek, width, height, count, codec, pixelFormat },
+    orientation: inStream ?? orientationIn(ofStream) ?? 1,
+    lost: isCounted ? Math.max(0, missing) : 0,
     colour: {
       transfer: field('color_transfer'),
       primaries: field('color_primaries'),
       matrix: field('color_space'),
       dolbyBase: field('dv_bl_signal_compatibility_id'),
     },
-    fields: isInterlaced ? { first: Number((order[0] === 'b') !== isReversed), areColumns: turned } : undefined,
-    pixelAspect: turned ? 1 / aspect : aspect,
+    bitsPerPixel: (8 * median(packets.map(({ bytes }) => bytes))) / (width * height),
+    isFullRange: field('color_range') === 'pc',
+    chromaSite: field('chroma_location'),
+    firstField: isInterlaced ? Number(order[0] === 'b') : undefined,
+    pixelAspect: ratio('sample_aspect_ratio') || 1,
   };
 }

@@ -1,15 +1,18 @@
-// MP4, MOV, AVI, Matroska, MPEG streams, Windows Media and animated PNG, read as a stream.
+// Video and animated PNG, read as a stream.
 
 import { basename } from 'node:path';
 import { causeOf, Unreadable } from '../../file-errors.ts';
-import { type Raster, rasterFromPixels } from '../../raster.ts';
+import { isTransposed, type Raster, rasterFromPixels, upright } from '../../raster.ts';
 import { viewAs } from '../binary-file.ts';
 import type { FrameTimes } from '../clock.ts';
 import type { FrameSource } from '../frame-source.ts';
+import { runExternal } from './external-ffmpeg.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
 import { byFields, fieldTimes } from './fields.ts';
 import { hdrCurveOf, hdrDevelopment, isDolbyAlone } from './hdr.ts';
-import { FIRST_VIDEO, INPUT_OPTIONS, probeVideo, type Seek, type VideoHeader } from './probe.ts';
+import { probeVideo, type Seek, type VideoHeader } from './probe.ts';
+import { toRgbFilter } from './to-rgb.ts';
+import { FIRST_VIDEO, locateVideo } from './video-file.ts';
 
 interface Decoding {
   readonly pixelFormat: string;
@@ -31,7 +34,13 @@ function samplingOf({ pixelFormat }: VideoHeader): Pick<Raster, 'pixelsToChroma'
   return /422|440|nv16/.test(pixelFormat) ? { pixelsToChroma: 2 } : {};
 }
 
-const PREDICTING_CODEC = /^(h26[134]|hevc|av1|vp\d|mpeg[124]|msmpeg4|wmv|vc1|flv|theora)/;
+const PREDICTING_CODEC = /^(h26[134]|hevc|av1|vp\d|mpeg[124]|msmpeg4|wmv|vc1|flv|theora|rv\d|vvc)/;
+/** A codec that spends this many bits on a pixel corrects its prediction down to the frame's own noise. */
+const NEARLY_LOSSLESS = 1.5;
+
+function isPredicted({ codec, bitsPerPixel }: VideoHeader): boolean {
+  return PREDICTING_CODEC.test(codec) && bitsPerPixel < NEARLY_LOSSLESS;
+}
 
 /** Some encoders store grey with its chroma one step off neutral, which parts the channels by up to this much. */
 const MOST_TINT = 4;
@@ -50,47 +59,39 @@ function removeTint(pixels: Uint8Array): void {
 
 /** The bytes of each frame from `first` on. After a seek, there are none unless the first is exactly the one sought. */
 function decodeFrom(
-  path: string,
   header: VideoHeader,
   first: number,
   seek: Seek | undefined,
   signal?: AbortSignal,
 ): AsyncGenerator<Uint8Array> {
-  const { width, height } = header;
+  const { file, external, width, height } = header;
   const { pixelFormat, bits, stride } = chooseDecoding(header);
   const entry = seek ? ['-copyts', '-noaccurate_seek', '-seek_timestamp', '1', '-ss', seek.seconds.toFixed(6)] : [];
   const start = seek
     ? `trim=start_pts=${seek.shown},select='if(n,ld(0),st(0,eq(pts,${seek.shown})))'`
     : `trim=start_frame=${first}`;
-  const matrix = hdrCurveOf(header.colour) && header.colour.matrix === 'unknown' ? ':in_color_matrix=bt2020' : '';
-  // By default, colour is rounded coarsely and its chroma repeated, which would draw a pattern on every frame.
-  const filters = `${start},scale=${width}:${height}:flags=bilinear+accurate_rnd+full_chroma_int:interl=${header.fields?.areColumns === false ? 1 : 0}${matrix}`;
-  const command = [
-    ...['-v', 'quiet', ...INPUT_OPTIONS, ...entry, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`, '-vf', filters],
-    // Each frame comes out once, whatever its timing.
-    ...['-fps_mode', 'passthrough', '-pix_fmt', pixelFormat, '-f', 'rawvideo', OUTPUT],
-  ];
+  const output = ['-vf', `${start},${toRgbFilter(header)}`, '-pix_fmt', pixelFormat, '-f', 'rawvideo'];
   const pieceBytes = (width * height * stride * bits) / 8;
-  return runFfmpeg({ program: 'exec', path, arguments: command, pieceBytes, signal });
+  if (external) return runExternal(external, file, { entry, output, pieceBytes, signal });
+  const command = [
+    ...['-v', 'quiet', ...file.options, '-noautorotate', ...entry, '-i', INPUT, '-map', `0:${FIRST_VIDEO}`],
+    // Each frame comes out once, whatever its timing.
+    ...['-fps_mode', 'passthrough', ...output, OUTPUT],
+  ];
+  return runFfmpeg({ program: 'exec', path: file.path, part: file.part, arguments: command, pieceBytes, signal });
 }
 
-async function* framesFrom(
-  path: string,
-  header: VideoHeader,
-  first: number,
-  signal?: AbortSignal,
-): AsyncGenerator<Uint8Array> {
+async function* framesFrom(header: VideoHeader, first: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
   const seek = header.seek(first);
   let isFound = false;
-  for await (const bytes of seek ? decodeFrom(path, header, first, seek, signal) : []) {
+  for await (const bytes of seek ? decodeFrom(header, first, seek, signal) : []) {
     isFound = true;
     yield bytes;
   }
-  if (!isFound) yield* decodeFrom(path, header, first, undefined, signal);
+  if (!isFound) yield* decodeFrom(header, first, undefined, signal);
 }
 
 async function* readVideo(
-  path: string,
   header: VideoHeader,
   indices: readonly number[],
   signal?: AbortSignal,
@@ -101,14 +102,14 @@ async function* readVideo(
   const development = hdrDevelopment(header.colour, bits);
   let [frame, next] = [indices[0], 0];
   try {
-    for await (const bytes of framesFrom(path, header, frame, signal)) {
+    for await (const bytes of framesFrom(header, frame, signal)) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
       yield {
         ...raster,
         ...samplingOf(header),
-        ...(PREDICTING_CODEC.test(header.codec) && { isPredicted: true }),
+        ...(isPredicted(header) && { isPredicted: true }),
         ...(development && { development }),
       };
       if (++next === indices.length) return;
@@ -121,8 +122,12 @@ async function* readVideo(
 }
 
 export async function openVideo(path: string): Promise<FrameSource> {
-  const header = await probeVideo(path);
-  const { width, height, count, lost, fields, pixelAspect } = header;
+  const header = await probeVideo(locateVideo(path));
+  const { count, lost, firstField, orientation } = header;
+  const [width, height, pixelAspect] = isTransposed(orientation)
+    ? [header.height, header.width, 1 / header.pixelAspect]
+    : [header.width, header.height, header.pixelAspect];
+  const fields = firstField !== undefined;
   const { bits, stride } = chooseDecoding(header);
   const warnings = [];
   if (lost > 0)
@@ -140,7 +145,8 @@ export async function openVideo(path: string): Promise<FrameSource> {
       `The pixels of ${basename(path)} are not square, nor are the result's. If a viewer shows it out of shape, stretch its width to ${Number((100 * pixelAspect).toFixed(1))}%.`,
     );
   }
-  const read: FrameSource['read'] = (indices, signal) => readVideo(path, header, indices, signal);
+  const readWoven: FrameSource['read'] = (indices, signal) => readVideo(header, indices, signal);
+  const readStored = fields ? byFields(readWoven, firstField) : readWoven;
   return {
     width,
     height,
@@ -153,6 +159,9 @@ export async function openVideo(path: string): Promise<FrameSource> {
       const seconds = await header.times(wanted, signal);
       return { seconds: fields ? fieldTimes(seconds) : seconds };
     },
-    read: fields ? byFields(read, fields) : read,
+    async *read(indices: readonly number[], signal?: AbortSignal): AsyncGenerator<Raster | Unreadable> {
+      for await (const frame of readStored(indices, signal))
+        yield frame instanceof Unreadable ? frame : upright(frame, orientation);
+    },
   };
 }

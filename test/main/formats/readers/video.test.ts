@@ -1,15 +1,17 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { warpedBlock } from '../../../../src-core/image/blocks.ts';
 import { develop, undevelop } from '../../../../src-core/image/development.ts';
 import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { createRandom } from '../../../../src-core/sampling/random.ts';
 import { meanToView } from '../../../../src-main/formats/mean-to-view.ts';
 import { hdrDevelopment } from '../../../../src-main/formats/readers/video/hdr.ts';
+import { probeVideo } from '../../../../src-main/formats/readers/video/probe.ts';
+import { locateVideo } from '../../../../src-main/formats/readers/video/video-file.ts';
 import { reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { largestError, open, pattern, refusal, scratchFolders, timesOf, valuesOf } from '../support.ts';
+import { videoMaker } from './video-maker.ts';
 
 const folder = scratchFolders()();
 const [width, height] = [48, 32];
@@ -20,25 +22,7 @@ const smooth = (time) =>
     const [x, y] = [Math.floor(at / 3) % width, Math.floor(at / 3 / width)];
     return [40 + 3 * x + 5 * time, 200 - 4 * y, 60 + x + y][at % 3];
   });
-let ffmpeg = null;
-
-beforeAll(async () => {
-  const require = createRequire(import.meta.url);
-  globalThis.self = { location: { href: '' } };
-  ffmpeg = await require('@ffmpeg/core')({ wasmBinary: readFileSync(require.resolve('@ffmpeg/core/wasm')) });
-});
-
-function encode(name, pixelFormat, frames, options) {
-  const kind = /le$/.test(pixelFormat) ? Uint16Array : Uint8Array;
-  ffmpeg.FS.writeFile('frames', new Uint8Array(kind.from(frames.flat()).buffer));
-  ffmpeg.exec(...`-f rawvideo -pix_fmt ${pixelFormat} -s ${width}x${height} -i frames ${options} ${name}`.split(' '));
-  return save(name, ffmpeg.FS.readFile(name));
-}
-
-function save(name, bytes) {
-  writeFileSync(join(folder, name), bytes);
-  return join(folder, name);
-}
+const { encode, remux, save } = await videoMaker(folder, width, height);
 
 test.each([
   ['raw.avi', 'gray', '-c:v rawvideo', {}],
@@ -173,9 +157,73 @@ test('a variable frame rate keeps its own times', async () => {
 
 test('time starts where an edit list does', async () => {
   encode('whole.mp4', 'gray', LONG, H264);
-  ffmpeg.exec(...'-ss 0.6 -i whole.mp4 -c copy trimmed.mp4'.split(' '));
-  const path = save('trimmed.mp4', ffmpeg.FS.readFile('trimmed.mp4'));
+  const path = remux('trimmed.mp4', '-ss 0.6 -i whole.mp4 -c copy');
   expect(shownIn(await open(path, { frames: '2s' }))).toEqual([[65, 2]]);
+});
+
+test.each([
+  ['counted', undefined],
+  ['too large to be counted', 0],
+])('a trimmed MP4 that is %s has only the frames that it shows, and has lost none', async (_, largestCounted) => {
+  const bytes = readFileSync(join(folder, 'whole.mp4'));
+  // As an editor leaves it: all frames stay, and the edit shows 1 s from 1.4 s on.
+  const edit = bytes.indexOf('elst') + 12;
+  bytes.writeUInt32BE(1000, edit);
+  bytes.writeUInt32BE(bytes.readUInt32BE(edit + 4) + 1.4 * 12800, edit + 4);
+  const { count, lost } = await probeVideo(locateVideo(save('edited.mp4', bytes)), largestCounted);
+  expect([count, lost]).toEqual([25, 0]);
+});
+
+test('a turn that only the first frame of the stream states holds for all', async () => {
+  encode('level.mp4', 'gray', [frameAt(0), frameAt(1)], '-c:v libx264 -qp 0 -pix_fmt yuvj420p');
+  const path = remux('sei.mp4', '-i level.mp4 -c copy -bsf:v h264_metadata=display_orientation=insert:rotate=90');
+  const anticlockwise = (flat) =>
+    flat.map((_, at) => flat[(at % height) * width + width - 1 - Math.floor(at / height)]);
+  expect((await open(path)).frames.map(valuesOf)).toEqual([frameAt(0), frameAt(1)].map(anticlockwise));
+});
+
+test.each([
+  ['left', 0, 0.5],
+  ['center', 0.5, 0.5],
+  ['topleft', 0, 0],
+])('chroma that is sited at the %s stays there', async (site, across, down) => {
+  const blob = (at) =>
+    60 * Math.exp(-((2 * (at % 24) + across - 24) ** 2 + (2 * Math.floor(at / 24) + down - 16) ** 2) / 30);
+  const planes = [
+    ...new Array(1536).fill(120),
+    ...new Array(384).fill(128),
+    ...Array.from({ length: 384 }, (_, at) => 128.5 + blob(at)),
+  ];
+  const { frames } = await open(
+    encode(`${site}.mkv`, 'yuv420p', [planes], `-chroma_sample_location ${site} -c:v ffv1`),
+  );
+  const reds = valuesOf(frames[0])
+    .filter((_, at) => at % 3 === 0)
+    .map((red, _, all) => red - all[0]);
+  const moment = (weight) => reds.reduce((sum, red, at) => sum + red * weight(at), 0);
+  const centre = [moment((at) => at % width), moment((at) => Math.floor(at / width))].map(
+    (sum) => sum / moment(() => 1),
+  );
+  expect(largestError(centre, [24, 16])).toBeLessThan(0.05);
+});
+
+test.each([
+  [1280, [203, 76, 51]],
+  [720, [192, 64, 53]],
+])('untagged video that is %i pixels wide has the matrix of its size', async (side, colour) => {
+  const planes = [103, 104, 185].flatMap((level) => new Array(width * height).fill(level));
+  const { frames } = await open(encode(`${side}.avi`, 'yuv444p', [planes], `-vf scale=${side}:16,setsar=1 -c:v ffv1`));
+  expect(largestError(frames[0].samples.subarray(0, 3), colour)).toBeLessThanOrEqual(1);
+});
+
+test.each([
+  [0, undefined],
+  [30, true],
+])('frames at the quantiser %i count as predicted: %s', async (quantiser, isPredicted) => {
+  const random = createRandom(1);
+  const noisy = TIMES.map(() => frameAt(0).map(() => 128 + 3 * random.normal()));
+  const { frames } = await open(encode(`q${quantiser}.mp4`, 'gray', noisy, `-c:v libx264 -qp ${quantiser}`));
+  expect(frames[0].isPredicted).toBe(isPredicted);
 });
 
 test('frames that cannot be decoded at the start of a stream take no number', async () => {
