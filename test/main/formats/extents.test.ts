@@ -45,6 +45,12 @@ save('lake.tif', (6 * x - 60 + 3 * noise).clip(0).astype('u1'), extratags=geo())
 save('photons.tif', (noise > 1.5).astype('u2'))
 save('letterbox.tif', np.where(y < 4, 0, land / 8).astype('u1'))
 save('striped.tif', np.where((y + x // 9) % 8 // 3 == 1, 0, 900 + 10 * x + 20 * y).astype('u2'), extratags=geo())
+axes, parts = ['line', 'samp', 'lat', 'long', 'height'], ['lineNum', 'lineDen', 'sampNum', 'sampDen']
+numbers = iter(range(2, 92))
+open('lake.RPB', 'w').write(''.join(f'{axis}{role} = +{next(numbers)}.0;' for role in ['Offset', 'Scale'] for axis in axes)
+    + ''.join(f'{part}Coef = {tuple(next(numbers) for _ in range(20))};' for part in parts))
+keys = [f'{axis}_{role}' for role in ['off', 'scale'] for axis in axes] + [f'{part[:4]}_{part[4:]}_coeff_{term}' for part in parts for term in range(1, 21)]
+open('swath_RPC.TXT', 'w').writelines(f'{key.upper()}: {number} pixels{chr(10)}' for number, key in enumerate(keys, 2))
 for name, alpha in [('infrared', grey), ('feathered', (60 * x).clip(0, 255))]:
     save(name + '.tif', np.dstack([pattern(3, 1), alpha]).astype('u1'), photometric='rgb', extrasamples=['unassalpha'], extratags=geo())
 `,
@@ -128,4 +134,9 @@ describe('what a satellite did not measure', () => {
     expect(Array.from(rasterFromPixels(4, 1, 8, decoded).flags)).toEqual([PixelFlag.missing, 0, 0, 0]);
     expect(missing((await open(at('feathered.tif'))).frames[0])).toEqual(where((x) => x < 3));
   });
+});
+
+test.each(['lake.tif', 'swath.tif'])('the RPCs of %s are found in the file beside it', async (name) => {
+  const { geoTags } = (await open(at(name))).metadata;
+  expect(geoTags.get(50844)).toEqual(Array.from({ length: 92 }, (_, place) => (place < 2 ? -1 : place)));
 });

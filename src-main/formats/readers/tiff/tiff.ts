@@ -20,6 +20,7 @@ import { readTaken } from './exif-time.ts';
 import { readCamera, readExposure, readGeoTags, readPixelSize, unlessDamaged } from './metadata.ts';
 import { applyMask, decodePage, isColour } from './page.ts';
 import { isDisplayTable } from './palette.ts';
+import { readRpcBeside } from './rpc-file.ts';
 import { sampleAxisOf } from './sample-axis.ts';
 import { readLayout, samplesKind } from './samples.ts';
 
@@ -135,6 +136,8 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     return isOff && isAboutAsLarge(masked, size) ? reframe(masked, wholeOf(size)) : masked;
   };
 
+  const geoTags = readGeoTags(usual);
+  const rpc = usual.has(Tag.rpcCoefficients) ? undefined : readRpcBeside(path);
   const broken = `${basename(path)} is cut off or damaged after page ${pages.length}.`;
   return {
     ...size,
@@ -148,7 +151,7 @@ function describeTiff(path: string, file: BinaryFile, choice: AxisChoice): Frame
     exposure: readExposure(file),
     metadata: {
       camera: readCamera(file),
-      geoTags: readGeoTags(usual),
+      geoTags: rpc ? new Map([...(geoTags ?? []), [Tag.rpcCoefficients, rpc]]) : geoTags,
       bandUnits: unlessDamaged(() => parseBandUnits(usual.text(Tag.gdalMetadata), layout.stride)),
       colourProfile: usual.bytes(Tag.colourProfile),
       pixelSize: pixelSize && turned ? [pixelSize[1], pixelSize[0]] : pixelSize,
