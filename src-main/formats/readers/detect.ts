@@ -4,7 +4,7 @@ import { causeOf, Unreadable } from '../file-errors.ts';
 import { type BinaryFile, withFile } from './binary-file.ts';
 import type { AxisChoice, FrameSource, Reader } from './frame-source.ts';
 import { isGzip, peekInGzip } from './gzip.ts';
-import { holdsCameraRaw } from './tiff/camera-raw.ts';
+import { holdsCameraRaw, isPhaseOne } from './tiff/camera-raw.ts';
 import { clipInPhotograph } from './video/motion-photo.ts';
 import { isContainer, isJpegStream, streamOf } from './video/wrappers.ts';
 
@@ -59,7 +59,7 @@ function formatOfFile(file: BinaryFile, extension: string): Format {
   if (at(0, '\x89PNG')) return isAnimatedPng(file) ? 'video' : 'common';
   if (at(0, '\xff\xd8\xff')) return isJpegStream(file, extension) ? 'video' : 'common';
   if (at(0, 'GIF87a', 'GIF89a') || (at(0, 'RIFF') && at(8, 'WEBP'))) return 'common';
-  if (at(0, ...RAW_SIGNATURES)) return 'raw';
+  if (at(0, ...RAW_SIGNATURES) || (at(0, 'II', 'MM') && isPhaseOne(file))) return 'raw';
   if (at(0, ...TIFF_SIGNATURES)) {
     // Many RAW formats are TIFF files whose first page is only a preview.
     return at(8, 'CR\x02') || isNamedRaw || holdsCameraRaw(file) ? 'raw' : 'tiff';

@@ -34,6 +34,7 @@ export interface LibRawFacts {
     readonly cam_mul: readonly number[];
     readonly pre_mul: readonly number[];
     readonly rgb_cam: readonly (readonly number[])[];
+    readonly cmatrix: readonly (readonly number[])[];
   };
 }
 
@@ -43,6 +44,10 @@ export interface LibRawAnswer {
   readonly xTrans: Uint8Array;
   /** LibRaw's `cblack`: a level for each of four colours, then a pattern's height, width and levels. */
   readonly blacks: Uint32Array;
+  /** The camera applied its white balance to the samples, as for Sony's and Nikon's smaller sizes. */
+  readonly isBalanced: boolean;
+  /** The camera stores its dead pixels as 0, as Panasonic's do. */
+  readonly isZeroDead: boolean;
   /** Of a picture: the sensor's white, less the black that all four colours share. */
   readonly pictureWhite?: number;
   readonly pixels?: { readonly width: number; readonly height: number; readonly data: Uint16Array };
@@ -75,8 +80,9 @@ export async function libRawThread(
   });
   const bytes = new Uint8Array(fs.readFileSync(job.path));
   const decoder = new core.LibRaw();
-  // The wrapper exposes neither pattern. These are their places in the structure of the one pinned build.
+  // The wrapper exposes none of these. They are places in the structure of the one pinned build.
   const [filtersAt, xTransAt, blackAt, blackCount] = [544, 548, 153044, 4104];
+  const [balancedAt, zeroIsBadAt] = [192520, 381488];
   const decode = (): LibRawAnswer => {
     decoder.open(bytes, job.settings);
     // Unpacking settles the levels, but making a picture overwrites them. A file can be unpacked only once.
@@ -89,7 +95,8 @@ export async function libRawThread(
       throw new RangeError('This build of libraw-wasm is not the pinned one.');
     }
     const xTrans = new Uint8Array(wasmMemory.buffer, start + xTransAt, 36).slice();
-    const header = { facts, xTrans, blacks: words.slice(black - blackCount, black) };
+    const [isBalanced, isZeroDead] = [balancedAt, zeroIsBadAt].map((at) => words[(start + at) / 4] !== 0);
+    const header = { facts, xTrans, blacks: words.slice(black - blackCount, black), isBalanced, isZeroDead };
     if (job.wanted !== 'picture') return { ...header, pixels: sensor };
     return { ...header, pixels: decoder.imageData(), pictureWhite: decoder.metadata(true).color_data.maximum };
   };

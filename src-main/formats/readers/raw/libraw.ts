@@ -11,6 +11,15 @@ import { type LibRawAnswer, type LibRawJob, libRawThread } from './libraw-thread
 export const UNDECODABLE =
   'it is cut off, damaged, or a kind of camera RAW that cannot be decoded, such as JPEG XL or Deflate DNG; convert it to an uncompressed DNG or a 16-bit TIFF';
 
+/** Settings for a picture that keeps the file's values. The wrapper ignores a curve of fewer than six numbers. */
+export const AS_STORED = {
+  outputBps: 16,
+  gamm: [1, 1, 0, 0, 0, 0],
+  noAutoBright: true,
+  userFlip: 0,
+  adjustMaximumThr: 0,
+};
+
 /** Many times what a slow computer needs, so that only a decoder that is stuck runs out of time. */
 const [LEAST_MILLISECONDS, MILLISECONDS_PER_MEGABYTE] = [30_000, 5000];
 const LARGEST_FILE = 2 ** 30;

@@ -1,63 +1,52 @@
 // Camera RAW. The frames keep the sensor's own colours, and say how to develop the result.
 
 import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
 import type { StackMetadata } from '../../../../src-core/image/stack.ts';
 import { Unreadable } from '../../file-errors.ts';
 import { checkFrameSize } from '../../limits.ts';
-import { crop, isTransposed, type Raster, upright } from '../../raster.ts';
+import { isTransposed, type Raster, upright } from '../../raster.ts';
 import { withFile } from '../binary-file.ts';
 import { type Instant, parseInstant, timesOfInstants } from '../clock.ts';
 import { type FrameSource, frameByFrame } from '../frame-source.ts';
+import { isPhaseOne } from '../tiff/camera-raw.ts';
 import { findTaken, readTaken } from '../tiff/exif-time.ts';
 import { cameraOf, exposureFrom } from '../tiff/metadata.ts';
-import { runLibRaw, UNDECODABLE } from './libraw.ts';
-import type { LibRawAnswer, LibRawFacts } from './libraw-thread.ts';
-import { developmentOf, mosaicOf, orientationOf, readSensor, shownArea, visibleArea, WHITE } from './sensor.ts';
+import { matrixOf } from './colours.ts';
+import { readDngTags } from './dng-tags.ts';
+import { type Layout, layoutOf, orientationOf } from './layout.ts';
+import { AS_STORED, runLibRaw, UNDECODABLE } from './libraw.ts';
+import type { LibRawFacts } from './libraw-thread.ts';
+import { unpackPhaseOne } from './phase-one.ts';
+import { readPicture } from './picture.ts';
+import { readSensor } from './sensor.ts';
 
-/** A linear file has all three colours in each pixel. An unusual sensor has other colours, or pixels off a square grid. */
-type Layout = 'sensor' | 'linear' | 'unusual';
-
-/** The wrapper ignores a curve of fewer than six numbers. */
-const AS_STORED = { outputBps: 16, gamm: [1, 1, 0, 0, 0, 0], noAutoBright: true, userFlip: 0, adjustMaximumThr: 0 };
-const SETTINGS = {
-  sensor: {},
+const PICTURE_SETTINGS = {
   linear: { ...AS_STORED, outputColor: 0, noAutoScale: true },
   unusual: { ...AS_STORED, outputColor: 1, useCameraWb: true },
 };
-const IDENTITY = [0, 1, 2].map((row) => [0, 1, 2].map((column) => Number(row === column)));
 /** No codec packs more, so a header that claims more is refused before anything is allocated. */
 const MOST_PIXELS_PER_BYTE = 400;
 
-function layoutOf(header: LibRawAnswer): Layout {
-  const { filters, colors, pixel_aspect, raw_width, raw_height } = header.facts;
-  const { x, y, width, height } = visibleArea(header.facts);
-  if (Math.abs(pixel_aspect - 1) > 0.005 || x + width > raw_width || y + height > raw_height) return 'unusual';
-  if (filters === 0 && colors === 3) return 'linear';
-  return colors === 1 || mosaicOf(header) ? 'sensor' : 'unusual';
+async function readStored(path: string, facts: LibRawFacts, layout: Layout, signal?: AbortSignal): Promise<Raster> {
+  if (layout.kind !== 'sensor')
+    return readPicture(
+      await runLibRaw({ path, wanted: 'picture', settings: PICTURE_SETTINGS[layout.kind] }, signal),
+      layout,
+    );
+  const unpacking = withFile(path, isPhaseOne)
+    ? unpackPhaseOne(path, facts, signal)
+    : runLibRaw({ path, wanted: 'sensor', settings: {} }, signal);
+  return readSensor(await unpacking, layout);
 }
 
-function readPicture({ facts, pixels, blacks, pictureWhite = 0 }: LibRawAnswer, layout: Layout): Raster {
-  if (!pixels || pixels.data.length !== 3 * pixels.width * pixels.height) throw new Unreadable(UNDECODABLE);
-  const { width, height, data } = pixels;
-  // LibRaw's own scaling forgets a black that is given for three colours, and not four.
-  const levels = blacks.subarray(0, 4);
-  const range = layout === 'linear' ? pictureWhite - Math.max(...levels) + Math.min(...levels) : 0xffff;
-  if (!(range > 0)) throw new Unreadable('its black and white levels are damaged');
-  for (let at = 0; at < data.length; at++) data[at] = Math.min(WHITE, Math.round((data[at] * WHITE) / range));
-  const samples = new Int16Array(data.buffer, data.byteOffset, data.length);
-  const development =
-    layout === 'linear' ? developmentOf(facts) : { white: WHITE, balance: [1, 1, 1], toSrgb: IDENTITY };
-  return { width, height, channels: 3, bits: 16, samples, development };
-}
-
-async function decode(path: string, layout: Layout, signal?: AbortSignal): Promise<Raster> {
-  const wanted = layout === 'sensor' ? 'sensor' : 'picture';
-  const answer = await runLibRaw({ path, wanted, settings: SETTINGS[layout] }, signal);
-  const stored = layout === 'sensor' ? readSensor(answer) : readPicture(answer, layout);
-  const shown = shownArea(answer.facts);
-  const isWhole = layout === 'unusual' || (shown.width === stored.width && shown.height === stored.height);
-  return upright(isWhole ? stored : crop(stored, shown), orientationOf(answer.facts));
+/** They name the camera and not the file, so that a burst has each once. */
+function warningsFor(facts: LibRawFacts, { kind, block }: Layout): string[] {
+  const camera = `${facts.camera_make} ${facts.camera_model}`.trim();
+  const unusual = `The sensor of the ${camera} is neither Bayer nor X-Trans, so its frames were demosaiced first, and gain less detail.`;
+  const binned = `The sensor of the ${camera} has one colour filter for each ${block} × ${block} pixels, so each such square was averaged into one pixel.`;
+  const unknown = `The RAW decoder does not know the ${camera}, so its colours are pale, and its black, white and borders may be wrong. Adobe's DNG Converter makes files that state them.`;
+  const isUnknown = facts.colors > 1 && !facts.dng_version && !matrixOf(facts);
+  return [...(kind === 'unusual' ? [unusual] : []), ...(block > 1 ? [binned] : []), ...(isUnknown ? [unknown] : [])];
 }
 
 /** LibRaw takes the camera's clock for local time, so local time gives it back. */
@@ -86,23 +75,27 @@ export async function openRaw(path: string): Promise<FrameSource> {
     (facts.width * facts.height) / facts.pixel_aspect,
   );
   if (!(pixels <= MOST_PIXELS_PER_BYTE * (await stat(path)).size)) throw new Unreadable(UNDECODABLE);
-  const layout = layoutOf(header);
+  const layout = layoutOf(
+    header,
+    withFile(path, (file) => readDngTags(file, facts)),
+  );
   const orientation = orientationOf(facts);
-  const shown = shownArea(facts);
+  const decode = async (signal?: AbortSignal): Promise<Raster> =>
+    upright(await readStored(path, facts, layout, signal), orientation);
+  const shown = { width: layout.area.width / layout.block, height: layout.area.height / layout.block };
   const turned = isTransposed(orientation) ? { width: shown.height, height: shown.width } : shown;
   // Only LibRaw's own picture tells how large an unusual sensor's is.
-  const { width, height } = layout === 'unusual' ? await decode(path, layout) : turned;
-  const unusual = `${basename(path)} is from a sensor that is neither Bayer nor X-Trans, so it was demosaiced first, and gains less detail.`;
+  const { width, height } = layout.kind === 'unusual' ? await decode() : turned;
   return {
     width,
     height,
     count: 1,
-    bytesPerPixel: layout === 'sensor' ? 2 : 6,
+    bytesPerPixel: layout.kind === 'sensor' ? 2 : 6,
     orientation,
     exposure: exposureFrom(facts.shutter, facts.aperture, facts.iso_speed),
     metadata: { camera: cameraIn(facts), isLinearLight: true },
-    warnings: layout === 'unusual' ? [unusual] : [],
+    warnings: warningsFor(facts, layout),
     times: () => timesOfInstants([takenAt(path, facts)]),
-    read: (indices, signal) => frameByFrame(() => decode(path, layout, signal))(indices),
+    read: (indices, signal) => frameByFrame(() => decode(signal))(indices),
   };
 }

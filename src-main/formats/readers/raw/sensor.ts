@@ -1,75 +1,15 @@
-// From what LibRaw unpacked to a sensor's visible samples, between black at 0 and one white.
+// From what LibRaw unpacked to a sensor's samples, between black at 0 and one white.
 
-import type { Development } from '../../../../src-core/image/development.ts';
-import type { Rectangle } from '../../../../src-core/image/picture.ts';
-import type { Mosaic } from '../../../../src-core/image/stack.ts';
+import { colourAt, PixelFlag, periodOf } from '../../../../src-core/image/stack.ts';
+import { sumOf } from '../../../../src-core/numeric/statistics.ts';
 import { Unreadable } from '../../file-errors.ts';
-import { isTransposed, type Raster } from '../../raster.ts';
-import { MOSAICS } from '../mosaic.ts';
+import type { Raster } from '../../raster.ts';
+import { developmentOf, WHITE } from './colours.ts';
+import { valueAt } from './dng-tags.ts';
+import { gainsInRow } from './gain-maps.ts';
+import { filterAt, type Layout } from './layout.ts';
 import { UNDECODABLE } from './libraw.ts';
 import type { LibRawAnswer, LibRawFacts } from './libraw-thread.ts';
-
-/** Samples are signed, so that the noise below black is kept, and darks and flats need no pedestal. */
-export const WHITE = 32767;
-const X_TRANS = 9;
-/** EXIF's orientation for each of dcraw's codes. */
-const ORIENTATIONS = [1, 2, 4, 3, 5, 8, 6, 7];
-/** A smaller crop is a choice of framing, and not the sensor's unusable rim. */
-const LEAST_CROP = 0.85;
-
-export function orientationOf({ flip }: LibRawFacts): number {
-  return ORIENTATIONS[flip] ?? 1;
-}
-
-/** The pixels that saw light, among all that are stored. */
-export function visibleArea(facts: LibRawFacts): Rectangle {
-  const [width, height] = isTransposed(orientationOf(facts))
-    ? [facts.height, facts.width]
-    : [facts.width, facts.height];
-  return { x: facts.left_margin, y: facts.top_margin, width, height };
-}
-
-/** The part of the visible area that the camera itself shows. */
-export function shownArea(facts: LibRawFacts): Rectangle {
-  const visible = visibleArea(facts);
-  const [{ cleft, ctop, cwidth: width, cheight: height }] = facts.raw_inset_crops;
-  const [x, y] = [cleft - visible.x, ctop - visible.y];
-  const isInside = x >= 0 && y >= 0 && x + width <= visible.width && y + height <= visible.height;
-  return isInside && width * height >= LEAST_CROP * visible.width * visible.height
-    ? { x, y, width, height }
-    : { ...visible, x: 0, y: 0 };
-}
-
-/** From 0 to 3, where 3 is the second green. */
-function filterAt({ facts: { filters }, xTrans }: LibRawAnswer, x: number, y: number): number {
-  if (filters === X_TRANS) return xTrans[(y % 6) * 6 + (x % 6)];
-  return (filters >>> ((((y << 1) & 14) | (x & 1)) << 1)) & 3;
-}
-
-/** Undefined unless the sensor is Bayer or X-Trans. */
-export function mosaicOf(answer: LibRawAnswer): Mosaic | undefined {
-  const { filters, colors } = answer.facts;
-  const letters = (columns: number, rows: number): string =>
-    Array.from(
-      { length: columns * rows },
-      (_, at) => 'RGBG'[filterAt(answer, at % columns, Math.floor(at / columns))],
-    ).join('');
-  if (colors !== 3) return undefined;
-  if (filters !== X_TRANS) return MOSAICS.find((mosaic) => mosaic.repeat(4) === letters(2, 8));
-  const pattern = letters(6, 6);
-  return pattern.length === 36 && new Set(pattern).size === 3 ? (pattern as Mosaic) : undefined;
-}
-
-export function developmentOf({ colors, color_data: { cam_mul, pre_mul, rgb_cam } }: LibRawFacts): Development {
-  if (colors === 1) return { white: WHITE, balance: [1], toSrgb: [[1]] };
-  const isPlausible = (factors: number[]): boolean =>
-    Math.min(...factors) > 0 && Math.max(...factors) < 32 * Math.min(...factors);
-  // As shot, or else for daylight.
-  const factors = [cam_mul, pre_mul].map((all) => all.slice(0, 3)).find(isPlausible) ?? [1, 1, 1];
-  const toSrgb = rgb_cam.map((shares) => shares.slice(0, 3));
-  if (!toSrgb.flat().every((share) => Math.abs(share) < 100)) throw new Unreadable('its colour matrix is damaged');
-  return { white: WHITE, balance: factors.map((factor) => factor / Math.min(...factors)), toSrgb };
-}
 
 /** Many cameras saturate somewhat below the white that LibRaw lists for them, which shows as a pile of equal samples. */
 function saturationOf(data: Uint16Array, { dng_version, color_data: { maximum } }: LibRawFacts): number {
@@ -82,31 +22,100 @@ function saturationOf(data: Uint16Array, { dng_version, color_data: { maximum } 
   return most > 0.75 * maximum && count >= 16 ? Math.min(most, maximum) : maximum;
 }
 
-/** The visible area of a mosaic or a monochrome sensor, as it is stored. */
-export function readSensor(answer: LibRawAnswer): Raster {
-  const { facts, blacks, pixels } = answer;
-  const { x: left, y: top, width, height } = visibleArea(facts);
-  if (!pixels || pixels.data.length < facts.raw_width * (top + height)) throw new Unreadable(UNDECODABLE);
-  const [rows, columns] = [blacks[4], blacks[5]];
-  const blackAt = (x: number, y: number): number =>
-    facts.color_data.black +
-    blacks[filterAt(answer, x, y)] +
-    (rows * columns > 0 ? blacks[6 + (y % rows) * columns + (x % columns)] : 0);
-  const across = 6 * Math.max(1, columns);
-  const levels = Array.from({ length: Math.min(height, 6 * Math.max(1, rows)) }, (_, y) =>
-    Float64Array.from({ length: Math.min(width, across) }, (_, x) => blackAt(x, y)),
-  );
-  // As DNG has it: all colours share one scale, on which the first to saturate is white.
-  const range = saturationOf(pixels.data, facts) - Math.max(...levels.map((line) => Math.max(...line)));
-  if (!(range > 0)) throw new Unreadable('its black and white levels are damaged');
-  const scale = WHITE / range;
-  const samples = new Int16Array(width * height);
+/** The black at (x, y) of the area is `lines[y % lines.length][x] + ofRows[y]`. */
+function blacksOf(answer: LibRawAnswer, { area, dng }: Layout): { lines: Float64Array[]; ofRows: Float64Array } {
+  const { facts, blacks } = answer;
+  const pattern = { rows: blacks[4], columns: blacks[5], values: [...blacks.subarray(6)] };
+  const [left, top] = [area.x - (dng?.active.x ?? 0), area.y - (dng?.active.y ?? 0)];
+  const blackAt = (x: number, y: number): number => {
+    if (dng?.blacks) return valueAt(dng.blacks, left + x, top + y) + (dng.columnBlacks[left + x] ?? 0);
+    const [column, row] = [area.x + x, area.y + y];
+    const ofPattern = valueAt(pattern, column - facts.left_margin, row - facts.top_margin) || 0;
+    return facts.color_data.black + blacks[filterAt(answer, column, row)] + ofPattern;
+  };
+  const period = Math.min(area.height, 6 * Math.max(1, (dng?.blacks ?? pattern).rows));
+  return {
+    lines: Array.from({ length: period }, (_, y) => new Float64Array(area.width).map((_, x) => blackAt(x, y))),
+    ofRows: new Float64Array(area.height).map((_, y) => (dng?.blacks && dng.rowBlacks[top + y]) || 0),
+  };
+}
+
+/** The mean of each square. One that holds a saturated pixel is saturated. */
+function binned(samples: Int16Array, width: number, block: number): Int16Array {
+  const columns = width / block;
+  return new Int16Array(samples.length / block ** 2).map((_, at) => {
+    const corner = block * (Math.floor(at / columns) * width + (at % columns));
+    let sum = 0;
+    for (let row = corner; row < corner + block * width; row += width)
+      for (let pixel = row; pixel < row + block; pixel++)
+        sum += samples[pixel] === WHITE ? Number.POSITIVE_INFINITY : samples[pixel];
+    return Math.min(WHITE, Math.round(sum / block ** 2));
+  });
+}
+
+/** Each dead pixel gets the mean of the nearest live ones of its colour, and does not count as a measurement. */
+function withDeadRepaired(raster: Raster, isDead: (x: number, y: number) => boolean): Raster {
+  const { width, height, samples, mosaic } = raster;
+  const step = periodOf(mosaic);
+  let flags: Uint8Array | undefined;
   for (let y = 0; y < height; y++) {
-    const line = levels[y % levels.length];
-    const stored = pixels.data.subarray((top + y) * facts.raw_width + left);
     for (let x = 0; x < width; x++) {
-      samples[y * width + x] = Math.max(-WHITE, Math.min(WHITE, Math.round(scale * (stored[x] - line[x % across]))));
+      if (!isDead(x, y)) continue;
+      let [sum, count] = [0, 0];
+      for (let row = y < step ? y : y - step; row < height && row <= y + step; row += step)
+        for (let column = x < step ? x : x - step; column < width && column <= x + step; column += step)
+          if (!isDead(column, row)) [sum, count] = [sum + samples[row * width + column], count + 1];
+      if (count === 0) continue;
+      samples[y * width + x] = Math.round(sum / count);
+      flags ??= new Uint8Array(width * height);
+      flags[y * width + x] = PixelFlag.interpolated;
     }
   }
-  return { width, height, channels: 1, bits: 16, samples, mosaic: mosaicOf(answer), development: developmentOf(facts) };
+  return { ...raster, flags };
+}
+
+/** A mosaic or a monochrome sensor, as it is stored. */
+export function readSensor(answer: LibRawAnswer, layout: Layout): Raster {
+  const { facts, pixels } = answer;
+  const { area, block, mosaic, dng } = layout;
+  const { width, height } = area;
+  if (!pixels || pixels.data.length < facts.raw_width * (area.y + height)) throw new Unreadable(UNDECODABLE);
+  const { lines, ofRows } = blacksOf(answer, layout);
+  const greatest = (levels: Float64Array): number => levels.reduce((most, level) => Math.max(most, level));
+  // As DNG has it: all colours share one scale, on which the first to saturate is white.
+  const white = saturationOf(pixels.data, facts);
+  const range = white - Math.max(...lines.map(greatest)) - greatest(ofRows);
+  if (!(range > 0)) throw new Unreadable('its black and white levels are damaged');
+  const scale = WHITE / range;
+  const colourOf = (x: number, y: number): number =>
+    mosaic ? colourAt(mosaic, Math.floor(x / block), Math.floor(y / block)) : 0;
+  const gainsAt = (y: number): Float32Array | undefined => {
+    if (!dng?.gainMaps.length) return undefined;
+    const [left, top] = [area.x - dng.active.x, area.y - dng.active.y];
+    const colourIn = (x: number): number => colourOf(Math.max(0, x - left), y);
+    return gainsInRow(dng.gainMaps, dng.active, top + y, 1, colourIn).subarray(left);
+  };
+
+  const samples = new Int16Array(width * height);
+  for (let y = 0; y < height; y++) {
+    const [line, ofRow, gains] = [lines[y % lines.length], ofRows[y], gainsAt(y)];
+    const stored = pixels.data.subarray((area.y + y) * facts.raw_width + area.x);
+    for (let x = 0; x < width; x++) {
+      const light = scale * (stored[x] - line[x] - ofRow) * (gains ? (gains[x] ?? 1) : 1);
+      samples[y * width + x] = stored[x] >= white ? WHITE : Math.max(-WHITE, Math.min(WHITE, Math.round(light)));
+    }
+  }
+
+  const meanOfRows = ofRows.reduce((sum, level) => sum + level) / height;
+  const black = (mosaic ? [0, 1, 2] : [0]).map((colour) => {
+    const levels = lines.flatMap((line, y) => [...line.filter((_, x) => colourOf(x, y) === colour)]);
+    return sumOf(levels, (level) => level) / levels.length + meanOfRows;
+  });
+  const raster: Raster = {
+    ...{ width: width / block, height: height / block, channels: 1, bits: 16, mosaic },
+    samples: block > 1 ? binned(samples, width, block) : samples,
+    development: { ...developmentOf(answer), counts: { black, scale } },
+  };
+  const isZero = (x: number, y: number): boolean => pixels.data[(area.y + y) * facts.raw_width + area.x + x] === 0;
+  return answer.isZeroDead && block === 1 ? withDeadRepaired(raster, isZero) : raster;
 }

@@ -29,7 +29,8 @@ const MAX_VALUE_BYTES = 2 ** 27;
 function numberAt(bytes: Buffer, at: number, type: number, littleEndian: boolean): number {
   const unsigned = (offset: number, size: number): number =>
     littleEndian ? bytes.readUIntLE(at + offset, size) : bytes.readUIntBE(at + offset, size);
-  if (type === 5 || type === 10) return unsigned(0, 4) / unsigned(4, 4);
+  if (type === 5) return unsigned(0, 4) / unsigned(4, 4);
+  if (type === 10) return (unsigned(0, 4) | 0) / (unsigned(4, 4) | 0);
   if (type === 11) return littleEndian ? bytes.readFloatLE(at) : bytes.readFloatBE(at);
   if (type === 12) return littleEndian ? bytes.readDoubleLE(at) : bytes.readDoubleBE(at);
   if (TYPE_SIZES[type] === 8) return Number(littleEndian ? bytes.readBigUInt64LE(at) : bytes.readBigUInt64BE(at));

@@ -6,9 +6,13 @@ import { develop, undevelop } from '../../../../src-core/image/development.ts';
 import { IDENTITY } from '../../../../src-core/image/homography.ts';
 import { colourAt } from '../../../../src-core/image/stack.ts';
 import { crop, upright } from '../../../../src-main/formats/raster.ts';
+import { developmentOf } from '../../../../src-main/formats/readers/raw/colours.ts';
+import { runLibRaw } from '../../../../src-main/formats/readers/raw/libraw.ts';
+import { unpackPhaseOne } from '../../../../src-main/formats/readers/raw/phase-one.ts';
 import { jobOf, reconstruct, rms } from '../../../core/pipeline/harness.ts';
 import { HEIGHT, largestError, open, pattern, python, refusal, scratchFolders, WIDTH } from '../support.ts';
 import { WRITE_DNG } from './dng.ts';
+import { WRITE_MAKERS } from './makers.ts';
 
 const folder = scratchFolders()();
 const at = (name) => join(folder, name);
@@ -20,8 +24,39 @@ const STEP = 9;
 beforeAll(() => {
   python(
     folder,
-    `${WRITE_DNG}
+    `${WRITE_DNG}${WRITE_MAKERS}
 import os
+dng('odd.dng', np.pad(pattern() / 250, ((2, 0), (4, 0))), 'RGGB', black=(200, 260, 300, 400), corner=(1, 3),
+    tags=[(50829, 'H', 4, (1, 3, 25, 41))])
+for name, block, mosaic in [('quad', 2, 'GRBG'), ('nona', 3, 'RGGB')]:
+    squares = np.kron(np.reshape(list(map(ord, mosaic)), (2, 2)), np.ones((block, block), int))
+    dng(f'{name}.dng', np.kron(pattern(), np.ones((block, block))) / 250, ''.join(map(chr, squares.ravel())))
+dng('stripes.dng', pattern() / 250, 'RGBG' * 4)
+
+y, x = np.mgrid[:23, :37]
+down, across = 8 * (y % 5 - 2), 6 * (x % 3) - 9
+deltas = [(50716, '2i', 23, ratios(down[:, 0])), (50715, '2i', 37, ratios(across[0]))]
+dng('deltas.dng', .1 + (down + across) / 3839, 'RGGB', tags=deltas)
+dng('linear-deltas.dng', .1 + (down + across)[..., None] / 3839 * np.ones(3), tags=deltas)
+def gain_map(gains, corner=(0, 0), planes=1, pitch=1):
+    body = struct.pack('>10I4dI', *corner, 23, 37, 0, planes, pitch, pitch, 2, 2, 1, 1, 0, 0, planes)
+    body += np.array(gains, '>f4').tobytes()
+    return struct.pack('>4I', 9, 0x01030000, 1, len(body)) + body
+def opcodes(tag, *maps):
+    whole = struct.pack('>I', len(maps)) + b''.join(maps)
+    return [(tag, 7, len(whole), whole)]
+shade = lambda strength: .1 / (1 + strength * (x + .5) / 37 + 2 * (y + .5) / 23)
+dng('shaded.dng', shade(x % 2 + 2 * (y % 2)), 'RGGB',
+    tags=opcodes(51009, *[gain_map([1, 1 + k, 3, 3 + k], divmod(k, 2), pitch=2) for k in range(4)]))
+by_colour = gain_map([1, 1, 1, 1, 2, 3, 3, 3, 3, 3, 4, 5], planes=3)
+dng('shaded-by-colour.dng', np.dstack([shade(k) for k in range(3)]), 'GRBG', tags=opcodes(51022, by_colour))
+dng('linear-shaded.dng', np.dstack([shade(k) for k in range(3)]), tags=opcodes(51009, by_colour))
+
+counts = np.full((48, 64), 1000)
+phase_one('back.tif', 8 * counts + np.arange(48)[:, None], 1024)
+counts[10, 11] = 0
+panasonic('known.rw2', counts)
+panasonic('unknown.rw2', counts, 'QQ-1')
 dng('blacks.dng', pattern() / 250, 'GBRG', black=(200, 240, 280, 320))
 dng('x-trans.dng', pattern() / 250, X_TRANS)
 dng('linear.dng', pattern(3) / 250)
@@ -60,6 +95,9 @@ test.each([
   ['x-trans.dng', X_TRANS, 1],
   ['turned.dng', 'RGGB', 1],
   ['rim.dng', 'BGGR', 1],
+  ['odd.dng', 'BGGR', 1],
+  ['quad.dng', 'GRBG', 1],
+  ['nona.dng', 'RGGB', 1],
   ['linear.dng', undefined, 3],
 ])('%s gives the upright samples between its black and its white', async (name, mosaic, channels) => {
   const { frames, metadata } = await open(at(name));
@@ -72,6 +110,50 @@ test.each([
     startTime: '2021-03-04T05:06:07.000',
     camera: { make: 'Maker', model: 'Box', date: '2021:03:04 05:06:07' },
   });
+});
+
+test.each(['deltas', 'linear-deltas', 'shaded', 'shaded-by-colour', 'linear-shaded'])(
+  '%s.dng is a flat field',
+  async (name) => {
+    const [{ samples }] = (await open(at(`${name}.dng`))).frames;
+    expect(largestError(samples, new Array(samples.length).fill(0.1 * WHITE))).toBeLessThan(0.0012 * WHITE);
+  },
+);
+
+test("a frame tells the sensor's own counts", async () => {
+  const [{ development }] = (await open(at('blacks.dng'))).frames;
+  expect(development.counts.black.map(Math.round)).toEqual([280, expect.closeTo(260, -1), 240]);
+  expect(development.counts.scale).toBe(WHITE / (4095 - 320));
+});
+
+test('a pattern that cannot be read is refused', async () => {
+  await expect(open(at('stripes.dng'))).rejects.toMatchObject(refusal(/stripes\.dng: .*4 × 4/));
+});
+
+test("Panasonic's dead pixels are repaired, and a camera that LibRaw does not know is pointed out", async () => {
+  const [known, unknown] = [await open(at('known.rw2')), await open(at('unknown.rw2'))];
+  const [{ samples, flags }] = known.frames;
+  expect([new Set(samples).size, flags.findIndex(Boolean), flags.findLastIndex(Boolean)]).toEqual([1, 651, 651]);
+  expect([known.warnings, unknown.warnings]).toEqual([[], [expect.stringMatching(/not know the Panasonic QQ-1/)]]);
+});
+
+test("Phase One's black is subtracted, also from a sensor that is read in bands", async () => {
+  const path = at('back.tif');
+  const [{ samples, development }] = (await open(path)).frames;
+  const counts = Array.from(samples, (_, index) => 8000 - 1024 + (index >> 6));
+  expect(
+    largestError(
+      Array.from(samples, (sample) => sample / development.counts.scale),
+      counts,
+    ),
+  ).toBeLessThan(2);
+  const { facts } = await runLibRaw({ path, wanted: 'header', settings: {} });
+  expect(largestError((await unpackPhaseOne(path, facts, undefined, 64 * 30)).pixels.data, counts)).toBeLessThan(2);
+});
+
+test('a white balance that the camera has applied is not applied again', async () => {
+  const header = await runLibRaw({ path: at('linear.dng'), wanted: 'header', settings: {} });
+  expect([header.isBalanced, developmentOf({ ...header, isBalanced: true }).balance]).toEqual([false, [1, 1, 1]]);
 });
 
 test.each(['GRBG', X_TRANS])('the mosaic %s follows its pixels through every turn and crop', (mosaic) => {
