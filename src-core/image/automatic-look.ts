@@ -10,6 +10,7 @@ const SURVEYED_PIXELS = 60_000;
 const BINS = 64;
 /** So much of a picture is more than its glints, or the overshoot at its edges. */
 const HIGHLIGHT_SHARE = 0.005;
+const BLOWN_SHARE = 0.001;
 /** About two thirds of a stop, in linear light and on a screen's curve. */
 const WELL_PAST_WHITE = { linear: 1.55, frames: 1.22 };
 
@@ -61,11 +62,24 @@ export function stretchedLook(picture: Picture, balance: readonly number[] = gre
   return { ...automaticStretch({ ...survey, data }), gamma: 1, ...(survey.channels === 3 && { balance }) };
 }
 
-/** The luminance that only the picture's highlights pass. */
+/**
+ * The brightness that only the picture's highlights pass. A pure colour passes white long before its luminance does, so
+ * it counts by its lead over the other two. Not so beside a sensor's blown highlights, which tone mapping would show pink.
+ */
 export function highlightOf(picture: Picture): number {
   const survey = surveyPixels(picture);
-  const values = new Float32Array(survey.width * survey.height).map((_, pixel) => luminanceAt(survey, pixel));
-  return quantile(values.filter(Number.isFinite), 1 - HIGHLIGHT_SHARE);
+  const { width, height, channels, data } = survey;
+  const levelOf = (measure: (pixel: number) => number, share: number): number =>
+    quantile(new Float32Array(width * height).map((_, pixel) => measure(pixel)).filter(Number.isFinite), 1 - share);
+  const luminance = levelOf((pixel) => luminanceAt(survey, pixel), HIGHLIGHT_SHARE);
+  if (channels === 1) return luminance;
+  const leadOf = (pixel: number): number => {
+    const [red, green, blue] = [data[3 * pixel], data[3 * pixel + 1], data[3 * pixel + 2]];
+    return Math.max(red - Math.max(green, blue), green - Math.max(red, blue), blue - Math.max(red, green));
+  };
+  const pinknessOf = (pixel: number): number =>
+    Math.min(data[3 * pixel], data[3 * pixel + 2]) - Math.max(1, data[3 * pixel + 1]);
+  return levelOf(pinknessOf, BLOWN_SHARE) > 0 ? luminance : Math.max(luminance, levelOf(leadOf, HIGHLIGHT_SHARE));
 }
 
 /** The tone-mapped look of a result that goes well past white. A star field always does, and is stretched instead. */

@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { mappedLookOf } from '../../../src-core/image/automatic-look.ts';
 import { findClipLevels } from '../../../src-core/image/clipping.ts';
 import { Finishing } from '../../../src-core/image/finishing.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
+import { LINEAR_LIGHT } from '../../../src-core/image/tone.ts';
 
 const SIDE = 128;
 const EIGHT_BITS = { low: 0, high: 255, gamma: 1 };
@@ -158,4 +160,23 @@ test.each([
   const clip = findClipLevels([frame], wholeOf(frame));
   expect(clip.low).toBe(0);
   expect(Math.abs(clip.share - share)).toBeLessThan(0.01);
+});
+
+test('a pure colour that is well past white is tone-mapped from the start, unless highlights are blown to pink', () => {
+  const isMapped = (...colours) =>
+    mappedLookOf(
+      { tone: LINEAR_LIGHT },
+      drawn((x) => colours[x % colours.length], 3),
+    ) !== undefined;
+  const [red, paleRed, blown] = [
+    [2.1, 0.3, 0.3],
+    [1.2, 0.3, 0.3],
+    [2.4, 0.7, 1.8],
+  ];
+  expect([isMapped(red), isMapped(paleRed), isMapped(blown), isMapped(red, blown)]).toEqual([
+    true,
+    false,
+    false,
+    false,
+  ]);
 });
