@@ -60,6 +60,13 @@ function uncertainBlurAdvice({ settings }: Job, { blur, scale }: ImagingModel): 
   ];
 }
 
+function galaxyAdvice({ sky }: ImagingModel): string[] {
+  if (!sky?.hasManyGalaxies) return [];
+  return [
+    'Many of the sources seem to be small galaxies, and not stars. Those keep half of the seeing, the smallest may be drawn and listed as stars, and faint stars may be left unlisted. If the galaxies matter most, compare with a result that is not taken as a star field.',
+  ];
+}
+
 /** A warning in the words of a sequence, whose frames come from a window and not from a range. */
 export function forWindow(warning: string): string {
   return warning
@@ -89,6 +96,7 @@ export function adviceFor(
   const cautions = [
     ...uncertainBlurAdvice(job, model),
     ...blurAdvice(job, blurSigma, model),
+    ...galaxyAdvice(model),
     ...clippingAdvice(model.units.clip.share),
   ];
   if (model.exposures.length === 1) return [ONE_FRAME, ...cautions];

@@ -209,6 +209,7 @@ export async function* estimateSky(
         exposures.length,
       ),
       compactSources: zones.flatMap(({ compactSources }) => compactSources),
+      hasManyGalaxies: !isMostlyStars,
       keptSeeing: (1 - UNDONE) * variance,
       drawnSigma,
       seeing: variances,

@@ -77,6 +77,8 @@ export interface Sky {
   readonly stars: readonly Star[];
   readonly photometry: Photometry;
   readonly compactSources: readonly CompactSource[];
+  /** Many of its sources are small galaxies, or seem to be. */
+  readonly hasManyGalaxies: boolean;
   /** The variance of the seeing that the image keeps, in frame pixels². */
   readonly keptSeeing: number;
   /** The standard deviation of a star as it is drawn, in frame pixels. */

@@ -56,6 +56,7 @@ describe('a night with changing air, a flip, hot pixels, rays and a satellite', 
 
   test('is recognised, and every frame is registered', () => {
     expect(report.stars).toBe(stars.length);
+    expect(report.warnings.join()).not.toMatch(/galaxies/);
     const found = report.frames.map(({ toReference }) => toReference.flat());
     expect(motionError(found, sky.toReference, sky.stack.frames[0])).toBeLessThan(0.15);
   });
@@ -126,7 +127,8 @@ describe('small galaxies', () => {
 
   test.each([1, 2, 3])('among stars stay in the image, with intervals for their cores (%i)', async (seed) => {
     const sky = simulateSky({ ...field, stars: 20, smallGalaxies: 20, seed });
-    const { stars, mean: picture, std } = await reconstruct(sky.stack, FAST);
+    const { stars, mean: picture, std, report } = await reconstruct(sky.stack, FAST);
+    expect(report.warnings.join()).toMatch(/small galaxies/);
     const share = (sources, holds) => mean(sources.map((source) => Number(holds(source))));
     expect(share(sky.stars, (star) => isListed(stars, star))).toBeGreaterThanOrEqual(0.7);
     // A source is listed at a chance of up to a third that it is a galaxy, so the faintest and smallest get through.
