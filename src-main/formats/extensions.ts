@@ -16,6 +16,7 @@ export const READABLE_EXTENSIONS: readonly string[] = [
   ...['png', 'apng', 'jpg', 'jpeg', 'jpe', 'jfif', 'webp', 'avif', 'gif', 'bmp', 'dib', 'heic', 'heif', 'hif'],
   ...['tif', 'tiff', 'btf', 'tf8', 'fits', 'fit', 'fts', 'ser', 'mp4', 'm4v', 'mov', 'avi', 'mkv', 'webm'],
   ...['stk', 'fz', 'xisf', 'pgm', 'ppm', 'pnm', 'mts', 'm2ts', 'mpg', 'mpeg', 'wmv', 'asf'],
+  ...['jp2', 'j2k', 'j2c', 'jpx', 'jpf'],
   ...['flv', 'f4v', '3gp', 'vob', 'ogv', 'ivf', 'y4m', 'rmvb', 'wtv'],
   ...STREAM_EXTENSIONS,
   ...RAW_EXTENSIONS,

@@ -8,7 +8,8 @@ import { holdsCameraRaw, isPhaseOne } from './tiff/camera-raw.ts';
 import { clipInPhotograph } from './video/motion-photo.ts';
 import { isContainer, isJpegStream, streamOf } from './video/wrappers.ts';
 
-export type Format = 'common' | 'tiff' | 'fits' | 'ser' | 'bmp' | 'heic' | 'video' | 'raw' | 'xisf' | 'pnm';
+export type Format =
+  'common' | 'tiff' | 'fits' | 'ser' | 'bmp' | 'heic' | 'video' | 'raw' | 'xisf' | 'pnm' | 'jpeg2000';
 
 /** Each decoder is loaded only when a file needs it. */
 const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
@@ -20,6 +21,7 @@ const READERS: Readonly<Record<Format, () => Promise<Reader>>> = {
   heic: async () => (await import('./heic.ts')).openHeic,
   xisf: async () => (await import('./xisf.ts')).openXisf,
   pnm: async () => (await import('./pnm.ts')).openPnm,
+  jpeg2000: async () => (await import('./jpeg-2000/jpeg-2000.ts')).openJpeg2000,
   raw: async () => (await import('./raw/raw.ts')).openRaw,
   video: async () => (await import('./video/video.ts')).openVideo,
 };
@@ -65,6 +67,8 @@ function formatOfFile(file: BinaryFile, extension: string): Format {
     return at(8, 'CR\x02') || isNamedRaw || holdsCameraRaw(file) ? 'raw' : 'tiff';
   }
   if (at(0, 'SIMPLE  =') || (isGzip(file) && peekInGzip(file).startsWith('SIMPLE  ='))) return 'fits';
+  // Motion JPEG 2000 starts in the same way.
+  if (at(0, '\0\0\0\x0cjP  ', '\xff\x4f\xff\x51')) return at(16, 'ftypmj') ? 'video' : 'jpeg2000';
   if (at(0, 'XISF0100')) return 'xisf';
   if (/^P[2356]\s+[#\d]/.test(text)) return 'pnm';
   if (at(0, 'LUCAM-RECORDER')) return 'ser';
