@@ -1,5 +1,6 @@
 // `--self-test`: shows that a packaged application works, by doing through its window what a user would.
 
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { app, type BrowserWindow } from 'electron';
@@ -10,6 +11,7 @@ import type { WindowState } from '../protocol/state.ts';
 import { createDesktopHost } from './desktop-host.ts';
 import { answerMessages } from './messages.ts';
 import { secureSession, WINDOW_URL } from './security.ts';
+import { decoderSamples } from './self-test-samples.ts';
 import { createWindow } from './window.ts';
 
 type Call = <Name extends keyof Api>(
@@ -75,6 +77,18 @@ async function reconstructAndReadBack(call: Call, folder: string): Promise<void>
   }
 }
 
+/** The engine loads each of these decoders from a package of its own, and only when a file needs it. */
+async function readWithEachDecoder(call: Call, folder: string): Promise<void> {
+  for (const { name, bytes, level } of decoderSamples()) {
+    await writeFile(join(folder, name), bytes);
+    await call('open', { paths: [join(folder, name)] });
+    await waitFor(call, ({ alignment }) => alignment !== null);
+    const { frame: read } = await call('probe', { point: { x: 20, y: 20 }, frame: 0 });
+    if (!read?.every((value) => Math.abs(value - level) <= 0.02 * level))
+      throw new Error(`${name} was read as ${read}, and holds ${level}.`);
+  }
+}
+
 /** Gives the exit status. `folder` takes the exports. */
 export async function runSelfTest(folder: string): Promise<number> {
   let application: Application | undefined;
@@ -85,6 +99,7 @@ export async function runSelfTest(folder: string): Promise<number> {
     application = createApplication({ ...createDesktopHost(window), chooseExportFolder: async () => folder });
     await Promise.all([answerMessages(window, application), window.loadURL(WINDOW_URL)]);
     await reconstructAndReadBack(callThroughPage(window), folder);
+    await readWithEachDecoder(callThroughPage(window), folder);
   };
   const timeLimit = async (): Promise<never> => {
     await sleep(TIME_LIMIT_MS, undefined, { ref: false });

@@ -1,10 +1,9 @@
-import { rmSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { allFinished } from './concurrency.ts';
 import { cannotWrite } from './file-errors.ts';
 import { whileLocked } from './folder-lock.ts';
-import { clearLeftovers, hiddenPath } from './leftovers.ts';
+import { clearLeftovers, clearReplaced, hiddenPath, removeIfAble } from './leftovers.ts';
 import { makeFolder } from './make-folder.ts';
 import { type Draft, swapFiles } from './swap-files.ts';
 import { asInputError } from './system-error.ts';
@@ -15,7 +14,7 @@ export type FileContent = string | Uint8Array | Iterable<Uint8Array> | AsyncIter
 const drafts = new Set<string>();
 
 function removeDrafts(): void {
-  for (const draft of drafts) rmSync(draft, { force: true });
+  for (const draft of drafts) removeIfAble(draft);
 }
 
 /** Files that are written under hidden names, and take their own only once all of them are whole on the disk. */
@@ -86,6 +85,7 @@ export async function writeTogether(
     await whileLocked(folder, commit, signal).catch((error: unknown) => {
       throw asInputError(error, `Cannot write to ${folder}`);
     });
+    await clearReplaced(folder);
   } finally {
     await Promise.allSettled(writing);
     await Promise.allSettled(added.map(({ draft }) => rm(draft, { force: true })));

@@ -1,10 +1,10 @@
 // Synchronous, so that a signal cannot be handled between one file and the next.
 
-import { lstatSync, renameSync, rmSync } from 'node:fs';
+import { lstatSync, renameSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { cannotWrite } from './file-errors.ts';
-import { hiddenPath } from './leftovers.ts';
+import { hiddenPath, removeIfAble } from './leftovers.ts';
 
 export interface Draft {
   readonly path: string;
@@ -65,11 +65,5 @@ export function swapFiles(drafts: readonly Draft[], obsolete: readonly string[])
     if (lstatSync(path, { throwIfNoEntry: false })) move(path, path, hiddenPath(dirname(path), 'old'));
   }
   for (const { path, draft } of drafts) move(path, draft, path);
-  for (const [, hidden] of setAside()) {
-    try {
-      rmSync(hidden);
-    } catch {
-      // The new files are in place, which is what was asked for.
-    }
-  }
+  for (const [, hidden] of setAside()) removeIfAble(hidden);
 }

@@ -1,5 +1,7 @@
 // PNG, JPEG, WebP, GIF and AVIF, decoded by sharp.
 
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import type { Metadata, SharpOptions } from 'sharp';
 import { Unreadable } from '../file-errors.ts';
 import { checkFrameCount, checkFrameSize } from '../limits.ts';
@@ -7,10 +9,10 @@ import { isTransposed, type Raster, rasterFromPixels, upright } from '../raster.
 import { loadSharp } from '../sharp.ts';
 import { viewAs } from './binary-file.ts';
 import { type FrameTimes, timesOfInstants } from './clock.ts';
-import { type FrameSource, frameByFrame, pixelSizeFromDensity } from './frame-source.ts';
+import { type FrameSource, frameByFrame } from './frame-source.ts';
 import { readJpegSampling } from './jpeg-sampling.ts';
 import { findTaken } from './tiff/exif-time.ts';
-import { cameraInExif, exposureInExif } from './tiff/metadata.ts';
+import { cameraInExif, exposureInExif, pixelSizeByExif } from './tiff/metadata.ts';
 
 // Sizes are checked against our own limits. A decoder's mere warning is no reason to refuse a file.
 const OPTIONS: SharpOptions = { failOn: 'error', limitInputPixels: false };
@@ -22,9 +24,21 @@ function damaged(): never {
   throw new Unreadable('it is cut off or damaged');
 }
 
+/** Windows' limit of 260 characters, less room for how libvips spells a path. */
+const LONGEST_PATH = 240;
+
+/** libvips cannot open a long path on Windows. Node can, and hands it the bytes. */
+async function inputOf(path: string): Promise<string | Buffer> {
+  if (resolve(path).length <= LONGEST_PATH) return path;
+  return readFile(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code !== 'ERR_FS_FILE_TOO_LARGE') throw error;
+    throw new Unreadable('its path is too long for so large a file; move it to a folder with a shorter one');
+  });
+}
+
 async function readHeader(path: string, page: number): Promise<Metadata> {
   const sharp = await loadSharp();
-  const header = await sharp(path, { ...OPTIONS, page })
+  const header = await sharp(await inputOf(path), { ...OPTIONS, page })
     .metadata()
     .catch(damaged);
   checkFrameSize(header.width, header.height);
@@ -40,7 +54,12 @@ async function decodePages(path: string, header: Metadata, page: number, pages: 
   const { isDeep, isGrey } = layoutOf(header);
   const [grey, colour] = isDeep ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
   // Values stay in the file's own colour space. Only inks need their profile to become RGB.
-  const { data, info } = await sharp(path, { ...OPTIONS, page, pages, ignoreIcc: header.space !== 'cmyk' })
+  const { data, info } = await sharp(await inputOf(path), {
+    ...OPTIONS,
+    page,
+    pages,
+    ignoreIcc: header.space !== 'cmyk',
+  })
     // sharp drops the alpha channel of raw grey output.
     .toColourspace(isGrey && !header.hasAlpha ? grey : colour)
     .raw({ depth: isDeep ? 'ushort' : 'uchar' })
@@ -91,7 +110,7 @@ export async function openCommonImage(path: string): Promise<FrameSource> {
     metadata: {
       camera: cameraInExif(header.exif),
       colourProfile: header.icc,
-      pixelSize: pixelSizeFromDensity(density, density),
+      pixelSize: pixelSizeByExif(header.exif, density, header.format !== 'png'),
     },
     times: () => timesOf(header),
     read(indices: readonly number[]): AsyncIterable<Raster | Unreadable> {

@@ -94,3 +94,18 @@ test("a killed run's drafts and claim are cleared, and a live one's are not", as
   await write(folder, 'new');
   expect(fs.readdirSync(folder).sort()).toEqual([...NAMES, ...live].sort());
 });
+
+test('files that an earlier run set aside go once a new result is in place, and not before', async () => {
+  const folder = scratch();
+  const { pid } = spawnSync(process.execPath, ['-v']);
+  const kept = basename(hiddenPath(folder, 'old')).replace(`-${process.pid}-`, `-${pid}-`);
+  fs.writeFileSync(join(folder, kept), '');
+  failRenames((count) => count === 0);
+  await expect(write(folder, 'failed')).rejects.toThrow('fault');
+  expect(fs.readdirSync(folder)).toEqual([kept]);
+  // As on Windows, in a folder whose name is not ASCII.
+  fs.rmSync.mockImplementation(() => undefined);
+  await write(folder, 'first');
+  await write(folder, 'second', true);
+  expect(contents(folder)).toEqual(whole('second'));
+});

@@ -79,17 +79,22 @@ const SCANNER = /scan|silverfast|perfection/i;
 /** In dots an inch. Nobody asks a printer for more, so more than this was measured. */
 const FINEST_PRINT = 600;
 
-/** From the resolution, unless the page is a photograph: its resolution is a hint for printing. */
+/** A photograph's resolution is a hint for printing. `isCoarse` is whether it is one that a printer might be asked for. */
+function isPrintingHint(file: BinaryFile, page: Directory, isCoarse: boolean, isLossy: boolean = false): boolean {
+  const exif = unlessDamaged(() => readExifDirectory(file)) ?? page;
+  const makers = [Tag.make, Tag.model, Tag.software].map((tag) => page.text(tag)).join(' ');
+  const hasLens = exif.number(Tag.fNumber) > 0 || exif.number(Tag.focalLength) > 0;
+  const mayBePhotograph = isLossy || page.has(Tag.make) || exif.has(Tag.exposureTime) || PHOTO_EDITOR.test(makers);
+  return (hasLens || (mayBePhotograph && isCoarse)) && !SCANNER.test(makers);
+}
+
+/** From the resolution, unless the page is a photograph. */
 export function readPixelSize(file: BinaryFile, page: Directory): StackMetadata['pixelSize'] {
   return unlessDamaged(() => {
     const unitsInInch = [0, 0, 1, 2.54][page.number(Tag.resolutionUnit, 2)];
     const [across, down] = [Tag.xResolution, Tag.yResolution].map((tag) => page.number(tag) * unitsInInch);
-    const exif = unlessDamaged(() => readExifDirectory(file)) ?? page;
-    const makers = [Tag.make, Tag.model, Tag.software].map((tag) => page.text(tag)).join(' ');
-    const hasLens = exif.number(Tag.fNumber) > 0 || exif.number(Tag.focalLength) > 0;
-    const mayBePhotograph = page.has(Tag.make) || exif.has(Tag.exposureTime) || PHOTO_EDITOR.test(makers);
-    const isForPrint = mayBePhotograph && unitsInInch === 1 && across <= FINEST_PRINT;
-    return (hasLens || isForPrint) && !SCANNER.test(makers) ? undefined : pixelSizeFromDensity(across, down);
+    const isCoarse = unitsInInch === 1 && across <= FINEST_PRINT;
+    return isPrintingHint(file, page, isCoarse) ? undefined : pixelSizeFromDensity(across, down);
   });
 }
 
@@ -107,4 +112,19 @@ export function cameraInExif(exif: Uint8Array | undefined): StackMetadata['camer
 
 export function exposureInExif(exif: Uint8Array | undefined): number | undefined {
   return inExif(exif, readExposure);
+}
+
+/** As `readPixelSize`. A picture in a lossy format is taken for a photograph even if its EXIF was stripped. */
+export function pixelSizeByExif(
+  exif: Uint8Array | undefined,
+  perInch: number,
+  isLossy: boolean,
+): StackMetadata['pixelSize'] {
+  const isCoarse = perInch <= FINEST_PRINT;
+  const byTags = (file: BinaryFile): boolean => {
+    const header = readHeader(file);
+    return isPrintingHint(file, readDirectory(file, header, header.firstDirectory), isCoarse, isLossy);
+  };
+  const isHint = unlessDamaged(() => inExif(exif, byTags)) ?? (isLossy && isCoarse);
+  return isHint ? undefined : pixelSizeFromDensity(perInch, perInch);
 }

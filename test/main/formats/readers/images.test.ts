@@ -197,3 +197,20 @@ test("a photograph's exposure comes from its EXIF", async () => {
     .toFile(path);
   expect((await open(path)).frames[0].exposure).toBeCloseTo(400 / 50 / 16);
 });
+
+test.each([
+  ['camera.jpg', 350, { Make: 'Maker' }, undefined],
+  ['stripped.jpg', 300, undefined, undefined],
+  ['edited.png', 300, { Software: 'Adobe Photoshop' }, undefined],
+  ['scan.jpg', 254, { Model: 'CanoScan' }, 100],
+  ['measured.png', 2540, undefined, 10],
+])('the %s of %i dpi with the tags %j has the pixel size %s', async (name, density, tags, size) => {
+  const image = sharp({ create: { width: 8, height: 8, channels: 3, background: 'grey' } }).withMetadata({ density });
+  await (tags ? image.withExifMerge({ IFD0: tags }) : image).toFile(at(name));
+  expect((await open(at(name))).metadata.pixelSize?.[0]).toBe(size);
+});
+
+test('a picture whose path is too long for Windows is read', async () => {
+  const path = await savePattern(join(folder, 'é'.repeat(100), 'long'.repeat(40), 'a.png'));
+  expect(valuesOf((await open(path)).frames[0])).toEqual(pattern());
+});
