@@ -28,6 +28,11 @@ function medianRows(
   });
 }
 
+/** A step that would leave the frame is taken the other way. */
+function stepWithin(place: number, step: number, length: number): number {
+  return place + step >= 0 && place + step < length ? place + step : place - step;
+}
+
 /** Marks the defects in the rows from `first` up to `end`. */
 export function findDefects(
   space: SolverSpace,
@@ -43,34 +48,39 @@ export function findDefects(
   const [top, bottom] = [Math.max(0, first - reach), Math.min(height, end + reach)];
   const values = medianRows(space, frames, top, bottom);
   const [across, down] = [channels, width * channels];
-  const aboveSky = (at: number, far: number): number => {
-    const a = values[at - far * across];
-    const b = values[at + far * across];
-    const c = values[at - far * down];
-    const d = values[at + far * down];
-    return values[at] - (a + b + c + d - Math.max(a, b, c, d) - Math.min(a, b, c, d)) / 2;
+  const valueAt = (x: number, y: number, channel: number): number => values[(y - top) * down + x * across + channel];
+  const aboveSky = (x: number, y: number, channel: number, far: number): number => {
+    const a = valueAt(stepWithin(x, -far, width), y, channel);
+    const b = valueAt(stepWithin(x, far, width), y, channel);
+    const c = valueAt(x, stepWithin(y, -far, height), channel);
+    const d = valueAt(x, stepWithin(y, far, height), channel);
+    return valueAt(x, y, channel) - (a + b + c + d - Math.max(a, b, c, d) - Math.min(a, b, c, d)) / 2;
   };
-  const inner = values.length - 2 * gap * down;
-  const sizes = Array.from({ length: SURVEYED }, (_, index) =>
-    Math.abs(aboveSky(gap * down + Math.floor(((index * 0.6180339887) % 1) * inner), gap)),
-  );
+  const sizes = Array.from({ length: SURVEYED }, (_, index) => {
+    const at = Math.floor(((index * 0.6180339887) % 1) * (end - first) * down);
+    return Math.abs(aboveSky(Math.floor(at / across) % width, first + Math.floor(at / down), at % channels, gap));
+  });
   const noise = Math.max(quantile(sizes.filter(Number.isFinite), 0.68), frames[0].bits <= 16 ? 0.3 : 0);
   const far = mosaic ? gap : 3;
-  for (let y = Math.max(first, far + 1); y < Math.min(end, height - far - 1); y++) {
-    for (let index = (far + 1) * channels; index < (width - far - 1) * channels; index++) {
-      const at = (y - top) * down + index;
-      if (!(Math.abs(aboveSky(at, gap)) > STANDS_OUT * noise)) continue;
-      const sign = Math.sign(aboveSky(at, gap));
-      const nearest = Math.min(
-        ...[across, -across, down, -down].map((step) => sign * (values[at] - values[at + gap * step])),
-      );
-      if (nearest < 0.5 * Math.abs(aboveSky(at, gap)) || sign * aboveSky(at, far) < 0.5 * nearest) continue;
-      const skirt = Math.min(
-        ...[across, down].map(
-          (step) => (aboveSky(at - step, far) + aboveSky(at + step, far)) / (2 * aboveSky(at, far)),
-        ),
-      );
-      if (skirt < LEAST_SKIRT) defects[y * width + Math.floor(index / channels)] = 1;
+  const isLone = (x: number, y: number, channel: number, rise: number): boolean => {
+    const around = (step: number): [number, number][] => [
+      [stepWithin(x, -step, width), y],
+      [stepWithin(x, step, width), y],
+      [x, stepWithin(y, -step, height)],
+      [x, stepWithin(y, step, height)],
+    ];
+    const [sign, peak] = [Math.sign(rise), aboveSky(x, y, channel, far)];
+    const nearest = Math.min(...around(gap).map(([u, v]) => sign * (valueAt(x, y, channel) - valueAt(u, v, channel))));
+    if (nearest < 0.5 * Math.abs(rise) || sign * peak < 0.5 * nearest) return false;
+    const [left, right, above, below] = around(1).map(([u, v]) => aboveSky(u, v, channel, far) / peak);
+    return Math.min(left + right, above + below) / 2 < LEAST_SKIRT;
+  };
+  for (let y = first; y < end; y++) {
+    for (let x = 0; x < width; x++) {
+      for (let channel = 0; channel < channels; channel++) {
+        const rise = aboveSky(x, y, channel, gap);
+        if (Math.abs(rise) > STANDS_OUT * noise && isLone(x, y, channel, rise)) defects[y * width + x] = 1;
+      }
     }
   }
 }

@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { initialModel } from '../../../src-core/estimate/initial-model.ts';
+import { findDefects } from '../../../src-core/estimate/sky/defects.ts';
 import { estimateSky } from '../../../src-core/estimate/sky/estimate-sky.ts';
+import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
 import { median } from '../../../src-core/numeric/statistics.ts';
 import { simulateSky } from '../../../src-core/simulation/sky.ts';
 import { jobOf, mapValues, poolOf, reconstruct } from './harness.ts';
@@ -93,4 +95,23 @@ test("a region's border makes no star of those that it cuts, or that shine in fr
     added.findIndex(([u, v]) => Math.hypot(left + (x - 0.5) / 2 - u, 26 + (y - 0.5) / 2 - v) < 0.3),
   );
   expect(found.toSorted()).toEqual([6, 7, 8, 9]);
+});
+
+test("hot pixels are found up to the frame's edge, where a cut star or a dark column is none", () => {
+  const [width, height] = [40, 30];
+  const hot = [0, width + 9, 3 * width - 1, 15 * width + 20, 20 * width + 2, width * height - 5];
+  const stack = withStars(
+    { width, height, frames: 5, drift: 0 },
+    [
+      [25, -1, 5e4],
+      [39.2, 16, 5e4],
+    ],
+    moffat,
+  );
+  const { frames } = mapValues(stack, (value, x, y) =>
+    hot.includes(y * width + x) ? value + 400 : value - (x === 0 ? 300 : 0),
+  );
+  const defects = new Uint8Array(width * height);
+  findDefects(new SolverSpace(), frames, 0, height, defects);
+  expect([...defects.keys()].filter((at) => defects[at])).toEqual(hot);
 });
