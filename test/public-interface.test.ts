@@ -32,11 +32,13 @@ const FLAGS = {
   compare: `${OUTPUT} ${PROBLEM} --samplers --noise`,
   ui: '--port --no-open',
 };
+const WITH_FFMPEG = ['reconstruct', 'sequence', 'inspect', 'compare', 'ui'];
 
 test('the commands and their flags', async () => {
   const flagsOf = (command) => command.options.flatMap((option) => [option.short ?? [], option.long].flat()).sort();
   const found = (await createProgram()).commands.map((command) => [command.name(), flagsOf(command)]);
-  expect(found).toEqual(Object.entries(FLAGS).map(([name, flags]) => [name, words(flags)]));
+  const pinned = (name) => words(`${FLAGS[name]} ${WITH_FFMPEG.includes(name) ? '--ffmpeg' : ''}`);
+  expect(found).toEqual(Object.keys(FLAGS).map((name) => [name, pinned(name)]));
 });
 
 test('the manual names every flag of reconstruct', () => {
