@@ -1,4 +1,5 @@
 <script lang="ts">
+import { untrack } from 'svelte';
 import ChartsPanel from './charts/ChartsPanel.svelte';
 import ClipExportDialog from './clip/ClipExportDialog.svelte';
 import EveryFrameDialog from './clip/EveryFrameDialog.svelte';
@@ -13,6 +14,7 @@ import { openPaths } from './session/documents.ts';
 import { session } from './session/session.svelte.ts';
 import DropTarget from './shell/DropTarget.svelte';
 import NoticeBar from './shell/NoticeBar.svelte';
+import Opening from './shell/Opening.svelte';
 import QuestionDialog from './shell/QuestionDialog.svelte';
 import QueueDialog from './shell/QueueDialog.svelte';
 import ShortcutsDialog from './shell/ShortcutsDialog.svelte';
@@ -23,6 +25,7 @@ import Viewer from './viewer/Viewer.svelte';
 import Tooltip from './widgets/Tooltip.svelte';
 
 const { state } = session;
+const exportable = $derived(state.run?.report && !state.busy ? state.run : null);
 
 $effect(() => {
   document.documentElement.dataset.theme = state.theme;
@@ -34,6 +37,17 @@ $effect(() =>
     if (event.type === 'open') void session.attempt(openPaths(event.paths));
   }),
 );
+
+// Another tab may take away what a dialog is about. Left open and unseen, that would block every command.
+$effect(() => {
+  void state.opening;
+  untrack(() => dialogs.dismiss());
+});
+
+$effect(() => {
+  if ((dialogs.open === 'export' && !exportable) || (dialogs.open === 'export-clip' && !player.offered))
+    dialogs.dismiss();
+});
 </script>
 
 <svelte:window onkeydown={handleKey} />
@@ -58,7 +72,9 @@ $effect(() =>
   {/if}
 </div>
 
-{#if dialogs.open === 'export' && state.run}<ExportDialog run={state.run} />{/if}
+{#if dialogs.open === 'export' && exportable}
+  {#key exportable.id}<ExportDialog run={exportable} />{/key}
+{/if}
 {#if dialogs.open === 'export-clip' && player.offered}<ClipExportDialog clip={player.offered} />{/if}
 {#if dialogs.open === 'every-frame'}<EveryFrameDialog />{/if}
 {#if dialogs.open === 'moment'}<MomentDialog />{/if}
@@ -67,6 +83,7 @@ $effect(() =>
 {#key dialogs.question}
   {#if dialogs.question}<QuestionDialog question={dialogs.question} />{/if}
 {/key}
+{#if state.incoming !== null}<Opening name={state.incoming} />{/if}
 <DropTarget />
 <Tooltip />
 

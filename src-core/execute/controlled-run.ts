@@ -56,6 +56,8 @@ export class ControlledRun implements Run, Stages {
   private stage: Stage = 'learning';
   /** Null until `continue` sets it: the plan's own number holds. */
   private wanted: number | null = null;
+  /** The run has gone to its end once, and so a stop of further samples leaves it whole. */
+  private wasWhole = false;
   /** The steps that a stop cut short, for `continue` to finish. */
   private preparing: Promise<IteratorResult<Milestone, void>> | null = null;
   private sweeping: Promise<ChainRow[]> | null = null;
@@ -159,7 +161,8 @@ export class ControlledRun implements Run, Stages {
     if (!this.options.live) await this.pictures.previewMissing();
     const summary = await this.pictures.summarise();
     const [samples, seconds] = [this.samplesEverywhere(), { ...this.meter.seconds }];
-    return { ...summary, samples, stopped: this.control.stopped, seconds };
+    this.wasWhole ||= !this.control.stopped;
+    return { ...summary, samples, stopped: !this.wasWhole, seconds };
   }
 
   private samplesEverywhere(): number {

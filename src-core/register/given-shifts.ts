@@ -1,6 +1,6 @@
 // Shifts that the user gave: where they count from, and whether the frames bear them out.
 
-import { compose, type Homography, invert, mapPoint } from '../image/homography.ts';
+import { compose, type Homography, invert, mapPoint, translation } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
 import { median } from '../numeric/statistics.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -11,16 +11,34 @@ const TRIAL_FRAMES = 4;
 /** In frame pixels. */
 const SAME_SHIFT = 0.25;
 
+/** A table may give a frame's whole motion, in whole frames' pixels, beside its shift. Null says that it has none. */
+export type GivenShift = readonly [dx: number, dy: number] & { readonly whole?: Homography | null };
+
+function givenShifts({ shifts }: Stack): readonly GivenShift[] {
+  return shifts ?? [];
+}
+
+/** The indices of the frames whose rows are empty. */
+export function framesWithoutMotion(stack: Stack): number[] {
+  return givenShifts(stack).flatMap(({ whole }, index) => (whole === null ? [index] : []));
+}
+
 /** Given shifts define the view, unless the user chose a frame's, or they put the reference mostly outside it. */
 export function motionInView(
-  { frames, shifts }: Stack,
+  stack: Stack,
   settings: Settings,
   { known, reference }: Pick<Attempt, 'known' | 'reference'>,
 ): readonly Homography[] | undefined {
-  const [dx, dy] = shifts?.[reference] ?? [0, 0];
+  const { frames, origin: [left, top] = [0, 0] } = stack;
+  const shifts = givenShifts(stack);
+  const motions = known?.map((shift, index) => {
+    const whole = shifts[index]?.whole;
+    return whole ? compose(translation(-left, -top), whole, translation(left, top)) : shift;
+  });
+  const [dx, dy] = shifts[reference] ?? [0, 0];
   const isInView = Math.abs(dx) <= frames[0].width / 2 && Math.abs(dy) <= frames[0].height / 2;
-  if (settings.reference === undefined && isInView) return known;
-  return known?.map((motion) => compose(invert(known[reference]), motion));
+  if (settings.reference === undefined && isInView) return motions;
+  return motions?.map((motion) => compose(invert(motions[reference]), motion));
 }
 
 /** Programs disagree on the sign, order and unit of a shift, so a few frames are also aligned afresh. */

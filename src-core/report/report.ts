@@ -240,7 +240,7 @@ export function buildReport(job: Job, inference: Inference, outcome: Outcome): R
 
 /** The report of a run that was stopped when only some of its tiles had their new samples. */
 function withFewerSamples(report: Report, samples: number): Report {
-  const warning = `The run was stopped early, when the whole picture had ${samples} of the samples. Only a part has ${report.sampler.samples}.`;
+  const warning = `The adding of samples was stopped when the whole picture had ${samples}. Only a part has ${report.sampler.samples}.`;
   return {
     ...report,
     sampler: { ...report.sampler, samples },

@@ -1,7 +1,8 @@
 import { describeFault } from '../protocol/messages.ts';
-import { Documents } from './documents.ts';
+import type { WindowState } from '../protocol/state.ts';
 import { createHandlers, type Handler } from './handlers.ts';
 import type { Application, Host, Reply } from './host.ts';
+import { Opener } from './opener.ts';
 import { Queue } from './queue.ts';
 import { Workspace } from './workspace.ts';
 
@@ -9,9 +10,10 @@ import { Workspace } from './workspace.ts';
 export function createApplication(host: Host): Application {
   const workspace = new Workspace(host);
   const { store } = workspace;
+  const opener = new Opener(workspace);
   const queue = new Queue(workspace);
   const handlers = new Map<unknown, Handler<unknown, unknown>>(
-    Object.entries(createHandlers(workspace, new Documents(workspace), queue)),
+    Object.entries(createHandlers(workspace, opener, queue)),
   );
   let ended = false;
 
@@ -38,11 +40,12 @@ export function createApplication(host: Host): Application {
     dispatch,
     command: (command) => store.emit({ type: 'command', command }),
     open: (paths) => (store.state.unsaved ? store.emit({ type: 'open', paths }) : void open(paths)),
-    hasUnsavedResults: () => store.state.unsaved || store.state.queue.some(({ status }) => status === 'running'),
-    hasUnsavedClip: () => store.state.unsavedClip,
+    get state(): WindowState {
+      return store.state;
+    },
     shutdown: async () => {
       ended = true;
-      await Promise.all([workspace.shutdown(), queue.shutdown()]);
+      await Promise.all([opener.cancel(), workspace.shutdown(), queue.shutdown()]);
     },
   };
 }

@@ -2,23 +2,30 @@
 
 import * as z from 'zod';
 import { NO_CHOICES } from '../project/frame-choices.ts';
+import { presentationSchema, toneSchema } from '../project/presentation.ts';
 import { clipExportSchema, clipOptionsSchema, clipTileSchema } from '../protocol/clip.ts';
 import { EXAMPLE_SCALES, type ExampleName } from '../protocol/examples.ts';
 import {
   exportSchema,
   glimpseSchema,
+  pixelSchema,
   probeSchema,
   profileSchema,
   regionSchema,
+  sharedPreviewSchema,
   thumbnailSchema,
   tileSchema,
-  toneSchema,
 } from '../protocol/requests.ts';
 import { sharedPictures } from '../protocol/shared-pictures.ts';
-import type { Documents } from './documents.ts';
-import { withFrameIncluded, withSettings, withShift } from './job-edits.ts';
-import { exportProfile } from './profile-file.ts';
+import { addFrames, changeSettings, cutFrames } from './editing.ts';
+import { exportClip, exportProfile, exportResult, exportShifts } from './exporting.ts';
+import { withFrameIncluded, withShift } from './job-edits.ts';
+import type { Opener } from './opener.ts';
 import type { Queue } from './queue.ts';
+import { runCommand } from './run-command.ts';
+import { resumeClip, runChannels, showRun, start, startClip } from './running.ts';
+import { saveProject, suggestProjectPath } from './saving.ts';
+import { standingOf } from './standing.ts';
 import type { Workspace } from './workspace.ts';
 
 export interface Handler<Input, Output> {
@@ -42,53 +49,65 @@ const frameNumber = z.int().min(1);
 const pixels = z.number().min(-1e6).max(1e6);
 
 // The return type is left to inference, since the window's own type is derived from it.
-export function createHandlers(workspace: Workspace, documents: Documents, queue: Queue) {
+export function createHandlers(workspace: Workspace, opener: Opener, queue: Queue) {
   const { store, preferences } = workspace;
   const engine = workspace.engine.bind(workspace);
   return {
     state: handler(nothing, () => store.state),
+    standing: handler(nothing, () => standingOf(workspace.document, store.state)),
+    dismissRefusal: handler(nothing, () => store.change({ refusal: null })),
     dismissNotice: handler(nothing, () => store.change({ notice: null })),
     setTheme: handler(z.strictObject({ theme: z.enum(['system', 'light', 'dark']) }), ({ theme }) => {
       preferences.remember({ theme });
       store.change({ theme });
     }),
 
-    open: handler(paths, ({ paths }) => documents.open(paths)),
+    open: handler(paths, ({ paths }) => opener.open(paths)),
     openExample: handler(z.strictObject({ name: example.optional() }), ({ name }) =>
-      documents.openExample(name ?? 'Star atlas'),
+      opener.openExample(name ?? 'Star atlas'),
     ),
-    addFrames: handler(paths, ({ paths }) => workspace.addFrames(paths)),
+    cancelOpening: handler(nothing, () => opener.cancel()),
+    addFrames: handler(paths, ({ paths }) => addFrames(workspace, paths)),
     enqueue: handler(paths, ({ paths }) => queue.add(paths)),
     dequeue: handler(identified, ({ id }) => queue.remove(id)),
-    close: handler(nothing, () => workspace.close()),
-    retry: handler(nothing, () => workspace.changeJob({})),
+    downloadQueued: handler(identified, ({ id }) => queue.offerAgain(id)),
+    close: handler(nothing, () => {
+      void opener.cancel();
+      workspace.close();
+    }),
+    retry: handler(nothing, () => workspace.edit({}, { readsAgain: true })),
 
     changeSettings: handler(
       z.strictObject({ changes: z.record(z.string(), z.union([z.string(), z.number(), z.null()])) }),
-      async ({ changes }) => {
-        await workspace.changeJob(withSettings(store.state, changes));
-        preferences.rememberSettings(changes);
-      },
+      ({ changes }) => changeSettings(workspace, changes),
     ),
     includeFrame: handler(z.strictObject({ number: frameNumber, included: z.boolean() }), ({ number, included }) =>
-      workspace.changeJob(withFrameIncluded(store.state, number, included)),
+      workspace.edit(withFrameIncluded(store.state, number, included)),
     ),
     setShift: handler(
       z.strictObject({ number: frameNumber, shift: z.tuple([pixels, pixels]).nullable() }),
-      ({ number, shift }) => workspace.changeJob(withShift(store.state, number, shift)),
+      ({ number, shift }) => workspace.edit(withShift(store.state, number, shift)),
     ),
-    clearEdits: handler(nothing, () => workspace.changeJob({ choices: NO_CHOICES })),
-    frameTimes: handler(nothing, async () => (await engine()).frameTimes(workspace.job)),
-    glimpse: handler(glimpseSchema, async (request) => (await engine()).glimpse(workspace.job, request)),
+    cutFrames: handler(z.strictObject({ count: z.int().min(1) }), ({ count }) => cutFrames(workspace, count)),
+    clearEdits: handler(nothing, () => workspace.edit({ choices: NO_CHOICES })),
+    frameTimes: handler(nothing, async () => (await engine()).frameTimes(workspace.document.job)),
+    glimpse: handler(glimpseSchema, async (request) => (await engine()).glimpse(workspace.document.job, request)),
+    present: handler(
+      z.strictObject({ presentation: presentationSchema, stamp: z.string().max(100), opening: z.int() }),
+      ({ presentation, stamp, opening }) => {
+        if (opening === store.state.opening) workspace.document.presentation = presentation;
+        store.change({ presentedBy: stamp });
+      },
+    ),
     undo: handler(nothing, () => workspace.retrace('undo')),
     redo: handler(nothing, () => workspace.retrace('redo')),
 
     runChannels: handler(z.strictObject({ count: z.int().min(1).max(9999) }), ({ count }) =>
-      workspace.runChannels(count),
+      runChannels(workspace, count),
     ),
-    showRun: handler(identified, ({ id }) => workspace.showRun(id)),
+    showRun: handler(identified, ({ id }) => showRun(workspace, id)),
     trial: handler(z.strictObject({ area: regionSchema.nullable() }), async ({ area }) => (await engine()).trial(area)),
-    start: handler(nothing, () => workspace.start()),
+    start: handler(z.strictObject({ refusals: z.int().optional() }), ({ refusals }) => start(workspace, refusals)),
     control: handler(z.strictObject({ action: z.enum(['pause', 'resume', 'step', 'stop']) }), async ({ action }) =>
       (await engine()).control(action),
     ),
@@ -96,6 +115,7 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
 
     tile: handler(tileSchema, async (request) => (await engine()).tile(request)),
     thumbnail: handler(thumbnailSchema, async (request) => (await engine()).thumbnail(request)),
+    pixel: handler(pixelSchema, async (request) => (await engine()).pixel(request)),
     probe: handler(probeSchema, async (request) => (await engine()).probe(request)),
     profile: handler(profileSchema, async (request) => (await engine()).profile(request)),
     histogram: handler(toneSchema, async (tone) => (await engine()).histogram(tone)),
@@ -107,24 +127,25 @@ export function createHandlers(workspace: Workspace, documents: Documents, queue
       (await engine()).draw(region, count),
     ),
 
-    startClip: handler(clipOptionsSchema, (options) => workspace.startClip(options)),
-    resumeClip: handler(nothing, () => workspace.resumeClip()),
+    startClip: handler(clipOptionsSchema, (options) => startClip(workspace, options)),
+    resumeClip: handler(nothing, () => resumeClip(workspace)),
     clipTile: handler(clipTileSchema, async (request) => (await engine()).clipTile(request)),
     clipProbe: handler(probeSchema, async (request) => (await engine()).clipProbe(request)),
     exportClip: handler(z.strictObject({ request: clipExportSchema, replace: z.boolean() }), ({ request, replace }) =>
-      documents.exportClip(request, replace),
+      exportClip(workspace, request, replace),
     ),
 
     planExport: handler(exportSchema, async (request) => (await engine()).planExport(request)),
+    previewShared: handler(sharedPreviewSchema, async (request) => (await engine()).previewShared(request)),
     exportResult: handler(z.strictObject({ request: exportSchema, replace: z.boolean() }), ({ request, replace }) =>
-      documents.exportResult(request, replace),
+      exportResult(workspace, request, replace),
     ),
-    exportShifts: handler(nothing, () => documents.exportShifts()),
+    exportShifts: handler(nothing, () => exportShifts(workspace)),
     exportProfile: handler(profileSchema, (request) => exportProfile(workspace, request)),
-    commandText: handler(exportSchema, (request) => documents.commandText(sharedPictures(request))),
-    suggestProjectPath: handler(nothing, () => documents.suggestProjectPath()),
+    commandText: handler(exportSchema, (request) => runCommand(workspace, sharedPictures(request))),
+    suggestProjectPath: handler(nothing, () => suggestProjectPath(workspace)),
     saveProject: handler(z.strictObject({ path: path.nullable(), replace: z.boolean() }), (request) =>
-      documents.saveProject(request.path, request.replace),
+      saveProject(workspace, request.path, request.replace),
     ),
   };
 }

@@ -1,27 +1,23 @@
-import { isDeepStrictEqual } from 'node:util';
 import type { Recipe } from '../protocol/state.ts';
 
 const MOST_STEPS = 100;
 
-/** The jobs that Undo and Redo lead to. */
-export class History {
-  private past: Recipe[] = [];
-  private future: Recipe[] = [];
+/** A job, and those that Undo and Redo lead to. */
+export interface History {
+  readonly past: readonly Recipe[];
+  readonly job: Recipe;
+  readonly future: readonly Recipe[];
+}
 
-  get offers(): { canUndo: boolean; canRedo: boolean } {
-    return { canUndo: this.past.length > 0, canRedo: this.future.length > 0 };
-  }
+export function edited({ past, job }: History, next: Recipe): History {
+  return { past: [...past, job].slice(-MOST_STEPS), job: next, future: [] };
+}
 
-  record(before: Recipe, after: Recipe): void {
-    if (isDeepStrictEqual(before, after)) return;
-    this.past = [...this.past, before].slice(-MOST_STEPS);
-    this.future = [];
-  }
-
-  step(direction: 'undo' | 'redo', present: Recipe): Recipe {
-    const [from, to] = direction === 'undo' ? [this.past, this.future] : [this.future, this.past];
-    const next = from.pop();
-    if (next) to.push(present);
-    return next ?? present;
-  }
+export function retraced(history: History, direction: 'undo' | 'redo'): History {
+  const { past, job, future } = history;
+  const next = direction === 'undo' ? past.at(-1) : future.at(-1);
+  if (!next) return history;
+  return direction === 'undo'
+    ? { past: past.slice(0, -1), job: next, future: [...future, job] }
+    : { past: [...past, job], job: next, future: future.slice(0, -1) };
 }

@@ -1,5 +1,6 @@
 // What passes between the window's handlers and their two hosts: Electron, and the server behind `resolvent ui`.
 import type { Command } from '../protocol/commands.ts';
+import type { WindowState } from '../protocol/state.ts';
 
 /** The engine's process. Messages travel by structured clone. */
 export interface EngineProcess {
@@ -42,8 +43,8 @@ export interface Host {
   chooseSavePath(suggestedPath: string, kind: FileKind): Promise<string | null>;
   /** A folder dialog. For a browser, a new scratch folder. */
   chooseExportFolder(suggestedFolder: string): Promise<string | null>;
-  /** Files have been written to a chosen place. A browser downloads them. */
-  deliver(paths: readonly string[]): void;
+  /** Files have been written to a chosen place. Resolves when the user has them: a browser must download them. */
+  deliver(paths: readonly string[]): Promise<void>;
   /** For the taskbar: from 0 to 1, or null when nothing runs. */
   showProgress(fraction: number | null): void;
   /** For the title bar and the system's list of recent files. */
@@ -55,11 +56,9 @@ export interface Application {
   /** Validates and runs a call from the window. It never rejects. The host checks the sender. */
   dispatch(name: unknown, input: unknown): Promise<Reply>;
   command(command: Command): void;
-  /** Opens frames, a folder or a project, by absolute path. The window asks first if results would be lost. */
+  /** Opens frames, a folder or a project, by absolute path. The window asks first if work would be lost. */
   open(paths: readonly string[]): void;
-  hasUnsavedResults(): boolean;
-  /** One of those is a clip, which a project does not hold. */
-  hasUnsavedClip(): boolean;
+  readonly state: WindowState;
   /** Ends the engine's process and removes scratch files. */
   shutdown(): Promise<void>;
 }

@@ -4,10 +4,14 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { resolveSettings, type Settings, settingsSchema } from '../../src-core/settings/settings.ts';
+import type { QueueSettings } from '../protocol/state.ts';
+
+const MOST_RECENT = 8;
 
 /** These describe one capture, and would be wrong for the next. */
 const OF_ONE_CAPTURE = [
   'psf',
+  'deblur',
   'numericalAperture',
   'wavelength',
   'pixelSize',
@@ -54,8 +58,27 @@ export class Preferences {
   /** The settings for a stack that has just been opened. */
   get settings(): Settings {
     const entries = Object.entries(this.stored.settings);
-    const usable = entries.filter(([name, value]) => settingsSchema.safeParse({ [name]: value }).success);
+    const usable = entries.filter(
+      ([name, value]) => !OF_ONE_CAPTURE.includes(name) && settingsSchema.safeParse({ [name]: value }).success,
+    );
     return resolveSettings(Object.fromEntries(usable));
+  }
+
+  /** Nobody watches a queue's runs, so they take only the two settings that its dialog names. */
+  get queueSettings(): QueueSettings {
+    const { scale, preset } = settingsSchema.shape;
+    const { settings } = this.stored;
+    return {
+      scale: scale.safeParse(settings.scale).data ?? scale.parse(undefined),
+      preset: preset.safeParse(settings.preset).data ?? preset.parse(undefined),
+    };
+  }
+
+  /** Gives the recent projects, with this one first. */
+  rememberProject(path: string): string[] {
+    const recent = [...new Set([path, ...this.stored.recent])].slice(0, MOST_RECENT);
+    this.remember({ recent });
+    return recent;
   }
 
   /** Null forgets a setting. */

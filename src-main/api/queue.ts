@@ -2,11 +2,13 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
+import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { NO_CHOICES } from '../project/frame-choices.ts';
 import { describeFault } from '../protocol/messages.ts';
 import type { ExportRequest } from '../protocol/requests.ts';
 import type { EngineState, QueueItem, Recipe } from '../protocol/state.ts';
 import { EngineLink } from './engine-link.ts';
+import { nameOfLooseFiles } from './stack-name.ts';
 import { absolutePath } from './typed-path.ts';
 import { usualLook } from './usual-look.ts';
 import type { Workspace } from './workspace.ts';
@@ -25,6 +27,8 @@ const FILES = {
 
 interface Order {
   readonly id: number;
+  /** Of loose frames. Other stacks take their own. */
+  readonly name: string | null;
   readonly job: Recipe;
   readonly folder: string;
 }
@@ -33,23 +37,37 @@ interface Order {
 export class Queue {
   private readonly waiting: Order[] = [];
   private running: { id: number; link: EngineLink; done: Promise<void> } | null = null;
+  private readonly written = new Map<number, readonly string[]>();
   private lastId = 0;
 
   constructor(private readonly workspace: Workspace) {}
 
-  /** Each path is a stack, and takes the settings that a newly opened one would. */
   async add(paths: readonly string[]): Promise<void> {
     const { host, store, preferences } = this.workspace;
-    const inputs = paths.map(absolutePath);
-    const folder = await host.chooseExportFolder(dirname(inputs[0]));
+    const { queueSettings: settings } = preferences;
+    const stacks = await this.stacksAmong(paths.map(absolutePath));
+    // Results must not land among loose frames, where they would be read as more of them.
+    const [first] = stacks;
+    const folder = await host.chooseExportFolder(dirname(first.length > 1 ? dirname(first[0]) : first[0]));
     if (!folder) return;
-    for (const input of inputs) {
+    for (const inputs of stacks) {
       const id = ++this.lastId;
-      this.waiting.push({ id, folder, job: { inputs: [input], settings: preferences.settings, choices: NO_CHOICES } });
-      const item = { id, name: basename(input), status: 'waiting', fraction: 0, outcome: '' } as const;
+      const name = inputs.length > 1 ? nameOfLooseFiles(inputs) : null;
+      const job = {
+        inputs,
+        settings: resolveSettings({ ...settings, threads: preferences.settings.threads }),
+        choices: NO_CHOICES,
+      };
+      this.waiting.push({ id, name, folder, job });
+      const title = name === null ? basename(inputs[0]) : `${name} (${inputs.length} frames)`;
+      const item = { id, name: title, settings, status: 'waiting', fraction: 0, outcome: '' } as const;
       store.change({ queue: [...store.state.queue, item] });
     }
     this.startNext();
+  }
+
+  offerAgain(id: number): void {
+    void this.workspace.host.deliver(this.written.get(id) ?? []);
   }
 
   async remove(id: number): Promise<void> {
@@ -65,6 +83,22 @@ export class Queue {
     if (this.running) await this.remove(this.running.id);
   }
 
+  private async stacksAmong(paths: string[]): Promise<string[][]> {
+    if (paths.length === 1) return [paths];
+    const link = new EngineLink(this.workspace.host.startEngine());
+    return link.calls.splitIntoStacks(paths).finally(() => link.end());
+  }
+
+  /** It is not called exported until the user has its files. */
+  private deliver(id: number, written: readonly string[]): void {
+    const files = `${basename(written[0])} and its data`;
+    this.written.set(id, written);
+    this.change(id, { status: 'ready', outcome: `${files} wait to be downloaded.` });
+    void this.workspace.host
+      .deliver(written)
+      .then(() => this.change(id, { status: 'done', outcome: `Exported ${files}.` }));
+  }
+
   private change(id: number, changes: Partial<QueueItem>): void {
     const { store } = this.workspace;
     store.change({ queue: store.state.queue.map((item) => (item.id === id ? { ...item, ...changes } : item)) });
@@ -77,7 +111,7 @@ export class Queue {
     const link = new EngineLink(this.workspace.host.startEngine());
     this.change(id, { status: 'running' });
     const done = this.carryOut(order, link)
-      .then((outcome) => this.change(id, { status: 'done', outcome }))
+      .then((written) => this.deliver(id, written))
       .catch((error: unknown) => this.change(id, { status: 'failed', outcome: describeFault(error) }))
       .finally(() => {
         this.running = null;
@@ -86,11 +120,13 @@ export class Queue {
     this.running = { id, link, done };
   }
 
-  private async carryOut({ id, job, folder }: Order, link: EngineLink): Promise<string> {
+  private async carryOut({ id, name, job, folder }: Order, link: EngineLink): Promise<string[]> {
     const state: Partial<EngineState> = {};
+    let fault: string | undefined;
     link.listener = {
       onDeath: () => undefined,
       onEvent: (event) => {
+        if (event.type === 'refused') fault = event.reason;
         if (event.type !== 'state') return;
         Object.assign(state, event.changes);
         if (event.changes.progress) this.change(id, { fraction: event.changes.progress.fraction ?? 0 });
@@ -100,19 +136,17 @@ export class Queue {
     try {
       scratch = await mkdtemp(join(tmpdir(), 'resolvent-'));
       const { uploadFolder } = this.workspace.host;
-      await link.calls.open({ job, name: null, scratch, uploadFolder, lastRun: 0, example: null });
-      if (!(await link.calls.runToEnd()) || !state.stack) {
-        throw new InputError(state.fault ?? state.notice?.text ?? 'The run did not finish.');
+      await link.calls.open({ order: { job, turn: 1, reading: 0 }, name, scratch, uploadFolder });
+      if (!(await link.calls.runToEnd(1)) || !state.stack) {
+        throw new InputError(fault ?? state.notice?.text ?? 'The run did not finish.');
       }
       const look = usualLook(state.stack, state.alignment ?? null, state.run ?? null);
       // Nothing is replaced: a name that is taken gets a number.
       for (let copy = 1; ; copy++) {
-        const name = `${state.stack.stem}-${job.settings.scale}x${copy > 1 ? `-${copy}` : ''}`;
-        const request: ExportRequest = { ...FILES, name, showing: { format: 'jpeg', look } };
+        const stem = `${state.stack.stem}-${job.settings.scale}x${copy > 1 ? `-${copy}` : ''}`;
+        const request: ExportRequest = { ...FILES, name: stem, showing: { format: 'jpeg', look } };
         const { written } = await link.calls.writeExport(request, folder, false);
-        if (written.length === 0) continue;
-        this.workspace.host.deliver(written);
-        return `Exported ${basename(written[0])} and its data.`;
+        if (written.length > 0) return written;
       }
     } finally {
       await link.end();

@@ -1,47 +1,44 @@
-import { mkdtempSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
-import { isProjectPath } from '../project/project-path.ts';
-import { isInside } from '../project/stored-paths.ts';
-import type { ClipOptions } from '../protocol/clip.ts';
-import type { ExampleName } from '../protocol/examples.ts';
+import type { Order } from '../engine/session/intake.ts';
 import type { EngineEvent } from '../protocol/messages.ts';
 import { SETTING_NAMES } from '../protocol/setting-flags.ts';
-import type { Recipe, WindowState } from '../protocol/state.ts';
+import type { Recipe } from '../protocol/state.ts';
+import { Document } from './document.ts';
 import { type Engine, EngineLink } from './engine-link.ts';
 import { forecast, runSeconds } from './forecast.ts';
-import { History } from './history.ts';
 import type { Host } from './host.ts';
-import { withFramesRenumbered, withMoreInputs, withSettings } from './job-edits.ts';
 import { Preferences } from './preferences.ts';
-import { nameOfLooseFiles } from './stack-name.ts';
-import { NOTHING_OPEN, Store } from './store.ts';
+import { accountOf, ENGINE_DIED, type ExpectedRuns, expectedAfterDeath, stateAfterDeath } from './recovery.ts';
+import { type Changes, Store } from './store.ts';
 
 const READING = { stage: 'reading', done: 0, total: 1 } as const;
-const ENGINE_DIED = 'The engine stopped unexpectedly, perhaps for lack of memory.';
 
-export interface OpenOptions {
-  /** An engine that has already read the project. */
-  readonly link?: EngineLink;
-  readonly name?: string;
-  /** The input is a folder of this name in the scratch folder, which the engine fills with the example. */
-  readonly example?: ExampleName;
-  readonly state?: Partial<WindowState>;
+/** A document that is ready to take the open one's place. */
+export interface Successor {
+  readonly document: Document;
+  readonly link: EngineLink;
+  /** A new folder for this document alone. */
+  readonly scratch: string;
+  /** The id of its project's run that is on show. */
+  readonly shown?: number | null;
+  readonly changes?: Changes;
 }
 
-/** The open stack and the engine that serves it. Each stack gets a new process, so that nothing of the last lingers. */
+/** The open document and the engine that serves it. Each gets a new process, so that nothing of the last lingers. */
 export class Workspace {
   readonly preferences: Preferences;
   readonly store: Store;
-  /** For this stack alone. Null while nothing is open. */
+  /** Null while nothing is open. */
   scratch: string | null = null;
+  /** Counts the jobs that have been handed to an engine. */
+  turn = 0;
+  private reading = 0;
   private link: EngineLink | null = null;
   private opened: Promise<unknown> = Promise.resolve();
-  private history = new History();
-  private name: string | null = null;
-  private clipsBegun = 0;
+  /** The runs that no engine has taken up yet. */
+  private expected: ExpectedRuns | null = null;
+  private writing: Promise<unknown> = Promise.resolve();
   private leaving: Promise<unknown> = Promise.resolve();
 
   constructor(readonly host: Host) {
@@ -49,113 +46,72 @@ export class Workspace {
     this.store = new Store(host, this.preferences);
   }
 
-  get job(): Recipe {
-    const { inputs, settings, choices } = this.store.state;
-    return { inputs, settings, choices };
+  get document(): Document {
+    return this.store.document;
   }
 
-  /** Waits until the engine has the stack in hand. */
+  /** Waits until the engine has the document in hand. */
   async engine(): Promise<Engine> {
-    await this.opened;
+    for (let awaited: unknown; awaited !== this.opened; await awaited) awaited = this.opened;
     if (!this.link) throw new InputError(this.scratch ? 'The engine has stopped.' : 'Open some frames first.');
     return this.link.calls;
   }
 
-  async open(job: Recipe, { link, name, example, state }: OpenOptions = {}): Promise<void> {
+  async replace({ document, link, scratch, shown = null, changes }: Successor): Promise<void> {
     this.leave();
-    this.scratch = mkdtempSync(join(tmpdir(), 'resolvent-'));
-    this.name = name ?? this.nameOfUploads(job.inputs);
-    this.history = new History();
-    const inputs = example ? [join(this.scratch, example)] : job.inputs;
-    const opening = this.store.state.opening + 1;
-    this.store.change({
-      ...NOTHING_OPEN,
-      ...job,
-      inputs,
-      opening,
-      preparing: READING,
-      example: example ?? null,
-      ...state,
-    });
-    await this.connect(link, example);
+    this.scratch = scratch;
+    this.expected = { runs: document.project?.runs ?? [], shown, from: 'project' };
+    this.store.replaceDocument(document, { preparing: READING, ...changes });
+    await this.connect(this.nextOrder(), link);
   }
 
   close(): void {
+    const { job, presentation } = this.document;
     this.leave();
-    this.store.change({ ...NOTHING_OPEN, opening: this.store.state.opening + 1 });
+    const nothing = { inputs: [], settings: job.settings, choices: { excluded: [], motion: [] } };
+    this.store.replaceDocument(new Document({ job: nothing, presentation }));
   }
 
-  /** Has the engine redo whatever the changes make stale. An engine that has died is started anew. */
-  async changeJob(changes: Partial<Recipe>): Promise<void> {
+  checkIdle(): void {
+    const { busy, incoming } = this.store.state;
+    if (busy) throw new InputError('Stop the run before changing its frames or settings.');
+    if (incoming !== null) throw new InputError(`Wait until ${incoming} has been opened.`);
+  }
+
+  /** The edit stands unless the engine then finds that the frames cannot be read or registered with it. */
+  async edit(changes: Partial<Recipe>, { readsAgain = false }: { readsAgain?: boolean } = {}): Promise<void> {
+    const { job } = this.document;
+    const isChange = JSON.stringify({ ...job, ...changes }) !== JSON.stringify(job);
+    if (!isChange && !readsAgain) return;
     this.checkIdle();
-    this.history.record(this.job, { ...this.job, ...changes });
-    await this.apply(changes);
+    if (readsAgain) this.reading++;
+    if (isChange) this.document.edit({ ...job, ...changes });
+    await this.handOver();
   }
 
   async retrace(direction: 'undo' | 'redo'): Promise<void> {
     this.checkIdle();
-    const { settings } = this.job;
-    const job = this.history.step(direction, this.job);
-    const changed = SETTING_NAMES.filter((name) => job.settings[name] !== settings[name]);
-    this.preferences.rememberSettings(Object.fromEntries(changed.map((name) => [name, job.settings[name] ?? null])));
-    await this.apply(job);
+    this.rememberingSettings(() => this.document.retrace(direction));
+    await this.handOver();
   }
 
-  /** Shows another run, with the frames and settings that made it. */
-  async showRun(id: number): Promise<void> {
-    const { run, earlier } = this.store.state;
-    const wanted = [run, ...earlier].find((one) => one?.id === id);
-    if (!wanted) throw new InputError(`Run ${id} is no longer there.`);
-    await this.changeJob(wanted.job);
-    await (await this.engine()).showRun(id);
+  /** Has the engine redo whatever the document's job makes stale. An engine that has died is started anew. */
+  async handOver(changes: Changes = { refusal: null }): Promise<void> {
+    const order = this.nextOrder();
+    this.store.change({ ...(this.store.state.fault !== null && { fault: null, preparing: READING }), ...changes });
+    if (!this.scratch) return;
+    if (this.link) await (await this.engine()).update(order);
+    else await this.connect(order);
   }
 
-  async addFrames(paths: readonly string[]): Promise<void> {
-    const project = paths.find(isProjectPath);
-    if (project) throw new InputError(`${basename(project)} is a project, and cannot be added to frames.`);
-    await this.changeJob(withMoreInputs(this.store.state, paths));
-    await (await this.engine()).settle();
-    if (!this.store.state.busy) await this.apply(withFramesRenumbered(this.store.state));
-  }
-
-  /** Makes a run for each channel. Stopping one ends them all. */
-  async runChannels(count: number): Promise<void> {
-    this.checkIdle();
-    const { opening } = this.store.state;
-    await this.store.series(async () => {
-      for (let channel = 1; channel <= count && opening === this.store.state.opening; channel++) {
-        // The first channel's reference serves them all, so that their results lie over one another.
-        const { stack, alignment, settings } = this.store.state;
-        const reference = channel > 1 && alignment ? stack?.frames[alignment.reference].number : settings.reference;
-        await this.apply({ settings: { ...settings, channel, reference } });
-        if (!(await (await this.engine()).runToEnd())) return;
-      }
-    });
-  }
-
-  /** Null unless they are several uploads, whose folder's name means nothing. */
-  nameOfUploads(inputs: readonly string[]): string | null {
-    const { uploadFolder } = this.host;
-    return uploadFolder && inputs.length > 1 && isInside(uploadFolder, inputs[0]) ? nameOfLooseFiles(inputs) : null;
-  }
-
-  async start(): Promise<void> {
-    if (this.store.state.fault) await this.changeJob({});
-    await (await this.engine()).start();
-  }
-
-  async startClip(options: ClipOptions): Promise<void> {
-    this.checkIdle();
-    // Refuses a range that the settings would.
-    withSettings(this.store.state, { frames: options.range });
-    if (!this.link) await this.apply({});
-    await (await this.engine()).startClip(++this.clipsBegun, this.job, options);
-  }
-
-  async resumeClip(): Promise<void> {
-    this.checkIdle();
-    if (!this.link) await this.apply({});
-    await (await this.engine()).resumeClip();
+  /** Writes take turns, and their engine is not ended until they are done, even if their document is closed. */
+  async write<Output>(work: (engine: Engine, document: Document) => Promise<Output>): Promise<Output> {
+    const { document } = this;
+    const engine = await this.engine();
+    if (document !== this.document) throw new InputError('Nothing was written, since other frames have been opened.');
+    const output = this.writing.then(() => work(engine, document));
+    this.writing = output.catch(() => undefined);
+    return output;
   }
 
   async shutdown(): Promise<void> {
@@ -163,85 +119,108 @@ export class Workspace {
     await this.leaving;
   }
 
-  private checkIdle(): void {
-    if (this.store.state.busy) throw new InputError('Stop the run before changing its frames or settings.');
+  private nextOrder(): Order {
+    return { job: this.document.job, turn: ++this.turn, reading: this.reading };
   }
 
-  private async apply(changes: Partial<Recipe>): Promise<void> {
-    this.store.change({ ...changes, ...this.history.offers });
-    if (!this.scratch) return;
-    if (this.link) await (await this.engine()).update(this.job);
-    else await this.connect();
+  private rememberingSettings<Output>(change: () => Output): Output {
+    const before = this.document.job.settings;
+    const output = change();
+    const { settings } = this.document.job;
+    const changed = SETTING_NAMES.filter((name) => settings[name] !== before[name]);
+    this.preferences.rememberSettings(Object.fromEntries(changed.map((name) => [name, settings[name] ?? null])));
+    return output;
+  }
+
+  /** Takes back the edit that the engine could not follow. If there is none, the files are at fault. */
+  private refuse(reason: string): boolean {
+    if (!this.rememberingSettings(() => this.document.takeBack())) {
+      this.store.change({ fault: reason, preparing: null });
+      return false;
+    }
+    // Should the engine die meanwhile, that is dealt with in its turn.
+    this.handOver({ refusal: reason, refusals: this.store.state.refusals + 1 }).catch(() => undefined);
+    return true;
+  }
+
+  private receive(event: EngineEvent): void {
+    const { store } = this;
+    if (event.type === 'state') {
+      const before = store.state.run;
+      store.change(event.changes);
+      if (before && !before.report && before.id === store.state.run?.id) this.learnPace();
+    } else if (event.type === 'sweeps' || event.type === 'estimate') store.receive(event);
+    else if (event.turn !== this.turn) return;
+    else if (event.type === 'refused') this.refuse(event.reason);
+    else this.document.confirm(event.job);
   }
 
   /** Each whole run teaches the forecast this computer's speed. */
-  private receive(event: EngineEvent): void {
-    const before = this.store.state.run;
-    this.store.receive(event);
+  private learnPace(): void {
     const { run, stack } = this.store.state;
-    const { pace } = this.preferences.stored;
-    if (!stack || !run?.report || before?.report || before?.id !== run.id || run.stoppedEarly) return;
+    if (!stack || !run?.report || run.stoppedEarly) return;
     const { seconds } = forecast(stack, run.departures.length, run.job.settings);
     if (!seconds) return;
     const seen = Math.max(0.1, runSeconds(run.report.seconds)) / seconds;
-    this.preferences.remember({ pace: Math.sqrt(pace * seen) });
+    this.preferences.remember({ pace: Math.sqrt(this.preferences.stored.pace * seen) });
   }
 
   private leave(): void {
     const { link, scratch } = this;
-    this.link = this.scratch = null;
-    const ended = Promise.resolve(link?.end());
-    const cleared = ended.then(() =>
-      scratch ? rm(scratch, { recursive: true, force: true, maxRetries: 3 }) : undefined,
-    );
+    this.link = this.scratch = this.expected = null;
+    if (link) link.listener = undefined;
+    const cleared = this.writing
+      .then(() => link?.end())
+      .then(() => (scratch ? rm(scratch, { recursive: true, force: true, maxRetries: 3 }) : undefined));
     this.leaving = Promise.allSettled([this.leaving, cleared]);
   }
 
-  private connect(
-    link: EngineLink = new EngineLink(this.host.startEngine()),
-    example: ExampleName | null = null,
-  ): Promise<unknown> {
-    const { store, job, name } = this;
+  private connect(order: Order | null, given?: EngineLink): Promise<unknown> {
+    const { store, document, expected } = this;
+    const link = given ?? new EngineLink(this.host.startEngine());
     this.link = link;
     link.listener = { onEvent: (event) => this.receive(event), onDeath: () => this.recover() };
-    const { uploadFolder } = this.host;
-    const opening = {
-      job,
-      name,
+    const { clip, clipPlan, stack } = store.state;
+    const opening = link.calls.open({
+      order,
+      name: document.origin.name ?? stack?.name ?? null,
       scratch: this.scratch ?? '',
-      uploadFolder,
-      lastRun: store.state.run?.id ?? 0,
-      lastClip: { clip: store.state.clip, clipPlan: store.state.clipPlan },
-      example,
+      uploadFolder: this.host.uploadFolder,
+      runs: {
+        ids: expected?.runs.map(({ id }) => id) ?? [],
+        shown: expected?.shown ?? null,
+        saved: document.project?.runs ?? [],
+      },
+      lastRun: document.lastRun,
+      lastClip: { clip, clipPlan },
+      example: stack ? undefined : document.origin.example,
+    });
+    const account = (): void => {
+      if (this.link !== link || !expected) return;
+      this.expected = null;
+      const text = accountOf(expected, store.state, document);
+      const earlier = expected.from === 'project' ? store.state.notice?.text : undefined;
+      if (text) store.change({ notice: { tone: 'error', text: earlier ? `${earlier} ${text}` : text } });
     };
-    this.opened = link.calls.open(opening).catch((error: Error) => {
+    this.opened = opening.then(account, (error: Error) => {
       if (this.link === link) store.change({ preparing: null, fault: error.message });
     });
     return this.opened;
   }
 
-  /** An engine that died while reading or registering would die there again, so only the user restarts that one. */
   private recover(): void {
-    const { run, preparing, clip } = this.store.state;
+    const { store } = this;
+    const { preparing } = store.state;
+    const diedRecovering = this.expected?.from === 'engine';
     this.link = null;
-    // The new engine puts a finished result back, if there is a copy of it.
-    const last = run && ({ ...run, hasSampler: false, report: null, status: 'interrupted' } as const);
-    const lastClip = clip && this.store.state.clipProgress ? ({ ...clip, status: 'stopped' } as const) : clip;
-    const kept = {
-      run: last,
-      earlier: [],
-      trial: null,
-      progress: null,
-      waitingToStart: false,
-      clip: lastClip,
-      clipProgress: null,
-    };
-    if (preparing) {
-      this.store.change({ ...kept, preparing: null, fault: `${ENGINE_DIED} Try a region, or fewer frames.` });
-      return;
-    }
-    const text = `${ENGINE_DIED} Your frames, settings and ${clip?.done ? 'clip' : 'last estimate'} are kept.`;
-    this.store.change({ ...kept, preparing: READING, notice: { tone: 'error', text } });
-    void this.connect();
+    this.expected ??= expectedAfterDeath(store.state);
+    const diedOpening = this.expected.from === 'project';
+    store.change(stateAfterDeath(store.state));
+    // An engine would die in the same place again, so only the user starts that work anew.
+    if (diedRecovering || diedOpening) store.change({ fault: ENGINE_DIED });
+    else if (!preparing) {
+      store.change({ preparing: READING });
+      void this.connect(this.nextOrder());
+    } else if (!this.refuse(`${ENGINE_DIED} Try a region, or fewer frames.`)) void this.connect(null);
   }
 }

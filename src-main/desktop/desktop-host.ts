@@ -21,7 +21,7 @@ export function createDesktopHost(window: BrowserWindow): Host {
     chooseSavePath: (suggestedPath, kind) => chooseSavePath(window, suggestedPath, kind),
     chooseExportFolder: (suggestedFolder) => chooseExportFolder(window, suggestedFolder),
     // The files are already where the user wanted them.
-    deliver: () => undefined,
+    deliver: async () => undefined,
     showProgress: whileOpen((fraction) => window.setProgressBar(fraction ?? NO_PROGRESS)),
     showDocument: whileOpen(({ name, projectPath, unsaved }) => {
       if (process.platform === 'darwin') {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, extname } from 'node:path';
 import { type BrowserWindow, dialog, type FileFilter, type OpenDialogOptions } from 'electron';
-import type { Application, FileKind, OpenRequest } from '../api/host.ts';
+import type { FileKind, OpenRequest } from '../api/host.ts';
 import type { WindowState } from '../protocol/state.ts';
 
 const PROPERTIES: Readonly<Record<OpenRequest['pick'], OpenDialogOptions['properties']>> = {
@@ -19,10 +19,7 @@ function filterFor({ name, extensions }: FileKind): FileFilter {
 let lastFolder: string | undefined;
 
 /** Left to itself, an open dialog would start in Downloads every time. */
-export async function startingFolder(application: Application): Promise<string> {
-  const reply = await application.dispatch('state', {});
-  const { projectPath, recent } =
-    reply.kind === 'value' ? (reply.value as WindowState) : { projectPath: null, recent: [] };
+export function startingFolder({ projectPath, recent }: WindowState): string {
   const folders = [lastFolder, ...[projectPath, ...recent].map((project) => project && dirname(project))];
   return folders.find((folder) => folder && existsSync(folder)) ?? homedir();
 }

@@ -25,7 +25,7 @@ export function answerMessages(window: BrowserWindow, application: Application):
     });
   answer(Channel.call, (name, input) => application.dispatch(name, input));
   answer(Channel.choosePaths, async (request) =>
-    choosePaths(window, openRequest.parse(request), await startingFolder(application)),
+    choosePaths(window, openRequest.parse(request), startingFolder(application.state)),
   );
   return new Promise((resolve) => answer(Channel.listening, () => resolve()));
 }

@@ -1,95 +1,91 @@
-import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
-import { cp, readdir, readFile, rm, rmdir } from 'node:fs/promises';
+import { existsSync, statSync } from 'node:fs';
+import { readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Result } from '../../src-core/report/result.ts';
-import type { Settings } from '../../src-core/settings/settings.ts';
 import { writeAtomically } from '../formats/atomic-file.ts';
 import { makeFolder } from '../formats/make-folder.ts';
 import { listInputFiles } from '../formats/open-stack.ts';
 import { asInputError } from '../formats/system-error.ts';
-import type { FrameChoices } from './frame-choices.ts';
-import { formatProject, parseProject } from './project-format.ts';
-import { isInside, mapSettingPaths, settingPaths, toStoredPath } from './stored-paths.ts';
-import { readStoredResult, writeStoredResult } from './stored-result.ts';
+import { type Copies, newFolderIn, OwnCopies } from './own-copies.ts';
+import { formatProject, type Project, type ProjectRun, parseProject, type StoredProject } from './project-format.ts';
+import type { Recipe } from './recipe.ts';
+import { mapRecipePaths, settingPaths, toStoredPath } from './stored-paths.ts';
+import { writeStoredResult } from './stored-result.ts';
 
-/** All that is needed to repeat a run. Its paths, those in the settings too, are absolute. */
-export interface Project {
-  readonly name: string;
-  readonly inputs: readonly string[];
-  readonly settings: Settings;
-  readonly choices: FrameChoices;
-}
-
-export interface LoadedProject {
-  readonly project: Project;
+export interface LoadedProject extends StoredProject {
   /** The files that the project names, and that are not there. */
   readonly missing: readonly string[];
-  readResult(): Promise<Result | null>;
+}
+
+export interface RunToSave extends Required<Omit<ProjectRun, 'folder'>> {
+  readonly result: Result;
 }
 
 export interface SaveOptions {
-  readonly result?: Result | null;
+  readonly runs?: readonly RunToSave[];
+  readonly shown?: number | null;
   /** Scratch folders. The project keeps its own copy of the files that it needs from them. */
   readonly copyFrom?: readonly string[];
+  /** What the last save of the same work copied, and need not be copied again. */
+  readonly copies?: Copies;
+}
+
+export interface Saved {
+  /** Of each run's result, in their order. */
+  readonly folders: readonly string[];
+  readonly copies: Copies;
 }
 
 const RESULT_FOLDER = /^result-[0-9a-f]{8}$/;
 const MOST_MISSING_NAMED = 10;
 
-async function removeOldResults(dataFolder: string, current: string | null): Promise<void> {
-  for (const name of await readdir(dataFolder).catch(() => [])) {
-    const folder = join(dataFolder, name);
-    if (RESULT_FOLDER.test(name) && folder !== current) await rm(folder, { recursive: true, force: true });
-  }
+/** Folders are stored as their files, so that a frame that goes missing can be named. */
+async function withFilesListed<Job extends Recipe>(job: Job): Promise<Job> {
+  const hasFolders = job.inputs.some((input) => statSync(input, { throwIfNoEntry: false })?.isDirectory());
+  return hasFolders ? { ...job, inputs: await listInputFiles(job.inputs) } : job;
+}
+
+async function remove(folders: readonly string[], dataFolder: string): Promise<void> {
+  await Promise.allSettled(folders.map((folder) => rm(folder, { recursive: true, force: true })));
   // This succeeds only if nothing is left in it.
   await rmdir(dataFolder).catch(() => undefined);
 }
 
 /**
- * Saves a project, and gives it back with the paths that it now has. What goes beside the file is written under new
- * names before the file itself is replaced, so a save that fails leaves the earlier one whole.
+ * What goes beside the file is written under new names before the file itself is replaced, so a save that fails leaves
+ * the earlier one whole, and nothing else.
  */
-export async function saveProject(path: string, project: Project, options: SaveOptions = {}): Promise<Project> {
-  const { result, copyFrom = [] } = options;
-  const folder = dirname(resolve(path));
+export async function saveProject(path: string, given: Project, options: SaveOptions = {}): Promise<Saved> {
+  const { runs = [], shown = null, copyFrom = [], copies = {} } = options;
+  const home = dirname(resolve(path));
   const dataFolder = `${resolve(path)}-data`;
-  const stamp = randomBytes(4).toString('hex');
-  const [copyFolder, resultFolder] = [join(dataFolder, `frames-${stamp}`), join(dataFolder, `result-${stamp}`)];
-
-  const copies = new Map<string, string>();
-  const lasting = (given: string): string => {
-    const source = resolve(given);
-    const scratch = copyFrom.findIndex((candidate) => isInside(candidate, source));
-    if (scratch < 0) return source;
-    const copy = join(copyFolder, scratch > 0 ? String(scratch) : '', relative(copyFrom[scratch], source));
-    copies.set(source, copy);
-    return copy;
-  };
-  // Folders are stored as their files, so that a frame that goes missing can be named.
-  const inputs = (await listInputFiles(project.inputs)).map(lasting);
-  const settings = mapSettingPaths(project.settings, lasting);
-  const stored = (target: string): string => toStoredPath(folder, target);
-
+  const own = new OwnCopies(dataFolder, copyFrom, copies);
+  const folders = runs.map(() => newFolderIn(dataFolder, 'result'));
+  const stored = (target: string): string => toStoredPath(home, own.placeOf(target));
   try {
-    await makeFolder(folder);
-    for (const [source, copy] of copies) await cp(source, copy, { recursive: true });
-    if (result) await writeStoredResult(resultFolder, result);
-    const text = formatProject({
-      name: project.name,
-      files: inputs.map(stored),
-      settings: mapSettingPaths(settings, stored),
-      choices: project.choices,
-      result: result ? stored(resultFolder) : null,
-    });
-    await writeAtomically(path, text);
+    const project = await withFilesListed(given);
+    const jobs = await Promise.all(runs.map(({ made }) => withFilesListed(made.job)));
+    await makeFolder(home);
+    await own.secure([...new Set([project, ...jobs].flatMap(({ inputs }) => inputs))]);
+    for (const file of new Set([project, ...jobs].flatMap(({ settings }) => settingPaths(settings))))
+      await own.secure([file]);
+    for (const [index, { result }] of runs.entries()) await writeStoredResult(folders[index], result);
+    const listed = runs.map(({ id, made }, index) => ({
+      id,
+      folder: stored(folders[index]),
+      made: { ...made, job: mapRecipePaths(jobs[index], stored) },
+    }));
+    await writeAtomically(path, formatProject(mapRecipePaths(project, stored), listed, shown));
   } catch (error) {
-    await Promise.allSettled([copyFolder, resultFolder].map((draft) => rm(draft, { recursive: true })));
+    await remove([...own.begun, ...folders], dataFolder);
     throw asInputError(error, `Cannot save ${path}`);
   }
-  await removeOldResults(dataFolder, resultFolder);
-  return { ...project, inputs, settings };
+  const results = (await readdir(dataFolder).catch(() => []))
+    .filter((name) => RESULT_FOLDER.test(name))
+    .map((name) => join(dataFolder, name));
+  await remove([...own.superseded, ...results.filter((folder) => !folders.includes(folder))], dataFolder);
+  return { folders, copies: own.copies };
 }
 
 export async function loadProject(path: string): Promise<LoadedProject> {
@@ -98,13 +94,14 @@ export async function loadProject(path: string): Promise<LoadedProject> {
   });
   const stored = parseProject(bytes, path);
   const absolute = (storedPath: string): string => resolve(dirname(path), storedPath);
-  const inputs = stored.files.map(absolute);
-  const settings = mapSettingPaths(stored.settings, absolute);
-  return {
-    project: { name: stored.name, inputs, settings, choices: stored.choices },
-    missing: [...inputs, ...settingPaths(settings)].filter((file) => !existsSync(file)),
-    readResult: async () => (stored.result === null ? null : readStoredResult(absolute(stored.result))),
-  };
+  const project = mapRecipePaths(stored.project, absolute);
+  const runs = stored.runs.map(({ id, folder, made }) => ({
+    id,
+    folder: absolute(folder),
+    made: made && { ...made, job: mapRecipePaths(made.job, absolute) },
+  }));
+  const missing = [...project.inputs, ...settingPaths(project.settings)].filter((file) => !existsSync(file));
+  return { project, runs, shown: stored.shown, missing };
 }
 
 export function missingFilesError(path: string, missing: readonly string[]): InputError {

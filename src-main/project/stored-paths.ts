@@ -1,6 +1,7 @@
 import nodePath, { type PlatformPath } from 'node:path';
 import type { Settings } from '../../src-core/settings/settings.ts';
 import { parseBlur } from '../../src-core/settings/values.ts';
+import type { Recipe } from './recipe.ts';
 
 const PATH_SETTINGS = ['shifts', 'masks', 'dark', 'flat', 'bias'] as const;
 
@@ -27,6 +28,10 @@ export function mapSettingPaths(settings: Settings, change: (path: string) => st
     changed.psf = parseBlur(path).kind === 'file' ? path : `./${path}`;
   }
   return changed;
+}
+
+export function mapRecipePaths<Job extends Recipe>(job: Job, change: (path: string) => string): Job {
+  return { ...job, inputs: job.inputs.map((path) => change(path)), settings: mapSettingPaths(job.settings, change) };
 }
 
 export function settingPaths(settings: Settings): string[] {

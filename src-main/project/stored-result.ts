@@ -1,4 +1,4 @@
-// A project's last result: two float TIFFs, and the report and chains as JSON.
+// One of a project's results: two float TIFFs, and the report and chains as JSON.
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -54,7 +54,7 @@ function withChecks(report: Report): Report {
   };
 }
 
-/** Null if the result is gone or damaged: the project can make it again. */
+/** Null if the result is gone or damaged. */
 export async function readStoredResult(folder: string): Promise<Result | null> {
   try {
     const { format, report, chains, stars, lightCurves } = JSON.parse(await readFile(join(folder, 'run.json'), 'utf8'));

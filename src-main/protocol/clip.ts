@@ -5,7 +5,8 @@ import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { PlannedFrame, ShotReport } from '../../src-core/sequence/sequence-report.ts';
 import { sequenceSchema } from '../../src-core/sequence/sequence-settings.ts';
 import type { Timing } from '../formats/sequence/timing.ts';
-import { type Tone, tileSchema, toneSchema } from './requests.ts';
+import { toneSchema } from '../project/presentation.ts';
+import { type Tone, tileSchema } from './requests.ts';
 import type { Range, Recipe } from './state.ts';
 
 const { window, stabilise } = sequenceSchema.shape;

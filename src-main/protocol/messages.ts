@@ -2,9 +2,15 @@
 
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import { isOutOfMemory, OUT_OF_MEMORY } from '../formats/memory.ts';
-import type { EngineState, RunUpdate } from './state.ts';
+import type { EngineState, Recipe, RunUpdate } from './state.ts';
 
-export type EngineEvent = RunUpdate | { readonly type: 'state'; readonly changes: Partial<EngineState> };
+/** How the reading and registering of a job ended. `turn` counts the jobs that the engine has been given. */
+export type Verdict =
+  /** Typed shifts in `job` now count from the present reference. */
+  | { readonly type: 'prepared'; readonly turn: number; readonly job: Recipe }
+  | { readonly type: 'refused'; readonly turn: number; readonly reason: string };
+
+export type EngineEvent = RunUpdate | Verdict | { readonly type: 'state'; readonly changes: Partial<EngineState> };
 
 export interface EngineCall {
   readonly id: number;

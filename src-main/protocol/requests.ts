@@ -1,7 +1,8 @@
 // The shapes of the window's requests that go on to the engine.
 
 import * as z from 'zod';
-import { type Look, SHARPENING } from '../../src-core/image/look.ts';
+import type { Look } from '../../src-core/image/look.ts';
+import { encodingSchema as encoding, toneSchema as tone } from '../project/presentation.ts';
 
 const index = z.int().min(0);
 const point = z.strictObject({ x: z.number(), y: z.number() });
@@ -13,27 +14,12 @@ export const regionSchema = z.strictObject({
   height: z.int().min(1).max(512),
 });
 
-/** The values shown as black and white, or as the ends of a colour map. */
-export const toneSchema: z.ZodType<Look> = z.strictObject({
-  low: z.number(),
-  high: z.number(),
-  gamma: z.number().min(0.1).max(10),
-  midtone: z.number().min(1e-6).max(0.999).optional(),
-  balance: z.array(z.number().min(0.1).max(10)).length(3).optional(),
-  saturation: z.number().min(0).max(3).optional(),
-  linear: z.boolean().optional(),
-  toneMap: z.number().min(0).max(1).optional(),
-  sharpen: z.number().min(0).max(SHARPENING.most).optional(),
-  sharpenScales: z.array(z.number().min(0).max(SHARPENING.most)).length(SHARPENING.scales).optional(),
-});
-const tone = toneSchema;
-
 const source = z.discriminatedUnion('kind', [
   /** A frame, moved onto the reference and enlarged `factor` times. */
   z.strictObject({ kind: z.literal('frame'), frame: index, factor: z.int().min(1).max(8), smooth: z.boolean() }),
   z.strictObject({ kind: z.enum(['mean', 'std', 'plain-std', 'support']), run: index }),
   z.strictObject({ kind: z.literal('trial') }),
-  z.strictObject({ kind: z.literal('draw'), draw: index }),
+  z.strictObject({ kind: z.literal('draw'), set: z.string().max(100), draw: index }),
   /** Here the frame is named by its number, as the run may have read other frames than those now listed. */
   z.strictObject({ kind: z.literal('residual'), frame: index }),
   /** A frame, by its number, tinted by its mesh. A displacement of `span` pixels has the full colour. */
@@ -51,10 +37,10 @@ export const glimpseSchema = z.strictObject({
   width: z.int().min(1).max(1024),
   height: z.int().min(1).max(1024),
 });
+/** One of a picture's own pixels. */
+export const pixelSchema = z.strictObject({ source, x: index, y: index });
 export const probeSchema = z.strictObject({ point, frame: index });
 export const profileSchema = z.strictObject({ from: point, to: point, frame: index });
-
-const encoding = z.enum(['tiff-32', 'tiff-16', 'tiff-8', 'png-16', 'png-8', 'fits-32']);
 
 export const exportSchema = z.strictObject({
   name: z.string().max(200),
@@ -75,6 +61,14 @@ export const exportSchema = z.strictObject({
     .optional(),
 });
 
+/** A picture to share, shrunk `step` times. The answer is its RGBA bytes. */
+export const sharedPreviewSchema = z.strictObject({
+  look: tone,
+  scaleBar: z.number().positive().optional(),
+  beforeAndAfter: z.boolean(),
+  step: z.int().min(1).max(4096),
+});
+
 export type Point = z.output<typeof point>;
 export type Tone = Look;
 export type Source = z.output<typeof source>;
@@ -82,6 +76,8 @@ export type Encoding = z.output<typeof encoding>;
 export type TileRequest = z.output<typeof tileSchema>;
 export type ThumbnailRequest = z.output<typeof thumbnailSchema>;
 export type GlimpseRequest = z.output<typeof glimpseSchema>;
+export type PixelRequest = z.output<typeof pixelSchema>;
+export type SharedPreviewRequest = z.output<typeof sharedPreviewSchema>;
 export type ProbeRequest = z.output<typeof probeSchema>;
 export type ProfileRequest = z.output<typeof profileSchema>;
 export type ExportRequest = z.output<typeof exportSchema>;
@@ -91,6 +87,15 @@ export interface Probe {
   readonly frame: readonly number[] | null;
   readonly mean: readonly number[] | null;
   readonly std: readonly number[] | null;
+}
+
+/** What one picture holds at one pixel. */
+export interface PixelValues {
+  /** Null where it holds nothing. */
+  readonly values: readonly number[] | null;
+  readonly std?: readonly number[] | null;
+  /** The run has not come to this place. */
+  readonly unreached?: boolean;
 }
 
 /** A point of a line profile. For colour, the values are those of green. */

@@ -8,3 +8,9 @@ export const SETTING_NAMES = Object.keys(settingsSchema.shape) as readonly Setti
 export function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
+
+/** Whether an error asks for a setting, such as a channel, rather than finding fault with the files. */
+export function asksForSetting(error: unknown): boolean {
+  const words = error instanceof Error ? error.message.split(/[\s.,;:()]+/) : [];
+  return SETTING_NAMES.some((name) => words.includes(flagOf(name)));
+}

@@ -1,6 +1,7 @@
 // All that the window shows, but for pixels. Areas are in the reference frame's pixels.
 
 import type { Progress } from '../../src-core/execute/run.ts';
+import type { Homography } from '../../src-core/image/homography.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Size } from '../../src-core/image/regions.ts';
 import type { LeftOutFrame } from '../../src-core/image/stack.ts';
@@ -8,21 +9,16 @@ import type { ChainRow } from '../../src-core/infer/gibbs-run.ts';
 import type { FrameAlignment, MotionModel } from '../../src-core/register/alignment.ts';
 import type { Report } from '../../src-core/report/result.ts';
 import type { Settings } from '../../src-core/settings/settings.ts';
-import type { FrameChoices } from '../project/frame-choices.ts';
+import type { Presentation } from '../project/presentation.ts';
+import type { Recipe } from '../project/recipe.ts';
 import type { ClipState } from './clip.ts';
 import type { Command } from './commands.ts';
 import type { ExampleName } from './examples.ts';
 import type { Tone } from './requests.ts';
 
+export type { Recipe };
 export type Range = readonly [low: number, high: number];
 export type Theme = 'system' | 'light' | 'dark';
-
-/** All that decides a result. */
-export interface Recipe {
-  readonly inputs: readonly string[];
-  readonly settings: Settings;
-  readonly choices: FrameChoices;
-}
 
 export interface StackSummary {
   /** Changes whenever the pixels do. */
@@ -58,6 +54,15 @@ export interface FrameMotion extends FrameAlignment {
   readonly shift: readonly [number, number];
   readonly degrees: number;
   readonly zoom: number;
+  /** The motion in whole frames' pixels, and the point of the frame whose shift is given. */
+  readonly whole: Homography;
+  readonly anchor: readonly [number, number];
+}
+
+export interface RankedFrame {
+  readonly name: string;
+  readonly number: number;
+  readonly sharpness: number;
 }
 
 export interface AlignmentSummary {
@@ -70,12 +75,14 @@ export interface AlignmentSummary {
   /** For a star field of more than 8 bits: the reference frame's automatic stretch. */
   readonly skyLook: Tone | null;
   readonly frames: readonly FrameMotion[];
+  /** The frames that the quality cut chooses from, in the order that it keeps them. Those in use come first. */
+  readonly ranking: readonly RankedFrame[];
   /** Why the motion may not support the chosen scale. Empty if it does. */
   readonly advice: readonly string[];
   readonly warnings: readonly string[];
 }
 
-export type RunStatus = 'running' | 'pausing' | 'paused' | 'stopping' | 'finished' | 'interrupted';
+export type RunStatus = 'running' | 'pausing' | 'paused' | 'stepping' | 'stopping' | 'finished' | 'interrupted';
 
 export interface RunSummary {
   /** From 1, counting the runs on these inputs. */
@@ -83,8 +90,17 @@ export interface RunSummary {
   readonly status: RunStatus;
   readonly job: Recipe;
   readonly area: Rectangle;
+  /** Grows each time that the run comes to an end. */
+  readonly revision: number;
+  /** It was stopped short of what its settings ask for. */
   readonly stoppedEarly: boolean;
-  /** Its settings alone may not give its number of samples: some were added, or it comes from a project. */
+  /** The share of a finished run's picture that it did not come to. */
+  readonly unreached: number;
+  /** Like the engine's own, of the files that it read. */
+  readonly digest: string | null;
+  /** The command line's options for its choices of frames. */
+  readonly options: readonly string[];
+  /** Its settings alone may not give its number of samples, since some were added. */
   readonly extended: boolean;
   readonly hasMean: boolean;
   /** The ends of the uncertainty's colour map. Null until there is a deviation. */
@@ -112,10 +128,14 @@ export interface Trial {
   readonly ready: boolean;
 }
 
+export type QueueSettings = Pick<Settings, 'scale' | 'preset'>;
+
 export interface QueueItem {
   readonly id: number;
   readonly name: string;
-  readonly status: 'waiting' | 'running' | 'done' | 'failed';
+  /** `ready` is written, but not yet fetched by a browser. */
+  readonly status: 'waiting' | 'running' | 'ready' | 'done' | 'failed';
+  readonly settings: QueueSettings;
   readonly fraction: number;
   /** What was written, or why nothing was. */
   readonly outcome: string;
@@ -134,8 +154,8 @@ export interface EngineState extends ClipState {
   readonly channels: number;
   /** Reading or registration under way. */
   readonly preparing: Progress | null;
-  /** Why the frames could not be read or registered. */
-  readonly fault: string | null;
+  /** Stands for the content of the files that were read. Null until they are hashed, or if they cannot be. */
+  readonly digest: string | null;
   /** Start was pressed before the frames were ready. */
   readonly waitingToStart: boolean;
   readonly run: RunSummary | null;
@@ -161,22 +181,48 @@ export interface Consequences {
   readonly forecast: Forecast | null;
 }
 
-export interface WindowState extends EngineState, Recipe, Consequences {
-  /** Changes when other inputs are opened. */
-  readonly opening: number;
-  readonly projectPath: string | null;
-  /** A run is under way or waiting, so that the job cannot change. */
-  readonly busy: boolean;
-  /** There is a result that has been neither saved nor exported. */
+/** How much of the document is safe. */
+export interface Standing {
+  /** Something would be lost if it were closed. */
   readonly unsaved: boolean;
+  /** What that is, but for the clip, in sentences. Empty if it is nothing. */
+  readonly unsavedText: string;
   /** The clip has frames that have not been exported. */
   readonly unsavedClip: boolean;
-  /** The other such results, by run. */
-  readonly unsavedRuns: readonly number[];
-  /** Those of them for which another run would leave no room. */
+  /** Where each run is, by its id, if it is anywhere but in the window. */
+  readonly keptRuns: Readonly<Record<number, 'project' | 'exported'>>;
+  /** The runs for which another would leave no room, and which would then be lost, or leave the project. */
   readonly runsAtRisk: readonly number[];
+}
+
+export interface DocumentState extends Recipe {
+  readonly presentation: Presentation;
+  readonly projectPath: string | null;
   readonly canUndo: boolean;
   readonly canRedo: boolean;
+}
+
+export interface WindowState extends EngineState, DocumentState, Standing, Consequences {
+  /** Changes when other inputs are opened. */
+  readonly opening: number;
+  /** The name of what is being tried, and will take the document's place if it can be read. */
+  readonly incoming: string | null;
+  /** Why the frames could not be read or registered. */
+  readonly fault: string | null;
+  /** Why the last edit was taken back. */
+  readonly refusal: string | null;
+  /** How many have been. */
+  readonly refusals: number;
+  /** Names the request that last changed the presentation. */
+  readonly presentedBy: string;
+  /** A run is under way or waiting, so that the job cannot change. */
+  readonly busy: boolean;
+  /** What has changed since the run on show was made. `files` is their content. */
+  readonly outdated: 'frames' | 'settings' | 'files' | null;
+  /** Where a browser's uploads are kept, which means nothing to the user. */
+  readonly uploadFolder: string | null;
+  /** What a stack that is queued now would get. */
+  readonly queueSettings: QueueSettings;
   readonly example: ExampleName | null;
   readonly queue: readonly QueueItem[];
   readonly recent: readonly string[];

@@ -1,23 +1,36 @@
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readdir, rm } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { createApplication } from '../api/application.ts';
 import { asInputError } from '../formats/system-error.ts';
 import { preferencesFolder } from '../preferences-folder.ts';
 import { createToken } from './access.ts';
 import { startChildEngine } from './child-engine.ts';
+import { Downloads } from './downloads.ts';
 import { Pages } from './pages.ts';
 import { createRoutes } from './routes.ts';
-import { Uploads } from './transfers.ts';
+import { Uploads } from './uploads.ts';
 
 export interface BrowserHost {
   readonly address: string;
   /** Leads to `address`, once. */
   readonly singleUseAddress: string;
   close(): Promise<void>;
+}
+
+/** Exports that no browser has fetched are the only copies, so they stay. */
+async function clearScratch(scratch: string, downloads: Downloads): Promise<void> {
+  const kept = new Set(downloads.unfetched.map((path) => dirname(path)));
+  const within = (await readdir(scratch).catch(() => [])).map((name) => join(scratch, name));
+  const needless = kept.size > 0 ? within.filter((folder) => !kept.has(folder)) : [scratch];
+  await downloads.removeFetched();
+  for (const folder of needless) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  // The terminal may be gone already.
+  for (const folder of kept)
+    process.stdout.write(`Exports that were never downloaded are in ${folder}\n`, () => undefined);
 }
 
 /** Serves the window on loopback. Files arrive by upload and leave by download, through a private scratch folder. */
@@ -35,7 +48,7 @@ export async function startBrowserHost(options: { port: number; paths: readonly 
   const newExportFolder = (): Promise<string> => mkdtemp(join(scratch, 'export-'));
   const pages = new Pages();
   const uploads = new Uploads(uploadFolder);
-  const downloads: string[] = [];
+  const downloads = new Downloads(pages);
   const application = createApplication({
     preferencesFolder: preferencesFolder(),
     uploadFolder,
@@ -43,11 +56,7 @@ export async function startBrowserHost(options: { port: number; paths: readonly 
     emit: (event) => pages.broadcast(event),
     chooseSavePath: async (suggestedPath) => join(await newExportFolder(), basename(suggestedPath)),
     chooseExportFolder: newExportFolder,
-    deliver: (paths) =>
-      pages.reply(
-        'download',
-        paths.map((path) => downloads.push(path) - 1),
-      ),
+    deliver: (paths) => downloads.offer(paths),
     // A browser tab has no taskbar entry, and the page sets its own title.
     showProgress: () => undefined,
     showDocument: () => undefined,
@@ -63,7 +72,7 @@ export async function startBrowserHost(options: { port: number; paths: readonly 
     async close(): Promise<void> {
       server.close().closeAllConnections();
       await application.shutdown();
-      await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
+      await clearScratch(scratch, downloads);
     },
   };
 }

@@ -3,9 +3,10 @@ import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Application } from '../api/host.ts';
 import { readWindowFile, securityHeaders } from '../window-files.ts';
 import { checkHostAndOrigin, isToken } from './access.ts';
+import type { Downloads } from './downloads.ts';
 import { Refusal, readJson, send, sendJson } from './http.ts';
 import type { Pages } from './pages.ts';
-import { sendDownload, type Uploads } from './transfers.ts';
+import type { Uploads } from './uploads.ts';
 
 export interface Site {
   /** Every route lies under it. A cookie would not do: browsers show cookies to every port of a host. */
@@ -15,8 +16,7 @@ export interface Site {
   readonly application: Application;
   readonly pages: Pages;
   readonly uploads: Uploads;
-  /** The paths of exported files, by their number. */
-  readonly downloads: readonly string[];
+  readonly downloads: Downloads;
 }
 
 async function call(site: Site, page: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -31,16 +31,14 @@ async function route(site: Site, url: URL, request: IncomingMessage, response: S
   const page = url.searchParams.get('page') ?? '';
   switch (`${request.method} ${path}`) {
     case 'GET events':
-      return site.pages.connect(page, response);
+      site.pages.connect(page, response);
+      return void site.pages.onBehalfOf(page, () => site.downloads.offer(site.downloads.unfetched));
     case 'POST call':
       return call(site, page, request, response);
     case 'PUT upload':
       return sendJson(response, await site.uploads.receive(request, url.searchParams));
-    case 'GET download': {
-      const exported = site.downloads[Number(url.searchParams.get('file') ?? Number.NaN)];
-      if (!exported) throw new Refusal(404, 'There is no such export.');
-      return sendDownload(response, exported);
-    }
+    case 'GET download':
+      return site.downloads.send(Number(url.searchParams.get('file') ?? Number.NaN), response);
   }
   const file = request.method === 'GET' ? await readWindowFile(path) : null;
   if (!file) throw new Refusal(404, 'There is no such page.');

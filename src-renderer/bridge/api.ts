@@ -10,6 +10,9 @@ const IN_ORDER: readonly string[] = [
   'changeSettings',
   'includeFrame',
   'setShift',
+  'clearEdits',
+  'present',
+  'standing',
   'undo',
   'redo',
   'showRun',
@@ -18,6 +21,8 @@ const IN_ORDER: readonly string[] = [
   'resumeClip',
   'control',
 ] satisfies (keyof Api)[];
+/** These wait for those, but may take too long for anything to wait for them. */
+const AFTER_THOSE: readonly string[] = ['saveProject', 'cutFrames', 'runChannels', 'enqueue'] satisfies (keyof Api)[];
 let lastInOrder: Promise<unknown> = Promise.resolve();
 
 async function send(name: string, input: unknown): Promise<unknown> {
@@ -28,9 +33,10 @@ async function send(name: string, input: unknown): Promise<unknown> {
 }
 
 function call(name: string, input: unknown = {}): Promise<unknown> {
-  if (!IN_ORDER.includes(name)) return send(name, input);
+  const isInOrder = IN_ORDER.includes(name);
+  if (!isInOrder && !AFTER_THOSE.includes(name)) return send(name, input);
   const reply = lastInOrder.then(() => send(name, input));
-  lastInOrder = reply.catch(() => undefined);
+  if (isInOrder) lastInOrder = reply.catch(() => undefined);
   return reply;
 }
 

@@ -5,7 +5,8 @@ import type { OpenRequest } from '../../src-main/api/host.ts';
 interface Upload {
   /** From the dropped file or folder down, with forward slashes. */
   readonly path: string;
-  readonly file: File;
+  /** Absent for an empty folder, which the engine will find fault with as it would on the desktop. */
+  readonly file?: File;
 }
 
 const PARALLEL_UPLOADS = 3;
@@ -52,19 +53,17 @@ export async function droppedFiles(files: File[], entries: (FileSystemEntry | nu
       const entry = entries[index];
       if (!entry?.isDirectory) return [{ path: file.name, file }];
       const within = await filesUnder(entry, entry.name);
-      if (within.length === 0) throw new Error(`The folder ${entry.name} is empty.`);
-      return within;
+      return within.length > 0 ? within : [{ path: entry.name }];
     }),
   );
   return found.flat();
 }
 
 async function uploadFile({ path, file }: Upload, drop: string): Promise<string> {
-  const response = await fetch(`upload?${new URLSearchParams({ drop, path })}`, { method: 'PUT', body: file }).catch(
-    () => {
-      throw new Error(`${path} could not be sent: it cannot be read, or the connection is lost.`);
-    },
-  );
+  const query = new URLSearchParams({ drop, path, ...(!file && { folder: '' }) });
+  const response = await fetch(`upload?${query}`, { method: 'PUT', body: file }).catch(() => {
+    throw new Error(`${path} could not be sent: it cannot be read, or the connection is lost.`);
+  });
   if (!response.ok) throw new Error(await response.text());
   return response.json();
 }

@@ -1,17 +1,10 @@
 <script lang="ts">
-import { untrack } from 'svelte';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 import Chains from './Chains.svelte';
 import Measurement from './Measurement.svelte';
 import Profile from './Profile.svelte';
 import Quality from './Quality.svelte';
-import { ratings } from './ratings.svelte.ts';
-
-$effect(() => {
-  void session.state.alignment;
-  untrack(() => ratings.learn(session.state));
-});
 </script>
 
 {#if view.line}

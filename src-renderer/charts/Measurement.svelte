@@ -20,7 +20,7 @@ async function describe({ area, job }: RunSummary, patch: Rectangle): Promise<st
   const { x, y, width, height } = intersect(patch, area);
   if (width * height === 0) return 'That is outside the result.';
   if (Math.max(width, height) * scale > MOST_SIDE)
-    return `Drag a smaller one, of at most ${Math.floor(MOST_SIDE / scale)} frame pixels a side.`;
+    return `Choose a smaller one, of at most ${Math.floor(MOST_SIDE / scale)} frame pixels a side.`;
   const region = { x: (x - area.x) * scale, y: (y - area.y) * scale, width: width * scale, height: height * scale };
   const { mean, std, draws } = await api.measure(region);
   const values = mean.map(
@@ -30,7 +30,7 @@ async function describe({ area, job }: RunSummary, patch: Rectangle): Promise<st
   const size = pixel
     ? `${physicalLength(width * pixel[0])} × ${physicalLength(height * pixel[1])}`
     : `${width} × ${height} frame pixels`;
-  return `${values.join(', ')} over ${size}, from ${draws} draws`;
+  return `${values.join(', ')} over ${size} at ${x}, ${y}, from ${draws} draws`;
 }
 
 const ask = latestOnly(
@@ -46,8 +46,7 @@ const ask = latestOnly(
 $effect(() => {
   const { run } = session.state;
   const number = ++asked;
-  if (!run || !view.offers('draws')) text = 'This needs a run that has just finished.';
-  else if (!view.patch) text = 'Drag a rectangle on the picture.';
+  if (!run || !view.offers('draws') || !view.patch) text = 'This needs a run that has just finished.';
   else {
     text = 'Drawing samples…';
     ask({ run, patch: view.patch, number });
@@ -58,6 +57,7 @@ $effect(() => {
 <div class="row small">
   <h2>Mean</h2>
   <p class="grow" role="status">{text}</p>
+  <span class="quiet" data-tip="Drag a rectangle on the picture. Arrow keys move it, and with Shift they resize it.">Drag, or use the arrows</span>
   <IconButton icon={X} label="Close the measurement" onclick={() => view.toggleTool('measure')} />
 </div>
 

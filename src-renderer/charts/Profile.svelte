@@ -47,7 +47,7 @@ const series = $derived([
   <h2>{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
   <span class="key main"></span><span class="quiet">Result, 95% band</span>
   <span class="key"></span><span class="quiet">One frame</span>
-  <span class="quiet grow clipped unit">Drag a line, in {micrometres ? 'µm' : 'frame pixels'}</span>
+  <span class="quiet grow clipped unit">Drag or use the arrows; in {micrometres ? 'µm' : 'frame pixels'}</span>
   <IconButton icon={Download} label="Export the profile" onclick={() => session.attempt(api.exportProfile({ ...line, frame: view.frame }))} />
   <IconButton icon={X} label="Close the profile" onclick={() => view.toggleTool('profile')} />
 </div>

@@ -1,17 +1,18 @@
 <!-- Each frame's sharpness, with a cut-off to drag, and the range of frames that is read. -->
 <script lang="ts">
 import X from '@lucide/svelte/icons/x';
+import { untrack } from 'svelte';
 import { clamp } from '../../src-core/numeric/statistics.ts';
 import { chooseFrames, type Timed } from '../../src-core/settings/times.ts';
-import { keptCount } from '../../src-core/settings/values.ts';
+import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { listInput } from '../frames/whole-input.ts';
 import { session } from '../session/session.svelte.ts';
+import { latestOnly } from '../viewer/latest-only.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import Segments from '../widgets/Segments.svelte';
 import { barsPath, heightScale, type Rated } from './quality.ts';
-import { ratings } from './ratings.svelte.ts';
 
 const ORDERS = [
   { value: 'time', label: 'In time' },
@@ -21,16 +22,38 @@ const ORDERS = [
 let order = $state('time');
 let dragging = false;
 let listed = $state.raw<readonly Timed[]>([]);
-const total = $derived(ratings.frames.reduce((most, { number }) => Math.max(most, number), listed.length || 1));
+/** It stays while the frames are read anew. */
+let ranked = $state.raw<readonly Rated[]>([]);
+/** Those that a trim has dropped stay in the graph, so that it can be dragged back. */
+let seen = $state.raw<readonly Rated[]>([]);
+const total = $derived(ranked.reduce((most, { number }) => Math.max(most, number), listed.length || 1));
 const range = $derived(rangeIn(listed.length > 0 ? listed : (session.state.stack?.frames ?? [])));
 let first = $derived(range.first);
 let last = $derived(range.last);
-const ranked = $derived(ratings.frames.toSorted((one, other) => other.sharpness - one.sharpness));
-const inRange = $derived(ranked.filter(({ number }) => number >= first && number <= last));
-const keep = $derived(session.state.settings.keep);
-let kept = $derived(Math.min(inRange.length, keep === undefined ? inRange.length : keptCount(keep, last - first + 1)));
-const heightOf = $derived(heightScale(ranked));
-const cut = $derived(heightOf(inRange[kept - 1]?.sharpness ?? 1));
+const used = $derived(session.state.alignment?.frames.filter((frame) => frame.used).length ?? ranked.length);
+/** The cut that is being dragged, or is on its way. */
+let wanted = $state<number | null>(null);
+const kept = $derived(wanted ?? used);
+const heightOf = $derived(heightScale(seen));
+const cut = $derived(heightOf(ranked[kept - 1]?.sharpness ?? 1));
+
+const send = latestOnly(
+  async (count: number) => {
+    await session.attempt(api.cutFrames({ count }));
+    return count;
+  },
+  (count) => {
+    if (count === wanted && !dragging) wanted = null;
+  },
+);
+
+$effect(() => {
+  const { alignment, settings } = session.state;
+  if (!alignment) return;
+  const numbers = new Set(alignment.ranking.map(({ number }) => number));
+  const trimmed = settings.frames === undefined ? [] : untrack(() => seen).filter(({ number }) => !numbers.has(number));
+  [ranked, seen] = [alignment.ranking, [...alignment.ranking, ...trimmed]];
+});
 
 $effect(() => {
   void session.state.inputs;
@@ -54,7 +77,7 @@ function rangeIn(frames: readonly Timed[]): { first: number; last: number } {
 function pathOf(frames: readonly Rated[]): string {
   const inTime = order === 'time';
   const bars = frames.map(({ number, sharpness }, rank) => [inTime ? number - 1 : rank, heightOf(sharpness)] as const);
-  return barsPath(bars, inTime ? total : inRange.length);
+  return barsPath(bars, inTime ? total : ranked.length);
 }
 
 function drag(event: PointerEvent & { currentTarget: HTMLElement }): void {
@@ -65,19 +88,20 @@ function drag(event: PointerEvent & { currentTarget: HTMLElement }): void {
   if (!dragging) return;
   const box = event.currentTarget.getBoundingClientRect();
   const height = (box.bottom - event.clientY) / box.height;
-  kept = Math.max(1, inRange.filter(({ sharpness }) => heightOf(sharpness) >= height).length);
+  wanted = Math.max(1, ranked.filter(({ sharpness }) => heightOf(sharpness) >= height).length);
 }
 
 function commitCut(): void {
   dragging = false;
-  if (!session.busy) changeSettings({ keep: kept > last - first ? '100%' : kept });
+  if (session.busy) wanted = null;
+  else send(kept);
 }
 
 function nudge(event: KeyboardEvent): void {
   const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
   if (!step || session.busy) return;
   event.preventDefault();
-  kept = clamp(kept + step, 1, inRange.length);
+  wanted = clamp(kept + step, 1, ranked.length);
   commitCut();
 }
 
@@ -93,7 +117,7 @@ function commitRange(): void {
 
 <div class="row heading small">
   <h2>Frame quality</h2>
-  <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {inRange.length.toLocaleString('en')}.</span>
+  <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {ranked.length.toLocaleString('en')}.</span>
   <Segments label="Order" options={ORDERS} value={order} onchange={(value) => (order = value)} />
   <IconButton icon={X} label="Close the graph" onclick={() => (view.showsQuality = false)} />
 </div>
@@ -105,7 +129,7 @@ function commitRange(): void {
   aria-label="Sharpest frames to keep"
   aria-orientation="vertical"
   aria-valuemin={1}
-  aria-valuemax={inRange.length}
+  aria-valuemax={ranked.length}
   aria-valuenow={kept}
   onpointerdown={drag}
   onpointermove={drag}
@@ -113,8 +137,8 @@ function commitRange(): void {
   onkeydown={nudge}
 >
   <svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true">
-    <path d={pathOf(order === 'time' ? ranked : inRange)} />
-    <path class="kept" d={pathOf(inRange.slice(0, kept))} />
+    <path d={pathOf(order === 'time' ? seen : ranked)} />
+    <path class="kept" d={pathOf(ranked.slice(0, kept).filter(({ number }) => number >= first && number <= last))} />
     <path class="cut" d="M0 {1 - cut}H1" />
   </svg>
 </div>

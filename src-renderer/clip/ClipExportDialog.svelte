@@ -1,28 +1,30 @@
 <script lang="ts">
 import { untrack } from 'svelte';
 import { api } from '../bridge/api.ts';
+import Tick from '../export/Tick.svelte';
 import { writeAskingFirst } from '../export/write-asking-first.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 import { counted } from '../session/format.ts';
+import { presentation } from '../session/presentation.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
 import type { PlayableClip } from './player.svelte.ts';
 
 const CONTENTS = [
   {
-    content: 'video',
+    content: 'clipVideo',
     title: 'Video',
     about: 'As shown, with your levels and sharpness, and any sound.',
     endings: ['video.mp4'],
   },
   {
-    content: 'data',
+    content: 'clipData',
     title: 'Image and uncertainty data',
     about: "ImageJ time series, in the frames' own units.",
     endings: ['mean.tif', 'std.tif'],
   },
   {
-    content: 'report',
+    content: 'clipReport',
     title: 'Report',
     about: "The shots, the frames, the inputs' hashes and the command.",
     endings: ['report.json'],
@@ -34,7 +36,7 @@ const { plan, job, done } = untrack(() => clip);
 const { scale } = job.settings;
 
 let name = $state(`${plan.stem}-clip-${scale}x`);
-let ticked = $state({ video: true, data: true, report: true });
+const ticked = $derived(presentation.exporting);
 let problem = $state('');
 let writing = $state(false);
 
@@ -45,7 +47,12 @@ function close(): void {
 }
 
 async function submit(): Promise<void> {
-  const request = { ...ticked, name: name.trim(), video: ticked.video ? view.look : null };
+  const request = {
+    name: name.trim(),
+    video: ticked.clipVideo ? view.look : null,
+    data: ticked.clipData,
+    report: ticked.clipReport,
+  };
   [problem, writing] = ['', true];
   try {
     if (await writeAskingFirst((replace) => api.exportClip({ request, replace }))) close();
@@ -60,7 +67,7 @@ async function submit(): Promise<void> {
   <label class="row">Name<input class="grow" type="text" spellcheck="false" maxlength="200" bind:value={name} /></label>
   {#each CONTENTS as { content, title, about, endings } (content)}
     <div>
-      <label class="row title"><input type="checkbox" bind:checked={ticked[content]} />{title}</label>
+      <label class="row title"><Tick name={content} />{title}</label>
       <p class="small">{endings.map((ending) => [name.trim(), ending].filter(Boolean).join('-')).join(', ')}</p>
       <p class="quiet small">{about}</p>
     </div>

@@ -35,13 +35,19 @@ listInput().then(
   (error: unknown) => (refusal = messageOf(error)),
 );
 
+const unticked = $derived.by(() => {
+  const numbers = new Map(
+    [...(stack?.frames ?? []), ...(stack?.leftOut ?? [])].map(({ name, number }) => [name, number]),
+  );
+  return new Set(choices.excluded.flatMap(({ name, number, cut }) => (cut ? [] : (numbers.get(name) ?? number))));
+});
 const window = $derived(sequenceSchema.shape.window.safeParse(Number(length)));
 const chosen = $derived.by((): { frames: readonly Timed[]; problem?: string } => {
   if (!input) return { frames: [] };
   try {
     const { frames: typed } = resolveSettings({ frames: range.trim() || undefined }, () => 'The frames');
     const inRange = typed ? chooseFrames(typed, input, stack?.name ?? 'the input') : input;
-    const frames = inRange.filter(({ number }) => !choices.excluded.some((frame) => frame.number === number));
+    const frames = inRange.filter(({ number }) => !unticked.has(number));
     return frames.length > 0 ? { frames } : { frames, problem: 'All of these frames are left out.' };
   } catch (error) {
     return { frames: [], problem: messageOf(error) };

@@ -20,9 +20,11 @@ function outOf(done: number, total: number): string {
 /** Whether the clip was made with other settings or frames than those now chosen. */
 export function isOutdated({ job }: ClipSummary, { inputs, settings, choices }: WindowState): boolean {
   const names = Object.keys({ ...settings, ...job.settings }) as (keyof typeof settings)[];
+  const unticked = ({ excluded }: typeof choices): string[] =>
+    excluded.flatMap(({ name, cut }) => (cut ? [] : name)).sort();
   return (
     names.some((name) => name !== 'threads' && name !== 'frames' && settings[name] !== job.settings[name]) ||
-    JSON.stringify([inputs, choices.excluded]) !== JSON.stringify([job.inputs, job.choices.excluded])
+    JSON.stringify([inputs, unticked(choices)]) !== JSON.stringify([job.inputs, unticked(job.choices)])
   );
 }
 

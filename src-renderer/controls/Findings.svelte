@@ -20,7 +20,7 @@ const warnings = $derived(session.warnings);
 
 {#if player.clip}
   <ClipFindings clip={player.clip} />
-{:else if run && run.noiseStd !== null}
+{:else if run && Number.isFinite(run.noiseStd)}
   <section aria-label="Measured">
     <h2>Measured</h2>
     <div class="row">
@@ -62,8 +62,8 @@ const warnings = $derived(session.warnings);
         The uncertainty map has a grain of {percent(run.report.sampler.stdRelativeError)}. That is not the picture's accuracy.
       </p>
     {/if}
-    {#if isEnabled('more-samples') && !session.stale}
-      <button type="button" data-tip="Double the samples, for a smoother uncertainty map" onclick={() => perform('more-samples')}>
+    {#if run.hasSampler && !session.stale}
+      <button type="button" aria-disabled={!isEnabled('more-samples')} data-tip="Double the samples, for a smoother uncertainty map" onclick={() => perform('more-samples')}>
         More samples
       </button>
     {/if}

@@ -3,20 +3,18 @@
 import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { player } from '../clip/player.svelte.ts';
-import { percent, runLabel } from '../session/format.ts';
+import { runDetails, runTitle } from '../session/run-labels.ts';
 import { allRuns } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
 
+const PLACES = { project: 'in the project', exported: 'exported' };
+
 const { state } = session;
 
-function notes({ id, job: { settings }, stoppedEarly }: RunSummary): string {
-  const parts = [
-    settings.deblur !== 1 && `${percent(settings.deblur)} deblurred`,
-    settings.roi && 'region',
-    stoppedEarly && 'stopped',
-    state.unsavedRuns.includes(id) ? 'not exported' : 'on disk',
-  ];
-  return parts.filter(Boolean).join(' · ');
+const runs = $derived(allRuns());
+
+function notes(run: RunSummary): string {
+  return [...runDetails(run, runs), PLACES[state.keptRuns[run.id]] ?? 'not saved'].join(' · ');
 }
 </script>
 
@@ -24,7 +22,7 @@ function notes({ id, job: { settings }, stoppedEarly }: RunSummary): string {
   <section aria-label="Runs">
     <h2>Runs</h2>
     <div>
-      {#each allRuns() as run (run.id)}
+      {#each runs as run (run.id)}
         <button
           type="button"
           class="plain"
@@ -33,7 +31,7 @@ function notes({ id, job: { settings }, stoppedEarly }: RunSummary): string {
           data-tip="Show this run, with its settings"
           onclick={() => session.attempt(api.showRun({ id: run.id }))}
         >
-          <span>{runLabel(run)}</span><span class="small">{notes(run)}</span>
+          <span>{runTitle(run)}</span><span class="small">{notes(run)}</span>
         </button>
       {/each}
     </div>

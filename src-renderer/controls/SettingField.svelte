@@ -2,10 +2,14 @@
 import FileIcon from '@lucide/svelte/icons/file';
 import FolderOpen from '@lucide/svelte/icons/folder-open';
 import type { Snippet } from 'svelte';
+import { tick } from 'svelte';
+import { api } from '../bridge/api.ts';
 import { choosePaths } from '../session/documents.ts';
 import { fileName } from '../session/format.ts';
+import { withoutUploadFolder } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
-import { changeAndTry } from '../viewer/trial.ts';
+import { expectAnswer } from '../session/typing.ts';
+import { tryIfChanged } from '../viewer/trial.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import { changeSettings } from './change-settings.ts';
 import { DEFAULTS, FIELDS, helpFor, optionsFor, parseTyped, type SettingName } from './fields.ts';
@@ -18,6 +22,7 @@ const value = $derived(session.state.settings[name]);
 const kind = $derived(
   Object.keys(field.words ?? {}).find((typical) => typical.split(':')[0] === String(value).split(':')[0]),
 );
+const text = $derived(withoutUploadFolder(String(value ?? '')));
 let problem = $state('');
 
 $effect(() => {
@@ -25,15 +30,30 @@ $effect(() => {
   problem = '';
 });
 
-function commit(event: Event & { currentTarget: HTMLInputElement | HTMLSelectElement }): void {
+async function send(control: HTMLInputElement | HTMLSelectElement): Promise<void> {
   try {
-    const typed = parseTyped(name, event.currentTarget.value);
+    const typed = parseTyped(name, control.value);
+    if (typed === null) control.value = String(DEFAULTS[name] ?? '');
+    await api.changeSettings({ changes: { [name]: typed } });
     problem = '';
-    if (typed === null) event.currentTarget.value = String(DEFAULTS[name] ?? '');
-    (name === 'deblur' ? changeAndTry : changeSettings)({ [name]: typed });
+    if (name === 'deblur') void session.attempt(tryIfChanged());
   } catch (error) {
     problem = (error as Error).message;
   }
+  await tick();
+}
+
+/** A browser reports a change once more when the field loses the focus, by which time a run may have begun. */
+function commit({ currentTarget }: Event & { currentTarget: HTMLInputElement | HTMLSelectElement }): void {
+  if (currentTarget.value === text && currentTarget instanceof HTMLInputElement) problem = '';
+  else expectAnswer(send(currentTarget));
+}
+
+function revert(event: KeyboardEvent & { currentTarget: HTMLInputElement }): void {
+  if (event.key !== 'Escape' || (event.currentTarget.value === text && !problem)) return;
+  event.preventDefault();
+  event.currentTarget.value = text;
+  problem = '';
 }
 
 async function browse(pick: 'file' | 'folder'): Promise<void> {
@@ -65,13 +85,15 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
       type="text"
       spellcheck="false"
       autocomplete="off"
-      value={value ?? ''}
-      data-committed={value ?? ''}
+      value={text}
+      data-committed={text}
       placeholder={field.blank}
       aria-describedby="{id}-help"
       aria-invalid={problem !== ''}
       data-tip={helpFor(name)}
       onchange={commit}
+      onkeydown={revert}
+      onblur={({ currentTarget }) => currentTarget.value === text && (problem = '')}
     />
   {/if}
   {#each field.browse ?? [] as pick}
@@ -85,7 +107,7 @@ async function browse(pick: 'file' | 'folder'): Promise<void> {
 </div>
 {#if problem}
   <p class="small problem" role="alert">{problem}</p>
-{:else if field.browse && /[\\/]/.test(String(value))}
+{:else if field.browse && /[\\/]/.test(text)}
   <p class="small quiet path">{fileName(String(value))}</p>
 {/if}
 

@@ -4,6 +4,7 @@ import ChevronRight from '@lucide/svelte/icons/chevron-right';
 import { SHARPENING } from '../../src-core/image/look.ts';
 import { player } from '../clip/player.svelte.ts';
 import { percent } from '../session/format.ts';
+import { presentation } from '../session/presentation.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from '../viewer/view.svelte.ts';
 
@@ -15,8 +16,11 @@ const TIP =
 const isReady = $derived(Boolean(player.clip || session.state.run?.stdRange));
 let showsScales = $state(false);
 
-/** The user should see what the slider does. */
-function reveal(): void {
+const look = $derived(presentation.look);
+
+function change(changes: Partial<typeof look>): void {
+  presentation.change('look', changes);
+  // The user should see what the slider does.
   view.show('result');
 }
 </script>
@@ -24,29 +28,26 @@ function reveal(): void {
 <fieldset disabled={!isReady} aria-label="Sharpening">
   <div class="row">
     <h2 class="grow" data-tip={TIP}>Sharpness</h2>
-    <span class="quiet small">{isReady ? percent(view.sharpen) : 'once there is a result'}</span>
+    <span class="quiet small">{isReady ? percent(look.sharpen) : 'once there is a result'}</span>
     {#if isReady}
       <button type="button" class="plain small" aria-expanded={showsScales} onclick={() => (showsScales = !showsScales)}>
         <ChevronRight size={12} />By scale
       </button>
     {/if}
   </div>
-  <input {...RANGE} aria-label="Sharpness" aria-valuetext={percent(view.sharpen)} bind:value={view.sharpen} oninput={reveal} />
+  <input {...RANGE} aria-label="Sharpness" aria-valuetext={percent(look.sharpen)} value={look.sharpen} oninput={({ currentTarget }) => change({ sharpen: currentTarget.valueAsNumber })} />
   {#if showsScales && isReady}
     <fieldset class="scales small" aria-label="Sharpness by scale">
       {#each SCALES as name, scale}
-        {@const gain = view.sharpenScales[scale]}
+        {@const gain = look.sharpenScales[scale]}
         <span class="quiet">{name}</span>
         <input
           {...RANGE}
           aria-label="{name} detail"
           aria-valuetext={percent(gain)}
           value={gain}
-          oninput={(event) => {
-            view.sharpenScales = view.sharpenScales.with(scale, event.currentTarget.valueAsNumber);
-            view.sharpen ||= 1;
-            reveal();
-          }}
+          oninput={({ currentTarget }) =>
+            change({ sharpenScales: look.sharpenScales.with(scale, currentTarget.valueAsNumber), sharpen: look.sharpen || 1 })}
         />
         <span class="quiet amount">{percent(gain)}</span>
       {/each}

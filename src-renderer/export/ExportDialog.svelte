@@ -2,18 +2,22 @@
 import Check from '@lucide/svelte/icons/check';
 import Copy from '@lucide/svelte/icons/copy';
 import { untrack } from 'svelte';
+import type { RunCommand } from '../../src-main/api/run-command.ts';
 import type { Encoding, ExportedFile } from '../../src-main/protocol/requests.ts';
 import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
-import { counted, significant } from '../session/format.ts';
+import { counted, percent, significant } from '../session/format.ts';
+import { presentation } from '../session/presentation.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
-import { fileLayer, runLayer } from '../viewer/layers.ts';
+import { fileLayer } from '../viewer/layers.ts';
 import { view } from '../viewer/view.svelte.ts';
 import Dialog from '../widgets/Dialog.svelte';
-import { choices, ENCODINGS } from './choices.svelte.ts';
+import { ENCODINGS, exportRequest, meanEncodingFor } from './choices.ts';
 import Preview from './Preview.svelte';
+import SharedPreview from './SharedPreview.svelte';
+import Tick from './Tick.svelte';
 import { writeAskingFirst } from './write-asking-first.ts';
 
 type Content = ExportedFile['content'];
@@ -27,16 +31,24 @@ const pixelSize = session.state.pixelSize?.[0];
 let name = $state(`${stem}-${untrack(() => run.job.settings.scale)}x`);
 let files = $state.raw<readonly ExportedFile[]>([]);
 let problem = $state('');
-let command = $state('');
+let command = $state.raw<RunCommand | null>(null);
 let writing = $state(false);
 
-const request = $derived(choices.request(name.trim(), bits, view.look, pixelSize));
+const choices = $derived(presentation.exporting);
+const request = $derived(exportRequest(name.trim(), bits, view.look, pixelSize));
+const asked = $derived(JSON.stringify(request));
 const count = $derived(files.length);
 const plan = latestOnly(api.planExport, (planned) => {
   files = planned ?? [];
 });
 
 $effect(() => plan(request));
+
+// A command that was copied is not that of other choices.
+$effect(() => {
+  void asked;
+  command = null;
+});
 
 function close(): void {
   dialogs.open = null;
@@ -80,7 +92,7 @@ async function submit(): Promise<void> {
 
 async function copyCommand(): Promise<void> {
   command = await api.commandText(request);
-  await navigator.clipboard.writeText(command);
+  await navigator.clipboard.writeText(command.text);
 }
 </script>
 
@@ -89,12 +101,12 @@ async function copyCommand(): Promise<void> {
   <div class="picture">
     <Preview layer={fileLayer(run, content, file)} label="Preview of the {title}" dimmed={!file} />
     <div class="about">
-      <label class="row title"><input type="checkbox" bind:checked={choices.ticked[content]} />{title} data</label>
+      <label class="row title"><Tick name={content} />{title} data</label>
       <select
         aria-label="{title} format"
         value={encoding}
-        disabled={!choices.ticked[content]}
-        onchange={(event) => (choices[content] = event.currentTarget.value as Encoding)}
+        disabled={!choices[content]}
+        onchange={(event) => presentation.change('exporting', { [`${content}Encoding`]: event.currentTarget.value })}
       >
         {#each Object.entries(ENCODINGS) as [value, label]}<option {value}>{label}</option>{/each}
       </select>
@@ -107,34 +119,49 @@ async function copyCommand(): Promise<void> {
   </div>
 {/snippet}
 
-{#snippet extra(content: Content, title: string)}
-  <label class="row" data-tip={fileFor(content)?.name}><input type="checkbox" bind:checked={choices.ticked[content]} />{title}</label>
+{#snippet shared(content: 'shown' | 'comparison', label: string)}
+  <SharedPreview {run} {label} look={view.look} scaleBar={choices.scaleBar ? pixelSize : undefined} beforeAndAfter={content === 'comparison'} dimmed={!choices[content]} />
 {/snippet}
 
-<Dialog title="Export {run.report?.width} × {run.report?.height} pixels" width={760} onclose={close} onsubmit={submit}>
+{#snippet extra(content: Content, title: string)}
+  <label class="row" data-tip={fileFor(content)?.name}><Tick name={content} />{title}</label>
+{/snippet}
+
+<Dialog title="Export {run.report?.width} × {run.report?.height} pixels" width={842} onclose={close} onsubmit={submit}>
   <label class="row">Name<input class="grow" type="text" spellcheck="false" maxlength="200" bind:value={name} /></label>
   <div class="pictures">
     <div class="picture">
-      <Preview layer={runLayer(run, 'mean')} label="Preview of the picture" dimmed={!choices.ticked.shown} />
+      {@render shared('shown', 'Preview of the picture')}
       <div class="about">
-        <label class="row title"><input type="checkbox" bind:checked={choices.ticked.shown} />Picture, as shown</label>
-        <select aria-label="Picture format" bind:value={choices.format}>
+        <label class="row title"><Tick name="shown" />Picture, as shown</label>
+        <select
+          aria-label="Picture format"
+          value={choices.format}
+          onchange={({ currentTarget }) => presentation.change('exporting', { format: currentTarget.value === 'png' ? 'png' : 'jpeg' })}
+        >
           <option value="jpeg">JPEG</option>
           <option value="png">PNG</option>
         </select>
         <p class="small">{fileFor('shown')?.name}</p>
         {#if pixelSize}
-          <label class="row small"><input type="checkbox" bind:checked={choices.scaleBar} />With a scale bar</label>
+          <label class="row small"><Tick name="scaleBar" />With a scale bar</label>
         {:else}
           <p class="quiet small">To share, with your levels and colours.</p>
         {/if}
       </div>
     </div>
-    {@render picture('mean', 'Image', choices.meanFor(bits))}
-    {@render picture('std', 'Uncertainty', choices.std)}
+    <div class="picture">
+      {@render shared('comparison', 'Preview of before and after')}
+      <div class="about">
+        <label class="row title"><Tick name="comparison" />Before and after</label>
+        <p class="small">{fileFor('comparison')?.name}</p>
+        <p class="quiet small">One frame, and the picture beside it, in the same format.</p>
+      </div>
+    </div>
+    {@render picture('mean', 'Image', meanEncodingFor(bits))}
+    {@render picture('std', 'Uncertainty', choices.stdEncoding)}
   </div>
   <div class="extras">
-    {@render extra('comparison', 'Before and after, side by side')}
     {@render extra('page', 'Record of the run, as a page to hand on')}
     {#if typeof run.report?.stars === 'number'}
       {@render extra('stars', 'Stars, as a table')}
@@ -145,7 +172,13 @@ async function copyCommand(): Promise<void> {
     {@render extra('chains', 'Chains, as a table')}
     {@render extra('report', 'Report: motion, noise, blur and settings')}
   </div>
-  {#if command}<code class="small">{command}</code>{/if}
+  {#if run.unreached > 0}
+    <p class="small missing">The run was stopped: {percent(run.unreached)} of each picture is only the enlarged frame.</p>
+  {/if}
+  {#if command}
+    <code class="small">{command.text}</code>
+    {#if command.note}<p class="small missing">{command.note}</p>{/if}
+  {/if}
   {#if problem}<p class="problem" role="alert">{problem}</p>{/if}
   {#snippet buttons()}
     <button type="button" class="plain" onclick={() => guarded(copyCommand)}>
@@ -162,7 +195,7 @@ async function copyCommand(): Promise<void> {
 <style>
 .pictures {
   display: grid;
-  grid-template-columns: repeat(3, minmax(0, 1fr));
+  grid-template-columns: repeat(4, minmax(0, 1fr));
   gap: 16px;
 }
 .picture {

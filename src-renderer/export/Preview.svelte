@@ -3,7 +3,7 @@ import type { Layer } from '../viewer/layers.ts';
 import SceneCanvas from '../viewer/SceneCanvas.svelte';
 
 let { layer, label, dimmed }: { layer: Layer; label: string; dimmed: boolean } = $props();
-const [WIDTH, HEIGHT] = [228, 132];
+const [WIDTH, HEIGHT] = [188, 112];
 
 const shot = $derived.by(() => {
   const { x, y, width, height } = layer.area;

@@ -1,4 +1,4 @@
-import type { Exported } from '../../src-main/api/documents.ts';
+import type { Exported } from '../../src-main/api/exporting.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 
 /** Resolves with whether the files were written. Those that exist are replaced only after a question. */

@@ -6,13 +6,15 @@ import { formatRegion, parseRegion } from '../../src-core/settings/values.ts';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { percent, signed, significant } from '../session/format.ts';
+import { withoutUploadFolder } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import NumberInput from '../widgets/NumberInput.svelte';
 import type { Row } from './rows.ts';
 
 let { row, onclose }: { row: Row; onclose(): void } = $props();
-const edited = $derived(session.state.choices.motion.some(({ number }) => number === row.number));
+const edited = $derived(session.state.choices.motion.some(({ name }) => name === row.name));
+const reference = $derived(session.state.stack?.frames[session.state.alignment?.reference ?? 0].name ?? '');
 const shift = $derived(row.motion?.shift ?? [0, 0]);
 
 function setShift(next: [number, number] | null): void {
@@ -35,13 +37,13 @@ function useAsReference(): void {
 
 <section class="small" aria-label="Selected frame">
   <div class="row title">
-    <h2 class="clipped grow" data-tip={row.name}>{row.name}</h2>
+    <h2 class="clipped grow" data-tip={row.label}>{row.label}</h2>
     <IconButton icon={X} label="Back to the reference" onclick={onclose} />
   </div>
   {#if row.reason}<p>{row.reason}</p>{/if}
   {#if row.motion && !row.excluded}
     <fieldset class="row" disabled={session.busy || row.isReference} aria-label="Shift">
-      <span class="quiet grow" data-tip="How far this frame lies from the reference, in pixels. Type to correct it.">Shift</span>
+      <span class="quiet grow" data-tip="How far this frame lies from the reference, {withoutUploadFolder(reference)}, in pixels. Type to correct it.">Shift</span>
       {#if edited}<IconButton icon={RotateCcw} label="Use the measured shift" onclick={() => setShift(null)} />{/if}
       <NumberInput aria-label="Shift across" shown={shift[0].toFixed(3)} onchange={(dx) => setShift([dx, shift[1]])} />
       <NumberInput aria-label="Shift down" shown={shift[1].toFixed(3)} onchange={(dy) => setShift([shift[0], dy])} />

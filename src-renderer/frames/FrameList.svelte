@@ -47,8 +47,10 @@ function onkeydown(event: KeyboardEvent): void {
   const page = Math.floor(height / PLAIN_HEIGHT);
   const moves = { ArrowUp: -1, ArrowDown: 1, PageUp: -page, PageDown: page, Home: -rows.length, End: rows.length };
   const move = moves[event.key as keyof typeof moves];
-  if (move === undefined && event.key !== ' ') return;
+  // A checkbox that has the focus takes the space bar itself.
+  if (move === undefined && (event.key !== ' ' || event.target !== list)) return;
   event.preventDefault();
+  list.focus();
   if (move === undefined) toggle(rows[current]);
   else onselect(rows[Math.min(rows.length - 1, Math.max(0, current + move))]);
 }
@@ -90,7 +92,7 @@ function note({ reason, isReference, motion }: Row): string {
           <input
             type="checkbox"
             tabindex="-1"
-            aria-label="Use {row.name}"
+            aria-label="Use {row.label}"
             checked={row.reason === null}
             disabled={!canToggle(row)}
             onclick={(event) => {
@@ -104,7 +106,7 @@ function note({ reason, isReference, motion }: Row): string {
           <span class="thumbnail">{#if row.index !== null}<Thumbnail frame={row.index} />{/if}</span>
           <span class="grow words">
             <span class="row heading">
-              <span class="grow clipped name"><bdi>{row.name}</bdi></span>
+              <span class="grow clipped name"><bdi>{row.label}</bdi></span>
               {#if row.time !== undefined}<span class="small time">{formatTime(row.time)}</span>{/if}
             </span>
             <span class="row">

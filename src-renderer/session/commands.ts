@@ -9,6 +9,7 @@ import { dialogs } from './dialogs.svelte.ts';
 import { addFrames, chooseAndOpen, mayLeave, openProject, saveProject } from './documents.ts';
 import { startRun } from './runs.ts';
 import { session } from './session.svelte.ts';
+import { checkFields, commitTyping, isTyping } from './typing.ts';
 
 interface Action {
   readonly label: string;
@@ -21,7 +22,7 @@ interface Action {
 const isOpen = (): boolean => session.state.inputs.length > 0;
 const hasStack = (): boolean => session.state.stack !== null;
 const hasPicture = (): boolean => hasStack() || player.clip !== null;
-const canSave = (): boolean => hasStack() && !session.busy;
+const canSave = (): boolean => (hasStack() || session.state.run !== null) && !session.busy;
 const canStart = (): boolean => isOpen() && !session.busy && (hasStack() || !session.state.fault);
 const status = (): string | undefined => session.state.run?.status;
 
@@ -42,7 +43,7 @@ export const actions: Readonly<Record<Command, Action>> = {
   },
   'open-project': { label: bridge.host === 'desktop' ? 'Open project…' : 'Open by path…', run: openProject },
   example: { label: 'Try an example', run: async () => (await mayLeave()) && api.openExample({ name: 'Star atlas' }) },
-  'add-frames': { label: 'Add frames…', enabled: canSave, run: addFrames },
+  'add-frames': { label: 'Add frames…', enabled: () => hasStack() && !session.busy, run: addFrames },
   queue: { label: 'Queue…', run: () => openDialog('queue') },
   undo: { label: 'Undo', key: 'Z', enabled: () => session.state.canUndo && !session.busy, run: () => api.undo() },
   redo: { label: 'Redo', key: 'Shift+Z', enabled: () => session.state.canRedo && !session.busy, run: () => api.redo() },
@@ -60,12 +61,12 @@ export const actions: Readonly<Record<Command, Action>> = {
     label: 'Every frame…',
     key: 'Shift+Enter',
     enabled: () => isOpen() && !session.busy,
-    run: () => openDialog('every-frame'),
+    run: () => checkFields().then(() => openDialog('every-frame')),
   },
   'pause-or-resume': {
     label: 'Pause or resume',
     key: 'P',
-    enabled: () => status() === 'running' || status() === 'paused',
+    enabled: () => status() === 'running' || status() === 'stepping' || status() === 'paused',
     run: () => api.control({ action: status() === 'paused' ? 'resume' : 'pause' }),
   },
   step: { label: 'One sweep', enabled: () => status() === 'paused', run: () => api.control({ action: 'step' }) },
@@ -97,16 +98,10 @@ export function isEnabled(command: Command): boolean {
   return actions[command].enabled?.() ?? true;
 }
 
-/** The focus is in a field whose text has not yet taken effect. */
-function isTyping(): boolean {
-  const field = document.activeElement;
-  return field instanceof HTMLInputElement && field.type === 'text' && field.value !== field.dataset.committed;
-}
-
 export function perform(command: Command): void {
-  if (!isEnabled(command) || dialogs.open || dialogs.question) return;
+  if (!isEnabled(command) || dialogs.open || dialogs.question || session.state.incoming !== null) return;
   // A setting that is still being typed takes effect first.
-  if (isTyping()) document.activeElement?.dispatchEvent(new Event('change', { bubbles: true }));
+  commitTyping();
   void session.attempt(Promise.resolve(actions[command].run()));
 }
 

@@ -1,8 +1,9 @@
 export interface Question {
   readonly title: string;
   readonly text: string;
-  /** The last is the suggested one. */
   readonly answers: readonly string[];
+  /** The answer that Enter gives, which must lose nothing. Without it, that is Cancel. */
+  readonly suggested?: string;
   /** Asks for a line of text too. */
   readonly field?: { readonly label: string; readonly value: string };
 }
@@ -17,6 +18,12 @@ class Dialogs {
   /** Files are on their way to the engine. */
   receiving = $state(false);
   question = $state.raw<(Question & { settle(answer: Answer | null): void }) | null>(null);
+
+  /** Closes whatever is about the document. */
+  dismiss(): void {
+    if (this.open !== 'queue' && this.open !== 'shortcuts') this.open = null;
+    this.question?.settle(null);
+  }
 
   /** Resolves with null if the user cancels. */
   ask(question: Question): Promise<Answer | null> {

@@ -4,12 +4,20 @@ import type { OpenRequest } from '../../src-main/api/host.ts';
 import { api, bridge } from '../bridge/api.ts';
 import { unsavedClipText } from '../clip/clip-text.ts';
 import { dialogs } from './dialogs.svelte.ts';
-import { fileName, unsavedText } from './format.ts';
+import { fileName } from './format.ts';
 import { session } from './session.svelte.ts';
+
+const SAVE = 'Save project';
 
 /** A browser cannot name a place on the machine that serves it, so the user types one. */
 async function askForPath(title: string, text: string, action: string, value: string = ''): Promise<string | null> {
-  const answer = await dialogs.ask({ title, text, answers: [action], field: { label: 'Path', value } });
+  const answer = await dialogs.ask({
+    title,
+    text,
+    answers: [action],
+    suggested: action,
+    field: { label: 'Path', value },
+  });
   return answer?.text.trim() || null;
 }
 
@@ -19,7 +27,7 @@ export async function saveProject(anew: boolean): Promise<boolean> {
   if (known) return (await api.saveProject({ path: known, replace: true })) === 'saved';
   if (bridge.host === 'desktop') return (await api.saveProject({ path: null, replace: true })) === 'saved';
 
-  const text = 'The project and its result are saved on the computer that runs Resolvent.';
+  const text = 'The project and its results are saved on the computer that runs Resolvent.';
   const path = await askForPath('Save project', text, 'Save', await api.suggestProjectPath());
   if (!path) return false;
   if ((await api.saveProject({ path, replace: false })) === 'saved') return true;
@@ -27,24 +35,23 @@ export async function saveProject(anew: boolean): Promise<boolean> {
   return (await dialogs.ask(question)) !== null && (await api.saveProject({ path, replace: true })) === 'saved';
 }
 
-/** Resolves with whether the present frames and result may go. */
+/** Resolves with whether the open document may go. */
 export async function mayLeave(): Promise<boolean> {
-  const { run, unsavedRuns, clip, unsavedClip } = session.state;
+  // Edits that are still on their way count too.
+  const { unsavedClip, unsavedText } = await api.standing();
+  const { clip, stack, run } = session.state;
   if (clip && unsavedClip) {
     const text = `${unsavedClipText(clip)} A project does not hold it, so it would be lost.`;
     if (!(await dialogs.ask({ title: 'Discard this clip?', text, answers: ['Discard'] }))) return false;
   }
-  if (unsavedRuns.length === 0) return true;
-  // A project holds only the run on show.
-  const canSave = !session.busy && Boolean(run?.report && unsavedRuns.includes(run.id));
-  const others = canSave && unsavedRuns.length > 1 ? ` A project keeps only run ${run?.id}, which is on show.` : '';
-  const isRunning = session.busy && !session.state.clipProgress;
+  if (!unsavedText) return true;
+  const stops = session.busy && run ? ' Saving stops the run, and keeps what it has so far.' : '';
   const answer = await dialogs.ask({
-    title: isRunning ? 'Abandon this run?' : unsavedRuns.length > 1 ? 'Keep these results?' : 'Keep this result?',
-    text: isRunning ? 'It has not finished, and will be lost.' : unsavedText(unsavedRuns) + others,
-    answers: canSave ? ['Discard', 'Save project'] : ['Discard'],
+    title: 'Keep your work?',
+    text: unsavedText + stops,
+    ...(stack || run ? { answers: ['Discard', SAVE], suggested: SAVE } : { answers: ['Discard'] }),
   });
-  return answer !== null && (answer.choice === 'Discard' || (await saveProject(false)));
+  return answer !== null && (answer.choice !== SAVE || (await saveProject(false)));
 }
 
 export async function openPaths(paths: readonly string[]): Promise<void> {

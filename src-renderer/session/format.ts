@@ -1,5 +1,3 @@
-import type { RunSummary } from '../../src-main/protocol/state.ts';
-
 const MINUS = '−';
 
 /** A number to so many significant digits, with an exponent only when it is very large or small. */
@@ -41,16 +39,6 @@ export function counted(count: number, noun: string): string {
 
 export function fileName(path: string): string {
   return path.split(/[\\/]/).filter(Boolean).at(-1) ?? path;
-}
-
-export function runLabel({ id, job: { settings } }: RunSummary): string {
-  const channel = settings.channel ? ` · channel ${settings.channel}` : '';
-  return `Run ${id} · ${settings.scale}× ${settings.sampler === 'gsgs' ? settings.preset : settings.sampler}${channel}`;
-}
-
-export function unsavedText(runs: readonly number[]): string {
-  const list = new Intl.ListFormat('en-GB').format(runs.map(String));
-  return `${runs.length > 1 ? `Runs ${list} have` : `Run ${list} has`} been neither exported nor saved in a project.`;
 }
 
 export function physicalLength(micrometres: number): string {

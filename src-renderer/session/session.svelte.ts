@@ -1,6 +1,6 @@
 import type { Notice, StateEvent, WindowState } from '../../src-main/protocol/state.ts';
 import { api, bridge } from '../bridge/api.ts';
-import { plainWords } from './plain-words.ts';
+import { hideUploadFolder, plainWords } from './plain-words.ts';
 
 type Listener = (event: StateEvent) => void;
 
@@ -30,13 +30,7 @@ class Session {
 
   /** The result on show was made with other settings or frames than those now chosen. */
   get stale(): boolean {
-    const { run, inputs, settings, choices } = this.state;
-    if (!run) return false;
-    const names = Object.keys({ ...settings, ...run.job.settings }) as (keyof typeof settings)[];
-    const changed = names.some((name) => name !== 'threads' && settings[name] !== run.job.settings[name]);
-    return (
-      changed || inputs.length !== run.job.inputs.length || JSON.stringify(choices) !== JSON.stringify(run.job.choices)
-    );
+    return this.state.outdated !== null;
   }
 
   /** Advice on the motion is not among them: it stands beside its plot. */
@@ -51,6 +45,7 @@ class Session {
   async connect(): Promise<void> {
     await bridge.listen((event) => this.receive(event as StateEvent));
     this.state = reactiveFields(await api.state());
+    if (this.state.uploadFolder) hideUploadFolder(this.state.uploadFolder);
     for (const event of this.early.splice(0)) this.receive(event);
   }
 

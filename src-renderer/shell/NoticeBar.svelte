@@ -3,11 +3,15 @@ import CircleCheck from '@lucide/svelte/icons/circle-check';
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
 import X from '@lucide/svelte/icons/x';
 import { api } from '../bridge/api.ts';
-import { plainWords } from '../session/plain-words.ts';
+import { changeSettings } from '../controls/change-settings.ts';
+import { FIELDS } from '../controls/fields.ts';
+import { isEnabled, perform } from '../session/commands.ts';
+import { plainWords, settingsAtFault } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
 
 const GOOD_NEWS_MS = 5000;
+const named = $derived(session.state.fault ? settingsAtFault(session.state.fault, session.state.settings) : []);
 const notice = $derived(session.state.notice);
 
 function dismiss(): void {
@@ -32,6 +36,18 @@ $effect(() => {
     <TriangleAlert size={16} />
     <p class="grow">{plainWords(session.state.fault)}</p>
     <button type="button" class="plain" onclick={() => session.attempt(api.retry())}>Try again</button>
+    {#each named as name (name)}
+      <button type="button" class="plain" onclick={() => changeSettings({ [name]: null })}>Clear “{FIELDS[name].label}”</button>
+    {/each}
+    {#if isEnabled('undo')}<button type="button" class="plain" onclick={() => perform('undo')}>Undo the last change</button>{/if}
+    <button type="button" class="plain" onclick={() => perform('open')}>Open other files…</button>
+  </div>
+{/if}
+{#if session.connected && session.state.refusal}
+  <div class="row error" role="alert">
+    <TriangleAlert size={16} />
+    <p class="grow">{plainWords(session.state.refusal)} That change was taken back.</p>
+    <IconButton icon={X} label="Dismiss" onclick={() => session.attempt(api.dismissRefusal())} />
   </div>
 {/if}
 {#if session.connected && notice?.tone === 'error'}

@@ -17,9 +17,9 @@ let text = $derived(question.field?.value ?? '');
     <label class="row">{question.field.label}<input class="grow" type="text" spellcheck="false" bind:value={text} /></label>
   {/if}
   {#snippet buttons()}
-    <button type="button" onclick={() => question.settle(null)}>Cancel</button>
+    <button type="button" data-first={question.suggested ? undefined : true} onclick={() => question.settle(null)}>Cancel</button>
     {#each question.answers as answer}
-      <button type="submit" class:primary={answer === question.answers.at(-1)} value={answer}>{answer}</button>
+      <button type="submit" class:primary={answer === question.suggested} value={answer}>{answer}</button>
     {/each}
   {/snippet}
 </Dialog>

@@ -1,5 +1,6 @@
 <script lang="ts">
 import X from '@lucide/svelte/icons/x';
+import type { QueueSettings } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
 import { choosePaths } from '../session/documents.ts';
@@ -14,6 +15,10 @@ async function add(pick: 'files' | 'folder'): Promise<void> {
   if (paths.length > 0) await api.enqueue({ paths });
 }
 
+function effort({ scale, preset }: QueueSettings): string {
+  return `${scale}× ${preset}`;
+}
+
 function close(): void {
   dialogs.open = null;
 }
@@ -21,23 +26,30 @@ function close(): void {
 
 <Dialog title="Queue" width={560} onclose={close} onsubmit={close}>
   <p class="quiet">
-    Drop folders, videos or stack files here. Each is reconstructed in turn with the scale and effort that you last chose,
-    and exported as a picture, its data and a report. You can close this and go on working.
+    Drop folders, videos or stack files here; loose frames make one stack. Each is reconstructed in turn, and exported as a
+    picture, its data and a report. You can close this and go on working.
+  </p>
+  <p>
+    What you add now gets <b>{effort(session.state.queueSettings)}</b>, the scale and effort that you last chose, and the
+    defaults for all else.
   </p>
   <ul>
-    {#each session.state.queue as { id, name, status, fraction, outcome } (id)}
+    {#each session.state.queue as { id, name, settings, status, fraction, outcome } (id)}
       <li class="row">
-        <span class="name">{name}</span>
+        <span class="name">{name} <span class="small quiet">{effort(settings)}</span></span>
         <span class="grow small {status}" class:quiet={status !== 'failed'}>
           {status === 'waiting' ? 'Waiting' : status === 'running' ? `Running, ${percent(fraction)}` : plainWords(outcome)}
         </span>
+        {#if status === 'ready'}
+          <button type="button" aria-label="Download {name}" onclick={() => session.attempt(api.downloadQueued({ id }))}>Download</button>
+        {/if}
         <IconButton icon={X} label="Remove {name}" onclick={() => session.attempt(api.dequeue({ id }))} />
       </li>
     {/each}
   </ul>
   {#snippet buttons()}
     <button type="button" onclick={() => session.attempt(add('folder'))}>Add a folder…</button>
-    <button type="button" onclick={() => session.attempt(add('files'))}>Add videos or stack files…</button>
+    <button type="button" onclick={() => session.attempt(add('files'))}>Add files…</button>
     <span class="grow"></span>
     <button type="submit" class="primary">Done</button>
   {/snippet}

@@ -9,6 +9,8 @@ const rows = [
   ...commands.map((command) => [actions[command].label.replace('…', ''), shortcutText(command)]),
   ['Pan the picture', 'Arrows'],
   ['Zoom the picture', '+  −  0  1'],
+  ['Move the rectangle or line', 'Arrows'],
+  ['Move its far end', 'Shift+Arrows'],
   ['Leave a tool', 'Esc'],
   ['Go through the frames', '↑  ↓'],
   ['Use or leave out a frame', 'Space'],

@@ -6,9 +6,7 @@ import { counted } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
 import { describeStatus } from './status-text.ts';
 
-const status = $derived(
-  clipStatus(session.state, player.clip !== null) ?? describeStatus(session.state, session.stale),
-);
+const status = $derived(clipStatus(session.state, player.clip !== null) ?? describeStatus(session.state));
 </script>
 
 <footer class="row small">

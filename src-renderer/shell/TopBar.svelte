@@ -1,6 +1,7 @@
 <script lang="ts">
 import { parseRegion } from '../../src-core/settings/values.ts';
 import type { ExampleName } from '../../src-main/protocol/examples.ts';
+import type { QueueItem } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import ClipSwitch from '../clip/ClipSwitch.svelte';
 import RunControls from '../controls/RunControls.svelte';
@@ -25,25 +26,35 @@ const outline = $derived.by(() => {
   if (!state.stack) return '';
   const { scale, roi } = state.settings;
   const { width, height } = roi ? parseRegion(roi) : state.stack.area;
-  const frames = counted(state.stack.frames.length, 'frame');
+  const frames = counted((state.alignment?.frames.filter(({ used }) => used) ?? state.stack.frames).length, 'frame');
   return `${frames} · ${roi ? 'region ' : ''}${width} × ${height} → ${width * scale} × ${height * scale}`;
+});
+
+const queue = $derived.by(() => {
+  const count = (status: QueueItem['status']): number => state.queue.filter((item) => item.status === status).length;
+  const [failed, ready] = [count('failed'), count('ready')];
+  const parts = [
+    `Queue: ${count('done') + ready} of ${state.queue.length}`,
+    ready && `${ready} to download`,
+    failed && `${failed} failed`,
+  ];
+  return { text: parts.filter(Boolean).join(', '), hasFailed: failed > 0 };
 });
 
 async function openExample(list: HTMLSelectElement): Promise<void> {
   if (await mayLeave()) await api.openExample({ name: list.value as ExampleName });
-  else list.value = state.example ?? '';
+  list.value = state.example ?? '';
 }
 </script>
 
-<svelte:head><title>{name ? `${name} – Resolvent` : 'Resolvent'}</title></svelte:head>
+<svelte:head><title>{name ? `${state.unsaved ? '• ' : ''}${name} – Resolvent` : 'Resolvent'}</title></svelte:head>
 
 <header class="row">
   <MainMenu />
   <h1 class="clipped">{title}</h1>
   <span class="quiet clipped outline">{outline}</span>
   {#if state.queue.length > 0}
-    {@const ended = state.queue.filter(({ status }) => status === 'done' || status === 'failed').length}
-    <button type="button" class="plain" onclick={() => perform('queue')}>Queue: {ended} of {state.queue.length}</button>
+    <button type="button" class="plain" class:failed={queue.hasFailed} onclick={() => perform('queue')}>{queue.text}</button>
   {/if}
   {#if state.example}
     <select aria-label="Example" value={state.example} onchange={({ currentTarget }) => session.attempt(openExample(currentTarget))}>
@@ -69,5 +80,8 @@ h1 {
 .outline {
   flex: 1;
   margin-left: 4px;
+}
+button.failed {
+  color: var(--danger);
 }
 </style>

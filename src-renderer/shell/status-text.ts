@@ -1,6 +1,6 @@
 import type { Progress, Stage } from '../../src-core/execute/run.ts';
 import type { WindowState } from '../../src-main/protocol/state.ts';
-import { counted, duration } from '../session/format.ts';
+import { counted, duration, percent } from '../session/format.ts';
 
 const STAGE_NAMES: Readonly<Record<Stage, string>> = {
   reading: 'Reading frames',
@@ -21,6 +21,15 @@ export interface Status {
   readonly fraction?: number;
 }
 
+const OUTDATED: Readonly<Record<NonNullable<WindowState['outdated']>, Status>> = {
+  settings: { headline: 'Settings changed', detail: 'Press Start to apply them.' },
+  frames: { headline: 'Frames changed', detail: 'This result is of other frames or shifts. Press Start to use these.' },
+  files: {
+    headline: 'Files changed',
+    detail: 'They are not those that this result was made from. Press Start to use them.',
+  },
+};
+
 function steps({ stage, done, total }: Progress): string {
   // These stages count in hundredths, which the bar already shows.
   if (stage === 'learning' || stage === 'warming up') return '';
@@ -37,8 +46,8 @@ function invitation({ stack, settings }: WindowState): string {
   return large ? 'Press Start, or choose a region first for a quick look.' : 'Press Start. There is nothing to tune.';
 }
 
-export function describeStatus(state: WindowState, stale: boolean): Status {
-  const { preparing, run, progress } = state;
+export function describeStatus(state: WindowState): Status {
+  const { preparing, run, progress, outdated } = state;
   if (preparing) {
     const detail = sentence(steps(preparing), state.waitingToStart && 'the run starts next');
     return { headline: STAGE_NAMES[preparing.stage], detail, fraction: preparing.done / (preparing.total || 1) };
@@ -48,10 +57,11 @@ export function describeStatus(state: WindowState, stale: boolean): Status {
   if (run.status === 'interrupted')
     return { headline: 'Interrupted', detail: 'This is the last estimate. Press Start to run again.' };
   if (run.status === 'finished') {
-    if (stale) return { headline: 'Settings changed', detail: 'Press Start to apply them.' };
+    if (outdated) return OUTDATED[outdated];
     const { reading: _, registering: __, ...stages } = run.report?.seconds ?? {};
     const seconds = Object.values(stages).reduce((sum, part) => sum + part, 0);
-    const detail = sentence(counted(run.report?.sampler.samples ?? 0, 'sample'), duration(seconds));
+    const reach = run.unreached > 0 && `${percent(run.unreached)} of the picture was not reached`;
+    const detail = sentence(reach || counted(run.report?.sampler.samples ?? 0, 'sample'), duration(seconds));
     return { headline: run.stoppedEarly ? 'Stopped' : 'Finished', detail };
   }
   const fraction = progress?.fraction ?? 0;
@@ -60,6 +70,8 @@ export function describeStatus(state: WindowState, stale: boolean): Status {
     const left = progress?.secondsLeft ? `${duration(progress.secondsLeft)} left` : null;
     return { headline: stage, detail: sentence(progress && steps(progress), left), fraction };
   }
-  const headline = { pausing: 'Pausing', paused: 'Paused', stopping: 'Stopping' }[run.status];
+  const headline = { pausing: 'Pausing', paused: 'Paused', stepping: 'Making one sweep', stopping: 'Stopping' }[
+    run.status
+  ];
   return { headline, detail: sentence(stage, progress && steps(progress)), fraction };
 }

@@ -2,7 +2,8 @@
 <script lang="ts">
 import { colourMapTable } from '../../src-core/image/colour-map.ts';
 import { formatTime } from '../../src-core/settings/times.ts';
-import { runLabel } from '../session/format.ts';
+import { runLabel } from '../session/run-labels.ts';
+import { allRuns } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
 import ColourBar from './ColourBar.svelte';
 import { camera } from './camera.svelte.ts';
@@ -12,6 +13,7 @@ import MotionCaption from './MotionCaption.svelte';
 import { tryHere } from './trial.ts';
 import { view } from './view.svelte.ts';
 
+const OUTDATED = { settings: ', with earlier settings', frames: ', of other frames', files: ', of earlier files' };
 const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 3));
 
 const { state } = session;
@@ -32,11 +34,11 @@ $effect(() => {
       <option value="nearest">One frame</option>
       <option value="bicubic">One frame, bicubic</option>
       {#each run ? state.earlier : [] as earlier (earlier.id)}
-        <option value={earlier.id}>{runLabel(earlier)}</option>
+        <option value={earlier.id}>{runLabel(earlier, allRuns())}</option>
       {/each}
     </select>
     {#if run}
-      <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×{session.stale ? ', with earlier settings' : ''}</span>
+      <span class="chip">{run.status === 'finished' ? 'Result' : 'Estimate so far'}, {run.job.settings.scale}×{state.outdated ? OUTDATED[state.outdated] : ''}</span>
     {/if}
   {:else if view.mode === 'uncertainty' && run?.stdRange}
     <label class="chip"><input type="checkbox" bind:checked={view.overlay} />Over the result</label>
@@ -61,7 +63,7 @@ $effect(() => {
   {:else if run}
     {@const span = RESIDUAL_SPAN * (run.noiseStd ?? 1)}
     <span class="chip"><span class="clipped">{frameName}</span></span>
-    {#if state.alignment?.frames[view.frame].used === false}
+    {#if !run.departures.some(([name]) => name === frame?.name)}
       <span class="chip">Left out, so it has no residual</span>
     {:else}
       <ColourBar
@@ -86,6 +88,12 @@ $effect(() => {
     {:else if ready}
       <button type="button" class="chip" onclick={() => session.attempt(tryHere())}>Preview here</button>
     {/if}
+  </div>
+{:else if run?.status === 'finished' && run.unreached > 0}
+  <div class="captions bottom">
+    <span class="chip" role="status">
+      {view.mode === 'residual' || view.mode === 'motion' ? 'Stopped: only a part was reached' : 'Stopped: the hatched part is only the enlarged frame'}
+    </span>
   </div>
 {/if}
 
@@ -118,6 +126,7 @@ label {
   cursor: pointer;
 }
 select.chip {
+  max-width: 50%;
   field-sizing: content;
   padding-right: 26px;
   background: #16171a var(--chevron);

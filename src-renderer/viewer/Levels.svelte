@@ -52,7 +52,7 @@ const levels = $derived.by((): SliderScale => {
 
 function change(changes: Partial<Tone>): void {
   const changed = { ...tone, ...changes };
-  if (changed.low !== changed.high) view.chosenTone = changed;
+  if (changed.low !== changed.high) view.chooseTone(changed);
 }
 
 function changeGain(colour: number, gain: number): void {
@@ -60,7 +60,7 @@ function changeGain(colour: number, gain: number): void {
 }
 
 async function stretch(): Promise<void> {
-  view.chosenTone = { ...(await api.stretch()), saturation: tone.saturation };
+  view.chooseTone({ ...(await api.stretch()), saturation: tone.saturation });
 }
 
 async function makeGrey(): Promise<void> {
@@ -97,7 +97,7 @@ async function makeGrey(): Promise<void> {
     <button type="button" class="plain" onclick={() => change({ low: stack.levels.full[0], high: stack.levels.full[1], gamma: 1, midtone: 0.5 })}>
       Full range
     </button>
-    <button type="button" class="plain" onclick={() => (view.chosenTone = null)}>Reset</button>
+    <button type="button" class="plain" onclick={() => view.chooseTone(null)}>Reset</button>
   </div>
 </div>
 

@@ -3,10 +3,11 @@
 import TriangleAlert from '@lucide/svelte/icons/triangle-alert';
 import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
+import { FIELDS } from '../controls/fields.ts';
 import SettingField from '../controls/SettingField.svelte';
 import { perform } from '../session/commands.ts';
 import { dialogs } from '../session/dialogs.svelte.ts';
-import { plainWords, settingsNamedIn } from '../session/plain-words.ts';
+import { plainWords, settingsAtFault, settingsNamedIn } from '../session/plain-words.ts';
 import { runAllChannels } from '../session/runs.ts';
 import { session } from '../session/session.svelte.ts';
 
@@ -40,11 +41,14 @@ const asksChannel = $derived(named.includes('channel') && state.channels > 1 && 
     <TriangleAlert size={28} />
     <div role="alert">
       <h2>These files could not be opened</h2>
-      <p>{state.fault}</p>
+      <p>{plainWords(state.fault)}</p>
     </div>
     <div class="row">
       <button type="button" class="primary" onclick={() => perform('open')}>Open other files…</button>
       <button type="button" onclick={() => session.attempt(api.retry())}>Try again</button>
+      {#each settingsAtFault(state.fault, state.settings) as name (name)}
+        <button type="button" onclick={() => changeSettings({ [name]: null })}>Clear “{FIELDS[name].label}”</button>
+      {/each}
     </div>
   {:else}
     <p class="quiet">Reading the frames…</p>

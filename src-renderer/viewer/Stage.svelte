@@ -2,7 +2,6 @@
 <script lang="ts">
 import { on } from 'svelte/events';
 import ClipCaptions from '../clip/ClipCaptions.svelte';
-import { clipScene } from '../clip/clip-scene.ts';
 import { play } from '../clip/playback.ts';
 import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
@@ -22,7 +21,7 @@ let { gestures }: { gestures: Gestures } = $props();
 let canvas: SceneCanvas;
 
 const pixelSize = $derived(session.state.pixelSize);
-const scene = $derived(player.clip ? clipScene(player.clip) : currentScene());
+const scene = $derived(currentScene());
 const film = $derived(view.blinking || (view.mode === 'draws' && view.draws !== null));
 const shot = $derived({
   scene,
@@ -53,6 +52,7 @@ $effect(() => (player.playing ? play(() => canvas.caughtUp()) : undefined));
 <div class="stage" bind:clientWidth={camera.width} bind:clientHeight={camera.height}>
   <!-- svelte-ignore a11y_no_noninteractive_tabindex, a11y_no_noninteractive_element_interactions -->
   <div
+    id="picture"
     class="surface {view.tool}"
     role="application"
     aria-label="Picture"
@@ -69,7 +69,7 @@ $effect(() => (player.playing ? play(() => canvas.caughtUp()) : undefined));
   >
     <SceneCanvas bind:this={canvas} {shot} label={player.clip || session.state.run?.hasMean ? `The ${view.mode}` : 'One frame'} />
   </div>
-  <p id="picture-keys" hidden>Arrow keys pan. Plus and minus zoom, 0 fits, and 1 shows actual size.</p>
+  <p id="picture-keys" hidden>Arrow keys pan, or move a tool's rectangle or line, and with Shift its far end. Plus and minus zoom, 0 fits, and 1 shows actual size.</p>
   {#if !player.clip}<Marks dragged={gestures.region} />{/if}
   {#if scene.before}<SplitHandle />{/if}
   {#if pixelSize}<ScaleBar micrometres={pixelSize[0]} />{/if}

@@ -15,8 +15,9 @@ import IconButton from '../widgets/IconButton.svelte';
 import Popover from '../widgets/Popover.svelte';
 import Segments from '../widgets/Segments.svelte';
 import { camera } from './camera.svelte.ts';
-import { Gestures, lineAcrossView } from './gestures.svelte.ts';
+import { Gestures } from './gestures.svelte.ts';
 import Levels from './Levels.svelte';
+import { lineAcrossView, patchInView } from './mark-keys.ts';
 import Placeholder from './Placeholder.svelte';
 import Readout from './Readout.svelte';
 import Stage from './Stage.svelte';
@@ -40,10 +41,12 @@ const MODES: { value: Mode; label: string; tip: string }[] = [
 ];
 
 const LEAST_SHOWING = 0.15;
+/** The divider's handle stays within reach. */
+const LEAST_SPLIT = 0.02;
 
 const { state } = session;
 const gestures = new Gestures();
-const channel = $derived(state.settings.channel);
+const previewed = $derived(state.trial?.ready ? state.trial.id : null);
 const runId = $derived(state.run?.hasMean ? state.run.id : null);
 
 $effect(() => {
@@ -59,11 +62,7 @@ $effect(() => {
   if (runId !== null) untrack(revealResult);
 });
 
-// One channel's levels are wrong for another.
-$effect(() => {
-  void channel;
-  view.chosenTone = null;
-});
+$effect(() => (previewed === null ? undefined : untrack(revealPreview)));
 
 /** A result that is out of view, or behind the frame's side of the divider, would look like no result. */
 function revealResult(): void {
@@ -77,6 +76,18 @@ function revealResult(): void {
   view.split = 0.5;
 }
 
+/** Moves the divider off the preview. What it gives puts that back, unless the user has moved it since. */
+function revealPreview(): () => void {
+  const before = view.split;
+  const edge = camera.toScreen(state.trial?.area ?? camera.centre).x / camera.width;
+  const moved = Math.max(LEAST_SPLIT, Math.min(before, edge));
+  view.split = moved;
+  return () =>
+    queueMicrotask(() => {
+      if (view.split === moved) view.split = before;
+    });
+}
+
 $effect(() => {
   if (session.busy && view.tool === 'region') view.tool = 'pan';
 });
@@ -86,13 +97,20 @@ $effect(() => () => {
   camera.fit();
 });
 
-function toggleProfile(): void {
-  view.toggleTool('profile');
-  if (view.tool === 'profile') view.line = lineAcrossView();
+/** The tool starts with a mark in the middle of the view, and the picture takes the keys that move it. */
+function toggleTool(tool: 'measure' | 'profile'): void {
+  view.toggleTool(tool);
+  if (view.tool === 'pan') return;
+  if (tool === 'profile') view.line = lineAcrossView();
+  else view.patch = patchInView();
+  document.getElementById('picture')?.focus();
 }
 
-function leaveTool(event: KeyboardEvent): void {
-  if (event.key === 'Escape' && view.tool !== 'pan') view.toggleTool(view.tool);
+/** Esc closes only what is on top. */
+function leaveTool({ key, defaultPrevented }: KeyboardEvent): void {
+  const isCovered =
+    defaultPrevented || state.incoming !== null || document.querySelector('dialog, [popover=auto]:popover-open');
+  if (key === 'Escape' && view.tool !== 'pan' && !isCovered) view.toggleTool(view.tool);
 }
 </script>
 
@@ -114,7 +132,7 @@ function leaveTool(event: KeyboardEvent): void {
         tip="Drag a rectangle, for its mean and how well that is known. It needs a run that has just finished."
         aria-pressed={view.tool === 'measure'}
         disabled={!view.offers('draws')}
-        onclick={() => view.toggleTool('measure')}
+        onclick={() => toggleTool('measure')}
       />
       <IconButton
         icon={ChartLine}
@@ -122,7 +140,7 @@ function leaveTool(event: KeyboardEvent): void {
         tip="Plot the values along a line, with their 95% band"
         aria-pressed={view.tool === 'profile'}
         disabled={player.clip !== null}
-        onclick={toggleProfile}
+        onclick={() => toggleTool('profile')}
       />
       <Popover icon={Contrast} label="Levels" align="right"><Levels stack={state.stack} /></Popover>
     {/if}

@@ -4,6 +4,7 @@ import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point } from '../../src-main/protocol/requests.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { camera } from './camera.svelte.ts';
+import { nudgeMark } from './mark-keys.ts';
 import { view } from './view.svelte.ts';
 
 const LEAST_REGION = 8;
@@ -55,7 +56,7 @@ export class Gestures {
   readonly up = (): void => {
     const { region } = this;
     this.drag = this.region = null;
-    if (region && view.tool === 'measure') view.patch = region.width * region.height > 0 ? region : null;
+    if (region && view.tool === 'measure' && region.width * region.height > 0) view.patch = region;
     if (!region || view.tool !== 'region' || Math.min(region.width, region.height) < LEAST_REGION) return;
     changeSettings({ roi: [region.x, region.y, region.width, region.height].join(',') });
     view.tool = 'pan';
@@ -79,30 +80,25 @@ export class Gestures {
   };
 
   readonly key = (event: KeyboardEvent): void => {
-    const action = KEYS[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    const [action, arrow] = [KEYS[event.key], ARROWS[event.key]];
+    if (!(action ?? arrow) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    action();
+    if (!arrow) action?.();
+    else if (!nudgeMark(arrow.x, arrow.y, event.shiftKey)) camera.panBy(-KEY_PAN * arrow.x, -KEY_PAN * arrow.y);
   };
 }
 
+const ARROWS: Readonly<Record<string, Point | undefined>> = {
+  ArrowLeft: { x: -1, y: 0 },
+  ArrowRight: { x: 1, y: 0 },
+  ArrowUp: { x: 0, y: -1 },
+  ArrowDown: { x: 0, y: 1 },
+};
+
 const KEYS: Readonly<Record<string, (() => void) | undefined>> = {
-  ArrowLeft: () => camera.panBy(KEY_PAN, 0),
-  ArrowRight: () => camera.panBy(-KEY_PAN, 0),
-  ArrowUp: () => camera.panBy(0, KEY_PAN),
-  ArrowDown: () => camera.panBy(0, -KEY_PAN),
   '+': () => camera.zoomBy(Math.SQRT2),
   '=': () => camera.zoomBy(Math.SQRT2),
   '-': () => camera.zoomBy(Math.SQRT1_2),
   '0': () => camera.fit(),
   '1': () => camera.zoomTo(view.actualZoom),
 };
-
-/** A level line across the middle of the view: a first profile, and the keyboard's way to one. */
-export function lineAcrossView(): { from: Point; to: Point } {
-  const { x, width } = camera.subject;
-  const reach = Math.min(width, camera.width / camera.zoom) * 0.35;
-  const { centre } = camera;
-  const at = (offset: number): Point => ({ x: Math.min(x + width, Math.max(x, centre.x + offset)), y: centre.y });
-  return { from: at(-reach), to: at(reach) };
-}

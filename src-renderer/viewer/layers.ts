@@ -4,6 +4,8 @@ import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { ClipSource } from '../../src-main/protocol/clip.ts';
 import type { ExportedFile, Source, Tone } from '../../src-main/protocol/requests.ts';
 import type { RunSummary, StackSummary } from '../../src-main/protocol/state.ts';
+import { clipScene } from '../clip/clip-scene.ts';
+import { player } from '../clip/player.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 import { view } from './view.svelte.ts';
 
@@ -50,14 +52,18 @@ export function runLayer(run: RunSummary, kind: 'mean' | 'std'): Layer {
   const tone: Tone = kind === 'mean' ? view.look : { low, high, gamma: 1 };
   // Once some tiles have a deviation, the engine dims the others. Tiles that were sharpened or tone-mapped
   // during a run saw surroundings that have since changed.
-  const revision = [run.stdRange !== null, Boolean(tone.sharpen || tone.toneMap) && run.status].join();
+  const revision = [
+    run.stdRange !== null,
+    run.status === 'interrupted',
+    Boolean(tone.sharpen || tone.toneMap) && run.status,
+  ].join();
   return layer({ kind, run: run.id }, null, { tone, revision, area: run.area, scale: run.job.settings.scale });
 }
 
 function drawLayer(run: RunSummary, draw: number): Layer[] {
   if (!view.draws) return [];
   const { id, area } = view.draws;
-  return [layer({ kind: 'draw', draw }, id, { tone: view.tone, area, scale: run.job.settings.scale })];
+  return [layer({ kind: 'draw', set: id, draw }, null, { tone: view.tone, area, scale: run.job.settings.scale })];
 }
 
 function residualLayer(stack: StackSummary, run: RunSummary): Layer {
@@ -99,6 +105,7 @@ export function fileLayer(run: RunSummary, content: 'mean' | 'std', file?: Expor
 }
 
 export function currentScene(): Scene {
+  if (player.clip) return clipScene(player.clip);
   const { stack, run, earlier, trial } = session.state;
   const frame = stack ? [frameLayer(stack, view.frame)] : [];
   if (view.blinking) return { before: null, after: frame };

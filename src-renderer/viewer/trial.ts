@@ -36,9 +36,10 @@ export async function tryHere(): Promise<void> {
   await api.trial({ area });
 }
 
+export async function tryIfChanged(): Promise<void> {
+  if (!session.state.run || session.stale) await tryHere();
+}
+
 export function changeAndTry(changes: Partial<Record<SettingName, SettingValue>>): void {
-  const tried = api
-    .changeSettings({ changes })
-    .then(() => (session.state.run && !session.stale ? undefined : tryHere()));
-  void session.attempt(tried);
+  void session.attempt(api.changeSettings({ changes }).then(tryIfChanged));
 }

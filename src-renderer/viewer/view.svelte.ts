@@ -1,15 +1,14 @@
-import { SHARPENING, whiteForSharpening } from '../../src-core/image/look.ts';
+import { whiteForSharpening } from '../../src-core/image/look.ts';
 import type { Rectangle } from '../../src-core/image/picture.ts';
 import type { Point, Tone } from '../../src-main/protocol/requests.ts';
 import { player } from '../clip/player.svelte.ts';
+import { presentation } from '../session/presentation.svelte.ts';
 import { session } from '../session/session.svelte.ts';
 
 export type Mode = 'result' | 'uncertainty' | 'draws' | 'residual' | 'motion' | 'support';
 export type Tool = 'pan' | 'region' | 'profile' | 'measure';
 /** What stands left of the split: the frame in one of two enlargements, or an earlier run's id. */
 export type Before = 'nearest' | 'bicubic' | number;
-
-const EVEN_SCALES: readonly number[] = new Array(SHARPENING.scales).fill(1);
 
 /** How the user is looking at the frames and the result. None of it changes them. */
 class View {
@@ -22,9 +21,6 @@ class View {
   blinking = $state(false);
   /** A frame's number. Null for the reference. */
   selected = $state<number | null>(null);
-  chosenTone = $state.raw<Tone | null>(null);
-  sharpen = $state(0);
-  sharpenScales = $state.raw(EVEN_SCALES);
   line = $state.raw<{ from: Point; to: Point } | null>(null);
   /** The rectangle whose mean is measured. */
   patch = $state.raw<Rectangle | null>(null);
@@ -44,19 +40,28 @@ class View {
     return index >= 0 ? index : (alignment?.reference ?? 0);
   }
 
+  /** Null goes back to the usual tone. One channel's levels are wrong for another, so each has its own. */
+  chooseTone(tone: Tone | null): void {
+    const channel = session.state.settings.channel ?? 0;
+    const { [channel]: _, ...others } = presentation.look.tones;
+    presentation.change('look', { tones: tone ? { ...others, [channel]: tone } : others });
+  }
+
   get tone(): Tone {
-    if (this.chosenTone) return this.chosenTone;
+    const { tones, sharpen } = presentation.look;
+    const chosen = tones[session.state.settings.channel ?? 0];
+    if (chosen) return chosen;
     const { stack } = session.state;
     const look = player.clip?.plan.look ?? session.state.look;
     const top = stack?.levels.full[1] ?? look.high;
     // A stretch has room enough, and so do levels that reach the frames' own white.
-    if (look.midtone !== undefined || look.high >= top || this.sharpen === 0) return look;
-    return { ...look, high: Math.min(top, whiteForSharpening(look, this.sharpen)) };
+    if (look.midtone !== undefined || look.high >= top || sharpen === 0) return look;
+    return { ...look, high: Math.min(top, whiteForSharpening(look, sharpen)) };
   }
 
   /** For a result: the tone, and the sharpening. */
   get look(): Tone {
-    const { tone, sharpen, sharpenScales } = this;
+    const [{ tone }, { sharpen, sharpenScales }] = [this, presentation.look];
     return sharpen > 0 ? { ...tone, sharpen, sharpenScales } : tone;
   }
 
@@ -77,7 +82,8 @@ class View {
     if (mode === 'result') return true;
     if (player.clip) return mode === 'uncertainty';
     if (mode === 'uncertainty') return Boolean(run?.stdRange);
-    return run?.status === 'finished' && run.hasSampler;
+    // Before its first sample a run has no model, and these views would show only its first guesses.
+    return run?.status === 'finished' && run.hasSampler && Boolean(run.report?.sampler.samples);
   }
 
   show(mode: Mode): void {
@@ -95,10 +101,8 @@ class View {
     this.tool = 'pan';
     this.before = 'nearest';
     this.split = 0.5;
-    this.selected = this.chosenTone = this.line = this.patch = this.draws = null;
+    this.selected = this.line = this.patch = this.draws = null;
     this.showsQuality = false;
-    this.sharpen = 0;
-    this.sharpenScales = EVEN_SCALES;
   }
 }
 

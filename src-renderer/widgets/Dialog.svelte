@@ -17,8 +17,16 @@ const heading = $props.id();
 function present(dialog: HTMLDialogElement): () => void {
   const opener = document.activeElement as HTMLElement | null;
   dialog.showModal();
-  dialog.querySelector<HTMLElement>('input[type=text], button.primary')?.focus();
+  dialog.querySelector<HTMLElement>('input[type=text], [data-first], button.primary')?.focus();
   return () => queueMicrotask(() => opener?.focus());
+}
+
+/** Left to itself, a browser may close a dialog and the one under it with one press. */
+function onkeydown(event: KeyboardEvent): void {
+  if (event.key !== 'Escape') return;
+  event.preventDefault();
+  event.stopPropagation();
+  onclose();
 }
 
 function submit(event: SubmitEvent): void {
@@ -27,7 +35,7 @@ function submit(event: SubmitEvent): void {
 }
 </script>
 
-<dialog class="floating" aria-labelledby={heading} style:width="{width}px" {onclose} {@attach present}>
+<dialog class="floating" aria-labelledby={heading} style:width="{width}px" {onclose} {onkeydown} {@attach present}>
   <form onsubmit={submit}>
     <h2 id={heading}>{title}</h2>
     {@render children()}

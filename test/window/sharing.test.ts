@@ -146,9 +146,8 @@ test('lengths are physical, a profile is exported, and a region has its mean and
   expect(rows.at(-1).slice(0, 2)).toEqual(['28', '14']);
 
   await user.press('Measure a region');
-  await user.sees('Drag a rectangle on the picture.');
   await drag(await user.locate(24, 8, FRAME), await user.locate(34, 18, FRAME));
-  await user.sees('over 5.000 µm × 5.000 µm, from 32 draws');
+  await user.sees('over 5.000 µm × 5.000 µm at 24, 8, from 32 draws');
   const [, value, deviation] = /([\d.]+) ± ([\d.]+)/.exec(
     await page.getByRole('region', { name: 'Measurement' }).textContent(),
   );

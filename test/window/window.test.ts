@@ -233,7 +233,9 @@ function sitting(startHost) {
     const draws = new Set();
     await expect.poll(async () => draws.add(await user.glance()).size, PATIENCE).toBeGreaterThan(3);
     await user.choose('Result');
-    await page.getByRole('combobox', { name: 'Compare with' }).selectOption({ label: 'Run 1 · 2× balanced' });
+    await page
+      .getByRole('combobox', { name: 'Compare with' })
+      .selectOption({ label: 'Run 1 · 2× balanced · Samples 1000000 · stopped' });
     seen.push(await user.pixels());
     expect(new Set(seen).size).toBe(6);
     await user.press('Line profile');
@@ -319,8 +321,6 @@ function sitting(startHost) {
     await driver.saveProject(project);
     await user.sees('Saved study.resolvent');
     await chooseFromMenu(page, 'Close');
-    await user.sees('Runs 1 and 2 have been neither exported nor saved');
-    await user.press('Discard');
     await user.sees('Recent projects');
     await driver.openProject(project);
     await user.sees('3 of 4 used');
@@ -363,6 +363,8 @@ function sitting(startHost) {
 
   test('the example opens, and quitting leaves no engine behind', async () => {
     await chooseFromMenu(page, 'Try an example');
+    await user.sees('Run 5 has not been saved in the project.');
+    await user.press('Discard');
     await user.sees('20 of 20 used');
     const engine = await driver.enginePid();
     expect(isAlive(engine)).toBe(true);

@@ -6,12 +6,13 @@ import { mapPoint } from '../../../src-core/image/homography.ts';
 import { showPixels, toneCurve } from '../../../src-core/image/look.ts';
 import type { Mesh } from '../../../src-core/image/mesh.ts';
 import { interpolateAt } from '../../../src-core/image/mesh.ts';
-import type { Picture } from '../../../src-core/image/picture.ts';
+import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import { clamp } from '../../../src-core/numeric/statistics.ts';
 import type { Tone } from '../../protocol/requests.ts';
 
 const IGNORED_COLOUR = [255, 122, 26];
 const UNREACHED_BRIGHTNESS = 0.55;
+const HATCHING = { period: 12, width: 2, level: 170 };
 const STRONGEST_TINT = 0.7;
 const COLOUR_MAP = colourMapTable();
 
@@ -30,10 +31,14 @@ export function deviationColours({ data, channels }: Picture, tone: Tone): Uint8
   return bytes;
 }
 
-/** Darkens the parts of a mean that have no deviation yet, so that tiles are seen to finish. */
-export function dimUnreached(bytes: Uint8Array, { data, channels }: Picture): Uint8Array {
-  for (let from = 0, to = 0; from < data.length; from += channels, to += 4) {
-    if (Number.isNaN(data[from])) for (let part = 0; part < 3; part++) bytes[to + part] *= UNREACHED_BRIGHTNESS;
+/** Darkens the parts of a mean that have no deviation. Those of a `block` of a run that has ended are hatched too. */
+export function markUnreached(bytes: Uint8Array, { data, width, channels }: Picture, block?: Rectangle): Uint8Array {
+  for (let pixel = 0; pixel < bytes.length / 4; pixel++) {
+    if (!Number.isNaN(data[pixel * channels])) continue;
+    const diagonal = block && block.x + block.y + (pixel % width) + Math.floor(pixel / width);
+    const isLine = diagonal !== undefined && diagonal % HATCHING.period < HATCHING.width;
+    for (let at = 4 * pixel; at < 4 * pixel + 3; at++)
+      bytes[at] = isLine ? HATCHING.level : bytes[at] * UNREACHED_BRIGHTNESS;
   }
   return bytes;
 }

@@ -4,13 +4,16 @@ import { shrunkBlock, warpedBlock } from '../../../src-core/image/blocks.ts';
 import { Finishing, holdsHighlights } from '../../../src-core/image/finishing.ts';
 import { compose, type Homography, IDENTITY, invert, translation } from '../../../src-core/image/homography.ts';
 import { showPixels } from '../../../src-core/image/look.ts';
+import { interpolateAt } from '../../../src-core/image/mesh.ts';
 import { intersect, type Picture, type Rectangle } from '../../../src-core/image/picture.ts';
 import { wholeOf } from '../../../src-core/image/regions.ts';
+import { cropPicture } from '../../../src-core/image/resample.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type {
   Measurement,
-  Point,
+  PixelRequest,
+  PixelValues,
   Probe,
   ProbeRequest,
   ProfilePoint,
@@ -20,16 +23,20 @@ import type {
   TileRequest,
   Tone,
 } from '../../protocol/requests.ts';
+import type { Estimate } from '../session/estimate.ts';
 import type { Intake } from '../session/intake.ts';
 import type { Runs } from '../session/runs.ts';
 import { areaOf, frameSurvey } from '../session/summaries.ts';
 import type { Trials } from '../session/trials.ts';
-import { deviationColours, dimUnreached, paintMotion, residualColours } from './colouring.ts';
+import { deviationColours, markUnreached, paintMotion, residualColours } from './colouring.ts';
 import { Finishings } from './finishings.ts';
 import { MEASURING_DRAWS, measureRegion } from './measure.ts';
+import { isUnreached, unreachedShare } from './reach.ts';
 
 const MOST_PROFILE_POINTS = 1000;
 const HISTOGRAM_SIDE = 256;
+/** Each tab of a browser may be showing a set of its own. */
+const MOST_SETS_OF_DRAWS = 3;
 
 function present<Thing>(thing: Thing | null | undefined): Thing {
   if (!thing) throw new InputError('That picture is no longer there.');
@@ -46,10 +53,21 @@ function finite(values: ArrayLike<number>): number[] | null {
   return list.every(Number.isFinite) ? list : null;
 }
 
+function valuesAt({ width, height, channels, data }: Picture, x: number, y: number): number[] | null {
+  if (x < 0 || y < 0 || x >= width || y >= height) return null;
+  const start = (y * width + x) * channels;
+  return finite(data.subarray(start, start + channels));
+}
+
+function resultAt(estimate: Estimate, x: number, y: number): PixelValues {
+  if (isUnreached(estimate, x, y)) return { values: null, unreached: true };
+  const { mean, std, summary } = estimate;
+  return { values: summary.hasMean ? valuesAt(mean, x, y) : null, std: summary.stdRange && valuesAt(std, x, y) };
+}
+
 /** The window never gets a whole picture: only coloured blocks of the size that it shows, and single values. */
 export class Previews {
-  private draws: readonly Picture[] = [];
-  private drawnRegion: Rectangle = wholeOf({ width: 0, height: 0 });
+  private readonly draws = new Map<string, { region: Rectangle; pictures: readonly Picture[] }>();
   private readonly finishings: Finishings;
 
   constructor(
@@ -69,7 +87,8 @@ export class Previews {
         const estimate = present(this.runs.find(source.run));
         const { std, summary } = estimate;
         const bytes = showPixels(this.finishings.of(estimate).block(tone, step, block), tone);
-        return summary.stdRange && !summary.report ? dimUnreached(bytes, cut(std)) : bytes;
+        if (summary.status === 'interrupted' || summary.unreached > 0) return markUnreached(bytes, cut(std), block);
+        return summary.stdRange && !summary.report ? markUnreached(bytes, cut(std)) : bytes;
       }
       case 'std':
         return deviationColours(cut(this.runs.find(source.run)?.std), tone);
@@ -78,9 +97,10 @@ export class Previews {
       case 'trial':
         return showPixels(this.trialBlock(tone, step, block), tone);
       case 'draw': {
-        const placing = { x: this.drawnRegion.x + block.x * step, y: this.drawnRegion.y + block.y * step, step };
+        const { region, pictures } = present(this.draws.get(source.set));
+        const placing = { x: region.x + block.x * step, y: region.y + block.y * step, step };
         const finishing = this.finishings.of(present(this.runs.current));
-        return showPixels(finishing.toneMapped(cut(this.draws[source.draw]), tone, placing), tone);
+        return showPixels(finishing.toneMapped(cut(pictures[source.draw]), tone, placing), tone);
       }
       case 'support':
         return deviationColours(cut(this.runs.live?.support), tone);
@@ -108,15 +128,48 @@ export class Previews {
     return showPixels(shrunkBlock(doubled, 2, { x: 0, y: 0, width: size, height: size }), tone);
   }
 
+  async pixel({ source, x, y }: PixelRequest): Promise<PixelValues> {
+    const at = (picture: Picture | null | undefined): PixelValues => ({
+      values: picture ? valuesAt(picture, x, y) : null,
+    });
+    switch (source.kind) {
+      case 'frame': {
+        const toFrame = compose(
+          this.toFrame(source.frame),
+          grid(1 / source.factor, x / source.factor, y / source.factor),
+        );
+        return { values: finite(warpedBlock(this.frame(source.frame), toFrame, 1, 1, false).data) };
+      }
+      case 'mean':
+      case 'std':
+      case 'plain-std':
+        return resultAt(present(this.runs.find(source.run)), x, y);
+      case 'trial':
+        return at(this.trials.result?.mean);
+      case 'draw':
+        return at(this.draws.get(source.set)?.pictures[source.draw]);
+      case 'support':
+        return at(this.runs.live?.support);
+      case 'residual':
+        return at((await this.runs.live?.residual(source.frame))?.residual);
+      case 'motion': {
+        const mesh = this.runs.live?.bending(source.frame)?.mesh;
+        return { values: mesh ? [mesh.across, mesh.down].map((values) => interpolateAt(mesh, values, x, y)) : [0, 0] };
+      }
+    }
+  }
+
   probe({ point, frame }: ProbeRequest): Probe {
+    const [left, top] = this.intake.stack?.origin ?? [0, 0];
+    const toFrame = compose(this.toFrame(frame), translation(point.x - left - 0.5, point.y - top - 0.5));
+    // A result outlives its frames, if their files have gone.
+    const ofFrame = this.intake.stack && finite(warpedBlock(this.frame(frame), toFrame, 1, 1, false).data);
     const estimate = this.runs.current;
-    const [x, y] = this.intake.stack?.origin ?? [0, 0];
-    const toFrame = compose(this.toFrame(frame), translation(point.x - x - 0.5, point.y - y - 0.5));
-    return {
-      frame: finite(warpedBlock(this.frame(frame), toFrame, 1, 1, false).data),
-      mean: estimate?.summary.hasMean ? this.valueAt(estimate.mean, point) : null,
-      std: estimate?.summary.stdRange ? this.valueAt(estimate.std, point) : null,
-    };
+    if (!estimate) return { frame: ofFrame, mean: null, std: null };
+    const { area, job } = estimate.summary;
+    const [x, y] = [point.x - area.x, point.y - area.y].map((offset) => Math.floor(offset * job.settings.scale));
+    const { values, std } = resultAt(estimate, x, y);
+    return { frame: ofFrame, mean: values, std: std ?? null };
   }
 
   profile({ from, to, frame }: ProfileRequest): ProfilePoint[] {
@@ -133,16 +186,19 @@ export class Previews {
   }
 
   async draw(region: Rectangle, count: number): Promise<{ id: string; count: number }> {
-    this.draws = await present(this.runs.live).draw(region, count);
-    this.drawnRegion = region;
-    return { id: randomUUID(), count: this.draws.length };
+    const [id, pictures] = [randomUUID(), await present(this.runs.live).draw(region, count)];
+    this.draws.set(id, { region, pictures });
+    for (const old of [...this.draws.keys()].slice(0, -MOST_SETS_OF_DRAWS)) this.draws.delete(old);
+    return { id, count: pictures.length };
   }
 
   /** Of a region of the result, in its pixels. */
   async measure(region: Rectangle): Promise<Measurement> {
     const live = present(this.runs.live);
-    const { mean } = live.estimate;
+    const { mean, std } = live.estimate;
     const within = intersect(region, wholeOf(mean));
+    if (unreachedShare({ mean: cropPicture(mean, within), std: cropPicture(std, within) }) > 0)
+      throw new InputError('The run was stopped before it reached all of this part, so it cannot be measured.');
     return measureRegion(mean, within, await live.draw(within, MEASURING_DRAWS));
   }
 
@@ -210,13 +266,5 @@ export class Previews {
     const placed = compose(toFrame, grid(size / fineness, block.x * size, block.y * size));
     const fine = warpedBlock(frame, placed, block.width * fineness, block.height * fineness, smooth && size <= 1);
     return fineness === 1 ? fine : shrunkBlock(fine, fineness, { ...block, x: 0, y: 0 });
-  }
-
-  private valueAt({ width, height, channels, data }: Picture, point: Point): number[] | null {
-    const { area, job } = present(this.runs.current).summary;
-    const [x, y] = [point.x - area.x, point.y - area.y].map((offset) => Math.floor(offset * job.settings.scale));
-    if (x < 0 || y < 0 || x >= width || y >= height) return null;
-    const start = (y * width + x) * channels;
-    return finite(data.subarray(start, start + channels));
   }
 }

@@ -8,13 +8,12 @@ import type { Size } from '../../../src-core/image/regions.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import { cannotRead, Unreadable } from '../../formats/file-errors.ts';
-import { catalogue, type Entry, isReadable, readEntries } from '../../formats/stack/catalogue.ts';
-import { findInputFiles } from '../../formats/stack/input-files.ts';
-import { sortNight } from '../../formats/stack/night.ts';
+import { type Entry, isReadable, readEntries } from '../../formats/stack/catalogue.ts';
 import { reduceChannels } from '../../formats/stack/read-frames.ts';
 import { withTimes } from '../../formats/stack/timeline.ts';
 import type { GlimpseRequest } from '../../protocol/requests.ts';
 import type { Recipe } from '../../protocol/state.ts';
+import { listEntries } from './input-facts.ts';
 
 /** A video's decoder is slow to start, so this many frames on each side are kept for the next steps. */
 const NEIGHBOURS = 2;
@@ -31,11 +30,6 @@ function fitted(frame: Frame, { width, height }: Size): Picture {
   return shrunkBlock(fine, fineness, { x: 0, y: 0, width, height });
 }
 
-async function listEntries({ inputs, settings }: Recipe): Promise<readonly Entry[]> {
-  const { lights } = await sortNight((await findInputFiles(inputs)).files, settings);
-  return (await withTimes(await catalogue(lights, settings))).entries;
-}
-
 export class Browsing {
   private listed?: { readonly key: string; readonly entries: Promise<readonly Entry[]> };
   private readonly pictures = new Map<string, Picture | Unreadable>();
@@ -48,6 +42,11 @@ export class Browsing {
       return this.entries({ ...job, settings: { ...job.settings, channel: 1 } });
     });
     return entries.map(({ time }) => time ?? null);
+  }
+
+  /** Of every frame of the input, in order. */
+  async names(job: Recipe): Promise<string[]> {
+    return (await this.entries(job)).map(({ name }) => name);
   }
 
   async glimpse(job: Recipe, { number, tone, width, height }: GlimpseRequest): Promise<Uint8Array> {
@@ -83,7 +82,7 @@ export class Browsing {
     const { channel, plane, dark, flat, bias } = job.settings;
     const key = JSON.stringify([job.inputs, channel, plane, dark, flat, bias]);
     if (this.listed?.key === key) return this.listed.entries;
-    const entries = listEntries(job);
+    const entries = listEntries(job).then(async (listed) => (await withTimes(listed)).entries);
     this.listed = { key, entries };
     entries.catch(() => {
       if (this.listed?.entries === entries) this.listed = undefined;

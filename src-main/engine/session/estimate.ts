@@ -6,7 +6,10 @@ import { quantile } from '../../../src-core/numeric/statistics.ts';
 import type { Result } from '../../../src-core/report/result.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { parseRegion } from '../../../src-core/settings/values.ts';
+import { choiceOptions } from '../../project/typed-choices.ts';
 import type { Range, Recipe, RunSummary } from '../../protocol/state.ts';
+import { unreachedShare } from '../preview/reach.ts';
+import { digestOf } from './input-facts.ts';
 
 const SURVEYED_PIXELS = 20_000;
 
@@ -17,6 +20,8 @@ export interface Estimate {
   readonly std: Picture;
   /** The stack that it came from, with pixels only in its reference frame. Absent for an estimate that was read from disk. */
   stack?: Stack;
+  /** The files that its inputs stood for when they were read. */
+  readonly files: readonly string[];
   chains: ChainRow[];
   /** Null until the run has come to an end. */
   result: Result | null;
@@ -50,13 +55,17 @@ export function newEstimate(
   job: Recipe,
   { mean, std }: Pick<Result, 'mean' | 'std'>,
   corner: readonly number[] = [0, 0],
-): Estimate {
+): Omit<Estimate, 'files'> {
   const summary: RunSummary = {
     id,
     job,
     status: 'running',
     area: areaOfResult(mean, job.settings, corner),
+    revision: 0,
     stoppedEarly: false,
+    unreached: 0,
+    digest: null,
+    options: [],
     extended: false,
     hasMean: false,
     stdRange: null,
@@ -72,7 +81,10 @@ export function newEstimate(
   return { summary, mean, std, chains: [], result: null };
 }
 
-export function finishedEstimate({ summary, stack }: Pick<Estimate, 'summary' | 'stack'>, result: Result): Estimate {
+export function finishedEstimate(
+  { summary, stack, files }: Pick<Estimate, 'summary' | 'stack' | 'files'>,
+  result: Result,
+): Estimate {
   const { frames, ...report } = result.report;
   const departures = frames.filter(({ used }) => used).map(({ name, departure }) => [name, departure ?? 0] as const);
   const { noiseStd, blurSigma, sampler } = report;
@@ -84,11 +96,15 @@ export function finishedEstimate({ summary, stack }: Pick<Estimate, 'summary' | 
       noiseStd,
       blurSigma,
       departures,
+      unreached: unreachedShare(result),
+      digest: digestOf(report.inputs),
+      options: choiceOptions(summary.job.choices, frames),
       burnIn: sampler.burnIn,
       typicalStd: deviationAt(result.std, 0.5),
       highlight: highlightOf(result.mean),
     },
     stack,
+    files,
     mean: result.mean,
     std: result.std,
     chains: [...result.chains],

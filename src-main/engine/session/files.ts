@@ -13,9 +13,9 @@ import { encodeRecordPage, type PageSource } from '../../formats/record-page/pag
 import { formatStars } from '../../formats/stars-csv.ts';
 import { encodeImage, type PictureFormat } from '../../formats/write-picture.ts';
 import { colourMapImage, colourMapTop } from '../../formats/writers/colour-map-image.ts';
-import type { Encoding, ExportedFile, ExportRequest } from '../../protocol/requests.ts';
+import type { Encoding, ExportedFile, ExportRequest, SharedPreviewRequest } from '../../protocol/requests.ts';
 import { exportName, sharedPictures } from '../../protocol/shared-pictures.ts';
-import { encodeShown } from '../preview/shown-picture.ts';
+import { encodeShown, type Showing, shownPixels } from '../preview/shown-picture.ts';
 import { type DataFile, planDataFile } from './data-file.ts';
 
 const EXTENSIONS = { tiff: 'tif', png: 'png', fits: 'fits' };
@@ -42,6 +42,20 @@ function formatOf(encoding: Encoding): PictureFormat {
   return { format, bits: Number(bits) } as PictureFormat;
 }
 
+function showingOf(
+  { result, stack, hasFrames = true }: Exportable,
+  { look, scaleBar, beforeAndAfter }: Omit<SharedPreviewRequest, 'step'>,
+): Showing {
+  if (beforeAndAfter && !hasFrames)
+    throw new InputError('The frames have changed since this result was made, so none can stand beside it as before.');
+  const colourProfile = stack.metadata.isLinearLight ? undefined : stack.metadata.colourProfile;
+  return { ...result, look, scaleBar, colourProfile, before: beforeAndAfter ? stack : undefined };
+}
+
+export function previewShared(source: Exportable, request: SharedPreviewRequest): Uint8Array {
+  return shownPixels(showingOf(source, request), request.step);
+}
+
 function plan(source: Exportable, request: ExportRequest): Planned[] {
   const { result, stack } = source;
   const { report, stars, lightCurves } = result;
@@ -49,10 +63,9 @@ function plan(source: Exportable, request: ExportRequest): Planned[] {
   const add = (content: Planned['content'], ending: string, encode: Planned['encode'], facts?: DataFile): void => {
     if (request[content]) files.push({ ...facts, content, name: exportName(request, ending), encode });
   };
-  for (const { content, file, look, scaleBar, beforeAndAfter } of sharedPictures(request)) {
-    const colourProfile = stack.metadata.isLinearLight ? undefined : stack.metadata.colourProfile;
-    const showing = { ...result, look, scaleBar, colourProfile, before: beforeAndAfter ? stack : undefined };
-    files.push({ content, name: file, encode: () => encodeShown(request.showing?.format ?? 'jpeg', showing) });
+  for (const picture of sharedPictures(request)) {
+    const encode = (): FileContent => encodeShown(request.showing?.format ?? 'jpeg', showingOf(source, picture));
+    files.push({ content: picture.content, name: picture.file, encode });
   }
   for (const kind of ['mean', 'std'] as const) {
     const encoding = request[kind];

@@ -1,4 +1,5 @@
 import type { Progress, Run, RunEvent } from '../../../src-core/execute/run.ts';
+import { compose, type Homography, translation } from '../../../src-core/image/homography.ts';
 import type { Mesh } from '../../../src-core/image/mesh.ts';
 import type { Picture, Rectangle } from '../../../src-core/image/picture.ts';
 import type { Frame } from '../../../src-core/image/stack.ts';
@@ -7,6 +8,7 @@ import { startReconstruction } from '../../../src-core/pipeline.ts';
 import type { FrameResidual } from '../../../src-core/report/inspect.ts';
 import type { Result } from '../../../src-core/report/result.ts';
 import type { RunStatus, RunSummary } from '../../protocol/state.ts';
+import { blankUnreached } from '../preview/reach.ts';
 import { completeReport } from '../reconstruct-stack.ts';
 import { withRecord } from '../record-run.ts';
 import type { ThreadPool } from '../thread-pool.ts';
@@ -24,10 +26,10 @@ const PREVIEW_MS = { least: 150, most: 800, pixelsEach: 2000 };
 const RANGE_STEP = 0.1;
 
 const TRANSITIONS: Readonly<Record<Control, { from: readonly RunStatus[]; to: RunStatus }>> = {
-  pause: { from: ['running'], to: 'pausing' },
-  resume: { from: ['pausing', 'paused'], to: 'running' },
-  step: { from: ['paused'], to: 'pausing' },
-  stop: { from: ['running', 'pausing', 'paused'], to: 'stopping' },
+  pause: { from: ['running', 'stepping'], to: 'pausing' },
+  resume: { from: ['pausing', 'paused', 'stepping'], to: 'running' },
+  step: { from: ['paused'], to: 'stepping' },
+  stop: { from: ['running', 'pausing', 'paused', 'stepping'], to: 'stopping' },
 };
 
 /** A run whose sampler is in memory, and what the window hears of it. */
@@ -39,8 +41,13 @@ export class LiveRun {
   private clock = new TimeLeft();
   private changed: Rectangle[] = [];
   private hasStd = false;
+  /** A sweep or a tile has been done since the last control. */
+  private hasMoved = false;
+  /** The run has once gone to the end that its settings ask for. */
+  private wasWhole = false;
   private sentRows = 0;
   private inspections: Promise<unknown> = Promise.resolve();
+  private reachedSupport?: Picture;
   private lastResidual?: { frame: number; residual: Promise<FrameResidual> };
 
   constructor(
@@ -50,7 +57,7 @@ export class LiveRun {
     private readonly publisher: Publisher,
     private readonly checkpoints: Checkpoints,
   ) {
-    const { stack, alignment, job } = prepared;
+    const { stack, alignment, job, files } = prepared;
     // Events wait a turn, so that none comes before the estimate exists.
     const onEvent = (event: RunEvent): void => queueMicrotask(() => this.receive(event));
     const options = { signal: this.controller.signal, onEvent, live: true };
@@ -58,6 +65,7 @@ export class LiveRun {
     this.estimate = {
       ...newEstimate(id, job, this.run, stack.origin),
       stack: withOnePicture(stack, alignment.reference),
+      files,
     };
   }
 
@@ -82,20 +90,27 @@ export class LiveRun {
     const { from, to } = TRANSITIONS[action];
     if (!from.includes(this.estimate.summary.status)) return;
     this.clock.resume();
-    this.change({ status: to, stoppedEarly: action === 'stop' });
+    this.hasMoved = false;
+    this.change({ status: to, stoppedEarly: action === 'stop' && !this.wasWhole });
     this.run[action]();
   }
 
-  draw(region: Rectangle, count: number): Promise<Picture[]> {
-    return this.inspect(() => this.run.draw(region, count));
+  async draw(region: Rectangle, count: number): Promise<Picture[]> {
+    const draws = await this.inspect(() => this.run.draw(region, count));
+    return draws.map((draw) => this.withinReach(draw, translation(region.x, region.y)));
   }
 
   get support(): Picture {
-    return this.run.support;
+    this.checkModel();
+    const { x, y } = this.estimate.summary.area;
+    const [left, top] = this.prepared.stack.origin ?? [0, 0];
+    this.reachedSupport ??= this.withinReach(this.run.support, compose(this.toResult, translation(x - left, y - top)));
+    return this.reachedSupport;
   }
 
   /** By the frame's number. Null if the run did not read it. */
   bending(number: number): { frame: Frame; mesh: Mesh | null } | null {
+    this.checkModel();
     const index = this.indexOf(number);
     return index < 0 ? null : { frame: this.prepared.stack.frames[index], mesh: this.run.mesh(index) };
   }
@@ -105,7 +120,7 @@ export class LiveRun {
     const frame = this.indexOf(number);
     if (!this.prepared.alignment.frames[frame]?.used) return null;
     if (this.lastResidual?.frame !== frame) {
-      this.lastResidual = { frame, residual: this.inspect(() => this.run.residual(frame)) };
+      this.lastResidual = { frame, residual: this.inspect(() => this.explain(frame)) };
     }
     return this.lastResidual.residual;
   }
@@ -117,13 +132,41 @@ export class LiveRun {
     this.controller.abort();
   }
 
+  /** From the reference's pixels, as they were read, to the result's. */
+  private get toResult(): Homography {
+    const { area, job } = this.estimate.summary;
+    const { scale } = job.settings;
+    const [left, top] = this.prepared.stack.origin ?? [0, 0];
+    const [x, y] = [left - area.x, top - area.y].map((start) => (start + 0.5) * scale - 0.5);
+    return [scale, 0, x, 0, scale, y, 0, 0, 1];
+  }
+
+  private withinReach(picture: Picture, toResult: Homography, blank?: number): Picture {
+    if (this.estimate.summary.unreached === 0) return picture;
+    const copy = { ...picture, data: picture.data.slice() };
+    blankUnreached(copy, this.estimate, toResult, blank);
+    return copy;
+  }
+
+  private async explain(frame: number): Promise<FrameResidual> {
+    const { residual, weight } = await this.run.residual(frame);
+    const toResult = compose(this.toResult, this.prepared.alignment.frames[frame].toReference);
+    return { residual: this.withinReach(residual, toResult), weight: this.withinReach(weight, toResult, 1) };
+  }
+
+  private checkModel(): void {
+    if (!this.resting) throw new InputError('Wait for the run to finish.');
+    if (!this.estimate.summary.report?.sampler.samples)
+      throw new InputError('The run was stopped before its first sample. More samples will finish it.');
+  }
+
   private indexOf(number: number): number {
     return this.prepared.stack.frames.findIndex((frame) => frame.number === number);
   }
 
   /** Draws and residuals use the sampler's threads, so they take turns, with each other and with sampling. */
   private inspect<Output>(work: () => Promise<Output>): Promise<Output> {
-    if (!this.resting) throw new InputError('Wait for the run to finish.');
+    this.checkModel();
     const output = this.inspections.then(work);
     this.inspections = output.catch(() => undefined);
     return output;
@@ -133,13 +176,13 @@ export class LiveRun {
     const { job, folders, hashes, seconds } = this.prepared;
     const result = await withRecord(completeReport(await pending, seconds), { ...job, ...folders, hashes });
     this.previews.flush();
-    const finished = finishedEstimate(
-      { ...this.estimate, summary: { ...this.estimate.summary, hasSampler: true } },
-      result,
-    );
-    await this.checkpoints.keep('finished', finished);
+    const { summary } = this.estimate;
+    const ended = { ...summary, hasSampler: true, revision: summary.revision + 1 };
+    const finished = finishedEstimate({ ...this.estimate, summary: ended }, result);
+    await this.checkpoints.keepFinished(finished);
     this.estimate = finished;
-    this.lastResidual = undefined;
+    this.wasWhole ||= !summary.stoppedEarly;
+    this.lastResidual = this.reachedSupport = undefined;
     this.sentRows = result.chains.length;
     const { id } = finished.summary;
     const { width, height } = result.mean;
@@ -158,6 +201,7 @@ export class LiveRun {
     if (this.resting || this.controller.signal.aborted) return;
     switch (event.type) {
       case 'progress':
+        this.hasMoved ||= event.progress.stage === 'tiles';
         this.showProgress(event.progress);
         break;
       case 'model':
@@ -169,15 +213,24 @@ export class LiveRun {
         this.previews.request();
         break;
       case 'sweep':
+        this.hasMoved = true;
         chains.push(...event.rows);
         if (event.burnIn !== summary.burnIn) this.change({ burnIn: event.burnIn });
         this.previews.request();
         break;
       case 'paused':
-        this.previews.flush();
-        if (summary.status !== 'pausing') return;
-        this.clock.pause();
-        this.change({ status: 'paused' });
+        this.rest();
+    }
+  }
+
+  /** The steps that come before the first sweep show nothing, so one sweep takes them all. */
+  private rest(): void {
+    const { status } = this.estimate.summary;
+    this.previews.flush();
+    if (status === 'stepping' && !this.hasMoved) this.run.step();
+    else if (status === 'stepping' || status === 'pausing') {
+      this.clock.pause();
+      this.change({ status: 'paused' });
     }
   }
 
@@ -199,7 +252,7 @@ export class LiveRun {
     const moved = range && !(Math.abs(range[1] / (summary.stdRange?.[1] ?? 0) - 1) < RANGE_STEP);
     if (moved || !summary.hasMean) this.change({ hasMean: true, stdRange: range });
     this.publisher.send({ type: 'estimate', run: summary.id, regions });
-    void this.checkpoints.keep('live', this.estimate);
+    this.checkpoints.keepLive(this.estimate);
     const pixels = regions.reduce((sum, { width, height }) => sum + width * height, 0);
     return Math.min(PREVIEW_MS.most, PREVIEW_MS.least + pixels / PREVIEW_MS.pixelsEach);
   }

@@ -1,9 +1,8 @@
-import type { Result } from '../../../src-core/report/result.ts';
 import { runsThatStay } from '../../protocol/kept-runs.ts';
 import { describeFault } from '../../protocol/messages.ts';
 import type { Recipe } from '../../protocol/state.ts';
 import type { Checkpoints } from './checkpoints.ts';
-import { type Estimate, finishedEstimate, newEstimate } from './estimate.ts';
+import type { Estimate } from './estimate.ts';
 import type { Intake } from './intake.ts';
 import { type Control, LiveRun } from './live-run.ts';
 import type { Publisher } from './publisher.ts';
@@ -42,7 +41,7 @@ export class Runs {
     return this.waiting !== null || this.newest?.resting === false;
   }
 
-  private get all(): Estimate[] {
+  get all(): Estimate[] {
     return [...(this.newest ? [this.newest.estimate] : []), ...this.stored];
   }
 
@@ -63,9 +62,9 @@ export class Runs {
     this.publish();
   }
 
-  /** Resolves when the run has ended, well or not. */
-  async start(): Promise<void> {
-    if (this.busy) return;
+  /** Resolves when the run has ended, well or not. None starts if the job of that turn has been taken back. */
+  async start(turn: number): Promise<void> {
+    if (this.busy || turn !== this.intake.turn) return;
     const press = {};
     this.waiting = press;
     this.publisher.now({ waitingToStart: true, notice: null });
@@ -99,23 +98,11 @@ export class Runs {
     } else this.live?.control(action);
   }
 
-  /** Takes up a project's result. */
-  async adopt(job: Recipe, result: Result): Promise<void> {
-    const { region } = result.report;
-    const { summary } = newEstimate(++this.lastId, job, result, region && [region.x, region.y]);
-    const estimate = finishedEstimate({ summary: { ...summary, extended: true } }, result);
-    this.restore([estimate]);
-    await this.checkpoints.keep('finished', estimate);
-  }
-
-  /** Takes up estimates from elsewhere, the oldest first. */
-  restore(estimates: readonly Estimate[]): void {
-    for (const estimate of estimates) {
-      this.makeRoom();
-      this.stored.unshift(estimate);
-      this.shown = estimate.summary.id;
-    }
-    if (estimates.length > 0) this.publish();
+  /** Takes up estimates from elsewhere. */
+  restore(estimates: readonly Estimate[], shown: number | null): void {
+    this.stored = estimates.toSorted((one, other) => other.summary.id - one.summary.id);
+    this.shown = (this.find(shown) ?? this.stored[0])?.summary.id ?? null;
+    this.publish();
     for (const { summary, chains, mean } of estimates) {
       const regions = [{ x: 0, y: 0, width: mean.width, height: mean.height }];
       this.publisher.send({ type: 'sweeps', run: summary.id, from: 0, rows: chains });
@@ -134,6 +121,7 @@ export class Runs {
   private makeRoom(): void {
     const summaries = this.stored.map(({ summary }) => summary);
     const staying = runsThatStay(summaries, this.stored[0]?.mean.channels ?? 1);
+    for (const summary of summaries) if (!staying.includes(summary)) this.checkpoints.forget(summary.id);
     this.stored = this.stored.filter(({ summary }) => staying.includes(summary));
   }
 

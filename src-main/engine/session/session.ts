@@ -1,22 +1,17 @@
 // What the application can ask of the engine's process.
 
-import { basename } from 'node:path';
 import { greyBalance, stretchedLook, type ValueSpread, valueSpreadOf } from '../../../src-core/image/automatic-look.ts';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
+import type { Stack } from '../../../src-core/image/stack.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Result } from '../../../src-core/report/result.ts';
-import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { makeFolder } from '../../formats/make-folder.ts';
-import { formatShifts, type Shift } from '../../formats/shifts-csv.ts';
-import {
-  type LoadedProject,
-  loadProject,
-  missingFilesError,
-  type Project,
-  saveProject,
-} from '../../project/project-file.ts';
-import { mapSettingPaths, settingPaths } from '../../project/stored-paths.ts';
+import { listInputFiles } from '../../formats/open-stack.ts';
+import { formatMotions, type NamedMotion } from '../../formats/shifts-csv.ts';
+import { withFramesRenamed } from '../../project/frame-names.ts';
+import type { SaveOptions } from '../../project/project-file.ts';
+import type { Project } from '../../project/project-format.ts';
 import type { ClipExportRequest, ClipOptions, ClipState, ClipTileRequest } from '../../protocol/clip.ts';
 import type { ExampleName } from '../../protocol/examples.ts';
 import type { EngineEvent } from '../../protocol/messages.ts';
@@ -25,10 +20,13 @@ import type {
   ExportRequest,
   GlimpseRequest,
   Measurement,
+  PixelRequest,
+  PixelValues,
   Probe,
   ProbeRequest,
   ProfilePoint,
   ProfileRequest,
+  SharedPreviewRequest,
   ThumbnailRequest,
   TileRequest,
   Tone,
@@ -39,44 +37,65 @@ import { Browsing } from './browsing.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { clipProbe, clipTile } from './clips/clip-previews.ts';
 import { Clips } from './clips/clips.ts';
+import { type Estimate, withOnePicture } from './estimate.ts';
 import { writeExample } from './example-files.ts';
-import { type Exportable, planExport, type Written, writeExport } from './files.ts';
-import { Intake } from './intake.ts';
+import { type Exportable, planExport, previewShared, type Written, writeExport } from './files.ts';
+import { checkReadable, listFrameFiles, splitIntoStacks } from './input-facts.ts';
+import { Intake, type Order } from './intake.ts';
 import type { Control } from './live-run.ts';
+import {
+  type OpenedProject,
+  readProject,
+  readSavedRun,
+  type SavedProject,
+  type SavedRun,
+  writeProject,
+} from './projects.ts';
 import { Publisher } from './publisher.ts';
 import { Runs } from './runs.ts';
 import { Trials } from './trials.ts';
 
 export interface Opening {
-  readonly job: Recipe;
+  /** Null leaves the frames unread, where reading them has ended a process before. */
+  readonly order: Order | null;
   /** Replaces the name that the frames would get from their folder. */
   readonly name: string | null;
   /** A folder for this stack alone, which outlives the process. */
   readonly scratch: string;
   /** Where a browser's uploads are kept. */
   readonly uploadFolder?: string;
-  /** The id of the last run of an earlier process on this stack, or zero. */
-  readonly lastRun: number;
+  /** The runs to take up, from a project or from a process that died. */
+  readonly runs?: {
+    readonly ids: readonly number[];
+    readonly shown: number | null;
+    readonly saved: readonly SavedRun[];
+  };
+  /** New runs count on from this one. */
+  readonly lastRun?: number;
   /** The clip that such a process left. */
   readonly lastClip?: Pick<ClipState, 'clip' | 'clipPlan'>;
   /** The example's frames are to be written to the job's input first. */
-  readonly example: ExampleName | null;
+  readonly example?: ExampleName;
 }
 
 export interface Session {
-  /** Reads a project's file, without opening it. Frames that are missing are left out, and named. */
-  readProject(path: string): Promise<{ project: Project; missing: string | null }>;
-  /** Must come before all that follows. It takes up the result of a project that was read, or of a process that died. */
+  readProject(path: string): Promise<OpenedProject>;
+  /** Throws if the job's files give no frame. */
+  checkReadable(job: Recipe): Promise<void>;
+  splitIntoStacks(paths: readonly string[]): Promise<string[][]>;
+  /** Must come before all that follows. */
   open(opening: Opening): Promise<void>;
-  update(job: Recipe): void;
+  update(order: Order): void;
+  /** The job with more inputs, and its choices still on the frames that they were on. `reference` is to stay that. */
+  withMoreInputs(job: Recipe, paths: readonly string[], reference?: string): Promise<Recipe>;
   /** Resolves when the frames of the latest job have been read and registered, or have failed. */
   settle(): Promise<void>;
   /** Of every frame of the input, read or not. Null where there is none. */
   frameTimes(job: Recipe): Promise<(number | null)[]>;
   glimpse(job: Recipe, request: GlimpseRequest): Promise<Uint8Array>;
-  start(): void;
+  start(turn: number): void;
   /** Resolves when the run has ended, with whether it went to its end. */
-  runToEnd(): Promise<boolean>;
+  runToEnd(turn: number): Promise<boolean>;
   showRun(id: number): void;
   /** Null ends the trial. */
   trial(area: Rectangle | null): Promise<void>;
@@ -89,33 +108,28 @@ export interface Session {
   addSamples(): void;
   tile(request: TileRequest): Promise<Uint8Array>;
   thumbnail(request: ThumbnailRequest): Uint8Array;
+  pixel(request: PixelRequest): Promise<PixelValues>;
   probe(request: ProbeRequest): Probe;
   profile(request: ProfileRequest): ProfilePoint[];
   draw(region: Rectangle, count: number): Promise<{ id: string; count: number }>;
   planExport(request: ExportRequest): ExportedFile[];
+  previewShared(request: SharedPreviewRequest): Promise<Uint8Array>;
   writeExport(request: ExportRequest, folder: string, replace: boolean): Promise<Written>;
   startClip(id: number, job: Recipe, options: ClipOptions): void;
   resumeClip(): void;
   clipTile(request: ClipTileRequest): Promise<Uint8Array>;
   clipProbe(request: ProbeRequest): Promise<Probe>;
   exportClip(request: ClipExportRequest, folder: string, replace: boolean): Promise<Written>;
-  writeShifts(path: string, shifts: readonly Shift[]): Promise<void>;
-  saveProject(path: string, project: Project, copyFrom: readonly string[]): Promise<Project>;
+  /** Every other frame of the job's input gets an empty row. */
+  writeShifts(path: string, job: Recipe, used: readonly NamedMotion[], reference: string): Promise<void>;
+  saveProject(path: string, project: Project, options: Pick<SaveOptions, 'copyFrom' | 'copies'>): Promise<SavedProject>;
 }
 
-async function adoptResult(runs: Runs, loaded: LoadedProject, job: Recipe): Promise<void> {
-  const result = await loaded.readResult();
-  if (!result) return;
-  // The report names its side files by where they were then, and the project may have moved since.
-  const moved = (path: string): string =>
-    settingPaths(job.settings).find((now) => basename(now) === basename(path)) ?? path;
-  // The report also fills in what the preset chose, which is no change of the user's.
-  const { samples, burnIn, chains } = job.settings;
-  // That of an earlier release lacks the settings that came later.
-  const settings = { ...resolveSettings(), ...mapSettingPaths(result.report.settings, moved), samples, burnIn, chains };
-  const used = new Set(result.report.frames.filter((frame) => frame.used).map(({ name }) => name));
-  const choices = { ...job.choices, excluded: job.choices.excluded.filter(({ name }) => !used.has(name)) };
-  await runs.adopt({ ...job, settings, choices }, result);
+/** The later of its checkpoint and what the project holds. */
+async function recoverRun(id: number, checkpoints: Checkpoints, saved?: SavedRun): Promise<Estimate | null> {
+  const kept = await checkpoints.recover(id);
+  if (!saved || (kept?.result && kept.summary.revision >= saved.revision)) return kept;
+  return (await readSavedRun(saved)) ?? kept;
 }
 
 /** Whether the frames that are open come from the files that the result was made from, as far as it can say. */
@@ -127,7 +141,8 @@ async function hasFramesOf({ report: { inputs = [] } }: Result, intake: Intake):
 export function createSession(send: (event: EngineEvent) => void): Session {
   const publisher = new Publisher(send);
   const browsing = new Browsing();
-  let loaded: LoadedProject | undefined;
+  /** Stands in for the frames of a project's runs, while those cannot be read. */
+  let spareStack: Stack | null = null;
   let intake: Intake;
   let runs: Runs;
   let previews: Previews;
@@ -135,35 +150,35 @@ export function createSession(send: (event: EngineEvent) => void): Session {
   let clips: Clips;
 
   const exportable = (): Exportable => {
-    const stack = runs.current?.stack ?? intake.stack;
-    const { result, summary } = runs.current ?? {};
-    if (!result || !summary || !stack) throw new InputError('There is no result to export yet.');
+    const { result, summary, stack: own } = runs.current ?? {};
+    const stack = own ?? intake.stack ?? spareStack;
+    if (!result || !summary) throw new InputError('There is no result to export yet.');
+    if (!stack) throw new InputError('This result cannot be exported until its frames have been read.');
     return { result, stack, inputs: summary.job.inputs };
   };
 
+  /** A project's stored result has no frames of its own. */
+  const withFramesChecked = async (source: Exportable): Promise<Exportable> => ({
+    ...source,
+    hasFrames: Boolean(runs.current?.stack) || (await hasFramesOf(source.result, intake)),
+  });
+
   const isSky = (): boolean => Boolean(intake.alignment?.isSky);
 
-  const runToEnd = async (): Promise<boolean> => {
+  const runToEnd = async (turn: number): Promise<boolean> => {
     if (clips.busy) return false;
     const before = runs.current?.summary.id;
     trials.end();
-    await runs.start();
+    await runs.start(turn);
     const { id, status, stoppedEarly } = runs.current?.summary ?? {};
     return id !== before && status === 'finished' && !stoppedEarly;
   };
 
   return {
-    async readProject(path) {
-      loaded = await loadProject(path);
-      const { project, missing } = loaded;
-      const inputs = project.inputs.filter((input) => !missing.includes(input));
-      if (inputs.length === 0) throw missingFilesError(path, missing);
-      return {
-        project: { ...project, inputs },
-        missing: missing.length > 0 ? missingFilesError(path, missing).message : null,
-      };
-    },
-    async open({ job, name, scratch, uploadFolder, lastRun, lastClip, example }) {
+    readProject,
+    checkReadable,
+    splitIntoStacks,
+    async open({ order, name, scratch, uploadFolder, runs: known, lastRun = 0, lastClip, example }) {
       const checkpoints = new Checkpoints(scratch);
       intake = new Intake(publisher, name, { scratch, uploadFolder });
       runs = new Runs(intake, publisher, checkpoints, lastRun);
@@ -172,19 +187,38 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       clips = new Clips(publisher, name, { scratch, uploadFolder });
       await makeFolder(scratch);
       if (lastClip) await clips.restore(lastClip);
-      if (example) await writeExample(example, job.inputs[0]);
-      intake.update(job);
-      if (loaded) await adoptResult(runs, loaded, job);
-      else runs.restore(await checkpoints.recover());
-      if (runs.current) runs.follow(job);
+      if (example && order) await writeExample(example, order.job.inputs[0]);
+      if (order) intake.update(order);
+      const estimates: Estimate[] = [];
+      for (const id of known?.ids ?? []) {
+        const estimate = await recoverRun(
+          id,
+          checkpoints,
+          known?.saved.find((run) => run.id === id),
+        );
+        if (estimate) estimates.push(estimate);
+      }
+      runs.restore(estimates, known?.shown ?? null);
+      if (order && runs.current) runs.follow(order.job);
+      if (estimates.every(({ stack }) => stack)) return;
+      spareStack = await checkpoints.recoverStack();
+      void intake
+        .ready()
+        .then((ready) => ready && checkpoints.keepStack(withOnePicture(ready.stack, ready.alignment.reference)));
     },
-    update(job) {
+    update(order) {
       trials.cancel();
-      runs.follow(job);
-      intake.update(job);
+      runs.follow(order.job);
+      intake.update(order);
+    },
+    async withMoreInputs(job, paths, reference) {
+      const settings = reference === undefined ? job.settings : { ...job.settings, reference };
+      const wider = { ...job, settings, inputs: [...new Set([...job.inputs, ...paths])] };
+      const before = intake.filesOf(job.inputs) ?? (await listInputFiles(job.inputs));
+      return withFramesRenamed(wider, { before, after: await listFrameFiles(wider) });
     },
     settle: async () => void (await intake.ready()),
-    start: () => void runToEnd(),
+    start: (turn) => void runToEnd(turn),
     runToEnd,
     frameTimes: (job) => browsing.times(job),
     glimpse: (job, request) => browsing.glimpse(job, request),
@@ -202,15 +236,17 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     addSamples: () => void runs.addSamples(),
     tile: (request) => previews.tile(request),
     thumbnail: (request) => previews.thumbnail(request),
+    pixel: (request) => previews.pixel(request),
     probe: (request) => previews.probe(request),
     profile: (request) => previews.profile(request),
     draw: (region, count) => previews.draw(region, count),
     planExport: (request) => planExport(exportable(), request),
+    async previewShared(request) {
+      return previewShared(request.beforeAndAfter ? await withFramesChecked(exportable()) : exportable(), request);
+    },
     async writeExport(request, folder, replace) {
-      const source = exportable();
-      // A project's stored result has no frames of its own.
-      const hasFrames = !request.page || Boolean(runs.current?.stack) || (await hasFramesOf(source.result, intake));
-      return writeExport({ ...source, hasFrames }, request, folder, replace);
+      const source = request.page || request.comparison ? await withFramesChecked(exportable()) : exportable();
+      return writeExport(source, request, folder, replace);
     },
     startClip(id, job, options) {
       trials.cancel();
@@ -220,7 +256,16 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     clipTile: (request) => clipTile(clips.store, request, isSky()),
     clipProbe: (request) => clipProbe(clips.store, request),
     exportClip: (request, folder, replace) => clips.export(request, isSky(), folder, replace),
-    writeShifts: (path, shifts) => writeAtomically(path, formatShifts(shifts)),
-    saveProject: (path, project, copyFrom) => saveProject(path, project, { result: runs.current?.result, copyFrom }),
+    async writeShifts(path, job, used, reference) {
+      const byName = new Map(used.map((frame) => [frame.name, frame]));
+      const frames = (await browsing.names(job)).map((name) => byName.get(name) ?? { name });
+      await writeAtomically(path, formatMotions(frames, reference));
+    },
+    saveProject(path, project, options) {
+      // The frames' folder may have gone, or gained files, since it was read.
+      const ofRun = runs.all.find(({ summary }) => String(summary.job.inputs) === String(project.inputs))?.files;
+      const inputs = intake.filesOf(project.inputs) ?? ofRun ?? project.inputs;
+      return writeProject(path, { ...project, inputs }, runs.all, { ...options, shown: runs.current?.summary.id });
+    },
   };
 }

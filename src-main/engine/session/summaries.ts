@@ -12,7 +12,8 @@ import { LINEAR_LIGHT } from '../../../src-core/image/tone.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import type { Alignment, FrameAlignment } from '../../../src-core/register/alignment.ts';
 import { motionAdvice } from '../../../src-core/register/phases.ts';
-import type { AlignmentSummary, FrameMotion, Range, StackSummary } from '../../protocol/state.ts';
+import { wholeMotion } from '../../project/frame-choices.ts';
+import type { AlignmentSummary, FrameMotion, Range, RankedFrame, Recipe, StackSummary } from '../../protocol/state.ts';
 
 const SURVEYED_VALUES = 100_000;
 /** An 8-bit picture that is at least this bright is shown as any viewer would show it. */
@@ -78,7 +79,7 @@ export function summariseStack(id: string, stack: Stack): StackSummary {
 }
 
 /** The shift, turn and zoom at a point of the frame. */
-function describeMotion(frame: FrameAlignment, [x, y]: readonly number[]): FrameMotion {
+function describeMotion(frame: FrameAlignment, [x, y]: readonly number[]): Omit<FrameMotion, 'whole' | 'anchor'> {
   const [u, v] = mapPoint(frame.toReference, x, y);
   const [right, below] = [mapPoint(frame.toReference, x + 1, y), mapPoint(frame.toReference, x, y + 1)];
   const [a, b, c, d] = [right[0] - u, below[0] - u, right[1] - v, below[1] - v];
@@ -86,25 +87,43 @@ function describeMotion(frame: FrameAlignment, [x, y]: readonly number[]): Frame
   return { ...frame, shift: [u - x, v - y], degrees, zoom: Math.sqrt(Math.abs(a * d - b * c)) };
 }
 
-export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, scale: number): AlignmentSummary {
+/** A reference that the user named cannot be cut away. */
+function rank({ frames }: Stack, alignment: Alignment, { settings, choices }: Recipe): RankedFrame[] {
+  const isNamed = settings.reference !== undefined && settings.reference !== 'sharpest';
+  const cuts = new Map(choices.excluded.map(({ name, cut }) => [name, cut?.sharpness ?? null]));
+  return frames
+    .flatMap(({ name, number }, index) => {
+      const { used, sharpness: measured } = alignment.frames[index];
+      const sharpness = used ? measured : (cuts.get(name) ?? null);
+      const order = isNamed && index === alignment.reference ? 0 : used ? 1 : 2;
+      return sharpness === null ? [] : [{ order, frame: { name, number, sharpness } }];
+    })
+    .sort((one, other) => one.order - other.order || other.frame.sharpness - one.frame.sharpness)
+    .map(({ frame }) => frame);
+}
+
+export function summariseAlignment(id: string, alignment: Alignment, stack: Stack, job: Recipe): AlignmentSummary {
   const { width, height } = areaOf(stack);
   const { subject, ...rest } = alignment;
   const centre = [Math.round((width - 1) / 2), Math.round((height - 1) / 2)];
   const reference = stack.frames[alignment.reference];
   const [left, top] = originOf(stack, reference.number).corner;
   const frames = alignment.frames.map((frame, index): FrameMotion => {
-    const motion = describeMotion(frame, subject ? mapPoint(invert(frame.toReference), ...subject.centre) : centre);
+    const point = subject ? mapPoint(invert(frame.toReference), ...subject.centre) : centre;
+    const motion = describeMotion(frame, point);
     // Frames that were cut around a moving thing have moved further than their cuts show.
     const [x, y] = originOf(stack, stack.frames[index].number).corner;
-    return { ...motion, shift: [motion.shift[0] + left - x, motion.shift[1] + top - y] };
+    const shift = [motion.shift[0] + left - x, motion.shift[1] + top - y] as const;
+    return { ...motion, shift, whole: wholeMotion(stack, alignment, index), anchor: [point[0] + x, point[1] + y] };
   });
   const skyLook = alignment.isSky && reference.bits > 8 ? stretchedLook(frameSurvey(reference)) : null;
   return {
     ...rest,
     id,
     frames,
+    ranking: rank(stack, alignment, job),
     isFollowed: subject !== undefined,
     skyLook,
-    advice: motionAdvice(alignment, { width, height }, scale),
+    advice: motionAdvice(alignment, { width, height }, job.settings.scale),
   };
 }

@@ -1,72 +1,16 @@
 // The handlers and the real engine's process, without a window.
 
-import { fork } from 'node:child_process';
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, expect, test } from 'vitest';
-import { createApplication } from '../../../src-main/api/application.ts';
+import { expect, test } from 'vitest';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
-import { DIST, scratchFolders } from '../../support/built.ts';
+import { scratchFolders } from '../../support/built.ts';
 import { repeat } from '../../support/repeat.ts';
-import { SHIFTS, writeSmallStack } from '../../support/small-stack.ts';
+import { SHIFTS } from '../../support/small-stack.ts';
+import { EXPORT, launcher } from './launch.ts';
 
 const newFolder = scratchFolders();
-const PATIENCE = { timeout: 60_000, interval: 20 };
-const EXPORT = { name: 'out', mean: 'tiff-32', std: null, colourMap: false, chains: false, report: false };
-const running = [];
-afterEach(() => Promise.all(running.splice(0).map((application) => application.shutdown())));
-
-function launch(preferencesFolder = newFolder()) {
-  const seen = { events: [], engines: [], progress: [], folder: newFolder() };
-  const application = createApplication({
-    preferencesFolder,
-    startEngine() {
-      const child = fork(join(DIST, 'engine.js'), { serialization: 'advanced', execArgv: [] });
-      seen.engines.push(child);
-      return {
-        send: (message) => child.send(message, () => undefined),
-        onMessage: (listener) => child.on('message', listener),
-        onExit: (listener) => child.on('exit', listener),
-        kill: () => child.kill('SIGKILL'),
-      };
-    },
-    emit: (event) => seen.events.push(event),
-    chooseSavePath: async () => join(seen.folder, 'shifts.csv'),
-    chooseExportFolder: async () => seen.folder,
-    deliver: () => undefined,
-    showProgress: (fraction) => seen.progress.push(fraction),
-    showDocument: () => undefined,
-  });
-  running.push(application);
-  const call = async (name, input = {}) => {
-    const reply = await application.dispatch(name, input);
-    if (reply.kind === 'error') throw new Error(reply.message);
-    return reply.value ?? reply.bytes;
-  };
-  const until = async (expected) => {
-    await expect.poll(() => call('state'), PATIENCE).toMatchObject(expected);
-    return call('state');
-  };
-  /** Does something that changes the job, and names the stages that were then done again. */
-  const stagesAfter = async (name, input) => {
-    seen.events.length = 0;
-    await call(name, input);
-    await expect
-      .poll(() => seen.events.some(({ changes }) => changes?.alignment || changes?.fault), PATIENCE)
-      .toBe(true);
-    return [...new Set(seen.events.flatMap(({ changes }) => changes?.preparing?.stage ?? []))];
-  };
-  const openStack = async () => {
-    const frames = await writeSmallStack(join(newFolder(), 'waves'));
-    await stagesAfter('open', { paths: [frames] });
-    return frames;
-  };
-  const finish = async (id = 1) => {
-    await call('start');
-    return until({ run: { id, status: 'finished' } });
-  };
-  return { application, seen, call, until, stagesAfter, openStack, finish };
-}
+const launch = launcher(newFolder);
 
 test('a request that is not valid is refused, and starts nothing', async () => {
   const { application, seen } = launch();
@@ -102,14 +46,18 @@ test('a change redoes only the stages that it makes stale', async () => {
   expect(await change({ frames: '1-3' })).toEqual(['reading', 'registering']);
 });
 
-test('a setting that cannot work is reported, keeps the frames, and can be taken back', async () => {
-  const { call, until, stagesAfter, openStack, finish } = launch();
+test('a setting that cannot work is reported and taken back, and a Start that was meant for it does nothing', async () => {
+  const { call, until, openStack, finish } = launch();
   await openStack();
-  await stagesAfter('changeSettings', { changes: { reference: 40 } });
-  await call('start');
-  const { stack } = await until({ fault: expect.stringMatching(/reference 40 is not one of/), busy: false, run: null });
-  expect(stack.frames).toHaveLength(4);
-  await call('changeSettings', { changes: { reference: null, sampler: 'fourier' } });
+  await call('changeSettings', { changes: { reference: 40 } });
+  await call('start', { refusals: 0 });
+  const refusal = expect.stringMatching(/reference 40 is not one of/);
+  const { stack, settings } = await until({ refusal, fault: null, preparing: null, busy: false, canUndo: false });
+  expect([stack.frames.length, settings.reference]).toEqual([4, undefined]);
+  await call('start', { refusals: 0 });
+  expect(await call('state')).toMatchObject({ busy: false, run: null });
+  await expect(call('changeSettings', { changes: { roi: '30,0,20,20' } })).rejects.toThrow(/outside the frames/);
+  await call('changeSettings', { changes: { sampler: 'fourier' } });
   await call('start');
   await until({ fault: null, busy: false, notice: { tone: 'error', text: expect.stringMatching(/fourier/i) } });
   await call('changeSettings', { changes: { sampler: null } });
@@ -134,7 +82,7 @@ test('an export asks before it replaces a file, and never replaces a frame', asy
   copyFileSync(join(frames, 'frame-4.png'), join(frames, 'last-mean.png'));
   await stagesAfter('open', { paths: [frames] });
   await finish();
-  expect(application.hasUnsavedResults()).toBe(true);
+  expect(application.state.unsaved).toBe(true);
   expect(seen.progress.some((fraction) => fraction > 0)).toBe(true);
   expect(seen.progress.at(-1)).toBeNull();
 
@@ -147,7 +95,7 @@ test('an export asks before it replaces a file, and never replaces a frame', asy
   expect(readFileSync(target, 'utf8')).toBe('precious');
   await call('exportResult', { request: EXPORT, replace: true });
   expect(readFileSync(target).length).toBeGreaterThan(80 * 64 * 4);
-  expect(application.hasUnsavedResults()).toBe(false);
+  expect(application.state.unsaved).toBe(false);
 
   await expect(call('exportResult', { request: { ...EXPORT, name: '../out' }, replace: true })).rejects.toThrow(
     /A name cannot/,
@@ -160,7 +108,7 @@ test('an export asks before it replaces a file, and never replaces a frame', asy
 test('the report of a run with a frame unticked and a shift edited has a command that repeats it', async () => {
   const { call, seen, openStack, stagesAfter, finish, until } = launch();
   const frames = await openStack();
-  await stagesAfter('changeSettings', { changes: { preset: 'fast' } });
+  await stagesAfter('changeSettings', { changes: { seed: 3 } });
   await stagesAfter('includeFrame', { number: 1, included: false });
   await stagesAfter('setShift', { number: 3, shift: [-0.5, 0.25] });
   await finish();
@@ -181,29 +129,12 @@ test('the report of a run with a frame unticked and a shift edited has a command
   copyFileSync(join(frames, 'frame-1.png'), join(frames, report.reference));
   await stagesAfter('open', { paths: [path] });
   await call('exportResult', { request: { ...EXPORT, name: 'later', page: true }, replace: false });
+  await until({ outdated: 'files' });
   const later = readFileSync(join(seen.folder, 'later-report.html'), 'utf8');
   expect(later).not.toContain('alt="Before"');
   expect(later).toContain(report.inputs[1].sha256);
-});
-
-test('a finished result outlives its engine', async () => {
-  const { seen, call, until, openStack, finish } = launch();
-  await openStack();
-  await finish();
-  const block = { x: 0, y: 0, width: 80, height: 64 };
-  const tile = () =>
-    call('tile', { source: { kind: 'std', run: 1 }, tone: { low: 0, high: 20, gamma: 1 }, step: 1, block });
-  const before = await tile();
-  seen.engines[0].kill('SIGKILL');
-  await until({
-    notice: { text: expect.stringMatching(/engine stopped/) },
-    preparing: null,
-    run: { status: 'finished' },
-  });
-  expect(await tile()).toEqual(before);
-  await call('exportResult', { request: EXPORT, replace: false });
-  expect(existsSync(join(seen.folder, 'out-mean.tif'))).toBe(true);
-  expect((await finish(2)).earlier.map(({ id }) => id)).toEqual([1]);
+  const beside = { look: { low: 0, high: 255, gamma: 1 }, beforeAndAfter: true, step: 1 };
+  await expect(call('previewShared', beside)).rejects.toThrow(/frames have changed/);
 });
 
 test('a project names a missing frame, opens with the rest, and is among the recent ones', async () => {
@@ -224,38 +155,24 @@ test('a project names a missing frame, opens with the rest, and is among the rec
 
 test('settings are remembered, but for those of one capture, and a damaged entry costs only itself', async () => {
   const folder = newFolder();
-  const first = launch(folder);
-  await first.call('changeSettings', { changes: { scale: 4, preset: 'fast', roi: '0,0,9,9' } });
+  const first = launch({ preferencesFolder: folder });
+  await first.call('changeSettings', { changes: { scale: 4, preset: 'fast', roi: '0,0,9,9', deblur: 0.4 } });
   await first.call('setTheme', { theme: 'dark' });
-  const { settings, theme } = await launch(folder).call('state');
-  expect([settings.scale, settings.preset, settings.roi, theme]).toEqual([4, 'fast', undefined, 'dark']);
+  const { settings, theme } = await launch({ preferencesFolder: folder }).call('state');
+  expect([settings.scale, settings.preset, settings.roi, settings.deblur, theme]).toEqual([
+    4,
+    'fast',
+    undefined,
+    1,
+    'dark',
+  ]);
 
   writeFileSync(
     join(folder, 'preferences.json'),
     '{"format":1,"theme":3,"settings":{"scale":3,"preset":"x","later":1}}',
   );
-  expect(await launch(folder).call('state')).toMatchObject({
+  expect(await launch({ preferencesFolder: folder }).call('state')).toMatchObject({
     theme: 'system',
     settings: { scale: 3, preset: 'balanced' },
   });
-});
-
-test('a project of the first release opens with its result, which is as current as it was', async () => {
-  const { seen, call, until, openStack, finish } = launch();
-  await openStack();
-  await finish();
-  const path = join(seen.folder, 'old.resolvent');
-  await call('saveProject', { path, replace: false });
-  const stored = join(seen.folder, JSON.parse(readFileSync(path, 'utf8')).result, 'run.json');
-  const later = ['view', 'deblur', 'localMotion', 'blur', 'departure'];
-  for (const file of [path, stored]) {
-    const older = JSON.parse(readFileSync(file, 'utf8'), (key, value) => (later.includes(key) ? undefined : value));
-    writeFileSync(file, JSON.stringify(older));
-  }
-  await call('open', { paths: [path] });
-  const { run, settings } = await until({ preparing: null, run: { status: 'finished', extended: true } });
-  expect(run.job.settings).toEqual(settings);
-  expect(run.departures.map(([, departure]) => departure)).toEqual([0, 0, 0, 0]);
-  await call('exportResult', { request: EXPORT, replace: false });
-  expect(existsSync(join(seen.folder, 'out-mean.tif'))).toBe(true);
 });

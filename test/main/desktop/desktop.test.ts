@@ -5,6 +5,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadProject } from '../../../src-main/project/project-file.ts';
+import { readStoredResult } from '../../../src-main/project/stored-result.ts';
 import { scratchFolders, start } from '../../support/built.ts';
 import { launchChromium } from '../../support/chromium.ts';
 import { TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
@@ -139,7 +140,7 @@ test('a name without its extension replaces nothing unasked, and saving at quit 
   answers.push('Save Project…', join(home, 'moon'), 'Replace');
   electron.app.quit();
   await soon(() => seen.exitStatus).toBe(0);
-  const { report } = await (await loadProject(project)).readResult();
+  const { report } = await readStoredResult((await loadProject(project)).runs[0].folder);
   expect(report.warnings.join()).toContain('stopped early');
 });
 

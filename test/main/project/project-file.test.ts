@@ -2,8 +2,10 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, r
 import { join, win32 } from 'node:path';
 import { expect, test } from 'vitest';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
+import { USUAL_PRESENTATION } from '../../../src-main/project/presentation.ts';
 import { loadProject, saveProject } from '../../../src-main/project/project-file.ts';
 import { toStoredPath } from '../../../src-main/project/stored-paths.ts';
+import { readStoredResult } from '../../../src-main/project/stored-result.ts';
 import { resolvent, scratchFolders } from '../../support/built.ts';
 import { BICUBIC_ERROR, errorFromScene, TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 
@@ -27,13 +29,21 @@ const withMotion = (...toReference) =>
 async function projectIn(folder) {
   const inputs = [await writeSmallStack(join(folder, 'frames'))];
   writeFileSync(join(folder, 'shifts.csv'), 'dx,dy\n');
-  return { name: 'Moon', inputs, choices, settings: resolveSettings({ seed: 7, shifts: join(folder, 'shifts.csv') }) };
+  const settings = resolveSettings({ seed: 7, shifts: join(folder, 'shifts.csv') });
+  return { name: 'Moon', inputs, choices, settings, presentation: USUAL_PRESENTATION };
 }
+
+const runOf = ({ inputs, settings, choices }, id = 1) => ({
+  id,
+  result,
+  made: { job: { inputs, settings, choices }, stoppedEarly: id > 1, extended: false },
+});
 
 test('a project reopens whole after its folder has moved', async () => {
   const [before, after] = [scratch(), join(scratch(), 'moved')];
   const project = await projectIn(before);
-  await saveProject(join(before, 'moon.resolvent'), project, { result });
+  const other = { inputs: [join(before, 'frames', 'frame-1.png')], settings: resolveSettings({ scale: 3 }), choices };
+  await saveProject(join(before, 'moon.resolvent'), project, { runs: [runOf(project), runOf(other, 4)], shown: 1 });
   renameSync(before, after);
   const loaded = await loadProject(join(after, 'moon.resolvent'));
   expect(loaded.project).toEqual({
@@ -42,33 +52,48 @@ test('a project reopens whole after its folder has moved', async () => {
     settings: { ...project.settings, shifts: join(after, 'shifts.csv') },
   });
   expect(loaded.missing).toEqual([]);
-  expect(await loaded.readResult()).toEqual(result);
+  const { inputs, settings } = loaded.project;
+  expect(loaded).toMatchObject({
+    shown: 1,
+    runs: [
+      { id: 1, made: { job: { inputs, settings, choices }, stoppedEarly: false } },
+      { id: 4, made: { job: { ...other, inputs: [inputs[0]] }, stoppedEarly: true } },
+    ],
+  });
+  for (const { folder } of loaded.runs) expect(await readStoredResult(folder)).toEqual(result);
 });
 
-test('frames from a scratch folder are copied, and a second save keeps them and one result', async () => {
-  const [uploads, home] = [scratch(), scratch()];
-  const path = join(home, 'moon.resolvent');
-  const saved = await saveProject(path, await projectIn(uploads), { result, copyFrom: [uploads] });
+test("frames from a scratch folder are copied once, and another project's are copied too", async () => {
+  const [uploads, home, elsewhere] = [scratch(), scratch(), scratch()];
+  const [path, second] = [join(home, 'moon.resolvent'), join(elsewhere, 'copy.resolvent')];
+  const project = await projectIn(uploads);
+  const options = { runs: [runOf(project)], copyFrom: [uploads] };
+  const { copies } = await saveProject(path, project, options);
+  await saveProject(path, project, { ...options, copies });
   rmSync(uploads, { recursive: true });
-  await saveProject(path, saved, { result, copyFrom: [uploads] });
-  expect((await loadProject(path)).missing).toEqual([]);
-  expect(
-    readdirSync(`${path}-data`)
-      .map((name) => name.split('-')[0])
-      .sort(),
-  ).toEqual(['frames', 'result']);
+  const kinds = readdirSync(`${path}-data`).map((name) => name.split('-')[0]);
+  expect(kinds.sort()).toEqual(['frames', 'frames', 'result']);
+
+  await saveProject(second, (await loadProject(path)).project);
+  rmSync(home, { recursive: true });
+  expect(await loadProject(second)).toMatchObject({ missing: [], project: { inputs: { length: 4 } } });
 });
 
-test('a save that fails leaves the earlier one whole', async () => {
+test('a save that fails leaves the earlier one whole, and nothing else', async () => {
   const [uploads, home] = [scratch(), scratch()];
   const path = join(home, 'moon.resolvent');
-  const project = await projectIn(home);
-  await saveProject(path, project, { result });
+  const project = await projectIn(uploads);
   const broken = { ...project, name: 'Other', settings: { ...project.settings, dark: join(uploads, 'gone.png') } };
-  await expect(saveProject(path, broken, { copyFrom: [uploads] })).rejects.toThrow(`Cannot save ${path}`);
+  const fail = () => expect(saveProject(path, broken, { copyFrom: [uploads] })).rejects.toThrow(`Cannot save ${path}`);
+  await fail();
+  expect(readdirSync(home)).toEqual([]);
+  await saveProject(path, project, { runs: [runOf(project)] });
+  const files = readdirSync(home, { recursive: true });
+  await fail();
+  expect(readdirSync(home, { recursive: true })).toEqual(files);
   const loaded = await loadProject(path);
   expect(loaded.project.name).toBe('Moon');
-  expect(await loaded.readResult()).toEqual(result);
+  expect(await readStoredResult(loaded.runs[0].folder)).toEqual(result);
 });
 
 test.each([
@@ -87,7 +112,7 @@ test.each([
 });
 
 test.each([
-  [FORMAT_1.replace('"format": 1', '"format": 2'), 'was saved by a newer Resolvent'],
+  [FORMAT_1.replace('"format": 1', '"format": 3'), 'was saved by a newer Resolvent'],
   [FORMAT_1.slice(0, 90), 'is not valid JSON'],
   ['{ "format": 1 }', 'is not a Resolvent project'],
   [withMotion([1, 2, 0], [2, 4, 0], [0, 0, 1]), 'of frame-2.png has no inverse'],
@@ -106,14 +131,14 @@ test.each([
 test('a project and its result, as release 0.1.0 saved them, open whole', async () => {
   const home = scratch();
   cpSync(new URL('./released', import.meta.url), home, { recursive: true });
-  const { project, missing, readResult } = await loadProject(join(home, 'moon.resolvent'));
+  const { project, missing, runs } = await loadProject(join(home, 'moon.resolvent'));
   expect(missing).toEqual([]);
   expect(project).toMatchObject({ choices: { excluded: choices.excluded }, settings: { ...TRUE_MODEL, seed: 7 } });
   expect(project.choices.motion).toEqual([{ ...choices.motion[0], toReference: [1, 0, 0.5, 0, 1, 0.1, 0, 0, 1] }]);
 
   const [folder] = readdirSync(join(home, 'moon.resolvent-data'));
   const stored = JSON.parse(readFileSync(join(home, 'moon.resolvent-data', folder, 'run.json'), 'utf8'));
-  const { mean, std, report, chains } = await readResult();
+  const { mean, std, report, chains } = await readStoredResult(runs[0].folder);
   expect({ report, chains }).toMatchObject({ report: stored.report, chains: stored.chains });
   expect(report).toMatchObject({ localMotion: false, view: 'reference', stars: null, blur: TRUE_MODEL.psf });
   expect(report).toMatchObject({ resolution: null, ringCorrelation: null, widening: null, deblur: 1 });

@@ -3,17 +3,19 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { basename, join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { Downloads } from '../../../src-main/web/downloads.ts';
 import { Pages } from '../../../src-main/web/pages.ts';
 import { createRoutes } from '../../../src-main/web/routes.ts';
-import { Uploads } from '../../../src-main/web/transfers.ts';
+import { Uploads } from '../../../src-main/web/uploads.ts';
 import { scratchFolders } from '../../support/built.ts';
 
 const scratch = scratchFolders();
 const [uploadFolder, exported] = [scratch(), join(scratch(), "lune d'été.tif")];
 const pages = new Pages();
+const downloads = new Downloads(pages);
 const dispatch = vi.fn(async (name, input) => {
   await new Promise(setImmediate);
-  if (name === 'export') pages.reply('download', [0]);
+  if (name === 'export') void downloads.offer([exported]);
   return name === 'bytes' ? { kind: 'bytes', bytes: Uint8Array.of(1, 2) } : { kind: 'value', value: input };
 });
 const site = {
@@ -21,7 +23,7 @@ const site = {
   singleUseToken: 'launch',
   pages,
   uploads: new Uploads(uploadFolder),
-  downloads: [exported],
+  downloads,
 };
 const server = createServer(createRoutes({ ...site, application: { dispatch } }));
 
@@ -85,10 +87,19 @@ test('an upload keeps its name and its folder, and stays within the upload folde
   expect(readdirSync(uploadFolder)).toEqual(['Upload 1']);
 });
 
-test('only exported files can be downloaded', async () => {
+test('only exported files can be downloaded, and one that no tab took is offered to the next', async () => {
   writeFileSync(exported, 'values');
+  const fetched = downloads.offer([exported]);
+  const events = (await open('GET', '/secret/events?page=later')).setEncoding('utf8');
+  let heard = '';
+  for await (const text of events) {
+    heard += text;
+    if (heard.includes('event: download\ndata: [0]')) break;
+  }
+  expect(downloads.unfetched).toEqual([exported]);
   const { body, headers } = await ask('GET', '/secret/download?file=0');
-  expect(String(body)).toBe('values');
+  await fetched;
+  expect([String(body), downloads.unfetched]).toEqual(['values', []]);
   expect(headers['content-disposition']).toBe("attachment; filename*=UTF-8''lune%20d%27%C3%A9t%C3%A9.tif");
   for (const path of ['download?file=1', 'download', '..%2Fcli.js']) {
     expect((await ask('GET', `/secret/${path}`)).status).toBe(404);

@@ -20,7 +20,8 @@ export function sequenceJobOf({ job: { inputs, settings, choices }, options }: C
     },
     sequence: resolveSequenceSettings(options),
     allChannels: options.allChannels,
-    exclude: choices.excluded.map(({ number }) => String(number)),
+    // The quality cut is for one still: it would leave holes in a clip.
+    exclude: choices.excluded.flatMap(({ name, cut }) => (cut ? [] : name)),
   };
 }
 
