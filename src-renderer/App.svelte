@@ -97,7 +97,7 @@ $effect(() => {
   flex: 1;
   min-height: 0;
   display: grid;
-  grid-template: minmax(0, 1fr) / clamp(228px, 16vw, 280px) minmax(0, 1fr) clamp(248px, 17vw, 296px);
+  grid-template: minmax(0, 1fr) / clamp(min(228px, 23vw), 16vw, 280px) minmax(0, 1fr) clamp(min(248px, 26vw), 17vw, 296px);
 }
 main {
   display: flex;

@@ -9,7 +9,9 @@ export interface History {
   readonly future: readonly Recipe[];
 }
 
-export function edited({ past, job }: History, next: Recipe): History {
+export function edited(history: History, next: Recipe): History {
+  const { past, job } = history;
+  if (JSON.stringify(next) === JSON.stringify(job)) return history;
   return { past: [...past, job].slice(-MOST_STEPS), job: next, future: [] };
 }
 

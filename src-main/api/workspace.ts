@@ -33,7 +33,8 @@ export class Workspace {
   scratch: string | null = null;
   /** Counts the jobs that have been handed to an engine. */
   turn = 0;
-  private reading = 0;
+  /** The turn at which the files were last to be read anew, and the same for the last job that the engine took. */
+  private reading = { wanted: 0, done: 0 };
   private link: EngineLink | null = null;
   private opened: Promise<unknown> = Promise.resolve();
   /** The runs that no engine has taken up yet. */
@@ -84,8 +85,8 @@ export class Workspace {
     const isChange = JSON.stringify({ ...job, ...changes }) !== JSON.stringify(job);
     if (!isChange && !readsAgain) return;
     this.checkIdle();
-    if (readsAgain) this.reading++;
-    if (isChange) this.document.edit({ ...job, ...changes });
+    if (readsAgain) this.reading.wanted = this.turn + 1;
+    this.document.edit({ ...job, ...changes });
     await this.handOver();
   }
 
@@ -120,7 +121,7 @@ export class Workspace {
   }
 
   private nextOrder(): Order {
-    return { job: this.document.job, turn: ++this.turn, reading: this.reading };
+    return { job: this.document.job, turn: ++this.turn, reading: this.reading.wanted };
   }
 
   private rememberingSettings<Output>(change: () => Output): Output {
@@ -138,6 +139,7 @@ export class Workspace {
       this.store.change({ fault: reason, preparing: null });
       return false;
     }
+    this.reading.wanted = this.reading.done;
     // Should the engine die meanwhile, that is dealt with in its turn.
     this.handOver({ refusal: reason, refusals: this.store.state.refusals + 1 }).catch(() => undefined);
     return true;
@@ -152,7 +154,10 @@ export class Workspace {
     } else if (event.type === 'sweeps' || event.type === 'estimate') store.receive(event);
     else if (event.turn !== this.turn) return;
     else if (event.type === 'refused') this.refuse(event.reason);
-    else this.document.confirm(event.job);
+    else {
+      this.reading.done = this.reading.wanted;
+      this.document.confirm(event.job);
+    }
   }
 
   /** Each whole run teaches the forecast this computer's speed. */

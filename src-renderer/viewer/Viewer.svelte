@@ -178,6 +178,13 @@ section {
   height: 42px;
   padding: 0 8px;
 }
+@media (width < 1000px) {
+  .top {
+    --segment-padding: 4px;
+    padding: 0 4px;
+    font-size: 12px;
+  }
+}
 .bottom {
   height: 32px;
   padding: 0 6px 0 12px;

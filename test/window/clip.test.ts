@@ -78,6 +78,7 @@ test('Stop keeps the finished frames, which step, play, outlive the engine and g
 test('a clip is not dropped without a question, and its files hold the frames that were shown', PATIENCE, async () => {
   await chooseFromMenu(page, 'Close');
   await user.sees('Discard this clip?');
+  expect(await user.focus()).toBe('Cancel');
   await user.press('Cancel');
 
   const folder = newFolder();
@@ -110,6 +111,14 @@ test('a clip is not dropped without a question, and its files hold the frames th
   expect(Math.abs(mean - means[1].samples[80 * y + x])).toBeLessThan(0.06 * std);
   expect(Math.abs(std - stds[1].samples[80 * y + x])).toBeLessThan(0.06 * std);
 
-  await chooseFromMenu(page, 'Close');
+  // Another tab closes the frames, from under this one's dialog.
+  await user.press('Export');
+  await fetch(new URL('call', page.url()), {
+    method: 'POST',
+    headers: { origin: new URL(page.url()).origin },
+    body: JSON.stringify({ name: 'close' }),
+  });
   await user.button('Try an example').waitFor();
+  await page.keyboard.press('?');
+  await user.sees('Pan the picture');
 });

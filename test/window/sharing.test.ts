@@ -105,7 +105,7 @@ test('the picture is exported as shown, the data untouched, and the copied comma
     page
       .getByRole('img', { name })
       .locator('canvas')
-      .evaluate((canvas) => canvas.getContext('2d').getImageData(114, 66, 1, 1).data[0]);
+      .evaluate((canvas) => canvas.getContext('2d').getImageData(94, 56, 1, 1).data[0]);
   await expect.poll(() => middle('Preview of the Image'), PATIENCE).toBe(Math.round((255 * 4872) / 65535));
   await user.expectAccessible();
   await user.press('Copy as command');
@@ -168,6 +168,8 @@ test('the share of the blur to undo is previewed, and undo and redo retrace sett
   const before = await user.pixels();
   await user.type('Share to undo', '0.3');
   await user.sees('Preview, in the outline');
+  await page.mouse.move(...(await user.locate(6, 16, FRAME)));
+  await user.reads(/preview 12, 3\d/);
   expect(await user.pixels()).not.toBe(before);
   await page.getByRole('checkbox', { name: /^Use / }).last().click();
   await user.sees('3 of 4 used');
@@ -218,6 +220,7 @@ test('the quality graph trims the range, and its cut-off keeps the sharpest', as
   const { x, y, height } = await page.getByRole('slider', { name: 'Sharpest frames to keep' }).boundingBox();
   await drag([x + 9, y + height - 2], [x + 9, y + 1]);
   await user.sees('1 of 4 used');
+  await user.sees('The sharpest 1 of 4.');
   await drag([x + 9, y + 1], [x + 9, y + height - 1]);
   await user.sees('4 of 4 used');
   await user.expectAccessible();
@@ -235,12 +238,14 @@ test("a region's result is brought into view", async () => {
   await expect.poll(() => page.getByTestId('readout').textContent(), PATIENCE).toMatch(/±/);
 });
 
-test('a queue exports each stack, and names the one that fails', async () => {
+test('a queue exports each stack, and names those that fail', async () => {
   await chooseFromMenu(page, 'Queue…');
-  const stacks = [join(home, 'cells.tif'), await writeSmallStack(join(newFolder(), 'waves'))];
+  const stacks = [join(home, 'cells.tif'), await writeSmallStack(join(newFolder(), 'waves')), newFolder()];
   const folder = await received(5, () => user.drop(stacks));
   await user.sees(/cells\.tif has 2 channels.*“Channel”/);
   await user.sees('Exported waves-2x.jpg and its data.');
+  await user.sees(/^\s*The folder \d+ holds no images/);
+  await user.sees('Queue: 1 of 3, 2 failed');
   expect(await sharp(join(folder, 'waves-2x.jpg')).metadata()).toMatchObject({ format: 'jpeg', width: 80, height: 64 });
 });
 
@@ -276,6 +281,8 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   await page.getByRole('region', { name: 'Chains' }).waitFor();
   await user.press('Stop');
   await user.status('Stopped');
+  await user.sees('the hatched part is only the enlarged frame');
+  expect(await page.getByRole('radio', { name: 'Motion' }).isDisabled()).toBe(true);
   await user.press('Export');
   await page.getByRole('combobox', { name: 'Uncertainty format' }).selectOption('png-16');
   await user.sees('marked as missing, by level 65535');

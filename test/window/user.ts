@@ -16,6 +16,8 @@ export function createUser({ page }: Driver) {
     choose: (name) => page.getByRole('radio', { name, exact: true }).click(),
     rows: page.getByRole('grid', { name: 'Frames' }).getByRole('row'),
     sees: (text) => page.getByText(text).first().waitFor(),
+    focus: () => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent.trim()),
+    reads: (pattern) => expect.poll(() => page.getByTestId('readout').textContent(), PATIENCE).toMatch(pattern),
     status: (text) => page.getByRole('status', { name: 'Status' }).filter({ hasText: text }).waitFor(),
 
     /** A drop as the operating system makes it, with real files. */

@@ -67,6 +67,21 @@ function sitting(startHost) {
     await user.status('Finished');
   }
 
+  async function expectNoOverlapAt(width) {
+    const usual = page.viewportSize();
+    await page.setViewportSize({ width, height: 600 });
+    const overlaps = await page.evaluate(() =>
+      [...document.querySelectorAll('header, .bar')].flatMap((bar) => {
+        const controls = [...bar.querySelectorAll('button, label, select')].filter((one) => one.checkVisibility());
+        const boxes = controls.map((one) => one.getBoundingClientRect());
+        const limit = (at) => boxes[at + 1]?.left ?? bar.getBoundingClientRect().right;
+        return controls.filter((_, at) => boxes[at].right > limit(at) + 0.5).map((one) => one.outerHTML);
+      }),
+    );
+    expect(overlaps).toEqual([]);
+    await page.setViewportSize(usual);
+  }
+
   async function currentRun() {
     const chains = page.getByRole('region', { name: 'Chains' });
     return { run: (await chains.count()) > 0 ? Number(await chains.getAttribute('data-run')) : 0 };
@@ -151,11 +166,24 @@ function sitting(startHost) {
     await user.type('Seed', '7');
   });
 
+  test('Start does not run past a field that shows an error', async () => {
+    await user.type('Region', '30,0,20,20');
+    await user.sees('reaches outside the frames');
+    await user.press('Start');
+    await user.sees('Nothing was started: correct “Region”');
+    await page.keyboard.press('Escape');
+    expect(await page.getByRole('textbox', { name: 'Region' }).inputValue()).toBe('');
+    await user.press('Dismiss');
+    await user.status('Ready');
+  });
+
   test('a run shows its estimate and chains as it goes, and obeys pause, one sweep, resume and stop', async () => {
     const frameAlone = await user.pixels();
-    await user.type('Samples', '1000000');
-    await user.press('Start');
+    await page.getByRole('textbox', { name: 'Samples' }).fill('1000000');
+    // On the desktop the native menu has these keys, and a test cannot press those.
+    await (startHost === startInBrowser ? page.keyboard.press('ControlOrMeta+Enter') : user.press('Start'));
     await expect.poll(user.sweeps, PATIENCE).toBeGreaterThan(10);
+    expect([await page.getByRole('alert').count(), await user.focus()]).toEqual([0, 'Pause']);
     await user.press('Pause');
     await user.status('Paused');
     expect(await user.pixels()).not.toBe(frameAlone);
@@ -173,6 +201,8 @@ function sitting(startHost) {
     await user.press('One sweep');
     await expect.poll(user.sweeps, PATIENCE).toBeGreaterThan(paused);
     await user.status('Paused');
+    expect(await user.focus()).toBe('One sweep');
+    await expectNoOverlapAt(900);
     const stepped = await user.sweeps();
     // Each chain makes one.
     expect(stepped - paused).toBeLessThanOrEqual(4);
@@ -181,6 +211,7 @@ function sitting(startHost) {
     await expect.poll(user.sweeps, PATIENCE).toBeGreaterThan(stepped + 20);
     await user.press('Stop');
     await user.status('Stopped');
+    expect(await user.focus()).toBe('Start');
     expect(await user.pixels()).not.toBe(map);
     expect(await chart()).not.toBe(drawn);
     expect(await user.button('Export').isEnabled()).toBe(true);
@@ -209,14 +240,14 @@ function sitting(startHost) {
   test('the export dialog gives the command line for the run', async () => {
     await user.press('Export');
     await user.press('Copy as command');
-    await user.sees(/resolvent reconstruct .*waves'? --samples 12 --seed 7 --out waves-result/);
+    await user.sees(/resolvent reconstruct .*waves'? --samples 12 --seed 7 --out waves-result-\w{6}/);
     await user.expectAccessible();
     await page.keyboard.press('Escape');
   });
 
   test('the value under the pointer is that of the result', async () => {
     await page.mouse.move(...(await user.locate(30.25, 10.25, FRAME)));
-    await expect.poll(() => page.getByTestId('readout').textContent(), PATIENCE).toMatch(/60, 20.*±/);
+    await user.reads(/60, 20.*±/);
     const [, value, deviation] = /([\d.]+) ± ([\d.]+)/.exec(await page.getByTestId('readout').textContent());
     expect(Math.abs(value - expected.mean.data[20 * 80 + 60])).toBeLessThanOrEqual(0.5);
     expect(deviation / expected.std.data[20 * 80 + 60]).toBeCloseTo(1, 1);
@@ -224,8 +255,17 @@ function sitting(startHost) {
 
   test('each view shows something else, and the draws flicker', async () => {
     const seen = [await user.pixels()];
-    for (const mode of ['Uncertainty', 'Residual', 'Motion', 'Support']) {
+    const readings = {
+      Uncertainty: /^\s*20, 20.*±/,
+      Residual: /residual 10, 10/,
+      Motion: /0\.00 px/,
+      Support: /[34]\.\d frames/,
+    };
+    const point = async () => page.mouse.move(...(await user.locate(10.25, 10.25, FRAME)));
+    for (const [mode, reading] of Object.entries(readings)) {
       await user.choose(mode);
+      await point();
+      await user.reads(reading);
       seen.push(await user.pixels());
     }
     await page.getByRole('radio', { name: 'Draws' }).check();
@@ -238,8 +278,22 @@ function sitting(startHost) {
       .selectOption({ label: 'Run 1 · 2× balanced · Samples 1000000 · stopped' });
     seen.push(await user.pixels());
     expect(new Set(seen).size).toBe(6);
+    await point();
+    await user.reads(/run 1 20, 20.*±/);
     await user.press('Line profile');
     await page.getByRole('img', { name: /Values at \d\d+ points along the line/ }).waitFor();
+    await user.press('Levels');
+    await page.keyboard.press('Escape');
+    expect(await page.getByRole('region', { name: 'Line profile' }).count()).toBe(1);
+    await page.keyboard.press('Escape');
+  });
+
+  test('the keyboard alone measures a region', async () => {
+    await user.button('Measure a region').press('Enter');
+    await user.sees('over 16 × 16 frame pixels at 12, ');
+    await page.keyboard.press('ArrowRight');
+    await page.keyboard.press('Shift+ArrowUp');
+    await user.sees('over 16 × 15 frame pixels at 13, ');
     await page.keyboard.press('Escape');
   });
 
@@ -272,19 +326,26 @@ function sitting(startHost) {
     await user.press('More samples');
     await user.sees('24 samples');
     expect(await user.sweeps()).toBe(before + 12);
+    expect(await user.focus()).toBe('More samples');
   });
 
-  test('a reloaded page has the result and its chains', async () => {
+  test('a reloaded page has the result, its chains and its look', async () => {
+    await user.press('Levels');
+    await user.type('Gamma value', '1.5');
     const before = await user.sweeps();
     await page.reload();
     await user.sees('24 samples');
+    await user.press('Levels');
+    expect(await page.getByRole('textbox', { name: 'Gamma value' }).inputValue()).toBe('1.5');
+    await page.keyboard.press('Escape');
     expect(await user.sweeps()).toBe(before);
     await user.rows.nth(1).getByText('frame-2.png').click();
   });
 
   test('an unsaved result is not lost without a question', async () => {
     await chooseFromMenu(page, 'Close');
-    await user.sees('Runs 1 and 2 have been neither exported nor saved');
+    await user.sees(/^Runs 1 and 2 have been neither exported nor saved.*settings, the look and the export choices/);
+    expect(await user.focus()).toBe('Save project');
     await user.press('Cancel');
     expect(await user.button('Export').isEnabled()).toBe(true);
   });
@@ -292,7 +353,8 @@ function sitting(startHost) {
   test('a dragged region, a frame left out and an edited shift all reach the run', async () => {
     await user.type('Shift across', '0.4');
     await user.sees(/\+0\.40, \+0\.\d+ given/);
-    await page.getByRole('checkbox', { name: 'Use frame-3.png' }).click();
+    // The space bar is for the row that has the focus, and not for the one that is highlighted.
+    await page.getByRole('checkbox', { name: 'Use frame-3.png' }).press('Space');
     await user.sees('3 of 4 used');
     await user.press('Choose a region');
     await page.mouse.move(...(await user.locate(6, 5, FRAME)));
@@ -325,6 +387,7 @@ function sitting(startHost) {
     await driver.openProject(project);
     await user.sees('3 of 4 used');
     await user.status('Finished');
+    expect(await page.getByRole('button', { name: /^Run \d.*in the project$/ }).count()).toBe(3);
     await user.sees(/\+0\.40, \+0\.\d+ given/);
     expected = await reconstructOnCommandLine([project]);
     expect(await exportFloats()).toEqual(expected);
@@ -354,6 +417,7 @@ function sitting(startHost) {
     const newer = join(newFolder(), 'newer.resolvent');
     writeFileSync(newer, JSON.stringify({ ...JSON.parse(readFileSync(project, 'utf8')), format: 99 }));
     await driver.openProject(newer);
+    await user.press('Discard');
     await page
       .getByRole('alert')
       .filter({ hasText: /newer\.resolvent.*newer/ })

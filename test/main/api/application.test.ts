@@ -6,7 +6,6 @@ import { expect, test } from 'vitest';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
 import { scratchFolders } from '../../support/built.ts';
 import { repeat } from '../../support/repeat.ts';
-import { SHIFTS } from '../../support/small-stack.ts';
 import { EXPORT, launcher } from './launch.ts';
 
 const newFolder = scratchFolders();
@@ -62,18 +61,6 @@ test('a setting that cannot work is reported and taken back, and a Start that wa
   await until({ fault: null, busy: false, notice: { tone: 'error', text: expect.stringMatching(/fourier/i) } });
   await call('changeSettings', { changes: { sampler: null } });
   await finish();
-});
-
-test('exported shifts can be imported again, and leaving out the reference chooses another', async () => {
-  const { seen, call, stagesAfter, openStack } = launch();
-  await openStack();
-  await call('exportShifts');
-  await stagesAfter('changeSettings', { changes: { shifts: join(seen.folder, 'shifts.csv'), reference: 1 } });
-  for (const [index, { shift, given }] of (await call('state')).alignment.frames.entries()) {
-    expect([given, ...shift]).toEqual([true, ...SHIFTS[index].map((part) => expect.closeTo(part, 1))]);
-  }
-  await stagesAfter('includeFrame', { number: 1, included: false });
-  expect(await call('state')).toMatchObject({ fault: null, alignment: { reference: 1 } });
 });
 
 test('an export asks before it replaces a file, and never replaces a frame', async () => {

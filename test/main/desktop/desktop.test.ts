@@ -1,6 +1,6 @@
 // The built main process, preload script, window and engine, with a stand-in for Electron between them.
 
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
@@ -80,8 +80,8 @@ test('the window is shut in, and the main process answers only its page', async 
   expect(seen.problems).toEqual([]);
 });
 
-test('by the menus: open, run, outlive the engine and the page, save, and quit leaving no process', async () => {
-  const { electron, seen, answers, window, choose, state } = await open();
+test('by the menus: open, run, outlive the engine and the page, export, save, and quit leaving no process', async () => {
+  const { electron, seen, answers, window, items, choose, state } = await open();
   const home = scratch();
   await window.contents.page.getByRole('button', { name: /example/i }).waitFor();
   answers.push(await writeSmallStack(join(home, 'nuit 1')));
@@ -105,14 +105,65 @@ test('by the menus: open, run, outlive the engine and the page, save, and quit l
   expect(window.state.progress.some((share) => share >= 0 && share <= 1)).toBe(true);
   expect(window.state.progress.at(-1)).toBe(-1);
 
+  // The menu's keys are those that the window says they are.
+  const button = (name) => window.contents.page.getByRole('button', { name, exact: true });
+  choose('shortcuts');
+  await button('Done').waitFor();
+  const listed = await window.contents.page.locator('dialog .row:has(kbd)').allInnerTexts();
+  const plain = (text) =>
+    text
+      .replace(/[&…]|\s+(?=Ctrl|⌘)|CmdOrCtrl\+|Ctrl\+|⌘/g, '')
+      .replace('⇧', 'Shift+')
+      .toLowerCase();
+  const inWindow = { 'Open Frames': 'Open files', 'Zoom to Fit': 'Fit' };
+  for (const { label, accelerator } of items.filter((item) => item.accelerator)) {
+    const name = label.replace(/[&…]/g, '');
+    expect(listed.map(plain)).toContain(plain((inWindow[name] ?? name) + accelerator));
+  }
+  await button('Done').click();
+
+  const exported = scratch();
+  const picture = join(exported, 'nuit 1-2x.jpg');
+  writeFileSync(picture, 'precious');
+  choose('export');
+  answers.push([], exported, exported);
+  await button('Export 3 files').click();
+  await soon(() => seen.dialogs.at(-1)).toMatchObject({ title: 'Export to a Folder', defaultPath: home });
+  await button('Export 3 files').click();
+  await window.contents.page.getByText('The folder already has nuit 1-2x.jpg.').waitFor();
+  // Enter must not replace them, and Esc closes the question alone.
+  expect(await window.contents.page.evaluate(() => document.activeElement.textContent)).toBe('Cancel');
+  await window.contents.page.keyboard.press('Escape');
+  await button('Export 3 files').click();
+  expect([readdirSync(exported).length, readFileSync(picture, 'utf8')]).toEqual([1, 'precious']);
+  await button('Replace').click();
+  await soon(async () => (await state()).unsaved).toBe(false);
+  expect([readdirSync(exported).length, readFileSync(picture).length > 500]).toEqual([3, true]);
+
+  await window.contents.page.getByRole('checkbox', { name: 'Use frame-4.png' }).click();
+  await soon(async () => (await state()).unsaved).toBe(true);
+  answers.push([]);
+  choose('save');
+  await soon(() => seen.dialogs.at(-1).defaultPath).toBe(join(home, 'nuit 1.resolvent'));
   answers.push('Cancel');
   electron.app.quit();
+  expect(seen.dialogs.at(-1)).toMatchObject({
+    detail: 'Your changes to the frames have not been saved.',
+    defaultId: 0,
+  });
+  answers.push('Save Project…', []);
+  electron.app.quit();
+  await soon(() => answers).toEqual([]);
+  await new Promise(setImmediate);
   expect(window.isDestroyed()).toBe(false);
   const project = join(home, 'nuit.resolvent');
   answers.push('Save Project…', project);
   electron.app.quit();
   await soon(() => seen.recent).toEqual([project]);
-  expect(existsSync(project)).toBe(true);
+  expect(await loadProject(project)).toMatchObject({
+    runs: [{ id: 1 }],
+    project: { choices: { excluded: [{ number: 4 }] } },
+  });
   await soon(() => seen.exitStatus).toBe(0);
   expect(seen.processes.map((engine) => engine.pid)).toEqual([undefined, undefined]);
   expect(seen.problems).toEqual([]);
