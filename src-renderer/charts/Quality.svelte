@@ -143,10 +143,13 @@ function commitRange(): void {
   </svg>
 </div>
 <fieldset class="row small" disabled={session.busy} aria-label="Range of frames">
-  <span class="quiet end">From {first}</span>
-  <input class="grow" type="range" aria-label="First frame" min="1" max={total} bind:value={first} onchange={commitRange} />
-  <span class="quiet end">to {last}</span>
-  <input class="grow" type="range" aria-label="Last frame" min="1" max={total} bind:value={last} onchange={commitRange} />
+  <!-- A slider cuts its value to its end, and does not take it up again when that moves out. -->
+  {#key total}
+    <span class="quiet end">From {first}</span>
+    <input class="grow" type="range" aria-label="First frame" min="1" max={total} bind:value={first} onchange={commitRange} />
+    <span class="quiet end">to {last}</span>
+    <input class="grow" type="range" aria-label="Last frame" min="1" max={total} bind:value={last} onchange={commitRange} />
+  {/key}
 </fieldset>
 
 <style>

@@ -55,7 +55,13 @@ export const actions: Readonly<Record<Command, Action>> = {
     enabled: () => (player.clip ? !session.busy : canSave() && Boolean(session.state.run?.report)),
     run: () => openDialog(player.clip ? 'export-clip' : 'export'),
   },
-  close: { label: 'Close', enabled: isOpen, run: async () => (await mayLeave()) && api.close() },
+  close: {
+    label: 'Close',
+    // A browser keeps these keys for itself.
+    key: bridge.host === 'desktop' ? 'W' : undefined,
+    enabled: isOpen,
+    run: async () => (await mayLeave()) && api.close(),
+  },
   start: { label: 'Start', key: 'Enter', enabled: canStart, run: startRun },
   'every-frame': {
     label: 'Every frame…',

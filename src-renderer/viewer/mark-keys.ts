@@ -22,7 +22,7 @@ export function lineAcrossView(): { from: Point; to: Point } {
 
 function patchAround({ x, y }: Point, size: Pick<Rectangle, 'width' | 'height'>): Rectangle {
   const { subject } = camera;
-  const patch = regionAround([x - subject.x, y - subject.y], size, subject);
+  const patch = regionAround([x - subject.x - 0.5, y - subject.y - 0.5], size, subject);
   return { ...patch, x: patch.x + subject.x, y: patch.y + subject.y };
 }
 

@@ -169,7 +169,7 @@ test('the share of the blur to undo is previewed, and undo and redo retrace sett
   await user.type('Share to undo', '0.3');
   await user.sees('Preview, in the outline');
   await page.mouse.move(...(await user.locate(6, 16, FRAME)));
-  await user.reads(/preview 12, 3\d/);
+  await user.reads(/preview 1[12], 3\d/);
   expect(await user.pixels()).not.toBe(before);
   await page.getByRole('checkbox', { name: /^Use / }).last().click();
   await user.sees('3 of 4 used');

@@ -48,14 +48,14 @@ test('one sweep is one sweep, and what a stopped run did not reach is marked and
   const patch = (x) => ({ x, y: 12, width: 4, height: 4 });
   await expect(call('measure', patch(missed))).rejects.toThrow(/stopped before it reached/);
   const { id } = await call('draw', { region: patch(missed), count: 1 });
-  const valueOf = async (source, x, y = 0) => (await call('pixel', { source, x, y })).values;
-  expect(await valueOf({ kind: 'draw', set: id, draw: 0 }, 0)).toBeNull();
+  const valuesAt = async (source, x, y = 0) => (await call('pixel', { source, x, y })).values;
+  expect(await valuesAt({ kind: 'draw', set: id, draw: 0 }, 0)).toBeNull();
   for (const source of [
     { kind: 'support', run: 1 },
     { kind: 'residual', frame: 1 },
   ]) {
-    expect(await valueOf(source, missed / SCALE, 4)).toBeNull();
-    expect(await valueOf(source, reached / SCALE, 4)).toEqual([expect.any(Number)]);
+    expect(await valuesAt(source, missed / SCALE, 4)).toBeNull();
+    expect(await valuesAt(source, reached / SCALE, 4)).toEqual([expect.any(Number)]);
   }
   const row = await call('tile', {
     source: { kind: 'mean', run: 1 },

@@ -115,7 +115,7 @@ test('by the menus: open, run, outlive the engine and the page, export, save, an
       .replace(/[&…]|\s+(?=Ctrl|⌘)|CmdOrCtrl\+|Ctrl\+|⌘/g, '')
       .replace('⇧', 'Shift+')
       .toLowerCase();
-  const inWindow = { 'Open Frames': 'Open files', 'Zoom to Fit': 'Fit' };
+  const inWindow = { 'Open Frames': 'Open files', 'Close Frames': 'Close', 'Zoom to Fit': 'Fit' };
   for (const { label, accelerator } of items.filter((item) => item.accelerator)) {
     const name = label.replace(/[&…]/g, '');
     expect(listed.map(plain)).toContain(plain((inWindow[name] ?? name) + accelerator));
