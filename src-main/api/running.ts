@@ -59,7 +59,15 @@ export async function startClip(workspace: Workspace, options: ClipOptions): Pro
   // Refuses a range that the settings would.
   withSettings(workspace.store.state, { frames: options.range });
   const { document } = workspace;
-  await (await readyForClip(workspace)).startClip(++document.lastClip, document.job, options);
+  const engine = await readyForClip(workspace);
+  // A clip goes by numbers, which all channels share, and which move when files are added.
+  if (document.job.choices.excluded.length > 0) await engine.settle();
+  const [{ job }, { stack }] = [document, workspace.store.state];
+  const numbers = new Map(
+    [...(stack?.frames ?? []), ...(stack?.leftOut ?? [])].map(({ name, number }) => [name, number]),
+  );
+  const excluded = job.choices.excluded.map((frame) => ({ ...frame, number: numbers.get(frame.name) ?? frame.number }));
+  await engine.startClip(++document.lastClip, { ...job, choices: { ...job.choices, excluded } }, options);
 }
 
 export async function resumeClip(workspace: Workspace): Promise<void> {

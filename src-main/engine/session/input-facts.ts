@@ -6,16 +6,17 @@ import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { InputRecord } from '../../../src-core/report/record.ts';
 import { cannotRead, Unreadable } from '../../formats/file-errors.ts';
 import { select } from '../../formats/open-stack.ts';
-import { countChannels, openSource } from '../../formats/readers/detect.ts';
+import { openSource } from '../../formats/readers/detect.ts';
 import { catalogue, type Entry, type ReadableEntry } from '../../formats/stack/catalogue.ts';
+import { countInputChannels } from '../../formats/stack/channels.ts';
 import { findInputFiles, type InputFile } from '../../formats/stack/input-files.ts';
 import { sortNight } from '../../formats/stack/night.ts';
 import { asksForSetting } from '../../protocol/setting-flags.ts';
 import type { Recipe } from '../../protocol/state.ts';
 
 /** A fault here is left for the reading itself to report. */
-export function channelsOffered([first]: readonly string[]): Promise<number> {
-  return countChannels(first).catch(() => 1);
+export function channelsOffered(inputs: readonly string[]): Promise<number> {
+  return countInputChannels(inputs).catch(() => 1);
 }
 
 export async function listFrameFiles({ inputs, settings }: Recipe): Promise<readonly InputFile[]> {

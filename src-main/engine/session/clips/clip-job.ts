@@ -21,7 +21,7 @@ export function sequenceJobOf({ job: { inputs, settings, choices }, options }: C
     sequence: resolveSequenceSettings(options),
     allChannels: options.allChannels,
     // The quality cut is for one still: it would leave holes in a clip.
-    exclude: choices.excluded.flatMap(({ name, cut }) => (cut ? [] : name)),
+    exclude: choices.excluded.flatMap(({ number, cut }) => (cut ? [] : String(number))),
   };
 }
 
