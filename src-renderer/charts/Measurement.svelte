@@ -69,4 +69,9 @@ div {
 p {
   user-select: text;
 }
+@media (width < 1100px) {
+  span {
+    display: none;
+  }
+}
 </style>

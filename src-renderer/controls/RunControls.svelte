@@ -47,6 +47,7 @@ $effect.pre(() => {
   <button
     type="button"
     class:primary
+    class:idle={session.busy && (command === 'every-frame' || command === 'export')}
     aria-disabled={!isEnabled(command)}
     data-tip={keys ? `${tip} (${keys})` : tip}
     onclick={() => perform(command)}
@@ -69,6 +70,13 @@ $effect.pre(() => {
 
 <style>
 button {
+  flex: none;
   min-width: 96px;
+}
+/* A run's own buttons need the room. */
+@media (width < 1100px) {
+  .idle {
+    display: none;
+  }
 }
 </style>

@@ -200,4 +200,9 @@ function note({ reason, isReference, motion }: Row): string {
 input {
   accent-color: light-dark(#6c717b, #575b64);
 }
+@media (width < 1000px) {
+  .sharpness {
+    display: none;
+  }
+}
 </style>

@@ -18,6 +18,8 @@ const GREYS = Uint8Array.from({ length: 768 }, (_, index) => Math.floor(index / 
 
 const { state } = session;
 const run = $derived(state.run?.hasMean && !view.blinking ? state.run : null);
+/** Above the scale bar. */
+const raised = $derived(state.pixelSize !== null);
 const frame = $derived(state.stack?.frames[view.frame]);
 const frameName = $derived(frame?.time === undefined ? frame?.name : `${frame.name} at ${formatTime(frame.time)}`);
 
@@ -78,10 +80,10 @@ $effect(() => {
 </div>
 
 {#if view.tool === 'region'}
-  <div class="captions bottom"><span class="chip">Drag a rectangle round what you want</span></div>
+  <div class="captions bottom" class:raised><span class="chip">Drag a rectangle round what you want</span></div>
 {:else if state.trial && view.mode === 'result'}
   {@const { area, ready } = state.trial}
-  <div class="captions bottom">
+  <div class="captions bottom" class:raised>
     <span class="chip" role="status">{ready ? 'Preview, in the outline' : 'Previewing…'}</span>
     {#if ready && camera.seen.width > 3 * area.width}
       <button type="button" class="chip" onclick={() => camera.show(area)}>Look closer</button>
@@ -90,7 +92,7 @@ $effect(() => {
     {/if}
   </div>
 {:else if run?.status === 'finished' && run.unreached > 0}
-  <div class="captions bottom">
+  <div class="captions bottom" class:raised>
     <span class="chip" role="status">
       {view.mode === 'residual' || view.mode === 'motion' ? 'Stopped: only a part was reached' : 'Stopped: the hatched part is only the enlarged frame'}
     </span>
@@ -112,6 +114,9 @@ $effect(() => {
 .bottom {
   bottom: 10px;
   justify-content: center;
+}
+.raised {
+  bottom: 44px;
 }
 .chip {
   min-width: 0;

@@ -97,7 +97,7 @@ $effect(() => () => {
   camera.fit();
 });
 
-/** The tool starts with a mark in the middle of the view, and the picture takes the keys that move it. */
+/** The tool starts with a mark in view, and the picture takes the keys that move it. */
 function toggleTool(tool: 'measure' | 'profile'): void {
   view.toggleTool(tool);
   if (view.tool === 'pan') return;

@@ -26,8 +26,10 @@ function patchAround({ x, y }: Point, size: Pick<Rectangle, 'width' | 'height'>)
   return { ...patch, x: patch.x + subject.x, y: patch.y + subject.y };
 }
 
+/** Off the middle, where the divider's handle would hide it. */
 export function patchInView(): Rectangle {
-  return patchAround(camera.centre, { width: FIRST_PATCH_SIDE, height: FIRST_PATCH_SIDE });
+  const place = camera.toScene({ x: 0.65 * camera.width, y: 0.5 * camera.height });
+  return patchAround(place, { width: FIRST_PATCH_SIDE, height: FIRST_PATCH_SIDE });
 }
 
 /** Moves the tool's mark, or only its far end. False if the tool has no mark. */

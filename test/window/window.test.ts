@@ -75,7 +75,9 @@ function sitting(startHost) {
         const controls = [...bar.querySelectorAll('button, label, select')].filter((one) => one.checkVisibility());
         const boxes = controls.map((one) => one.getBoundingClientRect());
         const limit = (at) => boxes[at + 1]?.left ?? bar.getBoundingClientRect().right;
-        return controls.filter((_, at) => boxes[at].right > limit(at) + 0.5).map((one) => one.outerHTML);
+        return controls
+          .filter((one, at) => boxes[at].right > limit(at) + 0.5 || one.scrollWidth > one.clientWidth)
+          .map((one) => one.outerHTML);
       }),
     );
     expect(overlaps).toEqual([]);
@@ -290,10 +292,10 @@ function sitting(startHost) {
 
   test('the keyboard alone measures a region', async () => {
     await user.button('Measure a region').press('Enter');
-    await user.sees('over 16 × 16 frame pixels at 12, ');
-    await page.keyboard.press('ArrowRight');
+    const [, x] = /at (\d+)/.exec(await page.getByText('over 16 × 16 frame pixels').textContent());
+    await page.keyboard.press('ArrowLeft');
     await page.keyboard.press('Shift+ArrowUp');
-    await user.sees('over 16 × 15 frame pixels at 13, ');
+    await user.sees(`over 16 × 15 frame pixels at ${x - 1}, `);
     await page.keyboard.press('Escape');
   });
 
