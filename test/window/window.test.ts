@@ -400,6 +400,8 @@ function sitting(startHost) {
     await user.type('Samples', '1000000');
     await user.press('Start');
     await user.status('Sampling');
+    await page.getByRole('radio', { name: 'Uncertainty', disabled: false }).waitFor();
+    await expect.poll(user.sweeps, PATIENCE).toBeGreaterThan(await user.sweeps());
     process.kill(await driver.enginePid(), 'SIGKILL');
     await user.sees('The engine stopped unexpectedly');
     await user.status('Interrupted');

@@ -17,10 +17,10 @@ export class Checkpoints {
 
   constructor(private readonly folder: string) {}
 
-  /** It is kept only now and then. */
-  keepLive(estimate: Estimate): void {
+  /** It is kept only now and then, unless it is the run's first that is more than the enlarged frame. */
+  keepLive(estimate: Estimate, isFirst: boolean): void {
     const [now, values] = [performance.now(), estimate.mean.data.length];
-    if (values > MOST_VALUES || now < this.nextLive) return;
+    if (values > MOST_VALUES || (now < this.nextLive && !isFirst)) return;
     this.nextLive = now + Math.max(LEAST_INTERVAL_MS, values / VALUES_PER_MS);
     void this.write('live', { ...estimate, result: null });
   }

@@ -252,7 +252,7 @@ export class LiveRun {
     const moved = range && !(Math.abs(range[1] / (summary.stdRange?.[1] ?? 0) - 1) < RANGE_STEP);
     if (moved || !summary.hasMean) this.change({ hasMean: true, stdRange: range });
     this.publisher.send({ type: 'estimate', run: summary.id, regions });
-    this.checkpoints.keepLive(this.estimate);
+    this.checkpoints.keepLive(this.estimate, range !== null && summary.stdRange === null);
     const pixels = regions.reduce((sum, { width, height }) => sum + width * height, 0);
     return Math.min(PREVIEW_MS.most, PREVIEW_MS.least + pixels / PREVIEW_MS.pixelsEach);
   }

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { mapPoint } from '../../../src-core/image/homography.ts';
 import { csvLine, splitCells } from '../../../src-main/formats/csv.ts';
-import { formatShifts, parseShiftTable } from '../../../src-main/formats/shifts-csv.ts';
+import { formatMotions, formatShifts, parseShiftTable } from '../../../src-main/formats/shifts-csv.ts';
 
 const parse = (text) => parseShiftTable(Buffer.from(text), 'shifts.csv').map(({ shift }) => shift);
 const SHIFTS = [
@@ -69,6 +70,22 @@ test('shifts that are written read back exactly', () => {
     expect(parse(formatShifts(shifts))).toEqual(shifts);
   });
   fc.assert(property, { seed: 1 });
+});
+
+test('whole motions read back by name, also from a spreadsheet with decimal commas, and an edited dx moves them', () => {
+  const whole = [0.99, -0.12, 24.5, 0.11, 1.03, -26.25, 1e-4, -2e-4, 1];
+  const frames = [{ name: '=a 1 2.png', motion: { whole, anchor: [120, 90] } }, { name: '#3 4 5' }];
+  const text = formatMotions(frames, 'first.png');
+  const read = (table) =>
+    parseShiftTable(Buffer.from(table), 'shifts.csv').map(({ shift, labels }) => [labels, shift.whole]);
+  for (const table of [text, text.replaceAll(',', ';').replace(/(\d)\.(\d)/g, '$1,$2')]) {
+    expect(read(table)).toEqual([
+      [['=a 1 2.png'], whole.map((entry) => expect.closeTo(entry, 9))],
+      [['#3 4 5'], null],
+    ]);
+  }
+  const [[, moved]] = read(text.replace(/png,[^,]+/, 'png,7'));
+  expect(mapPoint(moved, 120, 90)[0]).toBeCloseTo(127, 9);
 });
 
 test('a file name cannot become a formula, or leave its cell', () => {
