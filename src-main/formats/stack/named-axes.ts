@@ -21,9 +21,10 @@ const DYES =
   'bf|bright ?field|dic|phase|trans|red|green|blue|nir';
 const MARKS: readonly Mark[] = [
   { kind: 'channel', pattern: /(?<![a-z])(?:channel|chan|ch|band)[-_ ]?\d+/gi },
-  // Micro-Manager 1, MetaMorph, and the bands of Sentinel and Landsat.
+  // Micro-Manager 1, MetaMorph, EVOS and Cellomics, and the bands of Sentinel and Landsat.
   { kind: 'channel', pattern: /(?<=img_\d{9}_)[^/\\]+(?=_\d{3}\.tif)/gi },
   { kind: 'channel', pattern: /(?<=_)w\d[^_./\\]*(?=(?:_s\d+)?_t\d+\.)/gi },
+  { kind: 'channel', pattern: /(?<=[a-z]\d\df\d{2,3})d\d(?=\.tif)/gi },
   { kind: 'channel', pattern: /(?<=\d{8}.*_)B\d[\dA]?(?=[_.])/g },
   { kind: 'channel', pattern: /(?<![a-z])[cw]\d+/gi, isWeak: true },
   { kind: 'channel', pattern: new RegExp(`(?<![a-z])(?:${DYES})(?![a-z])`, 'gi'), isWeak: true },
@@ -48,8 +49,24 @@ interface NamedAxis {
   readonly isGrid: boolean;
 }
 
+/** Plate readers name a channel twice, as by its number and its dye. A word that only echoes the mark is part of it. */
+function withoutEchoes(parts: readonly Parted[]): readonly Parted[] {
+  const words = parts.map(({ rest }) => rest.split(/(\d+|[a-z]+)/i));
+  const examples = new Map(parts.map(({ value }, at) => [value, words[at]]));
+  if (parts.length < 2 * examples.size || words.some(({ length }) => length !== words[0].length)) return parts;
+  const isEcho = words[0].map(
+    (first, place) =>
+      words.some((own) => own[place] !== first) &&
+      parts.every(({ value }, at) => words[at][place] === examples.get(value)?.[place]),
+  );
+  return parts.map((part, at) => ({
+    ...part,
+    rest: words[at].map((word, place) => (isEcho[place] ? '…' : word)).join(''),
+  }));
+}
+
 /** A name may hold the mark several times, as in a well's "C03" and a channel's "c1". The last one that varies counts. */
-function partedBy(files: readonly InputFile[], pattern: RegExp): Parted[] {
+function partedBy(files: readonly InputFile[], pattern: RegExp): readonly Parted[] {
   const found = files
     .map((file) => ({ file, marks: [...file.name.matchAll(pattern)] }))
     .filter(({ marks }) => marks.length > 0);
@@ -58,7 +75,7 @@ function partedBy(files: readonly InputFile[], pattern: RegExp): Parted[] {
       const { 0: value, index } = marks.at(place) as RegExpExecArray;
       return { file, value, rest: `${file.name.slice(0, index)}*${file.name.slice(index + value.length)}` };
     });
-    if (parts.some(({ value }) => value !== parts[0].value)) return parts;
+    if (parts.some(({ value }) => value !== parts[0].value)) return withoutEchoes(parts);
   }
   return [];
 }

@@ -15,6 +15,8 @@ import { partIn, type ReadingPlan } from './reading-plan.ts';
 import { bridgeStripes } from './stripes.ts';
 
 const NO_DATA = 1e38;
+const NO_CHANNELS =
+  '--channel 1 chose nothing: the files are grey, and their names tell of no channels. If they hold several, name only the files of one.';
 
 export interface ReadOptions {
   readonly signal?: AbortSignal;
@@ -75,6 +77,11 @@ function checkChoice(raster: Raster, { name, source }: ReadableEntry, { channel,
   }
 }
 
+/** Whoever chooses a channel among grey files expects some of them to be left out. */
+function choosesNothing({ channels }: Raster, { source }: ReadableEntry, { channel }: Settings): boolean {
+  return channel === 1 && channels === 1 && source.count === 1 && !source.chosenAxes?.includes('channel');
+}
+
 /** The user's pattern wins over a file's, which capture programs sometimes get wrong. */
 function withBayer(raster: Raster, { name }: Entry, { bayer }: Settings): Raster {
   if (!bayer) return raster;
@@ -114,6 +121,7 @@ export async function readFrames(
 
   const take = (entry: ReadableEntry, decoded: Raster): void => {
     checkChoice(decoded, entry, settings);
+    if (entries.length > 1 && choosesNothing(decoded, entry, settings)) warnings.add(NO_CHANNELS);
     const reduced = withBayer(reduceChannels(decoded, entry, settings.channel), entry, settings);
     const { raster: marked, warning } = findNoData(reduced, entry.source);
     const whole = bridgeStripes(marked);

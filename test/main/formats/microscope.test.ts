@@ -32,6 +32,10 @@ describe('a file for each channel and time', () => {
     ['run_Cycle00001_Ch%_00000T.ome.tif', '1', '2'],
     ['C-00T.png', 'DAPI', 'mCherry'],
     ['ch%/T.tif', '9', '10'],
+    ['scan_R_p0T_0_A01f00d%.TIF', '0', '1'],
+    ['A1_01_%_00T.tif', '1_1_DAPI', '2_1_GFP'],
+    ['B03_000TF001L01%.tif', 'A01Z01C01', 'A02Z01C02'],
+    ['A - 1(wv % time T).tif', 'DAPI - DAPI', 'FITC - FITC'],
     ['S2A_2024060T_B%_10m.jp2', '04', '08'],
   ])('%s', async (form, ...values) => {
     const mark = form.includes('%') ? '%' : 'C';
@@ -60,6 +64,14 @@ describe('a file for each channel and time', () => {
     const depths = ['t0_z0.tif', 't0_z1.tif'];
     await expect(choose(depths, {})).rejects.toMatchObject(refusal(/--plane \(1 to 2\), or give --frames 1-/));
     expect(await choose(depths, { frames: '1-' })).toEqual(depths);
+  });
+
+  test('a choice among names that tell of no channels is not ignored in silence', async () => {
+    const folder = newFolder();
+    for (const [time, name] of ['nuclei-1', 'nuclei-2', 'actin-1', 'actin-2'].entries())
+      await savePattern(join(folder, `${name}.png`), { time });
+    expect((await open(folder, { channel: 1 })).warnings).toEqual([expect.stringMatching(/--channel 1 chose nothing/)]);
+    expect((await open(folder)).warnings).toEqual([]);
   });
 
   test('a time has one number in every channel, and a surprising count is pointed out', async () => {
