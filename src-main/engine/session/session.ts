@@ -2,9 +2,6 @@
 
 import { greyBalance, stretchedLook, type ValueSpread, valueSpreadOf } from '../../../src-core/image/automatic-look.ts';
 import type { Rectangle } from '../../../src-core/image/picture.ts';
-import type { Stack } from '../../../src-core/image/stack.ts';
-import { InputError } from '../../../src-core/numeric/input-error.ts';
-import type { Result } from '../../../src-core/report/result.ts';
 import { writeAtomically } from '../../formats/atomic-file.ts';
 import { makeFolder } from '../../formats/make-folder.ts';
 import { listInputFiles } from '../../formats/open-stack.ts';
@@ -37,21 +34,15 @@ import { Browsing } from './browsing.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { clipProbe, clipTile } from './clips/clip-previews.ts';
 import { Clips } from './clips/clips.ts';
-import { type Estimate, withOnePicture } from './estimate.ts';
 import { writeExample } from './example-files.ts';
-import { type Exportable, planExport, previewShared, type Written, writeExport } from './files.ts';
+import { ExportSources } from './export-sources.ts';
+import { planExport, previewShared, type Written, writeExport } from './files.ts';
 import { checkReadable, listFrameFiles, splitIntoStacks } from './input-facts.ts';
 import { Intake, type Order } from './intake.ts';
 import type { Control } from './live-run.ts';
-import {
-  type OpenedProject,
-  readProject,
-  readSavedRun,
-  type SavedProject,
-  type SavedRun,
-  writeProject,
-} from './projects.ts';
+import { type OpenedProject, readProject, type SavedProject, writeProject } from './projects.ts';
 import { Publisher } from './publisher.ts';
+import { type KnownRuns, recoverRuns } from './recover-runs.ts';
 import { Runs } from './runs.ts';
 import { Trials } from './trials.ts';
 
@@ -65,11 +56,7 @@ export interface Opening {
   /** Where a browser's uploads are kept. */
   readonly uploadFolder?: string;
   /** The runs to take up, from a project or from a process that died. */
-  readonly runs?: {
-    readonly ids: readonly number[];
-    readonly shown: number | null;
-    readonly saved: readonly SavedRun[];
-  };
+  readonly runs?: KnownRuns;
   /** New runs count on from this one. */
   readonly lastRun?: number;
   /** The clip that such a process left. */
@@ -125,43 +112,15 @@ export interface Session {
   saveProject(path: string, project: Project, options: Pick<SaveOptions, 'copyFrom' | 'copies'>): Promise<SavedProject>;
 }
 
-/** The later of its checkpoint and what the project holds. */
-async function recoverRun(id: number, checkpoints: Checkpoints, saved?: SavedRun): Promise<Estimate | null> {
-  const kept = await checkpoints.recover(id);
-  if (!saved || (kept?.result && kept.summary.revision >= saved.revision)) return kept;
-  return (await readSavedRun(saved)) ?? kept;
-}
-
-/** Whether the frames that are open come from the files that the result was made from, as far as it can say. */
-async function hasFramesOf({ report: { inputs = [] } }: Result, intake: Intake): Promise<boolean> {
-  const open = new Set((await (await intake.ready())?.hashes)?.map(({ sha256 }) => sha256));
-  return inputs.every(({ role, sha256 }) => role !== 'frames' || open.has(sha256));
-}
-
 export function createSession(send: (event: EngineEvent) => void): Session {
   const publisher = new Publisher(send);
   const browsing = new Browsing();
-  /** Stands in for the frames of a project's runs, while those cannot be read. */
-  let spareStack: Stack | null = null;
   let intake: Intake;
   let runs: Runs;
   let previews: Previews;
   let trials: Trials;
   let clips: Clips;
-
-  const exportable = (): Exportable => {
-    const { result, summary, stack: own } = runs.current ?? {};
-    const stack = own ?? intake.stack ?? spareStack;
-    if (!result || !summary) throw new InputError('There is no result to export yet.');
-    if (!stack) throw new InputError('This result cannot be exported until its frames have been read.');
-    return { result, stack, inputs: summary.job.inputs };
-  };
-
-  /** A project's stored result has no frames of its own. */
-  const withFramesChecked = async (source: Exportable): Promise<Exportable> => ({
-    ...source,
-    hasFrames: Boolean(runs.current?.stack) || (await hasFramesOf(source.result, intake)),
-  });
+  let sources: ExportSources;
 
   const isSky = (): boolean => Boolean(intake.alignment?.isSky);
 
@@ -185,26 +144,14 @@ export function createSession(send: (event: EngineEvent) => void): Session {
       trials = new Trials(intake, publisher);
       previews = new Previews(intake, runs, trials);
       clips = new Clips(publisher, name, { scratch, uploadFolder });
+      sources = new ExportSources(intake, runs, checkpoints);
       await makeFolder(scratch);
       if (lastClip) await clips.restore(lastClip);
       if (example && order) await writeExample(example, order.job.inputs[0]);
       if (order) intake.update(order);
-      const estimates: Estimate[] = [];
-      for (const id of known?.ids ?? []) {
-        const estimate = await recoverRun(
-          id,
-          checkpoints,
-          known?.saved.find((run) => run.id === id),
-        );
-        if (estimate) estimates.push(estimate);
-      }
-      runs.restore(estimates, known?.shown ?? null);
+      runs.restore(known ? await recoverRuns(known, checkpoints) : [], known?.shown ?? null);
       if (order && runs.current) runs.follow(order.job);
-      if (estimates.every(({ stack }) => stack)) return;
-      spareStack = await checkpoints.recoverStack();
-      void intake
-        .ready()
-        .then((ready) => ready && checkpoints.keepStack(withOnePicture(ready.stack, ready.alignment.reference)));
+      await sources.keepSpareStack();
     },
     update(order) {
       trials.cancel();
@@ -240,14 +187,10 @@ export function createSession(send: (event: EngineEvent) => void): Session {
     probe: (request) => previews.probe(request),
     profile: (request) => previews.profile(request),
     draw: (region, count) => previews.draw(region, count),
-    planExport: (request) => planExport(exportable(), request),
-    async previewShared(request) {
-      return previewShared(request.beforeAndAfter ? await withFramesChecked(exportable()) : exportable(), request);
-    },
-    async writeExport(request, folder, replace) {
-      const source = request.page || request.comparison ? await withFramesChecked(exportable()) : exportable();
-      return writeExport(source, request, folder, replace);
-    },
+    planExport: (request) => planExport(sources.current(), request),
+    previewShared: async (request) => previewShared(await sources.checked(request.beforeAndAfter), request),
+    writeExport: async (request, folder, replace) =>
+      writeExport(await sources.checked(Boolean(request.page || request.comparison)), request, folder, replace),
     startClip(id, job, options) {
       trials.cancel();
       clips.start(id, job, options);
