@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { expect, test } from 'vitest';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { listRows } from '../../../src-renderer/frames/rows.ts';
@@ -168,10 +169,10 @@ test.each(SEEDS)('nothing is lost without a question, and the list is what was r
     const story = done.join(', ');
     expect(runs, story).toMatchObject(before.runs);
     const { settings, frames } = edits;
-    const isKept = (kept) => JSON.stringify([kept.settings, kept.frames]) === JSON.stringify([settings, frames]);
+    const isKept = (kept) => isDeepStrictEqual([kept.settings, kept.frames], [settings, frames]);
     const isSafe =
       Object.keys(runs).every((id) => id in disk.runs || exported.has(id)) &&
-      JSON.stringify(edits.presentation) === JSON.stringify(disk.edits.presentation) &&
+      isDeepStrictEqual(edits.presentation, disk.edits.presentation) &&
       [disk.edits, ...Object.keys(disk.runs).map((id) => madeWith[id])].some(isKept);
     expect(isSafe || application.state.unsaved, story).toBe(true);
   }
