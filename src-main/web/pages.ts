@@ -2,6 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
 import type { WindowEvent } from '../api/host.ts';
 
+/** A browser has six connections to a server for all of its tabs, and calls need the others. */
+const MOST_STREAMS = 2;
+
 /** The open browser tabs, each with its stream of server-sent events. */
 export class Pages {
   private readonly streams = new Map<string, ServerResponse>();
@@ -12,6 +15,8 @@ export class Pages {
     this.streams.set(page, response);
     response.on('close', () => this.streams.get(page) === response && this.streams.delete(page));
     response.writeHead(200, { 'content-type': 'text/event-stream' }).write(':\n\n');
+    if (this.streams.size <= MOST_STREAMS) return;
+    for (const stream of this.streams.values()) if (stream !== response) stream.write('event: crowded\ndata:\n\n');
   }
 
   /** Runs a page's call, so that `reply` can tell whose it is. */

@@ -13,6 +13,13 @@ async function download(files: readonly number[]): Promise<void> {
   }
 }
 
+/** A tab that is out of sight gives up its connection, and catches up when it is seen again. */
+function makeRoom(events: EventSource): void {
+  if (!document.hidden) return;
+  events.close();
+  document.addEventListener('visibilitychange', () => location.reload(), { once: true });
+}
+
 export function createBrowserBridge(): Bridge {
   const page = crypto.randomUUID();
   return {
@@ -35,6 +42,7 @@ export function createBrowserBridge(): Bridge {
         events.addEventListener('open', () => resolve());
         events.addEventListener('message', ({ data }) => listener(JSON.parse(data)));
         events.addEventListener('download', ({ data }) => download(JSON.parse(data)));
+        events.addEventListener('crowded', () => makeRoom(events));
         events.addEventListener('error', () => {
           // Reconnecting in silence would hide the events that were missed.
           events.close();

@@ -106,7 +106,7 @@ test('only exported files can be downloaded, and one that no tab took is offered
   }
 });
 
-test('every tab hears events, and only the tab that exported gets the download', async () => {
+test('every tab hears events, only the tab that exported gets the download, and too many are told to make room', async () => {
   const heard = { first: '', second: '' };
   for (const page of ['first', 'second']) {
     (await open('GET', `/secret/events?page=${page}`))
@@ -120,4 +120,8 @@ test('every tab hears events, and only the tab that exported gets the download',
   await expect.poll(() => Object.values(heard).every((text) => text.includes('{"type":"state"}'))).toBe(true);
   expect(heard.first).toContain('event: download\ndata: [0]');
   expect(heard.second).not.toContain('download');
+
+  expect(heard.first).not.toContain('crowded');
+  (await open('GET', '/secret/events?page=third')).on('error', () => undefined);
+  await expect.poll(() => heard.first).toContain('event: crowded');
 });
