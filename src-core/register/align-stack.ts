@@ -10,7 +10,7 @@ import { chooseModel } from './choose-model.ts';
 import { clearerReference } from './dim-reference.ts';
 import { doubtful, electReference, isSmeared, matching } from './election.ts';
 import { Fitter, type Outcome } from './fitter.ts';
-import { doubtsOfShifts, motionInView } from './given-shifts.ts';
+import { doubtsOfShifts, hasWholeMotions, motionInView } from './given-shifts.ts';
 import { MOTION_MODELS } from './motion-models.ts';
 import { type Plan, planFor } from './plan.ts';
 import { hardlyOverlaps, REASONS, wholeFramesFirst, whyUnmatched } from './screening.ts';
@@ -173,7 +173,8 @@ async function align(
   let outcome: Outcome;
   try {
     [plan, outcome] = await fitToSoundReference(fitter, plan);
-    if (stack.shifts && !plan.isTiny) warnings.push(...(await doubtsOfShifts(fitter, outcome.attempt, outcome.others)));
+    if (stack.shifts && !hasWholeMotions(stack) && !plan.isTiny)
+      warnings.push(...(await doubtsOfShifts(fitter, outcome.attempt, outcome.others)));
   } finally {
     await fitter.release();
   }
@@ -182,7 +183,8 @@ async function align(
   onProgress?.(total, total);
 
   const { attempt, others } = outcome;
-  const best = plan.known ? 'translation' : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
+  const given = hasWholeMotions(stack) ? 'homography' : 'translation';
+  const best = plan.known ? given : chooseModel(others.map((index) => attempt.fits.get(index)?.models ?? []));
   // A tilt that is fitted to a small subject would be wild in the rest of the frame.
   const needed = followed && best === 'homography' ? 'affine' : best;
   const { motion } = settings;

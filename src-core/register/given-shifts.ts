@@ -14,31 +14,29 @@ const SAME_SHIFT = 0.25;
 /** A table may give a frame's whole motion, in whole frames' pixels, beside its shift. Null says that it has none. */
 export type GivenShift = readonly [dx: number, dy: number] & { readonly whole?: Homography | null };
 
-function givenShifts({ shifts }: Stack): readonly GivenShift[] {
-  return shifts ?? [];
+export function hasWholeMotions({ shifts = [] }: Stack): boolean {
+  return shifts.some(({ whole }: GivenShift) => whole);
 }
 
-/** The indices of the frames whose rows are empty. */
-export function framesWithoutMotion(stack: Stack): number[] {
-  return givenShifts(stack).flatMap(({ whole }, index) => (whole === null ? [index] : []));
+export function givenMotions(stack: Stack): Homography[] | undefined {
+  const [left, top] = stack.origin ?? [0, 0];
+  const motionOf = (shift: GivenShift): Homography =>
+    shift.whole
+      ? compose(translation(-left, -top), shift.whole, translation(left, top))
+      : translation(shift[0], shift[1]);
+  return stack.shifts?.map(motionOf);
 }
 
 /** Given shifts define the view, unless the user chose a frame's, or they put the reference mostly outside it. */
 export function motionInView(
-  stack: Stack,
+  { frames, shifts }: Stack,
   settings: Settings,
   { known, reference }: Pick<Attempt, 'known' | 'reference'>,
 ): readonly Homography[] | undefined {
-  const { frames, origin: [left, top] = [0, 0] } = stack;
-  const shifts = givenShifts(stack);
-  const motions = known?.map((shift, index) => {
-    const whole = shifts[index]?.whole;
-    return whole ? compose(translation(-left, -top), whole, translation(left, top)) : shift;
-  });
-  const [dx, dy] = shifts[reference] ?? [0, 0];
+  const [dx, dy] = shifts?.[reference] ?? [0, 0];
   const isInView = Math.abs(dx) <= frames[0].width / 2 && Math.abs(dy) <= frames[0].height / 2;
-  if (settings.reference === undefined && isInView) return motions;
-  return motions?.map((motion) => compose(invert(motions[reference]), motion));
+  if (settings.reference === undefined && isInView) return known;
+  return known?.map((motion) => compose(invert(known[reference]), motion));
 }
 
 /** Programs disagree on the sign, order and unit of a shift, so a few frames are also aligned afresh. */

@@ -1,8 +1,9 @@
-import { type Homography, IDENTITY, translation } from '../image/homography.ts';
+import { type Homography, IDENTITY } from '../image/homography.ts';
 import type { Stack } from '../image/stack.ts';
 import type { Settings } from '../settings/settings.ts';
 import { keptCount } from '../settings/values.ts';
 import { namedReference } from './choices.ts';
+import { givenMotions } from './given-shifts.ts';
 import { findRepeats } from './repeats.ts';
 import { REASONS, type Screening, screenFrames } from './screening.ts';
 
@@ -46,7 +47,7 @@ export function planFor(stack: Stack, settings: Settings, excluded: readonly num
     allBlank,
     wanted,
     named,
-    known: shifts?.map(([dx, dy]) => translation(dx, dy)) ?? still,
+    known: givenMotions(stack) ?? still,
     sharpestLeads,
     isRanked: sharpestLeads || wanted < usable.length,
     isTiny,

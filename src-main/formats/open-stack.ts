@@ -18,7 +18,7 @@ import { type OneGrid, onOneGrid } from './stack/one-grid.ts';
 import { keepOneKind } from './stack/one-kind.ts';
 import { differs, type Fault, type ReadOptions, sizeOf } from './stack/read-frames.ts';
 import { likelyReference, type ReadLights, readLights, windowOf } from './stack/read-lights.ts';
-import { applyMasks, listMasks, readShifts, type Selection } from './stack/side-files.ts';
+import { applyMasks, keepWithMotion, listMasks, readShifts, type Selection } from './stack/side-files.ts';
 import { withTimes } from './stack/timeline.ts';
 import { someOf } from './stack/wording.ts';
 
@@ -140,9 +140,10 @@ async function readStack(
   const selection = select(name, arranged.entries, given.frames);
   const settings = { ...given, reference: referenceByTime(given, entries, name)?.number ?? given.reference };
   const oneFilter = keepOneFilter(selection.usable, surroundings.lights, settings.reference);
-  const { usable, filter } = oneFilter;
-  const like = usable[0].source;
   const shifts = settings.shifts ? await readShifts(settings.shifts, selection) : undefined;
+  const moving = keepWithMotion(oneFilter.usable, shifts);
+  const [{ usable }, { filter }] = [moving, oneFilter];
+  const like = usable[0].source;
   const measuredBlur = await readMeasuredBlur(settings);
   const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
   const shelf = await shelve(surroundings.calibration, { like, filter }, settings, signal);
@@ -184,7 +185,7 @@ async function readStack(
     leftOut: listLeftOut(
       selection,
       frames,
-      [selection, oneFilter, read, alike].flatMap(({ faults }) => faults),
+      [selection, oneFilter, moving, read, alike].flatMap(({ faults }) => faults),
       parseTimeRange(settings.frames) !== undefined,
       plan.track,
     ),

@@ -3,7 +3,6 @@ import { originOf } from '../../src-core/image/provenance.ts';
 import type { Stack } from '../../src-core/image/stack.ts';
 import { InputError } from '../../src-core/numeric/input-error.ts';
 import type { Alignment, FrameAlignment } from '../../src-core/register/alignment.ts';
-import { framesWithoutMotion } from '../../src-core/register/given-shifts.ts';
 
 /** The name is the frame's identity: no two frames of an input share one. The number is only where it last stood. */
 export interface FrameKey {
@@ -30,7 +29,6 @@ export interface FrameChoices {
 
 export const NO_CHOICES: FrameChoices = { excluded: [], motion: [] };
 
-const NO_MOTION_GIVEN = 'The shifts file gives no motion for it.';
 const ROUNDING = 1e-9;
 
 export function indexOfFrame({ frames }: Stack, name: string): number {
@@ -39,8 +37,7 @@ export function indexOfFrame({ frames }: Stack, name: string): number {
 
 export function excludedIndices(stack: Stack, { excluded }: FrameChoices): number[] {
   const names = new Set(excluded.map(({ name }) => name));
-  const unplaced = new Set(framesWithoutMotion(stack));
-  return stack.frames.flatMap(({ name }, index) => (names.has(name) || unplaced.has(index) ? [index] : []));
+  return stack.frames.flatMap(({ name }, index) => (names.has(name) ? [index] : []));
 }
 
 function cornerOf(stack: Stack, index: number, sign: 1 | -1): Homography {
@@ -75,10 +72,9 @@ export function presentMotion(edit: EditedMotion, measured: Alignment, stack: St
 /** Edited motion replaces what was measured, and brings back a frame that could not be registered. */
 export function withEditedMotion(measured: Alignment, stack: Stack, choices: FrameChoices): Alignment {
   const edits = new Map(choices.motion.map((edit) => [editedIndex(edit, measured, stack, choices), edit]));
-  const unplaced = new Set(framesWithoutMotion(stack));
   const frames = measured.frames.map((frame, index): FrameAlignment => {
     const edit = edits.get(index);
-    if (!edit) return unplaced.has(index) ? { ...frame, reason: NO_MOTION_GIVEN } : frame;
+    if (!edit) return frame;
     return { ...frame, used: true, reason: null, toReference: presentMotion(edit, measured, stack), given: true };
   });
   return { ...measured, frames };

@@ -24,7 +24,7 @@ import { givenCalibration, keepOneFilter, type Night, sortNight } from '../stack
 import { kindOf } from '../stack/one-kind.ts';
 import { undoWavering } from '../stack/orientation.ts';
 import { differs, type Fault, type ReadOptions, readFrames, sizeOf, toFrame } from '../stack/read-frames.ts';
-import { applyMasks, listMasks, readShifts } from '../stack/side-files.ts';
+import { applyMasks, keepWithMotion, listMasks, readShifts } from '../stack/side-files.ts';
 import { withTimes } from '../stack/timeline.ts';
 
 /** Files and folders, or frames that are no files. */
@@ -172,7 +172,7 @@ export async function openClip(input: ClipInput, settings: Settings, options: Cl
   const note = (faults: readonly Fault[]): void => {
     for (const { entry, cause } of faults) causes.set(entry.number, cause);
   };
-  note([...selection.faults, ...oneFilter.faults]);
+  note([...selection.faults, ...oneFilter.faults, ...keepWithMotion(usable, shifts).faults]);
   note(
     exclude.map((word) => ({ entry: frameInOption(all, name, '--exclude', word), cause: 'it was left out by choice' })),
   );

@@ -12,7 +12,7 @@ import { parseShiftTable, type Shift } from '../shifts-csv.ts';
 import { catalogue, type Entry, isReadable, type ReadableEntry, readEntries } from './catalogue.ts';
 import { findInputFiles } from './input-files.ts';
 import { placed } from './one-grid.ts';
-import { sizeOf } from './read-frames.ts';
+import { type Fault, sizeOf } from './read-frames.ts';
 
 const MAX_SHIFTS_BYTES = 2 ** 26;
 
@@ -150,4 +150,16 @@ export async function readShifts(path: string, selection: Selection): Promise<Ma
     path,
     'shift',
   );
+}
+
+/** Sets aside the frames whose rows in a table of shifts are empty. */
+export function keepWithMotion(
+  entries: readonly ReadableEntry[],
+  shifts?: ReadonlyMap<number, Shift>,
+): { usable: readonly ReadableEntry[]; faults: Fault[] } {
+  const hasNone = ({ number }: Entry): boolean => shifts?.get(number)?.whole === null;
+  const usable = entries.filter((entry) => !hasNone(entry));
+  if (usable.length === 0) throw new InputError('The shifts file gives no motion for any of the chosen frames.');
+  const faults = entries.filter(hasNone).map((entry) => ({ entry, cause: 'the shifts file gives no motion for it' }));
+  return { usable, faults };
 }

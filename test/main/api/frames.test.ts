@@ -81,9 +81,9 @@ test('a typed shift follows the reference, the cut is exact and reversible, and 
   );
   await stagesAfter('setShift', { number: 4, shift: [2, 1] });
   await change({ shifts });
-  const { alignment, choices } = application.state;
+  const { alignment, choices, stack } = application.state;
   expect([namesInUse(application.state), choices.motion, alignment.warnings]).toEqual([whole, [], []]);
-  expect(alignment.frames[5].reason).toBe('The shifts file gives no motion for it.');
+  expect(stack.leftOut[1].reason).toBe('The shifts file gives no motion for it.');
   for (const index of [0, 1, 2, 3])
     expect(alignment.frames[index]).toMatchObject({ given: true, toReference: near(measured[index].toReference, 9) });
   await stagesAfter('includeFrame', { number: 1, included: false });
