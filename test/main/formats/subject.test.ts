@@ -5,6 +5,7 @@ import { initialModel } from '../../../src-core/estimate/initial-model.ts';
 import { PixelFlag } from '../../../src-core/image/stack.ts';
 import { resolveSettings } from '../../../src-core/settings/settings.ts';
 import { summariseAlignment } from '../../../src-main/engine/session/summaries.ts';
+import { NO_CHOICES } from '../../../src-main/project/frame-choices.ts';
 import { align } from '../../core/register/scenes.ts';
 import { crossing } from './crossing.ts';
 import { open, scratchFolders, serFile } from './support.ts';
@@ -21,7 +22,8 @@ async function follow(name, corners, width, settings) {
   const stack = await open(join(folder, name), settings);
   const alignment = await align(stack, settings);
   const [x, y] = corners[stack.frames[alignment.reference].number - 1];
-  const errors = summariseAlignment('', alignment, stack, 2).frames.flatMap(({ used, shift }, index) => {
+  const job = { inputs: [], settings: resolveSettings(settings), choices: NO_CHOICES };
+  const errors = summariseAlignment('', alignment, stack, job).frames.flatMap(({ used, shift }, index) => {
     const corner = corners[stack.frames[index].number - 1];
     return used ? [Math.hypot(corner[0] + shift[0] - x, corner[1] + shift[1] - y)] : [];
   });
