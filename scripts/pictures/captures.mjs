@@ -50,13 +50,18 @@ async function writeFilm(path, frames) {
 /** A van that crosses the view of a fixed camera. */
 export function writeGate(folder) {
   const uniform = uniformFrom(11);
-  const bricks = times(180, (index) => {
-    const [row, shade] = [Math.floor(index / 15), Math.round(110 + 40 * uniform())];
-    const place = `x="${(index % 15) * 18 - (row % 2) * 9}" y="${row * 8}"`;
-    return `<rect ${place} width="17" height="7" fill="rgb(${shade + 20},${shade - 35},${shade - 50})"/>`;
+  const stones = times(420, () => {
+    const shade = Math.round(90 + 90 * uniform());
+    const place = `x="${250 * uniform() - 10}" y="${100 * uniform() - 5}" width="${8 + 12 * uniform()}" height="7"`;
+    return `<rect ${place} rx="2" fill="rgb(${shade + 15},${shade},${shade - 20})" stroke="#57524a" stroke-width="0.7"/>`;
   });
-  const street = `<rect width="240" height="135" fill="#a39d92"/>${bricks.join('')}
-    <rect y="96" width="240" height="39" fill="#4b4d52"/>`;
+  const cobbles = times(260, () => {
+    const shade = Math.round(50 + 70 * uniform());
+    const place = `cx="${240 * uniform()}" cy="${99 + 36 * uniform()}" rx="${2 + 3 * uniform()}" ry="2"`;
+    return `<ellipse ${place} fill="rgb(${shade},${shade},${shade + 6})"/>`;
+  });
+  const street = `<rect width="240" height="135" fill="#6d675d"/>${stones.join('')}
+    <rect y="96" width="240" height="39" fill="#4b4d52"/>${cobbles.join('')}`;
   const van = `<rect x="5" y="66" width="12" height="16" rx="3" fill="#1c1c1e"/>
     <rect x="57" y="66" width="12" height="16" rx="3" fill="#1c1c1e"/>
     <rect width="74" height="72" rx="7" fill="#2d5f9a"/><rect x="8" y="8" width="58" height="24" rx="3" fill="#1a2530"/>

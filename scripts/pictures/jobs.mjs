@@ -69,6 +69,7 @@ export const JOBS = {
     await user.run();
     await user.press('Levels');
     await user.press('Auto stretch');
+    await user.press('Levels');
     await user.shoot('sky');
   },
 
