@@ -42,14 +42,17 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   }
 
   const simulation = simulateExample();
-  const { stack, truth } = simulation;
+  const { truth } = simulation;
+  // The report names the frames as their files, so that `picture --before` finds the reference among them.
+  const frames = simulation.stack.frames.map((frame) => ({ ...frame, name: `${frame.name}.png` }));
+  const stack = { ...simulation.stack, frames };
   const progress = createProgress({ quiet });
   const signal = interruptSignal();
   const result = await reconstructStack(stack, settings, {
     signal,
     onEvent: progress.onEvent,
   }).finally(progress.finish);
-  const bicubic = enlargeBicubic(stack.frames[0], EXAMPLE_SCALE);
+  const bicubic = enlargeBicubic(frames[0], EXAMPLE_SCALE);
   await writePicture(comparison, oneAboveTheOther(bicubic, result.mean), { format: 'png', bits: 8 });
   await writeSimulation(out, simulation, { peak: 255, force });
   await writeResults(out, result, { stack, force, signal });
@@ -60,9 +63,9 @@ export async function runDemo(options: DemoOptions): Promise<void> {
   if (options.json)
     return printJson({ bicubicPsnr: before, psnr: after, gain: after - before, coverage: held, folder: out });
   if (quiet) return;
-  const [{ width, height }] = stack.frames;
+  const [{ width, height }] = frames;
   const lines = [
-    `From ${stack.frames.length} simulated frames of ${width}×${height} pixels to ${truth.width}×${truth.height}, told only the scale:`,
+    `From ${frames.length} simulated frames of ${width}×${height} pixels to ${truth.width}×${truth.height}, told only the scale:`,
     `  one frame, bicubic  ${before.toFixed(2)} dB`,
     `  Resolvent           ${after.toFixed(2)} dB, a gain of ${(after - before).toFixed(2)} dB`,
     `  Its 95% intervals hold the truth at ${(100 * held).toFixed(1)}% of the pixels.`,

@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { psnr } from '../../../src-core/simulation/measures.ts';
@@ -18,6 +18,9 @@ it('beats bicubic by the gain that it prints, and keeps its results from a secon
   expect(printed.coverage).toBeGreaterThan(0.88);
   expect(printed.psnr).toBeCloseTo(psnr(await readPicture(join(out, 'mean.tif')), drawScene(768, 480, 3)), 3);
   expect(readdirSync(out)).toEqual(expect.arrayContaining(['comparison.png', 'frames', 'std.png', 'truth.png']));
+  expect(readdirSync(join(out, 'frames'))).toContain(
+    JSON.parse(readFileSync(join(out, 'report.json'), 'utf8')).reference,
+  );
   expect(await resolvent(['demo', '--out', out])).toMatchObject({
     status: 2,
     stderr: expect.stringContaining('--force'),
