@@ -6,7 +6,7 @@ import { resolveSettings, type Settings } from '../../src-core/settings/settings
 import { isSameRecipe, signatureOf } from '../project/recipe.ts';
 import { isInside, mapRecipePaths } from '../project/stored-paths.ts';
 import { commandText, type PictureCommand } from '../protocol/command-text.ts';
-import { originalPath } from '../protocol/repeat-command.ts';
+import { uploadNaming } from '../protocol/repeat-command.ts';
 import type { RunSummary } from '../protocol/state.ts';
 import { stemOf } from './places.ts';
 import type { Workspace } from './workspace.ts';
@@ -19,7 +19,6 @@ export interface RunCommand {
 
 const NOTES = {
   files: "The frames' files have changed since this run, so the command's result will differ.",
-  uploads: 'The frames were uploaded, so run it in the folder that they came from.',
   limits: "The project's limits of time and error may end the command's run sooner.",
 };
 
@@ -57,10 +56,10 @@ export function runCommand(workspace: Workspace, pictures: readonly PictureComma
   }
   if (scratch && isInside(scratch, job.inputs[0]))
     throw new InputError("The example's frames are temporary. Save a project, and the command will run it.");
-  const { inputs, settings } = mapRecipePaths(job, (path) => originalPath(path, host.uploadFolder));
-  const isUploaded = inputs.some((input, index) => input !== job.inputs[index]);
+  const uploads = uploadNaming(job, host.uploadFolder);
+  const { inputs, settings } = mapRecipePaths(job, uploads.pathOf);
   return {
     text: commandText({ inputs, settings: { ...settings, ...counts }, options, out, pictures }),
-    note: [...notes, ...(isUploaded ? [NOTES.uploads] : []), caveat].join(' ').trim(),
+    note: [...notes, uploads.note, caveat].filter(Boolean).join(' '),
   };
 }

@@ -11,6 +11,7 @@ import type { Workspace } from './workspace.ts';
 export async function start(workspace: Workspace, refusals?: number): Promise<void> {
   const { state } = workspace.store;
   if (state.incoming !== null || (refusals !== undefined && refusals !== state.refusals)) return;
+  workspace.store.change({ refusal: null });
   const retried = state.fault ? workspace.edit({}, { readsAgain: true }) : undefined;
   const { turn } = workspace;
   await retried;

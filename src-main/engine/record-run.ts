@@ -7,10 +7,10 @@ import type { Settings } from '../../src-core/settings/settings.ts';
 import type { InputHasher } from '../formats/input-hasher.ts';
 import type { ReadOptions } from '../formats/stack/read-frames.ts';
 import { type FrameChoices, NO_CHOICES } from '../project/frame-choices.ts';
-import { isInside, settingPaths } from '../project/stored-paths.ts';
+import { isInside } from '../project/stored-paths.ts';
 import { choiceOptions } from '../project/typed-choices.ts';
 import { commandText } from '../protocol/command-text.ts';
-import { type Repeatable, repeatCommand } from '../protocol/repeat-command.ts';
+import { type Repeatable, repeatCommand, uploadNaming } from '../protocol/repeat-command.ts';
 
 export interface HashedStack {
   readonly stack: Stack;
@@ -34,7 +34,6 @@ export interface RecordedRun extends PassingFolders, Pick<HashedStack, 'hashes'>
 const NOTES = {
   memory: 'The frames were given in memory, so no command can read them again.',
   example: "The frames were Resolvent's own example, whose files are temporary.",
-  uploads: 'Files were uploaded, so run it in the folder that they came from.',
   timed: 'Each channel was sampled for a limited time, so the deviations will differ a little.',
 };
 
@@ -61,12 +60,10 @@ export async function commandFor(
   { scratch, uploadFolder }: PassingFolders,
   notes: readonly string[] = [],
 ): Promise<Omit<RunRecord, 'inputs'>> {
-  const { inputs, settings } = parts;
+  const { inputs } = parts;
   if (inputs.length === 0) return { command: null, commandNote: NOTES.memory };
   if (scratch && isInside(scratch, inputs[0])) return { command: null, commandNote: NOTES.example };
-  const hasUploads =
-    uploadFolder && [...inputs, ...settingPaths(settings)].some((path) => isInside(uploadFolder, path));
-  const commandNote = [...(hasUploads ? [NOTES.uploads] : []), ...notes].join(' ');
+  const commandNote = [uploadNaming(parts, uploadFolder).note, ...notes].join(' ').trim();
   const command = commandText(await repeatCommand(parts, uploadFolder));
   return { command, ...(commandNote && { commandNote }) };
 }

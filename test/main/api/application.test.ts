@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { readPicture } from '../../../src-main/formats/read-picture.ts';
 import { scratchFolders } from '../../support/built.ts';
 import { repeat } from '../../support/repeat.ts';
+import { writeSmallStack } from '../../support/small-stack.ts';
 import { EXPORT, launcher } from './launch.ts';
 
 const newFolder = scratchFolders();
@@ -60,7 +61,7 @@ test('a setting that cannot work is reported and taken back, and a Start that wa
   await call('start');
   await until({ fault: null, busy: false, notice: { tone: 'error', text: expect.stringMatching(/fourier/i) } });
   await call('changeSettings', { changes: { sampler: null } });
-  await finish();
+  expect((await finish()).refusal).toBeNull();
 });
 
 test('an export asks before it replaces a file, and never replaces a frame', async () => {
@@ -122,6 +123,28 @@ test('the report of a run with a frame unticked and a shift edited has a command
   expect(later).toContain(report.inputs[1].sha256);
   const beside = { look: { low: 0, high: 255, gamma: 1 }, beforeAndAfter: true, step: 1 };
   await expect(call('previewShared', beside)).rejects.toThrow(/frames have changed/);
+});
+
+test('the copied command tells apart two uploads of the same names', async () => {
+  const uploadFolder = newFolder();
+  const { call, stagesAfter, finish } = launch({ uploadFolder });
+  const [first, second] = await Promise.all(
+    [1, 2].map((drop) => writeSmallStack(join(uploadFolder, `Upload ${drop}`))),
+  );
+  await stagesAfter('open', { paths: [1, 3].map((number) => join(first, `frame-${number}.png`)) });
+  await finish();
+  expect(await call('commandText', EXPORT)).toMatchObject({
+    text: expect.stringContaining('reconstruct frame-1.png frame-3.png '),
+    note: expect.stringContaining('in the folder that they came from'),
+  });
+  await stagesAfter('addFrames', { paths: [2, 3].map((number) => join(second, `frame-${number}.png`)) });
+  await stagesAfter('includeFrame', { number: 2, included: false });
+  const { alignment, run } = await finish(2);
+  const { text, note } = await call('commandText', EXPORT);
+  expect([note, run.report.commandNote]).toEqual(Array(2).fill(expect.stringContaining('Upload 1 and Upload 2')));
+  const again = await repeat(text.replace(/--out .*/, '--out repeated'), uploadFolder);
+  expect(again.report.frames.map(({ used }) => used)).toEqual(alignment.frames.map(({ used }) => used));
+  expect(again.report.inputs.map(({ sha256 }) => sha256)).toEqual(run.report.inputs.map(({ sha256 }) => sha256));
 });
 
 test('a project names a missing frame, opens with the rest, and is among the recent ones', async () => {
