@@ -6,6 +6,7 @@ import type { RunSummary } from '../../src-main/protocol/state.ts';
 import { api } from '../bridge/api.ts';
 import { physicalLength, withDeviation } from '../session/format.ts';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -58,7 +59,7 @@ $effect(() => {
   <h2>Mean</h2>
   <p class="grow" role="status">{text}</p>
   <span class="quiet" data-tip="Drag a rectangle on the picture. Arrow keys move it, and with Shift they resize it.">Drag, or use the arrows</span>
-  <IconButton icon={X} label="Close the measurement" onclick={() => view.toggleTool('measure')} />
+  <IconButton icon={X} label="Close the measurement" onclick={thenFocusPicture(() => view.toggleTool('measure'))} />
 </div>
 
 <style>

@@ -5,6 +5,7 @@ import { micrometresAlong } from '../../src-core/image/scale-bar.ts';
 import type { Point, ProfilePoint } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -47,9 +48,10 @@ const series = $derived([
   <h2>{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
   <span class="key main"></span><span class="quiet">Result, 95% band</span>
   <span class="key"></span><span class="quiet">One frame</span>
-  <span class="quiet grow clipped unit">Drag or use the arrows; in {micrometres ? 'µm' : 'frame pixels'}</span>
+  <span class="quiet grow clipped hint">Drag, or use the arrows</span>
+  <span class="quiet" data-tip="The unit of the distance along the line">{micrometres ? 'µm' : 'px'}</span>
   <IconButton icon={Download} label="Export the profile" onclick={() => session.attempt(api.exportProfile({ ...line, frame: view.frame }))} />
-  <IconButton icon={X} label="Close the profile" onclick={() => view.toggleTool('profile')} />
+  <IconButton icon={X} label="Close the profile" onclick={thenFocusPicture(() => view.toggleTool('profile'))} />
 </div>
 <div class="chart"><LineChart label="Values at {profile.length} points along the line" {series} tight /></div>
 
@@ -69,8 +71,13 @@ const series = $derived([
 .main {
   background: var(--accent);
 }
-.unit {
+.hint {
   text-align: right;
+}
+@media (max-width: 1100px) {
+  .hint {
+    visibility: hidden;
+  }
 }
 .chart {
   display: flex;

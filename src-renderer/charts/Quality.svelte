@@ -8,6 +8,7 @@ import { api } from '../bridge/api.ts';
 import { changeSettings } from '../controls/change-settings.ts';
 import { listInput } from '../frames/whole-input.ts';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import { latestOnly } from '../viewer/latest-only.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -119,7 +120,7 @@ function commitRange(): void {
   <h2>Frame quality</h2>
   <span class="quiet grow clipped">The sharpest {kept.toLocaleString('en')} of {ranked.length.toLocaleString('en')}.</span>
   <Segments label="Order" options={ORDERS} value={order} onchange={(value) => (order = value)} />
-  <IconButton icon={X} label="Close the graph" onclick={() => (view.showsQuality = false)} />
+  <IconButton icon={X} label="Close the graph" onclick={thenFocusPicture(() => (view.showsQuality = false))} />
 </div>
 <div
   class="graph"

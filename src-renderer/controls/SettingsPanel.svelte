@@ -2,6 +2,7 @@
 import Crop from '@lucide/svelte/icons/crop';
 import X from '@lucide/svelte/icons/x';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import { changeAndTry } from '../viewer/trial.ts';
 import { view } from '../viewer/view.svelte.ts';
 import IconButton from '../widgets/IconButton.svelte';
@@ -43,7 +44,7 @@ const settings = $derived(session.state.settings);
     <div class:region={settings.roi}>
       <SettingField name="roi">
         {#if settings.roi}
-          <IconButton icon={X} label="Use the whole frame" onclick={() => changeSettings({ roi: null })} />
+          <IconButton icon={X} label="Use the whole frame" onclick={thenFocusPicture(() => changeSettings({ roi: null }))} />
         {/if}
         <IconButton
           icon={Crop}

@@ -28,7 +28,7 @@ function change(changes: Partial<typeof look>): void {
 <fieldset disabled={!isReady} aria-label="Sharpening">
   <div class="row">
     <h2 class="grow" data-tip={TIP}>Sharpness</h2>
-    <span class="quiet small">{isReady ? percent(look.sharpen) : 'once there is a result'}</span>
+    <span class="quiet small">{isReady ? percent(look.sharpen) : 'after a run'}</span>
     {#if isReady}
       <button type="button" class="plain small" aria-expanded={showsScales} onclick={() => (showsScales = !showsScales)}>
         <ChevronRight size={12} />By scale

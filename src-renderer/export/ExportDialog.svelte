@@ -94,6 +94,11 @@ async function copyCommand(): Promise<void> {
   command = await api.commandText(request);
   await navigator.clipboard.writeText(command.text);
 }
+
+/** In a small window, what appears at the end may lie under the buttons. */
+function reveal(element: HTMLElement): void {
+  element.scrollIntoView({ block: 'nearest' });
+}
 </script>
 
 {#snippet picture(content: 'mean' | 'std', title: string, encoding: Encoding)}
@@ -176,10 +181,10 @@ async function copyCommand(): Promise<void> {
     <p class="small missing">The run was stopped: {percent(run.unreached)} of each picture is only the enlarged frame.</p>
   {/if}
   {#if command}
-    <code class="small">{command.text}</code>
-    {#if command.note}<p class="small missing">{command.note}</p>{/if}
+    <code class="small" {@attach reveal}>{command.text}</code>
+    {#if command.note}<p class="small missing" {@attach reveal}>{command.note}</p>{/if}
   {/if}
-  {#if problem}<p class="problem" role="alert">{problem}</p>{/if}
+  {#if problem}<p class="problem" role="alert" {@attach reveal}>{problem}</p>{/if}
   {#snippet buttons()}
     <button type="button" class="plain" onclick={() => guarded(copyCommand)}>
       {#if command && !problem}<Check size={14} />{:else}<Copy size={14} />{/if}Copy as command

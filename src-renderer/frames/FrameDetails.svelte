@@ -8,6 +8,7 @@ import { changeSettings } from '../controls/change-settings.ts';
 import { percent, signed, significant } from '../session/format.ts';
 import { withoutUploadFolder } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import IconButton from '../widgets/IconButton.svelte';
 import NumberInput from '../widgets/NumberInput.svelte';
 import type { Row } from './rows.ts';
@@ -38,7 +39,7 @@ function useAsReference(): void {
 <section class="small" aria-label="Selected frame">
   <div class="row title">
     <h2 class="clipped grow" data-tip={row.label}>{row.label}</h2>
-    <IconButton icon={X} label="Back to the reference" onclick={onclose} />
+    <IconButton icon={X} label="Back to the reference" onclick={thenFocusPicture(() => onclose())} />
   </div>
   {#if row.reason}<p>{row.reason}</p>{/if}
   {#if row.motion && !row.excluded}

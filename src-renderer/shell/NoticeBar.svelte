@@ -8,6 +8,7 @@ import { FIELDS } from '../controls/fields.ts';
 import { isEnabled, perform } from '../session/commands.ts';
 import { plainWords, settingsAtFault } from '../session/plain-words.ts';
 import { session } from '../session/session.svelte.ts';
+import { thenFocusPicture } from '../viewer/focus-picture.ts';
 import IconButton from '../widgets/IconButton.svelte';
 
 const GOOD_NEWS_MS = 5000;
@@ -47,14 +48,14 @@ $effect(() => {
   <div class="row error" role="alert">
     <TriangleAlert size={16} />
     <p class="grow">{plainWords(session.state.refusal)} That change was taken back.</p>
-    <IconButton icon={X} label="Dismiss" onclick={() => session.attempt(api.dismissRefusal())} />
+    <IconButton icon={X} label="Dismiss" onclick={thenFocusPicture(() => session.attempt(api.dismissRefusal()))} />
   </div>
 {/if}
 {#if session.connected && notice?.tone === 'error'}
   <div class="row error" role="alert">
     <TriangleAlert size={16} />
     <p class="grow">{plainWords(notice.text)}</p>
-    <IconButton icon={X} label="Dismiss" onclick={dismiss} />
+    <IconButton icon={X} label="Dismiss" onclick={thenFocusPicture(dismiss)} />
   </div>
 {/if}
 

@@ -1,5 +1,6 @@
 // What the value bar says of the picture that is under the pointer.
 
+import { parseRegion } from '../../src-core/settings/values.ts';
 import type { PixelValues, Point } from '../../src-main/protocol/requests.ts';
 import { api } from '../bridge/api.ts';
 import { signed, significant, withDeviation } from '../session/format.ts';
@@ -33,6 +34,16 @@ function nameOf(layer: Layer): string {
   return NAMES[source.kind] ?? ('run' in source && source.run !== session.state.run?.id ? `run ${source.run}` : '');
 }
 
+/** Draws and previews are of a part of a result, and their pixels are counted as the whole result's. */
+function placeIn(layer: Layer, point: Point): Point {
+  const { source, area } = layer;
+  if (isFrame(layer) || layer.scale === 1) return { x: Math.floor(point.x), y: Math.floor(point.y) };
+  const { run, settings, stack } = session.state;
+  const toBeRun = settings.roi ? parseRegion(settings.roi) : stack?.area;
+  const whole = (source.kind === 'draw' ? run?.area : source.kind === 'trial' ? toBeRun : area) ?? area;
+  return { x: Math.floor((point.x - whole.x) * layer.scale), y: Math.floor((point.y - whole.y) * layer.scale) };
+}
+
 async function valuesIn(layer: Layer, point: Point, x: number, y: number): Promise<PixelValues> {
   const { source } = layer;
   if (source.kind !== 'clip') return api.pixel({ source, x, y });
@@ -61,7 +72,7 @@ export async function readLayers({
     const [x, y] = [point.x - area.x, point.y - area.y].map((offset) => Math.floor(offset * scale));
     if (x < 0 || y < 0 || x >= area.width * scale || y >= area.height * scale) continue;
     const { values, std, unreached } = await valuesIn(layer, point, x, y);
-    const place = isFrame(layer) || scale === 1 ? { x: Math.floor(point.x), y: Math.floor(point.y) } : { x, y };
+    const place = placeIn(layer, point);
     if (unreached) return { of: nameOf(layer), ...place, values: ['not reached by the run'] };
     if (values) return { of: nameOf(layer), ...place, values: inWords(layer, values, std) };
   }

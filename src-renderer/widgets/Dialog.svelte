@@ -48,6 +48,7 @@ dialog {
   padding: 20px;
   border-radius: 14px;
   overflow-wrap: anywhere;
+  scroll-padding-bottom: 70px;
 }
 dialog::backdrop {
   background: #0008;
@@ -56,12 +57,18 @@ form {
   display: grid;
   grid-template-columns: minmax(0, 1fr);
   gap: 14px;
+  background: inherit;
 }
 h2 {
   font-size: 16px;
 }
 .buttons {
+  /* In a small window the rest scrolls under them. */
+  position: sticky;
+  bottom: -20px;
   justify-content: flex-end;
-  margin-top: 4px;
+  margin-block: -6px -20px;
+  padding-block: 10px 20px;
+  background: inherit;
 }
 </style>

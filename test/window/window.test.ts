@@ -296,7 +296,8 @@ function sitting(startHost) {
     await page.keyboard.press('ArrowLeft');
     await page.keyboard.press('Shift+ArrowUp');
     await user.sees(`over 16 × 15 frame pixels at ${x - 1}, `);
-    await page.keyboard.press('Escape');
+    await user.button('Close the measurement').press('Enter');
+    expect(await user.focus()).toBe('Picture');
   });
 
   test('the keyboard zooms and moves the split', async () => {

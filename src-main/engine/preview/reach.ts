@@ -6,6 +6,8 @@ import type { Result } from '../../../src-core/report/result.ts';
 
 type Pictures = Pick<Result, 'mean' | 'std'>;
 
+const WITHIN_CORNERS = [-0.49, 0.49];
+
 /** The place is in the result's pixels. */
 export function isUnreached({ mean, std }: Pictures, x: number, y: number): boolean {
   const at = (y * std.width + x) * std.channels;
@@ -19,7 +21,7 @@ export function unreachedShare({ mean, std }: Pictures): number {
   return count / (std.width * std.height);
 }
 
-/** Writes `value` wherever `toResult` takes a pixel of the picture to a place that the run did not reach. */
+/** Writes `value` wherever `toResult` takes a part of a pixel of the picture to a place that the run did not reach. */
 export function blankUnreached(
   picture: Picture,
   run: Pictures,
@@ -28,7 +30,10 @@ export function blankUnreached(
 ): void {
   const { width, height, channels, data } = picture;
   for (let pixel = 0; pixel < width * height; pixel++) {
-    const [x, y] = mapPoint(toResult, pixel % width, Math.floor(pixel / width));
-    if (isUnreached(run, Math.round(x), Math.round(y))) data.fill(value, pixel * channels, (pixel + 1) * channels);
+    const isMissed = WITHIN_CORNERS.some((offset) => {
+      const [x, y] = mapPoint(toResult, (pixel % width) + offset, Math.floor(pixel / width) + offset);
+      return isUnreached(run, Math.round(x), Math.round(y));
+    });
+    if (isMissed) data.fill(value, pixel * channels, (pixel + 1) * channels);
   }
 }

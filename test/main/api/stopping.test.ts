@@ -57,6 +57,8 @@ test('one sweep is one sweep, and what a stopped run did not reach is marked and
     expect(await valuesAt(source, missed / SCALE, 4)).toBeNull();
     expect(await valuesAt(source, reached / SCALE, 4)).toEqual([expect.any(Number)]);
   }
+  // A frame's pixel on the edge of what was reached has no support yet, and must not claim to have none.
+  for (let x = 0; x < WIDTH; x++) expect(await valuesAt({ kind: 'support', run: 1 }, x, 4)).not.toEqual([0]);
   const row = await call('tile', {
     source: { kind: 'mean', run: 1 },
     tone,
