@@ -91,6 +91,7 @@ export function createHandlers(workspace: Workspace, opener: Opener, queue: Queu
     cutFrames: handler(z.strictObject({ count: z.int().min(1) }), ({ count }) => cutFrames(workspace, count)),
     clearEdits: handler(nothing, () => workspace.edit({ choices: NO_CHOICES })),
     frameTimes: handler(nothing, async () => (await engine()).frameTimes(workspace.document.job)),
+    countFrames: handler(nothing, async () => (await (await engine()).frameTimes(workspace.document.job)).length),
     glimpse: handler(glimpseSchema, async (request) => (await engine()).glimpse(workspace.document.job, request)),
     present: handler(
       z.strictObject({ presentation: presentationSchema, stamp: z.string().max(100), opening: z.int() }),

@@ -19,7 +19,8 @@ const source = z.discriminatedUnion('kind', [
   z.strictObject({ kind: z.literal('frame'), frame: index, factor: z.int().min(1).max(8), smooth: z.boolean() }),
   z.strictObject({ kind: z.enum(['mean', 'std', 'plain-std', 'support']), run: index }),
   z.strictObject({ kind: z.literal('trial') }),
-  z.strictObject({ kind: z.literal('draw'), set: z.string().max(100), draw: index }),
+  /** Without `set`, it is of the draws that were made last. */
+  z.strictObject({ kind: z.literal('draw'), set: z.string().max(100).optional(), draw: index }),
   /** Here the frame is named by its number, as the run may have read other frames than those now listed. */
   z.strictObject({ kind: z.literal('residual'), frame: index }),
   /** A frame, by its number, tinted by its mesh. A displacement of `span` pixels has the full colour. */

@@ -38,6 +38,11 @@ const HISTOGRAM_SIDE = 256;
 /** Each tab of a browser may be showing a set of its own. */
 const MOST_SETS_OF_DRAWS = 3;
 
+interface Draws {
+  readonly region: Rectangle;
+  readonly pictures: readonly Picture[];
+}
+
 function present<Thing>(thing: Thing | null | undefined): Thing {
   if (!thing) throw new InputError('That picture is no longer there.');
   return thing;
@@ -67,7 +72,7 @@ function resultAt(estimate: Estimate, x: number, y: number): PixelValues {
 
 /** The window never gets a whole picture: only coloured blocks of the size that it shows, and single values. */
 export class Previews {
-  private readonly draws = new Map<string, { region: Rectangle; pictures: readonly Picture[] }>();
+  private readonly draws = new Map<string, Draws>();
   private readonly finishings: Finishings;
 
   constructor(
@@ -97,7 +102,7 @@ export class Previews {
       case 'trial':
         return showPixels(this.trialBlock(tone, step, block), tone);
       case 'draw': {
-        const { region, pictures } = present(this.draws.get(source.set));
+        const { region, pictures } = present(this.drawsOf(source.set));
         const placing = { x: region.x + block.x * step, y: region.y + block.y * step, step };
         const finishing = this.finishings.of(present(this.runs.current));
         return showPixels(finishing.toneMapped(cut(pictures[source.draw]), tone, placing), tone);
@@ -147,7 +152,7 @@ export class Previews {
       case 'trial':
         return at(this.trials.result?.mean);
       case 'draw':
-        return at(this.draws.get(source.set)?.pictures[source.draw]);
+        return at(this.drawsOf(source.set)?.pictures[source.draw]);
       case 'support':
         return at(this.runs.live?.support);
       case 'residual':
@@ -215,6 +220,10 @@ export class Previews {
     const [width, height] = [estimate.mean.width, estimate.mean.height].map((side) => Math.ceil(side / step));
     const shown = this.finishings.of(estimate).block({ ...tone, sharpen: 0 }, step, wholeOf({ width, height }));
     return histogramOf(shown, tone);
+  }
+
+  private drawsOf(set?: string): Draws | undefined {
+    return set === undefined ? [...this.draws.values()].at(-1) : this.draws.get(set);
   }
 
   private trialBlock(tone: Tone, step: number, block: Rectangle): Picture {
