@@ -7,6 +7,7 @@ import { resolveSettings } from '../../src-core/settings/settings.ts';
 import { openStack } from '../../src-main/formats/open-stack.ts';
 import { serFile } from '../main/formats/support.ts';
 import { scratchFolders } from '../support/built.ts';
+import { remembering } from '../support/preferences.ts';
 import { clipFrames, errorFrom, repeated, scene, shiftOf } from '../support/small-clip.ts';
 import { chooseFromMenu, type Driver, startInBrowser } from './drivers.ts';
 import { createUser, PATIENCE } from './user.ts';
@@ -29,7 +30,7 @@ const place = (number) =>
 const read = async (path) => (await openStack([path], resolveSettings())).frames;
 
 beforeAll(async () => {
-  driver = await startInBrowser(newFolder());
+  driver = await startInBrowser(remembering(newFolder(), { threads: 1 }));
   page = driver.page;
   page.setDefaultTimeout(PATIENCE.timeout);
   page.on('pageerror', (error) => complaints.push(error.message));

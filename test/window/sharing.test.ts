@@ -8,6 +8,7 @@ import { readPicture } from '../../src-main/formats/read-picture.ts';
 import { crossing } from '../main/formats/crossing.ts';
 import { serFile } from '../main/formats/support.ts';
 import { resolvent, scratchFolders } from '../support/built.ts';
+import { remembering } from '../support/preferences.ts';
 import { scene, writeSmallStack } from '../support/small-stack.ts';
 import { chooseFromMenu, type Driver, startInBrowser } from './drivers.ts';
 import { writeHyperstack } from './hyperstack.ts';
@@ -43,7 +44,7 @@ async function received(count, action) {
 
 beforeAll(async () => {
   home = newFolder();
-  driver = await startInBrowser(newFolder());
+  driver = await startInBrowser(remembering(newFolder(), { threads: 1 }));
   page = driver.page;
   page.setDefaultTimeout(PATIENCE.timeout);
   page.on('pageerror', (error) => complaints.push(error.message));

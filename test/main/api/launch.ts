@@ -1,40 +1,24 @@
 // The handlers and the real engine's process, without a window.
 
 import { fork } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect } from 'vitest';
 import { createApplication } from '../../../src-main/api/application.ts';
 import { DIST } from '../../support/built.ts';
+import { QUICK, remembering } from '../../support/preferences.ts';
 import { writeSmallStack } from '../../support/small-stack.ts';
 
 const PATIENCE = { timeout: 60_000, interval: 10 };
 export const EXPORT = { name: 'out', mean: 'tiff-32', std: null, colourMap: false, chains: false, report: false };
-/** These tests are about the work around a run, so that is made as cheap as can be. */
-const QUICK = {
-  threads: 1,
-  preset: 'fast',
-  prior: 'gradient',
-  samples: 2,
-  burnIn: 1,
-  chains: 1,
-  motion: 'translation',
-};
 
 export function launcher(newFolder) {
   const running = [];
   afterEach(() => Promise.all(running.splice(0).map((application) => application.shutdown())));
 
-  function quickPreferences() {
-    const folder = newFolder();
-    writeFileSync(join(folder, 'preferences.json'), JSON.stringify({ settings: QUICK }));
-    return folder;
-  }
-
   return (host = {}) => {
     const seen = { events: [], engines: [], progress: [], folder: newFolder() };
     const application = createApplication({
-      preferencesFolder: quickPreferences(),
+      preferencesFolder: remembering(newFolder(), QUICK),
       startEngine() {
         const child = fork(join(DIST, 'engine.js'), { serialization: 'advanced', execArgv: [] });
         seen.engines.push(child);

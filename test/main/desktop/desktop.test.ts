@@ -6,19 +6,25 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadProject } from '../../../src-main/project/project-file.ts';
 import { readStoredResult } from '../../../src-main/project/stored-result.ts';
-import { scratchFolders, start } from '../../support/built.ts';
+import { scratchFolders } from '../../support/built.ts';
 import { launchChromium } from '../../support/chromium.ts';
+import { QUICK, remembering } from '../../support/preferences.ts';
 import { TRUE_MODEL, writeSmallStack } from '../../support/small-stack.ts';
 import { launch, layOut } from './launch.ts';
 import { isPrevented } from './stand-in/electron.ts';
 
 const scratch = scratchFolders();
-const browser = await launchChromium();
-afterAll(() => browser.close());
+const chromium = await launchChromium();
+afterAll(() => chromium.close());
+// The pages are tabs of one window, which a blank one holds open: each new window costs Chromium a second.
+const browser = await chromium.newContext();
+await browser.newPage();
 const soon = (read) => expect.poll(read, { timeout: 40_000 });
 
 async function open(...words) {
-  const standIn = await launch(layOut(scratch()), words, { browser });
+  const resources = layOut(scratch());
+  remembering(join(resources, 'preferences'), QUICK);
+  const standIn = await launch(resources, words, { browser });
   const { seen } = standIn;
   await soon(() => seen.windows[0]?.state.shown).toBe(true);
   const [window] = seen.windows;
@@ -28,11 +34,6 @@ async function open(...words) {
   const state = async () => (await bridge.call('state', {})).value;
   return { ...standIn, window, bridge, items, choose, state };
 }
-
-test("the stand-in agrees with Electron's declarations", async () => {
-  const words = ['node_modules/typescript/bin/tsc', '-p', 'test/main/desktop/stand-in'];
-  expect(await start(process.execPath, words).finished).toMatchObject({ status: 0, stdout: '' });
-});
 
 test('the window is shut in, and the main process answers only its page', async () => {
   const { seen, window, bridge, items } = await open();

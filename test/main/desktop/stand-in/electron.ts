@@ -10,7 +10,7 @@ import { openPage, runPreload } from './page.ts';
 import { clone, StandInProcess } from './utility-process.ts';
 
 export interface StandInOptions {
-  readonly browser: Browser;
+  readonly browser: Pick<Browser, 'newPage'>;
   readonly anotherInstanceRuns?: boolean;
 }
 

@@ -41,7 +41,7 @@ const EXPOSE = `(shapes) => {
 }`;
 
 export async function openPage(
-  browser: Browser,
+  browser: Pick<Browser, 'newPage'>,
   url: string,
   serve: (url: string) => Promise<Response>,
   world: Record<string, Exposed>,
