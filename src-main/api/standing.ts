@@ -2,10 +2,10 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { listed } from '../formats/stack/wording.ts';
-import { differencesOf, isSameRecipe } from '../project/recipe.ts';
+import { differencesOf } from '../project/recipe.ts';
 import { runsThatStay } from '../protocol/kept-runs.ts';
 import { runsThat } from '../protocol/run-names.ts';
-import type { EngineState, RunSummary, Standing, WindowState } from '../protocol/state.ts';
+import type { EngineState, Recipe, RunSummary, Standing, WindowState } from '../protocol/state.ts';
 import type { Document } from './document.ts';
 
 export function allRuns({ run, earlier }: Pick<EngineState, 'run' | 'earlier'>): RunSummary[] {
@@ -16,11 +16,20 @@ export function isUnderWay({ status }: RunSummary): boolean {
   return status !== 'finished' && status !== 'interrupted';
 }
 
+/** Whether a frame is under the quality cut or was unticked changes no result, but it decides what the cut brings back. */
+function editsBetween(one: Recipe, other: Recipe): string[] {
+  const cutOf = ({ choices }: Recipe): string[] =>
+    choices.excluded.flatMap(({ name, cut }) => (cut ? name : [])).sort();
+  return [
+    ...new Set([...(isDeepStrictEqual(cutOf(one), cutOf(other)) ? [] : ['frames']), ...differencesOf(one, other)]),
+  ];
+}
+
 function unsavedEdits({ job, presentation, kept, project }: Document): string[] {
   // Showing one of a project's runs brings back its job, which is no new work.
-  const isOfSavedRun = project?.runs.some(({ made }) => made && isSameRecipe(made.job, job));
+  const isOfSavedRun = project?.runs.some(({ made }) => made && editsBetween(made.job, job).length === 0);
   return [
-    ...(isOfSavedRun ? [] : differencesOf(job, kept.job)),
+    ...(isOfSavedRun ? [] : editsBetween(job, kept.job)),
     ...(isDeepStrictEqual(presentation.look, kept.presentation.look) ? [] : ['look']),
     ...(isDeepStrictEqual(presentation.exporting, kept.presentation.exporting) ? [] : ['export choices']),
   ];
