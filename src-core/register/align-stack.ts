@@ -86,8 +86,8 @@ function describeFrames(
     const fit = matched.has(index) && index !== reference ? fits.get(index) : undefined;
     const motion = fit?.models[MOTION_MODELS.indexOf(model)];
     const brightness = settings.outliers === 'on' ? fit : undefined;
-    const otherwise =
-      fits.has(index) && !matched.has(index) ? whyUnmatched(frame, stack.frames[reference]) : REASONS.soft;
+    const whyNot = (): string => (known ? REASONS.misplaced : whyUnmatched(frame, stack.frames[reference]));
+    const otherwise = fits.has(index) && !matched.has(index) ? whyNot() : REASONS.soft;
     const toReference = known?.[index] ?? (motion ? invert(motion.toFrame) : IDENTITY);
     const isAside = used.has(index) && index !== reference && hardlyOverlaps(stack, settings, toReference);
     return {

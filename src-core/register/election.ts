@@ -1,6 +1,6 @@
 // Decides, from the whole stack, which frames belong to it and which can be its reference.
 
-import { mapPoint } from '../image/homography.ts';
+import { type Homography, IDENTITY, mapPoint } from '../image/homography.ts';
 import type { Frame } from '../image/stack.ts';
 import { median, quantile, sumOf } from '../numeric/statistics.ts';
 import type { Attempt, Fitter } from './fitter.ts';
@@ -14,10 +14,24 @@ const CERTAIN = 7;
 const BEYOND_CHANCE = 4;
 /** Among the many ways in which two pictures can overlap by less than this, chance finds a better match. */
 const AMPLE_OVERLAP = 0.5;
+/** A frame that misfits by this many times what most do is in the wrong place. */
+const FAR_ABOVE_USUAL = 4;
+
+const fineMisfit = (fit: FrameFit): number => 1.003 - fit.correlations[0];
+
+/** Given motions are trusted. But programs write 0,0 for a frame that they did not align, so that must fit as others do. */
+function withoutStandIns(known: readonly Homography[], reference: number, fits: Attempt['fits']): number[] {
+  const isZero = (index: number): boolean => known[index].every((entry, at) => entry === IDENTITY[at]);
+  const moved = [...fits].flatMap(([index, fit]) => (index === reference || isZero(index) ? [] : fineMisfit(fit)));
+  const most = moved.length > 0 ? FAR_ABOVE_USUAL * median(moved) : Number.POSITIVE_INFINITY;
+  return [...fits].flatMap(([index, fit]) =>
+    index !== reference && isZero(index) && fineMisfit(fit) > most ? [] : index,
+  );
+}
 
 /** The frames that match. One that agrees with the reference far less than the others do has matched by chance. */
 export function matching({ reference, known, fits }: Attempt): number[] {
-  if (known) return [...fits.keys()];
+  if (known) return withoutStandIns(known, reference, fits);
   const others = [...fits].filter(([index, fit]) => index !== reference && matches(fit));
   const usual = (measure: (fit: FrameFit) => number): number => median(others.map(([, fit]) => measure(fit)));
   const correlations = (others[0]?.[1].correlations ?? []).map((_, level) => usual((fit) => fit.correlations[level]));
@@ -43,7 +57,7 @@ export function doubtful({ reference, known, fits }: Attempt): number[] {
     );
     return others.filter(([, fit]) => misfit(fit) > factor * usual).map(([index]) => index);
   };
-  return [...farAboveUsual((fit) => fit.usualResidual, 2.5), ...farAboveUsual((fit) => 1.003 - fit.correlations[0], 4)];
+  return [...farAboveUsual((fit) => fit.usualResidual, 2.5), ...farAboveUsual(fineMisfit, FAR_ABOVE_USUAL)];
 }
 
 /** Small frames have too few blocks to be certain. A strong likeness counts too, unless it fades in the finest detail. */

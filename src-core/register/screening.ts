@@ -16,6 +16,7 @@ export const REASONS = {
   blank: 'It is blank.',
   faint: 'It is nearly blank.',
   unmatched: 'It does not match the reference: it shows another scene, or too little of this one to align.',
+  misplaced: 'It does not fit at its given shift of 0,0, which may only mean that it was not aligned.',
   repeated: 'It repeats another frame, and so adds nothing.',
   aside: 'It hardly overlaps the result.',
   gone: 'What the region shows was not found in it.',

@@ -1,6 +1,6 @@
 // A frame has one identity, and a shift says what it counts from.
 
-import { copyFileSync, readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, test } from 'vitest';
@@ -60,6 +60,13 @@ test('a typed shift follows the reference, the cut is exact and reversible, and 
     expect(application.state.alignment.ranking).toHaveLength(4);
   }
   expect(application.state).toMatchObject({ choices: { excluded: [] }, unsaved: false });
+  // The same frame, unticked by hand, would not come back with the cut.
+  await call('cutFrames', { count: 3 });
+  await call('saveProject', { path: join(newFolder(), 'cut.resolvent'), replace: false });
+  const { number } = application.state.choices.excluded.find(({ name }) => name === ranked[3]);
+  for (const included of [true, false]) await stagesAfter('includeFrame', { number, included });
+  expect(application.state.unsaved).toBe(true);
+  await stagesAfter('clearEdits');
 
   const typed = () => shiftOf(application.state, 'frame-4.png');
   const from = (reference) => ({ given: true, shift: near([2 - SHIFTS[reference][0], 1 - SHIFTS[reference][1]]) });
@@ -88,4 +95,14 @@ test('a typed shift follows the reference, the cut is exact and reversible, and 
     expect(alignment.frames[index]).toMatchObject({ given: true, toReference: near(measured[index].toReference, 9) });
   await stagesAfter('includeFrame', { number: 1, included: false });
   expect(application.state).toMatchObject({ fault: null, alignment: { reference: 1 } });
+
+  // The last release wrote two columns, with 0,0 for the frames that it did not use.
+  await stagesAfter('includeFrame', { number: 1, included: true });
+  copyFileSync(join(frames, 'frame-1.png'), join(frames, 'frame-5.png'));
+  writeFileSync(shifts, ['dx,dy', ...SHIFTS, '0,0', '0,0'].join('\n'));
+  await change({ shifts });
+  expect(application.state.alignment.frames.map(({ reason }) => reason)).toEqual([
+    ...Array(5).fill(null),
+    expect.stringMatching(/does not fit at its given shift of 0,0/),
+  ]);
 });
