@@ -3,6 +3,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { isCautious } from '../model/caution.ts';
 import type { Exposure } from '../model/exposure.ts';
+import { hasStreamedFrames } from '../model/imaging-model.ts';
 import type { Blur, BlurSpectrum } from '../model/optics/blur.ts';
 import { mixSpectra } from '../model/optics/blur.ts';
 import { spreadOver, sumOf } from '../numeric/statistics.ts';
@@ -15,14 +16,16 @@ import type { Observation, Splines } from './observation.ts';
 import type { DataSource } from './observe.ts';
 import { dropAbsurdValues, observe } from './observe.ts';
 import { SPLINE_REACH } from './stencil.ts';
+import { StreamedFrames } from './streamed-frames.ts';
 
 /** So many frames give an estimate that the others can be judged by. */
 export const FIRST_FRAMES = 64;
 
 /** What the frames say about one tile: Σ wn (y − A x)², as a sum over groups of frames, each with its own A = S H. */
 export class DataTerm {
-  /** The reference's come first. */
+  /** Of the held frames. The reference's come first. */
   readonly observations: readonly Observation[];
+  readonly streamed: StreamedFrames | null;
   private readonly groups: readonly FrameSums[];
 
   constructor(
@@ -33,18 +36,16 @@ export class DataTerm {
     shared?: DataTerm,
   ) {
     this.observations = shared?.observations ?? observe(planes, source);
-    this.groups =
-      shared?.groups ??
+    const { reading, seed, solver } = source;
+    const sumsOf = (observations: readonly Observation[]): FrameSums[] =>
       blurs.map((_, index) => {
-        const members = this.observations.filter(({ group }) => group === index);
-        return new FrameSums(
-          planes,
-          members,
-          source.reading.mixes.length,
-          source.seed,
-          source.solver.hasCompactStencil,
-        );
+        const members = observations.filter(({ group }) => group === index);
+        return new FrameSums(planes, members, reading.mixes.length, seed, solver.hasCompactStencil, index);
       });
+    const stream = (): StreamedFrames =>
+      new StreamedFrames(planes, source, this.groups, source.keepsHalves ? [sumsOf([]), sumsOf([])] : []);
+    this.groups = shared?.groups ?? sumsOf(this.observations);
+    this.streamed = shared?.streamed ?? (hasStreamedFrames(source) ? stream() : null);
   }
 
   /** The blurs as one. */
@@ -75,7 +76,8 @@ export class DataTerm {
     const { referenceToTile, units, noise } = this.source;
     for (const group of this.groups) group.clear();
     for (const each of this.observations) each.load(exposures[each.exposure], referenceToTile, units, background);
-    if (noise.robust) dropAbsurdValues(this.observations, this.source);
+    const limit = noise.robust ? dropAbsurdValues(this.observations, this.source) : Number.POSITIVE_INFINITY;
+    this.streamed?.clear(exposures, limit);
   }
 
   /** Gives the frames of the first estimate their full weight. The others have none until they are weighed against it. */
@@ -92,7 +94,8 @@ export class DataTerm {
   private trustFirstBeside(blind: Pointer | null, areEqual: boolean): void {
     const { noise, exposures, reference } = this.source;
     const cautious = isCautious(this.source);
-    const early = spreadOver([...exposures.keys()], noise.robust ? FIRST_FRAMES : exposures.length);
+    const held = [...exposures.keys()].filter((index) => !exposures[index].isStreamed);
+    const early = spreadOver(held, noise.robust ? FIRST_FRAMES : exposures.length);
     const standsIn = (index: number): boolean => blind !== null && exposures[index].gain < exposures[reference].gain;
     const first = new Set([
       reference,

@@ -4,6 +4,17 @@ import type { Random } from '../sampling/random.ts';
 import { createRandom } from '../sampling/random.ts';
 import type { Observation } from './observation.ts';
 import { SPLINE_REACH, Stencil } from './stencil.ts';
+import { shapeNoise } from './stencil-noise.ts';
+
+function streamOf({ exposure, lattice }: Observation): number {
+  const step = Math.max(2, lattice.step);
+  return (exposure * step + lattice.y) * step + lattice.x;
+}
+
+/** Under the same keys, each stream has noise of its own. */
+function fillNoise(planes: Planes, out: Pointer, keys: readonly [number, number], stream: number): void {
+  planes.fillNormal(out, keys[0] + Math.imul(stream, 0x9e3779b1), keys[1] + Math.imul(stream, 0x7f4a7c15));
+}
 
 /**
  * The sums over the pixels of frames with one blur, which the solver needs in their place. They follow each change of
@@ -19,6 +30,8 @@ export class FrameSums {
   private isNoiseStale = true;
   private readonly lastDensity: Pointer;
   private isDensityStale = true;
+  /** Whether some of the pixels in the sums are in none of the observations. */
+  private hasForgotten = false;
 
   /** `seed` names the noise behind `fixedNoise`. */
   constructor(
@@ -27,6 +40,8 @@ export class FrameSums {
     channels: number,
     private readonly seed: number,
     hasCompactStencil: boolean,
+    /** An index into the blurs. */
+    private readonly group: number,
   ) {
     this.stencil = new Stencil(planes, hasCompactStencil);
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
@@ -37,15 +52,14 @@ export class FrameSums {
   clear(): void {
     this.stencil.clear();
     for (const sum of this.weightedValues) this.planes.zero(sum);
-    this.isNoiseStale = true;
-    this.isDensityStale = true;
+    this.markStale();
+    this.hasForgotten = false;
   }
 
   /** `shift` is how far wn·y moved in the first channel since the last call, by a change of y. It is overwritten. */
   setWeights(observation: Observation, weights: Pointer, shift: Pointer): void {
     const { planes, patch } = observation;
-    this.isNoiseStale = true;
-    this.isDensityStale = true;
+    this.markStale();
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
       this.stencil.add(patch, change);
@@ -57,6 +71,28 @@ export class FrameSums {
       planes.copy(observation.weights, weights);
       observation.hasWeight = true;
     });
+  }
+
+  /** Adds pixels that are not among the observations, and whose weights will never change. */
+  addOnce({ planes, patch, values }: Observation, weights: Pointer): void {
+    this.markStale();
+    this.hasForgotten = true;
+    this.stencil.add(patch, weights);
+    planes.borrow(1, ([weighted]) => {
+      for (const [channel, sum] of this.weightedValues.entries()) {
+        planes.multiply(weighted, weights, values[channel]);
+        patch.spread(sum, weighted);
+      }
+    });
+  }
+
+  /** Adds other sums of the same tile, times `sign`. */
+  addSums(other: FrameSums, sign: number): void {
+    this.markStale();
+    this.hasForgotten = true;
+    this.stencil.addStencil(other.stencil, sign);
+    for (const [channel, sum] of this.weightedValues.entries())
+      this.planes.combine(sum, 1, sum, sign, other.weightedValues[channel]);
   }
 
   /** out = SᵀWn y. */
@@ -75,11 +111,17 @@ export class FrameSums {
   /** out = Sᵀ√Wn z, with a new z. */
   drawNoise(out: Pointer, random: Random): void {
     const keys = [random.bits(), random.bits()] as const;
+    if (this.hasForgotten) {
+      this.density(out);
+      fillNoise(this.planes, out, keys, -1 - this.group);
+      shapeNoise(this.planes, out, this.stencil, this.lastDensity);
+      return;
+    }
     this.planes.zero(out);
     for (const observation of this.observations.filter(({ hasWeight }) => hasWeight)) {
       const { planes, patch } = observation;
       planes.borrow(1, ([noise]) => {
-        this.fillNoise(noise, observation, keys);
+        fillNoise(planes, noise, keys, streamOf(observation));
         this.stencil.spreadNoise(out, patch, noise, observation.weights);
       });
     }
@@ -96,9 +138,8 @@ export class FrameSums {
     this.planes.copy(out, this.lastDensity);
   }
 
-  private fillNoise(out: Pointer, { planes, exposure, lattice }: Observation, keys: readonly [number, number]): void {
-    const step = Math.max(2, lattice.step);
-    const stream = (exposure * step + lattice.y) * step + lattice.x;
-    planes.fillNormal(out, keys[0] + Math.imul(stream, 0x9e3779b1), keys[1] + Math.imul(stream, 0x7f4a7c15));
+  private markStale(): void {
+    this.isNoiseStale = true;
+    this.isDensityStale = true;
   }
 }

@@ -19,6 +19,8 @@ export interface DataSource extends ImagingModel {
   readonly referenceToTile: Homography;
   /** Names the noise behind the lasting perturbation. */
   readonly seed: number;
+  /** Whether the odd and the even streamed frames are also summed apart. */
+  readonly keepsHalves?: boolean;
 }
 
 const ABSURD_FACTOR = 20;
@@ -32,20 +34,35 @@ function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, sourc
   return latticePixelsIn(seenIn(toTile, wholeOf(tile.grid)), frame, lattice, 1);
 }
 
-/** Room for the pixels of each frame that fall on a tile. The reference's come first. */
+/** Room for the pixels of one frame that fall on a tile. */
+export function observeExposure(
+  tile: Planes,
+  source: DataSource,
+  index: number,
+  exposure: Exposure,
+  cautious: boolean,
+): Observation[] {
+  const { reading } = source;
+  return reading.lattices.flatMap((lattice) => {
+    const area = areaOn(tile, exposure, lattice, source);
+    return area ? [new Observation(tile, index, exposure, lattice, area, reading, cautious)] : [];
+  });
+}
+
+/** Room for the pixels of each held frame that fall on a tile. The reference's come first. */
 export function observe(tile: Planes, source: DataSource): Observation[] {
-  const { exposures, reference, reading } = source;
+  const { exposures, reference } = source;
   const cautious = isCautious(source);
   return [...new Set([reference, ...exposures.keys()])].flatMap((index) =>
-    reading.lattices.flatMap((lattice) => {
-      const area = areaOn(tile, exposures[index], lattice, source);
-      return area ? [new Observation(tile, index, exposures[index], lattice, area, reading, cautious)] : [];
-    }),
+    exposures[index].isStreamed ? [] : observeExposure(tile, source, index, exposures[index], cautious),
   );
 }
 
-/** A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. */
-export function dropAbsurdValues(observations: readonly Observation[], { bracket, exposures }: ImagingModel): void {
+/**
+ * A value far beyond all that most frames show would swamp the float32 sums before any residual could expose it. It
+ * returns how large a value may be.
+ */
+export function dropAbsurdValues(observations: readonly Observation[], { bracket, exposures }: ImagingModel): number {
   const extremes = observations.map((each) => each.extremes());
   const usual = (side: number): number => median(extremes.map((pair) => Math.abs(pair[side])));
   // Only a bracket's shortest exposures show its highlights.
@@ -54,4 +71,5 @@ export function dropAbsurdValues(observations: readonly Observation[], { bracket
   extremes.forEach(([least, most], index) => {
     if (least < -limit || most > limit) observations[index].dropOutside(-limit, limit);
   });
+  return limit;
 }

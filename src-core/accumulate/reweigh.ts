@@ -2,7 +2,7 @@ import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { anchorOf, lawOf, modelErrorShare } from '../model/caution.ts';
 import type { NoiseLaw } from '../model/noise-law.ts';
-import type { Comparison } from './comparison.ts';
+import type { Comparison, Taker, Weigher } from './comparison.ts';
 import type { DataTerm } from './data-term.ts';
 import { addChange, addMisfit } from './excess-variance.ts';
 import { mayOutvoteReference, setLonePixelsAside } from './lone-pixels.ts';
@@ -26,8 +26,6 @@ export interface WeighingRule {
 interface Weighing extends WeighingRule {
   readonly data: DataTerm;
   readonly splines: Splines;
-  readonly core: Rectangle;
-  readonly inspect?: (observation: Observation, residual: Pointer) => void;
 }
 
 /** Writes each pixel's variance beyond the camera's noise, in noise variances. */
@@ -42,9 +40,31 @@ export function reweigh(
   splines: Splines,
   rule: WeighingRule,
   core: Rectangle,
-  inspect?: Weighing['inspect'],
+  inspect?: (observation: Observation, residual: Pointer) => void,
 ): Misfit {
-  const weighing = { ...rule, data, splines, core, inspect };
+  return withWeigher(data, splines, rule, (weigh) =>
+    sumMisfits(
+      data.observations.map((observation) =>
+        weigh(observation, (weights, shift, residual) => {
+          inspect?.(observation, residual);
+          const { kernels, grid } = observation.planes;
+          kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, grid.length);
+          data.setWeights(observation, weights, shift);
+          return observation.misfit(residual, core);
+        }),
+      ),
+    ),
+  );
+}
+
+/** Lends `work` the means to weigh any frame's pixels against the estimate, whether or not `data` holds them. */
+export function withWeigher<Output>(
+  data: DataTerm,
+  splines: Splines,
+  rule: WeighingRule,
+  work: (weigh: Weigher) => Output,
+): Output {
+  const weighing = { ...rule, data, splines };
   const { observations, source, planes } = data;
   const anchor = anchorOf(source);
   const references = observations.filter(({ exposure }) => exposure === anchor);
@@ -73,10 +93,9 @@ export function reweigh(
       );
       paintResiduals(ofReference, weighing, references, judgeReference);
     }
-    return sumMisfits([
-      ...references.map((observation) => weigh(weighing, observation, judgeReference)),
-      ...others.map((observation) => weigh(weighing, observation, judgeOther)),
-    ]);
+    return work((observation, take) =>
+      weigh(weighing, observation, observation.exposure === anchor ? judgeReference : judgeOther, take),
+    );
   });
 }
 
@@ -85,8 +104,8 @@ function findPrecision(out: Pointer, weighing: Weighing, observation: Observatio
   observation.findPrecision(out, predicted, lawOf(data.source, observation.exposure, noiseLaw, noiseVariance));
 }
 
-function weigh(weighing: Weighing, observation: Observation, judge: Judge): Misfit {
-  const { data, splines, noiseVariance, core, inspect } = weighing;
+function weigh<Output>(weighing: Weighing, observation: Observation, judge: Judge, take: Taker<Output>): Output {
+  const { data, splines, noiseVariance } = weighing;
   const { planes, usable, trust } = observation;
   return planes.borrow(7, ([predicted, residual, expected, precision, variance, weights, shift]) => {
     observation.predict(predicted, splines);
@@ -99,12 +118,9 @@ function weigh(weighing: Weighing, observation: Observation, judge: Judge): Misf
     if (data.source.noise.robust) judge(variance, { observation, predicted, residual: expected, precision });
     planes.combine(variance, 1, variance, 1, usable);
     planes.divide(trust, usable, variance);
-    inspect?.(observation, residual);
     planes.multiply(weights, weights, trust);
     planes.scale(weights, observation.independence, weights);
-    planes.kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, planes.grid.length);
-    data.setWeights(observation, weights, shift);
-    return observation.misfit(residual, core);
+    return take(weights, shift, residual);
   });
 }
 

@@ -35,6 +35,12 @@ export class Stencil {
     kernels[this.isCompact ? 'assembleCompact' : 'assemble'](this.firstPixel, weights, patch.layout, space.spots);
   }
 
+  /** Adds another stencil of the same tile and kind, times `sign`. */
+  addStencil({ storage }: Stencil, sign: number): void {
+    const { kernels, grid } = this.planes;
+    kernels.combine(this.storage, 1, this.storage, sign, storage, stencilEntries(this.isCompact) * grid.length);
+  }
+
   /** c += Sᵀ√W z, with the covariance that `add` sums. It overwrites z. */
   spreadNoise(coefficients: Pointer, patch: Patch, z: Pointer, weights: Pointer): void {
     const { planes } = this;

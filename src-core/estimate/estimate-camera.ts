@@ -13,7 +13,9 @@ import { withFoundBlur, withGivenBlur } from './blur/choose-blur.ts';
 import { chosenBlur } from './blur/given-blur.ts';
 import { type BlurFindings, SharedBlur } from './blur/shared-blur.ts';
 import type { Executor } from './executor.ts';
+import { chooseHeld, heldAlone } from './frames/held-frames.ts';
 import type { Freedom } from './frames/refit-frames.ts';
+import { measureStreamed, withStreamed } from './frames/streamed.ts';
 import type { ResidualCorrelation } from './noise/independence.ts';
 import { ProbeFit } from './probe-fit.ts';
 import { atShare } from './progress-share.ts';
@@ -78,17 +80,29 @@ export async function* estimateCamera(
   const effort = EFFORTS[given.bracket && settings.preset === 'fast' ? 'balanced' : settings.preset];
   const blur = new SharedBlur();
   const { search } = blur;
-  const plain = guideModel(given);
+  const held = chooseHeld(given, settings);
+  const streams = held.length < given.exposures.length;
+  const plain = guideModel(heldAlone(given, held));
   let fit = await ProbeFit.open(executor, searches ? withOptics(plain, blur.trial) : plain, settings);
 
   async function* takeTrial(trial: number): AsyncGenerator<void, void> {
+    if (streams && freedom && trial === effort.refits + 1) {
+      const { model, correlation } = fit;
+      fit = await ProbeFit.open(executor, withStreamed(model, given, held), settings);
+      fit.correlation = correlation;
+      yield* fit.improve(false);
+      // The noise of a few frames would hide some of the blur that all of them show.
+      await fit.admit(yield* measureStreamed(fit, freedom));
+    }
     yield* searches ? blur.try(fit) : fit.improve(false);
     if (trial === 1 && freedom?.photometric && given.blur.optics && !oneBlur)
       fit = yield* groupFrames(fit, job, executor, searches);
     if (trial === 1 && kind === 'auto') yield* blur.findShape(fit, job);
     const evidence = fit.warmUp.totals as BlurEvidence;
     if (searches) search.learn(trial === 2 && kind === 'auto' ? yield* blur.findPixel(fit, evidence) : evidence);
-    if (freedom && trial <= effort.refits) yield* fit.refit(freedom, freedom.photometric && trial === 1);
+    if (!freedom || trial > effort.refits) return;
+    const movable = held.map((index) => freedom.movable[index]);
+    yield* fit.refit({ ...freedom, movable }, freedom.photometric && trial === 1);
   }
 
   const trials = searches ? effort.trials : effort.refits + 1;

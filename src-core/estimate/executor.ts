@@ -17,10 +17,13 @@ export interface Probes {
   compareHalves(): Promise<HalvesSums[]>;
 }
 
+/** Only the camera's have full halos, and only those for the halves can compare streamed frames. */
+export type ProbePurpose = 'motion' | 'camera' | 'halves';
+
 /** What estimation asks of whoever runs it. Tiles, threads and memory are that one's concern. */
 export interface Executor {
   /** For work on one frame, or one zone of a sky, at a time. */
   readonly pool: Pool<MotionTasks & SkyTasks>;
-  /** About `pixels` in all. They replace any that were open. Rough ones have narrow halos. */
-  openProbes(model: ImagingModel, pixels: number, isRough?: boolean): Promise<Probes>;
+  /** About `pixels` in all. They replace any that were open. */
+  openProbes(model: ImagingModel, pixels: number, purpose: ProbePurpose): Promise<Probes>;
 }

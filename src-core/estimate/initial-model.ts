@@ -32,13 +32,15 @@ function blurOf(job: Job): Pick<BlurModel, 'optics' | 'shapes'> {
   return { optics, shapes: [shapeOf(optics, job.settings.scale)] };
 }
 
-/**
- * The compact stencil acts as a faint prior that grows with the frames' precision. It shows in deep frames, and leaves jagged edges
- * where the frames repeat one another's pixels, since it then decides what they cannot.
- */
-function mayCompactStencil({ stack: { frames }, alignment, settings }: Job): boolean {
-  if (!allowsCompactStencil(settings) || frames[0].bits > 8) return false;
-  return typicalCoherence(alignment, frames[0]).every((share) => share < MOST_COHERENCE_TO_COMPACT);
+/** The compact stencil acts as a faint prior that grows with the frames' precision, and so it shows in deep frames. */
+export function toleratesCompactStencil({ stack, settings }: Job): boolean {
+  return allowsCompactStencil(settings) && stack.frames[0].bits <= 8;
+}
+
+/** It also leaves jagged edges where the frames repeat one another's pixels, since it then decides what they cannot. */
+function mayCompactStencil(job: Job): boolean {
+  if (!toleratesCompactStencil(job)) return false;
+  return typicalCoherence(job.alignment, job.stack.frames[0]).every((share) => share < MOST_COHERENCE_TO_COMPACT);
 }
 
 /** What registration and the settings say of the camera, before anything is estimated. */

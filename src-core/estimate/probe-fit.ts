@@ -4,6 +4,7 @@ import type { TileSet } from '../infer/tile-set.ts';
 import { addUp } from '../infer/tile-set.ts';
 import { ChannelWarmUp } from '../infer/warm-up.ts';
 import { isCautious } from '../model/caution.ts';
+import type { Exposure } from '../model/exposure.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { withNoise, withOptics } from '../model/imaging-model.ts';
 import type { PixelShape } from '../model/optics/blur-shape.ts';
@@ -41,7 +42,7 @@ export class ProbeFit {
 
   /** It replaces whatever the workers held. */
   static async open(executor: Executor, model: ImagingModel, settings: Settings): Promise<ProbeFit> {
-    const { each: tiles } = await executor.openProbes(model, EFFORTS[settings.preset].probePixels);
+    const { each: tiles } = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, 'camera');
     const warmUp = await ChannelWarmUp.begin(tiles, model, settings, 0);
     return new ProbeFit(model, tiles, warmUp);
   }
@@ -105,6 +106,13 @@ export class ProbeFit {
     await this.tiles.setExposures(this.model.exposures, this.warmUp.rule);
   }
 
+  /** Takes corrected exposures, and adds the streamed ones to the sums. */
+  async admit(exposures: readonly Exposure[]): Promise<void> {
+    this.model = { ...this.model, exposures };
+    await this.tiles.setExposures(exposures, this.warmUp.rule);
+    await this.warmUp.step({ ...STEPS, weigh: false, admit: true, adapt: true });
+  }
+
   /** The scene with its frames grouped anew by their blur, for which the tiles must be opened again. */
   async regrouped(mostGroups: number): Promise<ImagingModel> {
     const evidence = byFrame(await this.tiles.weighSoftening());
@@ -125,6 +133,6 @@ function wasFarOff(before: ImagingModel, after: ImagingModel): boolean {
   );
 }
 
-function byFrame<Sums extends object>(tiles: readonly (readonly Sums[])[]): Sums[] {
+export function byFrame<Sums extends object>(tiles: readonly (readonly Sums[])[]): Sums[] {
   return tiles[0].map((_, frame) => addUp(tiles.map((frames) => frames[frame])));
 }

@@ -1,6 +1,6 @@
 import type { Splines } from '../accumulate/observation.ts';
 import type { WeighingRule } from '../accumulate/reweigh.ts';
-import { compose, invert } from '../image/homography.ts';
+import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import { divide } from '../image/regions.ts';
 import { type BlurEvidence, weighBlur } from '../infer/blur-evidence.ts';
@@ -13,6 +13,7 @@ import type { BlurShape } from '../model/optics/blur-shape.ts';
 import { fuseFrames } from './blur/fuse-frames.ts';
 import { weighSoftening } from './blur/softening-evidence.ts';
 import { type FrameEvidence, weighFrames } from './frames/frame-evidence.ts';
+import { compareBlurs, type Likeness, type Newcomer, weighNewcomers } from './frames/newcomers.ts';
 import { writeSpline } from './motion/spline.ts';
 import { surveyNoise } from './noise/fit-noise-law.ts';
 import type { ResidualProducts } from './noise/residual-products.ts';
@@ -21,12 +22,15 @@ import { measureResidualProducts } from './noise/residual-products.ts';
 /** A small tile of the first channel, on which what all tiles share is measured. Its sums add up over tiles. */
 export class Probe extends WarmingTile {
   weighFrames(): FrameEvidence[] {
-    const { model, area, posteriors, core } = this.tile;
-    return weighFrames(
-      posteriors[0],
-      core,
-      compose(referenceToUnit(model), invert(referenceToTile(model, area.domain))),
-    );
+    return weighFrames(this.tile.posteriors[0], this.tile.core, this.toUnit());
+  }
+
+  weighNewcomers(newcomers: readonly Newcomer[], rule: WeighingRule): FrameEvidence[] {
+    return weighNewcomers(this.tile.posteriors[0], this.tile.core, this.toUnit(), newcomers, rule);
+  }
+
+  compareBlurs(indices: readonly number[]): Likeness[][][] {
+    return compareBlurs(this.tile.posteriors[0], this.tile.core, indices);
   }
 
   /** Reads the guide's pixels again, with corrected motion, brightness and noise. */
@@ -86,5 +90,10 @@ export class Probe extends WarmingTile {
 
   smoothingLength(): number {
     return this.tile.posteriors[0].smoothingLength();
+  }
+
+  private toUnit(): Homography {
+    const { model, area } = this.tile;
+    return compose(referenceToUnit(model), invert(referenceToTile(model, area.domain)));
   }
 }

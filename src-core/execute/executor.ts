@@ -1,4 +1,4 @@
-import type { Executor, Probes } from '../estimate/executor.ts';
+import type { Executor, ProbePurpose, Probes } from '../estimate/executor.ts';
 import type { SharpEstimate } from '../estimate/motion/match-estimate.ts';
 import { createPicture } from '../image/picture.ts';
 import type { Round } from '../infer/round.ts';
@@ -20,10 +20,10 @@ async function openProbes(
   pool: Pool<TileTasks>,
   model: ImagingModel,
   pixels: number,
-  isRough: boolean,
+  purpose: ProbePurpose,
 ): Promise<Probes> {
-  const halo = isRough ? roughHaloWidth(model) : haloWidth(model, 0);
-  const group = await TileGroup.ofProbes(pool, model, chooseProbes(model, pixels, halo));
+  const halo = purpose === 'camera' ? haloWidth(model, 0) : roughHaloWidth(model);
+  const group = await TileGroup.ofProbes(pool, model, chooseProbes(model, pixels, halo), purpose === 'halves');
   const { each, areas } = group;
   async function* solveEverywhere(rounds: readonly Round[]): AsyncGenerator<void, SharpEstimate> {
     const extent = extentOf(model, halo);
@@ -42,5 +42,5 @@ async function openProbes(
 }
 
 export function executorOn(pool: Pool<WorkerTasks>): Executor {
-  return { pool, openProbes: (model, pixels, isRough = false) => openProbes(pool, model, pixels, isRough) };
+  return { pool, openProbes: (...input) => openProbes(pool, ...input) };
 }

@@ -44,8 +44,15 @@ export class TileGroup<Methods> implements ChainedTiles {
     );
   }
 
-  static ofProbes(pool: Pool<TileTasks>, model: ImagingModel, areas: readonly TileArea[]): Promise<TileGroup<Probe>> {
-    return new TileGroup<Probe>(pool, areas, 1).open(pool, model, (worker, id) => worker.openProbe(id, areas[id]));
+  static ofProbes(
+    pool: Pool<TileTasks>,
+    model: ImagingModel,
+    areas: readonly TileArea[],
+    keepHalves: boolean,
+  ): Promise<TileGroup<Probe>> {
+    return new TileGroup<Probe>(pool, areas, 1).open(pool, model, (worker, id) =>
+      worker.openProbe(id, areas[id], keepHalves),
+    );
   }
 
   disagreements(): Promise<(Disagreement | null)[]> {

@@ -29,7 +29,7 @@ export interface TileTasks {
   /** Forgets every resident tile, and takes the model that the next ones are cut from. */
   setModel(model: ImagingModel): void;
   openTile(id: number, area: TileArea): void;
-  openProbe(id: number, area: TileArea): void;
+  openProbe(id: number, area: TileArea, keepsHalves: boolean): void;
   /** It carries the calls of a `TileSet`. */
   callTile(id: number, method: string, input: unknown[]): unknown;
   disagreementOf(id: number): Disagreement | null;
@@ -77,8 +77,8 @@ export function createTileTasks(space: SolverSpace): TileTasks {
     openTile(id, area) {
       tiles[id] = step(() => new ResidentTile(new Tile(space, model, area).enterAll()));
     },
-    openProbe(id, area) {
-      probes[id] = step(() => new Probe(new Tile(space, model, area)));
+    openProbe(id, area, keepsHalves) {
+      probes[id] = step(() => new Probe(new Tile(space, model, area, keepsHalves)));
     },
     callTile(id, method, input) {
       const tile = tiles[id] ?? probes[id];
@@ -125,7 +125,10 @@ export function createTileTasks(space: SolverSpace): TileTasks {
         return Array.from({ length: count }, (_, index) => drawCore(tile, index));
       }),
     explainFrame(area, exposure, mean, rule, out) {
-      const exposures = [...new Set([model.reference, exposure])].map((index) => model.exposures[index]);
+      const exposures = [...new Set([model.reference, exposure])].map((index) => ({
+        ...model.exposures[index],
+        isStreamed: undefined,
+      }));
       // The finished picture already holds the blur that was left in it.
       const shapes = model.blur.shapes.map((blur) => widenedShape(blur, -model.blur.retained - model.blur.softness));
       passing(

@@ -4,7 +4,7 @@ import { divide, grow } from '../image/regions.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import { outputArea } from '../model/coordinates.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
-import { widestBlur } from '../model/imaging-model.ts';
+import { heldExposures, widestBlur } from '../model/imaging-model.ts';
 import { clamp } from '../numeric/statistics.ts';
 
 /** Larger cores waste less on halos, and smaller ones stay in the cache. */
@@ -17,7 +17,9 @@ const TILE_BYTES = [96 * 2 ** 20, 120 * 2 ** 20];
 const MAX_HALO = 64;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
-export function bytesPerPixel({ exposures, scale, colours, blur, solver }: ImagingModel, chains: number): number {
+export function bytesPerPixel(model: ImagingModel, chains: number): number {
+  const { scale, colours, blur, solver } = model;
+  const exposures = heldExposures(model);
   const channels = colours.toOutput[0].length;
   const planes =
     (stencilEntries(solver.hasCompactStencil) + 4) * colours.readings.length * blur.shapes.length +

@@ -1,4 +1,5 @@
 import type { Pointer } from '../kernels/heap.ts';
+import { heldExposures } from '../model/imaging-model.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { ChannelPosterior } from './posterior.ts';
 
@@ -22,9 +23,9 @@ export function adaptPrior(
     // Soft frames take no noise out of fine detail, so the prior must not count on them.
     const { sharpest } = data;
     planes.scale(noiseVariance, 1 / sharpest.share, noiseVariance);
-    const { exposures, reading } = data.source;
-    const share = sumOf(reading.lattices, ({ step }) => step ** -2);
-    const usualNoiseVariance = scale ** 2 / (precisions.noise * share * sumOf(exposures, ({ precision }) => precision));
+    const share = sumOf(data.source.reading.lattices, ({ step }) => step ** -2);
+    const frames = (data.streamed?.multiple ?? 1) * sumOf(heldExposures(data.source), ({ precision }) => precision);
+    const usualNoiseVariance = scale ** 2 / (precisions.noise * share * frames);
     prior.adapt?.({
       mean,
       centredDraw,

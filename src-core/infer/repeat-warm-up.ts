@@ -13,7 +13,10 @@ export interface WarmUp {
 
 /** What is left of the resident tiles' rounds once γ is known: only the work that leads to the weights. */
 function roundsToRepeat(rounds: readonly Round[], model: ImagingModel): Round[] {
-  const needed = rounds.slice(0, rounds.findLastIndex(({ weighing, adapt }) => weighing || adapt) + 1);
+  const needed = rounds.slice(
+    0,
+    rounds.findLastIndex(({ weighing, admission, adapt }) => weighing || admission || adapt) + 1,
+  );
   return traitsOf(model).usesDraw ? needed : needed.map((round) => ({ ...round, drawSteps: 0 }));
 }
 

@@ -3,6 +3,7 @@ import type { Misfit } from '../accumulate/misfit.ts';
 import type { WeighingRule } from '../accumulate/reweigh.ts';
 import { isCautious } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
+import { hasStreamedFrames } from '../model/imaging-model.ts';
 import { blurWidth } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { EFFORTS, type Effort, MANY_TILES } from '../settings/presets.ts';
@@ -17,6 +18,8 @@ export interface Round {
   readonly drawSteps: number;
   /** Null leaves wn as it is. */
   readonly weighing: WeighingRule | null;
+  /** How the streamed frames are weighed, in the round that opens by adding them. */
+  readonly admission?: WeighingRule;
   /** Whether to learn wx. */
   readonly adapt: boolean;
   /** What else to look at: the evidence about the blur, or where the frames disagree. */
@@ -36,6 +39,7 @@ export interface Totals extends Misfit, Partial<BlurEvidence> {
 /** What one round is to do, where the model allows it. */
 export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adapt' | 'survey'> {
   readonly weigh: boolean;
+  readonly admit?: boolean;
 }
 
 /** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
@@ -66,6 +70,22 @@ function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index:
   };
 }
 
+/** The rounds in which the held frames make the estimate that the others are weighed by, and the fewest after those. */
+const STREAMING_ROUNDS = { before: 2, beforeIfCautious: 4, after: 3 };
+
+function planRounds(model: ImagingModel, effort: Effort, count: number): RoundWish[] {
+  if (!hasStreamedFrames(model))
+    return Array.from({ length: count }, (_, index) => planRound(model, effort, index, count));
+  const before = STREAMING_ROUNDS[isCautious(model) ? 'beforeIfCautious' : 'before'];
+  const all = Math.max(count, before + STREAMING_ROUNDS.after);
+  return Array.from({ length: all }, (_, index) => ({
+    ...planRound(model, effort, index === before ? 0 : index, all),
+    weigh: index < before && (index > 0 || isCautious(model)),
+    admit: index === before,
+    survey: index === before - 1 ? 'disagreement' : undefined,
+  }));
+}
+
 /** In output pixels. Under a wider blur, each round still sharpens the edges. */
 const NARROW_BLUR = 1.1;
 
@@ -92,7 +112,7 @@ export function planWarmUp(
   const steps = adapts ? effort : EFFORTS.thorough;
   const channels = model.colours.toOutput[0].map((_, channel) => {
     const count = Math.max(adapts ? 0 : LEAST_PLAIN_ROUNDS, channel === 0 ? effort.rounds : effort.chromaRounds);
-    return Array.from({ length: count }, (_, round) => planRound(model, steps, round, count));
+    return planRounds(model, steps, count);
   });
   return { channels, meanError: steps.meanError };
 }

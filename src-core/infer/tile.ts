@@ -2,7 +2,8 @@ import { DataTerm } from '../accumulate/data-term.ts';
 import { type Disagreement, DisagreementMap } from '../accumulate/disagreement.ts';
 import type { Misfit } from '../accumulate/misfit.ts';
 import { sumMisfits } from '../accumulate/misfit.ts';
-import { reweigh, type WeighingRule } from '../accumulate/reweigh.ts';
+import type { Splines } from '../accumulate/observation.ts';
+import { reweigh, type WeighingRule, withWeigher } from '../accumulate/reweigh.ts';
 import { STENCIL_PADDING } from '../accumulate/stencil.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { createGrid } from '../kernels/grid.ts';
@@ -25,6 +26,12 @@ import { ChannelPosterior } from './posterior.ts';
 import type { Precisions } from './preconditioner.ts';
 import type { Round, Totals } from './round.ts';
 
+/** The streamed frames are taken to fit as well as the held ones, since each frame's precision was set so that they do. */
+function ofAllFrames({ streamed }: DataTerm, { count, squares }: Misfit): Misfit {
+  const multiple = streamed?.multiple ?? 1;
+  return { count: multiple * count, squares: multiple * squares };
+}
+
 /** The model on one tile, with every channel's posterior. It lives on one worker. */
 export class Tile {
   readonly planes: Planes;
@@ -41,6 +48,7 @@ export class Tile {
     space: SolverSpace,
     readonly model: ImagingModel,
     readonly area: TileArea,
+    keepsHalves: boolean = false,
   ) {
     const { domain, core } = area;
     const grid = createGrid(domain.width, domain.height, STENCIL_PADDING);
@@ -53,7 +61,7 @@ export class Tile {
     this.core = { ...core, x: core.x - domain.x, y: core.y - domain.y };
     this.posteriors = model.colours.readings.flatMap((reading, index) => {
       const seed = createRandom(model.solver.seed, index).bits();
-      const source = { ...model, reading, seed, referenceToTile: referenceToTile(model, domain) };
+      const source = { ...model, reading, seed, keepsHalves, referenceToTile: referenceToTile(model, domain) };
       const data = new DataTerm(planes, source, blurs);
       const added = (reading.chroma?.blurVariance ?? 0) * model.scale ** 2;
       const widen = (shape: BlurShape): Blur => createBlur(planes, widenedShape(roundLike(shape), added));
@@ -79,6 +87,7 @@ export class Tile {
 
   /** One round. It returns what it measured on the way. */
   improve(channel: number, round: Round): Partial<Totals> {
+    if (round.admission) this.admit(this.posteriors[channel], round.admission);
     const posterior = this.prepared(channel, round.precisions);
     posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
     if (round.drawSteps > 0) posterior.improveDraw({ maxSteps: round.drawSteps, tolerance: 0 });
@@ -104,7 +113,7 @@ export class Tile {
 
   misfit(channel: number): Misfit {
     const { data, mean, channel: inData } = this.posteriors[channel];
-    const { count, squares } = sumMisfits(data.misfits(mean, inData, this.core));
+    const { count, squares } = ofAllFrames(data, sumMisfits(data.misfits(mean, inData, this.core)));
     // A count that is smaller makes the noise larger, as sharing it does.
     return { count: count * (inData > 0 ? (data.source.reading.chroma?.worth ?? 1) : 1), squares };
   }
@@ -115,8 +124,22 @@ export class Tile {
       const map = noteDisagreement && posterior === this.posteriors[0] ? new DisagreementMap(this.planes) : null;
       const weighing = reweigh(posterior.data, spline, rule, this.core, map?.add);
       if (map) this.disagreement = map.worst(this.model, this.area);
-      return weighing;
+      return ofAllFrames(posterior.data, weighing);
     });
+  }
+
+  /** Adds the streamed frames to the sums, each weighed against the present mean. */
+  private admit(posterior: ChannelPosterior, rule: WeighingRule): void {
+    const { data, mean } = posterior;
+    const [guide] = this.posteriors;
+    this.stale.add(posterior);
+    if (posterior === guide) this.hasCoherence = false;
+    const add = (background: Splines | null): void =>
+      data.withSplines(mean, (splines) =>
+        withWeigher(data, splines, rule, (weigh) => data.streamed?.add(weigh, background)),
+      );
+    if (posterior === guide) add(null);
+    else guide.data.withSplines(guide.mean, add);
   }
 
   private restart(posterior: ChannelPosterior): void {

@@ -48,7 +48,7 @@ export class ChannelWarmUp {
     return { noiseVariance: 1 / this.precisions.noise, noiseLaw: this.noiseLaw };
   }
 
-  async step({ weigh, adapt, ...rest }: RoundWish): Promise<void> {
+  async step({ weigh, admit, adapt, ...rest }: RoundWish): Promise<void> {
     const { channel, model, precisions } = this;
     // Chroma takes the weights of its luminance. A mosaic's colours are other pixels, and need their own.
     const ownsPixels = channel === 0 || model.colours.readings.length > 1;
@@ -56,6 +56,7 @@ export class ChannelWarmUp {
       ...rest,
       precisions,
       weighing: weigh && ownsPixels && model.noise.robust ? this.rule : null,
+      ...(admit && ownsPixels && { admission: this.rule }),
       // Outliers must be found before the prior adapts, or it would take a hot pixel for a star.
       adapt: adapt && channel === 0 && traitsOf(model).adapts && this.rounds.length > 0,
     };

@@ -29,6 +29,8 @@ export interface Exposure {
   readonly proven?: KnotField;
   /** Some part of it has plainly moved on its own, or stayed put while the scene moved. */
   readonly hasParts?: boolean;
+  /** No tile holds its pixels: each reads them once, when the other frames have made an estimate to weigh them by. */
+  readonly isStreamed?: true;
   /** In a star field, what to take out of it. */
   readonly sky?: FrameSky;
 }

@@ -91,6 +91,15 @@ export interface ImagingModel extends OutputGrid {
   readonly solver: SolverChoices;
 }
 
+export function hasStreamedFrames({ exposures }: ImagingModel): boolean {
+  return exposures.some(({ isStreamed }) => isStreamed);
+}
+
+/** The exposures whose pixels the tiles hold. */
+export function heldExposures({ exposures }: ImagingModel): Exposure[] {
+  return exposures.filter(({ isStreamed }) => !isStreamed);
+}
+
 /** The width of the widest blur, in output pixels. */
 export function widestBlur({ blur }: ImagingModel): number {
   return Math.max(...blur.shapes.map(blurWidth));

@@ -6,6 +6,8 @@ export interface Effort {
   readonly triedFrames: number;
   /** How often the meshes are refined against a new estimate. */
   readonly meshPasses: number;
+  /** A stack of over twice as many frames is learnt from about these, and its other frames stream. */
+  readonly heldFrames: number;
   /** Output pixels on which the blur and each frame's motion, brightness and noise are learnt. */
   readonly probePixels: number;
   /** Output pixels on which the odd and the even frames are compared. */
@@ -40,6 +42,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
     triedFrames: 2,
     meshPasses: 1,
+    heldFrames: 32,
     probePixels: 50_000,
     halvesPixels: 25_000,
     trials: 2,
@@ -59,6 +62,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   balanced: {
     triedFrames: 4,
     meshPasses: 2,
+    heldFrames: 32,
     probePixels: 90_000,
     halvesPixels: 40_000,
     trials: 4,
@@ -78,6 +82,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   thorough: {
     triedFrames: 8,
     meshPasses: 4,
+    heldFrames: 128,
     probePixels: 400_000,
     halvesPixels: 200_000,
     trials: 8,

@@ -54,6 +54,15 @@ function solveDifference(out: Pointer, guide: ChannelPosterior): void {
           });
         }
         planes.fold(sum, SPLINE_REACH);
+        for (const [half, sums] of data.streamed?.halves.entries() ?? []) {
+          sums[group].backProjection(term, 0);
+          planes.combine(sum, 1, sum, 1 - 2 * half, term);
+          planes.borrow(1, ([blurred]) => {
+            blur.apply(blurred, mean);
+            sums[group].stencil.apply(term, blurred);
+          });
+          planes.combine(sum, 1, sum, 2 * half - 1, term);
+        }
         blur.applyAdjoint(term, sum);
         planes.combine(target, 1, target, precisions.noise, term);
       }),
@@ -122,6 +131,7 @@ function fuseHalves(even: ChannelPosterior, core: Rectangle): [Picture, Picture]
         data.setWeights(each, weights, shift);
       });
     });
+    for (const half of [0, 1]) data.streamed?.countHalf(half, Number(halves[half]) - Number(counted[half]));
     counted = halves;
   };
   const fuse = (half: number): Picture => {

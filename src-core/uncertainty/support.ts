@@ -5,10 +5,11 @@ import type { Tile } from '../infer/tile.ts';
 import type { Pointer } from '../kernels/heap.ts';
 
 /** out = how many frames' pixels are trusted around each of the tile's. */
-export function measureSupport(out: Pointer, { planes, observations, source }: DataTerm): void {
+export function measureSupport(out: Pointer, { planes, observations, streamed, source }: DataTerm): void {
   const { lattices } = source.reading;
   const gap = source.referenceToTile[0] * lattices[0].step;
   planes.borrow(1, ([sum]) => {
+    if (streamed) planes.copy(sum, streamed.trust);
     for (const { patch, trust } of observations) patch.spread(sum, trust);
     planes.fold(sum, SPLINE_REACH);
     planes.smoothGaussian(out, sum, 0.7 * gap);

@@ -19,7 +19,7 @@ export interface FrameEvidence {
   effectiveDof: number;
 }
 
-function emptyFrameEvidence(): FrameEvidence {
+export function emptyFrameEvidence(): FrameEvidence {
   return { equations: new Float64Array(PARAMETERS * (PARAMETERS + 1)), count: 0, squares: 0, effectiveDof: 0 };
 }
 
@@ -45,7 +45,7 @@ function addBlock(equations: Float64Array, moments: Float32Array, x: number, y: 
   }
 }
 
-function addObservation(
+export function addObservation(
   evidence: FrameEvidence,
   observation: Observation,
   coefficients: Pointer,

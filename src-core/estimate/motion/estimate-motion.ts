@@ -10,6 +10,8 @@ import { visibleBending } from '../../register/mesh/local-fit.ts';
 import { EFFORTS } from '../../settings/presets.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Executor } from '../executor.ts';
+import { isLong } from '../frames/held-frames.ts';
+import { toleratesCompactStencil } from '../initial-model.ts';
 import { atShare } from '../progress-share.ts';
 import type { MotionChoice } from './choose-motion.ts';
 import { findFlows } from './flows.ts';
@@ -26,6 +28,8 @@ const SUSPECT_BENDING = 0.055;
 const REAL_BENDING = 0.045;
 /** If most frames bend by less than this, the first estimate is rigid: a cautious one would not show rigid motion at its best. */
 const SLIGHT_BENDING = 0.15;
+/** Frames that each bend by this much in a way of their own seldom repeat one another's pixels. */
+const SCATTERING = 0.25;
 /** Past so many pixels, a trial at half the resolution clears most rigid stacks in a quarter of the time. */
 const COARSELY_TRIED = 2 ** 17;
 const SHORTEST_SIDE = 16;
@@ -109,7 +113,7 @@ export async function* estimateMotion(
   const effort = EFFORTS[settings.preset];
   const isLarge = given.region.width * given.region.height > LARGE_FRAME;
   const scale = isLarge ? 1 : SCALE;
-  const model = withBlur({ ...guideModel(given), scale }, { shapes: [opticalBlur(BLUR ** 2, scale)] });
+  let model = withBlur({ ...guideModel(given), scale }, { shapes: [opticalBlur(BLUR ** 2, scale)] });
   const meshes = new Meshes(model, pool);
   const isForced = settings.motion === 'local' || settings.view === 'average';
   const maybeBent =
@@ -128,7 +132,7 @@ export async function* estimateMotion(
     (first, second) => first - second,
   );
   const later = others.filter((index) => !leading.includes(index));
-  const passes = Math.ceil(effort.meshPasses / (isLarge ? 2 : 1));
+  let passes = Math.ceil(effort.meshPasses / (isLarge ? 2 : 1));
   const isAlone = isLarge && view === 'reference' && passes === 1;
   const inEstimate = [model.reference, ...(isAlone ? [] : leading)].sort((first, second) => first - second);
   const estimateWith = (all: readonly Exposure[]): AsyncGenerator<void, SharpEstimate> => {
@@ -138,6 +142,9 @@ export async function* estimateMotion(
   yield* atShare(0.1, meshes.start([model.reference, ...leading]));
   const bending = median(leading.map((index) => visibleBending(meshes.fitOf(index))));
   const isSlight = bending < SLIGHT_BENDING;
+  // Air spreads the frames' pixels evenly, even where their homographies are all alike.
+  if (view === 'average' && bending > SCATTERING && toleratesCompactStencil(job))
+    model = { ...model, solver: { ...model.solver, hasCompactStencil: true } };
   // Meshes that slip on a pattern look like air, and the average of their views would spoil every later estimate.
   if (!isForced && !isAlone && (isSlight || view === 'average')) {
     const estimate = yield* atShare(0.15, estimateWith(model.exposures));
@@ -153,11 +160,13 @@ export async function* estimateMotion(
     const estimate = yield* atShare(share(0), estimateWith(meshes.exposuresIn(view)));
     yield* atShare(share(0.4), meshes.refine(estimate));
     if (isRigid(yield* atShare(share(0.6), meshes.choose(leading, estimate))) && !isForced) return given;
-    if (pass === passes) yield* atShare(share(0.8), meshes.join(later, estimate, view));
+    const isCoarse = isLong(given, settings) && meshes.areSmooth();
+    if (isCoarse && view === 'average') passes = pass;
+    if (pass === passes) yield* atShare(share(0.8), meshes.join(later, estimate, view, isCoarse ? 2 : 1));
     await meshes.settleView(view);
     if (view === 'reference') yield* atShare(share(0.9), meshes.adoptChoices());
   }
   // The compact stencil leaves jagged edges where the reference stands alone.
-  const solver = { ...given.solver, hasCompactStencil: given.solver.hasCompactStencil && view === 'average' };
+  const solver = { ...given.solver, hasCompactStencil: model.solver.hasCompactStencil && view === 'average' };
   return { ...given, exposures: meshes.exposuresIn(view), view, motionVariance: meshes.varianceIn(view), solver };
 }

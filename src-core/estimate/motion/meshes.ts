@@ -1,5 +1,5 @@
 import type { KnotField, Mesh } from '../../image/mesh.ts';
-import { createField, departureOf } from '../../image/mesh.ts';
+import { areaUnder, createField, knotsOver } from '../../image/mesh.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { View } from '../../image/warp.ts';
 import type { Exposure } from '../../model/exposure.ts';
@@ -7,8 +7,9 @@ import type { ImagingModel } from '../../model/imaging-model.ts';
 import type { Pool } from '../../numeric/pool.ts';
 import { mapOnPool } from '../../numeric/pool.ts';
 import { median, quantile, spreadOver } from '../../numeric/statistics.ts';
+import { onKnots } from '../../register/mesh/follow-frame.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
-import { knotVariances, visibleBending } from '../../register/mesh/local-fit.ts';
+import { knotVariances, roughnessOf, visibleBending } from '../../register/mesh/local-fit.ts';
 import { forFrames, referenceAlone } from './batches.ts';
 import type { Candidates, MotionChoice } from './choose-motion.ts';
 import type { SharpEstimate } from './match-estimate.ts';
@@ -17,8 +18,14 @@ import { anchorDistortion, meanOfMeshes, turnOf } from './view.ts';
 
 type MotionWorkers = Pool<MotionTasks>;
 
-/** Enough frames to find the average view to a tenth of their shimmer. */
-const MOST_VOTERS = 100;
+/** Enough frames to find the average view to a thirtieth of their shimmer. */
+const MOST_VOTERS = 1000;
+/** They vote in parties of at most this many, so that few of their distortions are in memory at once. */
+const PARTY = 48;
+/** In frame pixels. Knots that miss so little of the bending cost a long stack about 0.02 dB. */
+const MOST_ROUGHNESS = 0.06;
+/** A worker prepares the estimate once for so many frames. */
+const JOINED_AT_ONCE = 8;
 /** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
 const MOST_SHIMMER_SWING = 4;
 /** And how far from the others a mesh must be to have slipped. */
@@ -54,12 +61,22 @@ export class Meshes {
     );
   }
 
-  /** Fits frames that had no part in the estimate. */
-  join(indices: readonly number[], estimate: SharpEstimate, view: View): AsyncGenerator<void, void> {
+  /** Fits frames that had no part in the estimate, with their knots `coarseness` times as far apart. */
+  async *join(
+    indices: readonly number[],
+    estimate: SharpEstimate,
+    view: View,
+    coarseness: number,
+  ): AsyncGenerator<void, void> {
+    const { model, pool, alone } = this;
     const stiffness = median([...this.fits.values()].map((fit) => fit.stiffness));
-    return this.fitEach(indices, (worker, exposure) =>
-      worker.joinMesh({ ...this.alone, view }, exposure, stiffness, estimate),
-    );
+    const batchFrom = (first: number): number[] => indices.slice(first, first + JOINED_AT_ONCE);
+    const firsts = [...indices.keys()].filter((place) => place % JOINED_AT_ONCE === 0);
+    const batches = yield* forFrames(pool, firsts, (worker, first) => {
+      const exposures = batchFrom(first).map((index) => model.exposures[index]);
+      return worker.joinMeshes({ ...alone, view }, exposures, stiffness, estimate, coarseness);
+    });
+    for (const [place, fit] of [...batches.values()].flat().entries()) this.fits.set(indices[place], fit);
   }
 
   /** Judges, for each of these frames, which motion predicts each place. */
@@ -75,6 +92,11 @@ export class Meshes {
     this.chosen = yield* forFrames(this.pool, [...this.choices.keys()], (worker, index) =>
       worker.meshOfChoice(this.candidatesOf(index), this.choices.get(index) as MotionChoice),
     );
+  }
+
+  /** Whether the fits bend so gently that knots twice as far apart would serve. */
+  areSmooth(): boolean {
+    return median([...this.fits.values()].map(roughnessOf)) < MOST_ROUGHNESS;
   }
 
   fitOf(index: number): LocalFit {
@@ -113,13 +135,21 @@ export class Meshes {
     const assessed = view === 'average' ? [...this.fits.values()].filter((fit) => fit.information.length > 0) : [own];
     const usualBending = median(assessed.map(visibleBending));
     const cameraTurns = swing > MOST_SHIMMER_SWING * usualBending;
-    const distortions = await mapOnPool(pool, voters, (worker, index, place) =>
-      worker.distortionOf(exposures[index].warp, own.mesh, cameraTurns ? turns[place] : 0),
+    const ballots = voters.map((index, place) => ({
+      warp: exposures[index].warp,
+      turn: cameraTurns ? turns[place] : 0,
+    }));
+    const count = Math.ceil(voters.length / PARTY);
+    const parties = Array.from({ length: count }, (_, party) => ballots.filter((_, place) => place % count === party));
+    // No finer than most of the voters' own.
+    const knots = knotsOver(areaUnder(own.mesh), median(voters.map((index) => this.fitOf(index).mesh.spacing)));
+    const votes = await mapOnPool(pool, parties, (worker, party) =>
+      worker.meanDistortion(party, knots, SLIPPED * usualBending),
     );
-    const middling = median(distortions.map((distortion) => departureOf(distortion)));
+    const middling = median(votes.flatMap(({ departures }) => departures));
     this.shimmer = view === 'average' ? middling / Math.sqrt(2 * voters.length) : 0;
     const change = {
-      distortion: meanOfMeshes(distortions, SLIPPED * usualBending),
+      distortion: onKnots(own.mesh, { mesh: meanOfMeshes(votes.map(({ mean }) => mean)) }).mesh,
       shading: { ...own.shading, values: own.shading.values.slice() },
     };
     if (view === 'average') anchorDistortion(change.distortion, own);

@@ -68,15 +68,16 @@ export function refineMesh(
   return fit;
 }
 
-/** The same steps, for one of many frames whose stiffness is known. The first needs only a quarter of the pixels. */
+/** The same steps, for one of many frames whose stiffness is known. Each takes one pixel in its `gap` along each axis. */
 export function refineQuickly(
   space: SolverSpace,
   model: ImagingModel,
   exposure: Exposure,
   fit: LocalFit,
   estimate: SharpEstimate,
+  gaps: readonly number[],
 ): LocalFit {
-  for (const gap of [2, 1])
+  for (const gap of gaps)
     space.heap.scoped(() => stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_STEPS.quick));
   return { ...fit, information: new Float32Array() };
 }

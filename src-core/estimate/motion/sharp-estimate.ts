@@ -16,7 +16,7 @@ export async function* estimateSharply(
   settings: Settings,
   executor: Executor,
 ): AsyncGenerator<void, SharpEstimate> {
-  const probes = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, true);
+  const probes = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, 'motion');
   const warmUp = await ChannelWarmUp.begin(probes.each, model, settings, 0);
   for (const weigh of WEIGHINGS) {
     yield;

@@ -15,19 +15,26 @@ import { CELL, FIRST_STIFFNESS, followFrame, onKnots } from '../../register/mesh
 import type { Excerpt, PicturePair } from '../../register/mesh/levels.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
 import { createFlatFit } from '../../register/mesh/local-fit.ts';
+import { readPlane } from '../../register/pyramid.ts';
 import type { RegistrationSpace } from '../../register/space.ts';
 import type { Candidates, MotionChoice } from './choose-motion.ts';
 import { chooseMotion, meshOfChoice } from './choose-motion.ts';
 import type { SharpEstimate } from './match-estimate.ts';
 import { refineFlow, refineMesh, refineQuickly } from './refine-mesh.ts';
-import { changeView, distortionOf } from './view.ts';
+import { changeView, meanDistortion } from './view.ts';
 
 export interface MotionTasks {
   /** A first mesh for a frame, against the reference. The reference's own is flat. */
   startMesh(model: ImagingModel, exposure: Exposure, coarseness: number): LocalFit;
   refineMesh(model: ImagingModel, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
-  /** A mesh for a further frame, once others have made the estimate and found the stiffness. */
-  joinMesh(model: ImagingModel, exposure: Exposure, stiffness: number, estimate: SharpEstimate): LocalFit;
+  /** Meshes for further frames, once others have made the estimate and found the stiffness. */
+  joinMeshes(
+    model: ImagingModel,
+    exposures: readonly Exposure[],
+    stiffness: number,
+    estimate: SharpEstimate,
+    coarseness: number,
+  ): LocalFit[];
   /** The dense flow from a frame to another. See `findFlow`. */
   findFlow(model: ImagingModel, exposure: Exposure, target: Exposure, guess: Mesh | null): Mesh | null;
   /** A frame's flow to the reference, through a neighbour whose own is in its warp. */
@@ -35,7 +42,7 @@ export interface MotionTasks {
   /** It first refines the flow, in place. */
   chooseMotion(model: ImagingModel, exposure: Exposure, candidates: Candidates, estimate: SharpEstimate): MotionChoice;
   meshOfChoice(candidates: Candidates, choice: MotionChoice): Mesh | null;
-  distortionOf: typeof distortionOf;
+  meanDistortion: typeof meanDistortion;
   changeView: typeof changeView;
 }
 
@@ -100,20 +107,29 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       return chooseMotion(space, model, exposure, candidates, estimate);
     },
     meshOfChoice: (...input) => meshOfChoice(space, ...input),
-    joinMesh(model, exposure, stiffness, estimate) {
-      const { spline, fromReference } = estimate;
+    joinMeshes(model, exposures, stiffness, { spline: shared, fromReference }, coarseness) {
+      // Shared memory is slow to copy from, a row at a time.
+      const spline = { ...shared, data: shared.data.slice() };
       const { width, height, data: samples } = spline;
       const frame = { name: '', number: 0, width, height, channels: 1, bits: 32, samples } as const;
-      const template = { frame, centre: 0, spread: 1, area: wholeOf(spline), fineness: model.scale };
-      const [own, bin] = [excerptOf(exposure, model), binFor(model)];
-      const toSpline = compose(fromReference, exposure.warp.homography);
-      const pair = { frame: own, target: template, toTarget: toSpline, bin: 2 * bin };
-      const rough = followFrame(reader, space, pair, { isRough: true, leastVariance: model.noise.least ** 2 });
-      const start = { ...onKnots(knotsOver(own.area, CELL * bin), rough), stiffness };
-      return refineQuickly(space, model, exposure, start, estimate);
+      const bin = binFor(model);
+      return reader.heap.scoped(() => {
+        const whole = { frame, centre: 0, spread: 1, area: wholeOf(spline), fineness: model.scale };
+        const target = { ...whole, plane: readPlane(reader, whole, whole.area, 2 * bin * model.scale) };
+        return exposures.map((exposure) => {
+          const own = excerptOf(exposure, model);
+          const pair = { frame: own, target, toTarget: compose(fromReference, exposure.warp.homography), bin: 2 * bin };
+          const rough = followFrame(reader, space, pair, { isRough: true, leastVariance: model.noise.least ** 2 });
+          const start = {
+            ...onKnots(knotsOver(own.area, CELL * bin * coarseness), rough),
+            stiffness: stiffness / coarseness ** 2,
+          };
+          return refineQuickly(space, model, exposure, start, { spline, fromReference }, coarseness > 1 ? [1] : [2, 1]);
+        });
+      });
     },
     refineMesh: (...input) => refineMesh(space, ...input),
-    distortionOf,
+    meanDistortion,
     changeView,
   };
 }

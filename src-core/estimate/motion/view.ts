@@ -3,7 +3,7 @@
 import type { Homography } from '../../image/homography.ts';
 import { compose, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
 import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
-import { areaUnder, createMesh, forEachKnot, interpolateAt } from '../../image/mesh.ts';
+import { areaUnder, createMesh, departureOf, forEachKnot, interpolateAt } from '../../image/mesh.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
 import { undisplace } from '../../image/warp.ts';
@@ -17,7 +17,7 @@ export function turnOf(map: Homography, [x, y]: readonly number[]): number {
 }
 
 /** How far from its place in the view a frame shows each of some knots, once its shift and `turn` are undone. */
-export function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): Mesh {
+function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): Mesh {
   const toFrame = invert(homography);
   const centre = centreOf(areaUnder(knots));
   const [cosine, sine] = [Math.cos(turn), Math.sin(turn)];
@@ -37,10 +37,10 @@ export function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: num
 }
 
 /** A mesh that has slipped somewhere counts there as if it were only `reach` from the others. */
-export function meanOfMeshes(meshes: readonly Mesh[], reach: number): Mesh {
+export function meanOfMeshes(meshes: readonly Mesh[], reach?: number): Mesh {
   const mean = createMesh(meshes[0]);
   for (const axis of ['across', 'down'] as const) {
-    for (const limit of [Infinity, reach, reach]) {
+    for (const limit of reach === undefined ? [Infinity] : [Infinity, reach, reach]) {
       const centre = mean[axis].slice();
       for (const { [axis]: values } of meshes) {
         for (let knot = 0; knot < values.length; knot++)
@@ -49,6 +49,16 @@ export function meanOfMeshes(meshes: readonly Mesh[], reach: number): Mesh {
     }
   }
   return mean;
+}
+
+/** The mean of some frames' distortions, and the rms of each. See `distortionOf` and `meanOfMeshes`. */
+export function meanDistortion(
+  frames: readonly { readonly warp: Warp; readonly turn: number }[],
+  knots: Knots,
+  reach: number,
+): { mean: Mesh; departures: number[] } {
+  const distortions = frames.map(({ warp, turn }) => distortionOf(warp, knots, turn));
+  return { mean: meanOfMeshes(distortions, reach), departures: distortions.map(departureOf) };
 }
 
 /** Shifts a distortion, so that on the whole the view stays where the reference shows the knots that have detail. */

@@ -60,7 +60,7 @@ export async function* checkHalves(
   // A short warm-up finds the outliers, the noise and the intervals, much as the result's own will.
   const { isLearnt } = traitsOf(model);
   const guide = isLearnt ? { ...guideModel(model), prior: model.prior } : guideModel(model);
-  const probes = await executor.openProbes(guide, EFFORTS[settings.preset].halvesPixels, true);
+  const probes = await executor.openProbes(guide, EFFORTS[settings.preset].halvesPixels, 'halves');
   const warmUp = await ChannelWarmUp.begin(probes.each, guide, settings, 0);
   const [rounds] = planWarmUp(guide, { ...settings, preset: 'fast' }, 1).channels;
   for (const [index, round] of rounds.entries()) {

@@ -28,7 +28,7 @@ const STEPS = 4;
 const LONGEST_STEP = 1.5;
 
 /** A fit on other knots, with no shading yet. */
-export function onKnots(knots: Knots, coarser: LocalFit | null): LocalFit {
+export function onKnots(knots: Knots, coarser: Pick<LocalFit, 'mesh'> | null): LocalFit {
   const fit = createFlatFit(knots, FIRST_STIFFNESS * (CELL / knots.spacing) ** 2);
   if (!coarser) return fit;
   resampleValues(coarser.mesh, coarser.mesh.across, knots, fit.mesh.across);

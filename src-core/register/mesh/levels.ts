@@ -20,6 +20,8 @@ export interface Excerpt extends Luminance {
   readonly area: Rectangle;
   /** Its pixels to one of a frame's, if it is finer. */
   readonly fineness?: number;
+  /** Its finest level, if that has been read already. */
+  readonly plane?: Plane;
 }
 
 /** Two pictures to be matched, from coarse to fine. */
@@ -86,7 +88,7 @@ export function withLevels<Output>(
   const count = Math.max(1, 1 + Math.floor(Math.log2(shortest / bin / SHORTEST_SIDE)));
   return reader.heap.scoped(() => {
     const [owns, others] = [frame, target].map((source) => {
-      const levels = [readPlane(reader, source, source.area, bin * (source.fineness ?? 1))];
+      const levels = [source.plane ?? readPlane(reader, source, source.area, bin * (source.fineness ?? 1))];
       while (levels.length < count) levels.push(halve(reader, levels[levels.length - 1]));
       return levels;
     });

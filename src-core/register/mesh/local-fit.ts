@@ -25,6 +25,18 @@ export function visibleBending({ energy, freedom, information }: LocalFit): numb
   return Math.sqrt(Math.max(0, energy - freedom) / information.reduce((sum, each) => sum + each, 1e-9));
 }
 
+/** In pixels, where the frame has detail: the rms distance of a knot from the midpoint of the two beside it. */
+export function roughnessOf({ mesh: { across, down, columns }, information }: LocalFit): number {
+  let [squares, total] = [0, 1e-9];
+  for (let knot = 0; knot < information.length; knot++) {
+    if (knot % columns === 0 || knot % columns === columns - 1) continue;
+    for (const values of [across, down])
+      squares += information[knot] * (values[knot] - (values[knot - 1] + values[knot + 1]) / 2) ** 2;
+    total += information[knot];
+  }
+  return Math.sqrt(squares / total);
+}
+
 /** The variance of each knot's place along one axis: a thin plate of stiffness λ, held by springs of strength j. */
 export function knotVariances({ information, stiffness }: LocalFit): Float32Array {
   return information.map((trace) => Math.min(1, 1 / (trace / 2 + 8 * Math.sqrt((stiffness * trace) / 2))));

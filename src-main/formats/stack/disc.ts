@@ -103,7 +103,7 @@ function discIn(raster: Raster): Disc | undefined {
   };
 }
 
-/** The size of a window that holds the disc, if the first frames all show a small one. */
+/** The size of a window that holds the disc, if the first frames all show one. */
 export async function findDisc(entries: readonly ReadableEntry[], signal?: AbortSignal): Promise<Size | undefined> {
   const sightings: (Disc | undefined)[] = [];
   await readEntries(entries.slice(0, PROBED_FRAMES), signal, (_, raster) => {
@@ -116,7 +116,11 @@ export async function findDisc(entries: readonly ReadableEntry[], signal?: Abort
   const [width, height] = [source.width, source.height].map((side, axis) =>
     Math.min(side, 2 * Math.ceil(median(discs.map(({ reach }) => reach[axis])) + margin)),
   );
-  return width * height <= GREATEST_SHARE_OF_FRAME * source.width * source.height ? { width, height } : undefined;
+  return { width, height };
+}
+
+export function isWorthFollowing(window: Size, frame: Size): boolean {
+  return window.width * window.height <= GREATEST_SHARE_OF_FRAME * frame.width * frame.height;
 }
 
 export interface FollowedDisc {

@@ -10,7 +10,7 @@ import { DEFAULT_VIDEO_FRAMES, frameMemoryLimit } from '../limits.ts';
 import { crop } from '../raster.ts';
 import { noteOnBars, partToKeep } from './black-bars.ts';
 import type { ReadableEntry } from './catalogue.ts';
-import { findDisc, followDisc } from './disc.ts';
+import { findDisc, followDisc, isWorthFollowing } from './disc.ts';
 import { type ReadFrames, type ReadOptions, readFrames, toFrame } from './read-frames.ts';
 import { partIn, planReading, type ReadingPlan } from './reading-plan.ts';
 import { keepSharpest } from './sharpest-frames.ts';
@@ -22,6 +22,7 @@ export interface LightsToRead {
   readonly name: string;
   readonly entries: readonly ReadableEntry[];
   readonly isCalibrated: boolean;
+  readonly showsDisc?: boolean;
 }
 
 export interface ReadLights extends ReadFrames {
@@ -30,8 +31,8 @@ export interface ReadLights extends ReadFrames {
   readonly windows?: ReadonlyMap<number, Rectangle>;
 }
 
-function planFor({ name, entries, isCalibrated }: LightsToRead, settings: Settings): ReadingPlan {
-  return planReading(name, entries.length, entries[0].source, settings, frameMemoryLimit(), isCalibrated);
+function planFor({ name, entries, ...kind }: LightsToRead, settings: Settings): ReadingPlan {
+  return planReading(name, entries.length, entries[0].source, settings, frameMemoryLimit(), kind);
 }
 
 async function read(
@@ -105,10 +106,12 @@ function withinBars(read: ReadLights, { entries }: LightsToRead, region?: Rectan
   return { ...read, warnings, plan: { ...plan, crop: part } };
 }
 
-export async function readLights(lights: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
-  const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, lights.entries[0].source);
-  const size = mayFollowDisc(lights, settings) ? await findDisc(lights.entries, options.signal) : undefined;
-  if (size && (!region || holds(size, region))) {
+export async function readLights(given: LightsToRead, settings: Settings, options: ReadOptions): Promise<ReadLights> {
+  const [{ source }] = given.entries;
+  const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, source);
+  const size = mayFollowDisc(given, settings) ? await findDisc(given.entries, options.signal) : undefined;
+  const lights = { ...given, showsDisc: size !== undefined };
+  if (size && isWorthFollowing(size, source) && (!region || holds(size, region))) {
     const { entries, windows } = followDisc(lights.entries, size);
     const around = await read({ ...lights, entries }, { ...settings, roi: undefined }, options);
     const window = windows.get(likelyReference(around, settings) ?? 0);

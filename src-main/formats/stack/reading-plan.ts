@@ -6,7 +6,7 @@ import type { Track } from '../../../src-core/image/sighting.ts';
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { keptCount, regionWithin } from '../../../src-core/settings/values.ts';
-import { DEFAULT_VIDEO_FRAMES, DEFAULT_VIDEO_PIXELS, MAX_FRAMES_IN_STACK } from '../limits.ts';
+import { DEFAULT_DISC_FRAMES, DEFAULT_VIDEO_FRAMES, DEFAULT_VIDEO_PIXELS, MAX_FRAMES_IN_STACK } from '../limits.ts';
 import type { FrameSource } from '../readers/frame-source.ts';
 
 export interface ReadingPlan {
@@ -51,7 +51,7 @@ export function planReading(
   frame: FrameSource,
   settings: Settings,
   memory: number,
-  isCalibrated: boolean,
+  { isCalibrated, showsDisc }: { readonly isCalibrated: boolean; readonly showsDisc?: boolean },
 ): ReadingPlan {
   const region = settings.roi === undefined ? undefined : regionWithin(settings.roi, frame);
   // Calibration adds a float copy of each sample. It and masks add a flag to each pixel.
@@ -61,7 +61,8 @@ export function planReading(
     Math.min(MAX_FRAMES_IN_STACK, Math.floor(memory / (width * height * bytesPerPixel)));
 
   const affordable = Math.max(FEWEST_DEFAULT_FRAMES, Math.floor(DEFAULT_VIDEO_PIXELS / (frame.width * frame.height)));
-  const byDefault = frame.isVideo ? Math.min(count, DEFAULT_VIDEO_FRAMES, affordable) : count;
+  const ofDisc = showsDisc ? Math.min(DEFAULT_DISC_FRAMES, Math.ceil(count / 2), fitting(frame)) : 0;
+  const byDefault = frame.isVideo ? Math.min(count, Math.max(DEFAULT_VIDEO_FRAMES, ofDisc), affordable) : count;
   const wanted = settings.keep === undefined ? byDefault : keptCount(settings.keep, count);
   // A stack that is short enough is read whole, and registration chooses from it with better knowledge.
   if (count <= Math.min(fitting(frame), Math.max(byDefault, wanted))) return {};

@@ -68,6 +68,13 @@ test("the report says which part of the frame a disc's result covers", async () 
   expect(Math.min(u - x, v - y, x + width - u, y + height - v)).toBeGreaterThan(14);
 });
 
+test('of a planet the sharper half is kept, even if it fills the frame, and of any other scene a hundred frames', async () => {
+  const small = { width: 64, height: 64 };
+  const disc = (sky) => (x, y, time) => (Math.hypot(x - 32, y - 32) < 14 ? 200 + ((x * time) % 9) : sky);
+  expect((await open(recording(240, small, disc(5)))).frames).toHaveLength(120);
+  expect((await open(recording(240, small, disc(120)))).frames).toHaveLength(100);
+});
+
 test('scattered stars, and a disc on a bright sky, are left whole', async () => {
   const small = { width: 160, height: 120 };
   const stars = (x, y) => (x % 50 < 4 && y % 40 < 4 ? 200 : 5);
