@@ -9,13 +9,14 @@ import { mixSpectra } from '../model/optics/blur.ts';
 import { spreadOver, sumOf } from '../numeric/statistics.ts';
 import type { Random } from '../sampling/random.ts';
 import { findBlindPlaces, standIn } from './blind-places.ts';
+import { isSparse } from './direct-sampling.ts';
 import { FrameSums } from './frame-sums.ts';
 import { mayOutvoteReference, suspectLonePixels } from './lone-pixels.ts';
 import type { Misfit } from './misfit.ts';
 import type { Observation, Splines } from './observation.ts';
 import type { DataSource } from './observe.ts';
 import { dropAbsurdValues, observe } from './observe.ts';
-import { SPLINE_REACH } from './stencil.ts';
+import { SPLINE_REACH, Stencil } from './stencil.ts';
 import { StreamedFrames } from './streamed-frames.ts';
 
 /** So many frames give an estimate that the others can be judged by. */
@@ -40,7 +41,8 @@ export class DataTerm {
     const sumsOf = (observations: readonly Observation[]): FrameSums[] =>
       blurs.map((_, index) => {
         const members = observations.filter(({ group }) => group === index);
-        return new FrameSums(planes, members, reading.mixes.length, seed, solver.hasCompactStencil, index);
+        const stencil = isSparse(source) ? null : new Stencil(planes, solver.hasCompactStencil);
+        return new FrameSums(planes, members, reading.mixes.length, seed, stencil, index);
       });
     const stream = (): StreamedFrames =>
       new StreamedFrames(planes, source, this.groups, source.keepsHalves ? [sumsOf([]), sumsOf([])] : []);
@@ -124,10 +126,10 @@ export class DataTerm {
 
   /** out = AᵀWnA x. */
   apply(out: Pointer, image: Pointer): void {
-    this.sumOverGroups(out, (term, { stencil }, blur) =>
+    this.sumOverGroups(out, (term, group, blur) =>
       this.planes.borrow(1, ([weighted]) => {
         blur.apply(term, image);
-        stencil.apply(weighted, term);
+        group.apply(weighted, term);
         blur.applyAdjoint(term, weighted);
       }),
     );
@@ -164,7 +166,7 @@ export class DataTerm {
 
   /** out = SᵀWnS c, with no blur. */
   applySampling(out: Pointer, coefficients: Pointer): void {
-    this.sumOverGroups(out, (term, { stencil }) => stencil.apply(term, coefficients));
+    this.sumOverGroups(out, (term, group) => group.apply(term, coefficients));
   }
 
   /** out = SᵀWn 1: how much data each pixel of the tile has. */
@@ -185,9 +187,9 @@ export class DataTerm {
   /** Σ wn (A x)² over an area. Areas that tile the image add up to the whole sum. */
   energy(image: Pointer, area: Rectangle): number {
     return this.planes.borrow(2, ([coefficients, weighted]) =>
-      sumOf(this.groups, ({ stencil }, index) => {
+      sumOf(this.groups, (group, index) => {
         this.blurs[index].apply(coefficients, image);
-        stencil.apply(weighted, coefficients);
+        group.apply(weighted, coefficients);
         return this.planes.dotWithin(coefficients, weighted, area);
       }),
     );
@@ -223,7 +225,7 @@ export class DataTerm {
       this.planes.borrow(2, ([target, weighted]) => {
         fill(target, group);
         blur.apply(term, image);
-        group.stencil.apply(weighted, term);
+        group.apply(weighted, term);
         this.planes.combine(target, 1, target, -1, weighted);
         blur.applyAdjoint(term, target);
       }),

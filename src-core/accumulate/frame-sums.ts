@@ -2,8 +2,9 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { Random } from '../sampling/random.ts';
 import { createRandom } from '../sampling/random.ts';
+import { applyDirectly } from './direct-sampling.ts';
 import type { Observation } from './observation.ts';
-import { SPLINE_REACH, Stencil } from './stencil.ts';
+import { SPLINE_REACH, type Stencil } from './stencil.ts';
 import { shapeNoise } from './stencil-noise.ts';
 
 function streamOf({ exposure, lattice }: Observation): number {
@@ -21,8 +22,6 @@ function fillNoise(planes: Planes, out: Pointer, keys: readonly [number, number]
  * a weight, so that a round in which few weights change costs little.
  */
 export class FrameSums {
-  /** SᵀWnS. */
-  readonly stencil: Stencil;
   /** SᵀWn y for each channel, not yet folded. */
   private readonly weightedValues: readonly Pointer[];
   /** Sᵀ√Wn z for one lasting z. Most tiles need it only once, so it waits until it is asked for. */
@@ -39,18 +38,18 @@ export class FrameSums {
     private readonly observations: readonly Observation[],
     channels: number,
     private readonly seed: number,
-    hasCompactStencil: boolean,
+    /** SᵀWnS. Null where the observations are few enough to stand for it themselves. */
+    private readonly stencil: Stencil | null,
     /** An index into the blurs. */
     private readonly group: number,
   ) {
-    this.stencil = new Stencil(planes, hasCompactStencil);
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
     this.lastingNoise = planes.create();
     this.lastDensity = planes.create();
   }
 
   clear(): void {
-    this.stencil.clear();
+    this.stencil?.clear();
     for (const sum of this.weightedValues) this.planes.zero(sum);
     this.markStale();
     this.hasForgotten = false;
@@ -62,7 +61,7 @@ export class FrameSums {
     this.markStale();
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
-      this.stencil.add(patch, change);
+      this.stencil?.add(patch, change);
       observation.values.forEach((values, channel) => {
         if (channel === 0) planes.multiplyAdd(shift, change, values);
         else planes.multiply(shift, change, values);
@@ -77,7 +76,7 @@ export class FrameSums {
   addOnce({ planes, patch, values }: Observation, weights: Pointer): void {
     this.markStale();
     this.hasForgotten = true;
-    this.stencil.add(patch, weights);
+    this.stencil?.add(patch, weights);
     planes.borrow(1, ([weighted]) => {
       for (const [channel, sum] of this.weightedValues.entries()) {
         planes.multiply(weighted, weights, values[channel]);
@@ -90,9 +89,15 @@ export class FrameSums {
   addSums(other: FrameSums, sign: number): void {
     this.markStale();
     this.hasForgotten = true;
-    this.stencil.addStencil(other.stencil, sign);
+    if (other.stencil) this.stencil?.addStencil(other.stencil, sign);
     for (const [channel, sum] of this.weightedValues.entries())
       this.planes.combine(sum, 1, sum, sign, other.weightedValues[channel]);
+  }
+
+  /** out = SᵀWnS c. */
+  apply(out: Pointer, coefficients: Pointer): void {
+    if (this.stencil) this.stencil.apply(out, coefficients);
+    else applyDirectly(this.planes, out, coefficients, this.observations);
   }
 
   /** out = SᵀWn y. */
@@ -111,7 +116,7 @@ export class FrameSums {
   /** out = Sᵀ√Wn z, with a new z. */
   drawNoise(out: Pointer, random: Random): void {
     const keys = [random.bits(), random.bits()] as const;
-    if (this.hasForgotten) {
+    if (this.hasForgotten && this.stencil) {
       this.density(out);
       fillNoise(this.planes, out, keys, -1 - this.group);
       shapeNoise(this.planes, out, this.stencil, this.lastDensity);
@@ -122,7 +127,8 @@ export class FrameSums {
       const { planes, patch } = observation;
       planes.borrow(1, ([noise]) => {
         fillNoise(planes, noise, keys, streamOf(observation));
-        this.stencil.spreadNoise(out, patch, noise, observation.weights);
+        if (this.stencil) this.stencil.spreadNoise(out, patch, noise, observation.weights);
+        else patch.spreadNoise(out, noise, observation.weights);
       });
     }
     this.planes.fold(out, SPLINE_REACH);
@@ -132,7 +138,7 @@ export class FrameSums {
   density(out: Pointer): void {
     if (this.isDensityStale) {
       this.planes.fill(out, 1);
-      this.stencil.apply(this.lastDensity, out);
+      this.apply(this.lastDensity, out);
     }
     this.isDensityStale = false;
     this.planes.copy(out, this.lastDensity);

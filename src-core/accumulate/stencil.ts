@@ -44,15 +44,9 @@ export class Stencil {
   /** c += Sᵀ√W z, with the covariance that `add` sums. It overwrites z. */
   spreadNoise(coefficients: Pointer, patch: Patch, z: Pointer, weights: Pointer): void {
     const { planes } = this;
-    if (this.isCompact) {
+    if (this.isCompact)
       planes.kernels.spreadCompactNoise(planes.at(coefficients), z, weights, patch.layout, planes.space.spots);
-      return;
-    }
-    patch.planes.borrow(1, ([root]) => {
-      patch.planes.squareRoot(root, weights);
-      patch.planes.multiply(z, z, root);
-    });
-    patch.spread(coefficients, z);
+    else patch.spreadNoise(coefficients, z, weights);
   }
 
   apply(out: Pointer, coefficients: Pointer): void {

@@ -90,6 +90,16 @@ export class Patch {
     this.tile.kernels.spread(this.tile.at(coefficients), amounts, this.layout, this.tile.space.spots);
   }
 
+  /** c += Sᵀ√W z. It overwrites z. */
+  spreadNoise(coefficients: Pointer, z: Pointer, weights: Pointer): void {
+    const { planes } = this;
+    planes.borrow(1, ([root]) => {
+      planes.squareRoot(root, weights);
+      planes.multiply(z, z, root);
+    });
+    this.spread(coefficients, z);
+  }
+
   /** out = values for the pixels that fall on an area of the tile, and 0 for the others. */
   keepInside(out: Pointer, values: Pointer, { x, y, width, height }: Rectangle): void {
     this.tile.kernels.keepInside(out, values, this.layout, x - 0.5, y - 0.5, x + width - 0.5, y + height - 0.5);

@@ -59,7 +59,7 @@ function solveDifference(out: Pointer, guide: ChannelPosterior): void {
           planes.combine(sum, 1, sum, 1 - 2 * half, term);
           planes.borrow(1, ([blurred]) => {
             blur.apply(blurred, mean);
-            sums[group].stencil.apply(term, blurred);
+            sums[group].apply(term, blurred);
           });
           planes.combine(sum, 1, sum, 2 * half - 1, term);
         }

@@ -1,0 +1,38 @@
+import type { Pointer } from '../kernels/heap.ts';
+import type { Planes } from '../kernels/planes.ts';
+import { hasStreamedFrames } from '../model/imaging-model.ts';
+import { sumOf } from '../numeric/statistics.ts';
+import type { Observation } from './observation.ts';
+import type { DataSource } from './observe.ts';
+import { SPLINE_REACH } from './stencil.ts';
+
+/** Frame pixels for each of the tile's, at which a visit to each takes as long as a stencil does. */
+const BREAK_EVEN = { full: 0.6, compact: 0.25 };
+
+/** Whether the frames' pixels are so few that SᵀWnS is applied faster through them than as a stencil for each blur. */
+export function isSparse(source: DataSource): boolean {
+  const { exposures, reading, scale, blur, solver } = source;
+  const pixels = (exposures.length * sumOf(reading.lattices, ({ step }) => step ** -2)) / scale ** 2;
+  const most = blur.shapes.length * BREAK_EVEN[solver.hasCompactStencil ? 'compact' : 'full'];
+  return pixels < most && !hasStreamedFrames(source);
+}
+
+/** out = SᵀWnS c, through the observations' own pixels. */
+export function applyDirectly(
+  planes: Planes,
+  out: Pointer,
+  coefficients: Pointer,
+  observations: readonly Observation[],
+): void {
+  planes.zero(out);
+  planes.extend(coefficients, SPLINE_REACH);
+  for (const { patch, weights } of observations.filter(({ hasWeight }) => hasWeight)) {
+    patch.planes.borrow(1, ([values]) => {
+      patch.sample(values, coefficients);
+      patch.planes.multiply(values, values, weights);
+      patch.spread(out, values);
+    });
+  }
+  planes.trim(coefficients, SPLINE_REACH);
+  planes.fold(out, SPLINE_REACH);
+}
