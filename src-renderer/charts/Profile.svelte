@@ -48,8 +48,8 @@ const series = $derived([
   <h2>{session.state.stack?.colour ? 'Profile of green' : 'Profile'}</h2>
   <span class="key main"></span><span class="quiet">Result, 95% band</span>
   <span class="key"></span><span class="quiet">One frame</span>
-  <span class="quiet grow clipped hint">Drag, or use the arrows</span>
-  <span class="quiet" data-tip="The unit of the distance along the line">{micrometres ? 'µm' : 'px'}</span>
+  <span class="quiet grow clipped hint">Drag or use the arrows;</span>
+  <span class="quiet">in {micrometres ? 'µm' : 'px'}</span>
   <IconButton icon={Download} label="Export the profile" onclick={() => session.attempt(api.exportProfile({ ...line, frame: view.frame }))} />
   <IconButton icon={X} label="Close the profile" onclick={thenFocusPicture(() => view.toggleTool('profile'))} />
 </div>

@@ -254,6 +254,7 @@ test('the examples include print and a sky, which is stretched, and whose stoppe
   await user.press('Done');
   await chooseFromMenu(page, 'Try an example');
   await user.press('Discard');
+  await user.sees('20 of 20 used');
   const examples = page.getByRole('combobox', { name: 'Example' });
   await examples.selectOption({ label: 'Example: a page of print' });
   await user.sees('24 frames');

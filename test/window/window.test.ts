@@ -430,11 +430,11 @@ function sitting(startHost) {
     expect(await user.button('Export').isEnabled()).toBe(true);
   });
 
-  test('the example opens, and quitting leaves no engine behind', async () => {
-    await chooseFromMenu(page, 'Try an example');
+  test('other frames wait for an answer, and quitting leaves no engine behind', async () => {
+    await user.drop([frames]);
     await user.sees('Run 5 has not been saved in the project.');
     await user.press('Discard');
-    await user.sees('20 of 20 used');
+    await user.sees('4 of 4 used');
     const engine = await driver.enginePid();
     expect(isAlive(engine)).toBe(true);
     hasQuit = true;
