@@ -1,4 +1,4 @@
-// The computer's own ffmpeg, for codecs that the bundled one lacks. It is started without a shell, and reads one file.
+// The computer's own ffmpeg, for speed and for codecs that the bundled one lacks. It runs without a shell, on one file.
 // It is chosen by the environment and not by a setting, so that a project from someone else cannot name a program to run.
 
 import { spawn } from 'node:child_process';

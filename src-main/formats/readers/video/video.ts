@@ -6,7 +6,8 @@ import { isTransposed, type Raster, rasterFromPixels, upright } from '../../rast
 import { viewAs } from '../binary-file.ts';
 import type { FrameTimes } from '../clock.ts';
 import type { FrameSource } from '../frame-source.ts';
-import { runExternal } from './external-ffmpeg.ts';
+import { runExternal, startExternal } from './external-ffmpeg.ts';
+import { fromFaster, gainsFromFasterDecoder } from './faster-decoder.ts';
 import { INPUT, OUTPUT, runFfmpeg } from './ffmpeg.ts';
 import { byFields, fieldTimes } from './fields.ts';
 import { hdrCurveOf, hdrDevelopment, isDolbyAlone } from './hdr.ts';
@@ -91,6 +92,27 @@ async function* framesFrom(header: VideoHeader, first: number, signal?: AbortSig
   if (!isFound) yield* decodeFrom(header, first, undefined, signal);
 }
 
+async function* externalFramesFrom(
+  header: VideoHeader,
+  first: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  // Decoders patch up damage in their own ways, so this one is to stop at any.
+  const file = { ...header.file, options: [...header.file.options, '-xerror', '-err_detect', 'explode'] };
+  yield* framesFrom({ ...header, file, external: await startExternal(file, header.codec) }, first, signal);
+}
+
+function fastestFrames(
+  header: VideoHeader,
+  indices: readonly number[],
+  signal?: AbortSignal,
+): AsyncGenerator<Uint8Array> {
+  const [first] = indices;
+  const usual = (skipped: number): AsyncGenerator<Uint8Array> => framesFrom(header, first + skipped, signal);
+  const gains = gainsFromFasterDecoder(header, indices[indices.length - 1] - first + 1);
+  return gains ? fromFaster(usual, externalFramesFrom(header, first, signal)) : usual(0);
+}
+
 async function* readVideo(
   header: VideoHeader,
   indices: readonly number[],
@@ -102,7 +124,7 @@ async function* readVideo(
   const development = hdrDevelopment(header.colour, bits);
   let [frame, next] = [indices[0], 0];
   try {
-    for await (const bytes of framesFrom(header, frame, signal)) {
+    for await (const bytes of fastestFrames(header, indices, signal)) {
       if (frame++ !== indices[next] || bytes.length < pieceBytes) continue;
       if (pixelFormat === 'rgb24' && /^(yu|uy|nv)/.test(header.pixelFormat)) removeTint(bytes);
       const raster = rasterFromPixels(width, height, bits, bits === 16 ? viewAs(Uint16Array, bytes) : bytes);
