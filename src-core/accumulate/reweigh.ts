@@ -1,6 +1,6 @@
 import type { Rectangle } from '../image/picture.ts';
 import type { Pointer } from '../kernels/heap.ts';
-import { anchorOf, lawOf, modelErrorShare } from '../model/caution.ts';
+import { anchorOf, framesAsNear, lawOf, modelErrorShare } from '../model/caution.ts';
 import type { NoiseLaw } from '../model/noise-law.ts';
 import type { Comparison, Taker, Weigher } from './comparison.ts';
 import type { DataTerm } from './data-term.ts';
@@ -71,9 +71,6 @@ export function withWeigher<Output>(
   const others = observations.filter(({ exposure }) => exposure !== anchor);
   const cameraShare = 1 - modelErrorShare(source, rule.noiseVariance);
   const distanceOf = ({ exposure }: Observation): number => Math.abs(exposure - source.reference);
-  // Only the frames that are no further away count as sharing a change, so that more frames take nothing from the first.
-  const sharersAt = (distance: number): number =>
-    1 + Math.min(distance, source.reference) + Math.min(distance, source.exposures.length - 1 - source.reference);
   return planes.borrow(2, ([ofReference, ofWitnesses]) => {
     const judgeReference: Judge = (excess, comparison) => {
       if (mayOutvoteReference(source)) setLonePixelsAside(excess, comparison, ofWitnesses);
@@ -83,8 +80,9 @@ export function withWeigher<Output>(
       addMisfit(excess, comparison, cameraShare);
       // A longer exposure differs from the reference mostly by the reference's own noise.
       const noises = Math.max(1, (1 + (source.exposures[comparison.observation.exposure].usualPrecision ?? 1)) / 2);
-      if (references.length > 0)
-        addChange(excess, comparison, noises * cameraShare, ofReference, sharersAt(distanceOf(comparison.observation)));
+      // Only the frames that are no further away count as sharing a change, so that more frames take nothing from the first.
+      const sharers = framesAsNear(source, comparison.observation.exposure);
+      if (references.length > 0) addChange(excess, comparison, noises * cameraShare, ofReference, sharers);
     };
     if (references.length > 0) {
       const witnesses = others.filter((each) => distanceOf(each) <= WITNESS_DISTANCE);

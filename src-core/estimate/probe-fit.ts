@@ -3,7 +3,6 @@ import { meanStepsFor } from '../infer/round.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import { addUp } from '../infer/tile-set.ts';
 import { ChannelWarmUp } from '../infer/warm-up.ts';
-import { isCautious } from '../model/caution.ts';
 import type { Exposure } from '../model/exposure.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { withNoise, withOptics } from '../model/imaging-model.ts';
@@ -84,8 +83,7 @@ export class ProbeFit {
     }
     if (weighsErrors) {
       this.correlation = correlationOf(addUp(await tiles.measureResidualProducts()), model.exposures.length);
-      // A cautious model has already charged each place for the errors that it shares.
-      if (!isCautious(model)) model = { ...model, exposures: withIndependence(model, this.correlation) };
+      model = { ...model, exposures: withIndependence(model, this.correlation) };
     }
     if (freedom.photometric) {
       const { inTime, inSpace } = this.correlation;

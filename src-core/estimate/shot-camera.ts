@@ -1,6 +1,5 @@
 // What is learnt once for a shot. If each of its frames found these for itself, their small differences would flicker.
 
-import { isCautious } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { guideModel, withNoise } from '../model/imaging-model.ts';
 import type { Sky } from '../model/stars/sky.ts';
@@ -90,6 +89,6 @@ export async function* estimateWindow(
     if (sky) return withNoise({ ...found, sky, blur: camera.blur, prior: camera.prior }, { law: camera.noise.law });
   }
   const bent = yield* estimateMotion(job, given, executor);
-  const weighed = isCautious(bent) ? bent : { ...bent, exposures: withIndependence(bent, camera.correlation) };
+  const weighed = { ...bent, exposures: withIndependence(bent, camera.correlation) };
   return yield* atShare(CORRECTING_BEGINS, correctFrames(job, weighed, executor));
 }

@@ -26,6 +26,12 @@ export function anchorOf({ view, sky, reference }: ImagingModel): number | null 
   return view === 'reference' && !sky ? reference : null;
 }
 
+/** How many frames are no further from the reference than this one. Frames beyond it do not change that. */
+export function framesAsNear({ exposures, reference }: ImagingModel, exposure: number): number {
+  const distance = Math.abs(exposure - reference);
+  return 1 + Math.min(distance, reference) + Math.min(distance, exposures.length - 1 - reference);
+}
+
 export function isCautious(model: ImagingModel): boolean {
   return model.noise.robust && anchorOf(model) !== null && model.exposures.some(({ warp }) => warp.mesh);
 }

@@ -1,6 +1,7 @@
 // Codecs, demosaicing and what the mesh misses make errors that pixels and frames share. Those do not average out,
 // and the estimate takes much of them for detail. So such pixels count as less than one measurement each.
 
+import { framesAsNear, isCautious } from '../../model/caution.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import type { ResidualProducts } from './residual-products.ts';
@@ -13,6 +14,8 @@ const LIKENESS_IN_RUN = 0.6;
 const SPATIAL_POWER = 1.5;
 /** Correlations below this are left alone: chance and the fit itself make as much. */
 const NEGLIGIBLE = 0.04;
+/** Measured on real videos. See `worthByNearness`. */
+const COST_OF_SURPLUS = 96;
 
 /** How the errors of successive frames correlate, and those of neighbouring pixels. */
 export interface ResidualCorrelation {
@@ -29,11 +32,22 @@ export function correlationOf(products: ResidualProducts, frames: number): Resid
   };
 }
 
+/**
+ * A cautious model has already charged each place for the errors that stand out. A scene that slowly changes leaves faint,
+ * smooth ones, which add up. So once the nearest frames have filled the output's grid, each further one counts for less.
+ */
+function worthByNearness(model: ImagingModel, exposure: number, inSpace: number): number {
+  const pixels = model.scale ** 2;
+  const surplus = Math.max(0, framesAsNear(model, exposure) / pixels - 1);
+  // The larger the scale, the more of the error is missing detail, which further frames still bring.
+  return 1 / (1 + (COST_OF_SURPLUS * inSpace * surplus) / pixels);
+}
+
 /** The exposures, each with what its pixels are worth. */
-export function withIndependence(
-  { exposures, reference, view }: ImagingModel,
-  { inTime, inSpace }: ResidualCorrelation,
-): Exposure[] {
+export function withIndependence(model: ImagingModel, { inTime, inSpace }: ResidualCorrelation): Exposure[] {
+  const { exposures, reference, view } = model;
+  if (isCautious(model))
+    return exposures.map((exposure, index) => ({ ...exposure, independence: worthByNearness(model, index, inSpace) }));
   const ofPixel = (1 + 2 * inSpace) ** -SPATIAL_POWER;
   const ofFrame = 1 / (1 + inTime * Math.min(exposures.length - 1, LONGEST_RUN) * LIKENESS_IN_RUN);
   // What the other frames share is mostly their difference from the reference, which is right by definition.
