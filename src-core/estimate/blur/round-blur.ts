@@ -20,6 +20,8 @@ export interface BlurWitnesses {
   readonly thinness: number;
   /** How much the fineness of detail differs from place to place, as between a subject and its background. */
   readonly unevenness: number;
+  /** How much finer the detail is in the places that have most of it than in the whole, as a logarithm. */
+  readonly finerInPlaces: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
   /** A video codec smooths what it predicts, and undoing that brings back its blocks and no detail. */
@@ -47,23 +49,37 @@ const RANGE = [-0.04, 3] as const;
 const USUAL_BLUR = 0.08;
 const SHARP_SCENE = 0.12;
 /** What is usual in photographs, from which the witnesses are measured. A thinness between its two values is partly of marks. */
-const USUAL = { wideBlur: 0.22, unevenness: 0.2, noise: 0.015, thinness: [0.35, 0.6] } as const;
+const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015, thinness: [0.35, 0.6] } as const;
 /** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
 const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
+
+/** Either of these alone accounts for half of how places differ: noise, and motion that was followed only in some. */
+const CONFUSING = { noise: 0.05, inTime: 0.15 } as const;
 
 export const logWidth = (variance: number): number => Math.log(clamp(variance, ...RANGE) + PIXEL_VARIANCE);
 
 /** max(0, value), rounded at its corner. */
 const ramp = (value: number, steepness: number): number => Math.log1p(Math.exp(steepness * value)) / steepness;
 
+/** How far a difference between places can be put down to the scene. */
+function clarityOf({ noise, correlation }: BlurWitnesses): number {
+  return 1 / (1 + (noise / CONFUSING.noise) ** 2 + (correlation.inTime / CONFUSING.inTime) ** 2);
+}
+
 /** The logarithms of the two widths that a sharp scene allows. */
 function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
   const { evidence, halos, thinness, unevenness, correlation, noise, scale } = witnesses;
   const [ofSteps, ofMarks] = USUAL.thinness;
-  const marks = witnesses.hasParts ? 0 : clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1);
   const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
+  const background = ramp(unevenness - USUAL.unevenness, 30);
+  // Marks narrow the evidence, and are equally fine everywhere. Otherwise they are a few wires or rails in a photograph.
+  const doubtOfMarks =
+    clarityOf(witnesses) * (numbers.marksByWideness * wideness + numbers.marksByBackground * background);
+  const marks = witnesses.hasParts
+    ? 0
+    : clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1) / Math.exp(doubtOfMarks);
   const bias =
-    numbers.byBackground * ramp(unevenness - USUAL.unevenness, 30) +
+    numbers.byBackground * background +
     numbers.byCodec * correlation.inSpace +
     numbers.byNoise * wideness * clamp(Math.log(noise / USUAL.noise), -2, 2);
   const softness = (SHARP_SCENE + numbers.smear * correlation.inTime) / scale ** 2;
@@ -88,7 +104,11 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
   const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS.ofEdges)) - PIXEL_VARIANCE;
   const chance = chanceOfSoftScene(witnesses, numbers);
   const spreadIfSharp = Math.hypot(numbers.deviation, numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE));
-  const mean = logWidth((1 - chance) * ifSharp + chance * USUAL_BLUR) - numbers.byVideo * Number(witnesses.isPredicted);
+  // Undoing too much blur costs most where there is most detail, so those places have the last word.
+  const restraint =
+    numbers.bySharpestPlaces * clarityOf(witnesses) * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60) +
+    numbers.byVideo * Number(witnesses.isPredicted);
+  const mean = logWidth((1 - chance) * ifSharp + chance * USUAL_BLUR) - restraint;
   return {
     // Only the evidence can show that frames are sharper than their own pixels allow.
     variance: Math.max(Math.min(0, witnesses.evidence), Math.exp(mean) - PIXEL_VARIANCE),

@@ -6,11 +6,11 @@ import type { PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { gaussianOptics, widened } from '../../model/optics/optics.ts';
 import { NO_SPREAD, roundSpread } from '../../model/optics/spread.ts';
-import { sumOf } from '../../numeric/statistics.ts';
 import type { Job } from '../../register/job.ts';
 import { phaseCoherence, subPixelPhases } from '../../register/phases.ts';
 import type { ProbeFit } from '../probe-fit.ts';
 import { BlurSearch } from './blur-search.ts';
+import { comparePlaces } from './compare-places.ts';
 import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
 import type { BlurWitnesses } from './round-blur.ts';
@@ -36,15 +36,6 @@ export interface BlurFindings {
 
 export function withRound(shape: Optics | null, variance: number): Optics {
   return widened(shape ?? NO_OPTICS, roundSpread(variance));
-}
-
-/** The standard deviation, among cells, of the logarithm of their detail's fineness. */
-function unevennessOf(cells: readonly BlurEvidence[]): number {
-  const logs = cells
-    .filter((cell) => Object.values(cell).every((sum) => sum > 0))
-    .map(({ found, foundFineness }) => Math.log(foundFineness / found));
-  const mean = sumOf(logs, Number) / logs.length;
-  return Math.sqrt(sumOf(logs, (each) => (each - mean) ** 2) / logs.length) || 0;
 }
 
 /** The inquiry into the blur that all frames share: a shape, the sensor's pixel, and a round Gaussian on top. */
@@ -95,7 +86,7 @@ export class SharedBlur {
     const witnesses = {
       evidence: search.variance,
       ...weighEdges(await this.fuse(fit, this.withRound(0), true), scale),
-      unevenness: unevennessOf((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
+      ...comparePlaces((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
       correlation: fit.correlation,
       isPredicted: isPredicted(fit.model),
       hasParts: exposures.some(({ hasParts }) => hasParts),

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { comparePlaces } from '../../../src-core/estimate/blur/compare-places.ts';
 import { inferRoundBlur, inferSoftness } from '../../../src-core/estimate/blur/round-blur.ts';
 
 /** Of a photograph under a blur of 0.12. */
@@ -8,6 +9,7 @@ const USUAL = {
   halos: [0.15, 0.22, 0.22],
   thinness: 0.15,
   unevenness: 0.12,
+  finerInPlaces: 0,
   correlation: { inTime: 0, inSpace: 0 },
   isPredicted: false,
   hasParts: false,
@@ -27,9 +29,10 @@ test('no small change of any witness makes the blur, its deviation or the softne
     [0, 0.7],
     [0, 0.4],
     [0.002, 0.2],
+    [-0.2, 0.6],
   ];
   const outcomeAt = (place) => {
-    const [evidence, faint, plain, strongest, thinness, unevenness, inTime, inSpace, noise] = place.map(
+    const [evidence, faint, plain, strongest, thinness, unevenness, inTime, inSpace, noise, finerInPlaces] = place.map(
       (share, index) => ranges[index][0] + share ** 2 * (ranges[index][1] - ranges[index][0]),
     );
     const halos = [faint, plain, strongest];
@@ -39,6 +42,7 @@ test('no small change of any witness makes the blur, its deviation or the softne
       halos,
       thinness,
       unevenness,
+      finerInPlaces,
       correlation: { inTime, inSpace },
       noise,
       scale: 2,
@@ -91,4 +95,27 @@ test("less is undone in a video codec's frames", () => {
 test('thin marks widen the blur, unless they may be a caption over a scene that moves', () => {
   expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(1.2 * varianceWith({}));
   expect(varianceWith({ thinness: 0.7, hasParts: true })).toBeCloseTo(varianceWith({}), 3);
+});
+
+test('a few thin things in a soft photograph are not taken for print', () => {
+  const soft = { evidence: 0.44, halos: [0.23, 0.33, 0.47], unevenness: 0.34 };
+  expect(varianceWith({ ...soft, thinness: 0.6 })).toBeLessThan(1.05 * varianceWith(soft));
+});
+
+test('less is undone where the most detailed places are the finest, unless noise or motion could explain that', () => {
+  const shareLeft = (changes) => varianceWith({ ...changes, finerInPlaces: 0.3 }) / varianceWith(changes);
+  expect(shareLeft({})).toBeLessThan(0.8);
+  expect(shareLeft({ noise: 0.2 })).toBeGreaterThan(0.95);
+  expect(shareLeft({ correlation: { inTime: 0.6, inSpace: 0 } })).toBeGreaterThan(0.95);
+});
+
+test('one place with strong, fine detail among soft ones is noticed, and an even picture is not', () => {
+  const cell = (found, fineness) => ({ found, foundFineness: found * fineness, resolved: 1, resolvedFineness: 1 });
+  const soft = Array.from({ length: 15 }, () => cell(1, 0.5));
+  expect(comparePlaces([...soft, cell(4, 1)]).finerInPlaces).toBeGreaterThan(0.3);
+  expect(comparePlaces([...soft, cell(4, 0.5)])).toEqual({
+    unevenness: expect.closeTo(0),
+    finerInPlaces: expect.closeTo(0),
+  });
+  expect(comparePlaces([cell(0, 1)])).toEqual({ unevenness: 0, finerInPlaces: 0 });
 });

@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest';
+import { withIndependence } from '../../../src-core/estimate/noise/independence.ts';
+
+/** What each frame of a video with local motion is worth, when the first is the reference. */
+function worthOf(frames, inSpace) {
+  const exposures = Array.from({ length: frames }, () => ({ warp: { mesh: {} } }));
+  const model = { exposures, reference: 0, view: 'reference', scale: 2, sky: null, noise: { robust: true } };
+  return withIndependence(model, { inTime: 0.5, inSpace }).map(({ independence }) => independence);
+}
+
+test('where the scene drifts, later frames take nothing from the first ones, and cannot outweigh them', () => {
+  const worths = worthOf(60, 0.2);
+  expect(worths.slice(0, 7)).toEqual(worthOf(7, 0.2));
+  expect(worths.slice(0, 4)).toEqual([1, 1, 1, 1]);
+  expect(worths.slice(4).reduce((sum, each) => sum + each)).toBeLessThan(4);
+  expect(worths.at(-1)).toBeGreaterThan(0);
+});
+
+test('where errors are not smooth, every frame counts in full', () => {
+  expect(new Set(worthOf(60, 0))).toEqual(new Set([1]));
+});
