@@ -1,11 +1,12 @@
 // How wrong a result is under each choice of the blur that is solved for, and of how much of that is then put back.
 
-import { logWidth, PIXEL_VARIANCE } from '../../src-core/estimate/blur/round-blur.ts';
+import { logWidth } from '../../src-core/estimate/blur/round-blur.ts';
 import type { BlurFindings } from '../../src-core/estimate/blur/shared-blur.ts';
 import { withRound } from '../../src-core/estimate/blur/shared-blur.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { ImagingModel } from '../../src-core/model/imaging-model.ts';
 import { withBlur, withOptics } from '../../src-core/model/imaging-model.ts';
+import { PIXEL_VARIANCE } from '../../src-core/model/optics/blur-shape.ts';
 import { clamp, sumOf } from '../../src-core/numeric/statistics.ts';
 import type { Job } from '../../src-core/register/job.ts';
 import { rmsError } from '../../src-core/simulation/measures.ts';

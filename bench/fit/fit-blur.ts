@@ -1,6 +1,7 @@
 import type { BlurNumbers, BlurWitnesses } from '../../src-core/estimate/blur/round-blur.ts';
-import { inferRoundBlur, inferSoftness, logWidth, PIXEL_VARIANCE } from '../../src-core/estimate/blur/round-blur.ts';
+import { inferRoundBlur, inferSoftness, logWidth } from '../../src-core/estimate/blur/round-blur.ts';
 import { enlargeBicubic } from '../../src-core/image/resample.ts';
+import { PIXEL_VARIANCE } from '../../src-core/model/optics/blur-shape.ts';
 import { median, sumOf } from '../../src-core/numeric/statistics.ts';
 import type { ErrorTable } from './blur-errors.ts';
 import { bestIn, decibelsOf, errorUnder, tabulateErrors } from './blur-errors.ts';

@@ -54,7 +54,7 @@ const START: Calibration = {
   sampled: -1,
   nearby: 0,
   blur: 0,
-  motion: 0.5,
+  motion: 1.8,
   sharedSlip: -2.5,
   softness: -5,
   sharedNoise: -5,
@@ -62,13 +62,17 @@ const START: Calibration = {
   bySmoothing: 1.5,
   bySoftness: -0.5,
   byDoubt: 0,
-  byBlurGroups: 0.3,
+  byBlur: 0,
+  byUnexplained: 0,
+  byUnexplainedAndScale: 0,
+  byBracket: 0.3,
+  byBracketAndScale: 1,
   byVideo: 1.5,
   blurByBlur: 0,
 };
-const PULL = 0.02;
+const PULL = 0.05;
 /** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
-const MISSED = { wanted: 0.05, unsafe: 0.2 };
+const MISSED = { wanted: 0.05, unsafe: 0.7 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
 type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score' | 'width', number>>;
@@ -98,14 +102,14 @@ function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calib
  */
 function costOf(record: CalibrationRecord, numbers: Calibration): number {
   const { softlyMissed, score, width } = assess(record, numbers);
-  const excess = Math.log((softlyMissed + 0.002) / (1.2 * MISSED.wanted));
+  const excess = Math.log((softlyMissed + 0.002) / (1.12 * MISSED.wanted));
   const unsafety = Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
-  return Math.log(score) + 0.5 * Math.log1p(excess ** 2) + 5 * unsafety + 3 * Math.log(width) ** 2;
+  return Math.log(score) + 2 * Math.log1p(excess ** 2) + 15 * unsafety + 1.5 * Math.log(width) ** 2;
 }
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
   file: 'src-core/uncertainty/calibration.json',
-  count: 300,
+  count: 396,
   shrinking: 'area',
   async measure(drawn, index) {
     const { trouble, truth, blurSigma, scale } = drawn;

@@ -160,6 +160,30 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   print: ({ random, camera }) => simulateStack(drawPage(random, WHOLE, camera.scale), camera),
   foreground: (setting) =>
     plain(setting, { foreground: spreadBetween(setting.random, 1, 8), parallax: between(setting.random, 0, 3) }),
+  bracket: (setting) => {
+    const { random, camera } = setting;
+    const [scene, peak, step] = [setting.scene(), between(random, 300, 600), between(random, 2.5, 4.5)];
+    const exposed = (gain: number): Picture => ({
+      ...scene,
+      data: scene.data.map((value) => gain * (6 + peak * (value / 255) ** 2)),
+    });
+    const few = { frames: oneOf(random, [3, 6, 9]), noiseStd: spreadBetween(random, 0.6, 3) };
+    const shot = frameByFrame({ ...setting, camera: { ...camera, ...few } }, exposed(1), (index) => [
+      exposed([1, 1 / step, step][index % 3]),
+      {},
+    ]);
+    return { ...shot, blurSigma: camera.blurSigma };
+  },
+  'missing pixels': (setting) => {
+    const { random } = setting;
+    const [shot, share] = [plain(setting, { bits: 32 }), between(random, 0.05, 0.6)];
+    const holed = ({ samples }: Frame): Float32Array =>
+      Float32Array.from(samples, (value) => (random.uniform() < share ? Number.NaN : value));
+    return withFrames(
+      shot,
+      shot.stack.frames.map((frame) => ({ ...frame, samples: holed(frame) })),
+    );
+  },
   JPEG: (setting) => compressed(plain(setting), ['-c:v', 'mjpeg', '-q:v', `${2 + (setting.random.bits() % 4)}`]),
   'H.264': (setting) => {
     const quality = ['-crf', `${15 + (setting.random.bits() % 11)}`];

@@ -4,7 +4,7 @@
 
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { isPredicted } from '../model/imaging-model.ts';
-import { blurWidth } from '../model/optics/blur-shape.ts';
+import { blurWidth, PIXEL_VARIANCE } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { clamp } from '../numeric/statistics.ts';
 import fitted from './calibration.json' with { type: 'json' };
@@ -25,21 +25,31 @@ export interface Conditions {
   /** In frame pixels², up to 1: blur that was put down to the scene, and the part of it that may be the optics'. */
   readonly softness: number;
   readonly doubtfulSoftness: number;
-  readonly hasBlurGroups: boolean;
+  /** In frame pixels²: blur that the frames seem to have, and that was put down to neither the optics nor the scene. */
+  readonly unexplainedBlur: number;
+  /** Each place of a bracket rests on one exposure's few frames. */
+  readonly isBracket: boolean;
   readonly isPredicted: boolean;
 }
+
+/** In frame pixels². The fit has seen few wider blurs, so their effect is taken to grow no further. */
+const WIDEST_BLUR = 0.6;
+const USUAL_BLUR = 0.1;
 
 export function conditionsOf(model: ImagingModel): Conditions {
   const { blur, noise, scale } = model;
   const softness = Math.min(1, blur.softness / scale ** 2);
+  const ofOptics = clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - PIXEL_VARIANCE, 0, 1);
+  const isFound = blur.basis !== null;
   return {
     scale,
-    blur: clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - 1 / 12, 0, 1),
+    blur: ofOptics,
     smoothed: noise.own > 0 ? Math.max(0, 1 - Math.max(noise.least, noise.own) / noise.expected) : 0,
     correlation: noise.residualCorrelation,
     softness,
-    doubtfulSoftness: blur.basis === null ? 0 : softness,
-    hasBlurGroups: blur.shapes.length > 1,
+    doubtfulSoftness: isFound ? softness : 0,
+    unexplainedBlur: isFound ? clamp((blur.apparent ?? 0) - ofOptics - softness, 0, WIDEST_BLUR) : 0,
+    isBracket: Boolean(model.bracket),
     isPredicted: isPredicted(model),
   };
 }
@@ -50,6 +60,7 @@ const LARGEST_SCALE = 4;
 export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
   const { blur, smoothed, correlation, softness, doubtfulSoftness } = conditions;
   const enlargement = Math.min(conditions.scale, LARGEST_SCALE) / 2;
+  const pastDouble = Math.log(Math.max(1, enlargement));
   // A scene that was taken to be soft may be a sharp one under soft optics, with all its texture unseen.
   const doubt = doubtfulSoftness ** 2;
   const missed =
@@ -58,27 +69,24 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     Math.max(logs.bySmoothing * smoothed, logs.byVideo * Number(conditions.isPredicted)) +
     logs.byDoubt * doubt +
     logs.bySoftness * softness +
-    logs.byBlurGroups * Number(conditions.hasBlurGroups);
+    logs.byBlur * Math.log((blur + PIXEL_VARIANCE) / (USUAL_BLUR + PIXEL_VARIANCE)) +
+    // If that blur is the optics' after all, it hides more texture, the finer the output's grid.
+    conditions.unexplainedBlur * (logs.byUnexplained + logs.byUnexplainedAndScale * pastDouble) +
+    Number(conditions.isBracket) * (logs.byBracket + logs.byBracketAndScale * pastDouble);
   // Errors that frames share are of place, as far as they are not a codec's.
   const slip = correlation * (1 - smoothed) ** 2 * enlargement;
   return {
     sampled: Math.exp(missed + logs.sampled),
     nearby: Math.exp(missed + logs.nearby),
-    blur: Math.exp(logs.blur + logs.blurByBlur * blur),
+    blur: Math.exp(logs.blur + logs.blurByBlur * Math.min(blur, WIDEST_BLUR)),
     motion: Math.exp(logs.motion),
     slope: Math.exp(logs.sharedSlip) * slip + Math.exp(logs.softness) * doubt,
     noise: Math.exp(logs.sharedNoise) * correlation,
   };
 }
 
-/** Each place of a bracket rests on one exposure's few frames, which hide more fine texture than the fit has seen. */
-const MISSED_IN_BRACKET = { factor: 1.6, byScale: 1.5 };
-
 /** The other priors' weights do not come from the mean, so their sampled variance stands as it is. */
 export function weightsFor(model: ImagingModel): TermWeights {
   const weights = weighTerms(conditionsOf(model), fitted);
-  if (!traitsOf(model).isLearnt) return { ...weights, sampled: 1, nearby: 0 };
-  const enlargement = clamp(model.scale, 2, LARGEST_SCALE) / 2;
-  const missed = model.bracket ? MISSED_IN_BRACKET.factor * enlargement ** MISSED_IN_BRACKET.byScale : 1;
-  return { ...weights, sampled: missed * weights.sampled, nearby: missed * weights.nearby };
+  return traitsOf(model).isLearnt ? weights : { ...weights, sampled: 1, nearby: 0 };
 }

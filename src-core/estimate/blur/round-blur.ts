@@ -6,6 +6,7 @@
 //
 // Variances are in frame pixels². `npm run fit -- blur` fits the numbers.
 
+import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
 import { clamp, sumOf } from '../../numeric/statistics.ts';
 import type { ResidualCorrelation } from '../noise/independence.ts';
 import fitted from './round-blur.json' with { type: 'json' };
@@ -42,8 +43,6 @@ export interface RoundBlur {
 
 export type BlurNumbers = Readonly<typeof fitted>;
 
-/** The sensor's pixel has this variance. Blurs are compared by the logarithm of the whole. */
-export const PIXEL_VARIANCE = 1 / 12;
 const RANGE = [-0.04, 3] as const;
 /** The prior: the blur of sharp optics, and the softness of a sharp scene in output pixels². */
 const USUAL_BLUR = 0.08;
@@ -56,6 +55,7 @@ const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
 /** Either of these alone accounts for half of how places differ: noise, and motion that was followed only in some. */
 const CONFUSING = { noise: 0.05, inTime: 0.15 } as const;
 
+/** Blurs are compared by the logarithm of the whole, with the sensor's pixel. */
 export const logWidth = (variance: number): number => Math.log(clamp(variance, ...RANGE) + PIXEL_VARIANCE);
 
 /** max(0, value), rounded at its corner. */

@@ -6,6 +6,7 @@ import { sharedSamples } from '../../image/stack.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { withOptics } from '../../model/imaging-model.ts';
+import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
 import { gaussianOptics } from '../../model/optics/optics.ts';
 import { FWHM_PER_SIGMA, meanVariance, roundSpread } from '../../model/optics/spread.ts';
 import { widthOf } from '../../model/stars/profile.ts';
@@ -44,7 +45,6 @@ const LINEAR_RANGE = 0.9;
 const UNDONE = 0.5;
 /** Stars are drawn at odds of 3 to 1, where evidence starts to count on the scale of Kass and Raftery (1995). */
 const MOST_CHANCE_OF_NO_STARS = 1 / 4;
-const PIXEL_VARIANCE = 1 / 12;
 /** Some of the sky's level is a pedestal, and a sky that is black has no photons to be judged by. */
 const GREATEST_GROWTH = 1;
 /** In frame pixels. All frames are given one blur, so each errs by about this much of any steep slope. */

@@ -3,6 +3,9 @@ import type { Optics } from './optics.ts';
 import { varianceOf, widened } from './optics.ts';
 import { addSpreads, axesOf, roundSpread, withoutSharpening } from './spread.ts';
 
+/** The variance of a square pixel, in its own pixels². */
+export const PIXEL_VARIANCE = 1 / 12;
+
 /** Round Gaussian optics of width `sigma` followed by a square pixel, in output pixels. */
 export interface SeparableShape {
   readonly kind: 'separable';
