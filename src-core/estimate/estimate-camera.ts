@@ -87,8 +87,8 @@ export async function* estimateCamera(
 
   async function* takeTrial(trial: number): AsyncGenerator<void, void> {
     if (streams && freedom && trial === effort.refits + 1) {
-      const { model, correlation } = fit;
-      fit = await ProbeFit.open(executor, withStreamed(model, given, held), settings);
+      const { correlation } = fit;
+      fit = await ProbeFit.open(executor, withStreamed(fit, given, held), settings);
       fit.correlation = correlation;
       yield* fit.improve(false);
       // The noise of a few frames would hide some of the blur that all of them show.

@@ -1,5 +1,5 @@
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
-import { PIXEL_VARIANCE } from './round-blur.ts';
+import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
 
 const FIRST_VARIANCE = 0.16;
 /**

@@ -4,6 +4,7 @@ import { addUp } from '../../infer/tile-set.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { indexOfLeast } from '../../numeric/statistics.ts';
+import { withIndependence } from '../noise/independence.ts';
 import type { ProbeFit } from '../probe-fit.ts';
 import { byFrame } from '../probe-fit.ts';
 import { emptyFrameEvidence, type FrameEvidence } from './frame-evidence.ts';
@@ -49,12 +50,15 @@ export async function* measureStreamed(fit: ProbeFit, freedom: Freedom): AsyncGe
   return exposures;
 }
 
-/** What was `learnt` of the `held` exposures, among all the others, which are marked to stream. */
-export function withStreamed(learnt: ImagingModel, whole: ImagingModel, held: readonly number[]): ImagingModel {
-  const { independence } = learnt.exposures[learnt.reference === 0 ? 1 : 0];
+/** What a fit learnt of the `held` exposures, among all the others, which are marked to stream. */
+export function withStreamed(
+  { model, correlation }: ProbeFit,
+  whole: ImagingModel,
+  held: readonly number[],
+): ImagingModel {
   const exposures = whole.exposures.map(
-    (exposure, index): Exposure =>
-      learnt.exposures[held.indexOf(index)] ?? { ...exposure, independence, isStreamed: true },
+    (exposure, index): Exposure => model.exposures[held.indexOf(index)] ?? { ...exposure, isStreamed: true },
   );
-  return { ...learnt, exposures, reference: whole.reference };
+  const joined = { ...model, exposures, reference: whole.reference };
+  return { ...joined, exposures: withIndependence(joined, correlation) };
 }

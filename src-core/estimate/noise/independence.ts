@@ -16,6 +16,7 @@ const SPATIAL_POWER = 1.5;
 const NEGLIGIBLE = 0.04;
 /** Measured on real videos. See `worthByNearness`. */
 const COST_OF_SURPLUS = 96;
+const IN_TIME_OF_DRIFT = 0.4;
 
 /** How the errors of successive frames correlate, and those of neighbouring pixels. */
 export interface ResidualCorrelation {
@@ -36,18 +37,24 @@ export function correlationOf(products: ResidualProducts, frames: number): Resid
  * A cautious model has already charged each place for the errors that stand out. A scene that slowly changes leaves faint,
  * smooth ones, which add up. So once the nearest frames have filled the output's grid, each further one counts for less.
  */
-function worthByNearness(model: ImagingModel, exposure: number, inSpace: number): number {
+function worthByNearness(model: ImagingModel, exposure: number, { inTime, inSpace }: ResidualCorrelation): number {
   const pixels = model.scale ** 2;
   const surplus = Math.max(0, framesAsNear(model, exposure) / pixels - 1);
+  // A phone's noise is smooth too, but it is new in every frame, and averages out.
+  const drift = inSpace * Math.min(1, inTime / IN_TIME_OF_DRIFT);
   // The larger the scale, the more of the error is missing detail, which further frames still bring.
-  return 1 / (1 + (COST_OF_SURPLUS * inSpace * surplus) / pixels);
+  return 1 / (1 + (COST_OF_SURPLUS * drift * surplus) / pixels);
 }
 
 /** The exposures, each with what its pixels are worth. */
-export function withIndependence(model: ImagingModel, { inTime, inSpace }: ResidualCorrelation): Exposure[] {
+export function withIndependence(model: ImagingModel, correlation: ResidualCorrelation): Exposure[] {
+  const { inTime, inSpace } = correlation;
   const { exposures, reference, view } = model;
   if (isCautious(model))
-    return exposures.map((exposure, index) => ({ ...exposure, independence: worthByNearness(model, index, inSpace) }));
+    return exposures.map((exposure, index) => ({
+      ...exposure,
+      independence: worthByNearness(model, index, correlation),
+    }));
   const ofPixel = (1 + 2 * inSpace) ** -SPATIAL_POWER;
   const ofFrame = 1 / (1 + inTime * Math.min(exposures.length - 1, LONGEST_RUN) * LIKENESS_IN_RUN);
   // What the other frames share is mostly their difference from the reference, which is right by definition.

@@ -2,10 +2,10 @@ import { expect, test } from 'vitest';
 import { withIndependence } from '../../../src-core/estimate/noise/independence.ts';
 
 /** What each frame of a video with local motion is worth, when the first is the reference. */
-function worthOf(frames, inSpace) {
+function worthOf(frames, inSpace, inTime = 0.5) {
   const exposures = Array.from({ length: frames }, () => ({ warp: { mesh: {} } }));
   const model = { exposures, reference: 0, view: 'reference', scale: 2, sky: null, noise: { robust: true } };
-  return withIndependence(model, { inTime: 0.5, inSpace }).map(({ independence }) => independence);
+  return withIndependence(model, { inTime, inSpace }).map(({ independence }) => independence);
 }
 
 test('where the scene drifts, later frames take nothing from the first ones, and cannot outweigh them', () => {
@@ -16,6 +16,7 @@ test('where the scene drifts, later frames take nothing from the first ones, and
   expect(worths.at(-1)).toBeGreaterThan(0);
 });
 
-test('where errors are not smooth, every frame counts in full', () => {
+test('where errors are not smooth, or are new in each frame, every frame counts in full', () => {
   expect(new Set(worthOf(60, 0))).toEqual(new Set([1]));
+  expect(new Set(worthOf(60, 0.2, 0))).toEqual(new Set([1]));
 });
