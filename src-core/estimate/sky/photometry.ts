@@ -1,7 +1,7 @@
 // Each star's light in each frame of a zone, before the transparency is taken out.
 
 import { mapPoint } from '../../image/homography.ts';
-import { lightOf, ProfileTable } from '../../model/stars/profile.ts';
+import { ProfileTable } from '../../model/stars/profile.ts';
 import { LightFlag } from '../../model/stars/sky.ts';
 import { addStarlight } from '../../model/stars/starlight.ts';
 import { median, normalScore, sumOf } from '../../numeric/statistics.ts';
@@ -57,7 +57,7 @@ function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]
     }
     return { ...fit, flag };
   });
-  const share = lightOf(shot.table.profile) / colours.length;
+  const share = shot.table.light / colours.length;
   const pixels = sumOf(colours, (one) => one.pixels);
   return {
     pixels,

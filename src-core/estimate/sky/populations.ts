@@ -151,8 +151,14 @@ export function fitPopulations(
 /** A freak counts as a galaxy. */
 export function membershipOf(shape: Shape, candidates: readonly Candidate[]): Membership {
   let [galaxyChance, sizes] = [0, 0];
+  const known: ReturnType<typeof likelihoods>[] = [];
   for (const candidate of candidates) {
-    const { star, galaxy, freak } = likelihoods(shape, candidate);
+    // Most differ only in the galaxies' sizes.
+    const alike = candidates.findIndex(
+      ({ locus, scatter }) => locus === candidate.locus && scatter === candidate.scatter,
+    );
+    known[alike] ??= likelihoods(shape, candidate);
+    const { star, galaxy, freak } = known[alike];
     const { starShare, galaxySizes, weight } = candidate;
     const bySize = galaxy.map((value, index) => galaxySizes[index] * ((1 - starShare) * value + freak));
     const other = sumOf(bySize, Number);

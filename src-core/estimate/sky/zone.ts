@@ -135,6 +135,7 @@ export function neighboursOf(sources: readonly Source[], distance: number): Map<
   sorted.forEach((source, index) => {
     for (let next = index + 1; next < sorted.length && sorted[next].y - source.y < distance; next++) {
       const other = sorted[next];
+      if (Math.abs(other.x - source.x) >= distance) continue;
       if (Math.hypot(other.x - source.x, other.y - source.y) >= distance) continue;
       neighbours.get(source)?.push(other);
       neighbours.get(other)?.push(source);

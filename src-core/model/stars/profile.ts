@@ -68,6 +68,7 @@ export class ProfileTable {
   reach = 0;
   peak = 0;
   width = 0;
+  private knownLight: number | undefined;
 
   constructor(
     private readonly space: SolverSpace,
@@ -89,6 +90,7 @@ export class ProfileTable {
     const { core, wings, fading, corrections, spacing } = profile;
     const { heap } = this.space;
     this.profile = profile;
+    this.knownLight = undefined;
     this.width = widthOf(core);
     this.peak = moffatPeak(profile);
     const width = Math.max(LEAST_WIDTH, this.width);
@@ -101,6 +103,12 @@ export class ProfileTable {
     heap.scoped(() =>
       this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
     );
+  }
+
+  /** See `lightOf`. */
+  get light(): number {
+    this.knownLight ??= lightOf(this.profile);
+    return this.knownLight;
   }
 
   /** How far away a star of this flux still gives a pixel this much light. */
