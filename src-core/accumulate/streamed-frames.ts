@@ -60,7 +60,9 @@ export class StreamedFrames {
 
   /** Adds them all to the sums. After an interruption it goes on from the frame that it had reached. */
   add(weigh: Weigher, background: Splines | null): void {
-    const { planes, exposures, indices, halves } = this;
+    const { planes, exposures, halves } = this;
+    // One blur's sums stay in the cache while its frames are added.
+    const indices = this.indices.toSorted((first, second) => exposures[first].group - exposures[second].group);
     if (this.added === indices.length) return;
     for (; this.added < indices.length; this.added++) {
       planes.space.checkpoint?.();
