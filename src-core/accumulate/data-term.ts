@@ -9,7 +9,7 @@ import { mixSpectra } from '../model/optics/blur.ts';
 import { spreadOver, sumOf } from '../numeric/statistics.ts';
 import type { Random } from '../sampling/random.ts';
 import { findBlindPlaces, standIn } from './blind-places.ts';
-import { isSparse } from './direct-sampling.ts';
+import { bypassesStencil, isSparse } from './direct-sampling.ts';
 import { FrameSums } from './frame-sums.ts';
 import { mayOutvoteReference, suspectLonePixels } from './lone-pixels.ts';
 import type { Misfit } from './misfit.ts';
@@ -42,7 +42,8 @@ export class DataTerm {
       blurs.map((_, index) => {
         const members = observations.filter(({ group }) => group === index);
         const stencil = isSparse(source) ? null : new Stencil(planes, solver.hasCompactStencil);
-        return new FrameSums(planes, members, reading.mixes.length, seed, stencil, index);
+        const direct = members.filter((each) => !stencil || bypassesStencil(source, each));
+        return new FrameSums(planes, members, reading.mixes.length, seed, stencil, direct, index);
       });
     const stream = (): StreamedFrames =>
       new StreamedFrames(planes, source, this.groups, source.keepsHalves ? [sumsOf([]), sumsOf([])] : []);

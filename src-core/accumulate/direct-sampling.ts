@@ -1,5 +1,6 @@
 import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
+import { isCautious } from '../model/caution.ts';
 import { hasStreamedFrames } from '../model/imaging-model.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { Observation } from './observation.ts';
@@ -17,14 +18,24 @@ export function isSparse(source: DataSource): boolean {
   return pixels < most && !hasStreamedFrames(source);
 }
 
-/** out = SᵀWnS c, through the observations' own pixels. */
-export function applyDirectly(
+/** The compact stencil would leave jagged edges where the reference of a cautious model stands alone. An estimate that only serves to find the motion may have them. */
+export function bypassesStencil(source: DataSource, { exposure }: Observation): boolean {
+  return (
+    exposure === source.reference &&
+    source.solver.hasCompactStencil &&
+    source.motionVariance !== null &&
+    isCautious(source)
+  );
+}
+
+/** out += SᵀWnS c, through the observations' own pixels. */
+export function addDirectly(
   planes: Planes,
   out: Pointer,
   coefficients: Pointer,
   observations: readonly Observation[],
 ): void {
-  planes.zero(out);
+  if (observations.length === 0) return;
   planes.extend(coefficients, SPLINE_REACH);
   for (const { patch, weights } of observations.filter(({ hasWeight }) => hasWeight)) {
     patch.planes.borrow(1, ([values]) => {

@@ -2,7 +2,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { Random } from '../sampling/random.ts';
 import { createRandom } from '../sampling/random.ts';
-import { applyDirectly } from './direct-sampling.ts';
+import { addDirectly } from './direct-sampling.ts';
 import type { Observation } from './observation.ts';
 import { SPLINE_REACH, type Stencil } from './stencil.ts';
 import { shapeNoise } from './stencil-noise.ts';
@@ -38,8 +38,9 @@ export class FrameSums {
     private readonly observations: readonly Observation[],
     channels: number,
     private readonly seed: number,
-    /** SᵀWnS. Null where the observations are few enough to stand for it themselves. */
+    /** SᵀWnS, of all but the `direct` observations, which stand for their own part of it. Null if there are no others. */
     private readonly stencil: Stencil | null,
+    private readonly direct: readonly Observation[],
     /** An index into the blurs. */
     private readonly group: number,
   ) {
@@ -61,7 +62,7 @@ export class FrameSums {
     this.markStale();
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
-      this.stencil?.add(patch, change);
+      this.stencilOf(observation)?.add(patch, change);
       observation.values.forEach((values, channel) => {
         if (channel === 0) planes.multiplyAdd(shift, change, values);
         else planes.multiply(shift, change, values);
@@ -97,7 +98,8 @@ export class FrameSums {
   /** out = SᵀWnS c. */
   apply(out: Pointer, coefficients: Pointer): void {
     if (this.stencil) this.stencil.apply(out, coefficients);
-    else applyDirectly(this.planes, out, coefficients, this.observations);
+    else this.planes.zero(out);
+    addDirectly(this.planes, out, coefficients, this.direct);
   }
 
   /** out = SᵀWn y. */
@@ -116,10 +118,10 @@ export class FrameSums {
   /** out = Sᵀ√Wn z, with a new z. */
   drawNoise(out: Pointer, random: Random): void {
     const keys = [random.bits(), random.bits()] as const;
-    if (this.hasForgotten && this.stencil) {
+    if (this.hasForgotten) {
       this.density(out);
       fillNoise(this.planes, out, keys, -1 - this.group);
-      shapeNoise(this.planes, out, this.stencil, this.lastDensity);
+      shapeNoise(this.planes, out, this, this.lastDensity);
       return;
     }
     this.planes.zero(out);
@@ -127,7 +129,8 @@ export class FrameSums {
       const { planes, patch } = observation;
       planes.borrow(1, ([noise]) => {
         fillNoise(planes, noise, keys, streamOf(observation));
-        if (this.stencil) this.stencil.spreadNoise(out, patch, noise, observation.weights);
+        const stencil = this.stencilOf(observation);
+        if (stencil) stencil.spreadNoise(out, patch, noise, observation.weights);
         else patch.spreadNoise(out, noise, observation.weights);
       });
     }
@@ -142,6 +145,10 @@ export class FrameSums {
     }
     this.isDensityStale = false;
     this.planes.copy(out, this.lastDensity);
+  }
+
+  private stencilOf(observation: Observation): Stencil | null {
+    return this.direct.includes(observation) ? null : this.stencil;
   }
 
   private markStale(): void {

@@ -24,7 +24,7 @@ const COEFFICIENTS = ((): number[] => {
 })();
 
 /** Turns white noise into noise whose covariance is the stencil, in place. `density` holds the stencil's row sums. */
-export function shapeNoise(planes: Planes, noise: Pointer, stencil: Stencil, density: Pointer): void {
+export function shapeNoise(planes: Planes, noise: Pointer, stencil: Pick<Stencil, 'apply'>, density: Pointer): void {
   planes.borrow(5, ([floored, inverse, product, ...pair]) => {
     // Each term is kept times D^(−½), which leaves one scaling in each step.
     let [before, present] = pair;

@@ -166,7 +166,10 @@ export async function* estimateMotion(
     await meshes.settleView(view);
     if (view === 'reference') yield* atShare(share(0.9), meshes.adoptChoices());
   }
-  // The compact stencil leaves jagged edges where the reference stands alone.
-  const solver = { ...given.solver, hasCompactStencil: model.solver.hasCompactStencil && view === 'average' };
+  // In the reference's view the compact stencil must leave that frame out, and then pays only where memory is the limit.
+  const solver = {
+    ...given.solver,
+    hasCompactStencil: model.solver.hasCompactStencil && (view === 'average' || isLarge),
+  };
   return { ...given, exposures: meshes.exposuresIn(view), view, motionVariance: meshes.varianceIn(view), solver };
 }
