@@ -51,7 +51,7 @@ function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; vari
 
 /** The fit starts here, and is drawn back a little: few generated stacks have the shared errors of a real video. */
 const START: Calibration = {
-  sampled: -1,
+  sampled: -0.7,
   nearby: 0,
   blur: 0,
   motion: 1.8,

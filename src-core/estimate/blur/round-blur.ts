@@ -23,6 +23,8 @@ export interface BlurWitnesses {
   readonly unevenness: number;
   /** How much finer the detail is in the places that have most of it than in the whole, as a logarithm. */
   readonly finerInPlaces: number;
+  /** From 0, where the spectrum is a photograph's, to 1 where it is a few peaks, as of stripes or a grid. */
+  readonly periodicity: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
   /** A video codec smooths what it predicts, and undoing that brings back its blocks and no detail. */
@@ -115,6 +117,9 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
     deviation: Math.sqrt(
       (1 - chance) * spreadIfSharp ** 2 +
         chance * numbers.deviationIfSoft ** 2 +
+        // Blur only lowers a wave's contrast, which could as well be the scene's own. It does so exponentially, and the
+        // map goes by the slope alone, so this deviation is wider than any likely blur.
+        witnesses.periodicity * numbers.deviationIfPeriodic ** 2 +
         chance * (1 - chance) * (ifSharp - USUAL_BLUR) ** 2,
     ),
     chanceOfSoftScene: chance,

@@ -14,7 +14,7 @@ import { comparePlaces } from './compare-places.ts';
 import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
 import type { BlurWitnesses } from './round-blur.ts';
-import { fitSpectrum, shapeIn } from './spectrum-fit.ts';
+import { fitSpectrum, periodicityOf, shapeIn } from './spectrum-fit.ts';
 
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
 const LEAST_SCALE_FOR_PIXEL = 3;
@@ -43,6 +43,7 @@ export class SharedBlur {
   readonly search: BlurSearch = new BlurSearch();
   private pixel: PixelShape = 'square';
   private shape: Optics | null = null;
+  private periodicity: number = 0;
 
   /** What the next trial tries. */
   get trial(): Optics {
@@ -63,7 +64,9 @@ export class SharedBlur {
     const isInterleaved =
       scale > 1 && Math.max(phaseCoherence(phases, 'x'), phaseCoherence(phases, 'y')) < MOST_COHERENCE;
     const cells = averagePower(await this.fuse(fit, NO_OPTICS, false), scale, (isInterleaved ? 1.25 : 1) * Math.PI);
-    this.shape = cells.length > 0 ? shapeIn(fitSpectrum(cells, scale), isCautious(fit.model)) : null;
+    const fits = cells.length > 0 ? fitSpectrum(cells, scale) : null;
+    this.shape = fits && shapeIn(fits, isCautious(fit.model));
+    this.periodicity = fits ? periodicityOf(fits) : 0;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 
@@ -87,6 +90,7 @@ export class SharedBlur {
       evidence: search.variance,
       ...weighEdges(await this.fuse(fit, this.withRound(0), true), scale),
       ...comparePlaces((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
+      periodicity: this.periodicity,
       correlation: fit.correlation,
       isPredicted: isPredicted(fit.model),
       hasParts: exposures.some(({ hasParts }) => hasParts),

@@ -6,7 +6,7 @@ import type { Optics } from '../../model/optics/optics.ts';
 import { discResponse, gaussianOptics, varianceOf } from '../../model/optics/optics.ts';
 import { axesOf, NO_SPREAD, roundSpread, spreadOf } from '../../model/optics/spread.ts';
 import { fitLeastSquares } from '../../numeric/least-squares.ts';
-import { indexOfLeast, median, quantile } from '../../numeric/statistics.ts';
+import { clamp, indexOfLeast, median, quantile } from '../../numeric/statistics.ts';
 import type { PowerCell } from './power-spectrum.ts';
 
 export interface SpectrumFit {
@@ -151,4 +151,9 @@ export function shapeIn(fits: SpectrumFits, isCautious: boolean): Optics | null 
     return { ...disc.optics, spread: NO_SPREAD };
   const isSeen = longer < WIDEST_SEEN && shorter < SOFTEST_REST;
   return isOval && isSeen ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
+}
+
+/** From 0, where some blur of a photograph has about this spectrum, to 1 where none comes near. */
+export function periodicityOf({ disc, oval }: SpectrumFits): number {
+  return clamp(Math.min(oval.misfit, disc.misfit) / (2 * MOST_MISFIT) - 1, 0, 1);
 }

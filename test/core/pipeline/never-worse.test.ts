@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { translation } from '../../../src-core/image/homography.ts';
 import { cropPicture } from '../../../src-core/image/resample.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
-import { psnr } from '../../../src-core/simulation/measures.ts';
+import { coverage, psnr } from '../../../src-core/simulation/measures.ts';
 import { sampleScene } from '../../../src-core/simulation/optics.ts';
 import { mapPixels } from '../model/plain.ts';
 import { errorIn, gainOverBicubic, leaves, mapValues, reconstruct, simulate } from './harness.ts';
@@ -121,6 +121,18 @@ test.each([
   const result = await reconstruct(simulation.stack);
   expect(result.report.blur).toMatch(/^gaussian:/);
   expect(gainOverBicubic(simulation, result)).toBeGreaterThan(3);
+});
+
+test('the contrast that soft optics took from a grid cannot be known, and the intervals allow for it', async () => {
+  const data = Float32Array.from(
+    mapPixels(
+      SHAPE,
+      (x, y) => 128 + 70 * Math.tanh(3 * Math.sin(0.75 * x + 0.35 * y)) * Math.tanh(3 * Math.sin(0.75 * y - 0.35 * x)),
+    ),
+  );
+  const { stack, truth } = simulate({ blurSigma: 0.55, frames: 6 }, { ...SHAPE, channels: 1, data });
+  const { mean, std } = await reconstruct(stack);
+  expect(coverage(mean, std, truth).all).toBeGreaterThan(0.9);
 });
 
 test('frames that each lack half of their pixels, scattered, are all used', async () => {

@@ -10,6 +10,7 @@ const USUAL = {
   thinness: 0.15,
   unevenness: 0.12,
   finerInPlaces: 0,
+  periodicity: 0,
   correlation: { inTime: 0, inSpace: 0 },
   isPredicted: false,
   hasParts: false,
