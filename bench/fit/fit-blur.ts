@@ -35,7 +35,7 @@ const START: BlurNumbers = {
   softnessIfSharp: 0.2,
   deviation: 0.02,
   deviationByBlur: 0.15,
-  deviationIfPeriodic: 0.8,
+  deviationIfPeriodic: 1,
   deviationIfSoft: 0.1,
 };
 const isOfDeviation = (name: string): boolean => name.startsWith('deviation');
