@@ -7,7 +7,7 @@ export const MAX_FRAMES_IN_STACK = 10_000;
 
 /** Of a longer video, this many of the sharpest frames are used unless the user asks for another number. */
 export const DEFAULT_VIDEO_FRAMES = 100;
-/** A planet stays as it is while the air blurs it, so of its video the sharper half is used, up to this many frames. */
+/** A planet stays as it is while the air blurs it, so of its video the sharpest quarter is used, up to this many frames. */
 export const DEFAULT_DISC_FRAMES = 3000;
 /** The default takes fewer frames where they would hold more pixels than this. */
 export const DEFAULT_VIDEO_PIXELS = 250_000_000;

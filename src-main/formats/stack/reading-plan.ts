@@ -61,7 +61,7 @@ export function planReading(
     Math.min(MAX_FRAMES_IN_STACK, Math.floor(memory / (width * height * bytesPerPixel)));
 
   const affordable = Math.max(FEWEST_DEFAULT_FRAMES, Math.floor(DEFAULT_VIDEO_PIXELS / (frame.width * frame.height)));
-  const ofDisc = showsDisc ? Math.min(DEFAULT_DISC_FRAMES, Math.ceil(count / 2), fitting(frame)) : 0;
+  const ofDisc = showsDisc ? Math.min(DEFAULT_DISC_FRAMES, Math.ceil(count / 4), fitting(frame)) : 0;
   const byDefault = frame.isVideo ? Math.min(count, Math.max(DEFAULT_VIDEO_FRAMES, ofDisc), affordable) : count;
   const wanted = settings.keep === undefined ? byDefault : keptCount(settings.keep, count);
   // A stack that is short enough is read whole, and registration chooses from it with better knowledge.

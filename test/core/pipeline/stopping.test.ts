@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { DataTerm } from '../../../src-core/accumulate/data-term.ts';
+import { FrameSums } from '../../../src-core/accumulate/frame-sums.ts';
 import { createConvolution } from '../../../src-core/kernels/convolution.ts';
 import { remote } from '../../../src-core/numeric/pool.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
@@ -101,6 +102,23 @@ test.each([
     expect([mean.data, std.data]).toEqual([wholeColour.mean.data, wholeColour.std.data]);
   },
 );
+
+test('a stop among the streamed frames loses none of them, and counts none twice', async () => {
+  const frames = simulate({ frames: 66 }, leaves(48, 40)).stack;
+  const long = await jobOf(frames, { preset: 'fast', psf: 'gaussian:0.35', motion: 'translation', samples: 2 });
+  const { addOnce } = FrameSums.prototype;
+  let [added, stopAt, run] = [0, -1, null];
+  vi.spyOn(FrameSums.prototype, 'addOnce').mockImplementation(function (...input) {
+    if (++added === stopAt) stopNow(run);
+    addOnce.apply(this, input);
+  });
+  const unbroken = await startReconstruction(long, poolOf(1)).result;
+  [added, stopAt] = [0, added - 10];
+  run = startReconstruction(long, poolOf(1));
+  await run.result;
+  expect(added).toBe(stopAt);
+  expect((await run.continue(2)).mean.data).toEqual(unbroken.mean.data);
+});
 
 test('halves that a stop caught apart are compared afresh', async () => {
   const { pool, seen } = deepIn('compareHalves', 18, () => stopNow(run));

@@ -68,11 +68,11 @@ test("the report says which part of the frame a disc's result covers", async () 
   expect(Math.min(u - x, v - y, x + width - u, y + height - v)).toBeGreaterThan(14);
 });
 
-test('of a planet the sharper half is kept, even if it fills the frame, and of any other scene a hundred frames', async () => {
+test('of a planet the sharpest quarter is kept, even if it fills the frame, and of any other scene a hundred frames', async () => {
   const small = { width: 64, height: 64 };
   const disc = (sky) => (x, y, time) => (Math.hypot(x - 32, y - 32) < 14 ? 200 + ((x * time) % 9) : sky);
-  expect((await open(recording(240, small, disc(5)))).frames).toHaveLength(120);
-  expect((await open(recording(240, small, disc(120)))).frames).toHaveLength(100);
+  expect((await open(recording(440, small, disc(5)))).frames).toHaveLength(110);
+  expect((await open(recording(440, small, disc(120)))).frames).toHaveLength(100);
 });
 
 test('scattered stars, and a disc on a bright sky, are left whole', async () => {

@@ -1,12 +1,46 @@
-import { at, mad, sumOfLanes } from '../simd';
+import { add, all, at, get, mad, mul, put, sub, sumOfLanes } from '../simd';
 
-/** The cubic B-spline's weights for four pixels in a row, at `fraction` past the second. */
-function splineWeights(fraction: f32): v128 {
-  const t = f32x4.splat(fraction);
-  let weights = f32x4.mul(t, f32x4(-1.0 / 6, 0.5, -0.5, 1.0 / 6));
-  weights = f32x4.mul(t, f32x4.add(weights, f32x4(0.5, -1, 0.5, 0)));
-  weights = f32x4.mul(t, f32x4.add(weights, f32x4(-0.5, 0, 0.5, 0)));
-  return f32x4.add(weights, f32x4(1.0 / 6, 2.0 / 3, 1.0 / 6, 0));
+/** Whole numbers, less 1, as integers. Adding 1.5·2²³ leaves them in the low bits. */
+function before(wholes: v128): v128 {
+  return i32x4.sub(add(wholes, all(12582912)), i32x4.splat(0x4b400001));
+}
+
+/** One of the cubic B-spline's four weights, at four fractions. */
+function cubic(t: v128, third: f32, second: f32, first: f32, constant: f32): v128 {
+  return add(mul(t, add(mul(t, add(mul(t, all(third)), all(second))), all(first))), all(constant));
+}
+
+/** Four columns, each summed down under the weights in one lane of a, b, c and d. */
+function sumDown(corner: usize, down: usize, lane: v128, a: v128, b: v128, c: v128, d: v128): v128 {
+  const upper = add(mul(get(corner), v128.swizzle(a, lane)), mul(get(corner + down), v128.swizzle(b, lane)));
+  const lower = corner + 2 * down;
+  return add(upper, add(mul(get(lower), v128.swizzle(c, lane)), mul(get(lower + down), v128.swizzle(d, lane))));
+}
+
+/** The spline at four places, each a fraction (s, t) past the second of the 4×4 pixels at its corner. */
+function splineAt(corners: v128, down: usize, s: v128, t: v128): v128 {
+  const a = inline.always(cubic(t, -1.0 / 6, 0.5, -0.5, 1.0 / 6));
+  const b = inline.always(cubic(t, 0.5, -1, 0, 2.0 / 3));
+  const c = inline.always(cubic(t, -0.5, 0.5, 0.5, 1.0 / 6));
+  const d = inline.always(cubic(t, 1.0 / 6, 0, 0, 0));
+  const first = inline.always(sumDown(i32x4.extract_lane(corners, 0), down, i32x4.splat(0x03020100), a, b, c, d));
+  const second = inline.always(sumDown(i32x4.extract_lane(corners, 1), down, i32x4.splat(0x07060504), a, b, c, d));
+  const third = inline.always(sumDown(i32x4.extract_lane(corners, 2), down, i32x4.splat(0x0b0a0908), a, b, c, d));
+  const fourth = inline.always(sumDown(i32x4.extract_lane(corners, 3), down, i32x4.splat(0x0f0e0d0c), a, b, c, d));
+  const lowFirst = f32x4.shuffle(first, second, 0, 4, 1, 5);
+  const lowSecond = f32x4.shuffle(third, fourth, 0, 4, 1, 5);
+  const highFirst = f32x4.shuffle(first, second, 2, 6, 3, 7);
+  const highSecond = f32x4.shuffle(third, fourth, 2, 6, 3, 7);
+  return add(
+    add(
+      mul(f64x2.shuffle(lowFirst, lowSecond, 0, 2), inline.always(cubic(s, -1.0 / 6, 0.5, -0.5, 1.0 / 6))),
+      mul(f64x2.shuffle(highFirst, highSecond, 0, 2), inline.always(cubic(s, -0.5, 0.5, 0.5, 1.0 / 6))),
+    ),
+    add(
+      mul(f64x2.shuffle(lowFirst, lowSecond, 1, 3), inline.always(cubic(s, 0.5, -1, 0, 2.0 / 3))),
+      mul(f64x2.shuffle(highFirst, highSecond, 1, 3), inline.always(cubic(s, 1.0 / 6, 0, 0, 0))),
+    ),
+  );
 }
 
 /**
@@ -33,23 +67,25 @@ export function warp(
   for (let row = 0; row < rows; row++) {
     const rowX = x + xByRow * <f32>row;
     const rowY = y + yByRow * <f32>row;
-    for (let column = 0; column < columns; column++) {
-      const u = rowX + xByColumn * <f32>column;
-      const v = rowY + yByColumn * <f32>column;
-      let value = f32.NaN;
-      if (u >= 1 && u <= right && v >= 1 && v <= bottom) {
-        const left = min(floor(u), right - 1);
-        const top = min(floor(v), bottom - 1);
-        const corner = at(plane, (<i32>top - 1) * width + <i32>left - 1);
-        const w = inline.always(splineWeights(v - top));
-        const first = f32x4.mul(v128.load(corner), v128.shuffle<f32>(w, w, 0, 0, 0, 0));
-        const second = f32x4.mul(v128.load(corner + down), v128.shuffle<f32>(w, w, 1, 1, 1, 1));
-        const third = f32x4.mul(v128.load(corner + 2 * down), v128.shuffle<f32>(w, w, 2, 2, 2, 2));
-        const fourth = f32x4.mul(v128.load(corner + 3 * down), v128.shuffle<f32>(w, w, 3, 3, 3, 3));
-        const line = f32x4.add(f32x4.add(first, second), f32x4.add(third, fourth));
-        value = inline.always(sumOfLanes(f32x4.mul(line, inline.always(splineWeights(u - left)))));
+    for (let column = 0; column < columns; column += 4) {
+      const steps = add(all(<f32>column), f32x4(0, 1, 2, 3));
+      const u = add(all(rowX), mul(all(xByColumn), steps));
+      const v = add(all(rowY), mul(all(yByColumn), steps));
+      const inColumns = v128.and(f32x4.ge(u, all(1)), f32x4.le(u, all(right)));
+      const inside = v128.and(inColumns, v128.and(f32x4.ge(v, all(1)), f32x4.le(v, all(bottom))));
+      const left = f32x4.pmin(f32x4.floor(u), all(right - 1));
+      const top = f32x4.pmin(f32x4.floor(v), all(bottom - 1));
+      const cells = i32x4.add(i32x4.mul(before(top), i32x4.splat(width)), before(left));
+      const corners = i32x4.add(i32x4.splat(plane), i32x4.shl(v128.and(cells, inside), 2));
+      let values = all(f32.NaN);
+      if (v128.any_true(inside))
+        values = v128.bitselect(inline.always(splineAt(corners, down, sub(u, left), sub(v, top))), values, inside);
+      const target = at(out, row * columns + column);
+      if (column + 4 <= columns) put(target, values);
+      else {
+        for (let lane = 0; column + lane < columns; lane++, values = f32x4.shuffle(values, values, 1, 2, 3, 0))
+          v128.store32_lane(at(target, lane), values, 0);
       }
-      store<f32>(at(out, row * columns + column), value);
     }
   }
 }
