@@ -10,6 +10,7 @@ import { encodeShown } from '../../../src-main/engine/preview/shown-picture.ts';
 import { finishedEstimate } from '../../../src-main/engine/session/estimate.ts';
 import { writeExport } from '../../../src-main/engine/session/files.ts';
 import { writePicture } from '../../../src-main/formats/write-picture.ts';
+import { NO_CHOICES } from '../../../src-main/project/frame-choices.ts';
 import { commandText } from '../../../src-main/protocol/command-text.ts';
 import { resolvent, scratchFolders } from '../../support/built.ts';
 
@@ -54,7 +55,8 @@ async function savedResult(right, tone) {
 
 const BRACKET = { white: 255, curve: 'frames', primaries: 'frames' };
 const STACK = { levels: { initial: [0, 255] }, frames: [{}], metadata: {} };
-const windowLook = (result) => usualLook(STACK, null, finishedEstimate({ summary: {} }, result).summary);
+const ALIGNED = { summary: { job: { choices: NO_CHOICES } } };
+const windowLook = (result) => usualLook(STACK, null, finishedEstimate(ALIGNED, result).summary);
 
 test('a result that goes well past white is tone-mapped from the start, by the command and in the window', async () => {
   const { picture, result } = await savedResult(500, BRACKET);
