@@ -65,8 +65,8 @@ const START: Calibration = {
   byBlur: 0,
   byUnexplained: 0,
   byUnexplainedAndScale: 0,
-  byBracket: 0.3,
-  byBracketAndScale: 1,
+  byBracket: 0.5,
+  byBracketAndScale: 1.5,
   byVideo: 1.5,
   blurByBlur: 0,
 };
