@@ -35,6 +35,7 @@ const START: BlurNumbers = {
   softnessIfSharp: 0.2,
   deviation: 0.02,
   deviationByBlur: 0.15,
+  deviationByEdges: 1.7,
   deviationIfPeriodic: 1,
   deviationIfSoft: 0.1,
 };

@@ -46,8 +46,9 @@ export interface RoundBlur {
 export type BlurNumbers = Readonly<typeof fitted>;
 
 const RANGE = [-0.04, 3] as const;
-/** The prior: the blur of sharp optics, and the softness of a sharp scene in output pixels². */
+/** The prior: the usual blur, that of very sharp optics, and the softness of a sharp scene in output pixels². */
 const USUAL_BLUR = 0.08;
+const SHARP_OPTICS = 0.05;
 const SHARP_SCENE = 0.12;
 /** What is usual in photographs, from which the witnesses are measured. A thinness between its two values is partly of marks. */
 const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015, thinness: [0.35, 0.6] } as const;
@@ -105,12 +106,20 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
   const [byEvidence, byEdges] = widthsIfSharp(witnesses, numbers);
   const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS.ofEdges)) - PIXEL_VARIANCE;
   const chance = chanceOfSoftScene(witnesses, numbers);
-  const spreadIfSharp = Math.hypot(numbers.deviation, numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE));
+  // In dense detail the next edge can pass for a halo, so the evidence may be right where the edges overruled it.
+  const overruled = Math.exp(byEvidence) - PIXEL_VARIANCE - ifSharp;
+  const spreadIfSharp = Math.hypot(
+    numbers.deviation,
+    numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE),
+    numbers.deviationByEdges * overruled,
+  );
   // Undoing too much blur costs most where there is most detail, so those places have the last word.
   const restraint =
     numbers.bySharpestPlaces * clarityOf(witnesses) * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60) +
     numbers.byVideo * Number(witnesses.isPredicted);
-  const mean = logWidth((1 - chance) * ifSharp + chance * USUAL_BLUR) - restraint;
+  const likely = (1 - chance) * ifSharp + chance * USUAL_BLUR;
+  // Stripes say nothing of the blur, and undoing too much would multiply their contrast.
+  const mean = logWidth(likely - witnesses.periodicity * Math.max(0, likely - SHARP_OPTICS)) - restraint;
   return {
     // Only the evidence can show that frames are sharper than their own pixels allow.
     variance: Math.max(Math.min(0, witnesses.evidence), Math.exp(mean) - PIXEL_VARIANCE),

@@ -14,7 +14,7 @@ import { forFrames, referenceAlone } from './batches.ts';
 import type { Candidates, MotionChoice } from './choose-motion.ts';
 import type { SharpEstimate } from './match-estimate.ts';
 import type { MotionTasks } from './tasks.ts';
-import { anchorDistortion, meanOfMeshes, turnOf } from './view.ts';
+import { anchorDistortion, meanOfMeshes, offsetToStillView, turnOf } from './view.ts';
 
 type MotionWorkers = Pool<MotionTasks>;
 
@@ -152,7 +152,11 @@ export class Meshes {
       distortion: onKnots(own.mesh, { mesh: meanOfMeshes(votes.map(({ mean }) => mean)) }).mesh,
       shading: { ...own.shading, values: own.shading.values.slice() },
     };
-    if (view === 'average') anchorDistortion(change.distortion, own);
+    if (view === 'average') {
+      const warps = ballots.map(({ warp }) => warp);
+      const offset = offsetToStillView(warps, exposures[model.reference].warp, own, middling);
+      anchorDistortion(change.distortion, own, offset);
+    }
     await mapOnPool(pool, all, (worker, index) =>
       worker.changeView(exposures[index].warp.homography, this.fitOf(index), change),
     );

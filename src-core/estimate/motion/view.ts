@@ -7,8 +7,12 @@ import { areaUnder, createMesh, departureOf, forEachKnot, interpolateAt } from '
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
 import { undisplace } from '../../image/warp.ts';
-import { clamp } from '../../numeric/statistics.ts';
+import { clamp, spreadOver, sumOf } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
+
+const AXES = [0, 1] as const;
+/** So many knots say where a frame shows the picture as a whole. */
+const MOST_KNOTS = 251;
 
 /** In radians, at a point. */
 export function turnOf(map: Homography, [x, y]: readonly number[]): number {
@@ -61,15 +65,43 @@ export function meanDistortion(
   return { mean: meanOfMeshes(distortions, reach), departures: distortions.map(departureOf) };
 }
 
-/** Shifts a distortion, so that on the whole the view stays where the reference shows the knots that have detail. */
-export function anchorDistortion(distortion: Mesh, reference: LocalFit): void {
-  const { information, mesh } = reference;
+/** Each knot's share of the picture's detail. */
+function sharesOfDetail({ information }: LocalFit): Float32Array {
   const ample = (0.1 * information.reduce((sum, each) => sum + each)) / information.length;
-  const weights = information.map((each) => (each < ample ? each / ample : 1));
+  const weights = Float32Array.from(information, (each) => (each < ample ? each / ample : 1));
   const total = weights.reduce((sum, weight) => sum + weight);
-  for (const axis of ['across', 'down'] as const) {
-    const drift = weights.reduce((sum, weight, knot) => sum + weight * (distortion[axis][knot] + mesh[axis][knot]), 0);
-    distortion[axis].set(distortion[axis].map((value) => value - drift / total));
+  return weights.map((weight) => weight / total);
+}
+
+/**
+ * From where the reference shows the detail to where the frames do on average, if the camera is still. Air moves the whole
+ * picture too, but by less than its parts, so frames that wander further than `shimmer` were moved by the camera.
+ */
+export function offsetToStillView(warps: readonly Warp[], own: Warp, reference: LocalFit, shimmer: number): number[] {
+  const shares = sharesOfDetail(reference);
+  const all: number[][] = [];
+  forEachKnot(reference.mesh, (x, y, knot) => all.push([x, y, shares[knot]]));
+  const knots = spreadOver(all, MOST_KNOTS);
+  const total = sumOf(knots, ([, , share]) => share);
+  const placeIn = ({ homography, mesh }: Warp): number[] => {
+    const toFrame = invert(homography);
+    const seen = knots.map(([x, y]) => (mesh ? undisplace(mesh, ...mapPoint(toFrame, x, y)) : mapPoint(toFrame, x, y)));
+    return AXES.map((axis) => sumOf(seen, (place, knot) => place[axis] * knots[knot][2]) / total);
+  };
+  const places = warps.map(placeIn);
+  const mean = AXES.map((axis) => sumOf(places, (place) => place[axis]) / places.length);
+  const wander = Math.sqrt(sumOf(places, ([x, y]) => (x - mean[0]) ** 2 + (y - mean[1]) ** 2) / places.length);
+  const stillness = 1 / (1 + (wander / shimmer) ** 6);
+  return placeIn(own).map((place, axis) => stillness * (mean[axis] - place) || 0);
+}
+
+/** Shifts a distortion, so that on the whole the view lies at `offset` from where the reference shows the detail. */
+export function anchorDistortion(distortion: Mesh, reference: LocalFit, offset: readonly number[]): void {
+  const shares = sharesOfDetail(reference);
+  for (const [index, axis] of (['across', 'down'] as const).entries()) {
+    const own = reference.mesh[axis];
+    const drift = shares.reduce((sum, share, knot) => sum + share * (distortion[axis][knot] + own[knot]), 0);
+    distortion[axis].set(distortion[axis].map((value) => value - drift + offset[index]));
   }
 }
 
