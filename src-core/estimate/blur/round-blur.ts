@@ -46,6 +46,8 @@ export interface RoundBlur {
 export type BlurNumbers = Readonly<typeof fitted>;
 
 const RANGE = [-0.04, 3] as const;
+/** Evidence that is further than this from the edges is of a soft scene. */
+const MOST_OVERRULED = 0.4;
 /** The prior: the usual blur, that of very sharp optics, and the softness of a sharp scene in output pixels². */
 const USUAL_BLUR = 0.08;
 const SHARP_OPTICS = 0.05;
@@ -107,7 +109,7 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
   const ifSharp = Math.exp(byEvidence - ramp(byEvidence - byEdges, STEEPNESS.ofEdges)) - PIXEL_VARIANCE;
   const chance = chanceOfSoftScene(witnesses, numbers);
   // In dense detail the next edge can pass for a halo, so the evidence may be right where the edges overruled it.
-  const overruled = Math.exp(byEvidence) - PIXEL_VARIANCE - ifSharp;
+  const overruled = Math.min(MOST_OVERRULED, Math.exp(byEvidence) - PIXEL_VARIANCE - ifSharp);
   const spreadIfSharp = Math.hypot(
     numbers.deviation,
     numbers.deviationByBlur * (ifSharp + PIXEL_VARIANCE),

@@ -120,3 +120,13 @@ test('one place with strong, fine detail among soft ones is noticed, and an even
   });
   expect(comparePlaces([cell(0, 1)])).toEqual({ unevenness: 0, finerInPlaces: 0 });
 });
+
+test('stripes get the blur of very sharp optics, whatever they seem to show', () => {
+  expect(varianceWith({ evidence: 0.32, halos: [0.28, 0.38, 0.24], periodicity: 1 })).toBeLessThan(0.06);
+});
+
+test('where the edges overrule the evidence, its blur stays within the deviation', () => {
+  const { variance, deviation } = inferRoundBlur({ ...USUAL, evidence: 0.35, halos: [0.01, 0.03, 0.06] });
+  expect(variance).toBeLessThan(0.06);
+  expect(variance + deviation).toBeGreaterThan(0.3);
+});

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { isTurbulent } from '../../../src-core/estimate/motion/turbulence.ts';
-import { meanOfMeshes } from '../../../src-core/estimate/motion/view.ts';
-import { IDENTITY } from '../../../src-core/image/homography.ts';
+import { meanOfMeshes, offsetToStillView } from '../../../src-core/estimate/motion/view.ts';
+import { IDENTITY, translation } from '../../../src-core/image/homography.ts';
 import { knotsOver } from '../../../src-core/image/mesh.ts';
 import { createFlatFit } from '../../../src-core/register/mesh/local-fit.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
@@ -35,4 +35,14 @@ test('a mesh that slipped hardly moves the average view', () => {
   const meshes = framesOf({ air: 0, slipped: 1, rows: 2 }).map(({ fit }) => fit.mesh);
   expect(meanOfMeshes(meshes, Infinity).across[0]).toBeCloseTo(2.5);
   expect(Math.abs(meanOfMeshes(meshes, 3).across[0])).toBeLessThan(0.3);
+});
+
+test("a still camera's view is where the frames lie on average, and a drifting one's is the reference's", () => {
+  const [{ fit }] = framesOf({ air: 0, slipped: 0, rows: 0 });
+  const offsetWith = (reach) => {
+    const warps = [1, -1, 0.5, -0.5].map((share) => ({ homography: translation(share * reach, 0), mesh: null }));
+    return offsetToStillView(warps, warps[0], fit, 1);
+  };
+  expect(offsetWith(0.4)).toEqual([expect.closeTo(0.4), expect.closeTo(0)]);
+  expect(Math.abs(offsetWith(4)[0])).toBeLessThan(0.01);
 });
