@@ -12,6 +12,8 @@ export function describeBasis(shape: Optics | null, { evidence, halos }: BlurWit
   }
   if (found.chanceOfSoftScene > 0.5)
     return 'The blur is that of sharp optics, since nothing in the frames is sharp enough to tell it from a soft scene.';
-  const edges = halos ? `the width of the strongest edges (${width(halos[1])})` : 'no edges, since there are too few';
+  const edges = halos
+    ? `the width of the strongest edges (${width(halos[1])})`
+    : 'no edges, since none can be measured';
   return `The blur rests on the fineness of the detail (${width(evidence)} pixels) and on ${edges}, less what a sharp scene adds.`;
 }

@@ -85,10 +85,13 @@ export class SharedBlur {
 
   async conclude(fit: ProbeFit): Promise<BlurFindings> {
     const { shape, pixel, search } = this;
-    const { scale, exposures } = fit.model;
+    const { scale, exposures, bracket } = fit.model;
+    const { halos, thinness } = weighEdges(await this.fuse(fit, this.withRound(0), true), scale);
     const witnesses = {
       evidence: search.variance,
-      ...weighEdges(await this.fuse(fit, this.withRound(0), true), scale),
+      // A bracket's strongest edges lie where one exposure gives way to the next, and they overshoot under any blur.
+      halos: bracket ? null : halos,
+      thinness,
       ...comparePlaces((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
       periodicity: this.periodicity,
       correlation: fit.correlation,
