@@ -2,6 +2,7 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import { isCautious } from '../model/caution.ts';
 import type { Exposure } from '../model/exposure.ts';
+import { streamedIndices } from '../model/imaging-model.ts';
 import type { Weigher } from './comparison.ts';
 import type { FrameSums } from './frame-sums.ts';
 import type { Observation, Splines } from './observation.ts';
@@ -26,7 +27,7 @@ export class StreamedFrames {
     /** Where they are to be compared: for the even frames and for the odd, the streamed ones' own sums for each blur. */
     readonly halves: readonly (readonly FrameSums[])[],
   ) {
-    this.indices = source.exposures.flatMap(({ isStreamed }, index) => (isStreamed ? [index] : []));
+    this.indices = streamedIndices(source);
     this.exposures = source.exposures;
     this.isCautious = isCautious(source);
     this.trust = planes.create();

@@ -16,6 +16,11 @@ export interface BlurEvidence {
   readonly resolvedFineness: number;
 }
 
+/** Positive when the mean lacks fine detail that the frames could have shown: the blur is wider than assumed. */
+export function excessOf({ found, foundFineness, resolved, resolvedFineness }: BlurEvidence): number {
+  return Math.log(resolvedFineness / resolved / (foundFineness / found));
+}
+
 const STEP = 0.1;
 
 /** out = L x, to fourth order. */

@@ -95,6 +95,10 @@ export function hasStreamedFrames({ exposures }: ImagingModel): boolean {
   return exposures.some(({ isStreamed }) => isStreamed);
 }
 
+export function streamedIndices({ exposures }: ImagingModel): number[] {
+  return exposures.flatMap(({ isStreamed }, index) => (isStreamed ? [index] : []));
+}
+
 /** The exposures whose pixels the tiles hold. */
 export function heldExposures({ exposures }: ImagingModel): Exposure[] {
   return exposures.filter(({ isStreamed }) => !isStreamed);

@@ -1,4 +1,4 @@
-import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { type BlurEvidence, excessOf } from '../../infer/blur-evidence.ts';
 import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
 
 const FIRST_VARIANCE = 0.16;
@@ -24,9 +24,7 @@ export class BlurSearch {
 
   /** Takes the evidence at the present variance, and moves to the next. */
   learn(evidence: BlurEvidence): void {
-    const { found, foundFineness, resolved, resolvedFineness } = evidence;
-    // Positive when the mean lacks fine detail that the frames could have shown: the blur is wider than assumed.
-    const excess = Math.log(resolvedFineness / resolved / (foundFineness / found));
+    const excess = excessOf(evidence);
     if (!Number.isFinite(excess)) {
       this.settled = true;
       return;

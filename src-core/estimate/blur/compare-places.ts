@@ -1,12 +1,7 @@
-import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { type BlurEvidence, excessOf } from '../../infer/blur-evidence.ts';
 import { addUp } from '../../infer/tile-set.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { BlurWitnesses } from './round-blur.ts';
-
-/** The logarithm of how much finer the detail that was found is than what the frames can resolve. */
-function excessOf({ found, foundFineness, resolved, resolvedFineness }: BlurEvidence): number {
-  return Math.log(foundFineness / found / (resolvedFineness / resolved));
-}
 
 /** How the fineness of detail differs among the cells of a picture. */
 export function comparePlaces(all: readonly BlurEvidence[]): Pick<BlurWitnesses, 'unevenness' | 'finerInPlaces'> {
@@ -18,6 +13,6 @@ export function comparePlaces(all: readonly BlurEvidence[]): Pick<BlurWitnesses,
   return {
     unevenness: Math.sqrt(sumOf(logs, (each) => (each - mean) ** 2) / logs.length),
     finerInPlaces:
-      sumOf(cells, (cell) => weightOf(cell) * excessOf(cell)) / sumOf(cells, weightOf) - excessOf(addUp(cells)),
+      excessOf(addUp(cells)) - sumOf(cells, (cell) => weightOf(cell) * excessOf(cell)) / sumOf(cells, weightOf),
   };
 }

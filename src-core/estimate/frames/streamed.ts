@@ -2,7 +2,7 @@
 
 import { addUp } from '../../infer/tile-set.ts';
 import type { Exposure } from '../../model/exposure.ts';
-import type { ImagingModel } from '../../model/imaging-model.ts';
+import { type ImagingModel, streamedIndices } from '../../model/imaging-model.ts';
 import { indexOfLeast } from '../../numeric/statistics.ts';
 import { withIndependence } from '../noise/independence.ts';
 import type { ProbeFit } from '../probe-fit.ts';
@@ -30,7 +30,7 @@ async function inBestGroups({ tiles, model }: ProbeFit, indices: readonly number
 export async function* measureStreamed(fit: ProbeFit, freedom: Freedom): AsyncGenerator<void, Exposure[]> {
   const { model, tiles, warmUp } = fit;
   const exposures = [...model.exposures];
-  const streamed = [...exposures.keys()].filter((index) => exposures[index].isStreamed);
+  const streamed = streamedIndices(model);
   const evidence: FrameEvidence[] = [];
   for (let first = 0; first < streamed.length; first += BATCH) {
     yield;
