@@ -37,13 +37,8 @@ export function addDirectly(
 ): void {
   if (observations.length === 0) return;
   planes.extend(coefficients, SPLINE_REACH);
-  for (const { patch, weights } of observations.filter(({ hasWeight }) => hasWeight)) {
-    patch.planes.borrow(1, ([values]) => {
-      patch.sample(values, coefficients);
-      patch.planes.multiply(values, values, weights);
-      patch.spread(out, values);
-    });
-  }
+  for (const { patch, weights, hasWeight } of observations)
+    if (hasWeight) patch.addWeighted(out, coefficients, weights);
   planes.trim(coefficients, SPLINE_REACH);
   planes.fold(out, SPLINE_REACH);
 }

@@ -34,8 +34,12 @@ export class DisagreementMap {
   }
 
   readonly add = ({ patch, usable, trust }: Observation): void => {
-    patch.spread(this.offered, usable);
-    patch.spread(this.kept, trust);
+    const { kernels, grid } = patch.planes;
+    patch.planes.borrow(1, ([cells]) => {
+      kernels.findCells(cells, patch.layout);
+      kernels.addToCells(this.planes.at(this.offered), usable, cells, grid.length);
+      kernels.addToCells(this.planes.at(this.kept), trust, cells, grid.length);
+    });
   };
 
   worst(model: ImagingModel, { core, domain }: TileArea): Disagreement {

@@ -22,8 +22,11 @@ function fillNoise(planes: Planes, out: Pointer, keys: readonly [number, number]
  * a weight, so that a round in which few weights change costs little.
  */
 export class FrameSums {
-  /** SᵀWn y for each channel, not yet folded. */
+  /** SᵀWn y for each channel, not yet folded. The later channels' leave out the observations. */
   private readonly weightedValues: readonly Pointer[];
+  /** The observations' part, for each later channel. Those wait for the first one's final weights. */
+  private readonly laterValues: readonly Pointer[];
+  private areLaterStale = true;
   /** Sᵀ√Wn z for one lasting z. Most tiles need it only once, so it waits until it is asked for. */
   private readonly lastingNoise: Pointer;
   private isNoiseStale = true;
@@ -45,6 +48,7 @@ export class FrameSums {
     private readonly group: number,
   ) {
     this.weightedValues = Array.from({ length: channels }, () => planes.create());
+    this.laterValues = this.weightedValues.slice(1).map(() => planes.create());
     this.lastingNoise = planes.create();
     this.lastDensity = planes.create();
   }
@@ -63,11 +67,8 @@ export class FrameSums {
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
       this.stencilOf(observation)?.add(patch, change);
-      observation.values.forEach((values, channel) => {
-        if (channel === 0) planes.multiplyAdd(shift, change, values);
-        else planes.multiply(shift, change, values);
-        patch.spread(this.weightedValues[channel], shift);
-      });
+      planes.multiplyAdd(shift, change, observation.values[0]);
+      patch.spread(this.weightedValues[0], shift);
       planes.copy(observation.weights, weights);
       observation.hasWeight = true;
     });
@@ -104,7 +105,8 @@ export class FrameSums {
 
   /** out = SᵀWn y. */
   backProjection(out: Pointer, channel: number): void {
-    this.planes.copy(out, this.weightedValues[channel]);
+    if (channel === 0) this.planes.copy(out, this.weightedValues[0]);
+    else this.planes.combine(out, 1, this.weightedValues[channel], 1, this.freshLaterValues()[channel - 1]);
     this.planes.fold(out, SPLINE_REACH);
   }
 
@@ -147,6 +149,21 @@ export class FrameSums {
     this.planes.copy(out, this.lastDensity);
   }
 
+  private freshLaterValues(): readonly Pointer[] {
+    if (!this.areLaterStale) return this.laterValues;
+    for (const sum of this.laterValues) this.planes.zero(sum);
+    for (const { planes, patch, weights, values } of this.observations.filter(({ hasWeight }) => hasWeight)) {
+      planes.borrow(1, ([weighted]) => {
+        for (const [index, sum] of this.laterValues.entries()) {
+          planes.multiply(weighted, weights, values[index + 1]);
+          patch.spread(sum, weighted);
+        }
+      });
+    }
+    this.areLaterStale = false;
+    return this.laterValues;
+  }
+
   private stencilOf(observation: Observation): Stencil | null {
     return this.direct.includes(observation) ? null : this.stencil;
   }
@@ -154,5 +171,6 @@ export class FrameSums {
   private markStale(): void {
     this.isNoiseStale = true;
     this.isDensityStale = true;
+    this.areLaterStale = true;
   }
 }

@@ -41,7 +41,8 @@ export class ChannelPosterior {
     this.mean = planes.create();
     this.centredDraw = planes.create();
     this.density = planes.create();
-    this.preconditioner = new Preconditioner(planes, prior);
+    // A lone frame's slowest waves lie between its pixels, and following the prior's axes saves it no steps.
+    this.preconditioner = new Preconditioner(planes, prior, data.source.exposures.length > 1);
   }
 
   /** Call after any change of the weights or the blur, with the γ that the next solves will use. */

@@ -1,10 +1,18 @@
 import type { Grid } from '../kernels/grid.ts';
 import type { Pointer } from '../kernels/heap.ts';
+import { advance } from '../kernels/heap.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { BlurSpectrum } from '../model/optics/blur.ts';
-import type { Prior, PriorSpectrum } from '../model/prior/prior.ts';
+import type { Prior, PriorAxes } from '../model/prior/prior.ts';
 import { quantile } from '../numeric/statistics.ts';
-import { LOWEST_OCTAVE, type LocalTables, tabulateLocalSpectrum } from './local-spectrum.ts';
+import {
+  GREATEST_TILT,
+  highestOctave,
+  LOWEST_OCTAVE,
+  tabulateAxisGains,
+  tabulateDeviations,
+  tabulateGains,
+} from './local-spectrum.ts';
 
 /** γn and γx. */
 export interface Precisions {
@@ -14,17 +22,18 @@ export interface Precisions {
 
 /** How far apart each band's binomial taps are. A tile takes bands until one spans its blur and its prior's reach. */
 const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
+/** In the blur's widths. */
+const BLUR_REACH = { plain: 1.5, withAxes: 1 };
 /** A few pixels of scarce data, such as a border's, are not worth more bands. */
 const SCARCE_SHARE = 0.02;
 const SURVEY_STEP = 6;
 
 /** Every tile has the same few blurs and priors, so their tables are worked out once. */
-const known = new Map<string, LocalTables>();
-const MOST_KEPT_TABLES = 32;
+const known = new Map<string, readonly Float32Array[]>();
+const MOST_KEPT_TABLES = 48;
 
-function tablesFor(blur: BlurSpectrum, prior: PriorSpectrum, gaps: readonly number[]): LocalTables {
-  const key = `${gaps.length} ${prior.key} ${blur.key}`;
-  const tables = known.get(key) ?? tabulateLocalSpectrum(blur, prior, gaps);
+function remembered(key: string, tabulate: () => readonly Float32Array[]): readonly Float32Array[] {
+  const tables = known.get(key) ?? tabulate();
   if (known.size >= MOST_KEPT_TABLES) known.clear();
   known.set(key, tables);
   return tables;
@@ -48,55 +57,74 @@ function surveyRatios(
 /**
  * P⁻¹ = FᵀF, where F mixes ever smoother copies of an image with gains that differ from pixel to pixel. At each
  * pixel the mix imitates Q^(−½) for the data and the prior found there, so it follows edges, masks and borders,
- * which no filter that is diagonal in a transform can do.
+ * which no filter that is diagonal in a transform can do. Where the prior smooths along an edge and not across it, the
+ * finest bands do the same.
  */
 export class Preconditioner {
   private gaps: readonly number[] = [];
-  private tables!: LocalTables;
-  private readonly gains: readonly Pointer[];
+  private blur!: BlurSpectrum;
+  /** The gains of the image itself, of it smoothed across and down if `hasAxes`, and then of each band, plane after plane. */
+  private readonly gains: Pointer;
+  private hasAxes = false;
 
   constructor(
     private readonly planes: Planes,
     private readonly prior: Prior,
+    private readonly followsAxes: boolean,
   ) {
-    this.gains = Array.from({ length: GAPS.length + 1 }, () => planes.create());
+    this.gains = planes.heap.allocate((GAPS.length + 3) * planes.grid.length);
   }
 
   /** `density` is how much data each pixel has, smoothed. */
   update(blur: BlurSpectrum, density: Pointer, precisions: Precisions): void {
-    const reach = Math.max(1.5 * blur.width, this.smoothingLength(density, precisions));
+    const axes = this.followsAxes ? this.prior.axes : undefined;
+    const { spectrum } = axes ?? this.prior;
+    const reach = Math.max(
+      BLUR_REACH[axes ? 'withAxes' : 'plain'] * blur.width,
+      this.smoothingLength(density, precisions),
+    );
     const needed = GAPS.findIndex((gap, band) => band > 0 && gap >= reach);
-    this.gaps = GAPS.slice(0, needed < 0 ? GAPS.length : needed + 1);
-    this.tables = tablesFor(blur, this.prior.spectrum, this.gaps);
-    this.lookUp(this.gains, this.tables.gains, density, precisions);
+    const gaps = GAPS.slice(0, needed < 0 ? GAPS.length : needed + 1);
+    [this.gaps, this.blur, this.hasAxes] = [gaps, blur, axes !== undefined];
+    const tabulate = axes ? tabulateAxisGains : tabulateGains;
+    const tables = remembered(`${gaps.length} ${spectrum.key} ${blur.key}`, () => tabulate(blur, spectrum, gaps));
+    this.lookUp(this.gains, tables, density, precisions, axes);
   }
 
   apply(out: Pointer, residual: Pointer): void {
-    const { planes, gaps, gains } = this;
-    const { kernels, space } = planes;
+    const { planes, gaps, hasAxes } = this;
+    const { kernels, space, grid } = planes;
     const shape = [...planes.shape, planes.periodic] as const;
     const at = (plane: Pointer): Pointer => planes.at(plane);
+    const gainOf = (band: number): Pointer => advance(this.gains, (hasAxes ? band + 2 : band) * grid.length);
+    const ofAxes = [at(this.gains), 4 * grid.length] as const;
     planes.borrow(2, ([sum, spare]) => {
-      planes.multiply(sum, gains[0], residual);
+      const other = (plane: Pointer): Pointer => (plane === spare ? out : spare);
+      const finest = Number(hasAxes);
       let from = residual;
-      gaps.forEach((gap, band) => {
-        const into = from === spare ? out : spare;
-        kernels.analyseBand(at(sum), at(into), at(from), at(gains[band + 1]), ...shape, gap, space.row);
-        from = into;
-      });
+      if (hasAxes) {
+        planes.extend(residual, 1);
+        kernels.analyseAxes(at(sum), at(spare), at(residual), ...ofAxes, ...planes.shape);
+        planes.trim(residual, 1);
+        from = spare;
+      } else planes.multiply(sum, gainOf(0), residual);
+      for (let band = finest; band < gaps.length; band++, from = other(from))
+        kernels.analyseBand(at(sum), at(other(from)), at(from), at(gainOf(band + 1)), ...shape, gaps[band], space.row);
       from = gaps.length % 2 === 0 ? out : spare;
-      planes.multiply(from, gains[gaps.length], sum);
-      for (let band = gaps.length - 1; band >= 0; band--) {
-        const into = from === spare ? out : spare;
-        kernels.synthesiseBand(at(into), at(from), at(gains[band]), at(sum), ...shape, gaps[band], space.row);
-        from = into;
-      }
+      planes.multiply(from, gainOf(gaps.length), sum);
+      for (let band = gaps.length - 1; band >= finest; band--, from = other(from))
+        kernels.synthesiseBand(at(other(from)), at(from), at(gainOf(band)), at(sum), ...shape, gaps[band], space.row);
+      if (hasAxes) kernels.synthesiseAxes(at(out), at(spare), at(sum), ...ofAxes, ...shape, space.row);
     });
   }
 
   /** Each pixel's posterior deviation under a Gaussian of this variance, were its surroundings all like it. Call `update` first. */
   localDeviation(out: Pointer, density: Pointer, precisions: Precisions, softness: number): void {
-    this.lookUp([out], [this.tables.deviationsUnder(softness)], density, precisions);
+    const { blur, gaps, prior } = this;
+    const tables = remembered(`${softness} ${gaps.length} ${prior.spectrum.key} ${blur.key}`, () => [
+      tabulateDeviations(blur, prior.spectrum, gaps, softness),
+    ]);
+    this.lookUp(out, tables, density, precisions);
   }
 
   /** How far, in pixels, the prior spreads the data in the tile's smoothest parts. */
@@ -107,20 +135,34 @@ export class Preconditioner {
     return ((ratio * image) / noise) ** (0.5 / this.prior.spectrum.order);
   }
 
+  /** It fills a plane for each table, from `outs` on. */
   private lookUp(
-    outs: readonly Pointer[],
-    tables: LocalTables['gains'],
+    outs: Pointer,
+    tables: readonly Float32Array[],
     density: Pointer,
     { noise, image }: Precisions,
+    axes?: PriorAxes,
   ): void {
-    const { planes } = this;
-    const { kernels, heap } = planes;
+    const { planes, prior } = this;
+    const { kernels, heap, grid } = planes;
+    const highest = highestOctave(prior.spectrum, this.gaps);
     planes.borrow(2, ([places, scales]) => {
-      const terms = [planes.at(density), noise, planes.at(this.prior.strength), image] as const;
-      const octaves = [LOWEST_OCTAVE, this.tables.highestOctave] as const;
-      kernels.locateRatios(planes.at(places), planes.at(scales), ...terms, ...octaves, ...planes.shape);
+      if (axes) planes.combine(scales, 0.5, axes.across, 0.5, axes.down);
+      const terms = [planes.at(density), noise, planes.at(axes ? scales : prior.strength), image] as const;
+      const shared = axes ? 0 : 0.5;
+      kernels.locateRatios(
+        planes.at(places),
+        planes.at(scales),
+        ...terms,
+        LOWEST_OCTAVE,
+        highest,
+        shared,
+        ...planes.shape,
+      );
+      if (axes)
+        kernels.locateTilts(places, axes.across, axes.down, GREATEST_TILT, highest - LOWEST_OCTAVE + 1, grid.length);
       for (const [index, table] of tables.entries()) {
-        kernels.lookUp(outs[index], heap.store(table), places, scales, planes.grid.length);
+        kernels.lookUp(advance(outs, index * grid.length), heap.store(table), places, scales, grid.length);
       }
     });
   }

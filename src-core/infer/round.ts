@@ -52,6 +52,12 @@ const FEW_ROUNDS = { short: 3, long: 6 };
 export const meanStepsFor = (model: ImagingModel, usual: number): number =>
   isCautious(model) || model.bracket ? 2 * usual + 1 : usual;
 
+/** Whether the first round only enlarges the reference, to weigh the others by. That needs few steps. */
+function opensAlone(model: ImagingModel): boolean {
+  const hasOthers = model.bracket || hasStreamedFrames(model) || model.exposures.some(({ proven }) => proven);
+  return isCautious(model) && !hasOthers;
+}
+
 /** Round `index` of a warm-up of `count`, from 0. */
 function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {
   const cautious = isCautious(model);
@@ -60,7 +66,7 @@ function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index:
   const weighsOnce = !cautious && count <= FEW_ROUNDS[model.exposures.length > FIRST_FRAMES ? 'long' : 'short'];
   const lastWeighed = weighsOnce ? 1 : count - 1;
   return {
-    meanSteps: meanStepsFor(model, meanSteps) + head,
+    meanSteps: head && opensAlone(model) ? meanSteps : meanStepsFor(model, meanSteps) + head,
     drawSteps: drawSteps + head,
     weigh:
       index === lastWeighed || (index < lastWeighed && (index === 0 ? cautious : Number.isInteger(Math.log2(index)))),
@@ -95,7 +101,7 @@ function warmUpEffort(model: ImagingModel, { preset }: Settings, tiles: number):
   // What a sky has besides its stars is smooth.
   const effort = EFFORTS[traitsOf(model).isForSky && preset === 'balanced' ? 'fast' : preset];
   const settlesAtOnce = traitsOf(model).isForSky || blurWidth(model.blur.shapes[0]) < NARROW_BLUR;
-  return settlesAtOnce && tiles > MANY_TILES[0] ? { ...effort, ...effort.lean } : effort;
+  return settlesAtOnce && tiles > MANY_TILES[0] ? { ...effort, rounds: effort.leanRounds } : effort;
 }
 
 /** A prior that does not adapt is cheap to warm up, and its γ is the figure that studies compare. */

@@ -4,10 +4,25 @@ import { latticeToFrame } from '../image/lattice.ts';
 import type { Knots } from '../image/mesh.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Warp } from '../image/warp.ts';
+import { clamp } from '../numeric/statistics.ts';
 import { roundUp } from './grid.ts';
 import type { Pointer } from './heap.ts';
 import { interpolateKnots } from './knots.ts';
 import { Planes } from './planes.ts';
+
+/** Of `pixels` that lie `gap` apart from `start`: those on a tile's side, with the first one's first coefficient and its spline weights. */
+function alignedAxis(
+  start: number,
+  gap: number,
+  pixels: number,
+  side: number,
+): { first: number; count: number; cell: number; taps: number[] } {
+  const [first, end] = [-0.5, side - 0.5].map((edge) => clamp(Math.ceil((edge - start) / gap), 0, pixels));
+  const t = start - Math.floor(start);
+  const u = 1 - t;
+  const taps = [u ** 3 / 6, 2 / 3 - t * t * (1 - t / 2), 2 / 3 - u * u * (1 - u / 2), t ** 3 / 6];
+  return { first, count: end - first, cell: Math.floor(start) + first * gap - 1, taps };
+}
 
 /**
  * A rectangle of one frame's pixels over a tile, and S, which samples the tile's spline at them. Spline
@@ -88,6 +103,39 @@ export class Patch {
   /** c += Sᵀ amounts. */
   spread(coefficients: Pointer, amounts: Pointer): void {
     this.tile.kernels.spread(this.tile.at(coefficients), amounts, this.layout, this.tile.space.spots);
+  }
+
+  /** out += SᵀWS c. Pixels that are off the tile must have no weight. */
+  addWeighted(out: Pointer, coefficients: Pointer, weights: Pointer): void {
+    const { planes, tile, toTile } = this;
+    const [gap, , left, , , top] = toTile;
+    const isAligned =
+      Number.isInteger(gap) && [gap, 0, left, 0, gap, top, 0, 0, 1].every((each, at) => each === toTile[at]);
+    if (!isAligned || gap < 1 || this.places.length > 0 || tile.periodic) {
+      planes.borrow(1, ([values]) => {
+        this.sample(values, coefficients);
+        planes.multiply(values, values, weights);
+        this.spread(out, values);
+      });
+      return;
+    }
+    const across = alignedAxis(left, gap, planes.grid.width, tile.grid.width);
+    const down = alignedAxis(top, gap, planes.grid.height, tile.grid.height);
+    if (across.count <= 0 || down.count <= 0) return;
+    tile.heap.scoped(() =>
+      tile.kernels.addAligned(
+        tile.at(out, across.cell, down.cell),
+        tile.at(coefficients, across.cell, down.cell),
+        tile.shape[2],
+        planes.at(weights, across.first, down.first),
+        planes.shape[2],
+        across.count,
+        down.count,
+        gap,
+        tile.heap.store([...across.taps, ...down.taps]),
+        tile.space.spots,
+      ),
+    );
   }
 
   /** c += Sᵀ√W z. It overwrites z. */

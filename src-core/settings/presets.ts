@@ -21,11 +21,11 @@ export interface Effort {
   /** Rounds of the warm-up, for the guiding channel and for each of the others. */
   readonly rounds: number;
   readonly chromaRounds: number;
+  /** In place of `rounds`, for a large image under a narrow blur, whose weights settle at once. */
+  readonly leanRounds: number;
   /** Conjugate-gradient steps in each round, for the mean and for the draw. */
   readonly meanSteps: number;
   readonly drawSteps: number;
-  /** For a large image under a narrow blur, whose weights settle at once. */
-  readonly lean: Partial<Pick<Effort, 'rounds' | 'meanSteps'>>;
   /** How close the last solve comes to the mean, as a mean square error in posterior deviations. */
   readonly meanError: number;
   readonly samples: number;
@@ -51,8 +51,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     regroupings: 2,
     rounds: 4,
     chromaRounds: 3,
+    leanRounds: 3,
     meanSteps: 2,
-    lean: { rounds: 3, meanSteps: 2 },
     drawSteps: 1,
     meanError: 1e-2,
     samples: 2,
@@ -71,8 +71,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     regroupings: 3,
     rounds: 6,
     chromaRounds: 4,
+    leanRounds: 4,
     meanSteps: 4,
-    lean: { rounds: 4, meanSteps: 6 },
     drawSteps: 2,
     meanError: 1e-3,
     samples: 6,
@@ -91,8 +91,8 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
     regroupings: 4,
     rounds: 16,
     chromaRounds: 8,
+    leanRounds: 16,
     meanSteps: 6,
-    lean: {},
     drawSteps: 4,
     meanError: 1e-5,
     samples: 64,

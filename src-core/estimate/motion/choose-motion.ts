@@ -15,7 +15,7 @@ import { FOUND } from '../../register/flow/dense-flow.ts';
 import { CELL } from '../../register/mesh/follow-frame.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
 import type { SharpEstimate } from './match-estimate.ts';
-import { matchEstimate } from './match-estimate.ts';
+import { gapFor, matchEstimate } from './match-estimate.ts';
 
 const MotionKind = { rigid: 0, smooth: 1, dense: 2 } as const;
 
@@ -54,19 +54,19 @@ function misfitOn(
   model: ImagingModel,
   exposure: Exposure,
   estimate: SharpEstimate,
-  window: number,
+  { window, gap }: { readonly window: number; readonly gap: number },
 ): { misfits: Float32Array; pixels: number } {
   const planes = new Planes(space, createGrid(knots.columns, knots.rows, 4), false);
   return planes.borrow(4, ([squares, counts, sums, weights]) => {
     let pixels = 0;
-    matchEstimate(space, model, exposure, estimate, { knots, gap: 1 }, ({ patch, values, usable, spline }) =>
+    matchEstimate(space, model, exposure, estimate, { knots, gap }, ({ patch, values, usable, spline }) =>
       patch.planes.borrow(1, ([residual]) => {
         patch.sample(residual, spline);
         patch.planes.combine(residual, 1, values, -1, residual);
         patch.planes.multiply(residual, residual, usable);
         gatherKnots(patch.planes, [residual, residual], patch.pixels, { knots, planes }, squares);
         gatherKnots(patch.planes, [usable, usable], patch.pixels, { knots, planes }, counts);
-        pixels += patch.planes.dot(usable, usable);
+        pixels += gap ** 2 * patch.planes.dot(usable, usable);
       }),
     );
     planes.smoothGaussian(sums, squares, window);
@@ -99,14 +99,10 @@ export function chooseMotion(
   const knots = flow ?? fit.mesh;
   const window = (WINDOW * fit.mesh.spacing) / CELL / knots.spacing;
   const measured = [null, fit.mesh, ...(flow ? [flow] : [])].map((mesh) =>
-    misfitOn(
-      knots,
-      space,
-      model,
-      { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh } },
-      estimate,
+    misfitOn(knots, space, model, { ...exposure, shading: fit.shading, warp: { ...exposure.warp, mesh } }, estimate, {
       window,
-    ),
+      gap: gapFor(fit.mesh),
+    }),
   );
   const [rigid, smooth, dense] = measured.map(({ misfits }) => misfits);
   const floor = model.noise.least ** 2;

@@ -22,6 +22,14 @@ export interface SharpEstimate {
   readonly fromReference: Homography;
 }
 const BLOCK_SIDE = 192;
+/** So many pixels between a mesh's knots, along each axis, are enough to place them. */
+const ENOUGH_BETWEEN_KNOTS = 8;
+
+/** The gap between the pixels that are worth matching, for a frame with this smooth mesh. */
+export function gapFor({ spacing }: Knots): number {
+  return Math.max(1, spacing / ENOUGH_BETWEEN_KNOTS);
+}
+
 /** A box around where a mesh and a map take a box of the frame. */
 function landingOf({ homography, mesh }: Warp, box: Box): Box {
   if (!mesh)

@@ -9,7 +9,7 @@ import { MESH_STEPS, MeshEquations } from '../../register/mesh/mesh-equations.ts
 import { refitShading } from '../../register/mesh/shading.ts';
 import { createRandom } from '../../sampling/random.ts';
 import type { SharpEstimate } from './match-estimate.ts';
-import { matchEstimate } from './match-estimate.ts';
+import { gapFor, matchEstimate } from './match-estimate.ts';
 
 const STEPS = 2;
 /** The stiffness is for displacements in the knots' spacing. */
@@ -57,7 +57,8 @@ export function refineMesh(
   for (let step = 0; step < STEPS; step++) {
     space.heap.scoped(() => {
       const { stiffness } = fit;
-      const equations = stepFit(fit, weighKnots(space, model, exposure, fit, estimate, 1), MESH_STEPS.full);
+      const gap = step < STEPS - 1 ? gapFor(fit.mesh) : 1;
+      const equations = stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_STEPS.full);
       fit = equations.assess(fit, createRandom(model.solver.seed, exposure.frame.number));
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
       // The plain update goes only half of the way, in the logarithm.
@@ -89,14 +90,18 @@ export function refineFlow(
   exposure: Exposure,
   flow: Pick<LocalFit, 'mesh' | 'shading'>,
   estimate: SharpEstimate,
+  gap: number,
 ): void {
   const { mesh } = flow;
   const stiffness = FLOW.stiffness / mesh.spacing ** 2;
   for (let step = 0; step < FLOW.steps; step++) {
     space.heap.scoped(() =>
-      new MeshEquations(weighKnots(space, model, exposure, flow, estimate, 1), mesh, stiffness, MESH_STEPS.quick).step(
-        mesh.spacing / 2,
-      ),
+      new MeshEquations(
+        weighKnots(space, model, exposure, flow, estimate, gap),
+        mesh,
+        stiffness,
+        MESH_STEPS.quick,
+      ).step(mesh.spacing / 2),
     );
   }
 }

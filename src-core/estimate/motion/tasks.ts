@@ -20,6 +20,7 @@ import type { RegistrationSpace } from '../../register/space.ts';
 import type { Candidates, MotionChoice } from './choose-motion.ts';
 import { chooseMotion, meshOfChoice } from './choose-motion.ts';
 import type { SharpEstimate } from './match-estimate.ts';
+import { gapFor } from './match-estimate.ts';
 import { refineFlow, refineMesh, refineQuickly } from './refine-mesh.ts';
 import { changeView, meanDistortion } from './view.ts';
 
@@ -103,7 +104,7 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
     },
     chooseMotion(model, exposure, candidates, estimate) {
       const { flow, fit } = candidates;
-      if (flow) refineFlow(space, model, exposure, { mesh: flow, shading: fit.shading }, estimate);
+      if (flow) refineFlow(space, model, exposure, { mesh: flow, shading: fit.shading }, estimate, gapFor(fit.mesh));
       return chooseMotion(space, model, exposure, candidates, estimate);
     },
     meshOfChoice: (...input) => meshOfChoice(space, ...input),

@@ -3,11 +3,12 @@ import type { Pointer } from '../../kernels/heap.ts';
 import type { Tap } from '../../kernels/mixing.ts';
 import { mix } from '../../kernels/mixing.ts';
 import type { Planes } from '../../kernels/planes.ts';
+import { sumOf } from '../../numeric/statistics.ts';
 import type { Random } from '../../sampling/random.ts';
 import { FilterBank } from './filter-bank.ts';
 import { GradientPrior } from './gradient.ts';
 import { FILTERS, weighFilters } from './network.ts';
-import type { PriorEvidence, PriorSpectrum } from './prior.ts';
+import type { PriorAxes, PriorEvidence, PriorSpectrum } from './prior.ts';
 
 /** Where the picture's slopes pass this many times the noise, the network works in units of the slopes instead. */
 const GREATEST_SLOPE = 100;
@@ -15,7 +16,7 @@ const GREATEST_SLOPE = 100;
 const UNSEEN_DETAIL = 300;
 /** The share of a gradient penalty's strength that a filter's weight stands for. */
 const STRENGTH_PER_WEIGHT = 0.6;
-/** The share of it that acts like a penalty on curvature, for the preconditioner's sake. */
+/** The share of it that acts like a penalty on curvature, for the sake of Q's local model. */
 const CURVED = 0.4;
 
 const SPECTRUM: PriorSpectrum = {
@@ -27,17 +28,52 @@ const SPECTRUM: PriorSpectrum = {
   },
 };
 
+/** The filters see a wave across more if it also runs down: by this share, where that is as fast as it can be. */
+const CROSSED = 0.5;
+
+const ACROSS: PriorSpectrum = {
+  key: 'learnt across',
+  order: 1,
+  power: (across, down) => {
+    const [along, other] = [across, down].map((frequency) => Math.sin(frequency / 2) ** 2);
+    return 4 * along * (1 - CURVED + CURVED * along) * (1 + CROSSED * other);
+  },
+};
+
+/** In radians a pixel: fine stripes, which lean a little as real edges do. The solver is slowest to find these. */
+const STRIPES = { frequency: 0.6 * Math.PI, lean: 0.2 * Math.PI };
+/** In pixels. Smoothing lowers the weights' peaks, which the gain makes up for. */
+const AXIS_SMOOTHING = { sigma: 0.8, gain: 1.4 };
+
+function powerOf(filter: readonly number[], across: number, down: number): number {
+  const phaseOf = (index: number): number => across * (index % 3) + down * Math.floor(index / 3);
+  return sumOf([Math.cos, Math.sin], (wave) => sumOf(filter, (tap, index) => tap * wave(phaseOf(index))) ** 2);
+}
+
+/** What each filter's weight stands for across, and down. */
+const AXIS_SHARES = [0, 1].map((axis) =>
+  FILTERS.map((filter) => {
+    const { frequency, lean } = STRIPES;
+    const seen = (side: number): number =>
+      axis === 0 ? powerOf(filter, frequency, side) : powerOf(filter, side, frequency);
+    return (AXIS_SMOOTHING.gain * (seen(lean) + seen(-lean))) / (2 * ACROSS.power(frequency, 0));
+  }),
+);
+
 /**
  * Eight learnt filters, each with a weight at every pixel that a small network sets from the estimate. It only says
  * how much each direction is smoothed at each place. Until it first adapts, it is an even penalty on gradients.
  */
 export class LearntPrior extends GradientPrior {
+  axes?: PriorAxes;
+  private readonly axisWeights: readonly Pointer[];
   private readonly bank: FilterBank;
   private hasAdapted = false;
 
   constructor(planes: Planes) {
     super(planes);
     this.bank = new FilterBank(planes, FILTERS);
+    this.axisWeights = [planes.create(), planes.create()];
   }
 
   override addTo(out: Pointer, keep: number, gain: number, image: Pointer): void {
@@ -73,10 +109,16 @@ export class LearntPrior extends GradientPrior {
       mix(planes, [strength], taps, [taps.map(() => STRENGTH_PER_WEIGHT)]);
       planes.smoothBinomial(smoother, strength);
       planes.smoothBinomial(strength, smoother);
+      this.axisWeights.forEach((plane, axis) => {
+        mix(planes, [smoother], taps, [AXIS_SHARES[axis]]);
+        planes.smoothGaussian(plane, smoother, AXIS_SMOOTHING.sigma);
+      });
     });
     planes.extend(strength, 1);
     this.hasAdapted = true;
     this.spectrum = SPECTRUM;
+    const [across, down] = this.axisWeights;
+    this.axes = { across, down, spectrum: ACROSS };
   }
 
   /** out = 1 / the square of the unit in which the network sees each place. */

@@ -12,6 +12,14 @@ export interface PriorSpectrum {
   power(across: number, down: number): number;
 }
 
+/** For the preconditioner: a prior as the sum of one across and one down, each with a weight of its own at each pixel. */
+export interface PriorAxes {
+  readonly across: Pointer;
+  readonly down: Pointer;
+  /** Of the one across. The other's is its mirror image. */
+  readonly spectrum: PriorSpectrum;
+}
+
 /** What a prior may learn its weights from. */
 export interface PriorEvidence {
   readonly mean: Pointer;
@@ -34,6 +42,8 @@ export interface Prior {
   readonly spectrum: PriorSpectrum;
   /** The level of wx at each pixel, extended by one. */
   readonly strength: Pointer;
+  /** Absent where it smooths alike along both. */
+  readonly axes?: PriorAxes;
   /** out = keep·out + gain·DᵀWxD x. */
   addTo(out: Pointer, keep: number, gain: number, image: Pointer): void;
   /** out += gain·Dᵀ(√wx z), for standard normal z. */

@@ -76,12 +76,40 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     );
   });
 
+  test("the preconditioner's bands along each axis", () => {
+    const gains = [noise(), noise(), noise(), noise()];
+    const [gain, next] = gains.map(put);
+    const along = (pixels, dx, dy) => {
+      const at = reader(shape, pixels);
+      return mapPixels(shape, (u, v) => (at(u - dx, v - dy) + 2 * at(u, v) + at(u + dx, v + dy)) / 4);
+    };
+    const times = (band, pixels) => pixels.map((value, i) => gains[band][i] * value);
+    const sumOf = (...images) => x.map((_, i) => images.reduce((total, image) => total + image[i], 0));
+    const [extended, sum, smooth] = [put(x), planes.create(), planes.create()];
+    planes.extend(extended, 1);
+    kernels.analyseAxes(
+      ...[sum, smooth, extended, gain].map((plane) => planes.at(plane)),
+      next - gain,
+      ...planes.shape,
+    );
+    expectClose([...planes.read(smooth, whole)], smoothBinomial(shape, x, 1));
+    expectClose(
+      [...planes.read(sum, whole)],
+      sumOf(...[x, along(x, 1, 0), along(x, 0, 1), smoothBinomial(shape, x, 1)].map((band, at) => times(at, band))),
+    );
+    const geometry = [next - gain, ...planes.shape, +shape.periodic, space.row];
+    expectClose(
+      run((out) => kernels.synthesiseAxes(...[out, first, second, gain].map((plane) => planes.at(plane)), ...geometry)),
+      sumOf(times(0, y), along(times(1, y), 1, 0), along(times(2, y), 0, 1), smoothBinomial(shape, x, 1)),
+    );
+  });
+
   test("the preconditioner's table", () => {
     const [weights, places, scales] = [planes.create(), planes.create(), planes.create()];
     planes.fill(weights, 3);
     planes.extend(weights, 1);
     const terms = [planes.at(put(squares)), 2, planes.at(weights), 0.5];
-    kernels.locateRatios(planes.at(places), planes.at(scales), ...terms, -2, 1, ...planes.shape);
+    kernels.locateRatios(planes.at(places), planes.at(scales), ...terms, -2, 1, 0.5, ...planes.shape);
     const data = squares.map((density) => Math.max(2 * density, 1.5 / 2));
     const expected = data.map((value) => Math.max(0, Math.log2(1.5 / value) + 2));
     const table = planes.heap.store([5, 7, 12, 7, 19, 7, 26, 0]);

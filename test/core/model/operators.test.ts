@@ -78,6 +78,25 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     expect(dot(x, returned)).toBeCloseTo(dot(applied, y), 4);
   });
 
+  test.each([1, 2, 3, 8])('a frame that is shifted and enlarged %i times gives SᵀWS', (gap) => {
+    const homography = [gap, 0, -2.5, 0, gap, -1.25, 0, 0, 1];
+    const patch = new Patch(planes, { x: 0, y: 0, width: 21, height: 12 }, EVERY_PIXEL, false);
+    patch.move({ homography, mesh: null });
+    const frame = toolsFor(patch.planes);
+    const weights = frame.run((out) => patch.keepInside(out, frame.put(frame.noise().map(Math.abs)), whole));
+    const rows = mapPixels(patch.area, (i, j) => samplingRow(shape, warpPoint({ homography, mesh: null }, i, j)));
+    const extended = put(x);
+    planes.extend(extended, 2);
+    const weighted = times(rows, x).map((value, i) => value * weights[i]);
+    expectClose(
+      run((out) => {
+        patch.addWeighted(out, extended, frame.put(weights));
+        planes.fold(out, 2);
+      }),
+      times(transpose(rows), weighted),
+    );
+  });
+
   describe.each([
     ['rigid', null],
     ['bent', MESH],

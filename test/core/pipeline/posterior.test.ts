@@ -137,7 +137,7 @@ describe.each([
 
   test.each([
     ['auto', 0.85, 1],
-    [settings.isReal ? 4 : 2, 0.05, 0.85],
+    [settings.isReal ? 3 : 2, 0.05, 0.85],
   ])("the chain has the dense posterior's mean and variance with %s directions", (directions, least, most) => {
     const sweeps = directions === 'auto' ? 3000 : 12_000;
     const chains = new TileChains(tile, planSampling({ ...job.settings, directions }, 1));

@@ -1,3 +1,4 @@
+export * from './aligned';
 export * from './borders';
 export * from './cells';
 export { applyCompactStencil } from './compact-stencil';
