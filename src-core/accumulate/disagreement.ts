@@ -34,12 +34,8 @@ export class DisagreementMap {
   }
 
   readonly add = ({ patch, usable, trust }: Observation): void => {
-    const { kernels, grid } = patch.planes;
-    patch.planes.borrow(1, ([cells]) => {
-      kernels.findCells(cells, patch.layout);
-      kernels.addToCells(this.planes.at(this.offered), usable, cells, grid.length);
-      kernels.addToCells(this.planes.at(this.kept), trust, cells, grid.length);
-    });
+    patch.addToNearest(this.offered, usable);
+    patch.addToNearest(this.kept, trust);
   };
 
   worst(model: ImagingModel, { core, domain }: TileArea): Disagreement {

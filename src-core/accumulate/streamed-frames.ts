@@ -13,7 +13,7 @@ import { observeExposure } from './observe.ts';
 export class StreamedFrames {
   /** Sᵀ trust over those that were added, not yet folded. */
   readonly trust: Pointer;
-  private readonly indices: readonly number[];
+  private indices: readonly number[];
   private readonly isCautious: boolean;
   private exposures: readonly Exposure[];
   private added = 0;
@@ -41,6 +41,10 @@ export class StreamedFrames {
   /** From now on the frames are as `exposures` describe them, and a value that is larger than `limit` counts as missing. */
   clear(exposures: readonly Exposure[], limit: number): void {
     this.exposures = exposures;
+    // One blur's sums stay in the cache while its frames are added.
+    this.indices = streamedIndices(this.source).sort(
+      (first, second) => exposures[first].group - exposures[second].group,
+    );
     this.limit = limit;
     this.added = 0;
     this.planes.zero(this.trust);
@@ -61,9 +65,7 @@ export class StreamedFrames {
 
   /** Adds them all to the sums. After an interruption it goes on from the frame that it had reached. */
   add(weigh: Weigher, background: Splines | null): void {
-    const { planes, exposures, halves } = this;
-    // One blur's sums stay in the cache while its frames are added.
-    const indices = this.indices.toSorted((first, second) => exposures[first].group - exposures[second].group);
+    const { planes, exposures, halves, indices } = this;
     if (this.added === indices.length) return;
     for (; this.added < indices.length; this.added++) {
       planes.space.checkpoint?.();

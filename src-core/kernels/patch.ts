@@ -100,6 +100,15 @@ export class Patch {
     this.tile.kernels.subtractNearest(out, this.layout, this.tile.at(image));
   }
 
+  /** Adds each pixel's amount to the nearest pixel of an image on the tile, whose padding may get some. */
+  addToNearest(image: Pointer, amounts: Pointer): void {
+    const { kernels, grid } = this.planes;
+    this.planes.borrow(1, ([cells]) => {
+      kernels.findCells(cells, this.layout);
+      kernels.addToCells(this.tile.at(image), amounts, cells, grid.length);
+    });
+  }
+
   /** c += Sᵀ amounts. */
   spread(coefficients: Pointer, amounts: Pointer): void {
     this.tile.kernels.spread(this.tile.at(coefficients), amounts, this.layout, this.tile.space.spots);

@@ -12,6 +12,25 @@ export interface SymmetricTaps {
   readonly radius: number;
 }
 
+function normalised(taps: readonly number[]): Float32Array {
+  const sum = 2 * taps.reduce((total, tap) => total + tap) - taps[0];
+  return new Float32Array(taps.map((tap, k) => tap / sum / (k ? 1 : 2)));
+}
+
+/** A few widths serve again and again, on planes so small that the taps would cost as much as the filter. */
+const gaussians = new Map<number, Float32Array>();
+const MOST_KEPT_GAUSSIANS = 64;
+
+function gaussianTaps(sigma: number): Float32Array {
+  const known = gaussians.get(sigma);
+  if (known) return known;
+  if (gaussians.size >= MOST_KEPT_GAUSSIANS) gaussians.clear();
+  const length = Math.ceil(2.5 * sigma) + 1;
+  const taps = normalised(Array.from({ length }, (_, k) => Math.exp(-0.5 * (k / sigma) ** 2)));
+  gaussians.set(sigma, taps);
+  return taps;
+}
+
 /** Single-channel images of one size on the heap, and the arithmetic on them. */
 export class Planes implements VectorSpace<Pointer> {
   readonly heap: Heap;
@@ -146,8 +165,7 @@ export class Planes implements VectorSpace<Pointer> {
 
   /** `taps` runs from the centre outwards, and is scaled so that the whole filter sums to 1. */
   storeTaps(taps: readonly number[]): SymmetricTaps {
-    const sum = 2 * taps.reduce((total, tap) => total + tap) - taps[0];
-    return { pointer: this.heap.store(taps.map((tap, k) => tap / sum / (k ? 1 : 2))), radius: taps.length - 1 };
+    return { pointer: this.heap.store(normalised(taps)), radius: taps.length - 1 };
   }
 
   filter(out: Pointer, plane: Pointer, { pointer, radius }: SymmetricTaps): void {
@@ -165,8 +183,8 @@ export class Planes implements VectorSpace<Pointer> {
   }
 
   smoothGaussian(out: Pointer, plane: Pointer, sigma: number): void {
-    const taps = Array.from({ length: Math.ceil(2.5 * sigma) + 1 }, (_, k) => Math.exp(-0.5 * (k / sigma) ** 2));
-    this.heap.scoped(() => this.filter(out, plane, this.storeTaps(taps)));
+    const taps = gaussianTaps(sigma);
+    this.heap.scoped(() => this.filter(out, plane, { pointer: this.heap.store(taps), radius: taps.length - 1 }));
   }
 
   /** [1 2 1] / 4 on both axes, with the taps `gap` pixels apart. */

@@ -9,8 +9,10 @@ const PROBES = 4001;
 const CODEC_CHANGE = 1;
 const SHARE_OF_USUAL_CHANGE = 0.15;
 
-const placeOf = ({ samples }: Frame, probe: number): number =>
-  Math.floor(((probe * 0.6180339887) % 1) * samples.length);
+const SHARES = Float64Array.from({ length: PROBES }, (_, probe) => (probe * 0.6180339887) % 1);
+const FACTORS = SHARES.map((_, probe) => Math.sin(probe));
+
+const placeOf = ({ samples }: Frame, probe: number): number => Math.floor(SHARES[probe] * samples.length);
 const probeAt = (frame: Frame, probe: number): number => frame.samples[placeOf(frame, probe)] || 0;
 
 function probedChange(first: Frame, second: Frame): number {
@@ -36,7 +38,7 @@ function fingerprintOf(frame: Frame): number {
   let sum = 0;
   for (let probe = 0; probe < PROBES; probe++) {
     const at = placeOf(frame, probe);
-    sum += ((samples[at] || 0) + (samples[opposite(frame, at)] || 0)) * Math.sin(probe);
+    sum += ((samples[at] || 0) + (samples[opposite(frame, at)] || 0)) * FACTORS[probe];
   }
   return sum;
 }

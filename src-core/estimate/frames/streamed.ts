@@ -56,8 +56,9 @@ export function withStreamed(
   whole: ImagingModel,
   held: readonly number[],
 ): ImagingModel {
+  const learnt = new Map(held.map((index, place) => [index, model.exposures[place]]));
   const exposures = whole.exposures.map(
-    (exposure, index): Exposure => model.exposures[held.indexOf(index)] ?? { ...exposure, isStreamed: true },
+    (exposure, index): Exposure => learnt.get(index) ?? { ...exposure, isStreamed: true },
   );
   const joined = { ...model, exposures, reference: whole.reference };
   return { ...joined, exposures: withIndependence(joined, correlation) };

@@ -8,6 +8,8 @@ import type { SharpEstimate } from './match-estimate.ts';
 
 /** Whether each round learns the weights. */
 const WEIGHINGS = [true, true, true, false];
+/** A lone frame has no others to disagree with. Its first round only makes the estimate that shows its hot pixels. */
+const LONE_WEIGHINGS = [false, true, false];
 const STEPS = { meanSteps: 3, drawSteps: 1 };
 
 /** A quick posterior mean over the whole region. It yields between steps, so that a run can pause or stop. */
@@ -18,7 +20,7 @@ export async function* estimateSharply(
 ): AsyncGenerator<void, SharpEstimate> {
   const probes = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, 'motion');
   const warmUp = await ChannelWarmUp.begin(probes.each, model, settings, 0);
-  for (const weigh of WEIGHINGS) {
+  for (const weigh of model.exposures.length > 1 ? WEIGHINGS : LONE_WEIGHINGS) {
     yield;
     await warmUp.step({ ...STEPS, meanSteps: meanStepsFor(model, STEPS.meanSteps), weigh, adapt: weigh });
   }

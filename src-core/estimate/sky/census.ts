@@ -5,7 +5,7 @@ import { glowTerms } from '../../model/stars/sky.ts';
 import { Factored } from '../../numeric/linear-system.ts';
 import { spreadOver, sumOf } from '../../numeric/statistics.ts';
 import type { Shape } from './populations.ts';
-import { fitPopulations, membershipOf, NOISE_SHARE } from './populations.ts';
+import { fitPopulations, membershipsUnder, NOISE_SHARE } from './populations.ts';
 import type { Source, Zone } from './zone.ts';
 import { neighboursOf } from './zone.ts';
 
@@ -125,7 +125,8 @@ export function takeCensus(zone: Zone): Census {
   );
   // What cannot be measured is left to `judgeShapes`.
   for (const source of sources) Object.assign(source, { galaxyChance: 0, galaxySize: 0 });
-  for (const [at, { source }] of moments.entries()) Object.assign(source, membershipOf(shapes[at], candidates));
+  const membershipOf = membershipsUnder(candidates);
+  for (const [at, { source }] of moments.entries()) Object.assign(source, membershipOf(shapes[at]));
   const starShare = sumOf(candidates, (each) => each.weight * each.starShare);
   return { evidence, count: objects.length, starShare };
 }

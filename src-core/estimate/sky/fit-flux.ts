@@ -13,7 +13,7 @@ export interface Fit {
   /** The light that the ring of sky took from it. */
   readonly skyLight: number;
   /** The share of its precision that each kind of unusable pixel took away. */
-  readonly missing: Readonly<Record<Pixel['state'], number>>;
+  readonly missing: Readonly<Record<Exclude<Pixel['state'], 'good'>, number>>;
 }
 
 /** A pixel that stands out by this many deviations was hit by a ray. */
@@ -33,26 +33,28 @@ export function fitFlux(
   guess: number,
   skyVariance: number,
 ): Omit<Fit, 'misfit' | 'pixels'> {
-  const missing = { good: 0, saturated: 0, lost: 0, hit: 0 };
-  let [sum, ofSky, skyLight, ofOthers, whole] = [0, 0, 0, 0, 0];
+  const missing = { saturated: 0, lost: 0, hit: 0 };
+  let [precision, sum, ofSky, skyLight, ofOthers, whole] = [0, 0, 0, 0, 0, 0];
   for (const pixel of pixels) {
     const weight = pixel.share / varianceOf(pixel, guess, zone);
-    missing[pixel.state] += weight * pixel.share;
     whole += weight * pixel.share;
-    if (pixel.state !== 'good') continue;
+    if (pixel.state !== 'good') {
+      missing[pixel.state] += weight * pixel.share;
+      continue;
+    }
+    precision += weight * pixel.share;
     sum += weight * pixel.value;
     ofSky += weight;
     skyLight += weight * pixel.sky;
     ofOthers += weight * pixel.others;
   }
-  const precision = missing.good;
   const flux = sum / precision;
   const { slack } = zone.noise;
   const inferred = INFERRED_ERROR * slack * flux * (1 - precision / whole);
   const variance =
     1 / precision + (skyVariance * ofSky ** 2 + (slack * ofOthers) ** 2) / precision ** 2 + inferred ** 2;
-  for (const state of ['saturated', 'lost', 'hit'] as const) missing[state] /= whole;
-  return { flux, variance, missing, skyLight: skyLight / precision };
+  const shares = { saturated: missing.saturated / whole, lost: missing.lost / whole, hit: missing.hit / whole };
+  return { flux, variance, missing: shares, skyLight: skyLight / precision };
 }
 
 /** It drops the pixels that a ray hit, with those next to them. Null if there are too many. */

@@ -88,21 +88,47 @@ function likelihoods(
   shape: Shape,
   { locus, scatter, pairShare }: Pick<Populations, 'locus' | 'scatter' | 'pairShare'>,
 ): { star: number; galaxy: number[]; freak: number } {
-  const [usual, stray] = [scatter ** 2, (STRAY.times * scatter) ** 2];
+  const usual = scatter ** 2;
+  const stray = (STRAY.times * scatter) ** 2;
   const single =
     (1 - STRAY.share) * density(shape, locus, usual, usual) + STRAY.share * density(shape, locus, stray, stray);
-  // Two points are wider along one line only, so their ellipticity equals their size.
-  const pair = sumOf(SIZES, (size, index) => {
+  let pair = 0;
+  const galaxy: number[] = [];
+  for (let index = 0; index < SIZES.length; index++) {
+    const size = SIZES[index];
     const variance = usual + (SIZE_STEP * size) ** 2;
-    return PAIR_SIZES[index] * density(shape, locus + size, variance, variance, size);
-  });
+    // Two points are wider along one line only, so their ellipticity equals their size.
+    pair += PAIR_SIZES[index] * density(shape, locus + size, variance, variance, size);
+    galaxy.push(density(shape, locus + size, variance, usual + (GALAXY_ELLIPTICITY * size) ** 2));
+  }
   return {
     star: (1 - pairShare) * single + pairShare * pair,
-    galaxy: SIZES.map((size) =>
-      density(shape, locus + size, usual + (SIZE_STEP * size) ** 2, usual + (GALAXY_ELLIPTICITY * size) ** 2),
-    ),
+    galaxy,
     freak: FREAK.share * density(shape, 0, FREAK.variance, FREAK.variance) + LEAST_DENSITY,
   };
+}
+
+type Likelihoods = ReturnType<typeof likelihoods>;
+
+function dot(first: readonly number[], second: readonly number[]): number {
+  let sum = 0;
+  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
+  return sum;
+}
+
+/** No likelihood is so far from 1 that a product of this many could leave the range of numbers. */
+const FACTORS = 8;
+
+/** Of all the shapes, if this share are stars. `galaxies` has each one's likelihood as a galaxy of any size. */
+function logLikelihoodOf(rows: readonly Likelihoods[], galaxies: readonly number[], share: number): number {
+  let sum = 0;
+  for (let first = 0; first < rows.length; first += FACTORS) {
+    let product = 1;
+    for (let index = first; index < Math.min(rows.length, first + FACTORS); index++)
+      product *= share * rows[index].star + (1 - share) * galaxies[index] + rows[index].freak;
+    sum += Math.log(product);
+  }
+  return sum;
 }
 
 function logSum(logs: readonly number[]): number {
@@ -121,9 +147,8 @@ export function fitPopulations(
     for (const scatter of SCATTERS) {
       const rows = shapes.map((shape) => likelihoods(shape, { locus, scatter, pairShare }));
       for (const galaxySizes of GALAXY_SIZES) {
-        const galaxies = rows.map(({ galaxy }) => sumOf(galaxy, (value, index) => galaxySizes[index] * value));
-        const logLikelihood = (share: number): number =>
-          sumOf(rows, ({ star, freak }, index) => Math.log(share * star + (1 - share) * galaxies[index] + freak));
+        const galaxies = rows.map(({ galaxy }) => dot(galaxy, galaxySizes));
+        const logLikelihood = (share: number): number => logLikelihoodOf(rows, galaxies, share);
         without.push(logLikelihood(0));
         const logs = STAR_SHARES.map(([share, prior]) => Math.log(prior) + logLikelihood(share));
         const total = logSum(logs);
@@ -148,23 +173,31 @@ export function fitPopulations(
   };
 }
 
-/** A freak counts as a galaxy. */
-export function membershipOf(shape: Shape, candidates: readonly Candidate[]): Membership {
-  let [galaxyChance, sizes] = [0, 0];
-  const known: ReturnType<typeof likelihoods>[] = [];
-  for (const candidate of candidates) {
-    // Most differ only in the galaxies' sizes.
-    const alike = candidates.findIndex(
-      ({ locus, scatter }) => locus === candidate.locus && scatter === candidate.scatter,
-    );
-    known[alike] ??= likelihoods(shape, candidate);
-    const { star, galaxy, freak } = known[alike];
-    const { starShare, galaxySizes, weight } = candidate;
-    const bySize = galaxy.map((value, index) => galaxySizes[index] * ((1 - starShare) * value + freak));
-    const other = sumOf(bySize, Number);
-    const share = weight / (other + starShare * star);
-    galaxyChance += share * other;
-    sizes += share * sumOf(bySize, (chance, index) => chance * SIZES[index]);
-  }
-  return { galaxyChance, galaxySize: sizes / galaxyChance };
+/** What the candidates say of any shape. A freak counts as a galaxy. */
+export function membershipsUnder(candidates: readonly Candidate[]): (shape: Shape) => Membership {
+  // Most differ only in the galaxies' sizes.
+  const firstAlike = candidates.map((candidate) =>
+    candidates.findIndex(({ locus, scatter }) => locus === candidate.locus && scatter === candidate.scatter),
+  );
+  return (shape) => {
+    let galaxyChance = 0;
+    let sizes = 0;
+    const known: Likelihoods[] = [];
+    for (let at = 0; at < candidates.length; at++) {
+      const { starShare, galaxySizes, weight } = candidates[at];
+      known.push(known[firstAlike[at]] ?? likelihoods(shape, candidates[at]));
+      const { star, galaxy, freak } = known[at];
+      let other = 0;
+      let moment = 0;
+      for (let index = 0; index < SIZES.length; index++) {
+        const chance = galaxySizes[index] * ((1 - starShare) * galaxy[index] + freak);
+        other += chance;
+        moment += chance * SIZES[index];
+      }
+      const share = weight / (other + starShare * star);
+      galaxyChance += share * other;
+      sizes += share * moment;
+    }
+    return { galaxyChance, galaxySize: sizes / galaxyChance };
+  };
 }

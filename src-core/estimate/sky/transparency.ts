@@ -86,22 +86,22 @@ function fromOtherZones(sums: readonly number[], weights: readonly number[]): Es
 
 function compare(curves: readonly Curve[], zones: number, frames: number, law: ErrorLaw): Comparison {
   const [sums, weights] = [0, 1].map(() => Array.from({ length: frames }, () => new Array<number>(zones).fill(0)));
-  const termOf = (curve: Curve, frame: number): [number, number] => {
-    if (!curve.isCompared || curve.flags[frame] !== LightFlag.good) return [0, 0];
+  const termOf = (curve: Curve, frame: number): { sum: number; weight: number } => {
+    if (!curve.isCompared || curve.flags[frame] !== LightFlag.good) return { sum: 0, weight: 0 };
     const { value, variance } = ratioOf(curve, frame, law);
     const weight = 1 / (variance + curve.variability * value ** 2);
-    return [weight * value, weight];
+    return { sum: weight * value, weight };
   };
   for (const curve of curves) {
     for (const frame of curve.sound) {
-      const [sum, weight] = termOf(curve, frame);
+      const { sum, weight } = termOf(curve, frame);
       sums[frame][curve.zone] += sum;
       weights[frame][curve.zone] += weight;
     }
   }
   const elsewhere = sums.map((_, frame) => fromOtherZones(sums[frame], weights[frame]));
   return (curve, frame) => {
-    const [sum, weight] = termOf(curve, frame);
+    const { sum, weight } = termOf(curve, frame);
     const { value, variance } = elsewhere[frame][curve.zone];
     const ofZone = weights[frame][curve.zone];
     const total = (ofZone > weight * (1 + 1e-12) ? ofZone - weight : 0) + 1 / variance;
@@ -124,20 +124,27 @@ interface Scatter {
 }
 
 function scatterOf(curve: Curve, comparison: Comparison, law: ErrorLaw): Scatter[] {
-  const points = curve.sound.flatMap((frame) => {
-    const [own, air] = [ratioOf(curve, frame, law), comparison(curve, frame)];
+  const values: number[] = [];
+  const weights: number[] = [];
+  let ofFits = 0;
+  for (const frame of curve.sound) {
+    const own = ratioOf(curve, frame, law);
+    const air = comparison(curve, frame);
     const variance = (own.variance + air.variance) / air.value ** 2;
-    const fitted = curve.variance[frame] / (curve.level * air.value) ** 2;
-    return air.value > 0 && Number.isFinite(variance) ? [{ value: own.value / air.value, variance, fitted }] : [];
-  });
-  if (points.length < 2) return [];
-  const total = sumOf(points, ({ variance }) => 1 / variance);
-  const mean = sumOf(points, ({ value, variance }) => value / variance) / total;
-  const freedom = points.length - 1;
-  const reduced = sumOf(points, ({ value, variance }) => (value - mean) ** 2 / variance) / freedom;
+    if (!(air.value > 0 && Number.isFinite(variance))) continue;
+    values.push(own.value / air.value);
+    weights.push(1 / variance);
+    ofFits += (curve.level * air.value) ** 2 / curve.variance[frame];
+  }
+  if (values.length < 2) return [];
+  const total = sumOf(weights, Number);
+  const mean = sumOf(values, (value, at) => weights[at] * value) / total;
+  const freedom = values.length - 1;
+  const reduced = sumOf(values, (value, at) => weights[at] * (value - mean) ** 2) / freedom;
   const [misfit, significance] = [reduced / (1 - 2 / (9 * freedom)) ** 3, normalScore(reduced, freedom)];
-  const fitted = points.length / sumOf(points, (point) => 1 / point.fitted);
-  return [{ curve, mean, misfit, significance, freedom, variance: points.length / total, fitted }];
+  return [
+    { curve, mean, misfit, significance, freedom, variance: values.length / total, fitted: values.length / ofFits },
+  ];
 }
 
 /**

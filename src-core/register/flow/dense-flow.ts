@@ -24,6 +24,9 @@ const MARGIN = { nearby: 0.9, edge: 0.7, searched: 0.4 };
 /** A thing has moved on its own if a shift of so many pixels leaves this share of the cost. Aliasing fakes shorter ones. */
 export const FOUND = { distance: 0.7, cost: 0.25 };
 
+/** A trial on the lost knots alone clears most rigid frames. It finds less, so it asks for less. */
+const SUSPECTED = { distance: 0.5, cost: 0.4 };
+
 /** Whether two knots side by side pass a test. Noise may make one pass, and those on the border repeat their neighbours. */
 function holdsSomewhere({ columns, rows }: Knots, test: (knot: number) => boolean): boolean {
   for (let row = 1; row < rows - 2; row++) {
@@ -46,11 +49,11 @@ export function findFlow(
 ): Mesh | null {
   const fieldOn = (pictures: LevelPictures, { side, spacing }: typeof FINAL, start: Mesh | null = null): ShiftField =>
     new ShiftField(pictures, knotsOver(pair.frame.area, spacing * pictures.bin), side, start);
-  const improve = (field: ShiftField, coarser: Mesh | null): Mesh => {
+  const improve = (field: ShiftField, coarser: Mesh | null, lostOnly: boolean = false): Mesh => {
     for (const mesh of [coarser, guess]) if (mesh) field.offer(mesh, MARGIN.nearby);
-    field.sweep(STEPS, MARGIN.nearby);
+    field.sweep(STEPS, MARGIN.nearby, lostOnly);
     field.search(REACH, MARGIN.searched);
-    field.sweep(STEPS, MARGIN.nearby);
+    field.sweep(STEPS, MARGIN.nearby, lostOnly);
     return field.toMesh();
   };
   return withLevels(reader, space, pair, (count, open) => {
@@ -69,14 +72,18 @@ export function findFlow(
       const [rigid, enough] = [field.costs, field.expectCosts(leastVariance)];
       const isLost = (knot: number): boolean => isKnown(rigid[knot]) && rigid[knot] > enough[knot];
       if (!holdsSomewhere(field.knots, isLost)) return null;
-      const flow = improve(field, flowFrom(1));
-      const { costs } = field;
-      const hasMoved = (knot: number): boolean =>
-        Math.hypot(flow.across[knot], flow.down[knot]) > FOUND.distance * pair.bin;
-      if (
-        !holdsSomewhere(field.knots, (knot) => isLost(knot) && hasMoved(knot) && costs[knot] < FOUND.cost * rigid[knot])
-      )
-        return null;
+      const showsMotion = ({ across, down }: Mesh, { distance, cost }: typeof FOUND): boolean => {
+        const { costs } = field;
+        const hasMoved = (knot: number): boolean => Math.hypot(across[knot], down[knot]) > distance * pair.bin;
+        return holdsSomewhere(
+          field.knots,
+          (knot) => isLost(knot) && hasMoved(knot) && costs[knot] < cost * rigid[knot],
+        );
+      };
+      const coarser = flowFrom(1);
+      if (!field.onTrial(() => showsMotion(improve(field, coarser, true), SUSPECTED))) return null;
+      const flow = improve(field, coarser);
+      if (!showsMotion(flow, FOUND)) return null;
       const final = fieldOn(pictures, FINAL, flow);
       // Each knot at a thing's edge takes the side that it belongs to.
       for (const [across, down] of [

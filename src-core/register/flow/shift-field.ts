@@ -112,6 +112,15 @@ export class ShiftField {
     return enough;
   }
 
+  /** Does some work on the shifts, and then puts them back. */
+  onTrial<Output>(work: () => Output): Output {
+    const floats = (): Float32Array => this.pictures.planes.heap.floats(this.cells, FLOATS * this.count);
+    const before = floats().slice();
+    const output = work();
+    floats().set(before);
+    return output;
+  }
+
   /** Each knot takes the mesh's shift, or none, if that costs less than `margin` times its own. */
   offer(mesh: Mesh | null, margin: number): void {
     const { heap, kernels } = this.pictures.planes;
@@ -119,9 +128,9 @@ export class ShiftField {
   }
 
   /** Forwards and backwards: each knot tries its neighbours' shifts, and descends by up to `steps` steps. */
-  sweep(steps: number, margin: number): void {
+  sweep(steps: number, margin: number, lostOnly: boolean): void {
     const { kernels, space } = this.pictures.planes;
-    for (const way of [1, -1]) kernels.sweepShifts(this.layout, this.cells, way, steps, margin, space.row);
+    for (const way of [1, -1]) kernels.sweepShifts(this.layout, this.cells, way, steps, margin, lostOnly, space.row);
   }
 
   search(reach: number, margin: number): void {

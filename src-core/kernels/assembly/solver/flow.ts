@@ -155,9 +155,18 @@ export function offerShifts(layout: usize, knots: usize, proposals: usize, margi
 
 /**
  * One sweep over the knots, forwards if `way` is 1 and backwards if it is −1. Each tries the shifts of the neighbours
- * behind it, and then descends by up to `steps` steps. `step` is room for two floats.
+ * behind it, and then descends by up to `steps` steps. With `lostOnly`, a knot whose cost is low enough stays.
+ * `step` is room for two floats.
  */
-export function sweepShifts(layout: usize, knots: usize, way: i32, steps: i32, margin: f32, step: usize): void {
+export function sweepShifts(
+  layout: usize,
+  knots: usize,
+  way: i32,
+  steps: i32,
+  margin: f32,
+  lostOnly: bool,
+  step: usize,
+): void {
   const columns = columnsOf(layout);
   const rows = rowsOf(layout);
   for (let down = 0; down < rows; down++) {
@@ -167,6 +176,7 @@ export function sweepShifts(layout: usize, knots: usize, way: i32, steps: i32, m
       const column = way > 0 ? across : columns - 1 - across;
       const left = startOf(layout, column, widthOf(layout));
       const knot = knots + (row * columns + column) * KNOT_BYTES;
+      if (lostOnly && load<f32>(knot, 8) <= load<f32>(knot, 12)) continue;
       if (across > 0) offer(layout, knot, left, top, knot - way * KNOT_BYTES, margin);
       if (down > 0) offer(layout, knot, left, top, knot - way * columns * KNOT_BYTES, margin);
       let x = load<f32>(knot);
