@@ -23,7 +23,7 @@ export function bytesPerPixel(model: ImagingModel, chains: number): number {
   const channels = colours.toOutput[0].length;
   const planes =
     (stencilEntries(solver.hasCompactStencil) + 4) * colours.readings.length * blur.shapes.length +
-    channels * (13 + 4 * chains);
+    channels * (16 + 4 * chains);
   const sampleFloats = colours.readings[0].mixes.length + (exposures.some(({ warp }) => warp.mesh) ? 5 : 3);
   return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
 }
