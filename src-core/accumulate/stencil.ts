@@ -15,6 +15,8 @@ export const stencilEntries = (isCompact: boolean): number => (isCompact ? 13 : 
 export class Stencil {
   private readonly storage: Pointer;
   private readonly firstPixel: Pointer;
+  /** As it is for all of a cautious model's first round. */
+  private isEmpty = true;
 
   constructor(
     private readonly planes: Planes,
@@ -26,18 +28,22 @@ export class Stencil {
   }
 
   clear(): void {
+    if (this.isEmpty) return;
     this.planes.heap.bytes(this.storage, 4 * stencilEntries(this.isCompact) * this.planes.grid.length).fill(0);
+    this.isEmpty = true;
   }
 
   /** Adds a patch's pixels with these weights. A negative weight takes a pixel back out. */
   add(patch: Patch, weights: Pointer): void {
     const { kernels, space } = this.planes;
+    this.isEmpty = false;
     kernels[this.isCompact ? 'assembleCompact' : 'assemble'](this.firstPixel, weights, patch.layout, space.spots);
   }
 
   /** Adds another stencil of the same tile and kind, times `sign`. */
   addStencil({ storage }: Stencil, sign: number): void {
     const { kernels, grid } = this.planes;
+    this.isEmpty = false;
     kernels.combine(this.storage, 1, this.storage, sign, storage, stencilEntries(this.isCompact) * grid.length);
   }
 
@@ -51,6 +57,10 @@ export class Stencil {
 
   apply(out: Pointer, coefficients: Pointer): void {
     const { planes } = this;
+    if (this.isEmpty) {
+      planes.zero(out);
+      return;
+    }
     planes.extend(coefficients, SPLINE_REACH);
     planes.kernels[this.isCompact ? 'applyCompactStencil' : 'applyStencil'](
       planes.at(out),

@@ -43,7 +43,12 @@ function sampleFrequencies(blur: BlurSpectrum): Frequency[] {
 }
 
 function withSteps(table: readonly number[]): Float32Array {
-  return new Float32Array(table.flatMap((value, entry) => [value, (table[entry + 1] ?? value) - value]));
+  const pairs = new Float32Array(2 * table.length);
+  for (let entry = 0; entry < table.length; entry++) {
+    pairs[2 * entry] = table[entry];
+    if (entry > 0) pairs[2 * entry - 1] = table[entry] - table[entry - 1];
+  }
+  return pairs;
 }
 
 /** The last entry's octave. Past it the widest band is too narrow to follow the prior. */
@@ -65,31 +70,51 @@ function responsesOfBands({ across, down }: Frequency, gaps: readonly number[]):
   return responses;
 }
 
+/** Σ first · second · third, where there is one. */
+function sumProducts(first: Float64Array, second: Float64Array, third?: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < first.length; at++) sum += first[at] * second[at] * (third ? third[at] : 1);
+  return sum;
+}
+
+/** out = Σ amounts · parts. */
+function mixParts(out: Float64Array, parts: readonly Float64Array[], amounts: readonly number[]): void {
+  out.fill(0);
+  for (let part = 0; part < parts.length; part++) {
+    const values = parts[part];
+    const amount = amounts[part];
+    for (let at = 0; at < out.length; at++) out[at] += amount * values[at];
+  }
+}
+
+function takeRoots(values: Float64Array): void {
+  for (let at = 0; at < values.length; at++) values[at] = Math.sqrt(values[at]);
+}
+
 /**
  * Each band's share in the filter power^(−½), for a power that is a sum of these parts times any `amounts`. It is a
- * least-squares fit on the relative error, which is what the condition number feels.
+ * least-squares fit on the relative error, which is what the condition number feels. Every run makes hundreds of fits
+ * before any of this is compiled, so the loops are small and apart.
  */
 function gainFitter(
-  bands: readonly (readonly number[])[],
-  parts: readonly (readonly number[])[],
+  responses: readonly (readonly number[])[],
+  spectra: readonly (readonly number[])[],
 ): (amounts: readonly number[]) => number[] {
-  const indices = [...bands[0].keys()];
-  const normals = parts.map((part) =>
-    indices.map((i) => indices.map((j) => sumOf(bands, (band, f) => part[f] * band[i] * band[j]))),
+  const bands = responses[0].map((_, band) => new Float64Array(responses.map((each) => each[band])));
+  const parts = spectra.map((spectrum) => new Float64Array(spectrum));
+  const normals = parts.map(
+    (part) => new Float64Array(bands.flatMap((first) => bands.map((second) => sumProducts(part, first, second)))),
   );
+  const [normal, weights] = [normals[0].slice(), parts[0].slice()];
+  const rows = bands.map((_, row) => normal.subarray(row * bands.length));
   return (amounts) => {
-    const normal = indices.map(() => indices.map(() => 0));
-    const target = indices.map(() => 0);
-    normals.forEach((ofPart, part) => {
-      for (const i of indices) for (const j of indices) normal[i][j] += amounts[part] * ofPart[i][j];
-    });
-    for (let f = 0; f < bands.length; f++) {
-      let power = 0;
-      for (let part = 0; part < parts.length; part++) power += amounts[part] * parts[part][f];
-      const weight = Math.sqrt(power);
-      for (let i = 0; i < target.length; i++) target[i] += weight * bands[f][i];
-    }
-    return solveLinear(normal, target);
+    mixParts(normal, normals, amounts);
+    mixParts(weights, parts, amounts);
+    takeRoots(weights);
+    return solveLinear(
+      rows,
+      bands.map((band) => sumProducts(weights, band)),
+    );
   };
 }
 
