@@ -3,6 +3,7 @@
 import { translation } from '../../src-core/image/homography.ts';
 import type { Picture } from '../../src-core/image/picture.ts';
 import type { Frame, Stack } from '../../src-core/image/stack.ts';
+import { clamp } from '../../src-core/numeric/statistics.ts';
 import type { Random } from '../../src-core/sampling/random.ts';
 import { createRandom } from '../../src-core/sampling/random.ts';
 import { blur, lensKernel, sampleScene } from '../../src-core/simulation/optics.ts';
@@ -112,6 +113,16 @@ function plain({ camera, scene }: Setting, options: SimulationOptions = {}): Sho
   return simulateStack(scene(), { ...camera, ...options });
 }
 
+function processed(shot: Shot, change: (frame: Picture) => Float32Array): Shot {
+  const frames = shot.stack.frames.map((frame) => {
+    const { width, height, samples } = frame;
+    return { ...frame, samples: change({ width, height, channels: 1, data: Float32Array.from(samples) }) };
+  });
+  return withFrames(shot, frames);
+}
+
+const jpegQuality = (random: Random): string[] => ['-c:v', 'mjpeg', '-q:v', `${2 + (random.bits() % 4)}`];
+
 const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   none: plain,
   'soft optics': (setting) => plain(setting, { blurSigma: spreadBetween(setting.random, 0.4, 1) }),
@@ -176,15 +187,29 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   },
   'missing pixels': (setting) => {
     const { random } = setting;
-    const [shot, share] = [plain(setting, { bits: 32 }), between(random, 0.05, 0.6)];
-    const holed = ({ samples }: Frame): Float32Array =>
-      Float32Array.from(samples, (value) => (random.uniform() < share ? Number.NaN : value));
-    return withFrames(
-      shot,
-      shot.stack.frames.map((frame) => ({ ...frame, samples: holed(frame) })),
+    const share = between(random, 0.05, 0.6);
+    return processed(plain(setting, { bits: 32 }), ({ data }) =>
+      data.map((value) => (random.uniform() < share ? Number.NaN : value)),
     );
   },
-  JPEG: (setting) => compressed(plain(setting), ['-c:v', 'mjpeg', '-q:v', `${2 + (setting.random.bits() % 4)}`]),
+  'photon noise': ({ random, camera, scene }) => {
+    const [sharp, photons] = [scene(), spreadBetween(random, 0.5, 10)];
+    const seen = random.uniform() < 0.5 ? sharp : soften(sharp, camera.scale * between(random, 0.5, 2.5));
+    const light = { ...seen, data: seen.data.map((value) => 3 + value ** 2 / 255) };
+    const drift = oneOf(random, [0, camera.drift]);
+    return processed(simulateStack(light, { ...camera, drift, rotation: 0, noiseStd: 1, bits: 32 }), ({ data }) =>
+      data.map((value) => value + Math.sqrt(Math.max(0, value) / photons) * random.normal()),
+    );
+  },
+  'many frames': (setting) => plain(setting, { frames: Math.round(spreadBetween(setting.random, 25, 64)) }),
+  JPEG: (setting) => compressed(plain(setting), jpegQuality(setting.random)),
+  'sharpened JPEG': (setting) => {
+    const amount = between(setting.random, 0.3, 1);
+    const shot = processed(plain(setting), (frame) =>
+      soften(frame, 1).data.map((soft, at) => Math.round(clamp(soft + (1 + amount) * (frame.data[at] - soft), 0, 255))),
+    );
+    return { ...compressed(shot, jpegQuality(setting.random)), blurSigma: null };
+  },
   'H.264': (setting) => {
     const quality = ['-crf', `${15 + (setting.random.bits() % 11)}`];
     const shot = plain(setting, { noiseStd: spreadBetween(setting.random, 0.5, 3) });
@@ -203,11 +228,12 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
 };
 
 /** Ordinary bursts and real motion come more often than the others. */
-const TURNS = [...Object.keys(TROUBLES), 'none', 'real motion', 'none', 'none'];
+const TURNS = [...Object.keys(TROUBLES), 'none', 'real motion', 'none', 'real motion', 'none'];
+const SCALES = [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 6];
 
 export function drawTroubledStack(sources: Sources, seed: number, index: number): TroubledStack {
   const random = createRandom(seed, index);
-  const scale = oneOf(random, [2, 2, 2, 3, 4]);
+  const scale = oneOf(random, SCALES);
   const camera = {
     scale,
     frames: Math.round(between(random, 3, 18)),
