@@ -18,8 +18,11 @@ export interface BentFrame {
 /** In frame pixels. Less than this may be the work of a codec, and hardly changes the view. */
 const LEAST_SHIMMER = 0.1;
 const POINTS_PER_SIDE = 32;
-/** Turbulence bends the frames in at least this many independent ways. Depth takes two, and so does a thing that moves. */
-const LEAST_WAYS = 4.8;
+/**
+ * Turbulence bends the frames in at least this many independent ways. Depth takes two, a thing that moves two more, and
+ * the meshes' own errors up to one.
+ */
+const LEAST_WAYS = 5.3;
 /** And it soon forgets: one frame's bending correlates with the next surveyed one's by less than this. */
 const MOST_PERSISTENCE = 0.45;
 /** A place that moves by less than this share of the typical power counts for less, since its shifts are noise. */

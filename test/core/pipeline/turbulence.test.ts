@@ -3,6 +3,7 @@ import { isTurbulent } from '../../../src-core/estimate/motion/turbulence.ts';
 import { meanOfMeshes, offsetToStillView } from '../../../src-core/estimate/motion/view.ts';
 import { IDENTITY, translation } from '../../../src-core/image/homography.ts';
 import { knotsOver } from '../../../src-core/image/mesh.ts';
+import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import { createFlatFit } from '../../../src-core/register/mesh/local-fit.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
@@ -29,6 +30,18 @@ test.each([
   ['a large one, in a little shimmer', { air: 0.2, slipped: 7, rows: 10 }, false],
 ])('whether it is turbulence: %s', (_name, frames, expected) => {
   expect(isTurbulent(framesOf(frames), scene)).toBe(expected);
+});
+
+test('depth, a moving thing and a little noise are not turbulence, however many frames show them', () => {
+  const random = createRandom(6);
+  const frames = [5, 6].flatMap(() => framesOf({ air: 0, slipped: 0, rows: 0 }));
+  const ways = Array.from({ length: 6 }, () => frames[0].fit.mesh.across.map(() => random.normal()));
+  for (const { fit } of frames) {
+    const amounts = ways.map(() => random.normal());
+    fit.mesh.across.set(fit.mesh.across.map((_, knot) => sumOf(ways, (way, index) => amounts[index] * way[knot])));
+    fit.energy = sumOf(fit.mesh.across, (value) => value ** 2);
+  }
+  expect(isTurbulent(frames, scene)).toBe(false);
 });
 
 test('a mesh that slipped hardly moves the average view', () => {
