@@ -27,6 +27,7 @@ const START: BlurNumbers = {
   marksByWideness: 8,
   marksByBackground: 15,
   bySharpestPlaces: 0.75,
+  bySmoothing: 0.5,
   byVideo: 0.3,
   edges: 0,
   edgesByWideness: 0,
@@ -91,11 +92,13 @@ export const blurFitting: Fitting<BlurRecord, BlurNumbers> = {
     const job = await jobOf(drawn);
     const { model, findings } = await estimate(job);
     if (!findings) throw new Error('The blur was not searched for.');
+    // Missing pixels would leave the enlargement unknown everywhere.
+    const samples = Float32Array.from(stack.frames[0].samples, (value) => value || 0);
     return {
       trouble,
       witnesses: findings.witnesses,
       errors: await tabulateErrors(truth, job, model, findings),
-      bicubic: decibelsOf(enlargeBicubic(stack.frames[0], scale), truth),
+      bicubic: decibelsOf(enlargeBicubic({ ...stack.frames[0], samples }, scale), truth),
     };
   },
   fitTo(records, held) {

@@ -9,7 +9,7 @@ import { median } from '../numeric/statistics.ts';
 import type { Job } from '../register/job.ts';
 import { usedFrames } from '../register/job.ts';
 import { EFFORTS } from '../settings/presets.ts';
-import { withFoundBlur, withGivenBlur } from './blur/choose-blur.ts';
+import { withFoundBlur, withGivenBlur, withoutImitation } from './blur/choose-blur.ts';
 import { chosenBlur } from './blur/given-blur.ts';
 import { type BlurFindings, SharedBlur } from './blur/shared-blur.ts';
 import type { Executor } from './executor.ts';
@@ -115,7 +115,7 @@ export async function* estimateCamera(
     noise,
     blur: { softenings },
   } = fit.model;
-  const findings = searches ? await blur.conclude(fit) : null;
+  const findings = searches ? withoutImitation(await blur.conclude(fit)) : null;
   const shared = fit.correlation.inTime + fit.correlation.inSpace;
   const expected = residualNoise(fit.warmUp.precisions, fit.warmUp.totals);
   const learnt = {

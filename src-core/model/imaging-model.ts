@@ -138,3 +138,8 @@ export function guideModel(model: ImagingModel): ImagingModel {
 export function isPredicted({ exposures, reference }: ImagingModel): boolean {
   return exposures[reference].frame.isPredicted ?? false;
 }
+
+/** The share of the noise's deviation that a frame's finest detail lacks. A codec has taken texture with it. */
+export function smoothedShare({ own, least, expected }: NoiseModel): number {
+  return own > 0 ? Math.max(0, 1 - Math.max(least, own) / expected) : 0;
+}

@@ -6,40 +6,45 @@ export interface Fit {
   readonly cost: number;
 }
 
-const NUDGE = 1e-4;
+/** The residuals at some parameters, and for each parameter their slopes. */
+export interface Linearised {
+  readonly residuals: Float64Array;
+  slopes(): readonly Float64Array[];
+}
+
 const MOST_STEPS = 20;
 const SETTLED = 3e-3;
 
-/** Levenberg and Marquardt's method, with slopes by differences. The parameters should be near 1 in size. */
+function dot(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
+  return sum;
+}
+
+const costOf = ({ residuals }: Linearised): number => dot(residuals, residuals);
+
+/** Levenberg and Marquardt's method. */
 export function fitLeastSquares(
-  residualsOf: (parameters: readonly number[]) => Float64Array,
+  linearise: (parameters: readonly number[]) => Linearised,
   start: readonly number[],
 ): Fit {
-  const dot = (first: Float64Array, second: Float64Array): number => {
-    let sum = 0;
-    for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-    return sum;
-  };
-  let [parameters, residuals, damping] = [start, residualsOf(start), 1e-2];
+  let [parameters, present, damping] = [start, linearise(start), 1e-2];
   for (let step = 0; step < MOST_STEPS; step++) {
-    const cost = dot(residuals, residuals);
-    const slopes = parameters.map((value, index) =>
-      residualsOf(parameters.with(index, value + NUDGE)).map((moved, cell) => (moved - residuals[cell]) / NUDGE),
-    );
+    const [cost, slopes] = [costOf(present), present.slopes()];
     const normal = slopes.map((first) => slopes.map((second) => dot(first, second)));
-    const pull = slopes.map((slope) => -dot(slope, residuals));
+    const pull = slopes.map((slope) => -dot(slope, present.residuals));
     for (; damping < 1e4; damping *= 8) {
       const change = solveLinear(
         normal.map((row, index) => row.with(index, row[index] * (1 + damping))),
         pull,
       );
       const trial = parameters.map((value, index) => value + change[index]);
-      const found = residualsOf(trial);
-      if (!(dot(found, found) < cost)) continue;
-      [parameters, residuals, damping] = [trial, found, damping / 8];
+      const found = linearise(trial);
+      if (!(costOf(found) < cost)) continue;
+      [parameters, present, damping] = [trial, found, damping / 8];
       break;
     }
-    if (!(dot(residuals, residuals) < (1 - SETTLED) * cost)) break;
+    if (!(costOf(present) < (1 - SETTLED) * cost)) break;
   }
-  return { parameters, cost: dot(residuals, residuals) };
+  return { parameters, cost: costOf(present) };
 }

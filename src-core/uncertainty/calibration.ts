@@ -3,7 +3,7 @@
 // fits the weights, which are kept as logarithms.
 
 import type { ImagingModel } from '../model/imaging-model.ts';
-import { isPredicted } from '../model/imaging-model.ts';
+import { isPredicted, smoothedShare } from '../model/imaging-model.ts';
 import { blurWidth, PIXEL_VARIANCE } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { clamp } from '../numeric/statistics.ts';
@@ -19,7 +19,7 @@ export interface Conditions {
   readonly scale: number;
   /** The variance of the optics, in frame pixels², up to 1. */
   readonly blur: number;
-  /** The share of the noise's deviation that a frame's finest detail lacks. A codec has taken texture with it. */
+  /** See `smoothedShare`. */
   readonly smoothed: number;
   readonly correlation: number;
   /** In frame pixels², up to 1: blur that was put down to the scene, and the part of it that may be the optics'. */
@@ -44,7 +44,7 @@ export function conditionsOf(model: ImagingModel): Conditions {
   return {
     scale,
     blur: ofOptics,
-    smoothed: noise.own > 0 ? Math.max(0, 1 - Math.max(noise.least, noise.own) / noise.expected) : 0,
+    smoothed: smoothedShare(noise),
     correlation: noise.residualCorrelation,
     softness,
     doubtfulSoftness: isFound ? softness : 0,

@@ -8,6 +8,13 @@ import { inferRoundBlur, inferSoftness } from './round-blur.ts';
 import type { BlurFindings } from './shared-blur.ts';
 import { withRound } from './shared-blur.ts';
 
+/** A scene that is still soft once a shape is undone may have imitated the shape, which then counts as softness too. */
+export function withoutImitation(findings: BlurFindings): BlurFindings {
+  const { shape, witnesses } = findings;
+  if (!shape || inferRoundBlur(witnesses).chanceOfSoftScene < 0.5) return findings;
+  return { ...findings, shape: null, witnesses: { ...witnesses, evidence: witnesses.evidence + varianceOf(shape) } };
+}
+
 /** The model with the optics that the frames show, and the scene's softness. */
 export function withFoundBlur(model: ImagingModel, { shape, pixel, witnesses }: BlurFindings): ImagingModel {
   const found = inferRoundBlur(witnesses);

@@ -20,6 +20,7 @@ interface Edge {
 /** The strongest edges that are looked at. The sixth of their sides that are plainest make the profile. */
 const EDGES = 900;
 const LEAST_EDGES = 40;
+const STEEP_SHARE = 0.3;
 /** So many are likely to be on the subject, however much of the picture is soft. */
 const STRONGEST_EDGES = 180;
 /** As shares of an edge's slope. Sharp photographs have the faint one themselves. */
@@ -54,16 +55,27 @@ function slopesOf(picture: Picture, scale: number): Slopes {
   return { picture, smooth, lengths: { ...picture, data } };
 }
 
-/** The pixels that are steeper than most of their picture's. */
-function steepPixels(slopes: Slopes, margin: number): { slopes: Slopes; at: number; slope: number }[] {
-  const { width, height, data } = slopes.lengths;
+interface SteepPixel {
+  readonly slopes: Slopes;
+  readonly at: number;
+  readonly slope: number;
+}
+
+/** About the slope that this share of the pixels pass. */
+function slopeOfShare(all: readonly Slopes[], share: number): number {
   const some: number[] = [];
-  for (let at = 0; at < data.length; at += 7) some.push(data[at]);
-  const least = quantile(some, 0.7);
+  for (const { lengths } of all) for (let at = 0; at < lengths.data.length; at += 7) some.push(lengths.data[at]);
+  return quantile(some, 1 - share);
+}
+
+/** The pixels that are steeper than most of their picture's, and whose slope lies in a range. */
+function steepPixels(slopes: Slopes, margin: number, [low, high]: readonly number[]): SteepPixel[] {
+  const { width, height, data } = slopes.lengths;
+  const least = Math.max(low, slopeOfShare([slopes], STEEP_SHARE));
   const steep = [];
   for (let y = margin; y < height - margin; y++) {
     for (let at = y * width + margin; at < (y + 1) * width - margin; at++)
-      if (data[at] > least) steep.push({ slopes, at, slope: data[at] });
+      if (data[at] > least && data[at] <= high) steep.push({ slopes, at, slope: data[at] });
   }
   return steep;
 }
@@ -82,11 +94,19 @@ function edgeAt({ picture, smooth, lengths }: Slopes, at: number): Edge | null {
 }
 
 function strongestEdges(pictures: readonly Picture[], scale: number): Edge[] {
-  const steep = pictures.flatMap((picture) => steepPixels(slopesOf(picture, scale), Math.ceil(2 * scale)));
+  const all = pictures.map((picture) => slopesOf(picture, scale));
+  // The steepest few pixels usually hold enough edges, which spares sorting the rest.
+  const high = slopeOfShare(all, Math.min(1, (6 * EDGES) / sumOf(pictures, ({ data }) => data.length)));
   const edges: Edge[] = [];
-  for (const { slopes, at } of steep.sort((first, second) => second.slope - first.slope)) {
-    const edge = edgeAt(slopes, at);
-    if (edge && edges.push(edge) === EDGES) break;
+  for (const range of [
+    [high, Infinity],
+    [0, high],
+  ]) {
+    const steep = all.flatMap((slopes) => steepPixels(slopes, Math.ceil(2 * scale), range));
+    for (const { slopes, at } of steep.sort((first, second) => second.slope - first.slope)) {
+      const edge = edgeAt(slopes, at);
+      if (edge && edges.push(edge) === EDGES) return edges;
+    }
   }
   return edges;
 }
@@ -103,8 +123,8 @@ function profileOf({ picture, x, y, across, down, slope }: Edge, scale: number):
   return profile;
 }
 
-/** The profile with each of `CHANGES` more blur undone, by its cosine transform. */
-function deblurred(profile: readonly number[]): number[][] {
+/** The profile's steps from `first` to `last`, with each of `CHANGES` more blur undone, by its cosine transform. */
+function deblurred(profile: readonly number[], first: number, last: number): number[][] {
   const { length } = profile;
   const waves = profile.map((_, order) =>
     profile.map((_, index) => Math.cos((Math.PI * order * (index + 0.5)) / length)),
@@ -113,11 +133,11 @@ function deblurred(profile: readonly number[]): number[][] {
     (wave, order) => ((order ? 2 : 1) * sumOf(profile, (value, index) => value * wave[index])) / length,
   );
   return CHANGES.map((variance) => {
-    const sum = new Array<number>(length).fill(0);
+    const sum = new Array<number>(last - first + 1).fill(0);
     for (let order = 0; order < length; order++) {
       const passed = Math.exp(-0.5 * Math.abs(variance) * ((Math.PI * order) / (length * STEP)) ** 2);
       const gain = variance < 0 ? passed : (passed * (1 + DAMPING ** 2)) / (passed ** 2 + DAMPING ** 2);
-      for (let index = 0; index < length; index++) sum[index] += gain * amounts[order] * waves[order][index];
+      for (let index = first; index <= last; index++) sum[index - first] += gain * amounts[order] * waves[order][index];
     }
     return sum;
   });
@@ -142,11 +162,11 @@ function meanProfile(edges: readonly (readonly number[])[]): EdgeProfile {
     .sort((first, second) => first.clutter - second.clutter)
     .slice(0, edges.length / 3);
   const mean = sides[0].profile.map((_, index) => sumOf(sides, ({ profile }) => profile[index]));
-  const depthIn = (profile: readonly number[]): number =>
-    -Math.min(...profile.slice(centre, centre + HALO_REACH / STEP + 1)) / profile[centre];
-  const depths = deblurred(mean).map(depthIn);
+  const last = centre + HALO_REACH / STEP;
+  const depthIn = (side: readonly number[]): number => -Math.min(...side) / side[0];
+  const depths = deblurred(mean, centre, last).map(depthIn);
   return {
-    thinness: depthIn(mean.toReversed()) - depthIn(mean),
+    thinness: depthIn(mean.toReversed().slice(centre, last + 1)) - depthIn(mean.slice(centre, last + 1)),
     onset(wanted) {
       // A trough that more blur does not fill is the scene's own, as between ruled lines. Only its growth is a halo.
       const depth = Math.max(wanted, depths[0] + wanted / 2);

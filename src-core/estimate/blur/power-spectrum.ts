@@ -13,17 +13,44 @@ const WINDOW = 24;
 const LEAST_WINDOWS = 6;
 const MOST_WINDOWS = 96;
 
-/** Of a wave, with the values from `start` on. */
-function dot(wave: Float64Array, values: Float64Array, start: number = 0): number {
-  let sum = 0;
-  for (let index = 0; index < wave.length; index++) sum += wave[index] * values[start + index];
-  return sum;
+/** The cosine and the sine of one order under the taper, over half of a window. The rest follows by symmetry. */
+interface Wave {
+  readonly cosine: Float64Array;
+  readonly sine: Float64Array;
 }
 
-function alongRows(window: Float64Array, wave: Float64Array): Float64Array {
-  const sums = new Float64Array(wave.length);
-  for (let row = 0; row < sums.length; row++) sums[row] = dot(wave, window, row * wave.length);
-  return sums;
+/** Transforms each row of `values`, and writes it as a column of `out`: first the cosines' amounts, and then the sines'. */
+function transformRows(out: Float64Array, values: Float64Array, waves: readonly Wave[]): void {
+  const half = waves[0].cosine.length;
+  const rows = values.length / (2 * half);
+  const [even, odd] = [new Float64Array(half), new Float64Array(half)];
+  for (let row = 0; row < rows; row++) {
+    for (let index = 0, middle = (2 * row + 1) * half; index < half; index++) {
+      even[index] = values[middle + index] + values[middle - 1 - index];
+      odd[index] = values[middle + index] - values[middle - 1 - index];
+    }
+    for (let order = 0; order < waves.length; order++) {
+      const { cosine, sine } = waves[order];
+      let real = 0;
+      let imaginary = 0;
+      for (let index = 0; index < half; index++) {
+        real += cosine[index] * even[index];
+        imaginary += sine[index] * odd[index];
+      }
+      out[order * rows + row] = real;
+      out[(waves.length + order) * rows + row] = imaginary;
+    }
+  }
+}
+
+/** From the amounts of a window that was transformed both ways, with `count` waves. */
+function powerAt(amounts: Float64Array, count: number, u: number, v: number): number {
+  const cosines = 2 * count * Math.abs(v) + u;
+  const sines = cosines + 2 * count * count;
+  const sign = Math.sign(v);
+  return (
+    (amounts[cosines] - sign * amounts[sines + count]) ** 2 + (amounts[cosines + count] + sign * amounts[sines]) ** 2
+  );
 }
 
 /**
@@ -41,16 +68,15 @@ export function averagePower(pictures: readonly Picture[], scale: number, highes
   );
   if (all.length < LEAST_WINDOWS) return [];
   const reach = Math.floor((highest * WINDOW) / (2 * Math.PI));
-  const taper = Float64Array.from({ length: side }, (_, index) => Math.sin((Math.PI * (index + 0.5)) / side) ** 2);
-  const [cosines, sines] = [Math.cos, Math.sin].map((wave) =>
-    Array.from({ length: reach + 1 }, (_, order) =>
-      taper.map((weight, index) => weight * wave((2 * Math.PI * order * index) / side)),
-    ),
-  );
+  const places = Float64Array.from({ length: side / 2 }, (_, index) => (Math.PI * (index + 0.5)) / side);
+  const waves = Array.from({ length: reach + 1 }, (_, order) => ({
+    cosine: places.map((place) => Math.cos(place) ** 2 * Math.cos(2 * order * place)),
+    sine: places.map((place) => Math.cos(place) ** 2 * Math.sin(2 * order * place)),
+  }));
   // The taper spreads a window's mean and tilt over the lowest two orders.
-  const orders = cosines
+  const orders = waves
     .flatMap((_, u) =>
-      cosines.flatMap((_, v) =>
+      waves.flatMap((_, v) =>
         u && v
           ? [
               [u, v],
@@ -61,20 +87,17 @@ export function averagePower(pictures: readonly Picture[], scale: number, highes
     )
     .filter(([u, v]) => Math.hypot(u, v) > 2.1 && Math.hypot(u, v) <= reach);
   const sums = new Float64Array(orders.length);
-  const window = new Float64Array(side * side);
+  const [window, halfway, amounts] = [side * side, 2 * waves.length * side, 4 * waves.length ** 2].map(
+    (length) => new Float64Array(length),
+  );
   for (const { picture, x, y } of spreadOver(all, MOST_WINDOWS)) {
     for (let row = 0, start = y * picture.width + x; row < side; row++, start += picture.width)
       window.set(picture.data.subarray(start, start + side), row * side);
-    const [evens, odds] = [cosines, sines].map((waves) => waves.map((wave) => alongRows(window, wave)));
-    const powers = orders.map(([u, v]) => {
-      const [cosine, sine, sign] = [cosines[Math.abs(v)], sines[Math.abs(v)], Math.sign(v)];
-      return (
-        (dot(evens[u], cosine) - sign * dot(odds[u], sine)) ** 2 +
-        (dot(odds[u], cosine) + sign * dot(evens[u], sine)) ** 2
-      );
-    });
+    transformRows(halfway, window, waves);
+    transformRows(amounts, halfway, waves);
+    const powers = orders.map((order) => powerAt(amounts, waves.length, order[0], order[1]));
     const contrast = Math.sqrt(sumOf(powers, (power) => power)) || 1;
-    for (const [cell, power] of powers.entries()) sums[cell] += power / contrast;
+    for (let cell = 0; cell < sums.length; cell++) sums[cell] += powers[cell] / contrast;
   }
   const step = (2 * Math.PI) / WINDOW;
   return sums.includes(0)

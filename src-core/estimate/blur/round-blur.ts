@@ -17,8 +17,10 @@ export interface BlurWitnesses {
   readonly evidence: number;
   /** How much can be undone before the strong edges show a faint halo, and a plain one, and the very strongest a plain one. */
   readonly halos: readonly [faint: number, plain: number, strongest: number] | null;
-  /** Near 1 for thin marks, which hide blur from the evidence, and 0 for steps. */
+  /** Near 1 where the strongest edges are of thin marks, and 0 for steps. */
   readonly thinness: number;
+  /** Well above 0 where such marks make up the picture, and hide blur from the evidence. See `whiteness.ts`. */
+  readonly whiteness: number;
   /** How much the fineness of detail differs from place to place, as between a subject and its background. */
   readonly unevenness: number;
   /** How much finer the detail is in the places that have most of it than in the whole, as a logarithm. */
@@ -27,7 +29,8 @@ export interface BlurWitnesses {
   readonly periodicity: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
-  /** A video codec smooths what it predicts, and undoing that brings back its blocks and no detail. */
+  /** Two signs of a codec. It has smoothed the frames, and undoing that brings back its blocks and no detail. */
+  readonly smoothed: number;
   readonly isPredicted: boolean;
   /** Parts move on their own, so thin marks may be a caption that stays put, whose strokes have a width of their own. */
   readonly hasParts: boolean;
@@ -52,8 +55,10 @@ const MOST_OVERRULED = 0.4;
 const USUAL_BLUR = 0.08;
 const SHARP_OPTICS = 0.05;
 const SHARP_SCENE = 0.12;
-/** What is usual in photographs, from which the witnesses are measured. A thinness between its two values is partly of marks. */
-const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015, thinness: [0.35, 0.6] } as const;
+/** What is usual in photographs, from which the witnesses are measured. */
+const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015 } as const;
+/** From the most that photographs usually have, to the least of print and strands. */
+const TOWARDS_MARKS = { thinness: [0.35, 0.6], whiteness: [0.05, 0.3] } as const;
 /** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
 const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
 
@@ -66,6 +71,8 @@ export const logWidth = (variance: number): number => Math.log(clamp(variance, .
 /** max(0, value), rounded at its corner. */
 const ramp = (value: number, steepness: number): number => Math.log1p(Math.exp(steepness * value)) / steepness;
 
+const shareOf = (value: number, [none, all]: readonly number[]): number => clamp((value - none) / (all - none), 0, 1);
+
 /** How far a difference between places can be put down to the scene. */
 function clarityOf({ noise, correlation }: BlurWitnesses): number {
   return 1 / (1 + (noise / CONFUSING.noise) ** 2 + (correlation.inTime / CONFUSING.inTime) ** 2);
@@ -73,16 +80,15 @@ function clarityOf({ noise, correlation }: BlurWitnesses): number {
 
 /** The logarithms of the two widths that a sharp scene allows. */
 function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
-  const { evidence, halos, thinness, unevenness, correlation, noise, scale } = witnesses;
-  const [ofSteps, ofMarks] = USUAL.thinness;
+  const { evidence, halos, thinness, whiteness, unevenness, correlation, noise, scale } = witnesses;
   const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
   const background = ramp(unevenness - USUAL.unevenness, 30);
-  // Marks narrow the evidence, and are equally fine everywhere. Otherwise they are a few wires or rails in a photograph.
-  const doubtOfMarks =
-    clarityOf(witnesses) * (numbers.marksByWideness * wideness + numbers.marksByBackground * background);
+  // Wires, beads and blobs are thin too, but only marks whiten the whole picture, evenly, and narrow the evidence.
+  const doubtOfMarks = numbers.marksByWideness * wideness + numbers.marksByBackground * background;
+  const spread = shareOf(whiteness, TOWARDS_MARKS.whiteness) / Math.exp(doubtOfMarks);
   const marks = witnesses.hasParts
     ? 0
-    : clamp((thinness - ofSteps) / (ofMarks - ofSteps), 0, 1) / Math.exp(doubtOfMarks);
+    : shareOf(thinness, TOWARDS_MARKS.thinness) * (1 - clarityOf(witnesses) * (1 - spread));
   const bias =
     numbers.byBackground * background +
     numbers.byCodec * correlation.inSpace +
@@ -100,7 +106,7 @@ function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[]
 
 /** Wide blobs look thin, so thinness lowers the width from which a scene is likely to be soft. */
 function chanceOfSoftScene({ evidence, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
-  const bias = numbers.soft + numbers.softByThinness * clamp(thinness, 0, USUAL.thinness[1]);
+  const bias = numbers.soft + numbers.softByThinness * clamp(thinness, 0, TOWARDS_MARKS.thinness[1]);
   return 1 / (1 + Math.exp(-STEEPNESS.ofSoftScene * (logWidth(evidence) + bias)));
 }
 
@@ -116,9 +122,10 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
     numbers.deviationByEdges * overruled,
   );
   // Undoing too much blur costs most where there is most detail, so those places have the last word.
+  const clarity = clarityOf(witnesses);
   const restraint =
-    numbers.bySharpestPlaces * clarityOf(witnesses) * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60) +
-    numbers.byVideo * Number(witnesses.isPredicted);
+    numbers.bySharpestPlaces * clarity * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60) +
+    Math.max(numbers.bySmoothing * clarity * witnesses.smoothed ** 2, numbers.byVideo * Number(witnesses.isPredicted));
   const likely = (1 - chance) * ifSharp + chance * USUAL_BLUR;
   // Stripes say nothing of the blur, and undoing too much would multiply their contrast.
   const mean = logWidth(likely - witnesses.periodicity * Math.max(0, likely - SHARP_OPTICS)) - restraint;

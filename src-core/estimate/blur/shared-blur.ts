@@ -1,7 +1,8 @@
 import type { Picture } from '../../image/picture.ts';
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
+import { residualNoise } from '../../infer/hyperparameters.ts';
 import { isCautious } from '../../model/caution.ts';
-import { isPredicted, withOptics } from '../../model/imaging-model.ts';
+import { isPredicted, smoothedShare, withOptics } from '../../model/imaging-model.ts';
 import type { PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { gaussianOptics, widened } from '../../model/optics/optics.ts';
@@ -15,6 +16,7 @@ import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
 import type { BlurWitnesses } from './round-blur.ts';
 import { fitSpectrum, periodicityOf, shapeIn } from './spectrum-fit.ts';
+import { measureWhiteness } from './whiteness.ts';
 
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
 const LEAST_SCALE_FOR_PIXEL = 3;
@@ -85,19 +87,27 @@ export class SharedBlur {
 
   async conclude(fit: ProbeFit): Promise<BlurFindings> {
     const { shape, pixel, search } = this;
-    const { scale, exposures, bracket } = fit.model;
-    const { halos, thinness } = weighEdges(await this.fuse(fit, this.withRound(0), true), scale);
+    const { scale, exposures, bracket, noise } = fit.model;
+    const { precisions, totals } = fit.warmUp;
+    const fused = await this.fuse(fit, this.withRound(0), true);
+    // The workers weigh the cells while this thread looks at the edges.
+    const [cells, { halos, thinness }] = await Promise.all([
+      fit.tiles.weighBlurByCell(CELL_SIDE),
+      Promise.resolve().then(() => weighEdges(fused, scale)),
+    ]);
     const witnesses = {
       evidence: search.variance,
       // A bracket's strongest edges lie where one exposure gives way to the next, and they overshoot under any blur.
       halos: bracket ? null : halos,
       thinness,
-      ...comparePlaces((await fit.tiles.weighBlurByCell(CELL_SIDE)).flat()),
+      whiteness: measureWhiteness(fused, scale),
+      ...comparePlaces(cells.flat()),
       periodicity: this.periodicity,
       correlation: fit.correlation,
+      smoothed: smoothedShare({ ...noise, expected: residualNoise(precisions, totals) }),
       isPredicted: isPredicted(fit.model),
       hasParts: exposures.some(({ hasParts }) => hasParts),
-      noise: (fit.warmUp.precisions.noise * exposures.length) ** -0.5,
+      noise: (precisions.noise * exposures.length) ** -0.5,
       scale,
     };
     return { shape, pixel, witnesses };

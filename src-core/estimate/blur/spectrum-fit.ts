@@ -4,8 +4,8 @@
 import { pixelResponse } from '../../model/optics/blur-taps.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { discResponse, gaussianOptics, varianceOf } from '../../model/optics/optics.ts';
-import { axesOf, NO_SPREAD, roundSpread, spreadOf } from '../../model/optics/spread.ts';
-import { fitLeastSquares } from '../../numeric/least-squares.ts';
+import { axesOf, NO_SPREAD, roundSpread, type Spread, spreadOf } from '../../model/optics/spread.ts';
+import { fitLeastSquares, type Linearised } from '../../numeric/least-squares.ts';
 import { clamp, indexOfLeast, median, quantile } from '../../numeric/statistics.ts';
 import type { PowerCell } from './power-spectrum.ts';
 
@@ -36,6 +36,54 @@ const SMEAR = 0.15;
 const FIRST_LOBE = 5.14;
 /** From this radius times frequency on, a disc's mean power over its rings falls as this power of it. */
 const ENVELOPE = { start: 2.6, fall: 4.5 };
+
+const NUDGE = 1e-4;
+
+/** A cell, as the fit reads it. `noise` is relative to that at the lowest frequency. */
+type Point = Readonly<Record<'across' | 'down' | 'ring' | 'logRadius' | 'logPower' | 'direction' | 'noise', number>>;
+
+/** The logarithm of the share of each point's power that a Gaussian passes, and a disc with it. */
+function logPassedAt(points: readonly Point[], [xx, xy, yy]: Spread, ofRings: readonly number[] | null): Float64Array {
+  const logs = new Float64Array(points.length);
+  for (let cell = 0; cell < points.length; cell++) {
+    const { across, down, ring } = points[cell];
+    logs[cell] = (ofRings?.[ring] ?? 0) - xx * across * across - 2 * xy * across * down - yy * down * down;
+  }
+  return logs;
+}
+
+/** The parameters are β, the logarithms of the noise and of each direction's level, and then the optics' own. */
+function linearise(
+  points: readonly Point[],
+  parameters: readonly number[],
+  logPassed: (shape: readonly number[]) => Float64Array,
+): Linearised {
+  const [fall, floor, shape] = [parameters[0], Math.exp(parameters[1]), parameters.slice(2 + DIRECTIONS)];
+  const passed = logPassed(shape);
+  const [residuals, ofScene] = [new Float64Array(points.length + 1), new Float64Array(points.length)];
+  for (let cell = 0; cell < points.length; cell++) {
+    const { logRadius, logPower, direction, noise } = points[cell];
+    const signal = Math.exp(parameters[2 + direction] - fall * logRadius + passed[cell]);
+    residuals[cell] = Math.log(signal + floor * noise) - logPower;
+    ofScene[cell] = signal / (signal + floor * noise);
+  }
+  residuals[points.length] = Math.sqrt(FALL_WEIGHT) * (fall - USUAL_FALL);
+  const slopes = (): Float64Array[] => {
+    const all = parameters.map(() => new Float64Array(residuals.length));
+    const nudged = shape.map((value, index) => logPassed(shape.with(index, value + NUDGE)));
+    for (let cell = 0; cell < points.length; cell++) {
+      const share = ofScene[cell];
+      all[0][cell] = -share * points[cell].logRadius;
+      all[1][cell] = 1 - share;
+      all[2 + points[cell].direction][cell] = share;
+      for (let index = 0; index < nudged.length; index++)
+        all[2 + DIRECTIONS + index][cell] = (share * (nudged[index][cell] - passed[cell])) / NUDGE;
+    }
+    all[0][points.length] = Math.sqrt(FALL_WEIGHT);
+    return all;
+  };
+  return { residuals, slopes };
+}
 
 export function fitSpectrum(cells: readonly PowerCell[], scale: number): SpectrumFits {
   const radii = cells.map(({ across, down }) => Math.hypot(across, down));
@@ -76,22 +124,12 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
     start: readonly number[],
     powersOf: typeof discPowers = discPowers,
   ): SpectrumFit => {
+    const logPassed = (shape: readonly number[]): Float64Array => {
+      const { spread, disc } = opticsFrom(shape);
+      return logPassedAt(points, spread, disc > 0 ? powersOf(disc).map(Math.log) : null);
+    };
     const { parameters, cost } = fitLeastSquares(
-      ([fall, logNoise, ...rest]) => {
-        const {
-          spread: [xx, xy, yy],
-          disc,
-        } = opticsFrom(rest.slice(DIRECTIONS));
-        const [ofDisc, floor] = [powersOf(disc), Math.exp(logNoise)];
-        const residuals = new Float64Array(points.length + 1);
-        points.forEach(({ across, down, ring, logRadius, logPower, direction, noise }, cell) => {
-          const lost = xx * across * across + 2 * xy * across * down + yy * down * down;
-          residuals[cell] =
-            Math.log(Math.exp(rest[direction] - fall * logRadius - lost) * ofDisc[ring] + floor * noise) - logPower;
-        });
-        residuals[points.length] = Math.sqrt(FALL_WEIGHT) * (fall - USUAL_FALL);
-        return residuals;
-      },
+      (numbers) => linearise(points, numbers, logPassed),
       [USUAL_FALL, firstNoise, ...new Array<number>(DIRECTIONS).fill(firstLevel), ...start],
     );
     const [fall, logNoise, ...rest] = parameters;
@@ -125,6 +163,8 @@ const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
 const WIDEST_SEEN = 4;
 /** In frame pixels². A scene that is softer than this, besides the shape, has ripples and a grain of its own. */
 const SOFTEST_REST = 0.4;
+/** A disc that needs a rest well below zero only bends the spectrum round a peak of the scene's, as of a shutter's slats. */
+const SHARPEST_REST = -0.08;
 /** Photographs fit to within half of this. A periodic scene's spectrum is peaks, and the gaps between them are not blur. */
 const MOST_MISFIT = 0.45;
 
@@ -134,6 +174,7 @@ function showsDisc({ round, disc, ringless }: SpectrumFits, isCautious: boolean)
   return (
     disc.optics.disc > DISC.leastRadius &&
     disc.optics.spread[0] < SOFTEST_REST &&
+    disc.optics.spread[0] > SHARPEST_REST &&
     disc.lobe > LOBE.visible &&
     disc.misfit < share * round.misfit &&
     disc.misfit < DISC.ofRingless * ringless().misfit

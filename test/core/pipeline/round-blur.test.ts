@@ -1,22 +1,28 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { withoutImitation } from '../../../src-core/estimate/blur/choose-blur.ts';
 import { comparePlaces } from '../../../src-core/estimate/blur/compare-places.ts';
 import { inferRoundBlur, inferSoftness } from '../../../src-core/estimate/blur/round-blur.ts';
+import { measureWhiteness } from '../../../src-core/estimate/blur/whiteness.ts';
+import { createRandom } from '../../../src-core/sampling/random.ts';
 
 /** Of a photograph under a blur of 0.12. */
 const USUAL = {
   evidence: 0.16,
   halos: [0.15, 0.22, 0.22],
   thinness: 0.15,
+  whiteness: -0.3,
   unevenness: 0.12,
   finerInPlaces: 0,
   periodicity: 0,
   correlation: { inTime: 0, inSpace: 0 },
+  smoothed: 0,
   isPredicted: false,
   hasParts: false,
   noise: 0.015,
   scale: 2,
 };
+const PRINT = { thinness: 0.7, whiteness: 0.6 };
 const varianceWith = (changes) => inferRoundBlur({ ...USUAL, ...changes }).variance;
 
 test('no small change of any witness makes the blur, its deviation or the softness jump', () => {
@@ -31,11 +37,12 @@ test('no small change of any witness makes the blur, its deviation or the softne
     [0, 0.4],
     [0.002, 0.2],
     [-0.2, 0.6],
+    [-1, 1.5],
+    [0, 0.9],
   ];
   const outcomeAt = (place) => {
-    const [evidence, faint, plain, strongest, thinness, unevenness, inTime, inSpace, noise, finerInPlaces] = place.map(
-      (share, index) => ranges[index][0] + share ** 2 * (ranges[index][1] - ranges[index][0]),
-    );
+    const [evidence, faint, plain, strongest, thinness, unevenness, inTime, inSpace, noise, finerInPlaces, ...rest] =
+      place.map((share, index) => ranges[index][0] + share ** 2 * (ranges[index][1] - ranges[index][0]));
     const halos = [faint, plain, strongest];
     const witnesses = {
       ...USUAL,
@@ -44,6 +51,8 @@ test('no small change of any witness makes the blur, its deviation or the softne
       thinness,
       unevenness,
       finerInPlaces,
+      whiteness: rest[0],
+      smoothed: rest[1],
       correlation: { inTime, inSpace },
       noise,
       scale: 2,
@@ -79,8 +88,15 @@ test('a scene in which nothing is sharp keeps its softness, and gets the blur of
   expect(variance + inferSoftness(witnesses, variance)).toBeCloseTo(2.5, 1);
 });
 
+test('a disc that leaves the scene soft is put down to the scene', () => {
+  const shape = { spread: [0, 0, 0], disc: 2, airy: 0 };
+  const findings = (evidence) => withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, evidence } });
+  expect(findings(0.16).shape).toBe(shape);
+  expect(findings(1.9)).toMatchObject({ shape: null, witnesses: { evidence: expect.closeTo(2.9) } });
+});
+
 test('thin marks hide blur, and errors that frames share add to it', () => {
-  expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(varianceWith({}) + 0.02);
+  expect(varianceWith(PRINT)).toBeGreaterThan(varianceWith({}) + 0.02);
   expect(varianceWith({ correlation: { inTime: 0.5, inSpace: 0.2 } })).toBeLessThan(varianceWith({}) - 0.02);
 });
 
@@ -89,18 +105,36 @@ test('wide blobs are a soft scene, although points under soft optics would look 
   expect(inferRoundBlur(blobs).variance).toBeLessThan(0.1);
 });
 
-test("less is undone in a video codec's frames", () => {
+test("less is undone in a codec's frames", () => {
+  expect(varianceWith({ smoothed: 0.65 })).toBeLessThan(0.7 * varianceWith({}));
   expect(varianceWith({ isPredicted: true })).toBeLessThan(0.6 * varianceWith({}));
 });
 
 test('thin marks widen the blur, unless they may be a caption over a scene that moves', () => {
-  expect(varianceWith({ thinness: 0.7 })).toBeGreaterThan(1.2 * varianceWith({}));
-  expect(varianceWith({ thinness: 0.7, hasParts: true })).toBeCloseTo(varianceWith({}), 3);
+  expect(varianceWith(PRINT)).toBeGreaterThan(1.2 * varianceWith({}));
+  expect(varianceWith({ ...PRINT, hasParts: true })).toBeCloseTo(varianceWith({}), 3);
 });
 
 test('a few thin things in a soft photograph are not taken for print', () => {
   const soft = { evidence: 0.44, halos: [0.23, 0.33, 0.47], unevenness: 0.34 };
   expect(varianceWith({ ...soft, thinness: 0.6 })).toBeLessThan(1.05 * varianceWith(soft));
+});
+
+test('beads in a very sharp photograph are not taken for print', () => {
+  const sharp = { evidence: 0.05, halos: [0.09, 0.12, 0.15], noise: 0.012 };
+  expect(varianceWith({ ...sharp, thinness: 0.85, whiteness: 0 })).toBeLessThan(0.03);
+  expect(varianceWith({ ...sharp, ...PRINT })).toBeGreaterThan(0.07);
+});
+
+test('marks on a plain ground are white, and the same marks over large shapes are not', () => {
+  const side = 192;
+  const random = createRandom(1);
+  const marks = Float32Array.from({ length: side * side }, () => 100 * Number(random.uniform() < 0.1));
+  const whitenessOf = (data) => measureWhiteness([{ width: side, height: side, channels: 1, data }], 2);
+  // Blocks of independent pixels that are four times as wide differ four times less.
+  expect(whitenessOf(marks)).toBeCloseTo(Math.log(4), 0);
+  expect(whitenessOf(marks.map((mark, at) => mark + 60 * Math.sign(Math.sin((at % side) / 13))))).toBeLessThan(0);
+  expect(whitenessOf(marks.map(() => 7))).toBe(0);
 });
 
 test('less is undone where the most detailed places are the finest, unless noise or motion could explain that', () => {

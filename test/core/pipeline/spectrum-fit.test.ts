@@ -62,3 +62,14 @@ test('a soft scene whose power falls as a wide disc would make it, but has no ri
   expect(fits.ringless().misfit).toBeLessThan(fits.disc.misfit);
   expect(shapeIn(fits)).toBeNull();
 });
+
+test("the peak of a shutter's slats is not the shoulder of a disc", () => {
+  const slats = (across, down) => 60 * Math.exp(-(across ** 2 + (Math.abs(down) - 1.6) ** 2) / 0.12);
+  const soft = (across, down) => (photograph(across, down) / 100) * Math.exp(-0.2 * (across ** 2 + down ** 2));
+  const fits = fitSpectrum(
+    spectrumOf((across, down) => soft(across, down) * (1 + slats(across, down))),
+    2,
+  );
+  expect(fits.disc.misfit).toBeLessThan(0.88 * fits.round.misfit);
+  expect(shapeIn(fits)).toBeNull();
+});
