@@ -66,7 +66,7 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
   const missed =
     logs.byScale * Math.log(enlargement) +
     // Both are signs of one cause.
-    Math.max(logs.bySmoothing * smoothed, logs.byVideo * Number(conditions.isPredicted)) +
+    Math.max(logs.bySmoothing * smoothed ** 2, logs.byVideo * Number(conditions.isPredicted)) +
     logs.byDoubt * doubt +
     logs.bySoftness * softness +
     logs.byBlur * Math.log((blur + PIXEL_VARIANCE) / (USUAL_BLUR + PIXEL_VARIANCE)) +

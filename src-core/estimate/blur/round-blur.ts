@@ -59,6 +59,7 @@ const SHARP_SCENE = 0.12;
 const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015 } as const;
 /** From the most that photographs usually have, to the least of print and strands. */
 const TOWARDS_MARKS = { thinness: [0.35, 0.6], whiteness: [0.05, 0.3] } as const;
+const WHITEST_SOFT_SCENE = 0.5;
 /** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
 const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
 
@@ -147,5 +148,7 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
 /** How much of the apparent blur to take as the scene's own softness, if the optics have this variance. */
 export function inferSoftness(witnesses: BlurWitnesses, variance: number, numbers: BlurNumbers = fitted): number {
   const share = clamp(chanceOfSoftScene(witnesses, numbers) + numbers.softnessIfSharp, 0, 1);
-  return share * Math.max(0, witnesses.evidence - variance);
+  // A lone wave lacks finer detail too. As a softened sharp one it would have a vast contrast, and take minutes to solve.
+  const ofWave = Math.max(0, witnesses.whiteness - WHITEST_SOFT_SCENE);
+  return (share * Math.max(0, witnesses.evidence - variance)) / (1 + ofWave);
 }

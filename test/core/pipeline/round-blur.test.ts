@@ -88,6 +88,11 @@ test('a scene in which nothing is sharp keeps its softness, and gets the blur of
   expect(variance + inferSoftness(witnesses, variance)).toBeCloseTo(2.5, 1);
 });
 
+test('a lone wave is not taken for a far sharper one that was softened', () => {
+  const witnesses = { ...USUAL, evidence: 1.8, whiteness: 3.5 };
+  expect(inferSoftness(witnesses, 0.06)).toBeLessThan(0.5);
+});
+
 test('a disc that leaves the scene soft is put down to the scene', () => {
   const shape = { spread: [0, 0, 0], disc: 2, airy: 0 };
   const findings = (evidence) => withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, evidence } });
