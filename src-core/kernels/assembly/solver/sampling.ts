@@ -259,23 +259,14 @@ function addCompactProduct(corner: usize, weight: v128, spot: usize, lane: i32, 
   }
 }
 
-/** So many pixels are taken a lane at a time, while their entries stay in the fastest cache. */
-const RUN = 16;
-
 function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, isCompact: bool): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = weights + y * patchStride(patch);
     locateRow(spots, patch, y, row);
-    for (let pass = 0; (pass >> 2) * RUN < width; pass++) {
-      const lane = pass & 3;
-      const first = (pass >> 2) * RUN;
-      for (
-        let x = first + lane, spot = spotOf(spots, first), end = min(width, first + RUN);
-        x < end;
-        x += 4, spot += SPOT_BYTES
-      ) {
+    for (let lane = 0; lane < 4; lane++) {
+      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         if (load<i32>(row + (x << 2)) << 1 === 0) continue;
         const corner = stencil + inline.always(firstCell(spot, lane, (isCompact ? ENTRIES : 25) * stride));
         const weight = v128.load32_splat(row + (x << 2));
