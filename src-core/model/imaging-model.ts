@@ -34,6 +34,17 @@ export interface BlurModel {
   readonly apparent: number | null;
   /** What the choice of the blur rested on, in a sentence. Null where it was given. */
   readonly basis: string | null;
+  /** What the search for the blur saw of the detail that it may hide. */
+  readonly hints?: DetailHints;
+}
+
+export interface DetailHints {
+  /** How much finer the most detailed places are than the whole. Less blur is undone there than they may have. */
+  readonly finerInPlaces: number;
+  /** How much the picture's fineness is uneven beyond the usual. A soft background hides nothing. */
+  readonly background: number;
+  /** How much better than usual an oval blur would explain the spectrum, although none was believed. */
+  readonly ovalness: number;
 }
 
 /** What sets wn, besides each exposure's own precision. */

@@ -2,7 +2,7 @@
 // is reported is a weighted sum of the sampled one and of what those errors would add. `npm run fit -- calibration`
 // fits the weights, which are kept as logarithms.
 
-import type { ImagingModel } from '../model/imaging-model.ts';
+import type { DetailHints, ImagingModel } from '../model/imaging-model.ts';
 import { isPredicted, smoothedShare } from '../model/imaging-model.ts';
 import { blurWidth, PIXEL_VARIANCE } from '../model/optics/blur-shape.ts';
 import { traitsOf } from '../model/prior/priors.ts';
@@ -15,7 +15,7 @@ export type TermWeights = Readonly<Record<ErrorTerm, number>>;
 export type Calibration = Readonly<typeof fitted>;
 
 /** What the weights depend on. */
-export interface Conditions {
+export interface Conditions extends DetailHints {
   readonly scale: number;
   /** The variance of the optics, in frame pixels², up to 1. */
   readonly blur: number;
@@ -35,6 +35,7 @@ export interface Conditions {
 /** In frame pixels². The fit has seen few wider blurs, so their effect is taken to grow no further. */
 const WIDEST_BLUR = 0.6;
 const USUAL_BLUR = 0.1;
+const NO_HINTS: DetailHints = { finerInPlaces: 0, background: 0, ovalness: 0 };
 
 export function conditionsOf(model: ImagingModel): Conditions {
   const { blur, noise, scale } = model;
@@ -42,6 +43,7 @@ export function conditionsOf(model: ImagingModel): Conditions {
   const ofOptics = clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - PIXEL_VARIANCE, 0, 1);
   const isFound = blur.basis !== null;
   return {
+    ...(blur.hints ?? NO_HINTS),
     scale,
     blur: ofOptics,
     smoothed: smoothedShare(noise),
@@ -67,6 +69,9 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     logs.byScale * Math.log(enlargement) +
     // Both are signs of one cause.
     Math.max(logs.bySmoothing * smoothed ** 2, logs.byVideo * Number(conditions.isPredicted)) +
+    logs.byFinerPlaces * conditions.finerInPlaces +
+    logs.byBackground * conditions.background * (1 - softness) +
+    logs.byOvalness * conditions.ovalness +
     logs.byDoubt * doubt +
     logs.bySoftness * softness +
     logs.byBlur * Math.log((blur + PIXEL_VARIANCE) / (USUAL_BLUR + PIXEL_VARIANCE)) +

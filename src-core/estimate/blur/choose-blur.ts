@@ -4,7 +4,7 @@ import type { Optics } from '../../model/optics/optics.ts';
 import { varianceOf } from '../../model/optics/optics.ts';
 import { traitsOf } from '../../model/prior/priors.ts';
 import { describeBasis } from './blur-basis.ts';
-import { inferRoundBlur, inferSoftness } from './round-blur.ts';
+import { hintsIn, inferRoundBlur, inferSoftness } from './round-blur.ts';
 import type { BlurFindings } from './shared-blur.ts';
 import { withRound } from './shared-blur.ts';
 
@@ -22,6 +22,7 @@ export function withFoundBlur(model: ImagingModel, { shape, pixel, witnesses }: 
     apparent: witnesses.evidence,
     deviation: found.deviation * model.scale ** 2,
     basis: describeBasis(shape, witnesses, found),
+    hints: hintsIn(witnesses),
   });
   // The other priors adapt their own strength to a soft scene.
   return traitsOf(model).isLearnt ? withSoftness(described, inferSoftness(witnesses, found.variance)) : described;

@@ -6,6 +6,7 @@
 //
 // Variances are in frame pixels². `npm run fit -- blur` fits the numbers.
 
+import type { DetailHints } from '../../model/imaging-model.ts';
 import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
 import { clamp, sumOf } from '../../numeric/statistics.ts';
 import type { ResidualCorrelation } from '../noise/independence.ts';
@@ -27,6 +28,8 @@ export interface BlurWitnesses {
   readonly finerInPlaces: number;
   /** From 0, where the spectrum is a photograph's, to 1 where it is a few peaks, as of stripes or a grid. */
   readonly periodicity: number;
+  /** See `DetailHints`. */
+  readonly ovalness: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
   /** Two signs of a codec. It has smoothed the frames, and undoing that brings back its blocks and no detail. */
@@ -63,6 +66,9 @@ const WHITEST_SOFT_SCENE = 0.5;
 /** How quickly one of two cases takes over from the other, for each unit of a blur's logarithm. */
 const STEEPNESS = { ofEdges: 8, ofSoftScene: 14 } as const;
 
+/** Past this, places differ for some other reason than a background. */
+const MOST_BACKGROUND = 0.4;
+
 /** Either of these alone accounts for half of how places differ: noise, and motion that was followed only in some. */
 const CONFUSING = { noise: 0.05, inTime: 0.15 } as const;
 
@@ -79,11 +85,16 @@ function clarityOf({ noise, correlation }: BlurWitnesses): number {
   return 1 / (1 + (noise / CONFUSING.noise) ** 2 + (correlation.inTime / CONFUSING.inTime) ** 2);
 }
 
+const backgroundOf = ({ unevenness }: BlurWitnesses): number => ramp(unevenness - USUAL.unevenness, 30);
+
+const sharpestPlacesOf = (witnesses: BlurWitnesses): number =>
+  clarityOf(witnesses) * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60);
+
 /** The logarithms of the two widths that a sharp scene allows. */
 function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
-  const { evidence, halos, thinness, whiteness, unevenness, correlation, noise, scale } = witnesses;
+  const { evidence, halos, thinness, whiteness, correlation, noise, scale } = witnesses;
   const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
-  const background = ramp(unevenness - USUAL.unevenness, 30);
+  const background = backgroundOf(witnesses);
   // Wires, beads and blobs are thin too, but only marks whiten the whole picture, evenly, and narrow the evidence.
   const doubtOfMarks = numbers.marksByWideness * wideness + numbers.marksByBackground * background;
   const spread = shareOf(whiteness, TOWARDS_MARKS.whiteness) / Math.exp(doubtOfMarks);
@@ -123,10 +134,12 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
     numbers.deviationByEdges * overruled,
   );
   // Undoing too much blur costs most where there is most detail, so those places have the last word.
-  const clarity = clarityOf(witnesses);
   const restraint =
-    numbers.bySharpestPlaces * clarity * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60) +
-    Math.max(numbers.bySmoothing * clarity * witnesses.smoothed ** 2, numbers.byVideo * Number(witnesses.isPredicted));
+    numbers.bySharpestPlaces * sharpestPlacesOf(witnesses) +
+    Math.max(
+      numbers.bySmoothing * clarityOf(witnesses) * witnesses.smoothed ** 2,
+      numbers.byVideo * Number(witnesses.isPredicted),
+    );
   const likely = (1 - chance) * ifSharp + chance * USUAL_BLUR;
   // Stripes say nothing of the blur, and undoing too much would multiply their contrast.
   const mean = logWidth(likely - witnesses.periodicity * Math.max(0, likely - SHARP_OPTICS)) - restraint;
@@ -151,4 +164,17 @@ export function inferSoftness(witnesses: BlurWitnesses, variance: number, number
   // A lone wave lacks finer detail too. As a softened sharp one it would have a vast contrast, and take minutes to solve.
   const ofWave = Math.max(0, witnesses.whiteness - WHITEST_SOFT_SCENE);
   return (share * Math.max(0, witnesses.evidence - variance)) / (1 + ofWave);
+}
+
+export function hintsIn(witnesses: BlurWitnesses): DetailHints {
+  const { correlation, smoothed, isPredicted, ovalness } = witnesses;
+  // A codec, and motion that was not followed, also leave some places smooth, and there they do hide detail.
+  const ofScene =
+    (isPredicted ? 0 : Math.max(0, 1 - 2 * smoothed)) / (1 + (correlation.inTime / CONFUSING.inTime) ** 2);
+  return {
+    finerInPlaces: sharpestPlacesOf(witnesses),
+    background: ofScene * Math.min(MOST_BACKGROUND, backgroundOf(witnesses)),
+    // Video has an allowance of its own, for all that its codec does to the spectrum.
+    ovalness: isPredicted ? 0 : ovalness,
+  };
 }

@@ -15,7 +15,7 @@ import { comparePlaces } from './compare-places.ts';
 import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
 import type { BlurWitnesses } from './round-blur.ts';
-import { fitSpectrum, periodicityOf, shapeIn } from './spectrum-fit.ts';
+import { fitSpectrum, ovalnessOf, periodicityOf, shapeIn } from './spectrum-fit.ts';
 import { measureWhiteness } from './whiteness.ts';
 
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
@@ -46,6 +46,7 @@ export class SharedBlur {
   private pixel: PixelShape = 'square';
   private shape: Optics | null = null;
   private periodicity: number = 0;
+  private ovalness: number = 0;
 
   /** What the next trial tries. */
   get trial(): Optics {
@@ -69,6 +70,7 @@ export class SharedBlur {
     const fits = cells.length > 0 ? fitSpectrum(cells, scale) : null;
     this.shape = fits && shapeIn(fits, isCautious(fit.model));
     this.periodicity = fits ? periodicityOf(fits) : 0;
+    this.ovalness = fits && !this.shape ? ovalnessOf(fits) : 0;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 
@@ -103,6 +105,7 @@ export class SharedBlur {
       whiteness: measureWhiteness(fused, scale),
       ...comparePlaces(cells.flat()),
       periodicity: this.periodicity,
+      ovalness: this.ovalness,
       correlation: fit.correlation,
       smoothed: smoothedShare({ ...noise, expected: residualNoise(precisions, totals) }),
       isPredicted: isPredicted(fit.model),

@@ -156,7 +156,7 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
 
 /** A shape must leave no more than this share of a rival's misfit, and be wider than scenes alone can seem. */
 const DISC = { misfit: 0.88, ofRingless: 0.95, leastRadius: 1.15 };
-const OVAL = { misfit: 0.6, leastStretch: 0.3 };
+const OVAL = { misfit: 0.6, usualMisfit: 0.85, leastStretch: 0.3 };
 /** A lobe shows from this share of the noise on. Where it is clear, so is a true blind ring, and a false one rings by far. */
 const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
 /** In frame pixels². A blur this wide leaves nothing at the lowest frequency, just as a scene that runs one way does. */
@@ -192,6 +192,11 @@ export function shapeIn(fits: SpectrumFits, isCautious: boolean): Optics | null 
     return { ...disc.optics, spread: NO_SPREAD };
   const isSeen = longer < WIDEST_SEEN && shorter < SOFTEST_REST;
   return isOval && isSeen ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
+}
+
+/** The share of a round blur's misfit that an oval removes, beyond what it does for most photographs. */
+export function ovalnessOf({ round, oval }: SpectrumFits): number {
+  return Math.max(0, OVAL.usualMisfit - oval.misfit / round.misfit) || 0;
 }
 
 /** From 0, where some blur of a photograph has about this spectrum, to 1 where none comes near. */

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { withoutImitation } from '../../../src-core/estimate/blur/choose-blur.ts';
 import { comparePlaces } from '../../../src-core/estimate/blur/compare-places.ts';
-import { inferRoundBlur, inferSoftness } from '../../../src-core/estimate/blur/round-blur.ts';
+import { hintsIn, inferRoundBlur, inferSoftness } from '../../../src-core/estimate/blur/round-blur.ts';
 import { measureWhiteness } from '../../../src-core/estimate/blur/whiteness.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
@@ -15,6 +15,7 @@ const USUAL = {
   unevenness: 0.12,
   finerInPlaces: 0,
   periodicity: 0,
+  ovalness: 0,
   correlation: { inTime: 0, inSpace: 0 },
   smoothed: 0,
   isPredicted: false,
@@ -91,6 +92,13 @@ test('a scene in which nothing is sharp keeps its softness, and gets the blur of
 test('a lone wave is not taken for a far sharper one that was softened', () => {
   const witnesses = { ...USUAL, evidence: 1.8, whiteness: 3.5 };
   expect(inferSoftness(witnesses, 0.06)).toBeLessThan(0.5);
+});
+
+test('an uneven picture hints at a soft background, unless a codec or lost motion may have smoothed it', () => {
+  const backgroundWith = (changes) => hintsIn({ ...USUAL, unevenness: 0.45, ...changes }).background;
+  expect(backgroundWith({})).toBeCloseTo(0.25);
+  for (const cause of [{ smoothed: 0.6 }, { isPredicted: true }, { correlation: { inTime: 0.5, inSpace: 0 } }])
+    expect(backgroundWith(cause)).toBeLessThan(0.03);
 });
 
 test('a disc that leaves the scene soft is put down to the scene', () => {

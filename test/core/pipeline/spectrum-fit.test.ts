@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fitSpectrum, shapeIn } from '../../../src-core/estimate/blur/spectrum-fit.ts';
+import { fitSpectrum, ovalnessOf, shapeIn } from '../../../src-core/estimate/blur/spectrum-fit.ts';
 import { discResponse } from '../../../src-core/model/optics/optics.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
@@ -49,6 +49,17 @@ test('an oval blur shows, but a scene that runs one way says nothing of the othe
     spectrumOf((across, down) => photograph(across, down) * Math.exp(-variance * down ** 2));
   expect(shapeIn(fitSpectrum(stretched(0.8), 2)).spread[2]).toBeCloseTo(0.8, 1);
   expect(shapeIn(fitSpectrum(stretched(17), 2))).toBeNull();
+});
+
+test('an oval that is too slight to be believed still leaves a doubt', () => {
+  const fitsWith = (variance) =>
+    fitSpectrum(
+      spectrumOf((across, down) => photograph(across, down) * Math.exp(-variance * down ** 2)),
+      2,
+    );
+  expect(shapeIn(fitsWith(0.22))).toBeNull();
+  expect(ovalnessOf(fitsWith(0.22))).toBeGreaterThan(0.2);
+  expect(ovalnessOf(fitsWith(0))).toBe(0);
 });
 
 test('a soft scene whose power falls as a wide disc would make it, but has no rings, shows none', () => {
