@@ -8,10 +8,16 @@ import { hintsIn, inferRoundBlur, inferSoftness } from './round-blur.ts';
 import type { BlurFindings } from './shared-blur.ts';
 import { withRound } from './shared-blur.ts';
 
-/** A scene that is still soft once a shape is undone may have imitated the shape, which then counts as softness too. */
+/** Optics blur all places alike. Few photographs under a true oval are more uneven than this, and a false one costs far more. */
+const MOST_UNEVENNESS = 0.31;
+
+/** Without a shape that the scene may have imitated. */
 export function withoutImitation(findings: BlurFindings): BlurFindings {
   const { shape, witnesses } = findings;
+  // The streaks of a soft background can look like an oval, which the subject does not have.
+  if (shape?.disc === 0 && witnesses.unevenness > MOST_UNEVENNESS) return { ...findings, shape: null };
   if (!shape || inferRoundBlur(witnesses).chanceOfSoftScene < 0.5) return findings;
+  // A scene that is still soft once the shape is undone has the shape's variance as more softness.
   return { ...findings, shape: null, witnesses: { ...witnesses, evidence: witnesses.evidence + varianceOf(shape) } };
 }
 

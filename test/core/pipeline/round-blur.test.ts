@@ -101,6 +101,13 @@ test('an uneven picture hints at a soft background, unless a codec or lost motio
     expect(backgroundWith(cause)).toBeLessThan(0.03);
 });
 
+test('an oval is put down to the background of a very uneven picture', () => {
+  const shape = { spread: [0.5, 0, 0], disc: 0, airy: 0 };
+  const shapeWith = (unevenness) =>
+    withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, unevenness } }).shape;
+  expect([shapeWith(0.25), shapeWith(0.45)]).toEqual([shape, null]);
+});
+
 test('a disc that leaves the scene soft is put down to the scene', () => {
   const shape = { spread: [0, 0, 0], disc: 2, airy: 0 };
   const findings = (evidence) => withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, evidence } });
