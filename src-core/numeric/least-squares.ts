@@ -1,4 +1,5 @@
 import { solveLinear } from './linear-system.ts';
+import { dot } from './statistics.ts';
 
 export interface Fit {
   readonly parameters: readonly number[];
@@ -14,12 +15,6 @@ export interface Linearised {
 
 const MOST_STEPS = 20;
 const SETTLED = 3e-3;
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
-}
 
 const costOf = ({ residuals }: Linearised): number => dot(residuals, residuals);
 

@@ -33,6 +33,12 @@ export function median(values: ArrayLike<number>): number {
   return quantile(values, 0.5);
 }
 
+export function dot(first: ArrayLike<number>, second: ArrayLike<number>): number {
+  let sum = 0;
+  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
+  return sum;
+}
+
 export function sumOf<Item>(items: readonly Item[], term: (item: Item, index: number) => number): number {
   let sum = 0;
   for (let index = 0; index < items.length; index++) sum += term(items[index], index);

@@ -2,7 +2,7 @@
 // nothing. But all stars have one shape, the stellar locus, while each galaxy adds a size and an ellipticity of its own.
 // The locus, the share of stars and the galaxies' size are unknown, and are summed over a grid.
 
-import { sumOf } from '../../numeric/statistics.ts';
+import { dot, sumOf } from '../../numeric/statistics.ts';
 
 /** A source's second moments less the profile's, as shares of the profile's variance. */
 export interface Shape {
@@ -109,12 +109,6 @@ function likelihoods(
 }
 
 type Likelihoods = ReturnType<typeof likelihoods>;
-
-function dot(first: readonly number[], second: readonly number[]): number {
-  let sum = 0;
-  for (let index = 0; index < first.length; index++) sum += first[index] * second[index];
-  return sum;
-}
 
 /** No likelihood is so far from 1 that a product of this many could leave the range of numbers. */
 const FACTORS = 8;
