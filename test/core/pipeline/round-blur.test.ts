@@ -138,6 +138,7 @@ test('thin marks widen the blur, unless they may be a caption over a scene that 
 test('a few thin things in a soft photograph are not taken for print', () => {
   const soft = { evidence: 0.44, halos: [0.23, 0.33, 0.47], unevenness: 0.34 };
   expect(varianceWith({ ...soft, thinness: 0.6 })).toBeLessThan(1.05 * varianceWith(soft));
+  expect(varianceWith({ ...soft, ...PRINT })).toBeLessThan(1.05 * varianceWith(soft));
 });
 
 test('beads in a very sharp photograph are not taken for print', () => {
