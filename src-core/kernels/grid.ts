@@ -23,3 +23,9 @@ export function createGrid(width: number, height: number, leastPadding: number):
   const stride = roundUp(width + 2 * padding, 8);
   return { width, height, stride, origin: padding * (stride + 1), length: stride * (height + 2 * padding), padding };
 }
+
+/** A list of values, as an image of one row. */
+export function rowOf(count: number): Grid {
+  const length = roundUp(count, 4);
+  return { width: count, height: 1, stride: length, origin: 0, length, padding: 0 };
+}

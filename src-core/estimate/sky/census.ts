@@ -4,10 +4,10 @@ import { addSpreads, FWHM_PER_SIGMA, NO_SPREAD } from '../../model/optics/spread
 import { glowTerms } from '../../model/stars/sky.ts';
 import { Factored } from '../../numeric/linear-system.ts';
 import { spreadOver, sumOf } from '../../numeric/statistics.ts';
+import { neighboursOf } from './neighbours.ts';
 import type { Shape } from './populations.ts';
 import { fitPopulations, membershipsUnder, NOISE_SHARE } from './populations.ts';
 import type { Source, Zone } from './zone.ts';
-import { neighboursOf } from './zone.ts';
 
 export interface Census {
   /** The log of the Bayes factor for the profile being that of points among the sources. */
@@ -120,13 +120,17 @@ export function takeCensus(zone: Zone): Census {
   });
   const crowding = (sources.length * Math.PI * (PAIRS.reach * width) ** 2) / (area.width * area.height);
   const { candidates, evidence } = fitPopulations(
+    zone.tile.space,
     [...objects.slice(0, COUNTED.bright), ...spreadOver(objects.slice(COUNTED.bright), COUNTED.faint)],
     Math.min(PAIRS.most, PAIRS.bound + crowding),
   );
   // What cannot be measured is left to `judgeShapes`.
-  for (const source of sources) Object.assign(source, { galaxyChance: 0, galaxySize: 0 });
-  const membershipOf = membershipsUnder(candidates);
-  for (const [at, { source }] of moments.entries()) Object.assign(source, membershipOf(shapes[at]));
+  for (const source of sources) source.galaxyChance = source.galaxySize = 0;
+  const { chances, sizes } = membershipsUnder(zone.tile.space, candidates, shapes);
+  moments.forEach(({ source }, at) => {
+    source.galaxyChance = chances[at];
+    source.galaxySize = sizes[at];
+  });
   const starShare = sumOf(candidates, (each) => each.weight * each.starShare);
   return { evidence, count: objects.length, starShare };
 }

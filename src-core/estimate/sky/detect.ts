@@ -5,8 +5,8 @@ import type { Pointer } from '../../kernels/heap.ts';
 import { meanVariance } from '../../model/optics/spread.ts';
 import { summit } from '../../numeric/summit.ts';
 import type { Layer } from './layer.ts';
+import { neighboursOf } from './neighbours.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { neighboursOf } from './zone.ts';
 
 /** A Moffat function acts like a Gaussian of this much more variance than its core. */
 const WIDER_THAN_CORE = 1.2;

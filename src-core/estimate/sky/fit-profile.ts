@@ -8,8 +8,9 @@ import { axesOf, inverseOf, meanVariance } from '../../model/optics/spread.ts';
 import type { Profile } from '../../model/stars/profile.ts';
 import { describeMoffat, moffatPeak, type ProfileTable } from '../../model/stars/profile.ts';
 import { clamp } from '../../numeric/statistics.ts';
+import { neighboursOf } from './neighbours.ts';
 import { StarPixels } from './star-pixels.ts';
-import { isPoint, neighboursOf, type Shot, type Source, type Zone } from './zone.ts';
+import { isPoint, type Shot, type Source, type Zone } from './zone.ts';
 
 export const USUAL_WINGS = 0.28;
 /** What is expected before the stars are seen: of w, of the core and the transparency as shares, and of a shift in pixels. */

@@ -62,22 +62,19 @@ export function improveGround({ tile, shots, ground, width }: Zone): void {
     );
     tile.borrow(4, ([sum, total, step, divisor]) => {
       for (const { layer, transparency } of parts) {
-        const { planes, residual, weights, light } = layer;
-        planes.borrow(2, ([pulls, precisions]) => {
-          planes.kernels.weighForGround(
-            pulls,
-            precisions,
-            residual,
-            weights,
-            light,
-            transparency,
-            OUTLYING,
-            LIT,
-            planes.grid.length,
-          );
-          layer.addToTile(total, precisions);
-          layer.addToTile(sum, pulls);
-        });
+        const { planes, cells, residual, weights, light } = layer;
+        tile.kernels.pullGround(
+          tile.at(sum),
+          tile.at(total),
+          cells,
+          residual,
+          weights,
+          light,
+          transparency,
+          OUTLYING,
+          LIT,
+          planes.grid.length,
+        );
       }
       for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
       tile.smoothGaussian(step, sum, GROUND_WIDTH * width);

@@ -2,8 +2,9 @@
 
 import { axesOf, FWHM_PER_SIGMA, meanVariance } from '../../model/optics/spread.ts';
 import { sumOf } from '../../numeric/statistics.ts';
+import { neighboursOf } from './neighbours.ts';
 import type { Source, Zone } from './zone.ts';
-import { BLENDING_REACH, blendingOf, clutterAt, isClippedAt, neighboursOf, subtractSource, valueAt } from './zone.ts';
+import { BLENDING_REACH, blendingOf, clutterAt, isClippedAt, subtractSource, valueAt } from './zone.ts';
 
 /** In deviations. Noise reaches this about once in ten million pixels. */
 export const LEAST_SIGNIFICANCE = 5;

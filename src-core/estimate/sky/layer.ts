@@ -11,7 +11,7 @@ import type { Exposure } from '../../model/exposure.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
 import { type Canvas, canvasOf } from '../../model/stars/starlight.ts';
 import type { Units } from '../../model/units.ts';
-import { median, sumOf } from '../../numeric/statistics.ts';
+import { median } from '../../numeric/statistics.ts';
 
 /** Some of a frame's pixels, all of one colour. */
 export interface Sampling {
@@ -37,7 +37,7 @@ export class Layer {
   readonly canvas: Canvas;
   readonly colour: number;
   readonly values: Pointer;
-  /** 1 for a measured pixel. */
+  /** 1 for a measured pixel, and −1 for a saturated one. */
   readonly valid: Pointer;
   readonly light: Pointer;
   /** The part of the light whose shape is not a star's, and which the model misses by half. */
@@ -48,15 +48,17 @@ export class Layer {
   /** The places of its saturated pixels. */
   readonly clipped: ReadonlySet<number>;
   /** An even spread of its places. */
-  readonly surveyed: readonly number[];
+  readonly surveyed: Int32Array;
   readonly noise: number;
   /** The sky that is this frame's own: a level at the first pixel, and its slopes for each of the layer's pixels. */
   glow: number[];
   /** Each pixel's nearest in the tile. */
-  private readonly cells: Pointer;
+  readonly cells: Pointer;
 
   constructor(
     private readonly tile: Planes,
+    /** What the kernels know of it, since it was last drawn. */
+    readonly view: Pointer,
     exposure: Exposure,
     { lattice, mix, colour }: Sampling,
     area: Rectangle,
@@ -83,27 +85,22 @@ export class Layer {
     const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
     this.clipped = new Set(clipped.filter((entry) => entry > 0).map((entry) => entry - 1));
     for (const at of this.clipped) {
-      valid[at] = 0;
       // Charge that bleeds along a column or a row ends in a pixel that is not quite full.
       for (const step of [-stride, -1, 1, stride]) {
         if ([1, 2, 3].every((back) => this.clipped.has(at - back * step))) valid[at + step] = 0;
       }
     }
+    for (const at of this.clipped) valid[at] = -1;
 
     this.surveyed = spreadOverCanvas(this.canvas);
-    const places = this.surveyed.filter((at) => valid[at] && valid[at + 1]);
-    this.glow = [median(places.map((at) => values[at])), 0, 0];
-    this.noise = Math.max(leastNoise, robustRms(places.map((at) => values[at + 1] - values[at])) / Math.SQRT2);
+    const sky = measureSky(values, valid, this.surveyed);
+    this.glow = [sky.level, 0, 0];
+    this.noise = Math.max(leastNoise, sky.noise);
   }
 
   /** out += gain · a smooth plane of the tile, which comes extended. */
   addFromTile(out: Pointer, gain: number, smooth: Pointer): void {
     this.planes.kernels.addFromCells(out, gain, this.tile.at(smooth), this.cells, this.planes.grid.length);
-  }
-
-  /** Adds each pixel's amount to the tile's nearest pixel, or to its padding. */
-  addToTile(sums: Pointer, amounts: Pointer): void {
-    this.planes.kernels.addToCells(this.tile.at(sums), amounts, this.cells, this.planes.grid.length);
   }
 
   /** residual −= a plane, given like `glow`. */
@@ -113,26 +110,59 @@ export class Layer {
 
   /** See `Zone` for the clutter. */
   weigh({ photon, slack }: StarNoise, clutter: Pointer): void {
-    const { planes, weights } = this;
-    planes.zero(weights);
-    this.addFromTile(weights, this.noise ** 2, clutter);
-    planes.kernels.weighStarlit(weights, this.valid, this.light, this.doubtful, photon, slack, planes.grid.length);
+    const { planes, weights, valid, light, doubtful, cells, noise } = this;
+    const { kernels, grid } = planes;
+    kernels.weighStarlit(
+      weights,
+      valid,
+      light,
+      doubtful,
+      this.tile.at(clutter),
+      cells,
+      noise ** 2,
+      photon,
+      slack,
+      grid.length,
+    );
   }
 }
 
-function spreadOverCanvas({ width, height, stride }: Canvas): number[] {
-  const count = Math.min(SURVEYED, width * height);
-  return Array.from({ length: count }, (_, index) => {
-    const place = Math.floor(((index + ((index * 0.618034) % 1)) * width * height) / count);
-    return Math.floor(place / width) * stride + (place % width);
-  });
+function spreadOverCanvas({ width, height, stride }: Canvas): Int32Array {
+  const places = new Int32Array(Math.min(SURVEYED, width * height));
+  for (let index = 0; index < places.length; index++) {
+    const turns = index * 0.618034;
+    const place = Math.floor(((index + turns - Math.floor(turns)) * width * height) / places.length);
+    places[index] = place + Math.floor(place / width) * (stride - width);
+  }
+  return places;
 }
 
-function robustRms(values: readonly number[]): number {
-  let rms = 1.5 * median(values.map(Math.abs)) || Number.POSITIVE_INFINITY;
-  for (let pass = 0; pass < 3; pass++) {
-    const kept = values.filter((value) => Math.abs(value) <= 3 * rms);
-    rms = Math.sqrt(sumOf(kept, (value) => value ** 2) / kept.length) / CLIPPED_RMS;
+function measureSky(values: Float32Array, valid: Float32Array, places: Int32Array): { level: number; noise: number } {
+  const levels = new Float32Array(places.length);
+  const steps = new Float32Array(places.length);
+  let count = 0;
+  for (let index = 0; index < places.length; index++) {
+    const at = places[index];
+    if (valid[at] <= 0 || valid[at + 1] <= 0) continue;
+    levels[count] = values[at];
+    steps[count++] = Math.abs(values[at + 1] - values[at]);
   }
+  return { level: median(levels.subarray(0, count)), noise: robustRms(steps.subarray(0, count)) / Math.SQRT2 };
+}
+
+function robustRms(sizes: Float32Array): number {
+  let rms = 1.5 * median(sizes) || Number.POSITIVE_INFINITY;
+  for (let pass = 0; pass < 3; pass++) rms = rmsUpTo(sizes, 3 * rms) / CLIPPED_RMS;
   return rms || 0;
+}
+
+function rmsUpTo(sizes: Float32Array, limit: number): number {
+  let sum = 0;
+  let count = 0;
+  for (let index = 0; index < sizes.length; index++) {
+    if (!(sizes[index] <= limit)) continue;
+    sum += sizes[index] * sizes[index];
+    count++;
+  }
+  return Math.sqrt(sum / count);
 }

@@ -5,6 +5,7 @@ import type { Rectangle } from '../../image/picture.ts';
 import { mapRegion } from '../../image/regions.ts';
 import type { Frame } from '../../image/stack.ts';
 import { createGrid } from '../../kernels/grid.ts';
+import type { Pointer } from '../../kernels/heap.ts';
 import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { latticesOf } from '../../model/colours.ts';
@@ -16,6 +17,7 @@ import { median } from '../../numeric/statistics.ts';
 import { USUAL_WINGS } from './fit-profile.ts';
 import type { Sampling, Sensor } from './layer.ts';
 import { Layer } from './layer.ts';
+import { allocateViews, viewAt } from './views.ts';
 import type { Shot, Zone } from './zone.ts';
 
 /** A frame, and what registration found of its stars. */
@@ -50,7 +52,7 @@ function samplingsOf({ mosaic, channels }: Frame): Sampling[] {
   }));
 }
 
-function openShot(tile: Planes, area: Rectangle, exposure: SkyExposure, night: Night): Shot {
+function openShot(tile: Planes, area: Rectangle, exposure: SkyExposure, night: Night, nextView: () => Pointer): Shot {
   const { frame, warp, seeing, ceiling, isMovable, gain } = exposure;
   const toFrame = invert(warp.homography);
   const toTile = compose(translation(-area.x, -area.y), warp.homography);
@@ -58,7 +60,7 @@ function openShot(tile: Planes, area: Rectangle, exposure: SkyExposure, night: N
   const sensor = { ...night, units: { ...units, clip: { ...units.clip, high: ceiling } } };
   const layers = samplingsOf(frame).flatMap((sampling) => {
     const pixels = latticePixelsIn(mapRegion(toFrame, area), frame, sampling.lattice, 0);
-    return pixels ? [new Layer(tile, exposure, sampling, pixels, toTile, sensor)] : [];
+    return pixels ? [new Layer(tile, nextView(), exposure, sampling, pixels, toTile, sensor)] : [];
   });
   const core = addSpreads(NO_SPREAD, seeing, 1 / SEEING_PER_CORE);
   const table = new ProfileTable(tile.space, {
@@ -78,8 +80,10 @@ export function typicalWidth(shots: readonly Shot[]): number {
 /** A zone with no sources yet. */
 export function openZone(space: SolverSpace, night: Night, area: Rectangle): Zone {
   const tile = new Planes(space, createGrid(area.width, area.height, 4), false);
-  const shots = night.exposures.map((exposure) => openShot(tile, area, exposure, night));
   const [{ frame }] = night.exposures;
+  const views = allocateViews(space.heap, night.exposures.length * samplingsOf(frame).length);
+  let opened = 0;
+  const shots = night.exposures.map((exposure) => openShot(tile, area, exposure, night, () => viewAt(views, opened++)));
   const skyNoise = median(shots.flatMap(({ layers }) => layers.map(({ noise }) => noise)));
   const clutter = tile.create();
   tile.fill(clutter, 1);
@@ -88,6 +92,7 @@ export function openZone(space: SolverSpace, night: Night, area: Rectangle): Zon
     area,
     tile,
     shots,
+    views: { first: views, count: opened },
     reference: night.reference,
     ground: COLOURS.slice(0, frame.mosaic ? 3 : frame.channels).map(() => tile.create()),
     clutter,

@@ -5,14 +5,20 @@ import { ProfileTable } from '../../model/stars/profile.ts';
 import { LightFlag } from '../../model/stars/sky.ts';
 import { addStarlight } from '../../model/stars/starlight.ts';
 import { median, normalScore, sumOf } from '../../numeric/statistics.ts';
-import { type FittedShot, isNearEdge, RADIUS, radiusOf, readColour, type Target } from './aperture.ts';
-import { type Fit, fitAroundHits, fitFlux } from './fit-flux.ts';
+import { Aperture, type Fit, RADIUS, radiusOf, type Target } from './aperture.ts';
 import { fitProfile, profileStars } from './fit-profile.ts';
-import { neighboursOf, redraw, type Shot, type Source, type Zone } from './zone.ts';
+import { neighboursOf } from './neighbours.ts';
+import { redraw, type Shot, type Source, type Zone } from './zone.ts';
 
 /** All of a star's light in one frame, as the mean of the colours. */
-export interface Light extends Omit<Fit, 'missing'> {
-  readonly flag: LightFlag;
+export interface Light {
+  flux: number;
+  variance: number;
+  /** See `Fit`. */
+  skyLight: number;
+  misfit: number;
+  pixels: number;
+  flag: LightFlag;
 }
 
 /** A star is not measured once this share of its precision is masked or saturated, or this share is hit. */
@@ -30,58 +36,59 @@ const BLENDING_SHARE = 0.1;
 
 function flagOf(fit: Fit | null, { isBlended }: Target): LightFlag {
   if (!fit) return LightFlag.disturbed;
-  if (!(fit.missing.lost <= MOST_LOST)) return LightFlag.missing;
-  if (fit.missing.lost + fit.missing.saturated > MOST_LOST) return LightFlag.saturated;
-  if (fit.missing.hit > MOST_HIT) return LightFlag.disturbed;
+  if (!(fit.lost <= MOST_LOST)) return LightFlag.missing;
+  if (fit.lost + fit.saturated > MOST_LOST) return LightFlag.saturated;
+  if (fit.hit > MOST_HIT) return LightFlag.disturbed;
   if (!Number.isFinite(fit.flux)) return LightFlag.missing;
-  if (fit.missing.saturated > 0) return LightFlag.clipped;
+  if (fit.saturated > 0) return LightFlag.clipped;
   return isBlended ? LightFlag.blended : LightFlag.good;
 }
 
-/** Where a colour differs plainly from what was `drawn`, the residual is mended, for the neighbours' sake. */
-function measureStar(zone: Zone, shot: FittedShot, star: Target, drawn: number[]): Light & { hasChanged: boolean } {
-  const place = mapPoint(shot.toFrame, star.x, star.y);
-  let hasChanged = false;
-  const colours = star.flux.map((_, colour) => {
-    const { pixels, skyVariance } = readColour(zone, shot, star, colour, drawn[colour]);
-    const fit = fitAroundHits(zone, pixels, drawn[colour], skyVariance);
-    const flag = isNearEdge(shot, star, colour) ? LightFlag.missing : flagOf(fit, star);
-    if (!fit || flag > LightFlag.clipped)
-      return { flux: Number.NaN, variance: Number.NaN, flag, misfit: 0, pixels: 0, skyLight: 0 };
-    const change = fit.flux - drawn[colour];
-    if (change ** 2 > CHANGED ** 2 * fit.variance) {
-      for (const { residual, canvas, noise } of shot.layers.filter((layer) => layer.colour === colour))
-        addStarlight(residual, canvas, shot.table, place, -change, noise);
-      drawn[colour] = fit.flux;
-      hasChanged = true;
+/** Where a colour differs plainly from what was `drawn`, the residual is mended for the neighbours' sake, and `onChange` told. */
+function measureStar(aperture: Aperture, shot: Shot, star: Target, drawn: number[], onChange: () => void): Light {
+  const share = shot.table.light / drawn.length;
+  let flux = 0;
+  let variance = 0;
+  let skyLight = 0;
+  let misfit = 0;
+  let pixels = 0;
+  let worst: LightFlag = LightFlag.good;
+  for (let colour = 0; colour < drawn.length; colour++) {
+    const isNearEdge = aperture.isNearEdge(star, colour);
+    const fit = isNearEdge ? null : aperture.fitAroundHits(star, colour, drawn[colour]);
+    const flag = isNearEdge ? LightFlag.missing : flagOf(fit, star);
+    if (flag > worst) worst = flag;
+    if (!fit || flag > LightFlag.clipped) {
+      flux = variance = Number.NaN;
+      continue;
     }
-    return { ...fit, flag };
-  });
-  const share = shot.table.light / colours.length;
-  const pixels = sumOf(colours, (one) => one.pixels);
-  return {
-    pixels,
-    skyLight: share * sumOf(colours, ({ skyLight }) => skyLight),
-    misfit: sumOf(colours, (one) => one.misfit * one.pixels) / pixels,
-    flux: share * sumOf(colours, ({ flux }) => flux),
-    variance: share ** 2 * sumOf(colours, ({ variance }) => variance),
-    flag: Math.max(...colours.map(({ flag }) => flag)) as LightFlag,
-    hasChanged,
-  };
+    flux += share * fit.flux;
+    variance += share * share * fit.variance;
+    skyLight += share * fit.skyLight;
+    misfit += fit.misfit * fit.pixels;
+    pixels += fit.pixels;
+    const change = fit.flux - drawn[colour];
+    if (change * change <= CHANGED * CHANGED * fit.variance) continue;
+    for (const { residual, canvas, noise } of shot.layers.filter((layer) => layer.colour === colour))
+      addStarlight(residual, canvas, shot.table, mapPoint(shot.toFrame, star.x, star.y), -change, noise);
+    drawn[colour] = fit.flux;
+    onChange();
+  }
+  return { flux, variance, skyLight, misfit: misfit / pixels, pixels, flag: worst };
 }
 
 /** A trail or a ray makes a star fit badly in one frame. A nebula or a poor profile does so in all, and widens its errors. */
-function judgeMisfits(curve: readonly Light[]): Light[] {
+function judgeMisfits(curve: readonly Light[]): void {
   const measured = curve.filter(({ flag }) => flag <= LightFlag.clipped);
   const usualMisfit = Math.max(1, median(measured.map(({ misfit }) => misfit)));
   const usualSky = median(measured.map(({ skyLight }) => skyLight));
-  return curve.map((light) => {
-    const { flag, variance, misfit, pixels, skyLight } = light;
-    if (flag > LightFlag.clipped) return light;
-    if (normalScore(misfit / usualMisfit, pixels) > MOST_MISFIT) return { ...light, flag: LightFlag.disturbed };
+  for (const light of measured) {
+    const { variance, misfit, pixels, skyLight } = light;
     const widening = Math.max(1, misfit - 2 * Math.sqrt(2 / pixels));
-    return { ...light, variance: widening * variance + (RING_ERROR * (skyLight - usualSky)) ** 2 };
-  });
+    if (misfit > usualMisfit && normalScore(misfit / usualMisfit, pixels) > MOST_MISFIT)
+      light.flag = LightFlag.disturbed;
+    else light.variance = widening * variance + (RING_ERROR * (skyLight - usualSky)) ** 2;
+  }
 }
 
 /**
@@ -94,28 +101,28 @@ function withOwnFluxes(
   given: Shot,
   targets: readonly Target[],
   bright: readonly number[],
-): { zone: Zone; shot: FittedShot; sources: Target[] } {
+): { aperture: Aperture; shot: Shot; sources: Target[] } {
   const { space } = whole.tile;
   const { profile } = given.table;
-  const withMoffat = { ...given, fitted: new ProfileTable(space, { ...profile, corrections: new Float32Array() }) };
+  const withMoffat = new Aperture(
+    whole,
+    given,
+    new ProfileTable(space, { ...profile, corrections: new Float32Array() }),
+  );
   const shares = new Map<number, number>();
   for (const index of bright) {
     const expected = targets[index].flux.map((flux) => given.transparency * flux);
-    const fits = expected.map((flux, colour) => {
-      const { pixels, skyVariance } = readColour(whole, withMoffat, targets[index], colour, flux);
-      return fitFlux(whole, pixels, flux, skyVariance);
-    });
+    const fits = expected.map((flux, colour) => withMoffat.fit(targets[index], colour, flux));
     const share = sumOf(fits, ({ flux }) => flux) / sumOf(expected, Number);
-    if (share > 0 && fits.every(({ missing }) => missing.lost + missing.saturated < MOST_LOST))
-      shares.set(index, share);
+    if (share > 0 && fits.every(({ lost, saturated }) => lost + saturated < MOST_LOST)) shares.set(index, share);
   }
   const usual = median([...shares.values()]) || 1;
-  const sources = targets.map((target, index) => ({
-    ...target,
-    flux: target.flux.map((flux) => flux * (shares.get(index) ?? usual)),
-  }));
+  const sources = targets.map((target, index) => {
+    const share = shares.get(index) ?? usual;
+    return { ...target, flux: target.flux.map((flux) => flux * share) };
+  });
   const table = new ProfileTable(space, profile);
-  const shot = { ...given, table, fitted: table };
+  const shot = { ...given, table };
   const zone = { ...whole, shots: [shot], sources };
   redraw(zone);
   fitProfile(
@@ -124,7 +131,7 @@ function withOwnFluxes(
     [...shares.keys()].map((index) => sources[index]),
   );
   redraw(zone);
-  return { zone, shot, sources };
+  return { aperture: new Aperture(zone, shot, table), shot, sources };
 }
 
 const fluxOf = ({ flux }: Source): number => sumOf(flux, Number);
@@ -150,22 +157,24 @@ export function measureLights(whole: Zone, stars: readonly Source[]): Light[][] 
   const [targets, bright] = [describeTargets(whole), profileStars(whole).map(indexOf)];
   const neighbours = neighboursOf(stars, RADIUS.most * whole.width);
   const brightestFirst = stars.toSorted((first, second) => fluxOf(second) - fluxOf(first));
-  const byShot = whole.shots.map((given) =>
+  const order = brightestFirst.map(indexOf);
+  const curves: Light[][] = targets.map(() => []);
+  whole.shots.forEach((given, frame) => {
     whole.tile.heap.scoped(() => {
-      const { zone, shot, sources } = withOwnFluxes(whole, given, targets, bright);
+      const { aperture, shot, sources } = withOwnFluxes(whole, given, targets, bright);
       const drawn = sources.map(({ flux }) => flux.map((value) => shot.transparency * value));
-      const lights = new Map<Source, Light>();
-      const due = new Set(stars);
+      const isSettled = new Uint8Array(sources.length);
       for (let pass = 0; pass < MOST_PASSES; pass++) {
-        for (const star of brightestFirst) {
-          if (!due.delete(star)) continue;
-          const light = measureStar(zone, shot, sources[indexOf(star)], drawn[indexOf(star)]);
-          lights.set(star, light);
-          if (light.hasChanged) for (const other of neighbours.get(star) ?? []) due.add(other);
+        for (const index of order) {
+          if (isSettled[index]) continue;
+          isSettled[index] = 1;
+          curves[index][frame] = measureStar(aperture, shot, sources[index], drawn[index], () => {
+            for (const other of neighbours.get(whole.sources[index]) ?? []) isSettled[indexOf(other)] = 0;
+          });
         }
       }
-      return lights;
-    }),
-  );
-  return stars.map((star) => judgeMisfits(byShot.flatMap((lights) => lights.get(star) ?? [])));
+    });
+  });
+  for (const index of order) judgeMisfits(curves[index]);
+  return stars.map((star) => curves[indexOf(star)]);
 }

@@ -2,7 +2,11 @@
 // nothing. But all stars have one shape, the stellar locus, while each galaxy adds a size and an ellipticity of its own.
 // The locus, the share of stars and the galaxies' size are unknown, and are summed over a grid.
 
-import { dot, sumOf } from '../../numeric/statistics.ts';
+import { rowOf } from '../../kernels/grid.ts';
+import type { Pointer } from '../../kernels/heap.ts';
+import { Planes } from '../../kernels/planes.ts';
+import type { SolverSpace } from '../../kernels/solver-space.ts';
+import { sumOf } from '../../numeric/statistics.ts';
 
 /** A source's second moments less the profile's, as shares of the profile's variance. */
 export interface Shape {
@@ -32,10 +36,10 @@ export interface Candidate extends Populations {
   readonly weight: number;
 }
 
-/** The chance that a source is a galaxy, and the size that it then adds to a point's. */
-export interface Membership {
-  readonly galaxyChance: number;
-  readonly galaxySize: number;
+/** For each source, the chance that it is a galaxy, and the size that it then adds to a point's. */
+export interface Memberships {
+  readonly chances: Float32Array;
+  readonly sizes: Float32Array;
 }
 
 const LOCI = Array.from({ length: 27 }, (_, step) => 0.16 - 0.04 * step);
@@ -65,7 +69,7 @@ const PAIR_SIZES = sizesAbout(0.15, 1);
 const GALAXY_ELLIPTICITY = 0.3;
 /** Rays, hot pixels and bad fits have any shape at all. */
 const FREAK = { share: 0.01, variance: 0.5 };
-const LEAST_DENSITY = 1e-30;
+const LEAST_DENSITY = 1e-18;
 /** Under a Gaussian profile, the size and each component of the ellipticity have these shares of the variance of xx. */
 export const NOISE_SHARE = { size: 2 / 3, ellipticity: 1 / 3 };
 
@@ -74,55 +78,77 @@ function sizesAbout(usual: number, logStd: number): number[] {
   return weights.map((weight) => weight / sumOf(weights, Number));
 }
 
-/** The density of a shape, up to a constant, about a size and a ring of ellipticities, with these further variances. */
-function density(shape: Shape, size: number, ofSize: number, ofEllipticity: number, ring: number = 0): number {
-  const along = ofSize + shape.profileVariance + NOISE_SHARE.size * shape.std ** 2;
-  const across = ofEllipticity + shape.profileVariance + NOISE_SHARE.ellipticity * shape.std ** 2;
-  const squares = (shape.size - size) ** 2 / along + (shape.ellipticity - ring) ** 2 / across;
-  // Rice's distribution, with I₀(z) ≈ eᶻ / √(1 + 2πz).
-  return Math.exp(-squares / 2) / (across * Math.sqrt(along * (1 + (2 * Math.PI * shape.ellipticity * ring) / across)));
-}
+/** Some shapes' likelihoods under one locus, as planes of one row. They live in the caller's scope of the heap. */
+class Likelihoods {
+  readonly planes: Planes;
+  /** As a star or a pair, as a galaxy of each size, and as neither. */
+  readonly star: Pointer;
+  readonly galaxies: readonly Pointer[];
+  readonly freak: Pointer;
+  private readonly shapes: Pointer;
 
-/** A shape's likelihood as a star or a pair, as a galaxy of each size, and as neither. */
-function likelihoods(
-  shape: Shape,
-  { locus, scatter, pairShare }: Pick<Populations, 'locus' | 'scatter' | 'pairShare'>,
-): { star: number; galaxy: number[]; freak: number } {
-  const usual = scatter ** 2;
-  const stray = (STRAY.times * scatter) ** 2;
-  const single =
-    (1 - STRAY.share) * density(shape, locus, usual, usual) + STRAY.share * density(shape, locus, stray, stray);
-  let pair = 0;
-  const galaxy: number[] = [];
-  for (let index = 0; index < SIZES.length; index++) {
-    const size = SIZES[index];
-    const variance = usual + (SIZE_STEP * size) ** 2;
-    // Two points are wider along one line only, so their ellipticity equals their size.
-    pair += PAIR_SIZES[index] * density(shape, locus + size, variance, variance, size);
-    galaxy.push(density(shape, locus + size, variance, usual + (GALAXY_ELLIPTICITY * size) ** 2));
+  constructor(space: SolverSpace, shapes: readonly Shape[]) {
+    const planes = new Planes(space, rowOf(shapes.length), false);
+    const { length } = planes.grid;
+    this.planes = planes;
+    this.shapes = space.heap.allocate(4 * length);
+    const fields = space.heap.floats(this.shapes, 4 * length);
+    shapes.forEach(({ size, ellipticity, std, profileVariance }, at) => {
+      fields[at] = size;
+      fields[length + at] = ellipticity;
+      fields[2 * length + at] = profileVariance + NOISE_SHARE.size * std ** 2;
+      fields[3 * length + at] = profileVariance + NOISE_SHARE.ellipticity * std ** 2;
+    });
+    [this.star, this.freak, this.galaxies] = [planes.create(), planes.create(), SIZES.map(() => planes.create())];
+    planes.fill(this.freak, LEAST_DENSITY);
+    this.addDensity(this.freak, FREAK.share, 0, FREAK.variance, FREAK.variance, 0);
   }
-  return {
-    star: (1 - pairShare) * single + pairShare * pair,
-    galaxy,
-    freak: FREAK.share * density(shape, 0, FREAK.variance, FREAK.variance) + LEAST_DENSITY,
-  };
-}
 
-type Likelihoods = ReturnType<typeof likelihoods>;
-
-/** No likelihood is so far from 1 that a product of this many could leave the range of numbers. */
-const FACTORS = 8;
-
-/** Of all the shapes, if this share are stars. `galaxies` has each one's likelihood as a galaxy of any size. */
-function logLikelihoodOf(rows: readonly Likelihoods[], galaxies: readonly number[], share: number): number {
-  let sum = 0;
-  for (let first = 0; first < rows.length; first += FACTORS) {
-    let product = 1;
-    for (let index = first; index < Math.min(rows.length, first + FACTORS); index++)
-      product *= share * rows[index].star + (1 - share) * galaxies[index] + rows[index].freak;
-    sum += Math.log(product);
+  moveTo({ locus, scatter, pairShare }: Pick<Populations, 'locus' | 'scatter' | 'pairShare'>): void {
+    const { planes, star, galaxies } = this;
+    const [usual, stray] = [scatter ** 2, (STRAY.times * scatter) ** 2];
+    planes.zero(star);
+    this.addDensity(star, (1 - pairShare) * (1 - STRAY.share), locus, usual, usual, 0);
+    this.addDensity(star, (1 - pairShare) * STRAY.share, locus, stray, stray, 0);
+    SIZES.forEach((size, index) => {
+      const variance = usual + (SIZE_STEP * size) ** 2;
+      // Two points are wider along one line only, so their ellipticity equals their size.
+      this.addDensity(star, pairShare * PAIR_SIZES[index], locus + size, variance, variance, size);
+      planes.zero(galaxies[index]);
+      this.addDensity(galaxies[index], 1, locus + size, variance, usual + (GALAXY_ELLIPTICITY * size) ** 2, 0);
+    });
   }
-  return sum;
+
+  /** out = Σ weight · the likelihood as a galaxy of each size. */
+  mixGalaxies(out: Pointer, weights: readonly number[]): void {
+    for (let index = 0; index < weights.length; index++)
+      this.planes.combine(out, Math.sign(index), out, weights[index], this.galaxies[index]);
+  }
+
+  /** Of all the shapes, if this share are stars. `galaxy` has each one's likelihood as a galaxy of any size. */
+  logOf(galaxy: Pointer, share: number): number {
+    return Math.LN2 * this.planes.kernels.sumMixtureLogs(this.star, galaxy, this.freak, share, this.planes.grid.width);
+  }
+
+  private addDensity(
+    out: Pointer,
+    gain: number,
+    size: number,
+    ofSize: number,
+    ofEllipticity: number,
+    ring: number,
+  ): void {
+    this.planes.kernels.addShapeDensity(
+      out,
+      gain,
+      this.shapes,
+      this.planes.grid.length,
+      size,
+      ofSize,
+      ofEllipticity,
+      ring,
+    );
+  }
 }
 
 function logSum(logs: readonly number[]): number {
@@ -130,33 +156,42 @@ function logSum(logs: readonly number[]): number {
   return most + Math.log(sumOf(logs, (log) => Math.exp(log - most)));
 }
 
+/** The log of the likelihood that some of the shapes are stars, and the share that they then are. */
+function sumOverShares(likelihoods: Likelihoods, galaxy: Pointer): { log: number; starShare: number } {
+  const logs = STAR_SHARES.map((each) => Math.log(each[1]) + likelihoods.logOf(galaxy, each[0]));
+  const log = logSum(logs);
+  return { log, starShare: sumOf(STAR_SHARES, (each, index) => each[0] * Math.exp(logs[index] - log)) };
+}
+
 /** The likeliest few populations that have stars, and the log of the Bayes factor for there being stars that the profile fits. */
 export function fitPopulations(
+  space: SolverSpace,
   shapes: readonly Shape[],
   pairShare: number,
 ): { candidates: Candidate[]; evidence: number } {
   const grid: Populations[] = [];
   const [withStars, without]: number[][] = [[], []];
-  for (const locus of LOCI) {
-    for (const scatter of SCATTERS) {
-      const rows = shapes.map((shape) => likelihoods(shape, { locus, scatter, pairShare }));
-      for (const galaxySizes of GALAXY_SIZES) {
-        const galaxies = rows.map(({ galaxy }) => dot(galaxy, galaxySizes));
-        const logLikelihood = (share: number): number => logLikelihoodOf(rows, galaxies, share);
-        without.push(logLikelihood(0));
-        const logs = STAR_SHARES.map(([share, prior]) => Math.log(prior) + logLikelihood(share));
-        const total = logSum(logs);
-        const starShare = sumOf(STAR_SHARES, ([share], index) => share * Math.exp(logs[index] - total));
-        withStars.push(total);
-        grid.push({ locus, scatter, starShare, pairShare, galaxySizes });
+  space.heap.scoped(() => {
+    const likelihoods = new Likelihoods(space, shapes);
+    const galaxy = likelihoods.planes.create();
+    for (const locus of LOCI) {
+      for (const scatter of SCATTERS) {
+        likelihoods.moveTo({ locus, scatter, pairShare });
+        for (const galaxySizes of GALAXY_SIZES) {
+          likelihoods.mixGalaxies(galaxy, galaxySizes);
+          const { log, starShare } = sumOverShares(likelihoods, galaxy);
+          without.push(likelihoods.logOf(galaxy, 0));
+          withStars.push(log);
+          grid.push({ locus, scatter, starShare, pairShare, galaxySizes });
+        }
       }
     }
-  }
+  });
   const total = logSum(withStars);
-  const best = grid
-    .map((each, index) => ({ ...each, weight: Math.exp(withStars[index] - total) }))
-    .sort((first, second) => second.weight - first.weight)
-    .slice(0, MOST_CANDIDATES);
+  const best = [...grid.keys()]
+    .sort((first, second) => withStars[second] - withStars[first])
+    .slice(0, MOST_CANDIDATES)
+    .map((index) => ({ ...grid[index], weight: Math.exp(withStars[index] - total) }));
   const [fitting, misfitting] = [true, false].map((fits) =>
     withStars.filter((_, index) => Math.abs(grid[index].locus) < WIDEST_MISFIT === fits),
   );
@@ -167,31 +202,35 @@ export function fitPopulations(
   };
 }
 
-/** What the candidates say of any shape. A freak counts as a galaxy. */
-export function membershipsUnder(candidates: readonly Candidate[]): (shape: Shape) => Membership {
-  // Most differ only in the galaxies' sizes.
-  const firstAlike = candidates.map((candidate) =>
-    candidates.findIndex(({ locus, scatter }) => locus === candidate.locus && scatter === candidate.scatter),
-  );
-  return (shape) => {
-    let galaxyChance = 0;
-    let sizes = 0;
-    const known: Likelihoods[] = [];
-    for (let at = 0; at < candidates.length; at++) {
-      const { starShare, galaxySizes, weight } = candidates[at];
-      known.push(known[firstAlike[at]] ?? likelihoods(shape, candidates[at]));
-      const { star, galaxy, freak } = known[at];
-      let other = 0;
-      let moment = 0;
-      for (let index = 0; index < SIZES.length; index++) {
-        const chance = galaxySizes[index] * ((1 - starShare) * galaxy[index] + freak);
-        other += chance;
-        moment += chance * SIZES[index];
+/** What the candidates say of some shapes. A freak counts as a galaxy. */
+export function membershipsUnder(
+  space: SolverSpace,
+  candidates: readonly Candidate[],
+  shapes: readonly Shape[],
+): Memberships {
+  return space.heap.scoped(() => {
+    const likelihoods = new Likelihoods(space, shapes);
+    const { planes, star, freak } = likelihoods;
+    return planes.borrow(4, ([chances, sizes, part, whole]) => {
+      for (const candidate of candidates) {
+        const { starShare, galaxySizes, weight } = candidate;
+        const asGalaxy = (weights: readonly number[]): void => {
+          likelihoods.mixGalaxies(part, weights);
+          planes.combine(part, 1 - starShare, part, sumOf(weights, Number), freak);
+        };
+        const addShare = (out: Pointer): void => {
+          planes.divide(part, part, whole);
+          planes.combine(out, 1, out, weight, part);
+        };
+        likelihoods.moveTo(candidate);
+        asGalaxy(galaxySizes);
+        planes.combine(whole, 1, part, starShare, star);
+        addShare(chances);
+        asGalaxy(galaxySizes.map((chance, index) => chance * SIZES[index]));
+        addShare(sizes);
       }
-      const share = weight / (other + starShare * star);
-      galaxyChance += share * other;
-      sizes += share * moment;
-    }
-    return { galaxyChance, galaxySize: sizes / galaxyChance };
-  };
+      planes.divide(sizes, sizes, chances);
+      return { chances: planes.view(chances).slice(), sizes: planes.view(sizes).slice() };
+    });
+  });
 }

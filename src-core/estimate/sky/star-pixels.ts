@@ -1,5 +1,5 @@
 import { mapPoint } from '../../image/homography.ts';
-import { roundUp } from '../../kernels/grid.ts';
+import { roundUp, rowOf } from '../../kernels/grid.ts';
 import { advance, type Pointer } from '../../kernels/heap.ts';
 import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
@@ -73,8 +73,7 @@ export class StarPixels {
 
   constructor(space: SolverSpace, shot: Shot, stars: readonly Source[]) {
     const { fields, count } = listPixels(space, shot, stars);
-    const length = roundUp(count, 4);
-    const planes = new Planes(space, { width: count, height: 1, stride: length, origin: 0, length, padding: 0 }, false);
+    const planes = new Planes(space, rowOf(count), false);
     [this.planes, this.count, this.offsets, this.places] = [planes, count, fields.slice(0, 2), fields.slice(4)];
     [this.values, this.weights, this.ones] = [fields[2], fields[3], planes.create()];
     planes.fill(this.ones, 1);

@@ -10,13 +10,14 @@ import { fitProfile, profileStars } from './fit-profile.ts';
 import { fitSource } from './fit-source.ts';
 import { findGround, improveGround } from './ground.ts';
 import { judgeShapes, LEAST_SIGNIFICANCE, prune } from './judge.ts';
+import { neighboursOf } from './neighbours.ts';
 import type { Night } from './open-zone.ts';
 import { openZone, typicalWidth } from './open-zone.ts';
 import { fitStarNoise } from './star-noise.ts';
 import type { ZoneSurvey } from './survey.ts';
 import { surveyZone } from './survey.ts';
 import type { Source, Zone } from './zone.ts';
-import { neighboursOf, redraw, subtractSource } from './zone.ts';
+import { redraw, subtractSource } from './zone.ts';
 
 /** For each round, how many deviations a new source must stand out by. Null looks for none. */
 const THRESHOLDS = [15, null, 4.6, 4.6, null];

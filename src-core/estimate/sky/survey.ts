@@ -8,11 +8,12 @@ import { lightOf } from '../../model/stars/profile.ts';
 import type { CompactSource, Sighting, Star, StarNoise } from '../../model/stars/sky.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Census } from './census.ts';
+import { neighboursOf } from './neighbours.ts';
 import { measureLights } from './photometry.ts';
 import { distanceOutside, SEAM } from './seams.ts';
 import type { ZoneLights } from './transparency.ts';
 import type { Shot, Source, Zone } from './zone.ts';
-import { BLENDING_REACH, blendingOf, isPoint, neighboursOf } from './zone.ts';
+import { BLENDING_REACH, blendingOf, isPoint } from './zone.ts';
 
 export interface ShotSurvey extends Sighting {
   /** The transparency for all of a star's light, and so for a nebula's. */

@@ -6,9 +6,9 @@ import type { Planes } from '../../kernels/planes.ts';
 import type { Spread } from '../../model/optics/spread.ts';
 import type { ProfileTable } from '../../model/stars/profile.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
-import { addStarlight } from '../../model/stars/starlight.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
+import { describeView, storeStars } from './views.ts';
 
 /** What the frames say of a source, at its last fit. */
 export interface Findings {
@@ -55,6 +55,8 @@ export interface Zone {
   readonly area: Rectangle;
   readonly tile: Planes;
   readonly shots: readonly Shot[];
+  /** Those of all the shots' layers. */
+  readonly views: { readonly first: Pointer; readonly count: number };
   /** An index into the shots. */
   readonly reference: number;
   /** For each colour, all that is smooth and in every frame: the sky and any nebula. */
@@ -98,50 +100,31 @@ export function isClippedAt({ layers, toFrame }: Shot, x: number, y: number): bo
   });
 }
 
-/** out += gain · a source's light. */
-export function drawSource(out: Pointer, layer: Layer, shot: Shot, source: Source, gain: number): void {
-  const { table, toFrame, transparency } = shot;
-  const flux = transparency * source.flux[layer.colour];
-  addStarlight(out, layer.canvas, table, mapPoint(toFrame, source.x, source.y), gain * flux, layer.noise);
-}
-
 /** Takes a source's light out of every residual, or puts it back. */
-export function subtractSource({ shots }: Zone, source: Source, gain: 1 | -1 = 1): void {
-  for (const shot of shots) {
-    for (const layer of shot.layers) drawSource(layer.residual, layer, shot, source, -gain);
-  }
+export function subtractSource({ tile: { heap, kernels }, views }: Zone, source: Source, gain: 1 | -1 = 1): void {
+  heap.scoped(() => kernels.subtractStar(views.first, views.count, storeStars(heap, [source]), gain));
 }
 
-/** Works out every layer's light, residual and weights afresh. */
-export function redraw({ shots, sources, ground, noise, clutter }: Zone): void {
-  for (const shot of shots) {
-    for (const layer of shot.layers) {
-      const { planes, light, doubtful, residual } = layer;
-      for (const plane of [light, doubtful]) planes.zero(plane);
-      for (const source of sources) drawSource(source.isExtended ? doubtful : light, layer, shot, source, 1);
-      planes.combine(light, 1, light, 1, doubtful);
-      layer.weigh(noise, clutter);
-      planes.combine(residual, 1, layer.values, -1, light);
-      layer.addFromTile(residual, -shot.transparency, ground[layer.colour]);
-      layer.subtractPlane(layer.glow);
-    }
-  }
-}
-
-/** For each source, the others within a distance of it. */
-export function neighboursOf(sources: readonly Source[], distance: number): Map<Source, Source[]> {
-  const sorted = sources.toSorted((first, second) => first.y - second.y);
-  const neighbours = new Map(sources.map((source): [Source, Source[]] => [source, []]));
-  sorted.forEach((source, index) => {
-    for (let next = index + 1; next < sorted.length && sorted[next].y - source.y < distance; next++) {
-      const other = sorted[next];
-      if (Math.abs(other.x - source.x) >= distance) continue;
-      if (Math.hypot(other.x - source.x, other.y - source.y) >= distance) continue;
-      neighbours.get(source)?.push(other);
-      neighbours.get(other)?.push(source);
-    }
+/** Works out every layer's view, light, residual and weights afresh. */
+export function redraw({ tile: { heap, kernels }, shots, sources, ground, noise, clutter }: Zone): void {
+  const extended = sources.filter(({ isExtended }) => isExtended);
+  heap.scoped(() => {
+    const [all, others] = [storeStars(heap, sources), storeStars(heap, extended)];
+    shots.forEach((shot, index) => {
+      for (const layer of shot.layers) {
+        const { planes, view, light, doubtful, residual } = layer;
+        describeView(layer, shot, index);
+        planes.zero(light);
+        kernels.addStars(light, view, all, sources.length, 1);
+        planes.zero(doubtful);
+        kernels.addStars(doubtful, view, others, extended.length, 1);
+        layer.weigh(noise, clutter);
+        planes.combine(residual, 1, layer.values, -1, light);
+        layer.addFromTile(residual, -shot.transparency, ground[layer.colour]);
+        layer.subtractPlane(layer.glow);
+      }
+    });
   });
-  return neighbours;
 }
 
 /** In star widths. */
@@ -149,6 +132,7 @@ export const BLENDING_REACH = 2;
 
 /** A source is fitted with its neighbours held, though they can trade light and place. Its errors are this much larger. */
 export function blendingOf({ width }: Zone, { x, y }: Source, neighbours: readonly Source[]): number {
-  const overlaps = neighbours.map((other) => Math.exp(-1.39 * (Math.hypot(other.x - x, other.y - y) / width) ** 2));
-  return (1 - Math.min(0.9, Math.max(0, ...overlaps))) ** -1.2;
+  if (neighbours.length === 0) return 1;
+  const nearest = Math.min(...neighbours.map((other) => (other.x - x) ** 2 + (other.y - y) ** 2));
+  return (1 - Math.min(0.9, Math.exp((-1.39 * nearest) / width ** 2))) ** -1.2;
 }

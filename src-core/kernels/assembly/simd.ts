@@ -94,3 +94,15 @@ export function between(a: usize, b: usize, c: usize, d: usize, share: v128): v1
   const first = f32x4.shuffle(low, high, 0, 2, 4, 6);
   return mad(first, share, sub(f32x4.shuffle(low, high, 1, 3, 5, 7), first));
 }
+
+export function lerp(first: v128, second: v128, share: v128): v128 {
+  return mad(first, share, sub(second, first));
+}
+
+/** The floats at four offsets from an address. */
+export function gather(start: usize, offsets: v128): v128 {
+  let values = v128.load32_zero(start + i32x4.extract_lane(offsets, 0));
+  values = v128.load32_lane(start + i32x4.extract_lane(offsets, 1), values, 1);
+  values = v128.load32_lane(start + i32x4.extract_lane(offsets, 2), values, 2);
+  return v128.load32_lane(start + i32x4.extract_lane(offsets, 3), values, 3);
+}

@@ -75,7 +75,9 @@ export class ProfileTable {
     public profile: Profile,
   ) {
     this.kernels = space.kernels;
-    this.pointer = space.heap.allocate(HEADER + (2 * MOST_ENTRIES + 1) ** 2 + 4);
+    this.pointer = space.heap.allocate(
+      HEADER + (2 * MOST_ENTRIES + Math.ceil(ENTRIES_PER_WIDTH / LEAST_WIDTH)) ** 2 + 4,
+    );
     this.set(profile);
   }
 
@@ -97,7 +99,7 @@ export class ProfileTable {
     this.reach = tableReachOf(core);
     const fineness = Math.min(Math.ceil(ENTRIES_PER_WIDTH / width), Math.floor(MOST_ENTRIES / this.reach));
     heap.floats(this.pointer, 2).set([this.reach, fineness]);
-    heap.integers(this.pointer, 3)[2] = 2 * this.reach * fineness + 1;
+    heap.integers(this.pointer, 3)[2] = 2 * this.reach + 1;
     describeMoffat(this.space, this.pointer, inverseOf(core), wings, this.peak);
     heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH, fading], 8);
     heap.scoped(() =>

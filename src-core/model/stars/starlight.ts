@@ -13,7 +13,7 @@ export interface Canvas extends Lattice {
 }
 
 /** A star is drawn as far as it gives a pixel this share of the noise. */
-const FAINTEST_LIGHT = 0.03;
+export const FAINTEST_LIGHT = 0.03;
 
 /** It lives in the caller's scope of the heap. */
 export function canvasOf({ planes: { grid, heap }, pixels }: Patch): Canvas {

@@ -1,0 +1,43 @@
+// The likelihoods of sources' shapes. They come as four planes: sizes, ellipticities, and the variances of each.
+import { add, all, exp2, get, log2, mad, mul, put, sub, total } from '../simd';
+
+/** A density under this power of two is taken as zero, since its products would soon be too small for a float. */
+const LEAST_POWER: f32 = -60;
+
+/** out += gain · the density of each shape, up to a constant, about a size and a ring of ellipticities, with further variances. */
+export function addShapeDensity(
+  out: usize,
+  gain: f32,
+  shapes: usize,
+  count: i32,
+  size: f32,
+  ofSize: f32,
+  ofEllipticity: f32,
+  ring: f32,
+): void {
+  const next = (<usize>count) << 2;
+  for (let i: usize = 0; i < next; i += 16) {
+    const wider = sub(get(shapes + i), all(size));
+    const ellipticity = get(shapes + next + i);
+    const longer = sub(ellipticity, all(ring));
+    const along = add(get(shapes + 2 * next + i), all(ofSize));
+    const across = f32x4.div(all(1), add(get(shapes + 3 * next + i), all(ofEllipticity)));
+    const squares = mad(f32x4.div(mul(wider, wider), along), mul(longer, longer), across);
+    const power = f32x4.pmax(all(LEAST_POWER), mul(all(-0.72134752), squares));
+    const height = v128.and(f32x4.gt(power, all(LEAST_POWER)), exp2(power));
+    // Rice's distribution, with I₀(z) ≈ eᶻ / √(1 + 2πz).
+    const spread = f32x4.sqrt(mul(along, mad(all(1), mul(all(6.2831853 * ring), ellipticity), across)));
+    put(out + i, mad(get(out + i), mul(all(gain), height), f32x4.div(across, spread)));
+  }
+}
+
+/** Σ log₂ (share · star + (1 − share) · galaxy + freak). */
+export function sumMixtureLogs(star: usize, galaxy: usize, freak: usize, share: f32, count: i32): f64 {
+  let sum = all(0);
+  for (let first = 0; first < count; first += 4) {
+    const i = first << 2;
+    const mixture = mad(mad(get(freak + i), all(share), get(star + i)), all(1 - share), get(galaxy + i));
+    sum = add(sum, v128.and(i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - first)), log2(mixture)));
+  }
+  return total(sum);
+}

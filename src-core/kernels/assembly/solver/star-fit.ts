@@ -1,0 +1,163 @@
+// One Gauss–Newton step for a star's fluxes, its place and its excess of width (xx, xy, yy), over all views at once.
+import { canvasHeight, canvasWidth, offsetOf, stepOf } from './canvas';
+import { starReach } from './profile';
+import { measureStar, PRODUCTS, TERMS } from './star-sums';
+import { View, viewAt } from './view';
+
+/** A pixel loses half of its weight at this many deviations, and a frame at this many. */
+const OUTLYING_PIXEL: f32 = 5;
+const OUTLYING_FRAME: f64 = 3.5;
+/** In star widths: the step of the differences. */
+const NUDGE: f32 = 0.2;
+/** A matrix has rows of this many doubles. */
+const ROW = 9;
+const MATRIX_BYTES = ROW * ROW * 8;
+
+function cell(matrix: usize, row: i32, column: i32): usize {
+  return matrix + ((row * ROW + column) << 3);
+}
+
+function valueIn(matrix: usize, row: i32, column: i32): f64 {
+  return load<f64>(cell(matrix, row, column));
+}
+
+function measureView(out: usize, work: usize, view: View, star: usize): void {
+  const x = view.xOf(star);
+  const y = view.yOf(star);
+  const nudge = <f64>(NUDGE * view.width) / view.depthOf(star);
+  measureStar(
+    out,
+    work,
+    view.residual,
+    view.weights,
+    view.canvas,
+    view.profile,
+    x,
+    y,
+    min<f32>(3 * load<f32>(view.profile), starReach(view.profile, view.fluxOf(star), 3 * view.noise)),
+    <f32>(nudge * (view.h0 - x * view.h6)),
+    <f32>(nudge * (view.h1 - x * view.h7)),
+    <f32>(nudge * (view.h3 - y * view.h6)),
+    <f32>(nudge * (view.h4 - y * view.h7)),
+    OUTLYING_PIXEL,
+  );
+}
+
+function isSaturatedIn(view: View, star: usize): bool {
+  const canvas = view.canvas;
+  const column = <i32>floor(view.xOf(star) / stepOf(canvas) + 0.5);
+  const row = <i32>floor(view.yOf(star) / stepOf(canvas) + 0.5);
+  if (<u32>column >= <u32>canvasWidth(canvas) || <u32>row >= <u32>canvasHeight(canvas)) return false;
+  return load<f32>(view.valid + offsetOf(canvas, column, row)) < 0;
+}
+
+/** Of pairs of doubles: a weight, then a value. Zero if nothing has weight. */
+function weightedMedian(pairs: usize, end: usize): f64 {
+  let low: f64 = -f64.MAX_VALUE;
+  let high: f64 = f64.MAX_VALUE;
+  let median: f64 = 0;
+  for (let candidate = pairs; candidate < end; candidate += 16) {
+    const value = load<f64>(candidate, 8);
+    if (!(value > low && value < high && load<f64>(candidate) > 0)) continue;
+    let balance: f64 = 0;
+    for (let pair = pairs; pair < end; pair += 16)
+      balance += load<f64>(pair, 8) <= value ? load<f64>(pair) : -load<f64>(pair);
+    if (balance < 0) low = value;
+    else median = high = value;
+  }
+  return median;
+}
+
+/** Adds a view's sums to the lower triangle of the equations. Their right side is the row after the last. */
+function addEquations(matrix: usize, colours: i32, view: View, star: usize, sums: usize, weight: f64): void {
+  const nudge = <f64>(NUDGE * view.width);
+  const ofSlope = <f64>view.fluxOf(star) / (2 * nudge);
+  const ofBend = ofSlope / nudge;
+  for (let i = 0, sum = sums; i < TERMS - 1; i++) {
+    const scale = weight * (i === 0 ? <f64>view.transparency : i < 3 ? ofSlope : ofBend);
+    for (let j = i; j < TERMS; j++, sum += 4) {
+      const other = j === 0 ? <f64>view.transparency : j < 3 ? ofSlope : j < TERMS - 1 ? ofBend : 1;
+      const at = cell(matrix, j === 0 ? view.colour : colours - 1 + j, i === 0 ? view.colour : colours - 1 + i);
+      store<f64>(at, load<f64>(at) + scale * other * <f64>load<f32>(sum));
+    }
+  }
+}
+
+/**
+ * Cholesky's method, in place, which also takes the right side through the factor. `inverse` gets the factor's. A direction
+ * that nothing fixes is left at zero.
+ */
+function factor(matrix: usize, inverse: usize, size: i32): void {
+  for (let i = 0; i <= size; i++) {
+    for (let j = 0; j <= i && j < size; j++) {
+      let rest = valueIn(matrix, i, j);
+      for (let k = 0; k < j; k++) rest -= valueIn(matrix, i, k) * valueIn(matrix, j, k);
+      if (j < i) store<f64>(cell(matrix, i, j), rest * valueIn(inverse, j, j));
+      else store<f64>(cell(inverse, i, i), rest > 1e-13 * valueIn(matrix, i, i) ? 1 / sqrt(rest) : 0);
+    }
+    for (let j = 0; j < i && i < size; j++) {
+      let sum: f64 = 0;
+      for (let k = j; k < i; k++) sum -= valueIn(matrix, i, k) * valueIn(inverse, k, j);
+      store<f64>(cell(inverse, i, j), sum * valueIn(inverse, i, i));
+    }
+  }
+}
+
+/** Writes an unknown's step and its deviation, with those from `count` on held at zero. */
+function solveFor(out: usize, unknown: i32, count: i32, inverse: usize, side: usize): void {
+  let step: f64 = 0;
+  let variance: f64 = 0;
+  for (let k = unknown; k < count; k++) {
+    step += valueIn(inverse, k, unknown) * load<f64>(side + (k << 3));
+    variance += valueIn(inverse, k, unknown) * valueIn(inverse, k, unknown);
+  }
+  store<f64>(out, step);
+  store<f64>(out, variance > 0 ? sqrt(variance) : f64.POSITIVE_INFINITY, 8);
+}
+
+/**
+ * Writes two doubles for each unknown: its step and its deviation. The fluxes and the place are those of a point.
+ * A frame whose flux stands alone counts little, beyond a variance that it has to `spare`. It tells whether any view is
+ * saturated at the star. `work` has room for 600 floats, and 32 more for each view and each shot.
+ */
+export function fitStar(
+  out: usize,
+  work: usize,
+  views: usize,
+  count: i32,
+  shots: i32,
+  star: usize,
+  colours: i32,
+  spare: f64,
+): bool {
+  const matrix = work + (48 << 4);
+  const inverse = matrix + MATRIX_BYTES;
+  const says = inverse + MATRIX_BYTES;
+  const measured = says + (shots << 4);
+  memory.fill(matrix, 0, measured - matrix);
+  let isSaturated = false;
+  for (let index = 0; index < count; index++) {
+    const view = viewAt(views, index);
+    const sums = measured + ((index * PRODUCTS) << 2);
+    const say = says + (view.shot << 4);
+    isSaturated = isSaturated || isSaturatedIn(view, star);
+    measureView(sums, work, view, star);
+    store<f64>(say, load<f64>(say) + view.transparency * view.transparency * load<f32>(sums));
+    store<f64>(say, load<f64>(say, 8) + view.transparency * load<f32>(sums + ((TERMS - 1) << 2)), 8);
+  }
+  for (let say = says; say < measured; say += 16)
+    store<f64>(say, load<f64>(say) > 0 ? load<f64>(say, 8) / load<f64>(say) : 0, 8);
+  const usual = weightedMedian(says, measured);
+  for (let index = 0; index < count; index++) {
+    const view = viewAt(views, index);
+    const say = says + (view.shot << 4);
+    const off = (load<f64>(say, 8) - usual) / OUTLYING_FRAME;
+    const square = (off * off) / (1 / load<f64>(say) + spare);
+    addEquations(matrix, colours, view, star, measured + ((index * PRODUCTS) << 2), 1 / (1 + square * square));
+  }
+  const size = colours + TERMS - 2;
+  factor(matrix, inverse, size);
+  for (let unknown = 0; unknown < size; unknown++)
+    solveFor(out + (unknown << 4), unknown, unknown < colours + 2 ? colours + 2 : size, inverse, cell(matrix, size, 0));
+  return isSaturated;
+}
