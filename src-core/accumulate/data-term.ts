@@ -22,6 +22,9 @@ import { StreamedFrames } from './streamed-frames.ts';
 /** So many frames give an estimate that the others can be judged by. */
 export const FIRST_FRAMES = 64;
 
+/** The width of the Gaussian by which data is spread, under a blur of this width. */
+export const sightOf = (blurWidth: number): number => Math.max(1, 1.7 * blurWidth);
+
 /** What the frames say about one tile: Σ wn (y − A x)², as a sum over groups of frames, each with its own A = S H. */
 export class DataTerm {
   /** Of the held frames. The reference's come first. */
@@ -180,7 +183,7 @@ export class DataTerm {
     this.sumOverGroups(out, (term, group, { width }) =>
       this.planes.borrow(1, ([raw]) => {
         group.density(raw);
-        this.planes.smoothGaussian(term, raw, Math.max(1, 1.7 * width));
+        this.planes.smoothGaussian(term, raw, sightOf(width));
       }),
     );
   }

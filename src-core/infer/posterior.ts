@@ -6,6 +6,7 @@ import type { Prior } from '../model/prior/prior.ts';
 import { solveByConjugateGradients } from '../sampling/conjugate-gradients.ts';
 import type { Gaussian } from '../sampling/gaussian.ts';
 import { createRandom, type Random } from '../sampling/random.ts';
+import { LoneFrame } from './lone-frame.ts';
 import { type Precisions, Preconditioner } from './preconditioner.ts';
 
 export interface SolveLimits {
@@ -30,6 +31,7 @@ export class ChannelPosterior {
   /** How much data each pixel has, smoothed. */
   readonly density: Pointer;
   private readonly preconditioner: Preconditioner;
+  private lone: LoneFrame | null = null;
 
   constructor(
     readonly planes: Planes,
@@ -41,8 +43,7 @@ export class ChannelPosterior {
     this.mean = planes.create();
     this.centredDraw = planes.create();
     this.density = planes.create();
-    // A lone frame's slowest waves lie between its pixels, and following the prior's axes saves it no steps.
-    this.preconditioner = new Preconditioner(planes, prior, data.source.exposures.length > 1);
+    this.preconditioner = new Preconditioner(planes, prior);
   }
 
   /** Call after any change of the weights or the blur, with the γ that the next solves will use. */
@@ -50,7 +51,8 @@ export class ChannelPosterior {
     this.precisions = precisions;
     this.preparedAt = precisions;
     if (weightsChanged) this.data.smoothDensity(this.density);
-    this.preconditioner.update(this.data.spectrum, this.density, precisions);
+    this.lone = LoneFrame.of(this.data, this.prior, precisions);
+    this.preconditioner.update(this.data.spectrum, this.density, precisions, this.lone);
   }
 
   /** N(Q⁻¹b, Q⁻¹) at the present γ, for a given b. */
@@ -76,7 +78,7 @@ export class ChannelPosterior {
     this.planes.borrow(1, ([residual]) => {
       this.data.gradient(residual, this.mean, this.channel);
       this.prior.addTo(residual, this.precisions.noise, -this.precisions.image, this.mean);
-      solveByConjugateGradients(this.gaussian(residual), this.mean, residual, limits);
+      this.improve(this.mean, residual, limits);
     });
   }
 
@@ -87,7 +89,7 @@ export class ChannelPosterior {
       this.data.perturbedGradient(residual, this.centredDraw, 1 / Math.sqrt(noise));
       this.prior.addTo(residual, noise, -image, this.centredDraw);
       this.prior.addNoise(residual, Math.sqrt(image), createRandom(this.data.source.seed, 1));
-      solveByConjugateGradients(this.gaussian(residual), this.centredDraw, residual, limits);
+      this.improve(this.centredDraw, residual, limits);
     });
   }
 
@@ -102,7 +104,7 @@ export class ChannelPosterior {
   /** out = Q⁻¹ r. It overwrites r. */
   solve(out: Pointer, residual: Pointer, limits: SolveLimits): void {
     this.planes.zero(out);
-    solveByConjugateGradients(this.gaussian(residual), out, residual, limits);
+    this.improve(out, residual, limits);
   }
 
   /** out = the scene that some unknowns stand for. */
@@ -123,6 +125,15 @@ export class ChannelPosterior {
 
   smoothingLength(): number {
     return this.preconditioner.smoothingLength(this.density, this.precisions);
+  }
+
+  private improve(solution: Pointer, residual: Pointer, limits: SolveLimits): void {
+    const [system, { lone }] = [this.gaussian(residual), this];
+    solveByConjugateGradients(system, solution, residual, limits);
+    if (!lone) return;
+    // What a short solve has yet to fit of a lone frame would pass for its noise.
+    const precondition = (out: Pointer, r: Pointer): void => lone.fitPixels(out, r);
+    solveByConjugateGradients({ ...system, precondition }, solution, residual, { maxSteps: 1, tolerance: 0 });
   }
 
   /** ε = Aᵀ(√(γn wn) z₁) + Dᵀ(√(γx wx) z₂). */

@@ -13,6 +13,7 @@ import {
   tabulateDeviations,
   tabulateGains,
 } from './local-spectrum.ts';
+import type { LoneFrame } from './lone-frame.ts';
 
 /** γn and γx. */
 export interface Precisions {
@@ -66,18 +67,33 @@ export class Preconditioner {
   /** The gains of the image itself, of it smoothed across and down if `hasAxes`, and then of each band, plane after plane. */
   private readonly gains: Pointer;
   private hasAxes = false;
+  private lone: LoneFrame | null = null;
 
   constructor(
     private readonly planes: Planes,
     private readonly prior: Prior,
-    private readonly followsAxes: boolean,
   ) {
     this.gains = planes.heap.allocate((GAPS.length + 3) * planes.grid.length);
   }
 
   /** `density` is how much data each pixel has, smoothed. */
-  update(blur: BlurSpectrum, density: Pointer, precisions: Precisions): void {
-    const axes = this.followsAxes ? this.prior.axes : undefined;
+  update(blur: BlurSpectrum, density: Pointer, precisions: Precisions, lone: LoneFrame | null): void {
+    this.lone = lone;
+    if (!lone) this.fit(blur, density, precisions);
+    else
+      this.planes.borrow(1, ([capped]) => {
+        lone.smoothDensity(capped, blur.width);
+        this.fit(blur, capped, precisions);
+      });
+  }
+
+  apply(out: Pointer, residual: Pointer): void {
+    if (this.lone) this.lone.precondition(out, residual, (...planes) => this.filter(...planes));
+    else this.filter(out, residual);
+  }
+
+  private fit(blur: BlurSpectrum, density: Pointer, precisions: Precisions): void {
+    const { axes } = this.prior;
     const { spectrum } = axes ?? this.prior;
     const reach = Math.max(
       BLUR_REACH[axes ? 'withAxes' : 'plain'] * blur.width,
@@ -91,7 +107,7 @@ export class Preconditioner {
     this.lookUp(this.gains, tables, density, precisions, axes);
   }
 
-  apply(out: Pointer, residual: Pointer): void {
+  private filter(out: Pointer, residual: Pointer): void {
     const { planes, gaps, hasAxes } = this;
     const { kernels, space, grid } = planes;
     const shape = [...planes.shape, planes.periodic] as const;

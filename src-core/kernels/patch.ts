@@ -10,13 +10,23 @@ import type { Pointer } from './heap.ts';
 import { interpolateKnots } from './knots.ts';
 import { Planes } from './planes.ts';
 
-/** Of `pixels` that lie `gap` apart from `start`: those on a tile's side, with the first one's first coefficient and its spline weights. */
-function alignedAxis(
-  start: number,
-  gap: number,
-  pixels: number,
-  side: number,
-): { first: number; count: number; cell: number; taps: number[] } {
+/** The pixels that are on the tile along one axis, with the first one's first coefficient and its spline weights. */
+export interface AlignedAxis {
+  readonly first: number;
+  readonly count: number;
+  readonly cell: number;
+  readonly taps: readonly number[];
+}
+
+/** Of a patch whose pixels lie along the tile's axes, a whole number of its pixels apart. */
+export interface Alignment {
+  readonly gap: number;
+  readonly across: AlignedAxis;
+  readonly down: AlignedAxis;
+}
+
+/** Of `pixels` that lie `gap` apart from `start`. */
+function alignedAxis(start: number, gap: number, pixels: number, side: number): AlignedAxis {
   const [first, end] = [-0.5, side - 0.5].map((edge) => clamp(Math.ceil((edge - start) / gap), 0, pixels));
   const t = start - Math.floor(start);
   const u = 1 - t;
@@ -114,13 +124,20 @@ export class Patch {
     this.tile.kernels.spread(this.tile.at(coefficients), amounts, this.layout, this.tile.space.spots);
   }
 
-  /** out += SᵀWS c. Pixels that are off the tile must have no weight. */
-  addWeighted(out: Pointer, coefficients: Pointer, weights: Pointer): void {
+  get alignment(): Alignment | null {
     const { planes, tile, toTile } = this;
     const [gap, , left, , , top] = toTile;
     const isAligned =
       Number.isInteger(gap) && [gap, 0, left, 0, gap, top, 0, 0, 1].every((each, at) => each === toTile[at]);
-    if (!isAligned || gap < 1 || this.places.length > 0 || tile.periodic) {
+    if (!isAligned || gap < 1 || this.places.length > 0 || tile.periodic) return null;
+    const across = alignedAxis(left, gap, planes.grid.width, tile.grid.width);
+    return { gap, across, down: alignedAxis(top, gap, planes.grid.height, tile.grid.height) };
+  }
+
+  /** out += SᵀWS c. Pixels that are off the tile must have no weight. */
+  addWeighted(out: Pointer, coefficients: Pointer, weights: Pointer): void {
+    const { planes, tile, alignment } = this;
+    if (!alignment) {
       planes.borrow(1, ([values]) => {
         this.sample(values, coefficients);
         planes.multiply(values, values, weights);
@@ -128,8 +145,7 @@ export class Patch {
       });
       return;
     }
-    const across = alignedAxis(left, gap, planes.grid.width, tile.grid.width);
-    const down = alignedAxis(top, gap, planes.grid.height, tile.grid.height);
+    const { gap, across, down } = alignment;
     if (across.count <= 0 || down.count <= 0) return;
     tile.heap.scoped(() =>
       tile.kernels.addAligned(

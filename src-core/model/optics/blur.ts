@@ -20,6 +20,8 @@ export interface BlurSpectrum {
 
 /** H with the spline's prefilter folded in: it turns an image into the spline coefficients of its blurred self. */
 export interface Blur extends BlurSpectrum {
+  /** Along either axis, from the centre outwards, if it is separable. */
+  readonly taps?: readonly number[];
   apply(out: Pointer, image: Pointer): void;
   applyAdjoint(out: Pointer, coefficients: Pointer): void;
 }
@@ -34,6 +36,7 @@ function createSeparableBlur(planes: Planes, shape: SeparableShape): Blur {
   return {
     key: JSON.stringify(shape),
     width: blurWidth(shape),
+    taps: taps.map((tap) => tap / responseOf(taps, 0)),
     apply,
     applyAdjoint: apply,
     power,

@@ -1,5 +1,6 @@
 export * from './aligned';
 export { clearAperture, readAperture } from './aperture';
+export * from './banded';
 export * from './borders';
 export { addFromCells, addToCells, findCells } from './cells';
 export { applyCompactStencil } from './compact-stencil';
