@@ -74,10 +74,12 @@ export function findClipLevels(frames: readonly Frame[], region: Rectangle): Cli
  * a survey would miss the cores of a few stars.
  */
 export function ceilingOf({ samples, bits }: Frame): number {
-  let [most, count] = [Number.NEGATIVE_INFINITY, 0];
+  let most = Number.NEGATIVE_INFINITY;
+  let count = 0;
   for (let at = 0; at < samples.length; at++) {
-    if (samples[at] > most) [most, count] = [samples[at], 1];
-    else if (samples[at] === most) count++;
+    if (!(samples[at] >= most)) continue;
+    count = samples[at] === most ? count + 1 : 1;
+    most = samples[at];
   }
   const isFullScale = bits <= 16 && most >= 255 && Number.isInteger(Math.log2(most + 1));
   return count >= 3 || isFullScale ? most : Number.POSITIVE_INFINITY;

@@ -124,6 +124,12 @@ export class Patch {
     this.tile.kernels.spread(this.tile.at(coefficients), amounts, this.layout, this.tile.space.spots);
   }
 
+  /** sums += Sᵀ (weights · values), and totals += Sᵀ weights. */
+  spreadWeighted(sums: Pointer, totals: Pointer, values: Pointer, weights: Pointer): void {
+    const { tile, layout } = this;
+    tile.kernels.spreadWeighted(tile.at(sums), tile.at(totals), values, weights, layout, tile.space.spots);
+  }
+
   get alignment(): Alignment | null {
     const { planes, tile, toTile } = this;
     const [gap, , left, , , top] = toTile;

@@ -5,6 +5,22 @@ import type { ImagingModel } from '../model/imaging-model.ts';
 import { paintStars } from '../model/stars/paint.ts';
 import type { Sky } from '../model/stars/sky.ts';
 
+/** One colour of an area gains gain · amounts, or its square does. */
+function addWithin(
+  { data, width, channels }: Picture,
+  area: Rectangle,
+  colour: number,
+  gain: number,
+  amounts: Float32Array,
+  toSquare: boolean,
+): void {
+  for (let pixel = 0; pixel < amounts.length; pixel++) {
+    if (amounts[pixel] === 0) continue;
+    const at = ((area.y + Math.floor(pixel / area.width)) * width + area.x + (pixel % area.width)) * channels + colour;
+    data[at] = toSquare ? Math.sqrt(data[at] * data[at] + gain * amounts[pixel]) : data[at] + gain * amounts[pixel];
+  }
+}
+
 /**
  * Draws stars on a region of the output. The pictures' first pixel is the output's `corner`. The mean is not yet
  * developed, and the deviation is.
@@ -19,15 +35,11 @@ export function addStars(
 ): void {
   const { unit } = model.units;
   const shares = resultShares(model);
-  paintStars(sky, referenceToTile(model, { x: 0, y: 0 }), region, (pixel, colour, light, variance) => {
-    const [x, y] = [
-      region.x - corner.x + (pixel % region.width),
-      region.y - corner.y + Math.floor(pixel / region.width),
-    ];
-    const at = (y * mean.width + x) * mean.channels;
-    mean.data[at + colour] += gain * unit * light;
-    for (let shown = 0; std && shown < std.channels; shown++) {
-      std.data[at + shown] = Math.sqrt(std.data[at + shown] ** 2 + (unit * shares[shown][colour]) ** 2 * variance);
-    }
+  const { lights, variances } = paintStars(sky, referenceToTile(model, { x: 0, y: 0 }), region, mean.channels);
+  const area = { ...region, x: region.x - corner.x, y: region.y - corner.y };
+  lights.forEach((light, colour) => {
+    addWithin(mean, area, colour, gain * unit, light, false);
+    for (let shown = 0; std && shown < std.channels; shown++)
+      addWithin(std, area, shown, (unit * shares[shown][colour]) ** 2, variances[colour], true);
   });
 }

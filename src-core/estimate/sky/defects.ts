@@ -1,6 +1,7 @@
 // A hot or dead pixel stands out from its neighbours in most frames, and more sharply than any star can.
 
 import type { Frame } from '../../image/stack.ts';
+import { advance } from '../../kernels/heap.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import { quantile } from '../../numeric/statistics.ts';
 
@@ -33,14 +34,24 @@ function stepWithin(place: number, step: number, length: number): number {
   return place + step >= 0 && place + step < length ? place + step : place - step;
 }
 
-/** Marks the defects in the rows from `first` up to `end`. */
-export function findDefects(
-  space: SolverSpace,
-  frames: readonly Frame[],
-  first: number,
-  end: number,
-  defects: Uint8Array,
-): void {
+/** The places of the values that lie more than `least` from the median of four others, so many places away. */
+function listRises(
+  { heap, kernels }: SolverSpace,
+  values: Float32Array,
+  across: number,
+  down: number,
+  least: number,
+): Int32Array {
+  return heap.scoped(() => {
+    const count = Math.max(0, values.length - 2 * down);
+    const [stored, rises, places] = [heap.store(values), heap.allocate(count), heap.allocate(count + 4)];
+    kernels.measureRises(rises, advance(stored, down), 4 * across, 4 * down, count);
+    return heap.integers(places, kernels.listAbove(places, rises, least, count)).map((at) => at + down);
+  });
+}
+
+/** The defects in the rows from `first` up to `end`, in rising order. */
+export function findDefects(space: SolverSpace, frames: readonly Frame[], first: number, end: number): number[] {
   const [{ width, height, channels, mosaic }] = frames;
   // In a mosaic, the nearest pixels that are sure to have a pixel's own colour are a period away.
   const gap = mosaic ? Math.sqrt(mosaic.length) : 1;
@@ -75,12 +86,20 @@ export function findDefects(
     const [left, right, above, below] = around(1).map(([u, v]) => aboveSky(u, v, channel, far) / peak);
     return Math.min(left + right, above + below) / 2 < LEAST_SKIRT;
   };
+  const isDefect = (x: number, y: number, channel: number): boolean => {
+    const rise = aboveSky(x, y, channel, gap);
+    return Math.abs(rise) > STANDS_OUT * noise && isLone(x, y, channel, rise);
+  };
+  const risen = listRises(space, values, gap * across, gap * down, STANDS_OUT * noise);
+  const suspects = new Set(Array.from(risen, (at) => top * width + Math.floor(at / channels)));
+  // The kernel knows nothing of the frame's edges.
   for (let y = first; y < end; y++) {
-    for (let x = 0; x < width; x++) {
-      for (let channel = 0; channel < channels; channel++) {
-        const rise = aboveSky(x, y, channel, gap);
-        if (Math.abs(rise) > STANDS_OUT * noise && isLone(x, y, channel, rise)) defects[y * width + x] = 1;
-      }
-    }
+    const inner = y < gap || y >= height - gap ? 0 : Math.max(0, width - 2 * gap);
+    for (let x = 0; x < width; x += x === gap - 1 ? 1 + inner : 1) suspects.add(y * width + x);
   }
+  const colours = Array.from({ length: channels }, (_, channel) => channel);
+  return [...suspects]
+    .filter((pixel) => pixel >= first * width && pixel < end * width)
+    .filter((pixel) => colours.some((channel) => isDefect(pixel % width, Math.floor(pixel / width), channel)))
+    .sort((one, other) => one - other);
 }

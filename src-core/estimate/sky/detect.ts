@@ -36,14 +36,15 @@ function filterShot({ tile, width }: Zone, shot: Shot, [pull, precision]: readon
   const variance = WIDER_THAN_CORE * meanVariance(shot.table.profile.core);
   tile.borrow(2, ([sum, total]) => {
     for (const layer of shot.layers) {
-      layer.planes.borrow(2, ([weights, residual]) => {
-        layer.planes.copy(weights, layer.weights);
-        layer.planes.copy(residual, layer.residual);
-        if (isFirst && layer.clipped.size > 0) fillCores(layer, weights, residual, width);
-        layer.planes.multiply(residual, residual, weights);
-        layer.patch.spread(sum, residual);
-        layer.patch.spread(total, weights);
-      });
+      const { planes, patch, weights, residual } = layer;
+      if (!isFirst || layer.clipped.size === 0) patch.spreadWeighted(sum, total, residual, weights);
+      else
+        planes.borrow(2, ([ofWeights, filled]) => {
+          planes.copy(ofWeights, weights);
+          planes.copy(filled, residual);
+          fillCores(layer, ofWeights, filled, width);
+          patch.spreadWeighted(sum, total, filled, ofWeights);
+        });
     }
     const sigma = Math.sqrt(Math.max(0.1, variance - SPLINE_VARIANCE));
     for (const each of [sum, total]) tile.fold(each, SPLINE_REACH);
@@ -123,6 +124,7 @@ export function detectSources(zone: Zone, least: number): Source[] {
         isExtended: false,
         galaxyChance: 1,
         galaxySize: 0,
+        twin: undefined,
       });
     }
     return found;

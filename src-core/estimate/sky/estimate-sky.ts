@@ -2,7 +2,6 @@ import { mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import { intersect } from '../../image/picture.ts';
 import { divide, grow, wholeOf } from '../../image/regions.ts';
-import { sharedSamples } from '../../image/stack.ts';
 import type { Exposure } from '../../model/exposure.ts';
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import { withOptics } from '../../model/imaging-model.ts';
@@ -39,8 +38,6 @@ const DEFECT_ROWS = 128;
 /** A star is drawn this wide in frame pixels, at half its height, or with this share of its width in the frames. */
 const DRAWN_WIDTH = 1.2;
 const DRAWN_SHARE = 0.35;
-/** Values this near to the ceiling are no longer in proportion to the light. */
-const LINEAR_RANGE = 0.9;
 /** The share of the seeing that is undone for what is not a star. More would ring round any star that was missed. */
 const UNDONE = 0.5;
 /** Stars are drawn at odds of 3 to 1, where evidence starts to count on the scale of Kass and Raftery (1995). */
@@ -59,17 +56,15 @@ async function openNight(
   pool: Pool<SkyTasks>,
 ): Promise<Night> {
   const frames = exposures.map(({ frame }) => frame);
-  const [{ width, height }] = frames;
-  const defects = sharedSamples(Uint8Array, width * height);
-  const strips = frames.length < 3 ? [] : divide(wholeOf(frames[0]), 1, Math.ceil(height / DEFECT_ROWS));
-  await mapOnPool(pool, strips, (worker, { y, height: rows }) =>
-    worker.findDefects(spreadOver(frames, DEFECT_FRAMES), y, y + rows, defects),
+  const strips = frames.length < 3 ? [] : divide(wholeOf(frames[0]), 1, Math.ceil(frames[0].height / DEFECT_ROWS));
+  const inStrips = await mapOnPool(pool, strips, (worker, { y, height }) =>
+    worker.findDefects(spreadOver(frames, DEFECT_FRAMES), y, y + height),
   );
-  const ceilings = await mapOnPool(pool, frames, (worker, frame) => worker.ceilingOf(frame));
+  const defects = new Int32Array(inStrips.flat());
+  const saturations = await mapOnPool(pool, frames, (worker, frame) => worker.findSaturation(frame, units.level));
   const described = usedFrames(job).map((frame, index) => {
     const { seeing = roundSpread(1), given } = job.alignment.frames[frame];
-    const ceiling = units.level + LINEAR_RANGE * (ceilings[index] - units.level);
-    return { ...exposures[index], seeing, ceiling, isMovable: !given };
+    return { ...exposures[index], ...saturations[index], seeing, isMovable: !given };
   });
   return { exposures: described, reference, units, leastNoise: noise.least, defects };
 }
@@ -111,7 +106,7 @@ function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
   const [photon, slack] = (['photon', 'slack'] as const).map((part) => median(zones.map(({ noise }) => noise[part])));
   // The profile errs alike in every frame and in neighbouring pixels, so its error does not average out.
   const sharing = Math.sqrt(PIXELS_OF_ONE_ERROR * night.exposures.length);
-  const exposures = night.exposures.map(({ seeing: _, isMovable: __, ceiling, ...exposure }, index) => {
+  const exposures = night.exposures.map(({ seeing: _, isMovable: __, ceiling: ___, cores, ...exposure }, index) => {
     const seen = zones.filter(({ shots }) => shots[index].noise !== null);
     const gain = median(seen.map(({ shots }) => shots[index].gain)) || exposure.gain;
     const noise = median(seen.map(({ shots }) => shots[index].noise ?? 0)) || leastNoise;
@@ -123,7 +118,7 @@ function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
       noise,
       starNoise: { photon, slack: sharing * slack },
       wingSlack: sharing * WING_ERROR,
-      ceiling,
+      cores,
       defects,
     };
     return {

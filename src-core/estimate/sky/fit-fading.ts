@@ -4,8 +4,8 @@
 import { mapPoint } from '../../image/homography.ts';
 import { ProfileTable } from '../../model/stars/profile.ts';
 import { addStarlight } from '../../model/stars/starlight.ts';
+import { starAt, storeStars } from '../../model/stars/views.ts';
 import { clamp, sumOf } from '../../numeric/statistics.ts';
-import { starAt, storeStars } from './views.ts';
 import type { Shot, Source, Zone } from './zone.ts';
 import { isPoint } from './zone.ts';
 

@@ -1,6 +1,6 @@
 // One Gauss–Newton step for a source's place and flux, over all frames at once, with its neighbours taken out.
 
-import { storeStars } from './views.ts';
+import { storeStars } from '../../model/stars/views.ts';
 import type { Source, Zone } from './zone.ts';
 
 /** In star widths. */

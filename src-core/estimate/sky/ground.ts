@@ -15,33 +15,10 @@ const OUTLYING = 3;
 const LIT = 0.4;
 
 function improveGlow(layer: Layer): void {
-  const { planes, canvas } = layer;
-  const [residual, weights] = [planes.view(layer.residual), planes.view(layer.weights)];
-  let one = 0;
-  let x = 0;
-  let y = 0;
-  let xx = 0;
-  let xy = 0;
-  let yy = 0;
-  let level = 0;
-  let across = 0;
-  let down = 0;
-  for (let index = 0; index < layer.surveyed.length; index++) {
-    const at = layer.surveyed[index];
-    const left = residual[at];
-    const weight = weights[at] / (1 + (weights[at] * left * left) / (OUTLYING * OUTLYING));
-    const u = at % canvas.stride;
-    const v = (at - u) / canvas.stride;
-    one += weight;
-    x += weight * u;
-    y += weight * v;
-    xx += weight * u * u;
-    xy += weight * u * v;
-    yy += weight * v * v;
-    level += weight * left;
-    across += weight * u * left;
-    down += weight * v * left;
-  }
+  const { planes, residual, weights, surveyed } = layer;
+  const { heap, kernels, space, grid } = planes;
+  kernels.sumPlaneTerms(space.row, residual, weights, surveyed.places, surveyed.count, grid.stride, OUTLYING);
+  const [one, x, y, xx, xy, yy, level, across, down] = heap.doubles(space.row, 9);
   const step = solveLinear(
     [
       [one, x, y],

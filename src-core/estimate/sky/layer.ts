@@ -1,4 +1,3 @@
-import { dropDefects } from '../../accumulate/clear-sky.ts';
 import { readPixels } from '../../accumulate/read-pixels.ts';
 import type { Homography } from '../../image/homography.ts';
 import type { Lattice } from '../../image/lattice.ts';
@@ -8,6 +7,7 @@ import type { Pointer } from '../../kernels/heap.ts';
 import { Patch } from '../../kernels/patch.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import type { Exposure } from '../../model/exposure.ts';
+import { placesOn } from '../../model/stars/marked-pixels.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
 import { type Canvas, canvasOf } from '../../model/stars/starlight.ts';
 import type { Units } from '../../model/units.ts';
@@ -23,7 +23,7 @@ export interface Sampling {
 export interface Sensor {
   readonly units: Units;
   readonly leastNoise: number;
-  readonly defects: Uint8Array;
+  readonly defects: Int32Array;
 }
 
 const SURVEYED = 3000;
@@ -48,7 +48,7 @@ export class Layer {
   /** The places of its saturated pixels. */
   readonly clipped: ReadonlySet<number>;
   /** An even spread of its places. */
-  readonly surveyed: Int32Array;
+  readonly surveyed: { readonly places: Pointer; readonly count: number };
   readonly noise: number;
   /** The sky that is this frame's own: a level at the first pixel, and its slopes for each of the layer's pixels. */
   glow: number[];
@@ -79,7 +79,8 @@ export class Layer {
     );
     planes.fill(this.valid, 1);
     this.patch.keepInside(this.valid, this.valid, wholeOf(tile.grid));
-    dropDefects(planes.view(this.valid), this.canvas, defects, exposure.frame.width);
+    const usable = planes.view(this.valid);
+    for (const at of placesOn(this.canvas, defects, exposure.frame.width)) usable[at] = 0;
     const read = { ...exposure, gain: 1, offset: 0 };
     const clipped = readPixels(read, this.patch, [mix], units, { values: [this.values], usable: this.valid });
     const [values, valid] = [planes.view(this.values), planes.view(this.valid)];
@@ -92,8 +93,10 @@ export class Layer {
     }
     for (const at of this.clipped) valid[at] = -1;
 
-    this.surveyed = spreadOverCanvas(this.canvas);
-    const sky = measureSky(values, valid, this.surveyed);
+    const places = spreadOverCanvas(this.canvas);
+    const sky = measureSky(values, valid, places);
+    this.surveyed = { places: planes.heap.allocate(places.length), count: places.length };
+    planes.heap.integers(this.surveyed.places, places.length).set(places);
     this.glow = [sky.level, 0, 0];
     this.noise = Math.max(leastNoise, sky.noise);
   }
@@ -105,7 +108,25 @@ export class Layer {
 
   /** residual −= a plane, given like `glow`. */
   subtractPlane([level, across, down]: readonly number[]): void {
-    this.planes.kernels.addRamp(this.residual, -level, -across, -down, ...this.planes.shape);
+    this.planes.kernels.addGlow(this.residual, ...this.planes.shape, -level, -across, -down, 0, 0, 0);
+  }
+
+  /** From the light and the glow as they are. The ground comes extended. */
+  findResidual(transparency: number, ground: Pointer): void {
+    const { planes, residual, values, light, cells, tile } = this;
+    const [level, across, down] = this.glow;
+    planes.kernels.findSkyResiduals(
+      residual,
+      values,
+      light,
+      transparency,
+      tile.at(ground),
+      cells,
+      level,
+      across,
+      down,
+      ...planes.shape,
+    );
   }
 
   /** See `Zone` for the clutter. */

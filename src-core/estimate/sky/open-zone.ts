@@ -13,17 +13,17 @@ import type { Exposure } from '../../model/exposure.ts';
 import type { Spread } from '../../model/optics/spread.ts';
 import { addSpreads, NO_SPREAD } from '../../model/optics/spread.ts';
 import { ProfileTable, widthOf } from '../../model/stars/profile.ts';
+import { allocateViews, viewAt } from '../../model/stars/views.ts';
 import { median } from '../../numeric/statistics.ts';
 import { USUAL_WINGS } from './fit-profile.ts';
 import type { Sampling, Sensor } from './layer.ts';
 import { Layer } from './layer.ts';
-import { allocateViews, viewAt } from './views.ts';
+import type { Saturation } from './saturation.ts';
 import type { Shot, Zone } from './zone.ts';
 
 /** A frame, and what registration found of its stars. */
-export interface SkyExposure extends Exposure {
+export interface SkyExposure extends Exposure, Saturation {
   readonly seeing: Spread;
-  readonly ceiling: number;
   readonly isMovable: boolean;
 }
 

@@ -1,7 +1,7 @@
 import { advance } from '../../kernels/heap.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
+import { storeStars } from '../../model/stars/views.ts';
 import { clamp, median } from '../../numeric/statistics.ts';
-import { storeStars } from './views.ts';
 import type { Zone } from './zone.ts';
 import { isPoint } from './zone.ts';
 
@@ -21,7 +21,7 @@ export function fitStarNoise({ tile: { heap, kernels }, shots, views, sources, n
     const stars = storeStars(heap, others);
     for (const { planes, view } of shots.flatMap(({ layers }) => layers)) {
       planes.borrow(1, ([galaxies]) => {
-        kernels.addStars(galaxies, view, stars, others.length, 1);
+        kernels.addStars(galaxies, view, stars, others.length, 0);
         kernels.listStarNoise(lists[0], lists[1], MOST_PIXELS, view, galaxies, before.photon, before.slack);
       });
     }

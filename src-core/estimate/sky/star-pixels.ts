@@ -112,7 +112,7 @@ export class StarPixels {
     const { heap, kernels } = this.planes;
     const [across, down] = this.offsets;
     heap.scoped(() => {
-      const sums = heap.allocate(2 * side * side);
+      const sums = heap.allocate(8 * side * (side + 2));
       kernels.improveCorrections(
         values,
         firmness,

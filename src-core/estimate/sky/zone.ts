@@ -6,9 +6,9 @@ import type { Planes } from '../../kernels/planes.ts';
 import type { Spread } from '../../model/optics/spread.ts';
 import type { ProfileTable } from '../../model/stars/profile.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
+import { describePixels, describeView, storeStars } from '../../model/stars/views.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
-import { describeView, storeStars } from './views.ts';
 
 /** What the frames say of a source, at its last fit. */
 export interface Findings {
@@ -34,8 +34,8 @@ export interface Source {
   /** The chance that it is no point, which is 1 until a census, and the variance that it then has, as a share of the profile's. */
   galaxyChance: number;
   galaxySize: number;
-  /** The other half of what was first found as one source. Null once it has been tried, and was not two. */
-  twin?: Source | null;
+  /** The other half of what was first found as one source. Undefined until it has been tried, and null if it was not two. */
+  twin: Source | null | undefined;
 }
 
 /** One frame over a zone. */
@@ -112,16 +112,15 @@ export function redraw({ tile: { heap, kernels }, shots, sources, ground, noise,
     const [all, others] = [storeStars(heap, sources), storeStars(heap, extended)];
     shots.forEach((shot, index) => {
       for (const layer of shot.layers) {
-        const { planes, view, light, doubtful, residual } = layer;
-        describeView(layer, shot, index);
+        const { planes, view, light, doubtful } = layer;
+        describeView(heap, layer, shot, shot.table);
+        describePixels(heap, layer, index);
         planes.zero(light);
-        kernels.addStars(light, view, all, sources.length, 1);
+        kernels.addStars(light, view, all, sources.length, 0);
         planes.zero(doubtful);
-        kernels.addStars(doubtful, view, others, extended.length, 1);
+        kernels.addStars(doubtful, view, others, extended.length, 0);
         layer.weigh(noise, clutter);
-        planes.combine(residual, 1, layer.values, -1, light);
-        layer.addFromTile(residual, -shot.transparency, ground[layer.colour]);
-        layer.subtractPlane(layer.glow);
+        layer.findResidual(shot.transparency, ground[layer.colour]);
       }
     });
   });

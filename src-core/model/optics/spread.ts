@@ -15,13 +15,13 @@ export function roundSpread(variance: number): Spread {
 }
 
 /** first + gain · second. */
-export function addSpreads([xx, xy, yy]: Spread, second: Spread, gain: number = 1): Spread {
-  return [xx + gain * second[0], xy + gain * second[1], yy + gain * second[2]];
+export function addSpreads(first: Spread, second: Spread, gain: number = 1): Spread {
+  return [first[0] + gain * second[0], first[1] + gain * second[1], first[2] + gain * second[2]];
 }
 
 /** The mean of the variances in all directions. */
-export function meanVariance([xx, , yy]: Spread): number {
-  return (xx + yy) / 2;
+export function meanVariance(spread: Spread): number {
+  return (spread[0] + spread[2]) / 2;
 }
 
 export function axesOf([xx, xy, yy]: Spread): Axes {

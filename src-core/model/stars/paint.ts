@@ -1,53 +1,79 @@
 import type { Homography } from '../../image/homography.ts';
 import { mapPoint } from '../../image/homography.ts';
 import type { Rectangle } from '../../image/picture.ts';
-import { sumOf } from '../../numeric/statistics.ts';
 import type { Random } from '../../sampling/random.ts';
 import type { Sky, Star } from './sky.ts';
 
-/** A star's light and its variance in one pixel of an area, for one colour. */
-type Painter = (pixel: number, colour: number, light: number, variance: number) => void;
+/** For each colour, the stars' light and its variance on an area, row by row. */
+export interface Starlight {
+  readonly lights: readonly Float32Array[];
+  readonly variances: readonly Float32Array[];
+}
+
+/**
+ * Two concentric Gaussians, n and w, that each sum to 1. A unit of flux gives a pixel the light `ofNarrow` n + `ofWide` w.
+ * Its variance is `byPlace` r² n² at a distance r, plus `byShape` (w − n)², plus what the flux's own error adds.
+ */
+interface Stamp {
+  readonly narrow: number;
+  readonly wide: number;
+  readonly ofNarrow: number;
+  readonly ofWide: number;
+  readonly byPlace: number;
+  readonly byShape: number;
+}
+
+/** A stamp along one axis, at the pixels from `first` on. */
+interface Axis {
+  readonly first: number;
+  readonly narrow: readonly number[];
+  readonly wide: readonly number[];
+  readonly squares: readonly number[];
+}
 
 /** In deviations. Even the brightest star is lost in the noise there. */
 const REACH = 6;
 
-/** A Gaussian along one axis, at the pixels within `reach` of its centre. The shares sum to `total`. */
-function gaussianRow(
-  centre: number,
-  variance: number,
-  reach: number,
-  total: number,
-): { offset: number; share: number }[] {
-  const offsets = Array.from({ length: 2 * reach + 1 }, (_, index) => Math.round(centre) - reach + index - centre);
-  const heightAt = (offset: number): number => Math.exp(-(offset ** 2) / (2 * variance));
-  const sum = sumOf(offsets, heightAt);
-  return offsets.map((offset) => ({ offset, share: (total * heightAt(offset)) / sum }));
+/** The shares sum to `scale`. */
+function gaussianAt(squares: readonly number[], variance: number, scale: number): number[] {
+  const shares: number[] = [];
+  let sum = 0;
+  for (let at = 0; at < squares.length; at++) {
+    shares.push(Math.exp(-squares[at] / (2 * variance)));
+    sum += shares[at];
+  }
+  for (let at = 0; at < shares.length; at++) shares[at] *= scale / sum;
+  return shares;
 }
 
-/** Visits the pixels of an area under two concentric Gaussians, with each one's share and the square of the distance. */
-function underGaussians(
-  { x: atX, y: atY }: Pick<Star, 'x' | 'y'>,
-  [narrow, wide]: readonly [number, number],
-  toOutput: Homography,
-  area: Rectangle,
-  visit: (pixel: number, ofNarrow: number, ofWide: number, square: number) => void,
+function axisOf({ narrow, wide }: Stamp, centre: number, reach: number, scale: number): Axis {
+  const first = Math.round(centre) - reach;
+  const squares: number[] = [];
+  for (let pixel = first; pixel <= first + 2 * reach; pixel++) squares.push(((pixel - centre) / scale) ** 2);
+  return { first, narrow: gaussianAt(squares, narrow, scale), wide: gaussianAt(squares, wide, scale), squares };
+}
+
+function addStamp(
+  light: Float32Array,
+  variance: Float32Array,
+  { width, height }: Rectangle,
+  { ofNarrow, ofWide, byPlace, byShape }: Stamp,
+  across: Axis,
+  down: Axis,
+  flux: number,
+  fluxStd: number,
 ): void {
-  const [scale] = toOutput;
-  const reach = Math.ceil(REACH * scale * Math.sqrt(wide));
-  const [x, y] = mapPoint(toOutput, atX, atY);
-  const [left, top] = [Math.round(x) - reach - area.x, Math.round(y) - reach - area.y];
-  if (left >= area.width || top >= area.height || Math.min(left, top) + 2 * reach < 0) return;
-  const [[across, down], [wideAcross, wideDown]] = [narrow, wide].map((variance) =>
-    [x, y].map((centre) => gaussianRow(centre, scale ** 2 * variance, reach, scale)),
-  );
-  for (let row = Math.max(0, -top); row < Math.min(down.length, area.height - top); row++) {
-    for (let column = Math.max(0, -left); column < Math.min(across.length, area.width - left); column++) {
-      visit(
-        (top + row) * area.width + left + column,
-        across[column].share * down[row].share,
-        wideAcross[column].share * wideDown[row].share,
-        (across[column].offset ** 2 + down[row].offset ** 2) / scale ** 2,
-      );
+  const end = Math.min(across.squares.length, width - across.first);
+  for (let row = Math.max(0, -down.first); row < Math.min(down.squares.length, height - down.first); row++) {
+    const start = (down.first + row) * width + across.first;
+    for (let column = Math.max(0, -across.first); column < end; column++) {
+      const narrow = across.narrow[column] * down.narrow[row];
+      const wide = across.wide[column] * down.wide[row];
+      const share = ofNarrow * narrow + ofWide * wide;
+      const ofPlace = byPlace * (across.squares[column] + down.squares[row]) * narrow * narrow;
+      const ofShare = ofPlace + byShape * (wide - narrow) * (wide - narrow);
+      light[start + column] += flux * share;
+      variance[start + column] += fluxStd * fluxStd * share * share + flux * flux * ofShare;
     }
   }
 }
@@ -57,32 +83,59 @@ function underGaussians(
  * all the places where it may be. If it may be a galaxy, the mean and the variance are those of the mixture.
  * A compact source adds no light, but the variance of what its core would gain without the seeing.
  */
-export function paintStars(sky: Sky, toOutput: Homography, area: Rectangle, paint: Painter): void {
-  for (const star of sky.stars) {
-    const { galaxyChance, galaxyVariance } = star;
+export function paintStars(sky: Sky, toOutput: Homography, area: Rectangle, colours: number): Starlight {
+  const scale = toOutput[0];
+  const [lights, variances] = [0, 1].map(() =>
+    Array.from({ length: colours }, () => new Float32Array(area.width * area.height)),
+  );
+  const paint = (source: Pick<Star, 'x' | 'y' | 'flux'>, fluxStd: readonly number[] | null, stamp: Stamp): void => {
+    const reach = Math.ceil(REACH * scale * Math.sqrt(stamp.wide));
+    const place = mapPoint(toOutput, source.x, source.y);
+    const x = place[0] - area.x;
+    const y = place[1] - area.y;
+    if (Math.max(-x, -y, x - area.width, y - area.height) > reach + 1) return;
+    const across = axisOf(stamp, x, reach, scale);
+    const down = axisOf(stamp, y, reach, scale);
+    for (let colour = 0; colour < colours; colour++)
+      addStamp(
+        lights[colour],
+        variances[colour],
+        area,
+        stamp,
+        across,
+        down,
+        source.flux[colour],
+        fluxStd?.[colour] ?? 0,
+      );
+  };
+  sky.stars.forEach((star) => {
+    const { galaxyChance: chance } = star;
     const ofPlace = (star.xStd ** 2 + star.yStd ** 2) / 2;
-    const variance = sky.drawnSigma ** 2 + ofPlace;
-    underGaussians(star, [variance, variance + galaxyVariance], toOutput, area, (pixel, asPoint, asGalaxy, square) => {
-      const share = asPoint + galaxyChance * (asGalaxy - asPoint);
-      const shareVariance =
-        (ofPlace * square * asPoint ** 2) / variance ** 2 +
-        galaxyChance * (1 - galaxyChance) * (asGalaxy - asPoint) ** 2;
-      for (let colour = 0; colour < star.flux.length; colour++) {
-        const flux = star.flux[colour];
-        paint(pixel, colour, share * flux, (share * star.fluxStd[colour]) ** 2 + shareVariance * flux ** 2);
-      }
+    const narrow = sky.drawnSigma ** 2 + ofPlace;
+    const wide = narrow + star.galaxyVariance;
+    const byPlace = ofPlace / narrow ** 2;
+    paint(star, star.fluxStd, {
+      narrow,
+      wide,
+      ofNarrow: 1 - chance,
+      ofWide: chance,
+      byPlace,
+      byShape: chance * (1 - chance),
     });
-  }
-  for (const source of sky.compactSources) {
-    const { flux, sharpening } = source;
-    const variance = Math.max(sky.drawnSigma ** 2, source.variance);
-    underGaussians(source, [variance, variance + sky.keptSeeing], toOutput, area, (pixel, sharp, shown) => {
-      for (let colour = 0; colour < flux.length; colour++) {
-        const gain = flux[colour] * (sharp - shown);
-        paint(pixel, colour, (sharpening ?? 0) * gain, gain ** 2);
-      }
+  });
+  sky.compactSources.forEach((source) => {
+    const narrow = Math.max(sky.drawnSigma ** 2, source.variance);
+    const gain = source.sharpening ?? 0;
+    paint(source, null, {
+      narrow,
+      wide: narrow + sky.keptSeeing,
+      ofNarrow: gain,
+      ofWide: -gain,
+      byPlace: 0,
+      byShape: 1,
     });
-  }
+  });
+  return { lights, variances };
 }
 
 /** One sky that the frames allow. */

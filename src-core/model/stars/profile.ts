@@ -1,7 +1,7 @@
 // What one star looks like in one frame: an oval Moffat function, (1 + w q / 2)^(−1/w) with q = uᵀC⁻¹u, plus a table
 // of what that misses in a trailed or lopsided star.
 
-import type { Pointer } from '../../kernels/heap.ts';
+import { advance, type Pointer } from '../../kernels/heap.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Spread } from '../optics/spread.ts';
 import { axesOf, FWHM_PER_SIGMA, inverseOf, meanVariance } from '../optics/spread.ts';
@@ -73,22 +73,17 @@ export class ProfileTable {
   constructor(
     private readonly space: SolverSpace,
     public profile: Profile,
+    entries?: Float32Array,
   ) {
     this.kernels = space.kernels;
     this.pointer = space.heap.allocate(
       HEADER + (2 * MOST_ENTRIES + Math.ceil(ENTRIES_PER_WIDTH / LEAST_WIDTH)) ** 2 + 4,
     );
-    this.set(profile);
+    this.set(profile, entries);
   }
 
-  /** A profile's wings as they were extrapolated from its core: none of its light at the centre, and all of it far out. */
-  static ofWings(space: SolverSpace, profile: Profile): ProfileTable {
-    const table = new ProfileTable(space, { ...profile, fading: 0, corrections: new Float32Array() });
-    space.kernels.keepWings(table.pointer);
-    return table;
-  }
-
-  set(profile: Profile): void {
+  /** `entries` are those of an earlier table of the same profile. */
+  set(profile: Profile, entries?: Float32Array): void {
     const { core, wings, fading, corrections, spacing } = profile;
     const { heap } = this.space;
     this.profile = profile;
@@ -102,9 +97,18 @@ export class ProfileTable {
     heap.integers(this.pointer, 3)[2] = 2 * this.reach + 1;
     describeMoffat(this.space, this.pointer, inverseOf(core), wings, this.peak);
     heap.floats(this.pointer, HEADER).set([axesOf(core).longer, SHORTEST_REACH * width, LONGEST_REACH, fading], 8);
-    heap.scoped(() =>
-      this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
-    );
+    if (entries) this.entries().set(entries);
+    else
+      heap.scoped(() =>
+        this.kernels.tabulateProfile(this.pointer, heap.store(corrections), Math.sqrt(corrections.length), spacing),
+      );
+  }
+
+  /** Valid until the next allocation. */
+  entries(): Float32Array {
+    const { heap } = this.space;
+    const [reach, fineness] = heap.floats(this.pointer, 2);
+    return heap.floats(advance(this.pointer, HEADER), ((2 * reach + 1) * fineness) ** 2);
   }
 
   /** See `lightOf`. */

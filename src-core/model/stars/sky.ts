@@ -53,10 +53,9 @@ export interface FrameSky {
   readonly starNoise: StarNoise;
   /** What a star's wings add to the profile's error, as a share of their light. */
   readonly wingSlack: number;
-  /** The value from which its pixels are saturated, in the input's units. */
-  readonly ceiling: number;
-  /** Not zero for the sensor's hot and dead pixels. All frames share it. */
-  readonly defects: Uint8Array;
+  /** Its saturated pixels, and the sensor's hot and dead ones, in rising order. */
+  readonly cores: Int32Array;
+  readonly defects: Int32Array;
 }
 
 /**

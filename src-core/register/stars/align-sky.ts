@@ -42,15 +42,15 @@ export async function alignSky(
   if (!mayBeSky(settings, plan)) return null;
   const { frames } = stack;
   const { usable, named, known, wanted } = plan;
+  // A cloud may hide the stars of any one frame.
+  const witnesses = [...new Set([named ?? usable[0], usable[usable.length >> 1]])];
   const found = new Map<number, Spots>();
   const spotsOf = (index: number): Spots => found.get(index) as Spots;
   const survey = (indices: readonly number[], after?: () => void): Promise<unknown> =>
     mapOnPool(pool, indices, async (worker, index) => {
-      found.set(index, found.get(index) ?? (await worker.findSpots(frames[index])));
+      found.set(index, found.get(index) ?? (await worker.findSpots(frames[index], witnesses.includes(index))));
       after?.();
     });
-  // A cloud may hide the stars of any one frame.
-  const witnesses = [...new Set([named ?? usable[0], usable[usable.length >> 1]])];
   const glances = await mapOnPool(pool, witnesses, (worker, index) => worker.isPlainlyNoSky(frames[index]));
   if (settings.stars === 'auto' && glances.every(Boolean)) return null;
   await survey(witnesses);

@@ -5,7 +5,10 @@ import { mapPoint } from '../../image/homography.ts';
 import type { Spot } from './spots.ts';
 
 /** A star as the reference shows it, and as another frame does. */
-export type SpotPair = readonly [reference: Spot, own: Spot];
+export interface SpotPair {
+  readonly reference: Spot;
+  readonly own: Spot;
+}
 
 /** The brightest spots that pairs are drawn from, at the first try and the second. Twice as many vote. */
 const LEADERS = [12, 32];
@@ -31,6 +34,14 @@ function similarity(a: Spot, b: Spot, p: Spot, q: Spot): Homography {
   return [cosine, -sine, p.x - cosine * a.x + sine * a.y, sine, cosine, p.y - sine * a.x - cosine * a.y, 0, 0, 1];
 }
 
+function spotNear(spots: readonly Spot[], place: readonly number[], tolerance: number): Spot | null {
+  for (let index = 0; index < spots.length; index++) {
+    const across = spots[index].x - place[0];
+    if (Math.abs(across) < tolerance && Math.hypot(across, spots[index].y - place[1]) < tolerance) return spots[index];
+  }
+  return null;
+}
+
 export function pairsUnder(
   toReference: Homography,
   reference: readonly Spot[],
@@ -39,9 +50,8 @@ export function pairsUnder(
 ): SpotPair[] {
   const pairs: SpotPair[] = [];
   for (const spot of own) {
-    const [x, y] = mapPoint(toReference, spot.x, spot.y);
-    const partner = reference.find((other) => (other.x - x) ** 2 + (other.y - y) ** 2 < tolerance ** 2);
-    if (partner) pairs.push([partner, spot]);
+    const partner = spotNear(reference, mapPoint(toReference, spot.x, spot.y), tolerance);
+    if (partner) pairs.push({ reference: partner, own: spot });
   }
   return pairs;
 }

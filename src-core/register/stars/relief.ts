@@ -48,33 +48,47 @@ function findSky(grey: Float32Array, frame: Frame): KnotField {
   const { width, height } = frame;
   const knots = knotsOver(wholeOf(frame), SKY_SPACING);
   const reach = ((PROBES_PER_SIDE - 1) / 2) * PROBE_GAP;
+  const probes = new Float32Array(PROBES_PER_SIDE ** 2);
   const values = new Float32Array(knots.columns * knots.rows).map((_, knot) => {
-    const [x, y] = [knot % knots.columns, Math.floor(knot / knots.columns)].map((index) => index * SKY_SPACING);
-    const [left, top] = [clamp(x - reach, 0, width - 1 - 2 * reach), clamp(y - reach, 0, height - 1 - 2 * reach)];
-    const probes: number[] = [];
+    const left = clamp((knot % knots.columns) * SKY_SPACING - reach, 0, width - 1 - 2 * reach);
+    const top = clamp(Math.floor(knot / knots.columns) * SKY_SPACING - reach, 0, height - 1 - 2 * reach);
+    let count = 0;
     for (let v = top; v <= top + 2 * reach && v < height; v += PROBE_GAP) {
       for (let u = left; u <= left + 2 * reach && u < width; u += PROBE_GAP) {
-        if (Number.isFinite(grey[v * width + u])) probes.push(grey[v * width + u]);
+        if (Number.isFinite(grey[v * width + u])) probes[count++] = grey[v * width + u];
       }
     }
-    return probes.length > 0 ? median(probes) : Number.NaN;
+    return count > 0 ? median(probes.subarray(0, count)) : Number.NaN;
   });
   return { x: knots.x, y: knots.y, spacing: knots.spacing, columns: knots.columns, rows: knots.rows, values };
 }
 
-function smoothBinomially(raw: Float32Array, width: number, height: number): Float32Array {
-  const smooth = new Float32Array(raw.length);
-  for (let y = 1; y < height - 1; y++) {
-    const column = (at: number): number => raw[at - width] + 2 * raw[at] + raw[at + width];
-    let [before, here] = [column(y * width), column(y * width + 1)];
-    for (let at = y * width + 1; at < (y + 1) * width - 1; at++) {
-      const after = raw[at + 1 - width] + 2 * raw[at + 1] + raw[at + 1 + width];
-      smooth[at] = (before + 2 * here + after) / 16;
-      before = here;
-      here = after;
-    }
+function smoothRow(smooth: Float32Array, raw: Float32Array, start: number, width: number): void {
+  let before = 0;
+  let here = 0;
+  for (let at = start; at < start + width; at++) {
+    const after = raw[at - width] + 2 * raw[at] + raw[at + width];
+    if (at > start + 1) smooth[at - 1] = (before + 2 * here + after) / 16;
+    before = here;
+    here = after;
   }
-  return smooth;
+}
+
+/** What is then unknown becomes zero. */
+function subtractLine(data: Float32Array, start: number, count: number, first: number, slope: number): void {
+  for (let x = 0; x < count; x++) {
+    const above = data[start + x] - first - slope * x;
+    data[start + x] = Number.isFinite(above) ? above : 0;
+  }
+}
+
+function subtractSky(data: Float32Array, sky: KnotField, y: number, width: number): void {
+  let first = interpolateAt(sky, sky.values, 0, y);
+  for (let left = 0; left < width; left += SKY_SPACING) {
+    const next = interpolateAt(sky, sky.values, left + SKY_SPACING, y);
+    subtractLine(data, y * width + left, Math.min(SKY_SPACING, width - left), first, (next - first) / SKY_SPACING);
+    first = next;
+  }
 }
 
 export function reliefOf(frame: Frame): Relief {
@@ -82,18 +96,10 @@ export function reliefOf(frame: Frame): Relief {
   const data = greyOf(frame);
   if (frame.mosaic) levelMosaic(data, width, height);
   const sky = findSky(data, frame);
-  for (let y = 0; y < height; y++) {
-    for (let left = 0; left < width; left += SKY_SPACING) {
-      const first = interpolateAt(sky, sky.values, left, y);
-      const slope = (interpolateAt(sky, sky.values, left + SKY_SPACING, y) - first) / SKY_SPACING;
-      for (let x = 0, at = y * width + left; x < SKY_SPACING && left + x < width; x++, at++) {
-        const above = data[at] - first - slope * x;
-        data[at] = Number.isFinite(above) ? above : 0;
-      }
-    }
-  }
-  const raw = { width, height, channels: 1, data } as const;
-  return { raw, smooth: { ...raw, data: smoothBinomially(data, width, height) } };
+  for (let y = 0; y < height; y++) subtractSky(data, sky, y, width);
+  const smooth = new Float32Array(data.length);
+  for (let y = 1; y < height - 1; y++) smoothRow(smooth, data, y * width, width);
+  return { raw: { width, height, channels: 1, data }, smooth: { width, height, channels: 1, data: smooth } };
 }
 
 /** The deviation of a relief's smoothed noise. */

@@ -2,7 +2,7 @@ import type { Homography } from '../../image/homography.ts';
 import { compose, invert, mapPoint, translation } from '../../image/homography.ts';
 import type { Size } from '../../image/regions.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
-import { median, sumOf } from '../../numeric/statistics.ts';
+import { dot, median, sumOf } from '../../numeric/statistics.ts';
 import type { MotionModel } from '../alignment.ts';
 import { MOTION_MODELS, motionBasis } from '../motion-models.ts';
 import type { SpotPair } from './match-spots.ts';
@@ -23,25 +23,38 @@ const STARS_PER_PARAMETER = 2;
 /** A richer model must lower χ² by this much for each parameter that it adds, in the typical frame. */
 const WORTH_A_PARAMETER = 5;
 
-const missOf = (map: Homography, [reference, own]: SpotPair): number => {
-  const [x, y] = mapPoint(map, own.x, own.y);
-  return Math.hypot(reference.x - x, reference.y - y);
-};
+function missOf(map: Homography, { reference, own }: SpotPair): number {
+  const place = mapPoint(map, own.x, own.y);
+  return Math.sqrt((reference.x - place[0]) ** 2 + (reference.y - place[1]) ** 2);
+}
+
 // A saturated star may have bled to one side.
-const varianceOf = (pair: SpotPair): number =>
-  sumOf(pair, ({ placeStd, isSaturated }) => placeStd ** 2 + 0.1 * Number(isSaturated));
+const ofSpot = ({ placeStd, isSaturated }: Spot): number => placeStd * placeStd + (isSaturated ? 0.1 : 0);
+const varianceOf = ({ reference, own }: SpotPair): number => ofSpot(reference) + ofSpot(own);
+const squaresUnder = (map: Homography, pairs: readonly SpotPair[]): number[] =>
+  pairs.map((pair) => missOf(map, pair) ** 2 / varianceOf(pair));
 
 function fitRigidly(pairs: readonly SpotPair[], weights: readonly number[], turns: boolean): Homography {
-  const total = sumOf(weights, (weight) => weight);
-  const mean = (value: (pair: SpotPair) => number): number =>
-    sumOf(pairs, (pair, index) => weights[index] * value(pair)) / total;
-  const [p, q, x, y] = [mean(([a]) => a.x), mean(([a]) => a.y), mean(([, b]) => b.x), mean(([, b]) => b.y)];
+  const total = sumOf(weights, Number);
+  const mean = (value: (pair: SpotPair) => number): number => dot(weights, pairs.map(value)) / total;
+  const [p, q] = [mean(({ reference }) => reference.x), mean(({ reference }) => reference.y)];
+  const [x, y] = [mean(({ own }) => own.x), mean(({ own }) => own.y)];
+  if (!turns) return translation(p - x, q - y);
   const angle = Math.atan2(
-    mean(([a, b]) => (b.x - x) * (a.y - q) - (b.y - y) * (a.x - p)),
-    mean(([a, b]) => (b.x - x) * (a.x - p) + (b.y - y) * (a.y - q)),
+    mean(({ reference, own }) => (own.x - x) * (reference.y - q) - (own.y - y) * (reference.x - p)),
+    mean(({ reference, own }) => (own.x - x) * (reference.x - p) + (own.y - y) * (reference.y - q)),
   );
-  const [cosine, sine] = turns ? [Math.cos(angle), Math.sin(angle)] : [1, 0];
+  const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
   return compose(translation(p, q), [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1], translation(-x, -y));
+}
+
+/** Adds an equation, whose last term is its right side, to a lower triangle whose last row is theirs. */
+function addEquation(triangle: readonly Float64Array[], terms: readonly number[], weight: number): void {
+  for (let i = 0; i < terms.length; i++) {
+    if (terms[i] === 0) continue;
+    const row = triangle[i];
+    for (let j = 0; j <= i; j++) row[j] += weight * terms[i] * terms[j];
+  }
 }
 
 /** One Gauss–Newton step in the first `count` entries of a homography, in coordinates of about unit size. */
@@ -54,38 +67,37 @@ function stepFreely(
 ): Homography {
   const unit = 2 / Math.max(size.width, size.height);
   const toUnit = [unit, 0, (-unit * size.width) / 2, 0, unit, (-unit * size.height) / 2, 0, 0, 1];
-  const normal = Array.from({ length: count }, () => new Float64Array(count));
-  const target = new Float64Array(count);
-  const own = compose(toUnit, map);
-  pairs.forEach(([reference, spot], index) => {
-    const [[x, y], [u, v]] = [mapPoint(own, spot.x, spot.y), mapPoint(toUnit, reference.x, reference.y)];
-    for (const row of [
-      [x, y, 1, 0, 0, 0, -x * x, -x * y, u - x],
-      [0, 0, 0, x, y, 1, -x * y, -y * y, v - y],
-    ]) {
-      for (let i = 0; i < count; i++) {
-        target[i] += weights[index] * row[i] * row[8];
-        for (let j = 0; j < count; j++) normal[i][j] += weights[index] * row[i] * row[j];
-      }
-    }
+  const triangle = Array.from({ length: 9 }, () => new Float64Array(9));
+  const present = compose(toUnit, map);
+  pairs.forEach(({ reference, own }, index) => {
+    const place = mapPoint(present, own.x, own.y);
+    const wanted = mapPoint(toUnit, reference.x, reference.y);
+    const x = place[0];
+    const y = place[1];
+    addEquation(triangle, [x, y, 1, 0, 0, 0, -x * x, -x * y, wanted[0] - x], weights[index]);
+    addEquation(triangle, [0, 0, 0, x, y, 1, -x * y, -y * y, wanted[1] - y], weights[index]);
   });
-  const step = solveLinear(normal, target);
+  const step = solveLinear(triangle, triangle[8].subarray(0, count));
   return compose(
     invert(toUnit),
     [1, 0, 0, 0, 1, 0, 0, 0, 1].map((entry, index) => entry + (step[index] ?? 0)),
-    own,
+    present,
   );
 }
 
 function fitModel(pairs: readonly SpotPair[], model: MotionModel, size: Size): Homography {
-  let weights = pairs.map((pair) => 1 / varianceOf(pair));
+  const variances = pairs.map(varianceOf);
+  let weights = variances.map((variance) => 1 / variance);
   let map = fitRigidly(pairs, weights, model !== 'translation');
   const count = motionBasis(model).length;
   for (let pass = 0; pass < 4; pass++) {
-    map = count > 3 ? stepFreely(map, pairs, weights, count, size) : fitRigidly(pairs, weights, model === 'rigid');
-    const squares = pairs.map((pair) => missOf(map, pair) ** 2 / varianceOf(pair));
-    const usual = Math.max(1, median(squares));
-    weights = pairs.map((pair, index) => 1 / (varianceOf(pair) * (1 + squares[index] / (4 * usual))));
+    if (pass > 0) {
+      const squares = squaresUnder(map, pairs);
+      const usual = Math.max(1, median(squares));
+      weights = variances.map((variance, index) => 1 / (variance * (1 + squares[index] / (4 * usual))));
+    }
+    if (count > 3) map = stepFreely(map, pairs, weights, count, size);
+    else if (pass > 0) map = fitRigidly(pairs, weights, model === 'rigid');
   }
   return map;
 }
@@ -105,16 +117,15 @@ export function registerStars(reference: readonly Spot[], own: readonly Spot[], 
   }
   const all = pairs;
   const maps = MOTION_MODELS.map((model) => fitModel(all, hasStarsFor(all, model) ? model : richest(all), size));
-  const squaresUnder = (map: Homography): number[] => all.map((pair) => missOf(map, pair) ** 2 / varianceOf(pair));
-  const usual = Math.max(0.3, median(squaresUnder(maps[maps.length - 1])));
-  const whole = all.filter((pair) => !pair.some(({ isSaturated }) => isSaturated));
+  const usual = Math.max(0.3, median(squaresUnder(maps[maps.length - 1], all)));
+  const whole = all.filter((pair) => !pair.reference.isSaturated && !pair.own.isSaturated);
   return {
     models: maps.map((toReference) => ({
       toReference,
-      chiSquare: sumOf(squaresUnder(toReference), (square) => 6 * Math.log(1 + square / (4 * usual))),
+      chiSquare: sumOf(squaresUnder(toReference, all), (square) => 6 * Math.log(1 + square / (4 * usual))),
     })),
     transparency: median(
-      (whole.length > 0 ? whole : all).slice(0, 30).map(([first, second]) => second.flux / first.flux),
+      (whole.length > 0 ? whole : all).slice(0, 30).map((pair) => pair.own.flux / pair.reference.flux),
     ),
     misses: maps.map((map) => median(all.map((pair) => missOf(map, pair)))),
   };

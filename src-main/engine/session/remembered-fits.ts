@@ -21,7 +21,8 @@ export class RememberedFits {
             worker.measureFrame(target, frame, ...rest),
           ),
         isPlainlyNoSky: (frame) => this.recall(['glance', frame.number], () => worker.isPlainlyNoSky(frame)),
-        findSpots: (frame) => this.recall(['spots', frame.number], () => worker.findSpots(frame)),
+        findSpots: (frame, isJudged) =>
+          this.recall(['spots', frame.number, isJudged], () => worker.findSpots(frame, isJudged)),
         refineFrame: (...input) => worker.refineFrame(...input),
         trackSubject: (...input) => worker.trackSubject(...input),
         sharesTexture: (...input) => worker.sharesTexture(...input),

@@ -111,7 +111,5 @@ test("hot pixels are found up to the frame's edge, where a cut star or a dark co
   const { frames } = mapValues(stack, (value, x, y) =>
     hot.includes(y * width + x) ? value + 400 : value - (x === 0 ? 300 : 0),
   );
-  const defects = new Uint8Array(width * height);
-  findDefects(new SolverSpace(), frames, 0, height, defects);
-  expect([...defects.keys()].filter((at) => defects[at])).toEqual(hot);
+  expect(findDefects(new SolverSpace(), frames, 0, height)).toEqual(hot);
 });

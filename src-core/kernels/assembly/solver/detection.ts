@@ -55,3 +55,15 @@ export function renewClutter(clutter: usize, score: usize, wide: usize, share: f
     put(clutter + i, next);
   }
 }
+
+/** out = how far each value is from the median of the four that lie `across` and `down` bytes to either side of it. */
+export function measureRises(out: usize, values: usize, across: i32, down: i32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const a = get(values + i - across);
+    const b = get(values + i + across);
+    const c = get(values + i - down);
+    const d = get(values + i + down);
+    const middle = add(f32x4.max(f32x4.min(a, b), f32x4.min(c, d)), f32x4.min(f32x4.max(a, b), f32x4.max(c, d)));
+    put(out + i, f32x4.abs(sub(get(values + i), mul(all(0.5), middle))));
+  }
+}

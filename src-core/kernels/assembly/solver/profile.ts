@@ -2,7 +2,7 @@
 // C⁻¹ (three floats), w, the peak, C's greater variance, the least and the greatest reach of a star's light, and the
 // fading of its far wings. The table follows these twelve floats. It holds a square of pixels for each phase, or place
 // within a pixel, so that the entries of a star's pixels lie side by side.
-import { add, all, between, exp2, gather, get, lerp, log2, mad, mul, put, sub, sumOfLanes } from '../simd';
+import { add, all, between, exp2, gather, get, lerp, log2, mad, mul, put, sub } from '../simd';
 
 const TABLE: usize = 48;
 
@@ -44,7 +44,7 @@ export function pastEntry(profile: usize, offset: v128): v128 {
 }
 
 /** Adding 1.5·2²³ leaves a small whole number in the low bits. */
-function inBytes(entries: v128): v128 {
+export function inBytes(entries: v128): v128 {
   return i32x4.shl(i32x4.sub(add(entries, all(12582912)), all(12582912)), 2);
 }
 
@@ -203,54 +203,5 @@ export function moffatSlopes(out: usize, profile: usize, across: usize, down: us
     put(out + 4 * next + i, f32x4.div(byWings, wings));
     put(out + 5 * next + i, mul(fall, alongU));
     put(out + 6 * next + i, mul(fall, alongV));
-  }
-}
-
-/**
- * One robust step for a square grid of corrections, `side` entries wide, from some pixels' offsets, what the Moffat
- * function leaves of them, and their weights. `sums` has two zeroed floats for each entry.
- */
-export function improveCorrections(
-  corrections: usize,
-  firmness: usize,
-  sums: usize,
-  side: i32,
-  spacing: f32,
-  across: usize,
-  down: usize,
-  unexplained: usize,
-  weights: usize,
-  count: i32,
-  transparency: f32,
-  outlying: f32,
-): void {
-  const last = <f32>(side - 1);
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 4) {
-    const x = load<f32>(across + i) / spacing + last / 2;
-    const y = load<f32>(down + i) / spacing + last / 2;
-    if (!(x >= 0 && y >= 0 && x < last && y < last)) continue;
-    const entry = (<i32>y * side + <i32>x) << 2;
-    const ofColumns = mad(f32x4(1, 0, 1, 0), all(x - floor(x)), f32x4(-1, 1, -1, 1));
-    const shares = mul(
-      mul(all(transparency), ofColumns),
-      mad(f32x4(1, 1, 0, 0), all(y - floor(y)), f32x4(-1, -1, 1, 1)),
-    );
-    const corners = v128.load64_lane(corrections + entry + (side << 2), v128.load64_zero(corrections + entry), 1);
-    const residual = load<f32>(unexplained + i) - sumOfLanes(mul(shares, corners));
-    const own = load<f32>(weights + i);
-    const weight = own / (1 + (own * residual * residual) / (outlying * outlying));
-    const pull = f32x4.shuffle(all(weight * residual), all(weight * transparency), 0, 4, 0, 4);
-    const upper = sums + 2 * entry;
-    const lower = upper + (side << 3);
-    put(upper, mad(get(upper), pull, f32x4.shuffle(shares, shares, 0, 0, 1, 1)));
-    put(lower, mad(get(lower), pull, f32x4.shuffle(shares, shares, 2, 2, 3, 3)));
-  }
-  for (let i: usize = 0, end = <usize>((side * side) << 2); i < end; i += 4) {
-    const firm = load<f32>(firmness + i);
-    const before = load<f32>(corrections + i);
-    store<f32>(
-      corrections + i,
-      before + (load<f32>(sums + 2 * i) - firm * before) / (load<f32>(sums + 2 * i, 4) + firm),
-    );
   }
 }

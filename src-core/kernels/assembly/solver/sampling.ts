@@ -134,17 +134,20 @@ function addTo(at: usize, a: v128, b: v128): void {
   put(at, mad(get(at), a, b));
 }
 
+function addDown(at: usize, across: v128, spot: usize, lane: i32, stride: i32): void {
+  addTo(at, across, downWeight(spot, lane, 0));
+  addTo(at + stride, across, downWeight(spot, lane, 1));
+  addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
+  addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
+}
+
 function spreadRow(image: usize, amounts: usize, width: i32, stride: i32, spots: usize): void {
   // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
   for (let lane = 0; lane < 4; lane++) {
     for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
       if (load<i32>(amounts + (x << 2)) << 1 === 0) continue;
       const across = mul(v128.load32_splat(amounts + (x << 2)), acrossWeights(spot, lane));
-      const at = image + inline.always(firstCell(spot, lane, stride));
-      addTo(at, across, downWeight(spot, lane, 0));
-      addTo(at + stride, across, downWeight(spot, lane, 1));
-      addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
-      addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
+      inline.always(addDown(image + inline.always(firstCell(spot, lane, stride)), across, spot, lane, stride));
     }
   }
 }
@@ -155,6 +158,32 @@ export function spread(image: usize, amounts: usize, patch: usize, spots: usize)
     const row = amounts + y * patchStride(patch);
     locateRow(spots, patch, y, row);
     spreadRow(image, row, patchWidth(patch), tileStride(patch), spots);
+  }
+}
+
+/** sums += Sᵀ (weights · values), and totals += Sᵀ weights. */
+export function spreadWeighted(
+  sums: usize,
+  totals: usize,
+  values: usize,
+  weights: usize,
+  patch: usize,
+  spots: usize,
+): void {
+  const width = patchWidth(patch);
+  const stride = tileStride(patch);
+  for (let y = 0, height = patchHeight(patch); y < height; y++) {
+    const row = y * patchStride(patch);
+    locateRow(spots, patch, y, 0);
+    for (let lane = 0; lane < 4; lane++) {
+      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
+        const weight = mul(v128.load32_splat(weights + row + (x << 2)), acrossWeights(spot, lane));
+        const weighted = mul(v128.load32_splat(values + row + (x << 2)), weight);
+        const cell = inline.always(firstCell(spot, lane, stride));
+        inline.always(addDown(sums + cell, weighted, spot, lane, stride));
+        inline.always(addDown(totals + cell, weight, spot, lane, stride));
+      }
+    }
   }
 }
 

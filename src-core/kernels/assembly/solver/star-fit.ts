@@ -1,5 +1,5 @@
 // One Gauss–Newton step for a star's fluxes, its place and its excess of width (xx, xy, yy), over all views at once.
-import { canvasHeight, canvasWidth, offsetOf, stepOf } from './canvas';
+import { canvasHeight, canvasWidth, endAt, firstFrom, offsetOf, stepOf } from './canvas';
 import { starReach } from './profile';
 import { measureStar, PRODUCTS, TERMS } from './star-sums';
 import { View, viewAt } from './view';
@@ -9,6 +9,8 @@ const OUTLYING_PIXEL: f32 = 5;
 const OUTLYING_FRAME: f64 = 3.5;
 /** In star widths: the step of the differences. */
 const NUDGE: f32 = 0.2;
+/** In star widths: how far the pixels of a faint star reach. */
+const TOUCHED: f32 = 1.6;
 /** A matrix has rows of this many doubles. */
 const ROW = 9;
 const MATRIX_BYTES = ROW * ROW * 8;
@@ -48,7 +50,25 @@ function isSaturatedIn(view: View, star: usize): bool {
   const column = <i32>floor(view.xOf(star) / stepOf(canvas) + 0.5);
   const row = <i32>floor(view.yOf(star) / stepOf(canvas) + 0.5);
   if (<u32>column >= <u32>canvasWidth(canvas) || <u32>row >= <u32>canvasHeight(canvas)) return false;
-  return load<f32>(view.valid + offsetOf(canvas, column, row)) < 0;
+  const at = offsetOf(canvas, column, row);
+  return load<f32>(view.weights + at) === 0 && load<f32>(view.valid + at) < 0;
+}
+
+/** Reads a value from each row round a star. No read waits for another, so the memory fetches them all at once. */
+function touchRows(view: View, star: usize): i32 {
+  const canvas = view.canvas;
+  const step = stepOf(canvas);
+  const reach = TOUCHED * view.width;
+  const y = view.yOf(star);
+  const left = min(firstFrom(view.xOf(star) - reach, step), canvasWidth(canvas));
+  const span = (<i32>((reach * 2) / step)) << 2;
+  let bits = 0;
+  for (let row = firstFrom(y - reach, step), end = endAt(y + reach, step, canvasHeight(canvas)); row < end; row++) {
+    const at = offsetOf(canvas, left, row);
+    bits |= load<i32>(view.residual + at) | load<i32>(view.residual + at + span);
+    bits |= load<i32>(view.weights + at) | load<i32>(view.weights + at + span);
+  }
+  return bits;
 }
 
 /** Of pairs of doubles: a weight, then a value. Zero if nothing has weight. */
@@ -68,19 +88,35 @@ function weightedMedian(pairs: usize, end: usize): f64 {
   return median;
 }
 
+function addToCell(at: usize, gain: f64, sum: usize): void {
+  store<f64>(at, load<f64>(at) + gain * <f64>load<f32>(sum));
+}
+
+/** Adds one term's products with those from `first` on. `sums` and `column` are where its product with term 0 would be. */
+function addColumn(column: usize, sums: usize, first: i32, scale: f64, ofSlope: f64, ofBend: f64): void {
+  if (first < 2) addToCell(column + ROW * 8, scale * ofSlope, sums + 4);
+  if (first < 3) addToCell(column + 2 * ROW * 8, scale * ofSlope, sums + 8);
+  if (first < 4) addToCell(column + 3 * ROW * 8, scale * ofBend, sums + 12);
+  if (first < 5) addToCell(column + 4 * ROW * 8, scale * ofBend, sums + 16);
+  addToCell(column + 5 * ROW * 8, scale * ofBend, sums + 20);
+  addToCell(column + 6 * ROW * 8, scale, sums + 24);
+}
+
 /** Adds a view's sums to the lower triangle of the equations. Their right side is the row after the last. */
 function addEquations(matrix: usize, colours: i32, view: View, star: usize, sums: usize, weight: f64): void {
   const nudge = <f64>(NUDGE * view.width);
+  const ofFlux = <f64>view.transparency;
   const ofSlope = <f64>view.fluxOf(star) / (2 * nudge);
   const ofBend = ofSlope / nudge;
-  for (let i = 0, sum = sums; i < TERMS - 1; i++) {
-    const scale = weight * (i === 0 ? <f64>view.transparency : i < 3 ? ofSlope : ofBend);
-    for (let j = i; j < TERMS; j++, sum += 4) {
-      const other = j === 0 ? <f64>view.transparency : j < 3 ? ofSlope : j < TERMS - 1 ? ofBend : 1;
-      const at = cell(matrix, j === 0 ? view.colour : colours - 1 + j, i === 0 ? view.colour : colours - 1 + i);
-      store<f64>(at, load<f64>(at) + scale * other * <f64>load<f32>(sum));
-    }
-  }
+  const ofColour = cell(matrix, colours - 1, view.colour);
+  const column = cell(matrix, colours - 1, colours - 1);
+  addToCell(cell(matrix, view.colour, view.colour), weight * ofFlux * ofFlux, sums);
+  inline.always(addColumn(ofColour, sums, 1, weight * ofFlux, ofSlope, ofBend));
+  inline.always(addColumn(column + 8, sums + 6 * 4, 1, weight * ofSlope, ofSlope, ofBend));
+  inline.always(addColumn(column + 16, sums + 11 * 4, 2, weight * ofSlope, ofSlope, ofBend));
+  inline.always(addColumn(column + 24, sums + 15 * 4, 3, weight * ofBend, ofSlope, ofBend));
+  inline.always(addColumn(column + 32, sums + 18 * 4, 4, weight * ofBend, ofSlope, ofBend));
+  inline.always(addColumn(column + 40, sums + 20 * 4, 5, weight * ofBend, ofSlope, ofBend));
 }
 
 /**
@@ -135,13 +171,14 @@ export function fitStar(
   const says = inverse + MATRIX_BYTES;
   const measured = says + (shots << 4);
   memory.fill(matrix, 0, measured - matrix);
+  for (let index = 0; index < count; index++) store<i32>(work, touchRows(viewAt(views, index), star));
   let isSaturated = false;
   for (let index = 0; index < count; index++) {
     const view = viewAt(views, index);
     const sums = measured + ((index * PRODUCTS) << 2);
     const say = says + (view.shot << 4);
-    isSaturated = isSaturated || isSaturatedIn(view, star);
     measureView(sums, work, view, star);
+    isSaturated = isSaturated || isSaturatedIn(view, star);
     store<f64>(say, load<f64>(say) + view.transparency * view.transparency * load<f32>(sums));
     store<f64>(say, load<f64>(say, 8) + view.transparency * load<f32>(sums + ((TERMS - 1) << 2)), 8);
   }

@@ -2,7 +2,7 @@
 import { add, all, get, mul, put } from '../simd';
 import { canvasHeight, canvasWidth, endAt, firstFrom, isBefore, isWithin, offsetOf, stepOf } from './canvas';
 import { entriesAt, fourFrom, lightAt, lightInTable, pastEntry, starReach, toNextEntry } from './profile';
-import { STAR_BYTES, viewAt } from './view';
+import { STAR_BYTES, View, viewAt } from './view';
 
 /** In pixels: what keeps a rounded offset within the table. */
 export const ROUNDING: f32 = 0.01;
@@ -65,26 +65,22 @@ export function addStarlight(
   addInDisc(out, canvas, profile, x, y, flux, x, y, starReach(profile, flux, faintest));
 }
 
-/** out += gain · the light of some stars in a view. */
-export function addStars(out: usize, views: usize, stars: usize, count: i32, gain: f32): void {
+function addInView(out: usize, view: View, star: usize, flux: f32): void {
+  addStarlight(out, view.canvas, view.profile, view.xOf(star), view.yOf(star), flux, view.faintest);
+}
+
+/** out += the light of some stars in a view, if they have the `least` flux there. */
+export function addStars(out: usize, views: usize, stars: usize, count: i32, least: f32): void {
   const view = viewAt(views, 0);
   for (let star = stars, end = stars + count * STAR_BYTES; star < end; star += STAR_BYTES)
-    addStarlight(
-      out,
-      view.canvas,
-      view.profile,
-      view.xOf(star),
-      view.yOf(star),
-      gain * view.fluxOf(star),
-      view.faintest,
-    );
+    if (abs(view.fluxOf(star)) >= least) addInView(out, view, star, view.fluxOf(star));
 }
 
 /** Takes gain · a star's light out of the views' residuals. */
 export function subtractStar(views: usize, count: i32, star: usize, gain: f32): void {
   for (let index = 0; index < count; index++) {
     const view = viewAt(views, index);
-    addStars(view.residual, changetype<usize>(view), star, 1, -gain);
+    addInView(view.residual, view, star, -gain * view.fluxOf(star));
   }
 }
 

@@ -1,4 +1,4 @@
-import { add, all, clearTail, get, log2, mad, mul, put, total } from '../simd';
+import { add, all, get, log2, mad, mul, put, total } from '../simd';
 
 /** out = a·x + b·y. */
 export function combine(out: usize, a: f32, x: usize, b: f32, y: usize, count: i32): void {
@@ -104,19 +104,6 @@ export function findExtremes(out: usize, x: usize, count: i32): void {
   }
   put(out, least);
   put(out + 16, most);
-}
-
-/** out += level + across·x + down·y. */
-export function addRamp(out: usize, level: f32, across: f32, down: f32, width: i32, height: i32, stride: i32): void {
-  for (let y = 0; y < height; y++) {
-    const row = out + y * stride;
-    const first = all(level + down * <f32>y);
-    for (let x = 0; x < width; x += 4) {
-      const ramp = mad(first, all(across), add(all(<f32>x), f32x4(0, 1, 2, 3)));
-      put(row + (x << 2), add(get(row + (x << 2)), ramp));
-    }
-    clearTail(row, width);
-  }
 }
 
 /** Lists the places of the values above `least`, as whole numbers, and counts them. */

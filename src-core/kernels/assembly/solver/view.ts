@@ -3,7 +3,7 @@
 
 export const STAR_BYTES = 40;
 
-/** `estimate/sky/views.ts` writes these, one after another. */
+/** `model/stars/views.ts` writes these, one after another. */
 @unmanaged
 export class View {
   /** From the reference to the frame, counted from the canvas's first pixel. */
@@ -24,11 +24,11 @@ export class View {
   width: f32;
   canvas: usize;
   profile: usize;
+  colour: i32;
   valid: usize;
   light: usize;
   residual: usize;
   weights: usize;
-  colour: i32;
   shot: i32;
 
   depthOf(star: usize): f64 {
