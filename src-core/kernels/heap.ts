@@ -24,6 +24,7 @@ export class Heap {
   private readonly memory: WebAssembly.Memory;
   /** All of the memory. Asking it for its buffer is slow. */
   private whole: Uint8Array;
+  private values: DataView;
   private readonly instances = new Map<KernelModule<unknown>, unknown>();
   // The first page is left to the modules' own constants.
   private top = PAGE_BYTES as Pointer;
@@ -33,6 +34,7 @@ export class Heap {
   constructor(expectedBytes: number = 0) {
     this.memory = new WebAssembly.Memory({ initial: 2 + Math.ceil(expectedBytes / PAGE_BYTES) });
     this.whole = new Uint8Array(this.memory.buffer);
+    this.values = new DataView(this.whole.buffer);
   }
 
   /** The functions of a generated kernel module, working on this heap. */
@@ -53,6 +55,7 @@ export class Heap {
     if (missing > 0) {
       this.memory.grow(Math.ceil(Math.max(missing, Math.min(end / 2, 2 ** 26)) / PAGE_BYTES));
       this.whole = new Uint8Array(this.memory.buffer);
+      this.values = new DataView(this.whole.buffer);
     }
     if (start < this.highWater) this.whole.fill(0, start, Math.min(end, this.highWater));
     this.top = end;
@@ -85,6 +88,10 @@ export class Heap {
     } finally {
       this.release(mark);
     }
+  }
+
+  floatAt(pointer: Pointer): number {
+    return this.values.getFloat32(pointer, true);
   }
 
   floats(pointer: Pointer, count: number): Float32Array {

@@ -6,7 +6,7 @@ import { meanVariance } from '../../model/optics/spread.ts';
 import { summit } from '../../numeric/summit.ts';
 import type { Layer } from './layer.ts';
 import { neighboursOf } from './neighbours.ts';
-import type { Shot, Source, Zone } from './zone.ts';
+import { createSource, type Shot, type Source, type Zone } from './zone.ts';
 
 /** A Moffat function acts like a Gaussian of this much more variance than its core. */
 const WIDER_THAN_CORE = 1.2;
@@ -116,16 +116,15 @@ export function detectSources(zone: Zone, least: number): Source[] {
     for (const at of places) {
       const [x, y] = [(at - origin) % stride, Math.floor((at - origin) / stride)];
       if (at < origin || x >= area.width || y >= area.height || !isPeak(scores, at, stride)) continue;
-      found.push({
-        x: area.x + x + (summit(scores[at - 1], scores[at], scores[at + 1]) || 0),
-        y: area.y + y + (summit(scores[at - stride], scores[at], scores[at + stride]) || 0),
-        flux: zone.ground.map(() => fluxes[at]),
-        findings: null,
-        isExtended: false,
-        galaxyChance: 1,
-        galaxySize: 0,
-        twin: undefined,
-      });
+      const across = summit(scores[at - 1], scores[at], scores[at + 1]) || 0;
+      const down = summit(scores[at - stride], scores[at], scores[at + stride]) || 0;
+      found.push(
+        createSource(
+          area.x + x + across,
+          area.y + y + down,
+          zone.ground.map(() => fluxes[at]),
+        ),
+      );
     }
     return found;
   });

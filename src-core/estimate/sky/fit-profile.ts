@@ -7,6 +7,7 @@ import type { Spread } from '../../model/optics/spread.ts';
 import { axesOf, inverseOf, meanVariance } from '../../model/optics/spread.ts';
 import type { Profile } from '../../model/stars/profile.ts';
 import { describeMoffat, moffatPeak, type ProfileTable } from '../../model/stars/profile.ts';
+import type { PointLight } from '../../model/stars/views.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import { neighboursOf } from './neighbours.ts';
 import { StarPixels } from './star-pixels.ts';
@@ -30,10 +31,14 @@ export function profileStars({ sources, width }: Zone): Source[] {
     const isCrowded = neighbours.get(star)?.some(({ flux }) => flux[0] > 0.1 * star.flux[0]);
     return (star.findings?.significance ?? 0) * (isCrowded || star.findings?.saturated ? 0.1 : 1);
   };
+  // No star is worth more than its significance.
   return sources
-    .filter((star) => isPoint(star) && worthOf(star) > LEAST_FOR_PROFILE && Number.isFinite(worthOf(star)))
-    .sort((first, second) => worthOf(second) - worthOf(first))
-    .slice(0, PROFILE_STARS);
+    .filter((star) => (star.findings?.significance ?? 0) > LEAST_FOR_PROFILE && isPoint(star))
+    .map((star) => ({ star, worth: worthOf(star) }))
+    .filter(({ worth }) => worth > LEAST_FOR_PROFILE && Number.isFinite(worth))
+    .sort((first, second) => second.worth - first.worth)
+    .slice(0, PROFILE_STARS)
+    .map(({ star }) => star);
 }
 
 /** It moves the pixels and the shot as it finds the centre, and returns the function with its height. */
@@ -73,24 +78,6 @@ function fitMoffat(pixels: StarPixels, shot: Shot): { core: Spread; wings: numbe
   return { core: inverseOf(inverse), wings, height };
 }
 
-function firmnessOf(plain: ProfileTable, half: number, spacing: number): Float32Array {
-  const { core, wings } = plain.profile;
-  const [a, b, c] = inverseOf(core);
-  const side = 2 * half + 1;
-  const firmness = new Float32Array(side * side);
-  // Both terms are even, so each value serves twice.
-  for (let at = 0; at <= firmness.length >> 1; at++) {
-    const u = ((at % side) - half) * spacing;
-    const v = (Math.floor(at / side) - half) * spacing;
-    const room = Math.max(0, 1 - Math.sqrt(u * u + v * v) / (half * spacing));
-    const moffat = Math.exp(-Math.log(1 + (wings * (a * u * u + 2 * b * u * v + c * v * v)) / 2) / wings);
-    const deviation =
-      plain.peak * (CORRECTION.share * moffat * Math.min(1, 4 * room) + CORRECTION.ofPeak * room * room);
-    firmness[at] = firmness[firmness.length - 1 - at] = Math.min(1e30, 1 / (deviation * deviation));
-  }
-  return firmness;
-}
-
 /** A smooth table of what the Moffat function leaves, which stays at zero where the stars say little. */
 function fitCorrections(pixels: StarPixels, plain: ProfileTable, transparency: number): Profile {
   const { planes } = pixels;
@@ -98,12 +85,8 @@ function fitCorrections(pixels: StarPixels, plain: ProfileTable, transparency: n
   const spacing = Math.max(0.5, plain.width / ENTRIES_PER_WIDTH);
   const half = Math.floor(plain.reach / spacing);
   const side = 2 * half + 1;
-  const grid = {
-    values: heap.allocate(side * side),
-    firmness: heap.store(firmnessOf(plain, half, spacing)),
-    side,
-    spacing,
-  };
+  const grid = { values: heap.allocate(side * side), firmness: heap.allocate(side * side + 4), side, spacing };
+  planes.kernels.findFirmness(grid.firmness, plain.pointer, side, spacing, CORRECTION.share, CORRECTION.ofPeak);
   const unexplained = planes.create();
   pixels.read(unexplained, plain);
   planes.combine(unexplained, 1, pixels.values, -transparency, unexplained);
@@ -156,7 +139,7 @@ function fitTilt(pixels: StarPixels, { area }: Zone, shot: Shot): void {
 export function fitProfile(
   zone: Zone,
   shot: Shot,
-  stars: readonly Source[],
+  stars: readonly PointLight[],
   fading: number = shot.table.profile.fading,
 ): void {
   const { space, heap } = zone.tile;

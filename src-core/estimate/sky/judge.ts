@@ -4,7 +4,7 @@ import { axesOf, FWHM_PER_SIGMA, meanVariance } from '../../model/optics/spread.
 import { sumOf } from '../../numeric/statistics.ts';
 import { neighboursOf } from './neighbours.ts';
 import type { Source, Zone } from './zone.ts';
-import { BLENDING_REACH, blendingOf, clutterAt, isClippedAt, subtractSource, valueAt } from './zone.ts';
+import { BLENDING_REACH, blendingOf, clutterAt, createSource, isClippedAt, subtractSource, valueAt } from './zone.ts';
 
 /** In deviations. Noise reaches this about once in ten million pixels. */
 export const LEAST_SIGNIFICANCE = 5;
@@ -40,7 +40,8 @@ function isOnMound(zone: Zone, { x, y, flux }: Source): boolean {
 }
 
 function shapeOf(zone: Zone, source: Source): Shape {
-  const [{ width, noise }, { findings, isExtended }] = [zone, source];
+  const { width, noise } = zone;
+  const { findings, isExtended } = source;
   if (!findings) return 'star';
   if (isOnMound(zone, source)) return 'other';
   const variance = (width / FWHM_PER_SIGMA) ** 2;
@@ -58,13 +59,19 @@ function split(zone: Zone, source: Source): Source {
   const [across, down] = [Math.cos(angle), Math.sin(angle)].map((part) => part * Math.sqrt(longer));
   subtractSource(zone, source, -1);
   const flux = source.flux.map((value) => value / 2);
-  const twin = { ...source, x: source.x - across, y: source.y - down, flux, findings: null, twin: source };
+  const { galaxyChance, galaxySize } = source;
+  const twin = Object.assign(createSource(source.x - across, source.y - down, flux), {
+    galaxyChance,
+    galaxySize,
+    twin: source,
+  });
   Object.assign(source, { x: source.x + across, y: source.y + down, flux: [...flux], findings: null, twin });
   for (const each of [source, twin]) subtractSource(zone, each);
   return twin;
 }
 
 function liesBetween({ x, y }: Source, peers: readonly Source[]): boolean {
+  if (peers.length < 2) return false;
   const headings = peers.map((peer) => Math.atan2(peer.y - y, peer.x - x));
   return headings.some((first) => headings.some((second) => Math.cos(first - second) < -Math.cos(ROW_BEND)));
 }
@@ -76,12 +83,12 @@ export function judgeShapes(zone: Zone, splits: boolean): void {
   const peersOf = (source: Source): Source[] =>
     neighbours.get(source)?.filter(({ flux }) => flux[0] > BLEND.share * source.flux[0]) ?? [];
   // Enough points can mimic any shape, so a heap of them proves nothing, and nor does a row along a streak.
-  for (const source of zone.sources) {
+  for (const source of neighbours.keys()) {
     const peers = peersOf(source);
     if ((peers.length >= BLEND.peers || liesBetween(source, peers)) && !source.findings?.saturated)
       shapes.set(source, 'other');
   }
-  for (const [source, shape] of shapes) {
+  shapes.forEach((shape, source) => {
     const isPartOfOther = peersOf(source).some(
       (peer) => shapes.get(peer) === 'other' && peer.flux[0] > source.flux[0] / 2,
     );
@@ -89,7 +96,7 @@ export function judgeShapes(zone: Zone, splits: boolean): void {
     if (shape === 'long' && maySplit) zone.sources.push(split(zone, source));
     else
       source.isExtended = shape !== 'star' || isPartOfOther || (shapes.get(source.twin as Source) ?? 'star') !== 'star';
-  }
+  });
 }
 
 /** A nebula's knots are far more often extreme than noise is, so a star must stand further above them. */

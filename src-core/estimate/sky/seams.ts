@@ -18,12 +18,19 @@ export function distanceOutside({ x, y, width, height }: Rectangle, place: Place
 
 function keepLights({ levels, flux, variance, flags }: ZoneLights, isKept: readonly boolean[]): ZoneLights {
   const frames = flux.length / levels.length;
-  const ofKeptStar = (_: number, at: number): boolean => isKept[Math.floor(at / frames)];
+  const keep = <List extends Float32Array | Uint8Array>(given: List): List => {
+    const list = given.slice();
+    let end = 0;
+    isKept.forEach((kept, star) => {
+      if (kept) list.copyWithin(frames * end++, frames * star, frames * (star + 1));
+    });
+    return list.subarray(0, frames * end || 0) as List;
+  };
   return {
     levels: levels.filter((_, star) => isKept[star]),
-    flux: flux.filter(ofKeptStar),
-    variance: variance.filter(ofKeptStar),
-    flags: flags.filter(ofKeptStar),
+    flux: keep(flux),
+    variance: keep(variance),
+    flags: keep(flags),
   };
 }
 

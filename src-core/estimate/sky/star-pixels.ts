@@ -4,10 +4,11 @@ import { advance, type Pointer } from '../../kernels/heap.ts';
 import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { ProfileTable } from '../../model/stars/profile.ts';
+import type { PointLight } from '../../model/stars/views.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
-import type { Shot, Source } from './zone.ts';
+import type { Shot } from './zone.ts';
 
 /** A pixel loses half of its weight at this many deviations. */
 const OUTLYING = 4;
@@ -25,10 +26,10 @@ interface CorrectionGrid {
 function listPixels(
   { heap, kernels }: SolverSpace,
   shot: Shot,
-  stars: readonly Source[],
+  stars: readonly PointLight[],
 ): { fields: Pointer[]; count: number } {
   const { table, toFrame, transparency, layers } = shot;
-  const reachOf = ({ flux }: Source, { colour, noise }: Layer): number =>
+  const reachOf = ({ flux }: PointLight, { colour, noise }: Layer): number =>
     Math.min(table.reach, table.reachOf(transparency * flux[colour], 0.1 * noise));
   const most = sumOf(layers, (layer) =>
     sumOf(stars, (star) => Math.ceil((2 * reachOf(star, layer)) / layer.canvas.step + 1) ** 2),
@@ -71,7 +72,7 @@ export class StarPixels {
   private readonly weights: Pointer;
   private readonly ones: Pointer;
 
-  constructor(space: SolverSpace, shot: Shot, stars: readonly Source[]) {
+  constructor(space: SolverSpace, shot: Shot, stars: readonly PointLight[]) {
     const { fields, count } = listPixels(space, shot, stars);
     const planes = new Planes(space, rowOf(count), false);
     [this.planes, this.count, this.offsets, this.places] = [planes, count, fields.slice(0, 2), fields.slice(4)];

@@ -118,12 +118,9 @@ function describeShot(
 
 function describeLights(zone: Zone, listed: readonly { source: Source; star: Star }[]): ZoneLights {
   const sources = listed.map(({ source }) => source);
-  const lights = measureLights(zone, sources).flat();
   return {
     levels: listed.map(({ star }) => sumOf(star.flux, Number) / star.flux.length),
-    flux: Float32Array.from(lights, ({ flux }) => flux),
-    variance: Float32Array.from(lights, ({ variance }) => variance),
-    flags: Uint8Array.from(lights, ({ flag }) => flag),
+    ...measureLights(zone, sources),
   };
 }
 

@@ -20,8 +20,8 @@ interface Curve {
   readonly flux: Float32Array;
   readonly variance: Float32Array;
   readonly flags: Uint8Array;
-  /** The frames in which it is fit to compare with. */
-  readonly sound: readonly number[];
+  /** Its weight in each frame of the last comparison. */
+  readonly says: Float64Array;
   level: number;
   /** The variance of its own changes, as a share of its level². */
   variability: number;
@@ -39,8 +39,15 @@ interface Estimate {
   readonly variance: number;
 }
 
-/** For each frame, what the stars other than this one say of its transparency. */
-type Comparison = (curve: Curve, frame: number) => Estimate;
+/** What the stars say of the transparency of one zone, frame by frame. */
+interface Comparison {
+  /** Over its own stars: their weights, and their weighted ratios. */
+  readonly weights: Float64Array;
+  readonly sums: Float64Array;
+  /** The same, from the other zones. */
+  readonly outerWeights: Float64Array;
+  readonly outerSums: Float64Array;
+}
 
 const ROUNDS = 8;
 /** At first no star is trusted to better than this share, so that the brightest cannot outvote the rest. */
@@ -57,9 +64,9 @@ const FLOOR_QUANTILE = 0.3;
 const LEAST_FOR_SCALE = 5;
 const MEDIAN_OF_CHI_SQUARED = 0.455;
 
-/** As a share of the star's level. */
-function ratioOf({ flux, variance, level }: Curve, frame: number, { scale, floor }: ErrorLaw): Estimate {
-  return { value: flux[frame] / level, variance: (scale * variance[frame] + floor * flux[frame] ** 2) / level ** 2 };
+/** Of a point, as a share of the star's level². */
+function varianceOf({ flux, variance, level }: Curve, frame: number, { scale, floor }: ErrorLaw): number {
+  return (scale * variance[frame] + floor * flux[frame] * flux[frame]) / (level * level);
 }
 
 /** For each zone, the mean of the others, which it may differ from as much as they do from each other. */
@@ -84,29 +91,48 @@ function fromOtherZones(sums: readonly number[], weights: readonly number[]): Es
   return meansOfOthers(Math.max(PATCHINESS.least ** 2 * square, weightedMedian(excesses, says)));
 }
 
-function compare(curves: readonly Curve[], zones: number, frames: number, law: ErrorLaw): Comparison {
-  const [sums, weights] = [0, 1].map(() => Array.from({ length: frames }, () => new Array<number>(zones).fill(0)));
-  const termOf = (curve: Curve, frame: number): { sum: number; weight: number } => {
-    if (!curve.isCompared || curve.flags[frame] !== LightFlag.good) return { sum: 0, weight: 0 };
-    const { value, variance } = ratioOf(curve, frame, law);
-    const weight = 1 / (variance + curve.variability * value ** 2);
-    return { sum: weight * value, weight };
-  };
-  for (const curve of curves) {
-    for (const frame of curve.sound) {
-      const { sum, weight } = termOf(curve, frame);
-      sums[frame][curve.zone] += sum;
-      weights[frame][curve.zone] += weight;
-    }
+function addToComparison(curve: Curve, { weights, sums }: Comparison, law: ErrorLaw): void {
+  for (let frame = 0; frame < sums.length; frame++) {
+    curve.says[frame] = 0;
+    if (!curve.isCompared || curve.flags[frame] !== LightFlag.good) continue;
+    const ratio = curve.flux[frame] / curve.level;
+    const weight = 1 / (varianceOf(curve, frame, law) + curve.variability * ratio * ratio);
+    curve.says[frame] = weight;
+    weights[frame] += weight;
+    sums[frame] += weight * ratio;
   }
-  const elsewhere = sums.map((_, frame) => fromOtherZones(sums[frame], weights[frame]));
-  return (curve, frame) => {
-    const { sum, weight } = termOf(curve, frame);
-    const { value, variance } = elsewhere[frame][curve.zone];
-    const ofZone = weights[frame][curve.zone];
-    const total = (ofZone > weight * (1 + 1e-12) ? ofZone - weight : 0) + 1 / variance;
-    return { value: (sums[frame][curve.zone] - sum + value / variance) / total, variance: 1 / total };
-  };
+}
+
+/** For each zone. It notes each star's say. */
+function compare(curves: readonly Curve[], zones: number, frames: number, law: ErrorLaw): Comparison[] {
+  const comparisons = Array.from({ length: zones }, () => {
+    const [weights, sums, outerWeights, outerSums] = [0, 1, 2, 3].map(() => new Float64Array(frames));
+    return { weights, sums, outerWeights, outerSums };
+  });
+  curves.forEach((curve) => {
+    addToComparison(curve, comparisons[curve.zone], law);
+  });
+  for (let frame = 0; frame < frames; frame++) {
+    const elsewhere = fromOtherZones(
+      comparisons.map(({ sums }) => sums[frame]),
+      comparisons.map(({ weights }) => weights[frame]),
+    );
+    elsewhere.forEach(({ value, variance }, zone) => {
+      comparisons[zone].outerWeights[frame] = 1 / variance;
+      comparisons[zone].outerSums[frame] = value / variance;
+    });
+  }
+  return comparisons;
+}
+
+/** The precision with which the stars other than this one know the transparency. */
+function weightOfOthers({ says }: Curve, frame: number, { weights, outerWeights }: Comparison): number {
+  return (weights[frame] > says[frame] * (1 + 1e-12) ? weights[frame] - says[frame] : 0) + outerWeights[frame];
+}
+
+/** That, times the transparency. */
+function sumOfOthers({ says, flux, level }: Curve, frame: number, { sums, outerSums }: Comparison): number {
+  return sums[frame] - (says[frame] && (says[frame] * flux[frame]) / level) + outerSums[frame];
 }
 
 /** How a star's corrected points scatter about their mean. */
@@ -123,28 +149,32 @@ interface Scatter {
   readonly fitted: number;
 }
 
-function scatterOf(curve: Curve, comparison: Comparison, law: ErrorLaw): Scatter[] {
-  const values: number[] = [];
-  const weights: number[] = [];
+/** Null with fewer than two points. */
+function scatterOf(curve: Curve, comparison: Comparison, law: ErrorLaw): Scatter | null {
+  let count = 0;
+  let total = 0;
+  let mean = 0;
+  let squares = 0;
   let ofFits = 0;
-  for (const frame of curve.sound) {
-    const own = ratioOf(curve, frame, law);
-    const air = comparison(curve, frame);
-    const variance = (own.variance + air.variance) / air.value ** 2;
-    if (!(air.value > 0 && Number.isFinite(variance))) continue;
-    values.push(own.value / air.value);
-    weights.push(1 / variance);
-    ofFits += (curve.level * air.value) ** 2 / curve.variance[frame];
+  for (let frame = 0; frame < curve.flags.length; frame++) {
+    if (curve.flags[frame] !== LightFlag.good) continue;
+    const ofAir = weightOfOthers(curve, frame, comparison);
+    const air = sumOfOthers(curve, frame, comparison) / ofAir;
+    const weight = (air * air) / (varianceOf(curve, frame, law) + 1 / ofAir);
+    if (!(air > 0 && weight > 0)) continue;
+    // A running mean and scatter.
+    const off = curve.flux[frame] / curve.level / air - mean;
+    squares += (off * off * weight * total) / (total + weight);
+    total += weight;
+    mean += (off * weight) / total;
+    ofFits += (curve.level * air) ** 2 / curve.variance[frame];
+    count++;
   }
-  if (values.length < 2) return [];
-  const total = sumOf(weights, Number);
-  const mean = sumOf(values, (value, at) => weights[at] * value) / total;
-  const freedom = values.length - 1;
-  const reduced = sumOf(values, (value, at) => weights[at] * (value - mean) ** 2) / freedom;
-  const [misfit, significance] = [reduced / (1 - 2 / (9 * freedom)) ** 3, normalScore(reduced, freedom)];
-  return [
-    { curve, mean, misfit, significance, freedom, variance: values.length / total, fitted: values.length / ofFits },
-  ];
+  if (count < 2) return null;
+  const freedom = count - 1;
+  const misfit = squares / freedom / (1 - 2 / (9 * freedom)) ** 3;
+  const significance = normalScore(squares / freedom, freedom);
+  return { curve, mean, misfit, significance, freedom, variance: count / total, fitted: count / ofFits };
 }
 
 /**
@@ -152,12 +182,18 @@ function scatterOf(curve: Curve, comparison: Comparison, law: ErrorLaw): Scatter
  * scale, by their median less its own error.
  */
 function improveLaw(scatters: readonly Scatter[], law: ErrorLaw): ErrorLaw {
-  const third = scatters.map(({ fitted }) => fitted).sort((first, second) => first - second)[LEAST_COMPARED - 1];
+  const third =
+    scatters.length < LEAST_COMPARED
+      ? 0
+      : quantile(
+          scatters.map(({ fitted }) => fitted),
+          (LEAST_COMPARED - 0.5) / scatters.length,
+        );
   // What the fit's own noise could have added to a star's scatter is not counted.
   const excesses = scatters.map(
     ({ misfit, variance, fitted, freedom }) => (misfit - 1) * variance - fitted / Math.sqrt(2 * freedom),
   );
-  const says = scatters.map(({ fitted }) => 1 / (Math.max(fitted, third ?? 0) + law.floor) ** 2);
+  const says = scatters.map(({ fitted }) => 1 / (Math.max(fitted, third) + law.floor) ** 2);
   const noisy = scatters.filter(({ fitted, variance }) => law.scale * fitted > variance / 2);
   const misfit = quantile(
     noisy.map((scatter) => scatter.misfit),
@@ -170,15 +206,23 @@ function improveLaw(scatters: readonly Scatter[], law: ErrorLaw): ErrorLaw {
 }
 
 function curvesOf(zones: readonly ZoneLights[], frames: number): Curve[] {
-  return zones.flatMap((lights, zone) =>
-    lights.levels.map((level, star) => {
-      const range = [star * frames, (star + 1) * frames] as const;
-      const [flux, variance] = [lights.flux.subarray(...range), lights.variance.subarray(...range)];
-      const flags = lights.flags.subarray(...range);
-      const sound = Array.from(flags.keys()).filter((frame) => flags[frame] === LightFlag.good);
-      return { zone, flux, variance, flags, sound, level, variability: FIRST_FLOOR ** 2, isCompared: level > 0 };
-    }),
-  );
+  return zones.flatMap((lights, zone) => {
+    const says = new Float64Array(lights.flux.length);
+    return lights.levels.map((level, star) => {
+      const first = star * frames;
+      const end = first + frames;
+      return {
+        zone,
+        flux: lights.flux.subarray(first, end),
+        variance: lights.variance.subarray(first, end),
+        flags: lights.flags.subarray(first, end),
+        says: says.subarray(first, end),
+        level,
+        variability: FIRST_FLOOR ** 2,
+        isCompared: level > 0,
+      };
+    });
+  });
 }
 
 /** The stars keep their order, zone by zone. Fluxes are under the reference frame's transparency, as the levels are. */
@@ -186,34 +230,37 @@ export function correctTransparency(zones: readonly ZoneLights[], frames: number
   const curves = curvesOf(zones, frames);
   let law: ErrorLaw = { scale: 1, floor: 0 };
   for (let round = 0; round < ROUNDS; round++) {
-    const comparison = compare(curves, zones.length, frames, law);
-    const scatters = curves.flatMap((curve) => scatterOf(curve, comparison, law));
+    const comparisons = compare(curves, zones.length, frames, law);
+    const scatters = curves
+      .map((curve) => scatterOf(curve, comparisons[curve.zone], law))
+      .filter((each) => each !== null);
     const isConstant = ({ significance }: Scatter): boolean => significance < VARIES;
     const mayChoose = scatters.filter(isConstant).length >= LEAST_COMPARED;
     const usual = weightedMedian(
       scatters.map(({ mean }) => mean),
       scatters.map(({ variance }) => 1 / (variance + FIRST_FLOOR ** 2)),
     );
-    for (const scatter of scatters) {
+    scatters.forEach((scatter) => {
       const { curve, mean, misfit, variance } = scatter;
       // Two stars that each took the other's word in full would trade places for ever.
       if (mean > 0) curve.level *= Math.sqrt(mean / usual);
       curve.variability = isConstant(scatter) ? 0 : (misfit - 1) * variance;
       curve.isCompared = mean > 0 && (isConstant(scatter) || !mayChoose);
-    }
+    });
     if (round > 0 && scatters.length > 0) law = improveLaw(scatters, law);
   }
 
-  const comparison = compare(curves, zones.length, frames, law);
+  const comparisons = compare(curves, zones.length, frames, law);
   const [flux, fluxStd] = [0, 1].map(() => sharedSamples(Float32Array, curves.length * frames));
   const flags = sharedSamples(Uint8Array, flux.length);
   curves.forEach((curve, star) => {
     for (let frame = 0, at = star * frames; frame < frames; frame++, at++) {
-      const [own, air] = [ratioOf(curve, frame, law), comparison(curve, frame)];
-      const isKnown = air.value > 0 && Number.isFinite(air.variance);
+      const ofAir = weightOfOthers(curve, frame, comparisons[curve.zone]);
+      const air = sumOfOthers(curve, frame, comparisons[curve.zone]) / ofAir;
+      const isKnown = air > 0 && ofAir > 0;
       flags[at] = isKnown || curve.flags[frame] > LightFlag.clipped ? curve.flags[frame] : LightFlag.alone;
-      flux[at] = isKnown ? curve.flux[frame] / air.value : Number.NaN;
-      fluxStd[at] = Math.sqrt(curve.level ** 2 * own.variance + flux[at] ** 2 * air.variance) / air.value;
+      flux[at] = isKnown ? curve.flux[frame] / air : Number.NaN;
+      fluxStd[at] = Math.sqrt(curve.level ** 2 * varianceOf(curve, frame, law) + flux[at] ** 2 / ofAir) / air;
     }
   });
   return { flux, fluxStd, flags };

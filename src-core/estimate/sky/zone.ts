@@ -6,7 +6,7 @@ import type { Planes } from '../../kernels/planes.ts';
 import type { Spread } from '../../model/optics/spread.ts';
 import type { ProfileTable } from '../../model/stars/profile.ts';
 import type { StarNoise } from '../../model/stars/sky.ts';
-import { describePixels, describeView, storeStars } from '../../model/stars/views.ts';
+import { describePixels, describeView, starAt, storeStars } from '../../model/stars/views.ts';
 import { clamp } from '../../numeric/statistics.ts';
 import type { Layer } from './layer.ts';
 
@@ -36,6 +36,10 @@ export interface Source {
   galaxySize: number;
   /** The other half of what was first found as one source. Undefined until it has been tried, and null if it was not two. */
   twin: Source | null | undefined;
+}
+
+export function createSource(x: number, y: number, flux: number[]): Source {
+  return { x, y, flux, findings: null, isExtended: false, galaxyChance: 1, galaxySize: 0, twin: undefined };
 }
 
 /** One frame over a zone. */
@@ -78,11 +82,9 @@ export function isPoint({ isExtended, galaxyChance }: Source): boolean {
 
 /** A plane's nearest pixel to a place in the reference. */
 export function valueAt({ tile, area }: Zone, plane: Pointer, x: number, y: number): number {
-  const [column, row] = [
-    clamp(Math.round(x - area.x), 0, area.width - 1),
-    clamp(Math.round(y - area.y), 0, area.height - 1),
-  ];
-  return tile.heap.floats(tile.at(plane, column, row), 1)[0];
+  const column = clamp(Math.round(x - area.x), 0, area.width - 1);
+  const row = clamp(Math.round(y - area.y), 0, area.height - 1);
+  return tile.heap.floatAt(tile.at(plane, column, row));
 }
 
 export function clutterAt(zone: Zone, { x, y }: Source): number {
@@ -105,24 +107,41 @@ export function subtractSource({ tile: { heap, kernels }, views }: Zone, source:
   heap.scoped(() => kernels.subtractStar(views.first, views.count, storeStars(heap, [source]), gain));
 }
 
-/** Works out every layer's view, light, residual and weights afresh. */
-export function redraw({ tile: { heap, kernels }, shots, sources, ground, noise, clutter }: Zone): void {
+/** A zone's sources as the kernels know them. The extended ones come first. */
+export interface StoredSources {
+  readonly order: readonly Source[];
+  readonly stars: Pointer;
+  readonly count: number;
+  readonly extended: number;
+}
+
+/** They live in the caller's scope of the heap. */
+export function storeSources({ tile, sources }: Zone): StoredSources {
   const extended = sources.filter(({ isExtended }) => isExtended);
-  heap.scoped(() => {
-    const [all, others] = [storeStars(heap, sources), storeStars(heap, extended)];
-    shots.forEach((shot, index) => {
-      for (const layer of shot.layers) {
-        const { planes, view, light, doubtful } = layer;
-        describeView(heap, layer, shot, shot.table);
-        describePixels(heap, layer, index);
-        planes.zero(light);
-        kernels.addStars(light, view, all, sources.length, 0);
-        planes.zero(doubtful);
-        kernels.addStars(doubtful, view, others, extended.length, 0);
-        layer.weigh(noise, clutter);
-        layer.findResidual(shot.transparency, ground[layer.colour]);
-      }
-    });
+  const order = extended.concat(sources.filter(({ isExtended }) => !isExtended));
+  return { order, stars: storeStars(tile.heap, order), count: order.length, extended: extended.length };
+}
+
+/** Works out the view, light, residual and weights of a shot's layers afresh. `index` tells it from the other shots. */
+export function drawShot(zone: Zone, shot: Shot, index: number, { stars, count, extended }: StoredSources): void {
+  const { heap, kernels } = zone.tile;
+  for (const layer of shot.layers) {
+    const { planes, view, light, doubtful } = layer;
+    describeView(heap, layer, shot, shot.table);
+    describePixels(heap, layer, index);
+    planes.zero(doubtful);
+    kernels.addStars(doubtful, view, stars, extended, 0);
+    planes.copy(light, doubtful);
+    kernels.addStars(light, view, starAt(stars, extended), count - extended, 0);
+    layer.weigh(zone.noise, zone.clutter);
+    layer.findResidual(shot.transparency, zone.ground[layer.colour]);
+  }
+}
+
+export function redraw(zone: Zone): void {
+  zone.tile.heap.scoped(() => {
+    const stored = storeSources(zone);
+    for (const [index, shot] of zone.shots.entries()) drawShot(zone, shot, index, stored);
   });
 }
 

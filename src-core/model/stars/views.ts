@@ -14,6 +14,8 @@ export interface Viewed {
   readonly noise: number;
 }
 
+export type PointLight = Pick<Star, 'x' | 'y' | 'flux'>;
+
 const VIEW_FLOATS = 30;
 const STAR_DOUBLES = 5;
 
@@ -51,7 +53,7 @@ export function starAt(stars: Pointer, index: number): Pointer {
 }
 
 /** It lives in the caller's scope of the heap. */
-export function storeStars(heap: Heap, sources: readonly Pick<Star, 'x' | 'y' | 'flux'>[]): Pointer {
+export function storeStars(heap: Heap, sources: readonly PointLight[]): Pointer {
   const stars = heap.allocate(2 * STAR_DOUBLES * sources.length);
   const numbers = heap.doubles(stars, STAR_DOUBLES * sources.length);
   for (let index = 0, at = 0; index < sources.length; index++, at += STAR_DOUBLES) {
@@ -61,4 +63,9 @@ export function storeStars(heap: Heap, sources: readonly Pick<Star, 'x' | 'y' | 
     for (let colour = 0; colour < flux.length; colour++) numbers[at + 2 + colour] = flux[colour];
   }
   return stars;
+}
+
+export function scaleStars(heap: Heap, stars: Pointer, count: number, gain: number): void {
+  const numbers = heap.doubles(stars, STAR_DOUBLES * count);
+  for (let at = 0; at < numbers.length; at++) if (at % STAR_DOUBLES >= 2) numbers[at] *= gain;
 }

@@ -1,6 +1,24 @@
 // Fits a profile's square grid of corrections. A cell is the square between four entries, and is counted like its first.
 import { all, between, get, lerp, mad, mul, put, sub } from '../simd';
-import { inBytes } from './profile';
+import { fourFrom, inBytes, moffat, told } from './profile';
+
+/**
+ * The precision with which each entry is expected to be zero. Its deviation is a `share` of the Moffat function, plus
+ * `ofPeak` of that's peak near the centre, and falls to nothing at the grid's edge.
+ */
+export function findFirmness(out: usize, profile: usize, side: i32, spacing: f32, share: f32, ofPeak: f32): void {
+  const reach = <f32>(side >> 1) * spacing;
+  for (let row = 0; row < side; row++) {
+    const v = all(<f32>row * spacing - reach);
+    for (let column = 0; column < side; column += 4) {
+      const u = fourFrom(<f32>column * spacing - reach, spacing);
+      const room = f32x4.pmax(all(0), mad(all(1), all(-1 / reach), f32x4.sqrt(mad(mul(u, u), v, v))));
+      const ofLight = mul(mul(all(share), moffat(profile, u, v)), f32x4.pmin(all(1), mul(all(4), room)));
+      const deviation = mad(ofLight, mul(all(ofPeak), told(profile, 7)), mul(room, room));
+      put(out + ((row * side + column) << 2), f32x4.pmin(all(1e30), f32x4.div(all(1), mul(deviation, deviation))));
+    }
+  }
+}
 
 /** Adds one pixel to its cell: four pulls and four precisions, one for each corner. */
 function addToCell(cell: usize, across: v128, down: v128, pull: v128, precision: v128): void {

@@ -9,15 +9,17 @@ const MOST_HITS = 3;
 /** The light that must be inferred from the profile is known to this many times its slack. */
 const INFERRED_ERROR: f32 = 2;
 
-/** `Fit` in `estimate/sky/aperture.ts` explains these. */
 @unmanaged
-class Fit {
+export class Fit {
   flux: f64;
   variance: f64;
+  /** The light that the ring of sky took from it. */
   skyLight: f64;
+  /** The share of its precision that each kind of unusable pixel took away. */
   saturated: f64;
   lost: f64;
   hit: f64;
+  /** χ² for each pixel, and how many there were. */
   misfit: f64;
   pixels: f64;
 }

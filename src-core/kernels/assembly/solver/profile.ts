@@ -6,11 +6,11 @@ import { add, all, between, exp2, gather, get, lerp, log2, mad, mul, put, sub } 
 
 const TABLE: usize = 48;
 
-function told(profile: usize, index: usize): v128 {
+export function told(profile: usize, index: usize): v128 {
   return v128.load32_splat(profile + (index << 2));
 }
 
-function moffat(profile: usize, u: v128, v: v128): v128 {
+export function moffat(profile: usize, u: v128, v: v128): v128 {
   const mixed = mad(mul(told(profile, 3), u), told(profile, 4), add(v, v));
   const squared = mad(mul(mixed, u), told(profile, 5), mul(v, v));
   const wings = told(profile, 6);

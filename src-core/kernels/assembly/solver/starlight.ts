@@ -65,7 +65,7 @@ export function addStarlight(
   addInDisc(out, canvas, profile, x, y, flux, x, y, starReach(profile, flux, faintest));
 }
 
-function addInView(out: usize, view: View, star: usize, flux: f32): void {
+export function addInView(out: usize, view: View, star: usize, flux: f32): void {
   addStarlight(out, view.canvas, view.profile, view.xOf(star), view.yOf(star), flux, view.faintest);
 }
 
