@@ -5,8 +5,8 @@ import type { Pointer } from '../kernels/heap.ts';
 import type { Comparison } from './comparison.ts';
 import type { Observation } from './observation.ts';
 
-/** In frame pixels: the two widths over which a misfit is averaged, and the wider one's share. */
-const MISFIT = { near: 1, far: 3, farShare: 0.3 };
+/** In frame pixels: the width over which a misfit is averaged, the gaps that widen that to about 3, and their share. */
+const MISFIT = { near: 1, gaps: [2, 3], farShare: 0.3 };
 /** In frame pixels: a change is smoothed, which takes out most aliasing, and then its square is averaged. */
 const CHANGE_WIDTH = 0.6;
 /** The share of a misfit that counts as variance, and of a change for each frame that may have it too. */
@@ -31,7 +31,8 @@ export function addMisfit(excess: Pointer, comparison: Comparison, cameraShare: 
     planes.multiply(squares, residual, residual);
     planes.multiply(squares, squares, precision);
     average(near, squares, observation, MISFIT.near);
-    average(far, squares, observation, MISFIT.far);
+    planes.smoothBinomial(squares, near, MISFIT.gaps[0]);
+    planes.smoothBinomial(far, squares, MISFIT.gaps[1]);
     planes.combine(near, 1 - MISFIT.farShare, near, MISFIT.farShare, far);
     const limit = 1 + (CHANCE.misfit - 1) * cameraShare;
     planes.kernels.addExcess(excess, GAIN.misfit, near, limit, 0, near, planes.grid.length);

@@ -1,4 +1,5 @@
 import type { Pointer } from '../kernels/heap.ts';
+import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { Random } from '../sampling/random.ts';
 import { createRandom } from '../sampling/random.ts';
@@ -74,17 +75,12 @@ export class FrameSums {
     });
   }
 
-  /** Adds pixels that are not among the observations, and whose weights will never change. */
-  addOnce({ planes, patch, values }: Observation, weights: Pointer): void {
+  /** Adds pixels that are not among the observations, and whose weights will never change. Their values come weighted. */
+  addOnce(patch: Patch, weights: Pointer, weightedValues: readonly Pointer[]): void {
     this.markStale();
     this.hasForgotten = true;
     this.stencil?.add(patch, weights);
-    planes.borrow(1, ([weighted]) => {
-      for (const [channel, sum] of this.weightedValues.entries()) {
-        planes.multiply(weighted, weights, values[channel]);
-        patch.spread(sum, weighted);
-      }
-    });
+    for (const [channel, sum] of this.weightedValues.entries()) patch.spread(sum, weightedValues[channel]);
   }
 
   /** Adds other sums of the same tile, times `sign`. */

@@ -25,26 +25,33 @@ export interface DataSource extends ImagingModel {
 
 const ABSURD_FACTOR = 20;
 
-function areaOn(tile: Planes, { frame, warp }: Exposure, lattice: Lattice, source: DataSource): Rectangle | null {
+function areaOn(
+  tile: Planes,
+  { frame, warp }: Exposure,
+  lattice: Lattice,
+  source: DataSource,
+  part: Rectangle,
+): Rectangle | null {
   const { region, referenceToTile } = source;
   // A periodic scene has no outside: the region's own pixels are used, wherever they wrap to.
   if (tile.periodic) return latticePixelsIn(mapRegion(IDENTITY, region), frame, lattice, 0);
   const toTile = { ...warp, homography: compose(referenceToTile, warp.homography) };
   // The spare pixel is for later corrections.
-  return latticePixelsIn(seenIn(toTile, wholeOf(tile.grid)), frame, lattice, 1);
+  return latticePixelsIn(seenIn(toTile, part), frame, lattice, 1);
 }
 
-/** Room for the pixels of one frame that fall on a tile. */
+/** Room for the pixels of one frame that fall on a tile, or on a part of it. */
 export function observeExposure(
   tile: Planes,
   source: DataSource,
   index: number,
   exposure: Exposure,
   cautious: boolean,
+  part: Rectangle = wholeOf(tile.grid),
 ): Observation[] {
   const { reading } = source;
   return reading.lattices.flatMap((lattice) => {
-    const area = areaOn(tile, exposure, lattice, source);
+    const area = areaOn(tile, exposure, lattice, source, part);
     return area ? [new Observation(tile, index, exposure, lattice, area, reading, cautious)] : [];
   });
 }

@@ -54,7 +54,7 @@ export function forEachKnot(
 }
 
 /** Comparisons are several times as fast as Math.min and Math.max, which must mind −0. */
-function placeAlong(place: number, count: number): number {
+export function placeAlong(place: number, count: number): number {
   if (place < 0) return 0;
   if (place > count - 1) return count - 1;
   return place;
@@ -85,8 +85,11 @@ function reachOf(mesh: Mesh): number {
   let reach = reaches.get(mesh);
   if (reach === undefined) {
     reach = 0;
-    for (let knot = 0; knot < mesh.across.length; knot++) {
-      reach = Math.max(reach, Math.abs(mesh.across[knot]), Math.abs(mesh.down[knot]));
+    for (const values of [mesh.across, mesh.down]) {
+      for (let knot = 0; knot < values.length; knot++) {
+        const length = Math.abs(values[knot]);
+        if (length > reach) reach = length;
+      }
     }
     reaches.set(mesh, reach);
   }
@@ -147,5 +150,7 @@ export function sourceOf(mesh: Mesh, target: Box): Box {
 
 /** The rms length of the displacements, in pixels. */
 export function departureOf({ across, down }: Mesh): number {
-  return Math.sqrt(across.reduce((sum, value, knot) => sum + value ** 2 + down[knot] ** 2, 0) / across.length);
+  let squares = 0;
+  for (let knot = 0; knot < across.length; knot++) squares += across[knot] ** 2 + down[knot] ** 2;
+  return Math.sqrt(squares / across.length);
 }

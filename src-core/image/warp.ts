@@ -3,6 +3,7 @@ import { invert, mapPoint } from './homography.ts';
 import type { Mesh } from './mesh.ts';
 import { interpolateAt, sourceOf } from './mesh.ts';
 import type { Rectangle } from './picture.ts';
+import { displaced, mapPoints, type Points } from './points.ts';
 import type { Box } from './regions.ts';
 import { mapRegion } from './regions.ts';
 
@@ -13,20 +14,20 @@ export interface Warp {
   readonly mesh: Mesh | null;
 }
 
+const UNDISPLACING_PASSES = 3;
+
 export function warpPoint({ homography, mesh }: Warp, x: number, y: number): [number, number] {
   if (!mesh) return mapPoint(homography, x, y);
   return mapPoint(homography, x + interpolateAt(mesh, mesh.across, x, y), y + interpolateAt(mesh, mesh.down, x, y));
 }
 
-/** The point that a mesh moves to (x, y). Where the mesh folds or tears, it is only near one. */
-export function undisplace(mesh: Mesh, x: number, y: number): [number, number] {
-  let [u, v] = [x, y];
-  for (let pass = 0; pass < 3; pass++) {
-    const next = x - interpolateAt(mesh, mesh.across, u, v);
-    v = y - interpolateAt(mesh, mesh.down, u, v);
-    u = next;
-  }
-  return [u, v];
+/** Where a frame shows some points of the view. Where its mesh folds or tears, that is only roughly so. */
+export function placesInFrame({ homography, mesh }: Warp, [xs, ys]: Points): Points {
+  const rigid = [xs.slice(), ys.slice()] as const;
+  mapPoints(invert(homography), rigid);
+  let places: Points = rigid;
+  for (let pass = 0; mesh && pass < UNDISPLACING_PASSES; pass++) places = displaced(rigid, -1, mesh, places);
+  return places;
 }
 
 /** A box around the frame's points that fall on a region of the view. */

@@ -136,7 +136,7 @@ export class Tile {
     if (posterior === guide) this.hasCoherence = false;
     const add = (background: Splines | null): void =>
       data.withSplines(mean, (splines) =>
-        withWeigher(data, splines, rule, (weigh) => data.streamed?.add(weigh, background)),
+        withWeigher(data, splines, rule, (weigh) => data.streamed?.add(weigh, splines, this.core, background)),
       );
     if (posterior === guide) add(null);
     else guide.data.withSplines(guide.mean, add);

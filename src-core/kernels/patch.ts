@@ -66,14 +66,20 @@ export class Patch {
 
   /** The warp leads from the frame's pixels to the tile's. */
   move({ homography, mesh }: Warp): void {
+    const { lattice, planes } = this;
+    this.moveBy(homography, (shifts, axis) => {
+      if (mesh) this.interpolate(shifts, mesh, axis === 0 ? mesh.across : mesh.down);
+      else planes.zero(shifts);
+      if (lattice.step !== 1) planes.scale(shifts, 1 / lattice.step, shifts);
+    });
+  }
+
+  /** The same, with each pixel's displacement along each axis written by `displace`, in the lattice's pixels. */
+  moveBy(homography: Homography, displace: (shifts: Pointer, axis: number) => void): void {
     const { area, lattice, planes } = this;
     this.toTile = compose(compose(homography, latticeToFrame(lattice)), translation(area.x, area.y));
     planes.heap.floats(this.layout, 9).set(this.toTile);
-    this.places.forEach((plane, axis) => {
-      if (mesh) this.interpolate(plane, mesh, axis === 0 ? mesh.across : mesh.down);
-      else planes.zero(plane);
-      if (lattice.step !== 1) planes.scale(plane, 1 / lattice.step, plane);
-    });
+    this.places.forEach(displace);
     if (this.places.length > 0) planes.kernels.placePixels(this.layout);
   }
 
@@ -103,6 +109,11 @@ export class Patch {
       this.layout,
       this.tile.space.spots,
     );
+  }
+
+  /** The same from the four nearest coefficients, in a quarter of the time. It suits a spline that is finer than the pixels. */
+  sampleBilinearly(out: Pointer, across: Pointer, down: Pointer, coefficients: Pointer): void {
+    this.tile.kernels.sampleBilinearly(out, across, down, this.tile.at(coefficients), this.layout);
   }
 
   /** out −= the nearest pixel of an image on the tile, which comes extended. */

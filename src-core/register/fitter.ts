@@ -3,7 +3,7 @@ import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
 import { mapOnPool, type Pool } from '../numeric/pool.ts';
 import type { FrameFit } from './register-frame.ts';
-import type { RegistrationTasks } from './tasks.ts';
+import type { RegistrationTasks, Target } from './tasks.ts';
 
 /** The frames fitted so far to one reference, by index. The reference is among them. */
 export interface Attempt {
@@ -20,6 +20,8 @@ export interface Outcome {
   readonly others: readonly number[];
   readonly sharpness: ReadonlyMap<number, number>;
 }
+
+const MANY_FRAMES = 64;
 
 let nextId = 0;
 
@@ -47,8 +49,8 @@ export class Fitter {
   }
 
   async extend(attempt: Attempt, indices: readonly number[]): Promise<Attempt> {
-    const { id, reference, known, fits } = attempt;
-    const target = { id, reference: this.frames[reference], region: this.region, isBracket: this.isBracket };
+    const { reference, known, fits } = attempt;
+    const target = this.targetOf(attempt);
     const fresh = indices.filter((index) => !fits.has(index));
     const results = await mapOnPool(this.pool, fresh, (worker, index) => {
       const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
@@ -64,8 +66,9 @@ export class Fitter {
   }
 
   /** Searches again, from every start. */
-  async retry({ id, reference, fits }: Attempt, indices: readonly number[]): Promise<void> {
-    const target = { id, reference: this.frames[reference], region: this.region, isBracket: this.isBracket };
+  async retry(attempt: Attempt, indices: readonly number[]): Promise<void> {
+    const { fits } = attempt;
+    const target = this.targetOf(attempt);
     await mapOnPool(this.pool, indices, async (worker, index) => {
       const fit = await worker.registerFrame(target, this.frames[index], true).finally(this.onFrame);
       if (fit.significance > (fits.get(index)?.significance ?? 0)) fits.set(index, fit);
@@ -74,5 +77,10 @@ export class Fitter {
 
   async release(): Promise<void> {
     await Promise.allSettled(this.pool.map((worker) => worker.forgetTarget()));
+  }
+
+  private targetOf({ id, reference }: Attempt): Target {
+    const { frames, region, isBracket } = this;
+    return { id, reference: frames[reference], region, isBracket, isOfManyFrames: frames.length > MANY_FRAMES };
   }
 }

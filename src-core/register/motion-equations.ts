@@ -118,6 +118,11 @@ export function buildEquations(comparison: Comparison, region: Rectangle): Motio
   };
 }
 
+/** In frame pixels: about how far the best homography is from the truth, by the blocks' scatter. It has eight numbers. */
+export function standardErrorOf({ dispersion, shiftInformation }: MotionEquations): number {
+  return Math.sqrt((8 * dispersion) / shiftInformation);
+}
+
 /** One step towards the best homography. */
 export function stepMotion(toFrame: Homography, equations: MotionEquations, region: Rectangle): Homography {
   const information = equations.information.map((row) => [...row]);

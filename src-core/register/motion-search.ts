@@ -1,7 +1,7 @@
 import { compose, type Homography, IDENTITY, mapPoint, translation } from '../image/homography.ts';
 import { centreOf, distanceBetween, shareInside } from '../image/regions.ts';
 import { type Comparison, compareLevel, planesFor } from './block-comparison.ts';
-import { buildEquations, stepMotion } from './motion-equations.ts';
+import { buildEquations, standardErrorOf, stepMotion } from './motion-equations.ts';
 import { correlationPeaks, spectrumOf } from './phase-correlation.ts';
 import { type Pyramid, samplePoints } from './pyramid.ts';
 import type { Level, Template } from './template.ts';
@@ -41,13 +41,14 @@ function isPlausible({ region, source }: Template, toFrame: Homography): boolean
   );
 }
 
-/** Robust Gauss–Newton steps at one level, until one is shorter than `tolerance` of its pixels. */
+/** Robust Gauss–Newton steps at one level, until one is shorter than `tolerance` of its pixels, or than `errors` times its own standard error. */
 export function settle(
   template: Template,
   pyramid: Pyramid,
   level: Level,
   start: Homography,
   tolerance: number,
+  errors: number = 0,
 ): LevelFit {
   const { space, region } = template;
   return space.heap.scoped(() => {
@@ -55,9 +56,11 @@ export function settle(
     let toFrame = start;
     for (let step = 1; ; step++) {
       const comparison = compareLevel(space, level, planes, toFrame);
-      const next = stepMotion(toFrame, buildEquations(comparison, region), region);
+      const equations = buildEquations(comparison, region);
+      const next = stepMotion(toFrame, equations, region);
       const isHopeless = step >= 5 && comparison.correlation < 0.15;
-      const hasSettled = !(distanceBetween(toFrame, next, region) > tolerance * level.bin);
+      const least = Math.max(tolerance * level.bin, errors * standardErrorOf(equations) || 0);
+      const hasSettled = !(distanceBetween(toFrame, next, region) > least);
       if (hasSettled || isHopeless || step === MOST_STEPS || !isPlausible(template, next)) {
         return { level, toFrame, comparison };
       }

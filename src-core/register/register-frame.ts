@@ -48,7 +48,14 @@ function descend(template: Template, pyramid: Pyramid, found: LevelFit): FrameFi
   const fits = [found];
   let best = found;
   for (const level of template.levels.filter(({ bin }) => bin < found.level.bin).reverse()) {
-    const fit = settle(template, pyramid, level, best.toFrame, level.bin === 1 ? 0.005 : 0.05);
+    const fit = settle(
+      template,
+      pyramid,
+      level,
+      best.toFrame,
+      level.bin === 1 ? 0.005 : 0.05,
+      Number(template.isOfManyFrames),
+    );
     fits.unshift(fit);
     if (fit.comparison.correlation >= Math.min(NOISY, best.comparison.correlation)) best = fit;
   }

@@ -9,15 +9,16 @@ const PROBES = 4001;
 const CODEC_CHANGE = 1;
 const SHARE_OF_USUAL_CHANGE = 0.15;
 
-const SHARES = Float64Array.from({ length: PROBES }, (_, probe) => (probe * 0.6180339887) % 1);
+/** In order, since memory is read far faster that way. */
+const SHARES = Float64Array.from({ length: PROBES }, (_, probe) => (probe * 0.6180339887) % 1).sort();
 const FACTORS = SHARES.map((_, probe) => Math.sin(probe));
 
-const placeOf = ({ samples }: Frame, probe: number): number => Math.floor(SHARES[probe] * samples.length);
-const probeAt = (frame: Frame, probe: number): number => frame.samples[placeOf(frame, probe)] || 0;
-
-function probedChange(first: Frame, second: Frame): number {
+function probedChange({ samples: first }: Frame, { samples: second }: Frame): number {
   let sum = 0;
-  for (let probe = 0; probe < PROBES; probe++) sum += (probeAt(first, probe) - probeAt(second, probe)) ** 2;
+  for (let probe = 0; probe < PROBES; probe++) {
+    const at = Math.floor(SHARES[probe] * first.length);
+    sum += ((first[at] || 0) - (second[at] || 0)) ** 2;
+  }
   return Math.sqrt(sum / PROBES);
 }
 
@@ -37,7 +38,7 @@ function fingerprintOf(frame: Frame): number {
   const { samples } = frame;
   let sum = 0;
   for (let probe = 0; probe < PROBES; probe++) {
-    const at = placeOf(frame, probe);
+    const at = Math.floor(SHARES[probe] * samples.length);
     sum += ((samples[at] || 0) + (samples[opposite(frame, at)] || 0)) * FACTORS[probe];
   }
   return sum;

@@ -19,6 +19,8 @@ export interface Target {
   readonly region: Rectangle;
   /** Each frame and the reference are first given the same tones. */
   readonly isBracket?: boolean;
+  /** See `Template`. */
+  readonly isOfManyFrames?: boolean;
 }
 
 export interface RegistrationTasks {
@@ -52,11 +54,11 @@ const CONVINCING = 0.85;
 export function createRegistrationTasks(): RegistrationTasks {
   let prepared: Prepared | undefined;
   const prepare = (target: Target, given: Frame): [Prepared, Frame] => {
-    const { id, region, isBracket } = target;
+    const { id, region, isBracket, isOfManyFrames } = target;
     const [reference, frame] = isBracket ? exposedAlike(target.reference, given) : [target.reference, given];
     const isBrightened = reference !== target.reference;
     if (prepared?.id !== id || prepared.isBrightened || isBrightened)
-      prepared = { id, reference, isBrightened, template: createTemplate(reference, region) };
+      prepared = { id, reference, isBrightened, template: createTemplate(reference, region, isOfManyFrames) };
     return [prepared, frame];
   };
   return {

@@ -29,6 +29,8 @@ export interface Template {
   readonly space: RegistrationSpace;
   readonly source: Luminance;
   readonly region: Rectangle;
+  /** The frames of a long stack take no steps that are shorter than their own errors. The estimate corrects them later. */
+  readonly isOfManyFrames: boolean;
   /** The finest first. Those finer than the pyramid are read from a frame block by block. */
   readonly levels: readonly Level[];
   /** The scale at which whole frames are correlated. */
@@ -145,7 +147,7 @@ function zoomIn(space: RegistrationSpace, store: Overlay, source: Luminance, coa
   return { bin, blocks };
 }
 
-export function createTemplate(reference: Frame, region: Rectangle): Template {
+export function createTemplate(reference: Frame, region: Rectangle, isOfManyFrames: boolean = false): Template {
   const space = threadSpace();
   const store = space.templates.begin();
   const source = luminanceOf(reference);
@@ -165,6 +167,7 @@ export function createTemplate(reference: Frame, region: Rectangle): Template {
       },
       source,
       region,
+      isOfManyFrames,
       levels,
       search: { bin, spectrum },
     };

@@ -36,7 +36,7 @@ export function compareBlurs(
   return data.withSplines(mean, (splines) =>
     indices.map((index) => {
       const sums = splines.map((): Likeness[] => []);
-      data.streamed?.visit(index, data.source.exposures[index], null, (observation) => {
+      data.streamed?.visit(index, data.source.exposures[index], core, null, (observation) => {
         const { planes, patch, usable, values } = observation;
         planes.borrow(2, ([counted, predicted]) => {
           observation.keepMeasured(counted, usable, core);
@@ -67,7 +67,7 @@ export function weighNewcomers(
     withWeigher(data, splines, rule, (weigh) =>
       newcomers.map(({ index, group }) => {
         const evidence = emptyFrameEvidence();
-        data.streamed?.visit(index, { ...data.source.exposures[index], group }, null, (observation) => {
+        data.streamed?.visit(index, { ...data.source.exposures[index], group }, core, null, (observation) => {
           weigh(observation, (weights) => observation.planes.copy(observation.weights, weights));
           addObservation(evidence, observation, splines[group], core, tileToUnit);
         });

@@ -1,23 +1,34 @@
 import type { ImagingModel } from '../../model/imaging-model.ts';
 import type { Pool, Remote } from '../../numeric/pool.ts';
-import { mapOnPool } from '../../numeric/pool.ts';
 
-/** Frames for each worker between two chances to pause or stop. */
-const BATCH = 2;
-
-/** Some work on each of these frames. It yields between batches, and returns the outcomes by frame. */
+/**
+ * Some work on each of these frames, by the next free worker. It yields before it hands out each, so that a run can pause
+ * or stop, and returns the outcomes by frame.
+ */
 export async function* forFrames<Tasks, Output>(
   pool: Pool<Tasks>,
   indices: readonly number[],
   work: (worker: Remote<Tasks>, index: number) => Promise<Output>,
 ): AsyncGenerator<void, Map<number, Output>> {
-  const outcomes = new Map<number, Output>();
-  for (let first = 0; first < indices.length; first += BATCH * pool.length) {
-    yield;
-    const batch = indices.slice(first, first + BATCH * pool.length);
-    for (const [place, outcome] of (await mapOnPool(pool, batch, work)).entries()) outcomes.set(batch[place], outcome);
+  const outcomes: Promise<Output>[] = [];
+  // Each gives its worker's place when that is free, and whether its work failed.
+  const freed = pool.map((_, place) => Promise.resolve({ place, hasFailed: false }));
+  try {
+    for (const index of indices) {
+      const { place, hasFailed } = await Promise.race(freed);
+      if (hasFailed) break;
+      yield;
+      const outcome = work(pool[place], index);
+      outcomes.push(outcome);
+      freed[place] = outcome.then(
+        () => ({ place, hasFailed: false }),
+        () => ({ place, hasFailed: true }),
+      );
+    }
+  } finally {
+    await Promise.all(freed);
   }
-  return outcomes;
+  return new Map((await Promise.all(outcomes)).map((outcome, place) => [indices[place], outcome]));
 }
 
 /** The model with no frame but the reference, which is all that a worker needs of it to follow another. */

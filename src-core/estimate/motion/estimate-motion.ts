@@ -128,7 +128,8 @@ export async function* estimateMotion(
 
   const started = new Set([...meshes.flows.keys(), ...meshes.fits.keys()]);
   const unstarted = others.filter((index) => !started.has(index));
-  const leading = [...started, ...spreadOver(unstarted, Math.max(0, LEADING_FRAMES - started.size))].sort(
+  const wanted = view === 'average' && isLong(given, settings) ? SURVEYED_FRAMES : LEADING_FRAMES;
+  const leading = [...started, ...spreadOver(unstarted, Math.max(0, wanted - started.size))].sort(
     (first, second) => first - second,
   );
   const later = others.filter((index) => !leading.includes(index));

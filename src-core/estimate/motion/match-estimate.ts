@@ -5,11 +5,12 @@ import { compose, IDENTITY, mapPoint, translation } from '../../image/homography
 import { latticePixelsIn, latticeToFrame } from '../../image/lattice.ts';
 import type { Knots } from '../../image/mesh.ts';
 import { areaUnder, knotsAround } from '../../image/mesh.ts';
-import type { Picture } from '../../image/picture.ts';
+import type { Picture, Rectangle } from '../../image/picture.ts';
 import type { Box } from '../../image/regions.ts';
 import { boxAround, divide, mapRegion, pixelsIn } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
 import { createGrid } from '../../kernels/grid.ts';
+import type { Pointer } from '../../kernels/heap.ts';
 import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Exposure } from '../../model/exposure.ts';
@@ -20,7 +21,17 @@ import type { PixelMatch } from '../../register/mesh/knot-evidence.ts';
 export interface SharpEstimate {
   readonly spline: Picture;
   readonly fromReference: Homography;
+  /** All of the spline, where a worker keeps it on its heap for many frames. */
+  readonly laidOut?: SplinePart;
 }
+
+/** A rectangle of the spline on the heap, extended as patches take it. */
+interface SplinePart {
+  readonly area: Rectangle;
+  readonly tile: Planes;
+  readonly coefficients: Pointer;
+}
+
 const BLOCK_SIDE = 192;
 /** So many pixels between a mesh's knots, along each axis, are enough to place them. */
 const ENOUGH_BETWEEN_KNOTS = 8;
@@ -55,15 +66,24 @@ function landingOf({ homography, mesh }: Warp, box: Box): Box {
   return boxAround(xs.flatMap((u) => ys.map((v) => mapPoint(homography, u, v))));
 }
 
+/** It lives in the caller's scope of the heap. */
+export function layOut(space: SolverSpace, spline: Picture, area: Rectangle): SplinePart {
+  const tile = new Planes(space, createGrid(area.width, area.height, 4), false);
+  const coefficients = tile.create();
+  tile.write(coefficients, spline.data.subarray(area.y * spline.width + area.x), spline.width);
+  tile.extend(coefficients, SPLINE_REACH);
+  return { area, tile, coefficients };
+}
+
 /**
  * Lays the frame's pixels under some knots over the estimate, taking one in `gap` on each axis. It goes block by block,
- * so that the frame and the estimate are never on the heap whole.
+ * so that neither the frame nor the estimate need be on the heap whole.
  */
 export function matchEstimate(
   space: SolverSpace,
   model: ImagingModel,
   exposure: Exposure,
-  { spline, fromReference }: SharpEstimate,
+  { spline, fromReference, laidOut }: SharpEstimate,
   { knots, gap }: { readonly knots: Knots; readonly gap: number },
   visit: (match: PixelMatch) => void,
 ): void {
@@ -74,13 +94,11 @@ export function matchEstimate(
     const pixels = latticePixelsIn(mapRegion(IDENTITY, areaUnder(knots)), exposure.frame, lattice, 0);
     if (!pixels) continue;
     for (const block of divide(pixels, along(pixels.width), along(pixels.height))) {
-      const under = pixelsIn(landingOf(toSpline, mapRegion(latticeToFrame(lattice), block)), spline, 3);
+      const under =
+        laidOut?.area ?? pixelsIn(landingOf(toSpline, mapRegion(latticeToFrame(lattice), block)), spline, 3);
       if (!under) continue;
       space.heap.scoped(() => {
-        const tile = new Planes(space, createGrid(under.width, under.height, 4), false);
-        const coefficients = tile.create();
-        tile.write(coefficients, spline.data.subarray(under.y * spline.width + under.x), spline.width);
-        tile.extend(coefficients, SPLINE_REACH);
+        const { tile, coefficients } = laidOut ?? layOut(space, spline, under);
         const observation = new Observation(tile, 0, exposure, lattice, block, reading);
         observation.load(exposure, compose(translation(-under.x, -under.y), fromReference), model.units, null);
         const { patch, values, usable } = observation;

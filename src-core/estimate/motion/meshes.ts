@@ -25,11 +25,16 @@ const PARTY = 48;
 /** In frame pixels. Knots that miss so little of the bending cost a long stack about 0.02 dB. */
 const MOST_ROUGHNESS = 0.06;
 /** A worker prepares the estimate once for so many frames. */
-const JOINED_AT_ONCE = 8;
+const JOINED_AT_ONCE = 16;
 /** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
 const MOST_SHIMMER_SWING = 4;
 /** And how far from the others a mesh must be to have slipped. */
 const SLIPPED = 4;
+
+function inParties<Item>(items: readonly Item[]): Item[][] {
+  const count = Math.ceil(items.length / PARTY);
+  return Array.from({ length: count }, (_, party) => items.filter((_, place) => place % count === party));
+}
 
 /** The fits of the frames that may bend, by exposure. Whatever takes long yields between batches of frames. */
 export class Meshes {
@@ -139,11 +144,9 @@ export class Meshes {
       warp: exposures[index].warp,
       turn: cameraTurns ? turns[place] : 0,
     }));
-    const count = Math.ceil(voters.length / PARTY);
-    const parties = Array.from({ length: count }, (_, party) => ballots.filter((_, place) => place % count === party));
     // No finer than most of the voters' own.
     const knots = knotsOver(areaUnder(own.mesh), median(voters.map((index) => this.fitOf(index).mesh.spacing)));
-    const votes = await mapOnPool(pool, parties, (worker, party) =>
+    const votes = await mapOnPool(pool, inParties(ballots), (worker, party) =>
       worker.meanDistortion(party, knots, SLIPPED * usualBending),
     );
     const middling = median(votes.flatMap(({ departures }) => departures));
@@ -157,9 +160,8 @@ export class Meshes {
       const offset = offsetToStillView(warps, exposures[model.reference].warp, own, middling);
       anchorDistortion(change.distortion, own, offset);
     }
-    await mapOnPool(pool, all, (worker, index) =>
-      worker.changeView(exposures[index].warp.homography, this.fitOf(index), change),
-    );
+    const fitted = all.map((index) => ({ homography: exposures[index].warp.homography, fit: this.fitOf(index) }));
+    await mapOnPool(pool, inParties(fitted), (worker, party) => worker.changeView(party, change));
     if (view === 'reference') for (const values of [own.mesh.across, own.mesh.down, own.shading.values]) values.fill(0);
   }
 

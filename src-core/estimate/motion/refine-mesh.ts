@@ -5,7 +5,7 @@ import { clamp } from '../../numeric/statistics.ts';
 import { CELL } from '../../register/mesh/follow-frame.ts';
 import { KnotEvidence } from '../../register/mesh/knot-evidence.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
-import { MESH_STEPS, MeshEquations } from '../../register/mesh/mesh-equations.ts';
+import { MESH_EFFORTS, type MeshEffort, MeshEquations } from '../../register/mesh/mesh-equations.ts';
 import { refitShading } from '../../register/mesh/shading.ts';
 import { createRandom } from '../../sampling/random.ts';
 import type { SharpEstimate } from './match-estimate.ts';
@@ -26,17 +26,18 @@ function weighKnots(
   { mesh, shading }: Pick<LocalFit, 'mesh' | 'shading'>,
   estimate: SharpEstimate,
   gap: number,
+  isBilinear: boolean = false,
 ): KnotEvidence {
   const evidence = new KnotEvidence(space, mesh);
-  const rule = { leastVariance: model.noise.least ** 2, redundancy: gap ** -2, slopeNoise: 0 };
+  const rule = { leastVariance: model.noise.least ** 2, redundancy: gap ** -2, slopeNoise: 0, isBilinear };
   const exposure = { ...rest, shading, warp: { ...warp, mesh } };
   matchEstimate(space, model, exposure, estimate, { knots: mesh, gap }, (match) => evidence.add(match, rule));
   return evidence;
 }
 
 /** Moves the fit's mesh and shading in place. The equations live in the caller's scope of the heap. */
-function stepFit({ mesh, shading, stiffness }: LocalFit, evidence: KnotEvidence, maxSteps: number): MeshEquations {
-  const equations = new MeshEquations(evidence, mesh, stiffness, maxSteps);
+function stepFit({ mesh, shading, stiffness }: LocalFit, evidence: KnotEvidence, effort: MeshEffort): MeshEquations {
+  const equations = new MeshEquations(evidence, mesh, stiffness, effort);
   equations.step(mesh.spacing / CELL);
   refitShading(shading, evidence);
   return equations;
@@ -58,7 +59,7 @@ export function refineMesh(
     space.heap.scoped(() => {
       const { stiffness } = fit;
       const gap = step < STEPS - 1 ? gapFor(fit.mesh) : 1;
-      const equations = stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_STEPS.full);
+      const equations = stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_EFFORTS.full);
       fit = equations.assess(fit, createRandom(model.solver.seed, exposure.frame.number));
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());
       // The plain update goes only half of the way, in the logarithm.
@@ -79,7 +80,9 @@ export function refineQuickly(
   gaps: readonly number[],
 ): LocalFit {
   for (const gap of gaps)
-    space.heap.scoped(() => stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_STEPS.quick));
+    space.heap.scoped(() =>
+      stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap, model.scale > 1), MESH_EFFORTS.quick),
+    );
   return { ...fit, information: new Float32Array() };
 }
 
@@ -100,7 +103,7 @@ export function refineFlow(
         weighKnots(space, model, exposure, flow, estimate, gap),
         mesh,
         stiffness,
-        MESH_STEPS.quick,
+        MESH_EFFORTS.flow,
       ).step(mesh.spacing / 2),
     );
   }

@@ -20,9 +20,11 @@ export async function* estimateSharply(
 ): AsyncGenerator<void, SharpEstimate> {
   const probes = await executor.openProbes(model, EFFORTS[settings.preset].probePixels, 'motion');
   const warmUp = await ChannelWarmUp.begin(probes.each, model, settings, 0);
-  for (const weigh of model.exposures.length > 1 ? WEIGHINGS : LONE_WEIGHINGS) {
+  for (const [round, learns] of (model.exposures.length > 1 ? WEIGHINGS : LONE_WEIGHINGS).entries()) {
     yield;
-    await warmUp.step({ ...STEPS, meanSteps: meanStepsFor(model, STEPS.meanSteps), weigh, adapt: weigh });
+    // In the average view all frames make the first mean, so its outliers are found at once.
+    const weigh = learns && (round === 0 || model.view === 'reference');
+    await warmUp.step({ ...STEPS, meanSteps: meanStepsFor(model, STEPS.meanSteps), weigh, adapt: learns });
   }
   return yield* probes.solveEverywhere(warmUp.rounds);
 }

@@ -20,7 +20,7 @@ import type { RegistrationSpace } from '../../register/space.ts';
 import type { Candidates, MotionChoice } from './choose-motion.ts';
 import { chooseMotion, meshOfChoice } from './choose-motion.ts';
 import type { SharpEstimate } from './match-estimate.ts';
-import { gapFor } from './match-estimate.ts';
+import { gapFor, layOut } from './match-estimate.ts';
 import { refineFlow, refineMesh, refineQuickly } from './refine-mesh.ts';
 import { changeView, meanDistortion } from './view.ts';
 
@@ -108,15 +108,15 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       return chooseMotion(space, model, exposure, candidates, estimate);
     },
     meshOfChoice: (...input) => meshOfChoice(space, ...input),
-    joinMeshes(model, exposures, stiffness, { spline: shared, fromReference }, coarseness) {
-      // Shared memory is slow to copy from, a row at a time.
-      const spline = { ...shared, data: shared.data.slice() };
+    joinMeshes(model, exposures, stiffness, estimate, coarseness) {
+      const { spline, fromReference } = estimate;
       const { width, height, data: samples } = spline;
       const frame = { name: '', number: 0, width, height, channels: 1, bits: 32, samples } as const;
       const bin = binFor(model);
       return reader.heap.scoped(() => {
         const whole = { frame, centre: 0, spread: 1, area: wholeOf(spline), fineness: model.scale };
         const target = { ...whole, plane: readPlane(reader, whole, whole.area, 2 * bin * model.scale) };
+        const laidOut = layOut(space, spline, whole.area);
         return exposures.map((exposure) => {
           const own = excerptOf(exposure, model);
           const pair = { frame: own, target, toTarget: compose(fromReference, exposure.warp.homography), bin: 2 * bin };
@@ -125,7 +125,7 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
             ...onKnots(knotsOver(own.area, CELL * bin * coarseness), rough),
             stiffness: stiffness / coarseness ** 2,
           };
-          return refineQuickly(space, model, exposure, start, { spline, fromReference }, coarseness > 1 ? [1] : [2, 1]);
+          return refineQuickly(space, model, exposure, start, { ...estimate, laidOut }, coarseness > 1 ? [1] : [2, 1]);
         });
       });
     },

@@ -3,12 +3,14 @@
 import type { Homography } from '../../image/homography.ts';
 import { compose, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
 import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
-import { areaUnder, createMesh, departureOf, forEachKnot, interpolateAt } from '../../image/mesh.ts';
+import { areaUnder, createMesh, departureOf, forEachKnot } from '../../image/mesh.ts';
+import { addInterpolated, displaced, mapPoints, type Points, pointsOf } from '../../image/points.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
-import { undisplace } from '../../image/warp.ts';
-import { clamp, spreadOver, sumOf } from '../../numeric/statistics.ts';
+import { placesInFrame } from '../../image/warp.ts';
+import { clamp, dot, spreadOver, sumOf } from '../../numeric/statistics.ts';
 import type { LocalFit } from '../../register/mesh/local-fit.ts';
+import type { BentFrame } from './turbulence.ts';
 
 const AXES = [0, 1] as const;
 /** So many knots say where a frame shows the picture as a whole. */
@@ -20,9 +22,19 @@ export function turnOf(map: Homography, [x, y]: readonly number[]): number {
   return Math.atan2(c - b, a + d);
 }
 
+/** Makes a mesh move each of its knots to a point. */
+function leadTo({ x, y, spacing, columns, rows, across, down }: Mesh, [xs, ys]: Points): void {
+  for (let row = 0, knot = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++, knot++) {
+      across[knot] = xs[knot] - x - column * spacing;
+      down[knot] = ys[knot] - y - row * spacing;
+    }
+  }
+}
+
 /** How far from its place in the view a frame shows each of some knots, once its shift and `turn` are undone. */
-function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): Mesh {
-  const toFrame = invert(homography);
+function distortionOf(warp: Warp, knots: Knots, turn: number): Mesh {
+  const toFrame = invert(warp.homography);
   const centre = centreOf(areaUnder(knots));
   const [cosine, sine] = [Math.cos(turn), Math.sin(turn)];
   const back = compose(
@@ -30,13 +42,11 @@ function distortionOf({ homography, mesh }: Warp, knots: Knots, turn: number): M
     [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1],
     invert(translation(...mapPoint(toFrame, ...centre))),
   );
-  const distortion = createMesh(knots);
-  forEachKnot(knots, (x, y, knot) => {
-    const seen = mapPoint(toFrame, x, y);
-    const [u, v] = mapPoint(back, ...(mesh ? undisplace(mesh, ...seen) : seen));
-    distortion.across[knot] = u - x;
-    distortion.down[knot] = v - y;
-  });
+  const seen = placesInFrame(warp, pointsOf(knots));
+  mapPoints(back, seen);
+  const [across, down] = [0, 1].map(() => new Float32Array(knots.columns * knots.rows));
+  const distortion = { ...knots, across, down };
+  leadTo(distortion, seen);
   return distortion;
 }
 
@@ -83,11 +93,9 @@ export function offsetToStillView(warps: readonly Warp[], own: Warp, reference: 
   forEachKnot(reference.mesh, (x, y, knot) => all.push([x, y, shares[knot]]));
   const knots = spreadOver(all, MOST_KNOTS);
   const total = sumOf(knots, ([, , share]) => share);
-  const placeIn = ({ homography, mesh }: Warp): number[] => {
-    const toFrame = invert(homography);
-    const seen = knots.map(([x, y]) => (mesh ? undisplace(mesh, ...mapPoint(toFrame, x, y)) : mapPoint(toFrame, x, y)));
-    return AXES.map((axis) => sumOf(seen, (place, knot) => place[axis] * knots[knot][2]) / total);
-  };
+  const points = [Float64Array.from(knots, ([x]) => x), Float64Array.from(knots, ([, y]) => y)] as const;
+  const weights = Float64Array.from(knots, ([, , share]) => share / total);
+  const placeIn = (warp: Warp): number[] => placesInFrame(warp, points).map((places) => dot(places, weights));
   const places = warps.map(placeIn);
   const mean = AXES.map((axis) => sumOf(places, (place) => place[axis]) / places.length);
   const wander = Math.sqrt(sumOf(places, ([x, y]) => (x - mean[0]) ** 2 + (y - mean[1]) ** 2) / places.length);
@@ -111,17 +119,20 @@ export interface ViewChange {
   readonly shading: KnotField;
 }
 
-/** Changes a frame's fit, in place, so that it leads to the next view. */
-export function changeView(homography: Homography, { mesh, shading }: LocalFit, change: ViewChange): void {
-  const toFrame = invert(homography);
-  const { distortion } = change;
-  forEachKnot(mesh, (x, y, knot) => {
-    const seen = mapPoint(homography, x + mesh.across[knot], y + mesh.down[knot]);
-    const u = seen[0] + interpolateAt(distortion, distortion.across, seen[0], seen[1]);
-    const v = seen[1] + interpolateAt(distortion, distortion.down, seen[0], seen[1]);
-    const place = mapPoint(toFrame, u, v);
-    mesh.across[knot] = place[0] - x;
-    mesh.down[knot] = place[1] - y;
-    shading.values[knot] -= interpolateAt(change.shading, change.shading.values, u, v);
-  });
+/** Changes some frames' fits, in place, so that they lead to the next view. */
+export function changeView(frames: readonly BentFrame[], change: ViewChange): void {
+  for (const frame of frames) changeViewOf(frame, change);
+}
+
+function changeViewOf({ homography, fit: { mesh, shading } }: BentFrame, change: ViewChange): void {
+  const seen = pointsOf(mesh);
+  for (let knot = 0; knot < mesh.across.length; knot++) {
+    seen[0][knot] += mesh.across[knot];
+    seen[1][knot] += mesh.down[knot];
+  }
+  mapPoints(homography, seen);
+  const places = displaced(seen, 1, change.distortion, seen);
+  addInterpolated(shading.values, -1, change.shading, change.shading.values, places);
+  mapPoints(invert(homography), places);
+  leadTo(mesh, places);
 }

@@ -57,6 +57,14 @@ export function widenedShape(shape: BlurShape, variance: number): BlurShape {
   return { ...shape, optics: { ...shape.optics, spread: withoutSharpening(spread) } };
 }
 
+/** In output pixels: the deviation of the widest round Gaussian, with its pixel, that the blur is sure to contain. */
+export function leastWidth(shape: BlurShape): number {
+  if (shape.kind === 'separable') return blurWidth(shape);
+  if (shape.kind === 'measured') return shape.sigma;
+  const { shorter } = axesOf(shape.optics.spread);
+  return Math.sqrt(Math.max(0, shape.scale ** 2 * shorter + (shape.pixel ** 2 - 1) / 12));
+}
+
 /** The standard deviation of the whole blur, in output pixels. */
 export function blurWidth(shape: BlurShape): number {
   if (shape.kind === 'separable') return Math.sqrt(shape.sigma ** 2 + (shape.pixel ** 2 - 1) / 12);

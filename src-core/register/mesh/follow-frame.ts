@@ -9,7 +9,7 @@ import type { PicturePair } from './levels.ts';
 import { type LevelPair, withLevels } from './levels.ts';
 import type { LocalFit } from './local-fit.ts';
 import { createFlatFit } from './local-fit.ts';
-import { MESH_STEPS, MeshEquations } from './mesh-equations.ts';
+import { MESH_EFFORTS, MeshEquations } from './mesh-equations.ts';
 import { refitShading } from './shading.ts';
 
 interface Following {
@@ -24,6 +24,13 @@ export const CELL = 4;
 /** For displacements in a level's own pixels. Between that of parallax and that of turbulence. */
 export const FIRST_STIFFNESS = 20;
 const STEPS = 4;
+/**
+ * A rough mesh has few steps in which to arrive. So it is limper, and goes further than it is told to: a knot that takes
+ * its pixels' information for itself moves too little. The steps that follow take its noise out.
+ */
+const ROUGH = { steps: 2, finestSteps: 1, stiffening: 0.03, reach: 1.3 };
+/** In its place. A mosaic's luminance is matched with an estimate of green alone, and must not bend to their differences. */
+const MOSAIC_STIFFENING = 0.3;
 /** In a level's own pixels. */
 const LONGEST_STEP = 1.5;
 
@@ -47,6 +54,7 @@ export function followFrame(
   { leastVariance, isRough = false }: Following,
 ): LocalFit {
   const rule = { leastVariance: leastVariance / 8, redundancy: 4, slopeNoise: 0.5 };
+  const stiffening = pair.frame.frame.mosaic ? MOSAIC_STIFFENING : ROUGH.stiffening;
   const step = (level: LevelPair, fit: LocalFit, assesses: boolean): LocalFit => {
     const { patch, spline } = level;
     const { planes } = patch;
@@ -57,8 +65,9 @@ export function followFrame(
       planes.combine(values, 1, level.values, -1, values);
       const evidence = new KnotEvidence(space, fit.mesh);
       evidence.add({ patch, values, usable, spline }, rule);
-      const equations = new MeshEquations(evidence, fit.mesh, fit.stiffness, MESH_STEPS[isRough ? 'quick' : 'full']);
-      equations.step(LONGEST_STEP * level.bin);
+      const stiffness = fit.stiffness * (isRough ? stiffening : 1);
+      const equations = new MeshEquations(evidence, fit.mesh, stiffness, MESH_EFFORTS[isRough ? 'quick' : 'full']);
+      equations.step(LONGEST_STEP * level.bin, isRough ? ROUGH.reach : 1);
       refitShading(fit.shading, evidence);
       return assesses ? equations.assess(fit, createRandom(pair.frame.frame.number)) : fit;
     });
@@ -69,8 +78,9 @@ export function followFrame(
         knotsOver(pair.frame.area, CELL * pair.bin * 2 ** index),
         index + 1 < count ? fitFrom(index + 1) : null,
       );
+      const roughSteps = index === 0 && count > 1 ? ROUGH.finestSteps : ROUGH.steps;
       return open(index, (level) => {
-        for (let taken = 1; taken < (isRough ? 2 : STEPS); taken++) step(level, fit, false);
+        for (let taken = 1; taken < (isRough ? roughSteps : STEPS); taken++) step(level, fit, false);
         return step(level, fit, index === 0 && !isRough);
       });
     };

@@ -26,6 +26,8 @@ export interface MatchRule {
   readonly redundancy: number;
   /** The squared slope that the spline owes to its own noise, over the variance of a residual. */
   readonly slopeNoise: number;
+  /** Whether the spline may be read as if it were bilinear. */
+  readonly isBilinear?: boolean;
 }
 
 const VISITS = 255;
@@ -70,7 +72,7 @@ export class KnotEvidence {
     planes.borrow(6, ([known, residual, across, down, weights, product]) => {
       const dropUnknown = (plane: Pointer): void => planes.kernels.dropUnknown(plane, known, planes.grid.length);
       planes.copy(known, usable);
-      patch.sampleWithSlopes(residual, weights, product, spline);
+      patch[rule.isBilinear ? 'sampleBilinearly' : 'sampleWithSlopes'](residual, weights, product, spline);
       for (const plane of [residual, weights, product]) dropUnknown(plane);
       planes.combine(residual, 1, values, -1, residual);
       planes.multiply(residual, residual, known);

@@ -17,8 +17,19 @@ const ANCHOR = 1e-3;
 /** What a knot's own displacement costs in B. */
 const BENDING_DIAGONAL = 20;
 const SOLVE = { tolerance: 0, relativeTolerance: 1e-3 };
-/** The most conjugate-gradient steps: usually, and where a mesh is one of many or only a start. */
-export const MESH_STEPS = { full: 20, quick: 7 };
+
+/** The most conjugate-gradient steps, and levels of their preconditioner. */
+export interface MeshEffort {
+  readonly steps: number;
+  readonly levels: number;
+}
+
+/** Usually, for a dense flow, and for one of many meshes, whose long waves a coarser mesh has already found. */
+export const MESH_EFFORTS = {
+  full: { steps: 20, levels: 6 },
+  flow: { steps: 7, levels: 6 },
+  quick: { steps: 6, levels: 3 },
+} as const satisfies Record<string, MeshEffort>;
 
 /**
  * (J + λ B) δ = pull − λ B u, for a step δ of a mesh u. J is the knots' information, and uᵀBu is the bending,
@@ -38,7 +49,7 @@ export class MeshEquations {
     private readonly evidence: KnotEvidence,
     private readonly mesh: Mesh,
     private readonly stiffness: number,
-    private readonly maxSteps: number,
+    private readonly effort: MeshEffort,
   ) {
     const { planes } = evidence;
     [this.pairs, this.triples] = [2, 3].map(
@@ -53,13 +64,14 @@ export class MeshEquations {
     this.invertLevels();
   }
 
-  /** Moves the mesh, by at most `longest` pixels along each axis. */
-  step(longest: number): void {
+  /** Moves the mesh, by at most `longest` pixels along each axis, once the step is multiplied by `reach`. */
+  step(longest: number, reach: number = 1): void {
     const { pairs, displacement, evidence, mesh } = this;
     pairs.borrow(2, ([step, residual]) => {
       this.addPrior(residual, displacement);
       pairs.combine(residual, 1, evidence.gradient, -1, residual);
       this.solve(step, residual);
+      pairs.scale(step, reach, step);
       pairs.clamp(step, step, -longest, longest);
       pairs.combine(displacement, 1, displacement, 1, step);
     });
@@ -171,7 +183,10 @@ export class MeshEquations {
   private invertLevels(): void {
     const { triples, weights, evidence } = this;
     const { planes, information } = evidence;
-    const levels = Math.max(1, Math.min(6, Math.floor(Math.log2(Math.max(planes.grid.width, planes.grid.height)))));
+    const levels = Math.max(
+      1,
+      Math.min(this.effort.levels, Math.floor(Math.log2(Math.max(planes.grid.width, planes.grid.height)))),
+    );
     for (let level = 0; level < levels; level++) this.inverses.push(triples.create());
     triples.borrow(2, ([blocks, spare]) =>
       planes.borrow(3, ([stiffness, diagonal, anchor]) => {
@@ -213,6 +228,6 @@ export class MeshEquations {
       },
       precondition: (descent: Pointer, from: Pointer): void => this.precondition(descent, from, 0),
     };
-    solveByConjugateGradients(system, out, residual, { ...SOLVE, maxSteps: this.maxSteps });
+    solveByConjugateGradients(system, out, residual, { ...SOLVE, maxSteps: this.effort.steps });
   }
 }

@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { DataTerm } from '../../../src-core/accumulate/data-term.ts';
-import { FrameSums } from '../../../src-core/accumulate/frame-sums.ts';
+import { PixelBins } from '../../../src-core/accumulate/pixel-bins.ts';
 import { createConvolution } from '../../../src-core/kernels/convolution.ts';
 import { remote } from '../../../src-core/numeric/pool.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
@@ -106,11 +106,11 @@ test.each([
 test('a stop among the streamed frames loses none of them, and counts none twice', async () => {
   const frames = simulate({ frames: 66 }, leaves(48, 40)).stack;
   const long = await jobOf(frames, { preset: 'fast', psf: 'gaussian:0.35', motion: 'translation', samples: 2 });
-  const { addOnce } = FrameSums.prototype;
+  const { add } = PixelBins.prototype;
   let [added, stopAt, run] = [0, -1, null];
-  vi.spyOn(FrameSums.prototype, 'addOnce').mockImplementation(function (...input) {
+  vi.spyOn(PixelBins.prototype, 'add').mockImplementation(function (...input) {
     if (++added === stopAt) stopNow(run);
-    addOnce.apply(this, input);
+    add.apply(this, input);
   });
   const unbroken = await startReconstruction(long, poolOf(1)).result;
   [added, stopAt] = [0, added - 10];

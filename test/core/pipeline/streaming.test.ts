@@ -1,14 +1,18 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { FrameSums } from '../../../src-core/accumulate/frame-sums.ts';
+import { PixelBins } from '../../../src-core/accumulate/pixel-bins.ts';
 import { Stencil } from '../../../src-core/accumulate/stencil.ts';
 import { shapeNoise } from '../../../src-core/accumulate/stencil-noise.ts';
 import { chooseHeld } from '../../../src-core/estimate/frames/held-frames.ts';
 import { mapPoint } from '../../../src-core/image/homography.ts';
 import { EVERY_PIXEL } from '../../../src-core/image/lattice.ts';
 import { Patch } from '../../../src-core/kernels/patch.ts';
+import { opticalBlur } from '../../../src-core/model/optics/blur-shape.ts';
 import { sumOf } from '../../../src-core/numeric/statistics.ts';
 import { startReconstruction } from '../../../src-core/pipeline.ts';
+import { createRandom } from '../../../src-core/sampling/random.ts';
 import { psnr } from '../../../src-core/simulation/measures.ts';
-import { bench } from '../model/plain.ts';
+import { bench, mapPixels } from '../model/plain.ts';
 import { expectHonest, jobOf, leaves, mapValues, poolOf, reconstruct, rms, simulate, valuesIn } from './harness.ts';
 
 test.each([false, true])('noise that a stencil shapes has its covariance (compact: %s)', (isCompact) => {
@@ -41,6 +45,45 @@ test.each([false, true])('noise that a stencil shapes has its covariance (compac
   );
   expect(rms(found.map((value, at) => value - wanted[at]))).toBeLessThan(0.005 * rms(wanted));
   expect(Math.abs(found.at(-1))).toBeLessThan(1e-9);
+});
+
+test.each([
+  [0.3, 0.01],
+  [0.8, 0.04],
+])('under a blur of %f, pixels in bins make nearly the sums that they would one by one', (sigma, tolerance) => {
+  const [width, height] = [22, 18];
+  const { planes, put, run } = bench({ width, height, periodic: false });
+  const random = createRandom(5);
+  const wave = (across, down) => mapPixels({ width, height }, (x, y) => Math.sin(across * x + down * y));
+  const [scene, colour] = [put(wave(0.9, 0.5)), put(wave(0.2, -0.3))];
+  const estimate = put(wave(0.9, 0.5).map((value) => 0.8 * value));
+  for (const spline of [scene, colour, estimate]) planes.extend(spline, 2);
+  const [binned, direct] = [0, 1].map(() => new FrameSums(planes, [], 2, 1, new Stencil(planes, false), [], 0));
+  const bins = new PixelBins(planes, 2, opticalBlur(sigma ** 2, 2), 2);
+  for (let frame = 0; frame < 100; frame++) {
+    const patch = new Patch(planes, { x: 0, y: 0, width: 11, height: 9 }, EVERY_PIXEL, false);
+    const [left, top] = [2 * random.uniform() - 0.5, 2 * random.uniform() - 0.5];
+    patch.move({ homography: [2, 0, left, 0, 2, top, 0, 0, 1], mesh: null });
+    patch.planes.borrow(4, ([weights, residual, ...values]) => {
+      patch.planes.fill(weights, 1 + (frame % 3));
+      patch.sample(values[0], scene);
+      patch.sample(values[1], colour);
+      patch.sample(residual, estimate);
+      patch.planes.combine(residual, 1, values[0], -1, residual);
+      bins.add({ planes: patch.planes, patch, values }, weights, residual);
+      for (const plane of values) patch.planes.multiply(plane, plane, weights);
+      direct.addOnce(patch, weights, values);
+    });
+  }
+  bins.addTo(binned, estimate);
+  for (const read of [
+    (sums, out) => sums.backProjection(out, 0),
+    (sums, out) => sums.backProjection(out, 1),
+    (sums, out) => sums.apply(out, put(wave(0.9, 0.5))),
+  ]) {
+    const [found, wanted] = [binned, direct].map((sums) => run((out) => read(sums, out)));
+    expect(rms(found.map((value, at) => value - wanted[at]))).toBeLessThan(tolerance * rms(wanted));
+  }
 });
 
 test.each([

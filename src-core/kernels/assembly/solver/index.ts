@@ -1,5 +1,7 @@
 export * from './aligned';
 export * from './banded';
+export * from './bilinear';
+export * from './bins';
 export * from './borders';
 export { addFromCells, addToCells, findCells } from './cells';
 export { applyCompactStencil } from './compact-stencil';

@@ -68,7 +68,7 @@ export function position(patch: usize, axis: i32, x: i32, y: i32): v128 {
 }
 
 /** The same, with pixels outside the tile moved to its edge. */
-function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
+export function heldPosition(patch: usize, axis: i32, x: i32, y: i32): v128 {
   const highest = sub(tileLength(patch, axis), all(0.5));
   return f32x4.pmin(highest, f32x4.pmax(all(-0.5), inline.always(position(patch, axis, x, y))));
 }
