@@ -30,7 +30,7 @@ export function surveyPixels(picture: Picture): Picture {
   const taken = new Float32Array(SURVEYED_PIXELS * channels);
   for (let visit = 0; visit < SURVEYED_PIXELS; visit++) {
     const start = Math.floor(((visit * 0.6180339887) % 1) * pixels) * channels;
-    taken.set(data.subarray(start, start + channels), visit * channels);
+    for (let channel = 0; channel < channels; channel++) taken[visit * channels + channel] = data[start + channel];
   }
   return { width: SURVEYED_PIXELS, height: 1, channels, data: taken };
 }

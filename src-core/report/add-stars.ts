@@ -5,7 +5,14 @@ import type { ImagingModel } from '../model/imaging-model.ts';
 import { paintStars } from '../model/stars/paint.ts';
 import type { Sky } from '../model/stars/sky.ts';
 
-/** One colour of an area gains gain · amounts, or its square does. */
+/** Values that lie `step` apart gain gain · amounts, or their squares do. */
+function addToRow(values: Float32Array, step: number, gain: number, amounts: Float32Array, toSquare: boolean): void {
+  for (let x = 0, at = 0; x < amounts.length; x++, at += step) {
+    if (amounts[x] === 0) continue;
+    values[at] = toSquare ? Math.sqrt(values[at] * values[at] + gain * amounts[x]) : values[at] + gain * amounts[x];
+  }
+}
+
 function addWithin(
   { data, width, channels }: Picture,
   area: Rectangle,
@@ -14,10 +21,9 @@ function addWithin(
   amounts: Float32Array,
   toSquare: boolean,
 ): void {
-  for (let pixel = 0; pixel < amounts.length; pixel++) {
-    if (amounts[pixel] === 0) continue;
-    const at = ((area.y + Math.floor(pixel / area.width)) * width + area.x + (pixel % area.width)) * channels + colour;
-    data[at] = toSquare ? Math.sqrt(data[at] * data[at] + gain * amounts[pixel]) : data[at] + gain * amounts[pixel];
+  for (let y = 0; y < area.height; y++) {
+    const row = data.subarray(((area.y + y) * width + area.x) * channels + colour);
+    addToRow(row, channels, gain, amounts.subarray(y * area.width, (y + 1) * area.width), toSquare);
   }
 }
 

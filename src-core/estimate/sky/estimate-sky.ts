@@ -75,6 +75,31 @@ function zonesOver(area: Rectangle, { exposures }: Night): Rectangle[] {
   return divide(area, Math.ceil(area.width / side), Math.ceil(area.height / side));
 }
 
+/** Each worker takes the next zone as soon as it is free. It yields the share that is done. */
+async function* studyZones(
+  night: Night,
+  cores: readonly Rectangle[],
+  margin: number,
+  pool: Pool<SkyTasks>,
+): AsyncGenerator<number, ZoneSurvey[]> {
+  const surveys: ZoneSurvey[] = [];
+  const busy = new Map<Pool<SkyTasks>[number], Promise<void>>();
+  const study = async (worker: Pool<SkyTasks>[number], index: number): Promise<void> => {
+    surveys[index] = await worker.studyZone(night, grow(cores[index], margin), cores[index]);
+    busy.delete(worker);
+  };
+  try {
+    for (let next = 0; next < cores.length || busy.size > 0; ) {
+      yield (next - busy.size) / cores.length;
+      for (const worker of pool) if (!busy.has(worker) && next < cores.length) busy.set(worker, study(worker, next++));
+      if (busy.size > 0) await Promise.race(busy.values());
+    }
+  } finally {
+    await Promise.allSettled(busy.values());
+  }
+  return surveys;
+}
+
 /** For each colour, a quadratic for how much brighter a frame's sky is than the reference's at its transparency. */
 function fitGlow(
   zones: readonly ZoneSurvey[],
@@ -156,14 +181,7 @@ export async function* estimateSky(
     intersect(grow(model.region, 2 * margin), grow(wholeOf(model.exposures[0].frame), margin >> 1)),
     night,
   );
-  const surveys: ZoneSurvey[] = [];
-  while (surveys.length < cores.length) {
-    yield surveys.length / cores.length;
-    const batch = cores.slice(surveys.length, surveys.length + pool.length);
-    surveys.push(
-      ...(await mapOnPool(pool, batch, (worker, core) => worker.studyZone(night, grow(core, margin), core))),
-    );
-  }
+  const surveys = yield* studyZones(night, cores, margin, pool);
   const zones = joinZones(surveys, width);
   const exposures = withSkies(zones, night);
   const noStars = chanceOfNoStars(job, zones);

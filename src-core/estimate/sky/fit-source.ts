@@ -1,60 +1,60 @@
-// One Gauss–Newton step for a source's place and flux, over all frames at once, with its neighbours taken out.
+// Gauss–Newton steps for a source's place and flux, over all frames at once, with its neighbours taken out.
 
-import { storeStars } from '../../model/stars/views.ts';
-import type { Source, Zone } from './zone.ts';
+import { advance } from '../../kernels/heap.ts';
+import type { Findings, Source, Zone } from './zone.ts';
 
-/** In star widths. */
-const LONGEST_MOVE = 0.35;
-/** A change of less than this many deviations is not worth drawing. */
-const NEGLIGIBLE = 0.1;
-/** Besides the fluxes: the place, and the excess of width (xx, xy, yy). */
-const UNKNOWNS = 5;
+/** The doubles of two stars, and of the findings, as `stepStar` takes them. */
+const STARS = 10;
+const FINDINGS = 11;
 
-/** Of a flux in all the colours that are known, in deviations. */
-function significanceOf(flux: readonly number[], deviations: readonly number[]): number {
-  let sum = 0;
-  let precision = 0;
-  for (let colour = 0; colour < flux.length; colour++) {
-    const weight = 1 / (deviations[colour] * deviations[colour]);
-    sum += weight * flux[colour];
-    precision += weight;
-  }
-  return sum / Math.sqrt(precision) || 0;
+function findingsIn(numbers: Float64Array, colours: number): Findings {
+  return {
+    xStd: numbers[0],
+    yStd: numbers[1],
+    significance: numbers[2],
+    excess: [numbers[3], numbers[4], numbers[5]],
+    excessStd: numbers[6],
+    saturated: numbers[7] > 0,
+    fluxStd: colours === 1 ? [numbers[8]] : [numbers[8], numbers[9], numbers[10]],
+  };
 }
 
-/** It returns how far the source moved, in deviations. */
-export function fitSource({ tile, shots, views, noise, width }: Zone, source: Source): number {
-  const { heap, kernels } = tile;
-  const colours = source.flux.length;
-  const mark = heap.mark();
-  const out = heap.allocate(4 * (colours + UNKNOWNS));
-  const work = heap.allocate(600 + 32 * (views.count + shots.length));
-  const star = storeStars(heap, [source]);
-  const spare = (2 * noise.slack * Math.max(...source.flux)) ** 2;
-  const saturated = Boolean(kernels.fitStar(out, work, views.first, views.count, shots.length, star, colours, spare));
-  const fit = heap.doubles(out, 2 * (colours + UNKNOWNS));
-  const at = 2 * colours;
-  // A guess that is far too faint does not reach past its own saturated core.
-  const fluxStd = source.flux.map((_, colour) => fit[2 * colour + 1]);
-  const isHidden = saturated && !fluxStd.some(Number.isFinite);
-  const flux = source.flux.map((value, colour) => (isHidden ? 4 * value : value + fit[2 * colour]));
-  source.findings = {
-    xStd: fit[at + 1],
-    yStd: fit[at + 3],
-    fluxStd,
-    significance: isHidden ? Number.POSITIVE_INFINITY : significanceOf(flux, fluxStd),
-    excess: [fit[at + 4], fit[at + 6], fit[at + 8]],
-    excessStd: Math.max(fit[at + 5], fit[at + 9]),
-    saturated,
+/**
+ * It takes one step for a source, and returns how far that moved, in deviations. It lives in the caller's scope of the
+ * heap, and is valid until the next allocation.
+ */
+export function sourceFitter({
+  tile: { heap, kernels },
+  shots,
+  views,
+  ground,
+  noise,
+  width,
+}: Zone): (source: Source) => number {
+  const colours = ground.length;
+  const stars = heap.allocate(2 * (STARS + FINDINGS));
+  const work = heap.allocate(632 + 32 * (views.count + shots.length));
+  const out = advance(stars, 2 * STARS);
+  const [star, findings] = [heap.doubles(stars, STARS), heap.doubles(out, FINDINGS)];
+  return (source) => {
+    star[0] = source.x;
+    star[1] = source.y;
+    for (let colour = 0; colour < colours; colour++) star[2 + colour] = source.flux[colour];
+    const moved = kernels.stepStar(
+      out,
+      work,
+      views.first,
+      views.count,
+      shots.length,
+      stars,
+      colours,
+      noise.slack,
+      width,
+    );
+    source.findings = findingsIn(findings, colours);
+    source.x = star[0];
+    source.y = star[1];
+    for (let colour = 0; colour < colours; colour++) source.flux[colour] = star[2 + colour];
+    return moved;
   };
-  let moved = isHidden ? Number.POSITIVE_INFINITY : 0;
-  for (let step = 0; step < at + 4; step += 2) moved = Math.max(moved, Math.abs(fit[step]) / fit[step + 1]);
-  if (moved > NEGLIGIBLE) {
-    const shortening = Math.min(1, (LONGEST_MOVE * width) / Math.sqrt(fit[at] ** 2 + fit[at + 2] ** 2));
-    const next = { x: source.x + shortening * fit[at], y: source.y + shortening * fit[at + 2], flux };
-    kernels.moveStar(views.first, views.count, storeStars(heap, [source, next]));
-    Object.assign(source, next);
-  }
-  heap.release(mark);
-  return moved > NEGLIGIBLE ? moved : 0;
 }

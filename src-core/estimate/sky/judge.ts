@@ -65,7 +65,8 @@ function split(zone: Zone, source: Source): Source {
     galaxySize,
     twin: source,
   });
-  Object.assign(source, { x: source.x + across, y: source.y + down, flux: [...flux], findings: null, twin });
+  Object.assign(source, { x: source.x + across, y: source.y + down, findings: null, twin });
+  source.flux.splice(0, flux.length, ...flux);
   for (const each of [source, twin]) subtractSource(zone, each);
   return twin;
 }

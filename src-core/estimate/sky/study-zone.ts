@@ -7,7 +7,7 @@ import { MOSTLY_STARS, takeCensus } from './census.ts';
 import { detectSources, settleClutter } from './detect.ts';
 import { fitFading } from './fit-fading.ts';
 import { fitProfile, profileStars } from './fit-profile.ts';
-import { fitSource } from './fit-source.ts';
+import { sourceFitter } from './fit-source.ts';
 import { findGround, improveGround } from './ground.ts';
 import { judgeShapes, LEAST_SIGNIFICANCE, prune } from './judge.ts';
 import { neighboursOf } from './neighbours.ts';
@@ -37,12 +37,18 @@ const FAINT_STEPS = 1;
 const isFaint = ({ findings, twin }: Source): boolean => findings !== null && findings.significance < FAINT && !twin;
 
 function fitSources(zone: Zone, first: readonly Source[]): void {
+  if (first.length === 0) return;
   const neighbours = neighboursOf(zone.sources, 1.7 * zone.width);
-  let due = first;
-  for (let step = 0; step < MOST_STEPS && due.length > 0; step++) {
-    const moved = due.filter((source) => fitSource(zone, source) > SETTLED && (step < FAINT_STEPS || !isFaint(source)));
-    due = [...new Set(moved.flatMap((source) => [source, ...(isFaint(source) ? [] : (neighbours.get(source) ?? []))]))];
-  }
+  zone.tile.heap.scoped(() => {
+    const refit = sourceFitter(zone);
+    let due = first;
+    for (let step = 0; step < MOST_STEPS && due.length > 0; step++) {
+      const moved = due.filter((source) => refit(source) > SETTLED && (step < FAINT_STEPS || !isFaint(source)));
+      due = [
+        ...new Set(moved.flatMap((source) => [source, ...(isFaint(source) ? [] : (neighbours.get(source) ?? []))])),
+      ];
+    }
+  });
 }
 
 /** The reference defines places and fluxes: where it wants to change, the stars and the other frames do instead. */
@@ -57,10 +63,12 @@ function fitProfiles(zone: Zone, fading?: number): void {
     if (shot.isMovable) shot.toFrame = compose(shot.toFrame, invert(drift));
     shot.transparency /= transparency;
   }
-  for (const source of sources) {
-    [source.x, source.y] = mapPoint(drift, source.x, source.y);
-    source.flux = source.flux.map((flux) => flux * transparency);
-  }
+  sources.forEach((source) => {
+    const place = mapPoint(drift, source.x, source.y);
+    source.x = place[0];
+    source.y = place[1];
+    for (let colour = 0; colour < source.flux.length; colour++) source.flux[colour] *= transparency;
+  });
   zone.width = typicalWidth(shots);
   redraw(zone);
 }

@@ -27,7 +27,7 @@ export interface Findings {
 export interface Source {
   x: number;
   y: number;
-  flux: number[];
+  readonly flux: number[];
   findings: Findings | null;
   /** It is kept in the model, so that its light is not taken for stars, and is left out of the catalogue. */
   isExtended: boolean;

@@ -67,5 +67,9 @@ export function storeStars(heap: Heap, sources: readonly PointLight[]): Pointer 
 
 export function scaleStars(heap: Heap, stars: Pointer, count: number, gain: number): void {
   const numbers = heap.doubles(stars, STAR_DOUBLES * count);
-  for (let at = 0; at < numbers.length; at++) if (at % STAR_DOUBLES >= 2) numbers[at] *= gain;
+  for (let at = 0; at < numbers.length; at += STAR_DOUBLES) {
+    numbers[at + 2] *= gain;
+    numbers[at + 3] *= gain;
+    numbers[at + 4] *= gain;
+  }
 }

@@ -3,7 +3,7 @@ export function counted(count: number, noun: string, plural: string = `${noun}s`
 }
 
 export function listed(items: readonly string[]): string {
-  return new Intl.ListFormat('en-GB').format(items);
+  return items.length > 1 ? `${items.slice(0, -1).join(', ')} and ${items.at(-1)}` : items.join();
 }
 
 export function someOf(names: readonly string[]): string {

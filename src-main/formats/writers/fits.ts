@@ -67,7 +67,8 @@ function* encodePlanes(image: OutputImage): Generator<Uint8Array> {
       const stored = new kind(rows * width);
       for (let row = 0; row < rows; row++) {
         const from = (rows - 1 - row) * width * channels + channel;
-        for (let x = 0; x < width; x++) stored[row * width + x] = levels[from + x * channels] - zero;
+        if (channels === 1 && zero === 0) stored.set(levels.subarray(from, from + width), row * width);
+        else for (let x = 0; x < width; x++) stored[row * width + x] = levels[from + x * channels] - zero;
       }
       const bytes = bytesOf(stored);
       swapBytes(bytes, bits / 8);

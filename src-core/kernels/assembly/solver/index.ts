@@ -25,10 +25,10 @@ export { keepWings, moffatSlopes, readProfile, starReach, tabulateProfile } from
 export * from './reading';
 export * from './sampling';
 export * from './shapes';
-export * from './star-fit';
 export * from './star-residuals';
+export * from './star-step';
 export { measureStar } from './star-sums';
 export * from './star-weights';
-export { addStarlight, addStars, listStarPixels, moveStar, subtractStar } from './starlight';
+export { addStarlight, addStars, listStarPixels, subtractStar } from './starlight';
 export { applyStencil } from './stencil';
 export * from './vectors';
