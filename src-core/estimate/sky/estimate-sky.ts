@@ -158,6 +158,15 @@ function withSkies(zones: readonly ZoneSurvey[], night: Night): Exposure[] {
   return exposures.map((exposure) => ({ ...exposure, precision: exposure.precision / usual }));
 }
 
+/** A frame's typical sky, over all colours. */
+function skyLevel(zones: readonly ZoneSurvey[], exposure: number): number {
+  const levels = zones.flatMap(({ places, shots }) => {
+    const { glow } = shots[exposure];
+    return places.map((_, at) => sumOf(glow, (ofColour) => ofColour[at]) / glow.length);
+  });
+  return median(levels.filter(Number.isFinite));
+}
+
 /** The chance that no source is a point, from even odds. */
 function chanceOfNoStars({ settings }: Job, zones: readonly ZoneSurvey[]): number {
   // Where no zone has sources enough to compare, it must do that registration found them alike.
@@ -201,6 +210,8 @@ export async function* estimateSky(
   const learnt = {
     ...model,
     exposures,
+    // The noise was measured on the sky, and its law counts from the engine's zero.
+    units: { ...model.units, level: model.units.level + model.units.unit * skyLevel(zones, model.reference) },
     prior: model.prior === 'adaptive' && isMostlyStars ? ('sky' as const) : model.prior,
     // What is left beside the stars is faint and smooth.
     solver: { ...model.solver, hasCompactStencil: allowsCompactStencil(job.settings) },

@@ -107,7 +107,7 @@ export function hashTable(files: readonly (FileHash & Partial<InputRecord>)[]): 
   const hasRoles = files.some(({ role }) => role);
   const rows = files.map(
     ({ name, role, size, sha256 }) =>
-      html`<tr><td>${named(name)}</td>${role && html`<td class="short">${ROLES[role]}</td>`}<td class="short">${size === undefined ? size : withCommas(size)}</td><td class="hash">${sha256 ?? 'Not recorded: see the warnings.'}</td></tr>\n`,
+      html`<tr><td>${named(name)}</td>${role && html`<td class="short">${ROLES[role]}</td>`}<td class="short">${size === null ? null : withCommas(size)}</td><td class="hash">${sha256 ?? 'Not recorded: see the warnings.'}</td></tr>\n`,
   );
   return table(['File', hasRoles && 'Role', 'Bytes', 'SHA-256'], rows);
 }
