@@ -1,6 +1,7 @@
 import type { Lattice } from '../image/lattice.ts';
 import type { Frame } from '../image/stack.ts';
 import { colourAt, PixelFlag } from '../image/stack.ts';
+import { rowsOf } from '../image/stored-frames.ts';
 import { lookUp, type ToneTable } from '../image/tone-table.ts';
 import { advance, type Pointer } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
@@ -23,7 +24,8 @@ function copyRows(out: Float32Array, length: number, samples: Frame['samples'], 
 }
 
 /** A new plane for each of the frame's colours. */
-function copyColours(planes: Planes, { samples, width: frameWidth, channels }: Frame, pixels: Lattice): Pointer[] {
+function copyColours(planes: Planes, frame: Frame, pixels: Lattice): Pointer[] {
+  const { width: frameWidth, channels } = frame;
   const { heap, grid, kernels } = planes;
   const colours = Array.from({ length: channels }, () => planes.create());
   const step = pixels.step * channels;
@@ -31,8 +33,8 @@ function copyColours(planes: Planes, { samples, width: frameWidth, channels }: F
   heap.scoped(() => {
     // The kernel reads whole vectors.
     const rows = heap.allocate(length * grid.height + 4 * step);
-    const start = (pixels.y * frameWidth + pixels.x) * channels;
-    copyRows(heap.floats(rows, length * grid.height), length, samples, start, frameWidth * step);
+    const samples = rowsOf(frame, pixels.y, (grid.height - 1) * pixels.step + 1);
+    copyRows(heap.floats(rows, length * grid.height), length, samples, pixels.x * channels, frameWidth * step);
     for (const [colour, plane] of colours.entries())
       kernels.pickSamples(plane, advance(rows, colour), step, 4 * length, ...planes.shape);
   });

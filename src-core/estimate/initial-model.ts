@@ -1,4 +1,5 @@
 import { guessLoneNoise } from '../image/lone-noise.ts';
+import { inMemory, stubOf } from '../image/stored-frames.ts';
 import { planColours } from '../model/colours.ts';
 import type { BlurModel, ImagingModel } from '../model/imaging-model.ts';
 import { EVEN_NOISE } from '../model/noise-law.ts';
@@ -47,9 +48,12 @@ function mayCompactStencil(job: Job): boolean {
 export function initialModel(job: Job): ImagingModel {
   const { stack, alignment, settings } = job;
   const used = usedFrames(job);
+  // These look at frames in other ways than by rows.
+  const needsMemory = alignment.isSky || alignment.isBracket || alignment.subject;
   const registered = used.map((index) => {
     const { toReference, gain, offset } = alignment.frames[index];
-    const [frame, { subject }] = [stack.frames[index], alignment];
+    const { subject } = alignment;
+    const frame = needsMemory || index === alignment.reference ? inMemory(stack.frames[index]) : stack.frames[index];
     return {
       frame: subject && index !== alignment.reference ? subjectAlone(frame, toReference, subject) : frame,
       warp: { homography: toReference, mesh: null },
@@ -76,7 +80,9 @@ export function initialModel(job: Job): ImagingModel {
   const own = measureOwnNoise(frames[reference], colours.readings[0], region, units);
 
   return {
-    exposures: bracket ? bracketed(registered, bracket, (Math.max(least, own) / LEAST_NOISE) ** 2) : registered,
+    exposures: bracket
+      ? bracketed(registered, bracket, (Math.max(least, own) / LEAST_NOISE) ** 2)
+      : registered.map((exposure) => ({ ...exposure, frame: stubOf(exposure.frame) })),
     reference,
     view: 'reference',
     motionVariance: null,

@@ -19,12 +19,11 @@ export function guessLoneNoise(frames: readonly Frame[], region: Rectangle): num
   if (columns < 1 || rows < 1) return 0;
   const [across, down] = [gap * channels, gap * channels * width];
   const curve = (at: number): number => samples[at - across] - 2 * samples[at] + samples[at + across];
-  const sizes: number[] = [];
-  for (let visit = 0; visit < VISITS; visit++) {
+  const places = Array.from({ length: VISITS }, (_, visit) => {
     const x = region.x + gap + Math.floor(((visit * 0.618034) % 1) * columns);
-    const at = ((region.y + gap + Math.floor((visit * rows) / VISITS)) * width + x) * channels;
-    if (frames.some((frame) => !Object.is(frame.samples[at], samples[at]))) return 0;
-    sizes.push(Math.abs(curve(at - down) - 2 * curve(at) + curve(at + down)));
-  }
+    return ((region.y + gap + Math.floor((visit * rows) / VISITS)) * width + x) * channels;
+  });
+  if (frames.some(({ samples: other }) => places.some((at) => !Object.is(other[at], samples[at])))) return 0;
+  const sizes = places.map((at) => Math.abs(curve(at - down) - 2 * curve(at) + curve(at + down)));
   return (NOISE_SHARE * median(sizes.filter(Number.isFinite))) / MEDIAN_DIFFERENCE;
 }

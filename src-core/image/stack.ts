@@ -24,6 +24,12 @@ export function colourAt(mosaic: Mosaic, x: number, y: number): number {
 /** What a pixel is, when it is not a plain measurement. An interpolated one serves only to register and show its frame. */
 export const PixelFlag = { measured: 0, missing: 1, clippedHigh: 2, clippedLow: 3, interpolated: 4 } as const;
 
+/** An open file's descriptor, and a count of bytes from its start. */
+export interface StoredPlace {
+  readonly file: number;
+  readonly position: number;
+}
+
 /** One exposure, upright, in its file's own units and depth. Its arrays are in shared memory. */
 export interface Frame {
   readonly name: string;
@@ -40,6 +46,8 @@ export interface Frame {
   readonly bits: number;
   /** Top row first; colour is interleaved RGB. A value that is not finite is missing. */
   readonly samples: Samples;
+  /** Only in a stub, whose `samples` are empty: where they are. See `stubOf`. */
+  readonly stored?: StoredPlace;
   /** One `PixelFlag` a pixel. Absent when every pixel is measured. */
   readonly flags?: Uint8Array;
   readonly mosaic?: Mosaic;

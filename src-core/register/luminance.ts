@@ -1,5 +1,6 @@
 import type { Rectangle } from '../image/picture.ts';
 import { type Frame, PixelFlag, type Samples } from '../image/stack.ts';
+import { rowsOf } from '../image/stored-frames.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { median, quantile } from '../numeric/statistics.ts';
 import type { RegistrationSpace } from './space.ts';
@@ -49,14 +50,15 @@ function kernelFor({ kernels }: RegistrationSpace, samples: Samples): typeof ker
   return samples instanceof Uint16Array ? kernels.luminanceOfWords : kernels.luminanceOfBytes;
 }
 
+/** `values` are the frame's whole rows that the region lies in. */
 function copyToHeap({ heap }: RegistrationSpace, values: Samples, frame: Frame, region: Rectangle): Pointer {
-  const pixelBytes = values.byteLength / (frame.width * frame.height);
+  const pixelBytes = values.byteLength / (frame.width * region.height);
   const rowBytes = region.width * pixelBytes;
   const pointer = heap.allocate(Math.ceil((rowBytes * region.height) / 4));
   const target = heap.bytes(pointer, rowBytes * region.height);
   const rowsAtOnce = region.width === frame.width ? region.height : 1;
   for (let row = 0; row < region.height; row += rowsAtOnce) {
-    const start = values.byteOffset + ((region.y + row) * frame.width + region.x) * pixelBytes;
+    const start = values.byteOffset + (row * frame.width + region.x) * pixelBytes;
     target.set(new Uint8Array(values.buffer, start, rowBytes * rowsAtOnce), row * rowBytes);
   }
   return pointer;
@@ -69,7 +71,9 @@ export function readLuminance(
   region: Rectangle,
 ): Pointer {
   const { heap, kernels } = space;
-  const { samples, channels, flags } = frame;
+  const { channels, width } = frame;
+  const samples = rowsOf(frame, region.y, region.height);
+  const flags = frame.flags?.subarray(region.y * width, (region.y + region.height) * width);
   const count = region.width * region.height;
   const out = heap.allocate(count);
   heap.scoped(() => {

@@ -1,7 +1,7 @@
 // A video of 10 frames a second in a file of 30 holds each frame three times. A copy brings its noise again, which the
 // model would take for a second measurement that agrees.
 
-import type { Frame } from '../image/stack.ts';
+import type { Frame, Samples } from '../image/stack.ts';
 import { quantile } from '../numeric/statistics.ts';
 
 const PROBES = 4001;
@@ -23,32 +23,33 @@ function probedChange({ samples: first }: Frame, { samples: second }: Frame): nu
 }
 
 /** Where a sample lies after half a turn. */
-function opposite({ samples, channels }: Frame, at: number): number {
+function opposite(samples: Samples, channels: number, at: number): number {
   return samples.length - channels - at + 2 * (at % channels);
 }
 
 /** Registration finds a half turn, so a copy that was turned by one would count as a new frame. */
 function halfTurned(frame: Frame): Frame {
-  const samples = frame.samples.map((_, at) => frame.samples[opposite(frame, at)]);
+  const { samples: own, channels } = frame;
+  const samples = own.map((_, at) => own[opposite(own, channels, at)]);
   return { ...frame, samples, flags: frame.flags?.toReversed() };
 }
 
 /** The same after half a turn. */
-function fingerprintOf(frame: Frame): number {
-  const { samples } = frame;
+function fingerprintOf({ samples, channels }: Frame): number {
   let sum = 0;
   for (let probe = 0; probe < PROBES; probe++) {
     const at = Math.floor(SHARES[probe] * samples.length);
-    sum += ((samples[at] || 0) + (samples[opposite(frame, at)] || 0)) * FACTORS[probe];
+    sum += ((samples[at] || 0) + (samples[opposite(samples, channels, at)] || 0)) * FACTORS[probe];
   }
   return sum;
 }
 
 /** Whether all of the pixels agree to an rms of `change`, with the same ones missing. */
 function agree({ samples, flags }: Frame, other: Frame, change: number): boolean {
+  const others = other.samples;
   let allowance = change ** 2 * samples.length;
   for (let i = 0; i < samples.length && allowance >= 0; i++) {
-    if (!Object.is(samples[i], other.samples[i])) allowance -= (samples[i] - other.samples[i]) ** 2;
+    if (!Object.is(samples[i], others[i])) allowance -= (samples[i] - others[i]) ** 2;
   }
   return (
     allowance >= 0 && ((flags ?? other.flags)?.every((_, i) => (flags?.[i] ?? 0) === (other.flags?.[i] ?? 0)) ?? true)

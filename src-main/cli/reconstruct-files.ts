@@ -1,6 +1,7 @@
 import type { Report } from '../../src-core/report/result.ts';
 import { reconstructChannels, reconstructInputs } from '../engine/reconstruct-channels.ts';
 import type { ThreadPool } from '../engine/thread-pool.ts';
+import { FrameStore } from '../formats/frame-store.ts';
 import { checkOutputFolder } from '../formats/output-folder.ts';
 import { writeResults } from '../formats/results.ts';
 import type { Invocation } from './invocation.ts';
@@ -25,11 +26,13 @@ export async function reconstructFiles(
   { out, force }: Destination,
   { pool, signal, progress, onComputed }: Surroundings,
 ): Promise<Report> {
+  const store = allChannels ? undefined : new FrameStore();
   try {
     await checkOutputFolder(out, { force, inputs });
     const reconstruct = allChannels ? reconstructChannels : reconstructInputs;
     const { result, stack } = await reconstruct(inputs, settings, {
       pool,
+      store,
       choices,
       typedChoices,
       signal,
@@ -40,6 +43,7 @@ export async function reconstructFiles(
     await writeResults(out, result, { stack, force, signal });
     return result.report;
   } finally {
+    store?.close();
     progress.finish();
   }
 }

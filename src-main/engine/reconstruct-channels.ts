@@ -26,7 +26,8 @@ export interface FromFiles {
   readonly stack: Stack;
 }
 
-type Options = StackOptions & { readonly pool: ThreadPool; readonly typedChoices?: TypedChoices };
+type Options = StackOptions &
+  Pick<ReadOptions, 'store'> & { readonly pool: ThreadPool; readonly typedChoices?: TypedChoices };
 type Unrecorded = FromFiles & Pick<RecordedRun, 'hashes' | 'choices'>;
 
 const ONLY_GUIDE_BENDS =
@@ -40,6 +41,7 @@ function read(
 ): Promise<Stack> {
   return openStack(inputs, settings, {
     onFiles,
+    store: options.store,
     signal: options.signal,
     onProgress: (done, total) => options.onEvent?.({ type: 'progress', progress: { stage: 'reading', done, total } }),
   });

@@ -1,7 +1,9 @@
 import { parentPort } from 'node:worker_threads';
 import { createWorkerTasks } from '../../src-core/execute/worker-tasks.ts';
+import { readStoredWith } from '../../src-core/image/stored-frames.ts';
 import { preferFusedKernels } from '../../src-core/kernels/kernel-module.ts';
 import { threadSpace } from '../../src-core/register/space.ts';
+import { readStored } from '../formats/frame-store.ts';
 import { setCompilerFlags } from './compiler-flags.ts';
 import type { Call, Reply } from './thread-pool.ts';
 
@@ -13,6 +15,7 @@ let tasks: Tasks | undefined;
 function begin(): Tasks {
   setCompilerFlags();
   preferFusedKernels();
+  readStoredWith(readStored);
   return createWorkerTasks(threadSpace()) as unknown as Tasks;
 }
 

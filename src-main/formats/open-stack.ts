@@ -148,7 +148,10 @@ async function readStack(
   const masks = settings.masks ? await listMasks(settings.masks, selection, settings) : undefined;
   const shelf = await shelve(surroundings.calibration, { like, filter }, settings, signal);
 
-  const read = await readLights({ name, entries: usable, isCalibrated: shelf.sets.length > 0 }, settings, options);
+  const isCalibrated = shelf.sets.length > 0;
+  // Calibration and masks change the frames in memory, and a region's subject is followed through all of them at once.
+  const store = isCalibrated || masks || settings.roi ? undefined : options.store;
+  const read = await readLights({ name, entries: usable, isCalibrated }, settings, { ...options, store });
   const { plan, windows } = read;
   const alike = keepOneKind(read);
   if (alike.frames.length === 0) throw nothingReadable(read.faults);

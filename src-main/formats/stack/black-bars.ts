@@ -78,7 +78,10 @@ function findBars(frames: readonly Raster[]): number[] {
 function pictureWithinBars(frames: readonly Raster[]): Rectangle | undefined {
   if (frames.length === 0 || frames[0].mosaic) return undefined;
   const [{ width, height }] = frames;
-  const bars = findBars(frames.filter((_, at) => at % Math.ceil(frames.length / MOST_FRAMES) === 0));
+  // The search goes to and fro between frames, so stored ones are fetched once, by being copied.
+  const bars = findBars(
+    frames.filter((_, at) => at % Math.ceil(frames.length / MOST_FRAMES) === 0).map((frame) => ({ ...frame })),
+  );
   const [left, right, top, bottom] = bars;
   const picture = { x: left, y: top, width: width - left - right, height: height - top - bottom };
   return bars.some(Boolean) && Math.min(picture.width, picture.height) >= BLOCK ? picture : undefined;

@@ -1,4 +1,5 @@
 import type { Frame } from '../../../src-core/image/stack.ts';
+import { inMemory } from '../../../src-core/image/stored-frames.ts';
 import { commonest } from '../majority.ts';
 import { greyAsColour } from '../raster.ts';
 import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts';
@@ -28,8 +29,12 @@ export function keepOneKind({ frames, madeGrey }: ReadFrames): { frames: Frame[]
   const { mosaic } = commonest(kept, (frame) => frame.mosaic ?? '');
   // Automatic white balance drifts within a burst, but the sensor's colours do not.
   const { development } = kept[0];
+  const likeTheRest = (frame: Frame): Frame => {
+    if (development) return frame.development === development ? frame : { ...inMemory(frame), development };
+    return mosaic && frame.mosaic !== mosaic ? { ...inMemory(frame), mosaic } : frame;
+  };
   return {
-    frames: kept.map((frame) => (development ? { ...frame, development } : mosaic ? { ...frame, mosaic } : frame)),
+    frames: kept.map(likeTheRest),
     faults: restored
       .filter((frame) => kindOf(frame) !== usual)
       .map((frame) => ({ entry: frame, cause: differs(kindOf(frame), usual) })),

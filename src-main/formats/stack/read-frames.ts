@@ -5,6 +5,7 @@ import { type Frame, type Samples, sharedSamples } from '../../../src-core/image
 import { InputError } from '../../../src-core/numeric/input-error.ts';
 import type { Settings } from '../../../src-core/settings/settings.ts';
 import { Unreadable } from '../file-errors.ts';
+import type { FrameStore } from '../frame-store.ts';
 import { crop, isGreyStoredAsColour, oneChannel, type Raster } from '../raster.ts';
 import { greenRoughness, looksLikeMosaic } from '../readers/mosaic.ts';
 import { type Entry, type ReadableEntry, readEntries } from './catalogue.ts';
@@ -23,6 +24,8 @@ export interface ReadOptions {
   readonly onProgress?: (done: number, total: number) => void;
   /** Awaited once the files are known, before their frames are read. */
   readonly onFiles?: (night: Night) => Promise<void>;
+  /** Takes the later frames of a long video or series. Without it, all stay in memory. */
+  readonly store?: FrameStore;
 }
 
 export interface Fault {
@@ -40,17 +43,28 @@ function toShared<Kind extends Samples>(samples: Kind): Kind {
 /** Mapping programs write the largest float where they have no data, and not all of them say so in a tag. */
 function markNoData(samples: Samples): Samples {
   if (!(samples instanceof Float32Array)) return samples;
-  for (let at = 0; at < samples.length; at++) if (Math.abs(samples[at]) >= NO_DATA) samples[at] = Number.NaN;
-  return samples;
+  // They may be the caller's own.
+  let marked = samples;
+  for (let at = 0; at < samples.length; at++) {
+    if (!(Math.abs(samples[at]) >= NO_DATA)) continue;
+    if (marked === samples) marked = samples.slice();
+    marked[at] = Number.NaN;
+  }
+  return marked;
 }
 
-export function toFrame({ name, number, time }: Fault['entry'], { flags, mosaic, ...raster }: Raster): Frame {
+export function toFrame(
+  { name, number, time }: Fault['entry'],
+  { flags, mosaic, ...raster }: Raster,
+  store?: FrameStore,
+): Frame {
   const optional = {
     ...(time !== undefined && { time }),
     ...(flags && { flags: toShared(flags) }),
     ...(mosaic && { mosaic }),
   };
-  return { ...raster, name, number, samples: markNoData(toShared(raster.samples)), ...optional };
+  const frame = { ...raster, name, number, samples: markNoData(raster.samples), ...optional };
+  return store?.take(frame) ?? { ...frame, samples: toShared(frame.samples) };
 }
 
 /** The channel that the user chose from a colour frame, or one channel if all three are the same. */
@@ -112,7 +126,7 @@ export async function readFrames(
   entries: readonly ReadableEntry[],
   plan: Pick<ReadingPlan, 'crop' | 'track'>,
   settings: Settings,
-  { signal, onProgress }: ReadOptions,
+  { signal, onProgress, store }: ReadOptions,
 ): Promise<ReadFrames> {
   const frames: Frame[] = [];
   const faults: Fault[] = [];
@@ -129,7 +143,9 @@ export async function readFrames(
     if (whole.channels < decoded.channels) madeGrey.add(entry.number);
     const { exposure, count } = entry.source;
     const kept = plan.crop ? crop(whole, partIn(plan, plan.crop, entry.number, whole)) : whole;
-    frames.push(toFrame(entry, { ...kept, ...(exposure && count === 1 && { exposure }) }));
+    frames.push(
+      toFrame(entry, { ...kept, ...(exposure && count === 1 && { exposure }) }, count > 1 ? store : undefined),
+    );
   };
 
   let done = 0;

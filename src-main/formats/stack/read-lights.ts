@@ -45,7 +45,7 @@ async function read(
   const plan = { ...planFor(lights, settings), track };
   if (!plan.best) return { ...(await readFrames(entries, plan, settings, options)), plan };
   const sharpest = await keepSharpest(entries, plan, settings, options);
-  const kept = await readFrames(sharpest.entries, {}, settings, { signal: options.signal });
+  const kept = await readFrames(sharpest.entries, {}, settings, { signal: options.signal, store: options.store });
   return {
     ...kept,
     faults: [...sharpest.faults, ...kept.faults],
