@@ -11,7 +11,7 @@ const LESS_OPTIMISING = [
   '--max-inlined-bytecode-size=100',
   '--max-inlined-bytecode-size-cumulative=150',
   '--no-turbo-inline-array-builtins',
-  '--interrupt-budget=250000',
+  '--interrupt-budget=600000',
 ];
 
 /** Flags hold for a whole process, so the library's threads leave those that change speed to their host. */

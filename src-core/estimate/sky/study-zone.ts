@@ -73,6 +73,7 @@ function fitProfiles(zone: Zone, fading?: number): void {
   redraw(zone);
 }
 
+/** The first sources leave the weights stale, until the ground is found again. */
 function addSources(zone: Zone, least: number): void {
   const found = detectSources(zone, least);
   zone.sources.push(...found);
@@ -82,7 +83,6 @@ function addSources(zone: Zone, least: number): void {
       redraw(zone);
       fitSources(zone, found);
     }
-    redraw(zone);
   } else {
     for (const source of found) subtractSource(zone, source);
     fitSources(zone, found);
