@@ -69,14 +69,10 @@ function nearestSites(mosaic: Mosaic): number[][][] {
   });
 }
 
+type PixelReader = (x: number, y: number, colour: number) => number;
+
 /** Reads whole pixels, held within the frame. A mosaic's pixel takes each colour from the nearest one that has it. */
-function pixelReader({
-  samples,
-  width,
-  height,
-  channels,
-  mosaic,
-}: Frame): (x: number, y: number, colour: number) => number {
+function pixelReader({ samples, width, height, channels, mosaic }: Frame): PixelReader {
   const within = (place: number, length: number): number => Math.max(0, Math.min(length - 1, place));
   if (!mosaic) return (x, y, colour) => samples[(within(y, height) * width + within(x, width)) * channels + colour];
   const [period, sites] = [periodOf(mosaic), nearestSites(mosaic)];
@@ -88,6 +84,41 @@ function pixelReader({
     const step = sites[(row % period) * period + (column % period)][colour];
     return samples[alike(row + step[1], height) * width + alike(column + step[0], width)];
   };
+}
+
+function cubicAlong(read: PixelReader, x: number, y: number, colour: number, t: number): number {
+  return cubic(read(x - 1, y, colour), read(x, y, colour), read(x + 1, y, colour), read(x + 2, y, colour), t);
+}
+
+function cubicAt(read: PixelReader, u: number, v: number, colour: number): number {
+  const x = Math.floor(u);
+  const y = Math.floor(v);
+  return cubic(
+    cubicAlong(read, x, y - 1, colour, u - x),
+    cubicAlong(read, x, y, colour, u - x),
+    cubicAlong(read, x, y + 1, colour, u - x),
+    cubicAlong(read, x, y + 2, colour, u - x),
+    v - y,
+  );
+}
+
+function warpRow(
+  out: Float32Array,
+  row: number,
+  frame: Frame,
+  map: Homography,
+  read: PixelReader,
+  smooth: boolean,
+): void {
+  const channels = coloursOf(frame);
+  for (let column = 0, at = 0; at < out.length; column++, at += channels) {
+    const depth = map[6] * column + map[7] * row + map[8];
+    const u = (map[0] * column + map[1] * row + map[2]) / depth;
+    const v = (map[3] * column + map[4] * row + map[5]) / depth;
+    if (!(u >= -0.5 && v >= -0.5 && u <= frame.width - 0.5 && v <= frame.height - 0.5)) continue;
+    for (let colour = 0; colour < channels; colour++)
+      out[at + colour] = smooth ? cubicAt(read, u, v, colour) : read(Math.floor(u + 0.5), Math.floor(v + 0.5), colour);
+  }
 }
 
 /**
@@ -103,25 +134,8 @@ export function warpedBlock(
 ): Picture {
   const channels = coloursOf(frame);
   const read = pixelReader(frame);
-  const along = (x: number, y: number, colour: number, t: number): number =>
-    cubic(read(x - 1, y, colour), read(x, y, colour), read(x + 1, y, colour), read(x + 2, y, colour), t);
-  const [a, b, c, d, e, f, g, h, i] = toFrame;
   const data = new Float32Array(width * height * channels).fill(Number.NaN);
-  for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      const depth = g * column + h * row + i;
-      const u = (a * column + b * row + c) / depth;
-      const v = (d * column + e * row + f) / depth;
-      if (!(u >= -0.5 && v >= -0.5 && u <= frame.width - 0.5 && v <= frame.height - 0.5)) continue;
-      const x = Math.floor(smooth ? u : u + 0.5);
-      const y = Math.floor(smooth ? v : v + 0.5);
-      for (let k = 0; k < channels; k++) {
-        const t = u - x;
-        data[(row * width + column) * channels + k] = smooth
-          ? cubic(along(x, y - 1, k, t), along(x, y, k, t), along(x, y + 1, k, t), along(x, y + 2, k, t), v - y)
-          : read(x, y, k);
-      }
-    }
-  }
+  for (let row = 0; row < height; row++)
+    warpRow(data.subarray(row * width * channels, (row + 1) * width * channels), row, frame, toFrame, read, smooth);
   return developed({ width, height, channels, data }, frame);
 }

@@ -29,14 +29,18 @@ const MOST_MARGIN = 1.8;
 
 type Shape = 'star' | 'long' | 'other';
 
+function groundAt(zone: Zone, x: number, y: number): number {
+  let height = 0;
+  for (let colour = 0; colour < zone.ground.length; colour++) height += valueAt(zone, zone.ground[colour], x, y);
+  return height;
+}
+
 /** Whether the ground rises under a source by a notable share of its height, as a galaxy's body does under its core. */
 function isOnMound(zone: Zone, { x, y, flux }: Source): boolean {
-  const { ground, width } = zone;
-  const heightAt = (across: number, down: number): number =>
-    sumOf(ground, (plane) => valueAt(zone, plane, x + across, y + down));
-  const reach = MOUND.reach * width;
-  const around = (heightAt(reach, 0) + heightAt(-reach, 0) + heightAt(0, reach) + heightAt(0, -reach)) / 4;
-  return heightAt(0, 0) - around > (MOUND.share * sumOf(flux, Number)) / (1.5 * width ** 2);
+  const reach = MOUND.reach * zone.width;
+  const beside = groundAt(zone, x + reach, y) + groundAt(zone, x - reach, y);
+  const around = (beside + groundAt(zone, x, y + reach) + groundAt(zone, x, y - reach)) / 4;
+  return groundAt(zone, x, y) - around > (MOUND.share * sumOf(flux, Number)) / (1.5 * zone.width ** 2);
 }
 
 function shapeOf(zone: Zone, source: Source): Shape {
@@ -108,11 +112,13 @@ function marginAt(zone: Zone, source: Source): number {
 /** Whether saturated pixels join two sources in any frame: the fainter is then charge that bled from the other. */
 function areJoined({ shots }: Zone, first: Source, second: Source): boolean {
   const steps = Math.ceil(Math.hypot(first.x - second.x, first.y - second.y));
-  const line = Array.from({ length: steps }, (_, step) => [
-    first.x + ((second.x - first.x) * step) / steps,
-    first.y + ((second.y - first.y) * step) / steps,
-  ]);
-  return shots.some((shot) => line.filter(([x, y]) => isClippedAt(shot, x, y)).length >= 0.7 * steps);
+  const [across, down] = [(second.x - first.x) / steps, (second.y - first.y) / steps];
+  return shots.some((shot) => {
+    let clear = 0;
+    for (let step = 0; step < steps && steps - clear >= 0.7 * steps; step++)
+      if (!isClippedAt(shot, first.x + across * step, first.y + down * step)) clear++;
+    return steps - clear >= 0.7 * steps;
+  });
 }
 
 /** Drops the sources that are too faint to be sure of, have left the zone, or have run into a brighter one. */

@@ -86,11 +86,13 @@ class Likelihoods {
   readonly galaxies: readonly Pointer[];
   readonly freak: Pointer;
   private readonly shapes: Pointer;
+  private readonly shares: Pointer;
 
   constructor(space: SolverSpace, shapes: readonly Shape[]) {
     const planes = new Planes(space, rowOf(shapes.length), false);
     const { length } = planes.grid;
     this.planes = planes;
+    this.shares = space.heap.store([...STAR_SHARES.map(([share]) => share), 0]);
     this.shapes = space.heap.allocate(4 * length);
     const fields = space.heap.floats(this.shapes, 4 * length);
     shapes.forEach(({ size, ellipticity, std, profileVariance }, at) => {
@@ -119,15 +121,20 @@ class Likelihoods {
     });
   }
 
-  /** out = Σ weight · the likelihood as a galaxy of each size. */
-  mixGalaxies(out: Pointer, weights: readonly number[]): void {
-    for (let index = 0; index < weights.length; index++)
-      this.planes.combine(out, Math.sign(index), out, weights[index], this.galaxies[index]);
+  /** out = Σ weight · the likelihood as a galaxy of each size. `weights` are on the heap. */
+  mixGalaxies(out: Pointer, weights: Pointer): void {
+    const { kernels, grid } = this.planes;
+    kernels.mixPlanes(out, this.galaxies[0], this.galaxies[1] - this.galaxies[0], weights, SIZES.length, grid.length);
   }
 
-  /** Of all the shapes, if this share are stars. `galaxy` has each one's likelihood as a galaxy of any size. */
-  logOf(galaxy: Pointer, share: number): number {
-    return Math.LN2 * this.planes.kernels.sumMixtureLogs(this.star, galaxy, this.freak, share, this.planes.grid.width);
+  /**
+   * Of all the shapes, if each of `STAR_SHARES` are stars, and then if none are. `galaxy` has each one's likelihood as a
+   * galaxy of any size. They are valid until the next call or allocation.
+   */
+  logsOf(galaxy: Pointer): Float64Array {
+    const { heap, kernels, grid, space } = this.planes;
+    kernels.sumMixtureLogs(space.row, this.shares, STAR_SHARES.length + 1, this.star, galaxy, this.freak, grid.width);
+    return heap.doubles(space.row, STAR_SHARES.length + 1);
   }
 
   private addDensity(
@@ -157,10 +164,16 @@ function logSum(logs: readonly number[]): number {
 }
 
 /** The log of the likelihood that some of the shapes are stars, and the share that they then are. */
-function sumOverShares(likelihoods: Likelihoods, galaxy: Pointer): { log: number; starShare: number } {
-  const logs = STAR_SHARES.map((each) => Math.log(each[1]) + likelihoods.logOf(galaxy, each[0]));
-  const log = logSum(logs);
-  return { log, starShare: sumOf(STAR_SHARES, (each, index) => each[0] * Math.exp(logs[index] - log)) };
+function sumOverShares(logs: Float64Array): { log: number; starShare: number } {
+  const most = Math.max(...logs.subarray(0, STAR_SHARES.length));
+  let total = 0;
+  let ofStars = 0;
+  for (let index = 0; index < STAR_SHARES.length; index++) {
+    const weight = STAR_SHARES[index][1] * Math.exp(logs[index] - most);
+    total += weight;
+    ofStars += weight * STAR_SHARES[index][0];
+  }
+  return { log: most + Math.log(total), starShare: ofStars / total };
 }
 
 /** The likeliest few populations that have stars, and the log of the Bayes factor for there being stars that the profile fits. */
@@ -174,13 +187,15 @@ export function fitPopulations(
   space.heap.scoped(() => {
     const likelihoods = new Likelihoods(space, shapes);
     const galaxy = likelihoods.planes.create();
+    const mixtures = GALAXY_SIZES.map((galaxySizes) => ({ galaxySizes, stored: space.heap.store(galaxySizes) }));
     for (const locus of LOCI) {
       for (const scatter of SCATTERS) {
         likelihoods.moveTo({ locus, scatter, pairShare });
-        for (const galaxySizes of GALAXY_SIZES) {
-          likelihoods.mixGalaxies(galaxy, galaxySizes);
-          const { log, starShare } = sumOverShares(likelihoods, galaxy);
-          without.push(likelihoods.logOf(galaxy, 0));
+        for (const { galaxySizes, stored } of mixtures) {
+          likelihoods.mixGalaxies(galaxy, stored);
+          const logs = likelihoods.logsOf(galaxy);
+          const { log, starShare } = sumOverShares(logs);
+          without.push(logs[STAR_SHARES.length]);
           withStars.push(log);
           grid.push({ locus, scatter, starShare, pairShare, galaxySizes });
         }
@@ -215,7 +230,7 @@ export function membershipsUnder(
       for (const candidate of candidates) {
         const { starShare, galaxySizes, weight } = candidate;
         const asGalaxy = (weights: readonly number[]): void => {
-          likelihoods.mixGalaxies(part, weights);
+          likelihoods.mixGalaxies(part, space.heap.store(weights));
           planes.combine(part, 1 - starShare, part, sumOf(weights, Number), freak);
         };
         const addShare = (out: Pointer): void => {

@@ -64,9 +64,13 @@ function addStamp(
   fluxStd: number,
 ): void {
   const end = Math.min(across.squares.length, width - across.first);
-  for (let row = Math.max(0, -down.first); row < Math.min(down.squares.length, height - down.first); row++) {
+  for (
+    let row = Math.max(0, down.first) - down.first;
+    row < Math.min(down.squares.length, height - down.first);
+    row++
+  ) {
     const start = (down.first + row) * width + across.first;
-    for (let column = Math.max(0, -across.first); column < end; column++) {
+    for (let column = Math.max(0, across.first) - across.first; column < end; column++) {
       const narrow = across.narrow[column] * down.narrow[row];
       const wide = across.wide[column] * down.wide[row];
       const share = ofNarrow * narrow + ofWide * wide;

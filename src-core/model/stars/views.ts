@@ -16,7 +16,7 @@ export interface Viewed {
 
 export type PointLight = Pick<Star, 'x' | 'y' | 'flux'>;
 
-const VIEW_FLOATS = 30;
+const VIEW_FLOATS = 32;
 const STAR_DOUBLES = 5;
 
 export function viewAt(views: Pointer, index: number): Pointer {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { SolverSpace } from '../../../src-core/kernels/solver-space.ts';
+import { tablesOf } from '../../../src-core/model/stars/known-tables.ts';
+import { placesOn } from '../../../src-core/model/stars/marked-pixels.ts';
 import { moffatPeak, ProfileTable } from '../../../src-core/model/stars/profile.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { expectClose } from '../model/plain.ts';
@@ -104,4 +106,34 @@ test('corrections are added between their entries, and not outside their grid', 
   kernels.readProfile(out, table.pointer, heap.store(across), heap.store(down), 0, 0, 4);
   const added = [...heap.floats(out, 4)].map((light, at) => light - moffat(across[at], down[at]));
   expectClose(added, [0.04, 0.03, 0.01, 0], 1e-4);
+});
+
+test('tables that are used again hold what they held at first, and the wings have no core', () => {
+  const space = new SolverSpace();
+  const { heap, kernels } = space;
+  const [first, again] = [0, 1].map(() =>
+    heap.scoped(() => {
+      const { whole, wings } = tablesOf(space, PROFILE);
+      const [out, across, down] = [heap.allocate(4), heap.store([0, 2.3, -7.1, 11.9]), heap.store([0, 1, 0.4, 11.9])];
+      return [whole, wings].map(({ pointer }) => {
+        kernels.readProfile(out, pointer, across, down, 0, 0, 4);
+        return [...heap.floats(out, 4)];
+      });
+    }),
+  );
+  expect(again).toEqual(first);
+  const [whole, wings] = again;
+  expect(whole[1] / moffat(2.3, 1)).toBeCloseTo(1, 1);
+  expect(wings[0]).toBe(0);
+  expect(wings[3] / moffat(11.9, 11.9)).toBeCloseTo(1, 1);
+});
+
+test.each([1, 2])("a frame's marked pixels are found on a canvas whose pixels are %d apart", (step) => {
+  const canvas = { x: 3, y: 5, step, width: 6, height: 4, stride: 12 };
+  const frameWidth = 17;
+  const marked = Int32Array.from({ length: frameWidth * 15 }, (_, pixel) => pixel).filter((pixel) => pixel % 3 > 0);
+  const expected = Array.from({ length: 4 * 12 }, (_, at) => at).filter(
+    (at) => at % 12 < 6 && marked.includes((5 + step * Math.floor(at / 12)) * frameWidth + 3 + step * (at % 12)),
+  );
+  expect(placesOn(canvas, marked, frameWidth)).toEqual(expected);
 });

@@ -35,3 +35,21 @@ export function isBefore(column: i32, end: i32): v128 {
 export function isWithin(u: v128, v: f32, radius: f32): v128 {
   return f32x4.le(mad(all(v * v), u, u), all(radius * radius));
 }
+
+/**
+ * Reads a float from each cache line of a plane round a place. No read waits for another, so the memory fetches them all
+ * at once. The caller stores what it returns, which keeps the reads alive.
+ */
+export function touchAround(plane: usize, canvas: usize, x: f32, y: f32, reach: f32): i32 {
+  const step = stepOf(canvas);
+  const first = firstFrom(x - reach, step);
+  const last = endAt(x + reach, step, canvasWidth(canvas)) - 1;
+  let bits = 0;
+  if (last < first) return bits;
+  for (let row = firstFrom(y - reach, step), end = endAt(y + reach, step, canvasHeight(canvas)); row < end; row++) {
+    const start = plane + offsetOf(canvas, 0, row);
+    for (let column = first; column < last; column += 16) bits |= load<i32>(start + (column << 2));
+    bits |= load<i32>(start + (last << 2));
+  }
+  return bits;
+}

@@ -32,7 +32,7 @@ export function addShapeDensity(
 }
 
 /** Σ log₂ (share · star + (1 − share) · galaxy + freak). */
-export function sumMixtureLogs(star: usize, galaxy: usize, freak: usize, share: f32, count: i32): f64 {
+function sumLogsAt(star: usize, galaxy: usize, freak: usize, share: f32, count: i32): f64 {
   let sum = all(0);
   for (let first = 0; first < count; first += 4) {
     const i = first << 2;
@@ -40,4 +40,31 @@ export function sumMixtureLogs(star: usize, galaxy: usize, freak: usize, share: 
     sum = add(sum, v128.and(i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - first)), log2(mixture)));
   }
   return total(sum);
+}
+
+/** Writes a double for each of some shares of stars: the natural logarithm of the likelihood of all the shapes. */
+export function sumMixtureLogs(
+  out: usize,
+  shares: usize,
+  choices: i32,
+  star: usize,
+  galaxy: usize,
+  freak: usize,
+  count: i32,
+): void {
+  for (let choice = 0; choice < choices; choice++)
+    store<f64>(
+      out + (choice << 3),
+      Math.LN2 * sumLogsAt(star, galaxy, freak, load<f32>(shares + (choice << 2)), count),
+    );
+}
+
+/** out = Σ weight · plane, over some planes that lie `apart` bytes after one another. */
+export function mixPlanes(out: usize, planes: usize, apart: i32, weights: usize, terms: i32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    let sum = all(0);
+    for (let term = 0; term < terms; term++)
+      sum = mad(sum, v128.load32_splat(weights + (term << 2)), get(planes + term * apart + i));
+    put(out + i, sum);
+  }
 }

@@ -1,5 +1,5 @@
 // One Gauss–Newton step for a star's fluxes, its place and its excess of width (xx, xy, yy), over all views at once.
-import { canvasHeight, canvasWidth, endAt, firstFrom, offsetOf, stepOf } from './canvas';
+import { canvasHeight, canvasWidth, offsetOf, stepOf, touchAround } from './canvas';
 import { starReach } from './profile';
 import { measureStar, PRODUCTS, TERMS } from './star-sums';
 import { View, viewAt } from './view';
@@ -54,21 +54,11 @@ function isSaturatedIn(view: View, star: usize): bool {
   return load<f32>(view.weights + at) === 0 && load<f32>(view.valid + at) < 0;
 }
 
-/** Reads a value from each row round a star. No read waits for another, so the memory fetches them all at once. */
-function touchRows(view: View, star: usize): i32 {
-  const canvas = view.canvas;
-  const step = stepOf(canvas);
-  const reach = TOUCHED * view.width;
+function touchView(view: View, star: usize): i32 {
+  const x = view.xOf(star);
   const y = view.yOf(star);
-  const left = min(firstFrom(view.xOf(star) - reach, step), canvasWidth(canvas));
-  const span = (<i32>((reach * 2) / step)) << 2;
-  let bits = 0;
-  for (let row = firstFrom(y - reach, step), end = endAt(y + reach, step, canvasHeight(canvas)); row < end; row++) {
-    const at = offsetOf(canvas, left, row);
-    bits |= load<i32>(view.residual + at) | load<i32>(view.residual + at + span);
-    bits |= load<i32>(view.weights + at) | load<i32>(view.weights + at + span);
-  }
-  return bits;
+  const reach = TOUCHED * view.width;
+  return touchAround(view.residual, view.canvas, x, y, reach) | touchAround(view.weights, view.canvas, x, y, reach);
 }
 
 /** Of pairs of doubles: a weight, then a value. Zero if nothing has weight. */
@@ -171,7 +161,7 @@ export function fitStar(
   const says = inverse + MATRIX_BYTES;
   const measured = says + (shots << 4);
   memory.fill(matrix, 0, measured - matrix);
-  for (let index = 0; index < count; index++) store<i32>(work, touchRows(viewAt(views, index), star));
+  for (let index = 0; index < count; index++) store<i32>(work, touchView(viewAt(views, index), star));
   let isSaturated = false;
   for (let index = 0; index < count; index++) {
     const view = viewAt(views, index);

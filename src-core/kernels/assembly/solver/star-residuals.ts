@@ -29,14 +29,17 @@ export function listStarNoise(
   const mostOfPhotons = load<i32>(ofPhotons) + most;
   const mostOfSlack = load<i32>(ofSlack) + most;
   for (let first = 0, end = offsetOf(view.canvas, 0, canvasHeight(view.canvas)); first < end; first += 16) {
-    let lanes = i32x4.bitmask(f32x4.gt(get(view.light + first), all(LIT * view.noise)));
-    for (; lanes !== 0; lanes &= lanes - 1) {
+    const lit = get(view.light + first);
+    const isLit = f32x4.gt(lit, all(LIT * view.noise));
+    if (!v128.any_true(isLit)) continue;
+    const isOfStars = v128.and(isLit, f32x4.le(get(others + first), mul(all(0.01), lit)));
+    // Under a nebula, the residuals are mostly its own.
+    const usual = mad(all(CLEAR * sky), lit, mad(all(photon), all(1.44 * slack * slack), lit));
+    const isClear = f32x4.ge(mul(get(view.weights + first), usual), all(1));
+    for (let lanes = i32x4.bitmask(v128.and(isOfStars, isClear)); lanes !== 0; lanes &= lanes - 1) {
       const at = first + (ctz(lanes) << 2);
       const light = load<f32>(view.light + at);
       const error = slack * light * slack * light;
-      if (load<f32>(others + at) > 0.01 * light) continue;
-      // Under a nebula, the residuals are mostly its own.
-      if (load<f32>(view.weights + at) * (CLEAR * sky + photon * light + 1.44 * error) < 1) continue;
       const residual = load<f32>(view.residual + at);
       const unexplained = (residual * residual) / MEDIAN_OF_CHI_SQUARED - sky;
       const isBright = light >= BRIGHT * view.noise;

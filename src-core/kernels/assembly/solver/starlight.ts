@@ -1,6 +1,16 @@
 // Draws stars on a canvas, and lists the pixels round them.
 import { add, all, get, mul, put } from '../simd';
-import { canvasHeight, canvasWidth, endAt, firstFrom, isBefore, isWithin, offsetOf, stepOf } from './canvas';
+import {
+  canvasHeight,
+  canvasWidth,
+  endAt,
+  firstFrom,
+  isBefore,
+  isWithin,
+  offsetOf,
+  stepOf,
+  touchAround,
+} from './canvas';
 import { entriesAt, fourFrom, lightAt, lightInTable, pastEntry, starReach, toNextEntry } from './profile';
 import { STAR_BYTES, View, viewAt } from './view';
 
@@ -76,8 +86,16 @@ export function addStars(out: usize, views: usize, stars: usize, count: i32, lea
     if (abs(view.fluxOf(star)) >= least) addInView(out, view, star, view.fluxOf(star));
 }
 
+function touchResidual(view: View, star: usize, reach: f32): void {
+  view.touched = touchAround(view.residual, view.canvas, view.xOf(star), view.yOf(star), reach);
+}
+
 /** Takes gain · a star's light out of the views' residuals. */
 export function subtractStar(views: usize, count: i32, star: usize, gain: f32): void {
+  if (count === 0) return;
+  const first = viewAt(views, 0);
+  const reach = starReach(first.profile, first.fluxOf(star), first.faintest);
+  for (let index = 0; index < count; index++) touchResidual(viewAt(views, index), star, reach);
   for (let index = 0; index < count; index++) {
     const view = viewAt(views, index);
     addInView(view.residual, view, star, -gain * view.fluxOf(star));
@@ -87,21 +105,38 @@ export function subtractStar(views: usize, count: i32, star: usize, gain: f32): 
 /** A move by a star's width changes no pixel by more than this many times its light. */
 const STEEPNESS: f32 = 4;
 
-/** Mends the views' residuals for a star that has become the next one in the list, as far as that change shows. */
+/** How far from its new place it shows that a star has become the next one in the list. */
+function reachOfChange(view: View, star: usize): f32 {
+  const before = view.fluxOf(star);
+  const flux = view.fluxOf(star + STAR_BYTES);
+  const across = view.xOf(star + STAR_BYTES) - view.xOf(star);
+  const down = view.yOf(star + STAR_BYTES) - view.yOf(star);
+  const move = sqrt(across * across + down * down);
+  const change = abs(flux - before) + min(abs(flux), abs(before)) * min<f32>(1, (STEEPNESS * move) / view.width);
+  return move + starReach(view.profile, change, view.faintest);
+}
+
+/** Mends the views' residuals for a star that has become the next one in the list. */
 export function moveStar(views: usize, count: i32, star: usize): void {
+  const next = star + STAR_BYTES;
+  for (let index = 0; index < count; index++) viewAt(views, index).reach = reachOfChange(viewAt(views, index), star);
+  for (let index = 0; index < count; index++) touchResidual(viewAt(views, index), next, viewAt(views, index).reach);
   for (let index = 0; index < count; index++) {
     const view = viewAt(views, index);
-    const fromX = view.xOf(star);
-    const fromY = view.yOf(star);
-    const before = view.fluxOf(star);
-    const x = view.xOf(star + STAR_BYTES);
-    const y = view.yOf(star + STAR_BYTES);
-    const flux = view.fluxOf(star + STAR_BYTES);
-    const move = sqrt((x - fromX) * (x - fromX) + (y - fromY) * (y - fromY));
-    const change = abs(flux - before) + min(abs(flux), abs(before)) * min<f32>(1, (STEEPNESS * move) / view.width);
-    const reach = move + starReach(view.profile, change, view.faintest);
-    addInDisc(view.residual, view.canvas, view.profile, fromX, fromY, before, x, y, reach);
-    addInDisc(view.residual, view.canvas, view.profile, x, y, -flux, x, y, reach);
+    const x = view.xOf(next);
+    const y = view.yOf(next);
+    addInDisc(
+      view.residual,
+      view.canvas,
+      view.profile,
+      view.xOf(star),
+      view.yOf(star),
+      view.fluxOf(star),
+      x,
+      y,
+      view.reach,
+    );
+    addInDisc(view.residual, view.canvas, view.profile, x, y, -view.fluxOf(next), x, y, view.reach);
   }
 }
 

@@ -30,6 +30,9 @@ export class View {
   residual: usize;
   weights: usize;
   shot: i32;
+  /** For the kernels' own use: how far the present star is drawn, and what `touchAround` gave. */
+  reach: f32;
+  touched: i32;
 
   depthOf(star: usize): f64 {
     return this.h6 * load<f64>(star) + this.h7 * load<f64>(star, 8) + this.h8;
