@@ -32,11 +32,7 @@ export function setLonePixelsAside(excess: Pointer, comparison: Comparison, ofWi
       patch.subtractNearest(spare, ofWitnesses);
       planes.combine(allowed, 1, allowed, -ALLOWED.witnesses, spare);
     }
-    planes.combine(squares, 1, squares, -1, allowed);
-    planes.multiply(squares, squares, precision);
-    kernels.addExcess(excess, 1, squares, ALLOWED.noise, 0, squares, grid.length);
-    planes.combine(spare, 1, excess, 1, usable);
-    planes.divide(residual, residual, spare);
+    kernels.addLoneExcess(excess, residual, allowed, precision, usable, ALLOWED.noise, grid.length);
   });
 }
 

@@ -114,10 +114,7 @@ function weigh<Output>(weighing: Weighing, observation: Observation, judge: Judg
     planes.copy(expected, residual);
     observation.expectResiduals(expected);
     if (data.source.noise.robust) judge(variance, { observation, predicted, residual: expected, precision });
-    planes.combine(variance, 1, variance, 1, usable);
-    planes.divide(trust, usable, variance);
-    planes.multiply(weights, weights, trust);
-    planes.scale(weights, observation.independence, weights);
+    planes.kernels.applyTrust(trust, weights, variance, usable, observation.independence, planes.grid.length);
     return take(weights, shift, residual);
   });
 }

@@ -1,3 +1,4 @@
+import { stubOf } from '../image/stored-frames.ts';
 import { InputError } from '../numeric/input-error.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { Job } from '../register/job.ts';
@@ -28,7 +29,7 @@ export function checkMemory(job: Pick<Job, 'stack' | 'settings'>, limits: Memory
   const { scale } = job.settings;
   const { width, height } = regionOf(job);
   const pixelBytes = 4 * (frames[0].mosaic ? 3 : frames[0].channels);
-  const taken = sumOf(frames, ({ samples, flags }) => samples.byteLength + (flags?.byteLength ?? 0));
+  const taken = sumOf(frames.map(stubOf), ({ samples, flags }) => samples.byteLength + (flags?.byteLength ?? 0));
   const free = Math.max(0, total - taken - Math.min(WORKING_BYTES, total / 4));
   // The mean and the deviation are one array each.
   const room = Math.min(buffer, free / (2 * copies));

@@ -31,9 +31,6 @@ export function applyNoiseLaw(
   law: NoiseLaw,
   [usable, level, steepness]: readonly Pointer[],
 ): void {
-  planes.scale(out, law.byLevel, level);
-  planes.clamp(out, out, 1 / GREATEST_PRECISION - 1, Number.MAX_VALUE);
-  planes.combine(out, 1, out, 1, usable);
-  planes.combine(out, 1, out, law.bySlope, steepness);
-  planes.divide(out, usable, out);
+  const least = 1 / GREATEST_PRECISION - 1;
+  planes.kernels.invertVariances(out, usable, law.byLevel, level, least, law.bySlope, steepness, planes.grid.length);
 }

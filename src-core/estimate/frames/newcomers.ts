@@ -1,5 +1,6 @@
 // What a probe's estimate says of frames that had no part in it.
 
+import type { DataTerm } from '../../accumulate/data-term.ts';
 import type { WeighingRule } from '../../accumulate/reweigh.ts';
 import { withWeigher } from '../../accumulate/reweigh.ts';
 import type { Homography } from '../../image/homography.ts';
@@ -27,12 +28,23 @@ export function explainedBy({ count, y, p, yp, pp }: Likeness): number {
   return (yp - (y * p) / count) ** 2 / (pp - (p * p) / count) || 0;
 }
 
+/** A probe that is less than this share of the picture is one of many. */
+const SMALL_PROBE = 1 / 32;
+
+/** Under the air, the frames' meshes have already placed them, and half of each of many probes is ample for the rest. */
+function partToMeasure({ source: { view, region, scale } }: DataTerm, core: Rectangle): Rectangle {
+  const isSmall = core.width * core.height < SMALL_PROBE * region.width * region.height * scale ** 2;
+  if (view !== 'average' || !isSmall) return core;
+  return { ...core, y: core.y + (core.height >> 2), height: Math.ceil(core.height / 2) };
+}
+
 /** For each of some streamed exposures and each blur, the sums of each of its observations. */
 export function compareBlurs(
   { data, mean }: ChannelPosterior,
-  core: Rectangle,
+  wholeCore: Rectangle,
   indices: readonly number[],
 ): Likeness[][][] {
+  const core = partToMeasure(data, wholeCore);
   return data.withSplines(mean, (splines) =>
     indices.map((index) => {
       const sums = splines.map((): Likeness[] => []);
@@ -57,12 +69,13 @@ export function compareBlurs(
 /** As `weighFrames` does for the frames that made the estimate. */
 export function weighNewcomers(
   posterior: ChannelPosterior,
-  core: Rectangle,
+  wholeCore: Rectangle,
   tileToUnit: Homography,
   newcomers: readonly Newcomer[],
   rule: WeighingRule,
 ): FrameEvidence[] {
   const { data, mean } = posterior;
+  const core = partToMeasure(data, wholeCore);
   return data.withSplines(mean, (splines) =>
     withWeigher(data, splines, rule, (weigh) =>
       newcomers.map(({ index, group }) => {

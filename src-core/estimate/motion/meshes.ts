@@ -28,6 +28,8 @@ const MOST_ROUGHNESS = 0.06;
 const JOINED_AT_ONCE = 16;
 /** In the frames' bending: how far shimmer alone may seem to swing the region's corners. */
 const MOST_SHIMMER_SWING = 4;
+/** How far it may move any one place. */
+const FURTHEST_SHIMMER = 4;
 /** And how far from the others a mesh must be to have slipped. */
 const SLIPPED = 4;
 
@@ -75,11 +77,14 @@ export class Meshes {
   ): AsyncGenerator<void, void> {
     const { model, pool, alone } = this;
     const stiffness = median([...this.fits.values()].map((fit) => fit.stiffness));
+    // Air bends all frames by about as much. A thing that moves may go anywhere.
+    const bending = Math.max(...[...this.fits.values()].map(visibleBending));
+    const furthest = view === 'average' ? FURTHEST_SHIMMER * bending : Number.POSITIVE_INFINITY;
     const batchFrom = (first: number): number[] => indices.slice(first, first + JOINED_AT_ONCE);
     const firsts = [...indices.keys()].filter((place) => place % JOINED_AT_ONCE === 0);
     const batches = yield* forFrames(pool, firsts, (worker, first) => {
       const exposures = batchFrom(first).map((index) => model.exposures[index]);
-      return worker.joinMeshes({ ...alone, view }, exposures, stiffness, estimate, coarseness);
+      return worker.joinMeshes({ ...alone, view }, exposures, estimate, { stiffness, coarseness, furthest });
     });
     for (const [place, fit] of [...batches.values()].flat().entries()) this.fits.set(indices[place], fit);
   }

@@ -24,6 +24,15 @@ import { gapFor, layOut } from './match-estimate.ts';
 import { refineFlow, refineMesh, refineQuickly } from './refine-mesh.ts';
 import { changeView, meanDistortion } from './view.ts';
 
+/** What the frames that made the estimate say of the others' meshes. */
+interface Joining {
+  readonly stiffness: number;
+  /** Their knots may be so many times as far apart. */
+  readonly coarseness: number;
+  /** In frame pixels: how far they may bend. */
+  readonly furthest: number;
+}
+
 export interface MotionTasks {
   /** A first mesh for a frame, against the reference. The reference's own is flat. */
   startMesh(model: ImagingModel, exposure: Exposure, coarseness: number): LocalFit;
@@ -32,9 +41,8 @@ export interface MotionTasks {
   joinMeshes(
     model: ImagingModel,
     exposures: readonly Exposure[],
-    stiffness: number,
     estimate: SharpEstimate,
-    coarseness: number,
+    joining: Joining,
   ): LocalFit[];
   /** The dense flow from a frame to another. See `findFlow`. */
   findFlow(model: ImagingModel, exposure: Exposure, target: Exposure, guess: Mesh | null): Mesh | null;
@@ -108,7 +116,7 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
       return chooseMotion(space, model, exposure, candidates, estimate);
     },
     meshOfChoice: (...input) => meshOfChoice(space, ...input),
-    joinMeshes(model, exposures, stiffness, estimate, coarseness) {
+    joinMeshes(model, exposures, estimate, { stiffness, coarseness, furthest }) {
       const { spline, fromReference } = estimate;
       const { width, height, data: samples } = spline;
       const frame = { name: '', number: 0, width, height, channels: 1, bits: 32, samples } as const;
@@ -120,7 +128,11 @@ export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace)
         return exposures.map((exposure) => {
           const own = excerptOf(exposure, model);
           const pair = { frame: own, target, toTarget: compose(fromReference, exposure.warp.homography), bin: 2 * bin };
-          const rough = followFrame(reader, space, pair, { isRough: true, leastVariance: model.noise.least ** 2 });
+          const rough = followFrame(reader, space, pair, {
+            isRough: true,
+            furthest,
+            leastVariance: model.noise.least ** 2,
+          });
           const start = {
             ...onKnots(knotsOver(own.area, CELL * bin * coarseness), rough),
             stiffness: stiffness / coarseness ** 2,

@@ -16,6 +16,8 @@ interface Following {
   readonly leastVariance: number;
   /** The mesh is only a start for other steps. */
   readonly isRough?: boolean;
+  /** In frame pixels: how far the frame may bend, where that is known. Levels whose pixels are wider are not needed. */
+  readonly furthest?: number;
 }
 
 /** Pixels of a level between knots. */
@@ -51,7 +53,7 @@ export function followFrame(
   reader: RegistrationSpace,
   space: SolverSpace,
   pair: PicturePair,
-  { leastVariance, isRough = false }: Following,
+  { leastVariance, isRough = false, furthest = Number.POSITIVE_INFINITY }: Following,
 ): LocalFit {
   const rule = { leastVariance: leastVariance / 8, redundancy: 4, slopeNoise: 0.5 };
   const stiffening = pair.frame.frame.mosaic ? MOSAIC_STIFFENING : ROUGH.stiffening;
@@ -76,7 +78,7 @@ export function followFrame(
     const fitFrom = (index: number): LocalFit => {
       const fit = onKnots(
         knotsOver(pair.frame.area, CELL * pair.bin * 2 ** index),
-        index + 1 < count ? fitFrom(index + 1) : null,
+        index + 1 < count && (index === 0 || pair.bin * 2 ** index < furthest) ? fitFrom(index + 1) : null,
       );
       const roughSteps = index === 0 && count > 1 ? ROUGH.finestSteps : ROUGH.steps;
       return open(index, (level) => {

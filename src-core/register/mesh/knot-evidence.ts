@@ -70,17 +70,23 @@ export class KnotEvidence {
   add({ patch, values, usable, spline }: PixelMatch, rule: MatchRule): void {
     const { planes } = patch;
     planes.borrow(6, ([known, residual, across, down, weights, product]) => {
-      const dropUnknown = (plane: Pointer): void => planes.kernels.dropUnknown(plane, known, planes.grid.length);
-      planes.copy(known, usable);
-      patch[rule.isBilinear ? 'sampleBilinearly' : 'sampleWithSlopes'](residual, weights, product, spline);
-      for (const plane of [residual, weights, product]) dropUnknown(plane);
-      planes.combine(residual, 1, values, -1, residual);
-      planes.multiply(residual, residual, known);
+      patch[rule.isBilinear ? 'sampleBilinearly' : 'sampleWithSlopes'](residual, across, down, spline);
       // From slopes along the spline's axes to slopes along the frame's, as at the patch's centre.
       const [a, b, c, d] = jacobianAt(patch.toTile, ...centreOf(wholeOf(patch.area)));
       const { step } = patch.lattice;
-      planes.combine(across, a / step, weights, c / step, product);
-      planes.combine(down, b / step, weights, d / step, product);
+      planes.kernels.prepareMatch(
+        known,
+        residual,
+        across,
+        down,
+        values,
+        usable,
+        a / step,
+        c / step,
+        b / step,
+        d / step,
+        planes.grid.length,
+      );
 
       const gather = (sums: Pointer, index: number, first: Pointer, second: Pointer): void =>
         gatherKnots(planes, [first, second], patch.pixels, this, advance(sums, index * this.planes.grid.length));
@@ -101,15 +107,11 @@ export class KnotEvidence {
 
 /** A pixel's variance is the typical one, which is returned, unless it or its neighbours differ by more. */
 function weighResiduals(planes: Planes, out: Pointer, residual: Pointer, known: Pointer, rule: MatchRule): number {
-  return planes.borrow(3, ([squares, local, variance]) => {
+  return planes.borrow(2, ([squares, local]) => {
     planes.multiply(squares, residual, residual);
     planes.smoothGaussian(local, squares, 1);
     const typical = Math.max(rule.leastVariance, medianWhere(planes, local, known) * MEAN_OVER_MEDIAN);
-    planes.fill(variance, typical);
-    planes.kernels.addExcess(variance, 1, local, typical, 0, local, planes.grid.length);
-    planes.kernels.addExcess(variance, 1, squares, 9 * typical, 0, local, planes.grid.length);
-    planes.scale(variance, rule.redundancy, variance);
-    planes.divide(out, known, variance);
+    planes.kernels.weighMatch(out, known, local, squares, typical, 9 * typical, rule.redundancy, planes.grid.length);
     return typical;
   });
 }

@@ -1,11 +1,12 @@
 import type { Frame } from '../../../src-core/image/stack.ts';
-import { inMemory } from '../../../src-core/image/stored-frames.ts';
+import { inMemory, stubOf } from '../../../src-core/image/stored-frames.ts';
 import { commonest } from '../majority.ts';
 import { greyAsColour } from '../raster.ts';
 import { differs, type Fault, type ReadFrames, toFrame } from './read-frames.ts';
 
 /** Frames of different kinds are in different units, so they cannot be combined. */
-export function kindOf({ bits, channels, mosaic, samples, development }: Frame): string {
+export function kindOf(frame: Frame): string {
+  const { bits, channels, mosaic, samples, development } = stubOf(frame);
   const colour = mosaic ? (mosaic.length > 4 ? 'X-Trans' : 'Bayer') : channels === 3 ? 'colour' : 'grey';
   if (development && !development.curve) return `${colour} camera RAW`;
   const depth = samples instanceof Float32Array ? 'floating-point' : `${bits > 8 ? 16 : 8}-bit`;

@@ -72,3 +72,53 @@ export function rootOfBlocks(out: usize, blocks: usize, count: i32): void {
     put(out + 2 * next + i, mul(add(yy, area), scale));
   }
 }
+
+/**
+ * `residual` comes as a prediction, and the slopes as those along the spline's axes. They go as what the values have
+ * beyond it, and as slopes under the matrix (a b; c d). `known` is `usable`, less the pixels where any of them is NaN.
+ */
+export function prepareMatch(
+  known: usize,
+  residual: usize,
+  across: usize,
+  down: usize,
+  values: usize,
+  usable: usize,
+  a: f32,
+  b: f32,
+  c: f32,
+  d: f32,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const predicted = get(residual + i);
+    const hasValue = f32x4.eq(predicted, predicted);
+    const hasAcross = f32x4.eq(get(across + i), get(across + i));
+    const hasDown = f32x4.eq(get(down + i), get(down + i));
+    const first = v128.and(hasAcross, get(across + i));
+    const second = v128.and(hasDown, get(down + i));
+    const share = v128.and(v128.and(hasValue, get(usable + i)), v128.and(hasAcross, hasDown));
+    put(known + i, share);
+    put(residual + i, mul(sub(get(values + i), v128.and(hasValue, predicted)), share));
+    put(across + i, mad(mul(all(a), first), all(b), second));
+    put(down + i, mad(mul(all(c), first), all(d), second));
+  }
+}
+
+/** out = known / (redundancy · variance). That is `typical`, plus what `local` has beyond it and `squares` beyond `rare`. */
+export function weighMatch(
+  out: usize,
+  known: usize,
+  local: usize,
+  squares: usize,
+  typical: f32,
+  rare: f32,
+  redundancy: f32,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const usual = add(all(typical), f32x4.pmax(all(0), sub(get(local + i), all(typical))));
+    const variance = mul(all(redundancy), add(usual, f32x4.pmax(all(0), sub(get(squares + i), all(rare)))));
+    put(out + i, v128.and(f32x4.div(get(known + i), variance), f32x4.gt(variance, all(0))));
+  }
+}

@@ -1,6 +1,11 @@
-import { all, clearTail, get, mad, mul, put, sub } from '../simd';
+import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
 import { nearestCells, patchHeight, patchStride, patchWidth } from './patch';
 import { extendRow, reflect } from './rows';
+
+/** 0 where the divisor is not positive. */
+function quotient(x: v128, divisor: v128): v128 {
+  return v128.and(f32x4.div(x, divisor), f32x4.gt(divisor, all(0)));
+}
 
 function median(a: v128, b: v128, c: v128): v128 {
   return f32x4.pmax(f32x4.pmin(a, b), f32x4.pmin(f32x4.pmax(a, b), c));
@@ -78,5 +83,53 @@ export function keepIfNear(weights: usize, present: usize, share: f32, count: i3
     const before = get(present + i);
     const isNear = f32x4.lt(f32x4.abs(sub(get(weights + i), before)), mul(all(share), before));
     put(weights + i, v128.bitselect(before, get(weights + i), isNear));
+  }
+}
+
+/**
+ * excess += what each square has beyond its allowance, in noise variances, past `limit`. The residual shrinks by the
+ * variance that results.
+ */
+export function addLoneExcess(
+  excess: usize,
+  residual: usize,
+  allowance: usize,
+  precision: usize,
+  usable: usize,
+  limit: f32,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const value = get(residual + i);
+    const beyond = mul(sub(mul(value, value), get(allowance + i)), get(precision + i));
+    const sum = add(get(excess + i), f32x4.pmax(all(0), sub(beyond, all(limit))));
+    put(excess + i, sum);
+    put(residual + i, quotient(value, add(sum, get(usable + i))));
+  }
+}
+
+/** trust = usable / (usable + excess), and weights are multiplied by that and by `gain`. */
+export function applyTrust(trust: usize, weights: usize, excess: usize, usable: usize, gain: f32, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const share = quotient(get(usable + i), add(get(excess + i), get(usable + i)));
+    put(trust + i, share);
+    put(weights + i, mul(all(gain), mul(get(weights + i), share)));
+  }
+}
+
+/** out = usable / (usable + byLevel · level + bySlope · steepness), with the second term held above `least`. */
+export function invertVariances(
+  out: usize,
+  usable: usize,
+  byLevel: f32,
+  level: usize,
+  least: f32,
+  bySlope: f32,
+  steepness: usize,
+  count: i32,
+): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    const even = add(f32x4.pmax(all(least), mul(all(byLevel), get(level + i))), get(usable + i));
+    put(out + i, quotient(get(usable + i), mad(even, all(bySlope), get(steepness + i))));
   }
 }
