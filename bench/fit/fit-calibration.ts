@@ -64,6 +64,7 @@ const START: Calibration = {
   byFinerPlaces: 0,
   byBackground: 0,
   byOvalness: 0,
+  byEdges: 0,
   byDoubt: 0,
   byBlur: 0,
   byUnexplained: 0,

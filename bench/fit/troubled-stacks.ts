@@ -126,6 +126,7 @@ const jpegQuality = (random: Random): string[] => ['-c:v', 'mjpeg', '-q:v', `${2
 const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   none: plain,
   'soft optics': (setting) => plain(setting, { blurSigma: spreadBetween(setting.random, 0.4, 1) }),
+  'very soft optics': (setting) => plain(setting, { blurSigma: between(setting.random, 0.9, 1.7) }),
   defocus: (setting) => throughLens(setting, disc(setting.camera.scale * between(setting.random, 0.7, 2.2))),
   astigmatism: (setting) => {
     const { random, camera } = setting;
@@ -227,8 +228,9 @@ const TROUBLES: Record<string, (setting: Setting) => Shot> = {
   },
 };
 
-/** Ordinary bursts and real motion come more often than the others. */
-const TURNS = [...Object.keys(TROUBLES), 'none', 'real motion', 'none', 'real motion', 'none'];
+/** What cameras usually suffer from comes more often than the rest. */
+const USUAL = ['none', 'none', 'none', 'real motion', 'real motion', 'astigmatism', 'soft background'];
+const TURNS = [...Object.keys(TROUBLES), ...USUAL];
 const SCALES = [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 6];
 
 export function drawTroubledStack(sources: Sources, seed: number, index: number): TroubledStack {

@@ -1,5 +1,5 @@
 import { FIRST_FRAMES } from '../accumulate/data-term.ts';
-import { meanStepsFor } from '../infer/round.ts';
+import { drawStepsFor, meanStepsFor } from '../infer/round.ts';
 import type { TileSet } from '../infer/tile-set.ts';
 import { addUp } from '../infer/tile-set.ts';
 import { ChannelWarmUp } from '../infer/warm-up.ts';
@@ -54,10 +54,9 @@ export class ProbeFit {
       // The weights of a long stack cost the most, and matter the least.
       const weigh =
         warmUp.rounds.length < OPENING_ROUNDS || (left === 1 && this.model.exposures.length <= FIRST_FRAMES);
-      const meanSteps = this.model.bracket ? meanStepsFor(this.model, STEPS.meanSteps) : STEPS.meanSteps;
       await warmUp.step({
-        ...STEPS,
-        meanSteps,
+        meanSteps: this.model.bracket ? meanStepsFor(this.model, STEPS.meanSteps) : STEPS.meanSteps,
+        drawSteps: drawStepsFor(this.model, STEPS.drawSteps),
         weigh,
         adapt: true,
         survey: weighsBlur && left === 1 ? 'blur' : undefined,
@@ -82,7 +81,7 @@ export class ProbeFit {
       model = await this.corrected(freedom);
     }
     if (weighsErrors) {
-      this.correlation = correlationOf(addUp(await tiles.measureResidualProducts()), model.exposures.length);
+      this.correlation = correlationOf(addUp(await tiles.measureResidualProducts()), model);
       model = { ...model, exposures: withIndependence(model, this.correlation) };
     }
     if (freedom.photometric) {

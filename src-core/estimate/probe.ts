@@ -4,13 +4,15 @@ import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
 import { divide } from '../image/regions.ts';
 import { type BlurEvidence, weighBlur } from '../infer/blur-evidence.ts';
+import { measurePhaseCoherence } from '../infer/phase-coherence.ts';
 import { WarmingTile } from '../infer/warming-tile.ts';
+import type { Pointer } from '../kernels/heap.ts';
 import { referenceToTile, referenceToUnit } from '../model/coordinates.ts';
 import type { Exposure } from '../model/exposure.ts';
 import type { NoiseLaw } from '../model/noise-law.ts';
-import { createBlur } from '../model/optics/blur.ts';
+import { type Blur, createBlur } from '../model/optics/blur.ts';
 import type { BlurShape } from '../model/optics/blur-shape.ts';
-import { fuseFrames } from './blur/fuse-frames.ts';
+import { type FusedPatch, fuseFrames } from './blur/fuse-frames.ts';
 import { weighSoftening } from './blur/softening-evidence.ts';
 import { type FrameEvidence, weighFrames } from './frames/frame-evidence.ts';
 import { compareBlurs, type Likeness, type Newcomer, weighNewcomers } from './frames/newcomers.ts';
@@ -41,8 +43,7 @@ export class Probe extends WarmingTile {
   }
 
   setBlurs(shapes: readonly BlurShape[]): void {
-    const { posteriors, planes } = this.tile;
-    posteriors[0].data.blurs = shapes.map((shape) => createBlur(planes, shape));
+    this.tile.posteriors[0].data.blurs = this.blursOf(shapes);
   }
 
   writeSpline(spline: Picture, extent: Rectangle): void {
@@ -70,16 +71,20 @@ export class Probe extends WarmingTile {
   }
 
   /** See `fuseFrames`. */
-  readFused(shapes: readonly BlurShape[], denoises: boolean): Picture {
-    const { planes, posteriors, core } = this.tile;
+  readFused(shapes: readonly BlurShape[]): Picture {
+    const { planes, posteriors } = this.tile;
     return planes.borrow(1, ([fused]) => {
-      fuseFrames(
-        fused,
-        posteriors[0],
-        shapes.map((shape) => createBlur(planes, shape)),
-        denoises,
-      );
-      return { width: core.width, height: core.height, channels: 1, data: planes.read(fused, core) };
+      fuseFrames(fused, posteriors[0], this.blursOf(shapes), null);
+      return this.read(fused);
+    });
+  }
+
+  readDenoised(shapes: readonly BlurShape[]): FusedPatch {
+    const { planes, posteriors } = this.tile;
+    return planes.borrow(4, ([fused, ...coherence]) => {
+      measurePhaseCoherence(coherence, posteriors[0].data);
+      fuseFrames(fused, posteriors[0], this.blursOf(shapes), coherence);
+      return { picture: this.read(fused), coherence: [this.read(coherence[0]), this.read(coherence[1])] };
     });
   }
 
@@ -90,6 +95,15 @@ export class Probe extends WarmingTile {
 
   smoothingLength(): number {
     return this.tile.posteriors[0].smoothingLength();
+  }
+
+  private blursOf(shapes: readonly BlurShape[]): Blur[] {
+    return shapes.map((shape) => createBlur(this.tile.planes, shape));
+  }
+
+  private read(plane: Pointer): Picture {
+    const { planes, core } = this.tile;
+    return { width: core.width, height: core.height, channels: 1, data: planes.read(plane, core) };
   }
 
   private toUnit(): Homography {

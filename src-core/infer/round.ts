@@ -52,6 +52,9 @@ const FEW_ROUNDS = { short: 3, long: 6 };
 export const meanStepsFor = (model: ImagingModel, usual: number): number =>
   isCautious(model) || model.bracket ? 2 * usual + 1 : usual;
 
+/** A draw that is left unsolved is too small, and the evidence then takes a bracket for sharper than it is. */
+export const drawStepsFor = (model: ImagingModel, usual: number): number => (model.bracket ? 3 * usual : usual);
+
 /** Whether the first round only enlarges the reference, to weigh the others by. That needs few steps. */
 function opensAlone(model: ImagingModel): boolean {
   const hasOthers = model.bracket || hasStreamedFrames(model) || model.exposures.some(({ proven }) => proven);

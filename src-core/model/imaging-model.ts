@@ -43,8 +43,12 @@ export interface DetailHints {
   readonly finerInPlaces: number;
   /** How much the picture's fineness is uneven beyond the usual. A soft background hides nothing. */
   readonly background: number;
-  /** How much better than usual an oval blur would explain the spectrum, although none was believed. */
+  /** How much better than usual an oval blur would explain the spectrum. No oval is found exactly. */
   readonly ovalness: number;
+  /** How much more blur the edges would allow than was undone, beyond the usual, as a logarithm. */
+  readonly allowedByEdges: number;
+  /** Above 0 as far as the scene is a lone wave, which has no texture for soft optics to hide. */
+  readonly wave: number;
 }
 
 /** What sets wn, besides each exposure's own precision. */

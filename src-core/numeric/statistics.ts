@@ -110,3 +110,6 @@ export function spreadOver<Item>(items: readonly Item[], count: number): Item[] 
 export function indexOfLeast(values: readonly number[]): number {
   return values.reduce((best, value, index) => (value < values[best] ? index : best), 0);
 }
+
+/** Rises smoothly from 0 to 1, through a half at 0. */
+export const logistic = (value: number): number => 1 / (1 + Math.exp(-value));

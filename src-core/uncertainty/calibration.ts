@@ -35,21 +35,22 @@ export interface Conditions extends DetailHints {
 /** In frame pixels². The fit has seen few wider blurs, so their effect is taken to grow no further. */
 const WIDEST_BLUR = 0.6;
 const USUAL_BLUR = 0.1;
-const NO_HINTS: DetailHints = { finerInPlaces: 0, background: 0, ovalness: 0 };
+const NO_HINTS: DetailHints = { finerInPlaces: 0, background: 0, ovalness: 0, allowedByEdges: 0, wave: 0 };
 
 export function conditionsOf(model: ImagingModel): Conditions {
   const { blur, noise, scale } = model;
   const softness = Math.min(1, blur.softness / scale ** 2);
   const ofOptics = clamp((blurWidth(blur.shapes[0]) ** 2 - blur.softness) / scale ** 2 - PIXEL_VARIANCE, 0, 1);
+  const hints = blur.hints ?? NO_HINTS;
   const isFound = blur.basis !== null;
   return {
-    ...(blur.hints ?? NO_HINTS),
+    ...hints,
     scale,
     blur: ofOptics,
     smoothed: smoothedShare(noise),
     correlation: noise.residualCorrelation,
     softness,
-    doubtfulSoftness: isFound ? softness : 0,
+    doubtfulSoftness: isFound ? softness / (1 + hints.wave) : 0,
     unexplainedBlur: isFound ? clamp((blur.apparent ?? 0) - ofOptics - softness, 0, WIDEST_BLUR) : 0,
     isBracket: Boolean(model.bracket),
     isPredicted: isPredicted(model),
@@ -72,6 +73,7 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     logs.byFinerPlaces * conditions.finerInPlaces +
     logs.byBackground * conditions.background * (1 - softness) +
     logs.byOvalness * conditions.ovalness +
+    logs.byEdges * conditions.allowedByEdges +
     logs.byDoubt * doubt +
     logs.bySoftness * softness +
     logs.byBlur * Math.log((blur + PIXEL_VARIANCE) / (USUAL_BLUR + PIXEL_VARIANCE)) +

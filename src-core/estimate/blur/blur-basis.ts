@@ -8,7 +8,7 @@ export function describeBasis(shape: Optics | null, { evidence, halos }: BlurWit
   if (shape) {
     return shape.disc > 0
       ? "The blur rests on the blind rings that a disc of defocus leaves in the frames' spectrum."
-      : "The blur rests on the frames' spectrum, which falls far faster in one direction than across it.";
+      : "The blur rests on the frames' spectrum, which falls faster in one direction than across it.";
   }
   if (found.chanceOfSoftScene > 0.5)
     return 'The blur is that of sharp optics, since nothing in the frames is sharp enough to tell it from a soft scene.';

@@ -2,23 +2,33 @@ import type { ImagingModel } from '../../model/imaging-model.ts';
 import { withBlur, withOptics, withSoftness } from '../../model/imaging-model.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { varianceOf } from '../../model/optics/optics.ts';
+import { addSpreads, NO_SPREAD } from '../../model/optics/spread.ts';
 import { traitsOf } from '../../model/prior/priors.ts';
 import { describeBasis } from './blur-basis.ts';
-import { hintsIn, inferRoundBlur, inferSoftness } from './round-blur.ts';
+import { chanceOfOval, NEGLIGIBLE_STRETCH } from './choose-shape.ts';
+import { type BlurWitnesses, hintsIn, inferRoundBlur, inferSoftness, marksIn } from './round-blur.ts';
 import type { BlurFindings } from './shared-blur.ts';
 import { withRound } from './shared-blur.ts';
 
-/** Optics blur all places alike. Few photographs under a true oval are more uneven than this, and a false one costs far more. */
-const MOST_UNEVENNESS = 0.31;
+/** The share of a shape that is the optics', and not the scene's imitation of one. */
+function beliefIn(shape: Optics, witnesses: BlurWitnesses): number {
+  const ifSharp = 1 - inferRoundBlur(witnesses).chanceOfSoftScene;
+  // A part of a disc has its rings in the wrong places.
+  if (shape.disc > 0) return Math.round(ifSharp);
+  const { ovalness, unevenness } = witnesses;
+  // The strokes of print run one way too.
+  return (ifSharp * (1 - marksIn(witnesses)) * chanceOfOval(ovalness, unevenness)) / chanceOfOval(ovalness);
+}
 
-/** Without a shape that the scene may have imitated. */
+/** Without as much of the shape as the scene may have imitated. That part's variance goes back to the evidence. */
 export function withoutImitation(findings: BlurFindings): BlurFindings {
   const { shape, witnesses } = findings;
-  // The streaks of a soft background can look like an oval, which the subject does not have.
-  if (shape?.disc === 0 && witnesses.unevenness > MOST_UNEVENNESS) return { ...findings, shape: null };
-  if (!shape || inferRoundBlur(witnesses).chanceOfSoftScene < 0.5) return findings;
-  // A scene that is still soft once the shape is undone has the shape's variance as more softness.
-  return { ...findings, shape: null, witnesses: { ...witnesses, evidence: witnesses.evidence + varianceOf(shape) } };
+  if (!shape) return findings;
+  const belief = beliefIn(shape, witnesses);
+  const kept = { ...shape, disc: belief * shape.disc, spread: addSpreads(NO_SPREAD, shape.spread, belief) };
+  const believed = 2 * varianceOf(kept) > NEGLIGIBLE_STRETCH ? kept : null;
+  const evidence = witnesses.evidence + varianceOf(shape) - (believed ? varianceOf(believed) : 0);
+  return { ...findings, shape: believed, witnesses: { ...witnesses, evidence } };
 }
 
 /** The model with the optics that the frames show, and the scene's softness. */
@@ -28,7 +38,7 @@ export function withFoundBlur(model: ImagingModel, { shape, pixel, witnesses }: 
     apparent: witnesses.evidence,
     deviation: found.deviation * model.scale ** 2,
     basis: describeBasis(shape, witnesses, found),
-    hints: hintsIn(witnesses),
+    hints: hintsIn(witnesses, found.variance),
   });
   // The other priors adapt their own strength to a soft scene.
   return traitsOf(model).isLearnt ? withSoftness(described, inferSoftness(witnesses, found.variance)) : described;

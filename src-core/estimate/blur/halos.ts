@@ -5,6 +5,7 @@ import { cubicAt, smoothPicture } from '../../image/grey-filters.ts';
 import type { Picture } from '../../image/picture.ts';
 import { quantile, sumOf } from '../../numeric/statistics.ts';
 import { summit } from '../../numeric/summit.ts';
+import type { FusedPatch } from './fuse-frames.ts';
 import type { BlurWitnesses } from './round-blur.ts';
 
 interface Edge {
@@ -23,6 +24,8 @@ const LEAST_EDGES = 40;
 const STEEP_SHARE = 0.3;
 /** So many are likely to be on the subject, however much of the picture is soft. */
 const STRONGEST_EDGES = 180;
+/** By how much an edge's phase coherence may pass the usual. */
+const STILLER = 0.5;
 /** As shares of an edge's slope. Sharp photographs have the faint one themselves. */
 const HALO = { faint: 0.1, plain: 0.25 };
 /** In frame pixels: the smoothing under which edges are found, a profile's reach and step, and where its plain starts. */
@@ -37,13 +40,12 @@ const CHANGES = Array.from({ length: 60 }, (_, index) => 0.25 * Math.exp(index /
 const DAMPING = 0.03;
 
 /** A picture, smoothed, with the length of its gradient. */
-interface Slopes {
-  readonly picture: Picture;
+interface Slopes extends FusedPatch {
   readonly smooth: Float32Array;
   readonly lengths: Picture;
 }
 
-function slopesOf(picture: Picture, scale: number): Slopes {
+function slopesOf({ picture, coherence }: FusedPatch, scale: number): Slopes {
   const { width } = picture;
   const { data: smooth } = smoothPicture(picture, FINDING_WIDTH * scale);
   const data = new Float32Array(smooth.length);
@@ -52,7 +54,7 @@ function slopesOf(picture: Picture, scale: number): Slopes {
     const down = smooth[at + width] - smooth[at - width];
     data[at] = Math.sqrt(across * across + down * down) || 0;
   }
-  return { picture, smooth, lengths: { ...picture, data } };
+  return { picture, coherence, smooth, lengths: { ...picture, data } };
 }
 
 interface SteepPixel {
@@ -61,11 +63,18 @@ interface SteepPixel {
   readonly slope: number;
 }
 
+function sampledQuantile(pictures: readonly Picture[], share: number): number {
+  const some: number[] = [];
+  for (const { data } of pictures) for (let at = 0; at < data.length; at += 7) some.push(data[at]);
+  return quantile(some, share);
+}
+
 /** About the slope that this share of the pixels pass. */
 function slopeOfShare(all: readonly Slopes[], share: number): number {
-  const some: number[] = [];
-  for (const { lengths } of all) for (let at = 0; at < lengths.data.length; at += 7) some.push(lengths.data[at]);
-  return quantile(some, 1 - share);
+  return sampledQuantile(
+    all.map(({ lengths }) => lengths),
+    1 - share,
+  );
 }
 
 /** The pixels that are steeper than most of their picture's, and whose slope lies in a range. */
@@ -93,10 +102,26 @@ function edgeAt({ picture, smooth, lengths }: Slopes, at: number): Edge | null {
   return { picture, x: x + offset * across, y: y + offset * down, across, down, slope };
 }
 
-function strongestEdges(pictures: readonly Picture[], scale: number): Edge[] {
-  const all = pictures.map((picture) => slopesOf(picture, scale));
+/**
+ * Whether the frames' pixels all fall alike across an edge, although elsewhere they fall between one another. So it is
+ * at a black bar or a caption, which is then seen as one frame sees it: aliased, and with halos under any blur.
+ */
+function judgeStillness(patches: readonly FusedPatch[]): (patch: FusedPatch, at: number, edge: Edge) => boolean {
+  const usual = [0, 1].map((axis) =>
+    sampledQuantile(
+      patches.map(({ coherence }) => coherence[axis]),
+      0.5,
+    ),
+  );
+  return ({ coherence }, at, { across, down }) =>
+    sumOf([across, down], (part, axis) => part ** 2 * (coherence[axis].data[at] - usual[axis])) > STILLER;
+}
+
+function strongestEdges(patches: readonly FusedPatch[], scale: number): Edge[] {
+  const all = patches.map((patch) => slopesOf(patch, scale));
+  const isStill = judgeStillness(patches);
   // The steepest few pixels usually hold enough edges, which spares sorting the rest.
-  const high = slopeOfShare(all, Math.min(1, (6 * EDGES) / sumOf(pictures, ({ data }) => data.length)));
+  const high = slopeOfShare(all, Math.min(1, (6 * EDGES) / sumOf(all, ({ smooth }) => smooth.length)));
   const edges: Edge[] = [];
   for (const range of [
     [high, Infinity],
@@ -105,7 +130,7 @@ function strongestEdges(pictures: readonly Picture[], scale: number): Edge[] {
     const steep = all.flatMap((slopes) => steepPixels(slopes, Math.ceil(2 * scale), range));
     for (const { slopes, at } of steep.sort((first, second) => second.slope - first.slope)) {
       const edge = edgeAt(slopes, at);
-      if (edge && edges.push(edge) === EDGES) return edges;
+      if (edge && !isStill(slopes, at, edge) && edges.push(edge) === EDGES) return edges;
     }
   }
   return edges;
@@ -179,8 +204,8 @@ function meanProfile(edges: readonly (readonly number[])[]): EdgeProfile {
 }
 
 /** The part of `BlurWitnesses` that edges give. */
-export function weighEdges(pictures: readonly Picture[], scale: number): Pick<BlurWitnesses, 'halos' | 'thinness'> {
-  const edges = strongestEdges(pictures, scale).map((edge) => profileOf(edge, scale));
+export function weighEdges(patches: readonly FusedPatch[], scale: number): Pick<BlurWitnesses, 'halos' | 'thinness'> {
+  const edges = strongestEdges(patches, scale).map((edge) => profileOf(edge, scale));
   if (edges.length < LEAST_EDGES) return { halos: null, thinness: 0 };
   const [all, strongest] = [edges, edges.slice(0, STRONGEST_EDGES)].map(meanProfile);
   return {

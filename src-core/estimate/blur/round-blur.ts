@@ -8,7 +8,7 @@
 
 import type { DetailHints } from '../../model/imaging-model.ts';
 import { PIXEL_VARIANCE } from '../../model/optics/blur-shape.ts';
-import { clamp, sumOf } from '../../numeric/statistics.ts';
+import { clamp, logistic, sumOf } from '../../numeric/statistics.ts';
 import type { ResidualCorrelation } from '../noise/independence.ts';
 import fitted from './round-blur.json' with { type: 'json' };
 
@@ -59,7 +59,7 @@ const USUAL_BLUR = 0.08;
 const SHARP_OPTICS = 0.05;
 const SHARP_SCENE = 0.12;
 /** What is usual in photographs, from which the witnesses are measured. */
-const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015 } as const;
+const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015, allowedByEdges: 0.35 } as const;
 /** From the most that photographs usually have, to the least of print and strands. */
 const TOWARDS_MARKS = { thinness: [0.35, 0.6], whiteness: [0.05, 0.3] } as const;
 const WHITEST_SOFT_SCENE = 0.5;
@@ -90,19 +90,24 @@ const backgroundOf = ({ unevenness }: BlurWitnesses): number => ramp(unevenness 
 const sharpestPlacesOf = (witnesses: BlurWitnesses): number =>
   clarityOf(witnesses) * ramp(witnesses.finerInPlaces - USUAL.finerInPlaces, 60);
 
+const widenessOf = ({ evidence }: BlurWitnesses): number => Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
+
+/** From 0 for a photograph to 1 for print, or strands. */
+export function marksIn(witnesses: BlurWitnesses, numbers: BlurNumbers = fitted): number {
+  if (witnesses.hasParts) return 0;
+  // Wires, beads and blobs are thin too, but only marks whiten the whole picture, evenly, and narrow the evidence.
+  const doubt = numbers.marksByWideness * widenessOf(witnesses) + numbers.marksByBackground * backgroundOf(witnesses);
+  const spread = shareOf(witnesses.whiteness, TOWARDS_MARKS.whiteness) / Math.exp(doubt);
+  return shareOf(witnesses.thinness, TOWARDS_MARKS.thinness) * (1 - clarityOf(witnesses) * (1 - spread));
+}
+
 /** The logarithms of the two widths that a sharp scene allows. */
 function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[] {
-  const { evidence, halos, thinness, whiteness, correlation, noise, scale } = witnesses;
-  const wideness = Math.max(0, logWidth(evidence) - logWidth(USUAL.wideBlur));
-  const background = backgroundOf(witnesses);
-  // Wires, beads and blobs are thin too, but only marks whiten the whole picture, evenly, and narrow the evidence.
-  const doubtOfMarks = numbers.marksByWideness * wideness + numbers.marksByBackground * background;
-  const spread = shareOf(whiteness, TOWARDS_MARKS.whiteness) / Math.exp(doubtOfMarks);
-  const marks = witnesses.hasParts
-    ? 0
-    : shareOf(thinness, TOWARDS_MARKS.thinness) * (1 - clarityOf(witnesses) * (1 - spread));
+  const { evidence, halos, correlation, noise, scale } = witnesses;
+  const wideness = widenessOf(witnesses);
+  const marks = marksIn(witnesses, numbers);
   const bias =
-    numbers.byBackground * background +
+    numbers.byBackground * backgroundOf(witnesses) +
     numbers.byCodec * correlation.inSpace +
     numbers.byNoise * wideness * clamp(Math.log(noise / USUAL.noise), -2, 2);
   const softness = (SHARP_SCENE + numbers.smear * correlation.inTime) / scale ** 2;
@@ -119,7 +124,7 @@ function widthsIfSharp(witnesses: BlurWitnesses, numbers: BlurNumbers): number[]
 /** Wide blobs look thin, so thinness lowers the width from which a scene is likely to be soft. */
 function chanceOfSoftScene({ evidence, thinness }: BlurWitnesses, numbers: BlurNumbers): number {
   const bias = numbers.soft + numbers.softByThinness * clamp(thinness, 0, TOWARDS_MARKS.thinness[1]);
-  return 1 / (1 + Math.exp(-STEEPNESS.ofSoftScene * (logWidth(evidence) + bias)));
+  return logistic(STEEPNESS.ofSoftScene * (logWidth(evidence) + bias));
 }
 
 export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = fitted): RoundBlur {
@@ -158,16 +163,17 @@ export function inferRoundBlur(witnesses: BlurWitnesses, numbers: BlurNumbers = 
   };
 }
 
+const waveIn = ({ whiteness }: BlurWitnesses): number => Math.max(0, whiteness - WHITEST_SOFT_SCENE);
+
 /** How much of the apparent blur to take as the scene's own softness, if the optics have this variance. */
 export function inferSoftness(witnesses: BlurWitnesses, variance: number, numbers: BlurNumbers = fitted): number {
   const share = clamp(chanceOfSoftScene(witnesses, numbers) + numbers.softnessIfSharp, 0, 1);
   // A lone wave lacks finer detail too. As a softened sharp one it would have a vast contrast, and take minutes to solve.
-  const ofWave = Math.max(0, witnesses.whiteness - WHITEST_SOFT_SCENE);
-  return (share * Math.max(0, witnesses.evidence - variance)) / (1 + ofWave);
+  return (share * Math.max(0, witnesses.evidence - variance)) / (1 + waveIn(witnesses));
 }
 
-export function hintsIn(witnesses: BlurWitnesses): DetailHints {
-  const { correlation, smoothed, isPredicted, ovalness } = witnesses;
+export function hintsIn(witnesses: BlurWitnesses, variance: number): DetailHints {
+  const { halos, correlation, smoothed, isPredicted, ovalness } = witnesses;
   // A codec, and motion that was not followed, also leave some places smooth, and there they do hide detail.
   const ofScene =
     (isPredicted ? 0 : Math.max(0, 1 - 2 * smoothed)) / (1 + (correlation.inTime / CONFUSING.inTime) ** 2);
@@ -176,5 +182,9 @@ export function hintsIn(witnesses: BlurWitnesses): DetailHints {
     background: ofScene * Math.min(MOST_BACKGROUND, backgroundOf(witnesses)),
     // Video has an allowance of its own, for all that its codec does to the spectrum.
     ovalness: isPredicted ? 0 : ovalness,
+    allowedByEdges: halos
+      ? ofScene * clamp(logWidth(halos[1]) - logWidth(variance) - USUAL.allowedByEdges, -0.4, 0.4)
+      : 0,
+    wave: waveIn(witnesses),
   };
 }

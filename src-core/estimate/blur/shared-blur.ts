@@ -1,9 +1,8 @@
-import type { Picture } from '../../image/picture.ts';
 import type { BlurEvidence } from '../../infer/blur-evidence.ts';
 import { residualNoise } from '../../infer/hyperparameters.ts';
 import { isCautious } from '../../model/caution.ts';
 import { isPredicted, smoothedShare, withOptics } from '../../model/imaging-model.ts';
-import type { PixelShape } from '../../model/optics/blur-shape.ts';
+import type { BlurShape, PixelShape } from '../../model/optics/blur-shape.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { gaussianOptics, widened } from '../../model/optics/optics.ts';
 import { NO_SPREAD, roundSpread } from '../../model/optics/spread.ts';
@@ -11,11 +10,12 @@ import type { Job } from '../../register/job.ts';
 import { phaseCoherence, subPixelPhases } from '../../register/phases.ts';
 import type { ProbeFit } from '../probe-fit.ts';
 import { BlurSearch } from './blur-search.ts';
+import { ovalnessOf, periodicityOf, shapeIn } from './choose-shape.ts';
 import { comparePlaces } from './compare-places.ts';
 import { weighEdges } from './halos.ts';
 import { averagePower } from './power-spectrum.ts';
 import type { BlurWitnesses } from './round-blur.ts';
-import { fitSpectrum, ovalnessOf, periodicityOf, shapeIn } from './spectrum-fit.ts';
+import { fitSpectrum } from './spectrum-fit.ts';
 import { measureWhiteness } from './whiteness.ts';
 
 /** A square pixel's blind frequency lies inside the output's band from this scale on. */
@@ -66,17 +66,21 @@ export class SharedBlur {
     const phases = subPixelPhases(alignment, stack.frames[0]);
     const isInterleaved =
       scale > 1 && Math.max(phaseCoherence(phases, 'x'), phaseCoherence(phases, 'y')) < MOST_COHERENCE;
-    const cells = averagePower(await this.fuse(fit, NO_OPTICS, false), scale, (isInterleaved ? 1.25 : 1) * Math.PI);
+    const cells = averagePower(
+      await fit.tiles.readFused(this.shapesUnder(fit, NO_OPTICS)),
+      scale,
+      (isInterleaved ? 1.25 : 1) * Math.PI,
+    );
     const fits = cells.length > 0 ? fitSpectrum(cells, scale) : null;
     this.shape = fits && shapeIn(fits, isCautious(fit.model));
     this.periodicity = fits ? periodicityOf(fits) : 0;
-    this.ovalness = fits && !this.shape ? ovalnessOf(fits) : 0;
+    this.ovalness = fits && !this.shape?.disc ? ovalnessOf(fits) : 0;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 
   /** Tries a pixel with soft edges. It takes the evidence under the square one, and returns that under the better. */
   async *findPixel(fit: ProbeFit, underSquare: BlurEvidence): AsyncGenerator<void, BlurEvidence> {
-    if (this.shape || fit.model.scale < LEAST_SCALE_FOR_PIXEL) return underSquare;
+    if (this.shape?.disc || fit.model.scale < LEAST_SCALE_FOR_PIXEL) return underSquare;
     // Each trial fits a little better than the last, whatever it tries: so the square one is tried before and after.
     const before = fit.warmUp.precisions.noise;
     yield* this.try(fit, 'soft');
@@ -91,7 +95,7 @@ export class SharedBlur {
     const { shape, pixel, search } = this;
     const { scale, exposures, bracket, noise } = fit.model;
     const { precisions, totals } = fit.warmUp;
-    const fused = await this.fuse(fit, this.withRound(0), true);
+    const fused = await fit.tiles.readDenoised(this.shapesUnder(fit, this.withRound(0)));
     // The workers weigh the cells while this thread looks at the edges.
     const [cells, { halos, thinness }] = await Promise.all([
       fit.tiles.weighBlurByCell(CELL_SIDE),
@@ -102,7 +106,10 @@ export class SharedBlur {
       // A bracket's strongest edges lie where one exposure gives way to the next, and they overshoot under any blur.
       halos: bracket ? null : halos,
       thinness,
-      whiteness: measureWhiteness(fused, scale),
+      whiteness: measureWhiteness(
+        fused.map(({ picture }) => picture),
+        scale,
+      ),
       ...comparePlaces(cells.flat()),
       periodicity: this.periodicity,
       ovalness: this.ovalness,
@@ -120,8 +127,8 @@ export class SharedBlur {
     return withRound(this.shape, variance);
   }
 
-  /** The frames merged with only these optics undone, besides the sensor's pixel and their own softening. */
-  private fuse({ model, tiles }: ProbeFit, optics: Optics, denoises: boolean): Promise<Picture[]> {
-    return tiles.readFused(withOptics(model, optics, this.pixel).blur.shapes, denoises);
+  /** These optics, with the sensor's pixel and the frames' own softening. */
+  private shapesUnder({ model }: ProbeFit, optics: Optics): readonly BlurShape[] {
+    return withOptics(model, optics, this.pixel).blur.shapes;
   }
 }

@@ -4,9 +4,9 @@
 import { pixelResponse } from '../../model/optics/blur-taps.ts';
 import type { Optics } from '../../model/optics/optics.ts';
 import { discResponse, gaussianOptics, varianceOf } from '../../model/optics/optics.ts';
-import { axesOf, NO_SPREAD, roundSpread, type Spread, spreadOf } from '../../model/optics/spread.ts';
+import { roundSpread, type Spread } from '../../model/optics/spread.ts';
 import { fitLeastSquares, type Linearised } from '../../numeric/least-squares.ts';
-import { clamp, indexOfLeast, median, quantile } from '../../numeric/statistics.ts';
+import { indexOfLeast, median, quantile } from '../../numeric/statistics.ts';
 import type { PowerCell } from './power-spectrum.ts';
 
 export interface SpectrumFit {
@@ -152,54 +152,4 @@ export function fitSpectrum(cells: readonly PowerCell[], scale: number): Spectru
   const trials = starts.map((first) => fitWith(discFrom, [first, 0.03]));
   const disc = trials[indexOfLeast(trials.map(({ misfit }) => misfit))] ?? round;
   return { round, oval, disc, ringless: () => fitWith(discFrom, [disc.optics.disc, 0.03], envelopePowers) };
-}
-
-/** A shape must leave no more than this share of a rival's misfit, and be wider than scenes alone can seem. */
-const DISC = { misfit: 0.88, ofRingless: 0.95, leastRadius: 1.15 };
-const OVAL = { misfit: 0.6, usualMisfit: 0.85, leastStretch: 0.3 };
-/** A lobe shows from this share of the noise on. Where it is clear, so is a true blind ring, and a false one rings by far. */
-const LOBE = { visible: 0.1, clear: 3, clearMisfit: 0.6 };
-/** In frame pixels². A blur this wide leaves nothing at the lowest frequency, just as a scene that runs one way does. */
-const WIDEST_SEEN = 4;
-/** In frame pixels². A scene that is softer than this, besides the shape, has ripples and a grain of its own. */
-const SOFTEST_REST = 0.4;
-/** A disc that needs a rest well below zero only bends the spectrum round a peak of the scene's, as of a shutter's slats. */
-const SHARPEST_REST = -0.08;
-/** Photographs fit to within half of this. A periodic scene's spectrum is peaks, and the gaps between them are not blur. */
-const MOST_MISFIT = 0.45;
-
-function showsDisc({ round, disc, ringless }: SpectrumFits, isCautious: boolean): boolean {
-  // The strokes of a caption have blind frequencies too, and a caption makes the model cautious.
-  const share = isCautious || disc.lobe > LOBE.clear ? LOBE.clearMisfit : DISC.misfit;
-  return (
-    disc.optics.disc > DISC.leastRadius &&
-    disc.optics.spread[0] < SOFTEST_REST &&
-    disc.optics.spread[0] > SHARPEST_REST &&
-    disc.lobe > LOBE.visible &&
-    disc.misfit < share * round.misfit &&
-    disc.misfit < DISC.ofRingless * ringless().misfit
-  );
-}
-
-/** The disc or the stretch that the spectrum plainly shows, if any, without the round blur that comes on top of it. */
-export function shapeIn(fits: SpectrumFits, isCautious: boolean): Optics | null {
-  const { round, oval, disc } = fits;
-  if (Math.min(oval.misfit, disc.misfit) > MOST_MISFIT) return null;
-  const { longer, shorter, angle } = axesOf(oval.optics.spread);
-  const stretch = longer - Math.max(0, shorter);
-  const isOval = oval.misfit < OVAL.misfit * round.misfit && stretch > OVAL.leastStretch;
-  if (!(isOval && oval.misfit < disc.misfit) && showsDisc(fits, isCautious))
-    return { ...disc.optics, spread: NO_SPREAD };
-  const isSeen = longer < WIDEST_SEEN && shorter < SOFTEST_REST;
-  return isOval && isSeen ? gaussianOptics(spreadOf({ longer: stretch, shorter: 0, angle })) : null;
-}
-
-/** The share of a round blur's misfit that an oval removes, beyond what it does for most photographs. */
-export function ovalnessOf({ round, oval }: SpectrumFits): number {
-  return Math.max(0, OVAL.usualMisfit - oval.misfit / round.misfit) || 0;
-}
-
-/** From 0, where some blur of a photograph has about this spectrum, to 1 where none comes near. */
-export function periodicityOf({ disc, oval }: SpectrumFits): number {
-  return clamp(Math.min(oval.misfit, disc.misfit) / (2 * MOST_MISFIT) - 1, 0, 1);
 }

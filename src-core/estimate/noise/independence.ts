@@ -24,11 +24,13 @@ export interface ResidualCorrelation {
   readonly inSpace: number;
 }
 
-export function correlationOf(products: ResidualProducts, frames: number): ResidualCorrelation {
+export function correlationOf(products: ResidualProducts, { exposures, bracket }: ImagingModel): ResidualCorrelation {
+  // The residuals of K independent frames correlate by −1 / (K − 1), since the estimate is their mean. In a bracket
+  // each place rests on one exposure, and the next frame has hardly any part in it.
+  const byChance = bracket ? 0 : -1 / (exposures.length - 1);
   const notable = (correlation: number): number => Math.max(0, correlation - NEGLIGIBLE) || 0;
   return {
-    // The residuals of K independent frames correlate by −1 / (K − 1), since the estimate is their mean.
-    inTime: notable(((products.ofNextFrame / products.ofFrame) * (frames - 1) + 1) / frames),
+    inTime: notable((products.ofNextFrame / products.ofFrame - byChance) / (1 - byChance)),
     inSpace: notable(products.ofNeighbours / products.ofPixel),
   };
 }

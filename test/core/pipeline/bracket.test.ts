@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { smoothPicture } from '../../../src-core/image/grey-filters.ts';
 import { IDENTITY } from '../../../src-core/image/homography.ts';
 import { lookUp } from '../../../src-core/image/tone-table.ts';
 import { looksBracketed } from '../../../src-core/register/bracket/histograms.ts';
@@ -44,6 +45,17 @@ test.each([
   expect(errors.length).toBeGreaterThan(1000);
   expect(rms(errors)).toBeLessThan(0.08);
   expectHonest(result, wanted);
+});
+
+test('three exposures of a fine texture show their blur', async () => {
+  const random = createRandom(5);
+  const ground = smoothPicture(leaves(120, 104), 3);
+  const grain = smoothPicture({ ...ground, data: ground.data.map(() => random.normal()) }, 0.7);
+  const data = ground.data.map((value, at) => 8 + 420 * ((value + 45 * grain.data[at]) / 230) ** 2);
+  const { stack } = simulate({ frames: 3, blurSigma: 0.4, noiseStd: 0, bits: 32 }, { ...ground, data });
+  const bracket = shoot(stack, (light, index) => [1, 0.25, 4][index] * light);
+  const { report } = await reconstruct(bracket, { samples: 1 });
+  expect(report.blurSigma).toBeCloseTo(0.4, 1);
 });
 
 test('a colour that the longer exposures clip keeps its hue', async () => {

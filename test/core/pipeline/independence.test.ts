@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withIndependence } from '../../../src-core/estimate/noise/independence.ts';
+import { correlationOf, withIndependence } from '../../../src-core/estimate/noise/independence.ts';
 
 /** What each frame of a video with local motion is worth, when the first is the reference. */
 function worthOf(frames, inSpace, inTime = 0.5) {
@@ -19,4 +19,12 @@ test('where the scene drifts, later frames take nothing from the first ones, and
 test('where errors are not smooth, or are new in each frame, every frame counts in full', () => {
   expect(new Set(worthOf(60, 0))).toEqual(new Set([1]));
   expect(new Set(worthOf(60, 0.2, 0))).toEqual(new Set([1]));
+});
+
+test('residuals that are alike only by chance show no shared error, in a burst or in a bracket', () => {
+  const inTime = (ofNextFrame, bracket) =>
+    correlationOf({ ofFrame: 1, ofNextFrame, ofPixel: 1, ofNeighbours: 0 }, { exposures: [{}, {}, {}], bracket })
+      .inTime;
+  expect([inTime(-0.5, null), inTime(0, {})]).toEqual([0, 0]);
+  expect(Math.min(inTime(0, null), inTime(0.4, {}))).toBeGreaterThan(0.2);
 });

@@ -95,7 +95,7 @@ test('a lone wave is not taken for a far sharper one that was softened', () => {
 });
 
 test('an uneven picture hints at a soft background, unless a codec or lost motion may have smoothed it', () => {
-  const backgroundWith = (changes) => hintsIn({ ...USUAL, unevenness: 0.45, ...changes }).background;
+  const backgroundWith = (changes) => hintsIn({ ...USUAL, unevenness: 0.45, ...changes }, 0.1).background;
   expect(backgroundWith({})).toBeCloseTo(0.25);
   for (const cause of [{ smoothed: 0.6 }, { isPredicted: true }, { correlation: { inTime: 0.5, inSpace: 0 } }])
     expect(backgroundWith(cause)).toBeLessThan(0.03);
@@ -103,15 +103,29 @@ test('an uneven picture hints at a soft background, unless a codec or lost motio
 
 test('an oval is put down to the background of a very uneven picture', () => {
   const shape = { spread: [0.5, 0, 0], disc: 0, airy: 0 };
-  const shapeWith = (unevenness) =>
-    withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, unevenness } }).shape;
-  expect([shapeWith(0.25), shapeWith(0.45)]).toEqual([shape, null]);
+  const findingsWith = (changes) =>
+    withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, ovalness: 0.28, ...changes } });
+  const stretches = Array.from(
+    { length: 101 },
+    (_, step) => findingsWith({ unevenness: step / 200 }).shape?.spread[0] ?? 0,
+  );
+  expect(stretches[0]).toBeCloseTo(0.5, 2);
+  expect(stretches.at(-1)).toBe(0);
+  for (const [step, stretch] of stretches.slice(1).entries()) expect(stretches[step] - stretch).toBeLessThan(0.05);
+  expect(findingsWith({ unevenness: 0.5 }).witnesses.evidence).toBeCloseTo(USUAL.evidence + 0.25);
+  expect(findingsWith(PRINT).shape).toBeNull();
+});
+
+test('edges that allow far more blur than is undone leave a doubt', () => {
+  const allowedWith = (halos) => hintsIn({ ...USUAL, halos }, 0.12).allowedByEdges;
+  expect(allowedWith([0.2, 0.35, 0.3])).toBeGreaterThan(allowedWith(USUAL.halos) + 0.3);
+  expect(allowedWith(null)).toBe(0);
 });
 
 test('a disc that leaves the scene soft is put down to the scene', () => {
   const shape = { spread: [0, 0, 0], disc: 2, airy: 0 };
   const findings = (evidence) => withoutImitation({ shape, pixel: 'square', witnesses: { ...USUAL, evidence } });
-  expect(findings(0.16).shape).toBe(shape);
+  expect(findings(0.16).shape).toEqual(shape);
   expect(findings(1.9)).toMatchObject({ shape: null, witnesses: { evidence: expect.closeTo(2.9) } });
 });
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { fitSpectrum, ovalnessOf, shapeIn } from '../../../src-core/estimate/blur/spectrum-fit.ts';
+import { ovalnessOf, shapeIn } from '../../../src-core/estimate/blur/choose-shape.ts';
+import { fitSpectrum } from '../../../src-core/estimate/blur/spectrum-fit.ts';
 import { discResponse } from '../../../src-core/model/optics/optics.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 
@@ -51,15 +52,21 @@ test('an oval blur shows, but a scene that runs one way says nothing of the othe
   expect(shapeIn(fitSpectrum(stretched(17), 2))).toBeNull();
 });
 
-test('an oval that is too slight to be believed still leaves a doubt', () => {
-  const fitsWith = (variance) =>
+test('an oval is undone by degrees as it grows plain, and never by more than it is there', () => {
+  const variances = Array.from({ length: 16 }, (_, step) => step / 50);
+  const fits = variances.map((variance) =>
     fitSpectrum(
       spectrumOf((across, down) => photograph(across, down) * Math.exp(-variance * down ** 2)),
       2,
-    );
-  expect(shapeIn(fitsWith(0.22))).toBeNull();
-  expect(ovalnessOf(fitsWith(0.22))).toBeGreaterThan(0.2);
-  expect(ovalnessOf(fitsWith(0))).toBe(0);
+    ),
+  );
+  const stretches = fits.map((each) => shapeIn(each)?.spread[2] ?? 0);
+  expect([ovalnessOf(fits[0]), stretches[0]]).toEqual([0, 0]);
+  expect(stretches.at(-1)).toBeGreaterThan(0.26);
+  for (const [step, stretch] of stretches.entries()) {
+    expect(stretch).toBeLessThanOrEqual(variances[step] + 0.02);
+    expect(stretch - (stretches[step - 1] ?? 0)).toBeLessThan(0.07);
+  }
 });
 
 test('a soft scene whose power falls as a wide disc would make it, but has no rings, shows none', () => {
