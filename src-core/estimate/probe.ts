@@ -81,9 +81,15 @@ export class Probe extends WarmingTile {
 
   readDenoised(shapes: readonly BlurShape[]): FusedPatch {
     const { planes, posteriors } = this.tile;
-    return planes.borrow(4, ([fused, ...coherence]) => {
-      measurePhaseCoherence(coherence, posteriors[0].data);
-      fuseFrames(fused, posteriors[0], this.blursOf(shapes), coherence);
+    const [guide] = posteriors;
+    return planes.borrow(5, ([fused, share, ...coherence]) => {
+      measurePhaseCoherence(coherence, guide.data);
+      fuseFrames(fused, guide, this.blursOf(shapes), coherence);
+      // Where a thing moves and the reference stands alone, its pixels coincide with nothing but themselves.
+      planes.fill(share, 1);
+      planes.scale(share, planes.dimension / planes.dot(guide.density, share) || 0, guide.density);
+      planes.clamp(share, share, 0, 1);
+      for (const plane of coherence) planes.multiply(plane, plane, share);
       return { picture: this.read(fused), coherence: [this.read(coherence[0]), this.read(coherence[1])] };
     });
   }

@@ -20,15 +20,24 @@ function beliefIn(shape: Optics, witnesses: BlurWitnesses): number {
   return (ifSharp * (1 - marksIn(witnesses)) * chanceOfOval(ovalness, unevenness)) / chanceOfOval(ovalness);
 }
 
-/** Without as much of the shape as the scene may have imitated. That part's variance goes back to the evidence. */
+/** Without as much of the shape as the scene may have imitated. That part's variance is round blur again. */
 export function withoutImitation(findings: BlurFindings): BlurFindings {
   const { shape, witnesses } = findings;
   if (!shape) return findings;
   const belief = beliefIn(shape, witnesses);
   const kept = { ...shape, disc: belief * shape.disc, spread: addSpreads(NO_SPREAD, shape.spread, belief) };
   const believed = 2 * varianceOf(kept) > NEGLIGIBLE_STRETCH ? kept : null;
-  const evidence = witnesses.evidence + varianceOf(shape) - (believed ? varianceOf(believed) : 0);
-  return { ...findings, shape: believed, witnesses: { ...witnesses, evidence } };
+  const left = varianceOf(shape) - (believed ? varianceOf(believed) : 0);
+  const { evidence, halos } = witnesses;
+  return {
+    ...findings,
+    shape: believed,
+    witnesses: {
+      ...witnesses,
+      evidence: evidence + left,
+      halos: halos && [halos[0] + left, halos[1] + left, halos[2] + left],
+    },
+  };
 }
 
 /** The model with the optics that the frames show, and the scene's softness. */

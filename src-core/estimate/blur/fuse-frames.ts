@@ -13,7 +13,7 @@ const ADAPTIONS = 2;
 
 export interface FusedPatch {
   readonly picture: Picture;
-  /** Across and down. See `measurePhaseCoherence`. */
+  /** Across and down, and less where few frames count. See `measurePhaseCoherence`. */
   readonly coherence: readonly [Picture, Picture];
 }
 
