@@ -49,34 +49,36 @@ function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; vari
   return { mean: all[0].mean, variances: all.map(({ variance }) => variance) };
 }
 
-/** The fit starts here, and is drawn back a little: few generated stacks have the shared errors of a real video. */
+/** The fit starts here, and is drawn back a little. */
 const START: Calibration = {
   sampled: -0.7,
   nearby: 0,
   blur: 0,
-  motion: 1.8,
-  sharedSlip: -2.5,
-  softness: -5,
+  motion: 1.25,
+  sharedSlip: -3.4,
+  softness: 1.7,
   sharedNoise: -5,
   byScale: 1,
   bySmoothing: 1.5,
-  bySoftness: -0.5,
+  byVideo: 1.5,
   byFinerPlaces: 0,
   byBackground: 0,
-  byOvalness: 0,
   byEdges: 0,
-  byDoubt: 0,
-  byBlur: 0,
-  byUnexplained: 0,
-  byUnexplainedAndScale: 0,
-  byBracket: 0.5,
-  byBracketAndScale: 1.5,
-  byVideo: 1.5,
-  blurByBlur: 0,
+  byThinness: 0,
+  byWave: 0,
+  bySoftness: -0.3,
+  byBlur: 3.8,
+  byBracket: 0,
 };
-const PULL = 0.05;
-/** The share of pixels that a 95% interval should miss, and how many times that, as a logarithm, counts as unsafe. */
-const MISSED = { wanted: 0.05, unsafe: 0.7 };
+/** Left alone, the fit would trade the sampled variance for its local average, and the map would lose its detail. */
+const pullOn = (name: string): number => (name === 'sampled' ? 0.2 : 0.002);
+/**
+ * The share of pixels that a 95% interval misses; the share to aim at, which by ratio is midway from 1% to 10%; and how
+ * many times that, as a logarithm, counts as unsafe.
+ */
+const MISSED = { nominal: 0.05, aim: 0.0325, unsafe: 1.1 };
+/** What a trouble counts for, where that is not 1. */
+const STAKES: Record<string, number> = { none: 1.5, ruling: 1.5, strands: 0.5, blobs: 0.3 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
 type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score' | 'width', number>>;
@@ -94,26 +96,27 @@ function assess({ conditions, errors, terms }: CalibrationRecord, numbers: Calib
     const square = (errors[at] / reach) ** 2;
     missed += Number(square > 1);
     softlyMissed += 1 - 1 / (1 + square * square * square);
-    score += MISSED.wanted * reach + Math.max(0, errors[at] - reach);
+    score += MISSED.nominal * reach + Math.max(0, errors[at] - reach);
   }
   const width = Math.sqrt(variances.reduce((sum, each) => sum + each) / sumOf(errors, (error) => error ** 2));
   return { cover: 1 - missed / errors.length, softlyMissed: softlyMissed / errors.length, score, width };
 }
 
 /**
- * The interval score (Gneiting and Raftery, 2007) puts the width where the errors are. Each stack should also cover 95%,
+ * The interval score (Gneiting and Raftery, 2007) puts the width where the errors are. Each stack should also cover 90 to 99%,
  * never far less, and have deviations of the size of its errors.
  */
 function costOf(record: CalibrationRecord, numbers: Calibration): number {
   const { softlyMissed, score, width } = assess(record, numbers);
-  const excess = Math.log((softlyMissed + 0.002) / (1.12 * MISSED.wanted));
+  const excess = Math.log((softlyMissed + 0.002) / (1.12 * MISSED.aim));
   const unsafety = Math.log1p(Math.max(0, excess - MISSED.unsafe) ** 2);
-  return Math.log(score) + 2 * Math.log1p(excess ** 2) + 15 * unsafety + 1.5 * Math.log(width) ** 2;
+  // A soft scene cannot be told from soft optics, so its wide intervals must not cost more than their narrow ones.
+  return Math.log(score) + 10 * Math.log1p(excess ** 2) + 20 * unsafety + 2 * Math.log1p(Math.log(width) ** 2);
 }
 
 export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
   file: 'src-core/uncertainty/calibration.json',
-  count: 396,
+  count: 1160,
   shrinking: 'area',
   async measure(drawn, index) {
     const { trouble, truth, blurSigma, scale } = drawn;
@@ -138,10 +141,11 @@ export const calibrationFitting: Fitting<CalibrationRecord, Calibration> = {
   },
   fitTo(records, held) {
     const free = (Object.keys(START) as (keyof Calibration)[]).filter((name) => !(name in held));
+    const stakeOf = ({ trouble }: CalibrationRecord): number => STAKES[trouble] ?? 1;
     const total = (numbers: Calibration): number =>
-      sumOf(records, (record) => costOf(record, numbers)) / records.length +
-      PULL * sumOf(free, (name) => (numbers[name] - START[name]) ** 2);
-    return minimise(total, { ...START, ...held }, Object.fromEntries(free.map((name) => [name, 1])));
+      sumOf(records, (record) => stakeOf(record) * costOf(record, numbers)) / sumOf(records, stakeOf) +
+      sumOf(free, (name) => pullOn(name) * (numbers[name] - START[name]) ** 2);
+    return minimise(total, { ...START, ...held }, Object.fromEntries(free.map((name) => [name, 2])));
   },
   judge(records, numbers) {
     const covers = records.map((record) => assess(record, numbers).cover);

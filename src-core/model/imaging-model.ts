@@ -39,14 +39,15 @@ export interface BlurModel {
 }
 
 export interface DetailHints {
-  /** How much finer the most detailed places are than the whole. Less blur is undone there than they may have. */
+  /** How much finer the most detailed places are than the whole. Less blur is undone there than they may have.
+   * It is below 0 for a few clean edges on a plain ground. */
   readonly finerInPlaces: number;
   /** How much the picture's fineness is uneven beyond the usual. A soft background hides nothing. */
   readonly background: number;
-  /** How much better than usual an oval blur would explain the spectrum. No oval is found exactly. */
-  readonly ovalness: number;
   /** How much more blur the edges would allow than was undone, beyond the usual, as a logarithm. */
   readonly allowedByEdges: number;
+  /** How much thinner than usual the things are whose edges are strongest. Thin things hide blur. */
+  readonly thinness: number;
   /** Above 0 as far as the scene is a lone wave, which has no texture for soft optics to hide. */
   readonly wave: number;
 }

@@ -28,7 +28,7 @@ export interface BlurWitnesses {
   readonly finerInPlaces: number;
   /** From 0, where the spectrum is a photograph's, to 1 where it is a few peaks, as of stripes or a grid. */
   readonly periodicity: number;
-  /** See `DetailHints`. */
+  /** See `ovalnessOf`. */
   readonly ovalness: number;
   /** Errors that frames share smear their merged picture, and a codec that leaves pixels' errors alike has smoothed it. */
   readonly correlation: ResidualCorrelation;
@@ -59,7 +59,15 @@ const USUAL_BLUR = 0.08;
 const SHARP_OPTICS = 0.05;
 const SHARP_SCENE = 0.12;
 /** What is usual in photographs, from which the witnesses are measured. */
-const USUAL = { wideBlur: 0.22, unevenness: 0.2, finerInPlaces: 0.06, noise: 0.015, allowedByEdges: 0.35 } as const;
+const USUAL = {
+  wideBlur: 0.22,
+  unevenness: 0.2,
+  finerInPlaces: 0.06,
+  coarserInPlaces: 0.1,
+  thinness: 0.2,
+  noise: 0.015,
+  allowedByEdges: 0.35,
+} as const;
 /** From the most that photographs usually have, to the least of print and strands. */
 const TOWARDS_MARKS = { thinness: [0.35, 0.6], whiteness: [0.05, 0.3] } as const;
 const WHITEST_SOFT_SCENE = 0.5;
@@ -173,15 +181,14 @@ export function inferSoftness(witnesses: BlurWitnesses, variance: number, number
 }
 
 export function hintsIn(witnesses: BlurWitnesses, variance: number): DetailHints {
-  const { halos, correlation, smoothed, isPredicted, ovalness } = witnesses;
+  const { halos, thinness, finerInPlaces, correlation, smoothed, isPredicted } = witnesses;
   // A codec, and motion that was not followed, also leave some places smooth, and there they do hide detail.
   const ofScene =
     (isPredicted ? 0 : Math.max(0, 1 - 2 * smoothed)) / (1 + (correlation.inTime / CONFUSING.inTime) ** 2);
   return {
-    finerInPlaces: sharpestPlacesOf(witnesses),
+    finerInPlaces: sharpestPlacesOf(witnesses) + ofScene * clamp(finerInPlaces + USUAL.coarserInPlaces, -0.5, 0),
     background: ofScene * Math.min(MOST_BACKGROUND, backgroundOf(witnesses)),
-    // Video has an allowance of its own, for all that its codec does to the spectrum.
-    ovalness: isPredicted ? 0 : ovalness,
+    thinness: ofScene * (clamp(thinness, 0, 0.8) - USUAL.thinness),
     allowedByEdges: halos
       ? ofScene * clamp(logWidth(halos[1]) - logWidth(variance) - USUAL.allowedByEdges, -0.4, 0.4)
       : 0,
