@@ -78,7 +78,7 @@ const pullOn = (name: string): number => (name === 'sampled' ? 0.2 : 0.002);
  */
 const MISSED = { nominal: 0.05, aim: 0.0325, unsafe: 1.1 };
 /** What a trouble counts for, where that is not 1. */
-const STAKES: Record<string, number> = { none: 1.5, ruling: 1.5, strands: 0.5, blobs: 0.3 };
+const STAKES: Record<string, number> = { none: 1.5, strands: 0.5, blobs: 0.3 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
 type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score' | 'width', number>>;
