@@ -37,7 +37,7 @@ const START: BlurNumbers = {
   deviation: 0.02,
   deviationByBlur: 0.15,
   deviationByEdges: 1.7,
-  deviationIfPeriodic: 1.3,
+  deviationIfPeriodic: 1.7,
   deviationIfSoft: 0.1,
 };
 const isOfDeviation = (name: string): boolean => name.startsWith('deviation');

@@ -71,7 +71,7 @@ const START: Calibration = {
   byBracket: 0,
 };
 /** Left alone, the fit would trade the sampled variance for its local average, and the map would lose its detail. */
-const pullOn = (name: string): number => (name === 'sampled' ? 0.2 : 0.002);
+const pullOn = (name: string): number => (name === 'sampled' ? 0.4 : 0.002);
 /**
  * The share of pixels that a 95% interval misses; the share to aim at, which by ratio is midway from 1% to 10%; and how
  * many times that, as a logarithm, counts as unsafe.

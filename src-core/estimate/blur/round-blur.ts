@@ -188,7 +188,7 @@ export function hintsIn(witnesses: BlurWitnesses, variance: number): DetailHints
   return {
     finerInPlaces: sharpestPlacesOf(witnesses) + ofScene * clamp(finerInPlaces + USUAL.coarserInPlaces, -0.5, 0),
     background: ofScene * Math.min(MOST_BACKGROUND, backgroundOf(witnesses)),
-    thinness: ofScene * (clamp(thinness, 0, 0.8) - USUAL.thinness),
+    thinness: ofScene * clamp(thinness - USUAL.thinness, 0, 0.6),
     allowedByEdges: halos
       ? ofScene * clamp(logWidth(halos[1]) - logWidth(variance) - USUAL.allowedByEdges, -0.4, 0.4)
       : 0,
