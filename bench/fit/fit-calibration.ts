@@ -55,18 +55,17 @@ const START: Calibration = {
   nearby: 0,
   blur: 0,
   motion: 1.25,
-  sharedSlip: -3.4,
+  sharedSlip: -3.37,
   softness: 1.7,
   sharedNoise: -5,
   byScale: 1,
   bySmoothing: 1.5,
   byVideo: 1.5,
   byFinerPlaces: 0,
-  byBackground: 0,
+  byBackground: -2,
   byEdges: 0,
   byThinness: 0,
-  byWave: 0,
-  bySoftness: -0.3,
+  bySoftness: -0.36,
   byBlur: 3.8,
   byBracket: 0,
 };
@@ -78,7 +77,7 @@ const pullOn = (name: string): number => (name === 'sampled' ? 0.4 : 0.002);
  */
 const MISSED = { nominal: 0.05, aim: 0.0325, unsafe: 1.1 };
 /** What a trouble counts for, where that is not 1. */
-const STAKES: Record<string, number> = { none: 1.5, strands: 0.5, blobs: 0.3 };
+const STAKES: Record<string, number> = { none: 1.5, ruling: 0.6, strands: 0.5, blobs: 0.3 };
 
 /** Of a stack's intervals. The share that they miss is also given with a soft edge, which has a slope. */
 type Assessment = Readonly<Record<'cover' | 'softlyMissed' | 'score' | 'width', number>>;

@@ -15,10 +15,16 @@ const SLIP_OF_REFERENCE = 0.4;
 
 /** The share of both that stays where the residuals are independent, and the correlation that adds the whole again. */
 const CAUTION = { least: 0.3, correlation: 0.4 };
+/** So few frames keep the whole of it. */
+const FEWEST_TO_JUDGE = 3;
 
-/** Residuals that frames or pixels share are the model's own error. Where they share none, less of it is granted. */
-export function cautionFor(residualCorrelation: number): number {
-  return Math.min(1, CAUTION.least + residualCorrelation / CAUTION.correlation);
+/**
+ * Residuals that frames or pixels share are the model's own error. Where they share none, less of it is granted,
+ * unless the frames are so few that the estimate and the weights hide their errors.
+ */
+export function cautionFor(residualCorrelation: number, frames: number): number {
+  const least = Math.max(CAUTION.least, (FEWEST_TO_JUDGE - 1) / (frames - 1));
+  return Math.min(1, least + residualCorrelation / CAUTION.correlation);
 }
 
 /** The exposure that the others must agree with. The average view belongs to no frame, and nor does a sky. */

@@ -57,7 +57,7 @@ export function conditionsOf(model: ImagingModel): Conditions {
 }
 
 /** The fit has seen few stacks past these, so their effects are taken to grow no further. */
-const MOST = { scale: 4, finerInPlaces: 0.4, wave: 2, roundBlur: 0.6 };
+const MOST = { scale: 4, finerInPlaces: 0.4, roundBlur: 0.6 };
 
 export function weighTerms(conditions: Conditions, logs: Calibration): TermWeights {
   const { smoothed, correlation, softness, doubtfulSoftness } = conditions;
@@ -70,7 +70,6 @@ export function weighTerms(conditions: Conditions, logs: Calibration): TermWeigh
     logs.byBackground * conditions.background * (1 - softness) +
     logs.byEdges * conditions.allowedByEdges +
     logs.byThinness * conditions.thinness +
-    logs.byWave * Math.min(conditions.wave, MOST.wave) +
     logs.bySoftness * (softness - doubtfulSoftness) +
     logs.byBlur * Math.min(conditions.roundBlur, MOST.roundBlur) ** 2 +
     logs.byBracket * Number(conditions.isBracket);

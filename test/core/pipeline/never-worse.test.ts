@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { translation } from '../../../src-core/image/homography.ts';
-import { cropPicture } from '../../../src-core/image/resample.ts';
+import { cropPicture, enlargeBicubic } from '../../../src-core/image/resample.ts';
 import { createRandom } from '../../../src-core/sampling/random.ts';
 import { coverage, psnr } from '../../../src-core/simulation/measures.ts';
 import { sampleScene } from '../../../src-core/simulation/optics.ts';
@@ -68,7 +68,9 @@ describe('a layer crosses a still scene', () => {
     for (const mean of others)
       for (const part of parts) expect(errorIn(mean, truth, part)).toBeLessThan(1.06 * errorIn(alone, truth, part));
     const layer = { x: 47, y: 35, width: 26, height: 26 };
-    expect(errorIn(others[2], truth, layer)).toBeLessThan(0.8 * errorIn(alone, truth, layer));
+    const enlarged = enlargeBicubic(clips[0].stack.frames[0], 2);
+    expect(errorIn(others[2], truth, layer)).toBeLessThan(0.355 * errorIn(enlarged, truth, layer));
+    expect(errorIn(others[2], truth, layer)).toBeLessThan(0.85 * errorIn(alone, truth, layer));
   });
 });
 
