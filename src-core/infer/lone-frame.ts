@@ -6,7 +6,7 @@
 //
 // and T changes R little beside that. So if P⁻¹ suits the capped data, T P⁻¹ Tᵀ suits Q.
 
-import { type DataTerm, sightOf } from '../accumulate/data-term.ts';
+import type { DataTerm } from '../accumulate/data-term.ts';
 import { isSparse } from '../accumulate/direct-sampling.ts';
 import type { Observation } from '../accumulate/observation.ts';
 import { mirrorIndex } from '../image/resample.ts';
@@ -142,12 +142,12 @@ export class LoneFrame {
     });
   }
 
-  /** out = how much of the capped data each pixel has, spread as far as a blur of this width lets it see. */
-  smoothDensity(out: Pointer, blurWidth: number): void {
+  /** out = how much of the capped data each pixel has, under a Gaussian of this width. */
+  smoothDensity(out: Pointer, sigma: number): void {
     const { planes } = this;
     planes.borrow(1, ([raw]) => {
       this.sampling.addAdjoint(raw, raw, planes.heap.store(this.capped));
-      planes.smoothGaussian(out, raw, sightOf(blurWidth));
+      planes.smoothGaussian(out, raw, sigma);
     });
   }
 

@@ -1,3 +1,4 @@
+import { sightOf } from '../accumulate/data-term.ts';
 import type { Grid } from '../kernels/grid.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { advance } from '../kernels/heap.ts';
@@ -27,6 +28,11 @@ const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
 const BLUR_REACH = { plain: 1.5, withAxes: 1 };
 /** A few pixels of scarce data, such as a border's, are not worth more bands. */
 const SCARCE_SHARE = 0.02;
+/**
+ * A lone frame's data is smoothed over this share of how far the prior spreads it. Otherwise the strip beyond the frame's
+ * edge passes for a wide hole, and its chroma gets gains that are far too large.
+ */
+const SPREAD_SHARE = 0.4;
 const SURVEY_STEP = 6;
 
 /** Every tile has the same few blurs and priors, so their tables are worked out once. */
@@ -82,7 +88,8 @@ export class Preconditioner {
     if (!lone) this.fit(blur, density, precisions);
     else
       this.planes.borrow(1, ([capped]) => {
-        lone.smoothDensity(capped, blur.width);
+        const spread = SPREAD_SHARE * Math.min(this.smoothingLength(density, precisions), Math.max(...GAPS));
+        lone.smoothDensity(capped, Math.max(sightOf(blur.width), spread));
         this.fit(blur, capped, precisions);
       });
   }
