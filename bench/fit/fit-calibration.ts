@@ -55,7 +55,7 @@ const START: Calibration = {
   nearby: 0,
   blur: 0,
   motion: 1.25,
-  sharedSlip: -3.37,
+  sharedSlip: -3.3,
   softness: 1.7,
   sharedNoise: -5,
   byScale: 1,
@@ -66,7 +66,7 @@ const START: Calibration = {
   byEdges: 0,
   byThinness: 0,
   bySoftness: -0.36,
-  byBlur: 3.8,
+  byBlur: 4.4,
   byBracket: 0,
 };
 /** Left alone, the fit would trade the sampled variance for its local average, and the map would lose its detail. */
