@@ -50,7 +50,7 @@ export function storedAt(frame: Frame, place: StoredPlace): Frame {
   return stored;
 }
 
-/** What stands for a frame in other threads. Its samples must be read by `rowsOf`. */
+/** What stands for a frame in other threads. Its samples must be read by `rowsOf` or `borrowed`. */
 export function stubOf(frame: Frame): Frame {
   return stubs.get(frame) ?? frame;
 }
@@ -73,4 +73,9 @@ export function rowsOf(frame: Frame, first: number, count: number): Samples {
   const rows = new (kindOf(frame))(scratch, 0, length);
   read(rows, { file: stored.file, position: stored.position + start * size });
   return rows;
+}
+
+/** The frame that a stub stands for. Its samples are valid until another stub is read. */
+export function borrowed(frame: Frame): Frame {
+  return frame.stored ? { ...frame, samples: rowsOf(frame, 0, frame.height), stored: undefined } : frame;
 }

@@ -1,6 +1,7 @@
 import { compose, type Homography, IDENTITY, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
+import { stubOf } from '../image/stored-frames.ts';
 import { mapOnPool, type Pool } from '../numeric/pool.ts';
 import type { FrameFit } from './register-frame.ts';
 import type { RegistrationTasks, Target } from './tasks.ts';
@@ -54,7 +55,7 @@ export class Fitter {
     const fresh = indices.filter((index) => !fits.has(index));
     const results = await mapOnPool(this.pool, fresh, (worker, index) => {
       const toFrame = index === reference ? IDENTITY : known && compose(invert(known[index]), known[reference]);
-      const frame = this.frames[index];
+      const frame = stubOf(this.frames[index]);
       const guess = toFrame ? undefined : this.guesses?.get(index);
       if (guess) return worker.refineFrame(target, frame, guess).finally(this.onFrame);
       return (toFrame ? worker.measureFrame(target, frame, toFrame) : worker.registerFrame(target, frame)).finally(

@@ -2,6 +2,7 @@ import type { Homography } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { wholeOf } from '../image/regions.ts';
 import type { Frame } from '../image/stack.ts';
+import { borrowed } from '../image/stored-frames.ts';
 import { exposedAlike } from './bracket/histograms.ts';
 import { type FrameFit, measureFrame, refineFrame, registerFrame } from './register-frame.ts';
 import { measureSharpness } from './sharpness.ts';
@@ -53,7 +54,8 @@ const CONVINCING = 0.85;
 
 export function createRegistrationTasks(): RegistrationTasks {
   let prepared: Prepared | undefined;
-  const prepare = (target: Target, given: Frame): [Prepared, Frame] => {
+  const prepare = (target: Target, sent: Frame): [Prepared, Frame] => {
+    const given = borrowed(sent);
     const { id, region, isBracket, isOfManyFrames } = target;
     const [reference, frame] = isBracket ? exposedAlike(target.reference, given) : [target.reference, given];
     const isBrightened = reference !== target.reference;
