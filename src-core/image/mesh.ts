@@ -32,15 +32,16 @@ export function areaUnder({ x, y, spacing, columns, rows }: Knots): Rectangle {
   return { x, y, width: (columns - 1) * spacing + 1, height: (rows - 1) * spacing + 1 };
 }
 
-/** Zero everywhere, in shared memory. */
-export function createField({ x, y, spacing, columns, rows }: Knots): KnotField {
-  return { x, y, spacing, columns, rows, values: sharedSamples(Float32Array, columns * rows) };
+/** Zero everywhere. Shared memory that is no longer used does not prompt the collector, so what stays on one thread does without. */
+export function createField({ x, y, spacing, columns, rows }: Knots, isShared: boolean = true): KnotField {
+  const values = isShared ? sharedSamples(Float32Array, columns * rows) : new Float32Array(columns * rows);
+  return { x, y, spacing, columns, rows, values };
 }
 
-/** Zero everywhere, in shared memory. */
-export function createMesh(knots: Knots): Mesh {
-  const { x, y, spacing, columns, rows, values } = createField(knots);
-  return { x, y, spacing, columns, rows, across: values, down: createField(knots).values };
+/** See `createField`. */
+export function createMesh(knots: Knots, isShared: boolean = true): Mesh {
+  const { x, y, spacing, columns, rows, values } = createField(knots, isShared);
+  return { x, y, spacing, columns, rows, across: values, down: createField(knots, isShared).values };
 }
 
 export function forEachKnot(

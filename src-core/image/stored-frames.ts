@@ -75,7 +75,8 @@ export function rowsOf(frame: Frame, first: number, count: number): Samples {
   return rows;
 }
 
-/** The frame that a stub stands for. Its samples are valid until another stub is read. */
+/** A frame, or what a stub stands for, with no garbage to collect. Its samples are valid until another stub is read. */
 export function borrowed(frame: Frame): Frame {
-  return frame.stored ? { ...frame, samples: rowsOf(frame, 0, frame.height), stored: undefined } : frame;
+  const stub = stubOf(frame);
+  return stub.stored ? { ...stub, samples: rowsOf(stub, 0, stub.height), stored: undefined } : frame;
 }

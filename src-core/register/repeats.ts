@@ -2,6 +2,7 @@
 // model would take for a second measurement that agrees.
 
 import type { Frame, Samples } from '../image/stack.ts';
+import { borrowed } from '../image/stored-frames.ts';
 import { quantile } from '../numeric/statistics.ts';
 
 const PROBES = 4001;
@@ -13,13 +14,23 @@ const SHARE_OF_USUAL_CHANGE = 0.15;
 const SHARES = Float64Array.from({ length: PROBES }, (_, probe) => (probe * 0.6180339887) % 1).sort();
 const FACTORS = SHARES.map((_, probe) => Math.sin(probe));
 
-function probedChange({ samples: first }: Frame, { samples: second }: Frame): number {
-  let sum = 0;
-  for (let probe = 0; probe < PROBES; probe++) {
-    const at = Math.floor(SHARES[probe] * first.length);
-    sum += ((first[at] || 0) - (second[at] || 0)) ** 2;
-  }
-  return Math.sqrt(sum / PROBES);
+function probesOf({ samples }: Frame): Float64Array {
+  const probes = new Float64Array(PROBES);
+  for (let probe = 0; probe < PROBES; probe++) probes[probe] = samples[Math.floor(SHARES[probe] * samples.length)] || 0;
+  return probes;
+}
+
+/** The rms change of the probes from each frame to the next. */
+function probedChanges(frames: readonly Frame[]): number[] {
+  let before: Float64Array = new Float64Array(PROBES);
+  const changes = frames.map((frame) => {
+    const probes = probesOf(borrowed(frame));
+    let sum = 0;
+    for (let probe = 0; probe < PROBES; probe++) sum += (before[probe] - probes[probe]) ** 2;
+    before = probes;
+    return Math.sqrt(sum / PROBES);
+  });
+  return changes.slice(1);
 }
 
 /** Where a sample lies after half a turn. */
@@ -58,13 +69,13 @@ function agree({ samples, flags }: Frame, other: Frame, change: number): boolean
 
 /** Those of `indices` that copy another. The first of each set stands for it, unless `favourite` is in the set. */
 export function findRepeats(frames: readonly Frame[], indices: readonly number[], favourite?: number): number[] {
-  const changes = indices.slice(1).map((index, place) => probedChange(frames[indices[place]], frames[index]));
+  const changes = probedChanges(indices.map((index) => frames[index]));
   const slack = frames[0].bits === 8 ? Math.min(CODEC_CHANGE, SHARE_OF_USUAL_CHANGE * quantile(changes, 0.85)) : 0;
   const sets: number[][] = [];
   const byFingerprint = new Map<number, number[]>();
   indices.forEach((index, place) => {
     const frame = frames[index];
-    const fingerprint = fingerprintOf(frame);
+    const fingerprint = fingerprintOf(borrowed(frame));
     const candidates = [
       { set: byFingerprint.get(fingerprint), change: 0 },
       { set: changes[place - 1] <= slack ? sets.at(-1) : undefined, change: slack },

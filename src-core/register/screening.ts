@@ -3,6 +3,7 @@ import { invert } from '../image/homography.ts';
 import { shareInside } from '../image/regions.ts';
 import type { Frame, Stack } from '../image/stack.ts';
 import { PixelFlag } from '../image/stack.ts';
+import { borrowed } from '../image/stored-frames.ts';
 import { InputError } from '../numeric/input-error.ts';
 import { indexOfLeast } from '../numeric/statistics.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -44,7 +45,7 @@ export function screenFrames(frames: readonly Frame[], excluded: readonly number
   const detailed: number[] = [];
   frames.forEach((frame, index) => {
     if (reasons.has(index)) return;
-    const { centre, spread } = luminanceOf(frame);
+    const { centre, spread } = luminanceOf(borrowed(frame));
     if (Number.isNaN(centre)) reasons.set(index, REASONS.empty);
     else (spread === 0 ? blank : detailed).push(index);
   });

@@ -44,8 +44,7 @@ function distortionOf(warp: Warp, knots: Knots, turn: number): Mesh {
   );
   const seen = placesInFrame(warp, pointsOf(knots));
   mapPoints(back, seen);
-  const [across, down] = [0, 1].map(() => new Float32Array(knots.columns * knots.rows));
-  const distortion = { ...knots, across, down };
+  const distortion = createMesh(knots, false);
   leadTo(distortion, seen);
   return distortion;
 }

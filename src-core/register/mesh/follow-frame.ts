@@ -37,8 +37,8 @@ const MOSAIC_STIFFENING = 0.3;
 const LONGEST_STEP = 1.5;
 
 /** A fit on other knots, with no shading yet. */
-export function onKnots(knots: Knots, coarser: Pick<LocalFit, 'mesh'> | null): LocalFit {
-  const fit = createFlatFit(knots, FIRST_STIFFNESS * (CELL / knots.spacing) ** 2);
+export function onKnots(knots: Knots, coarser: Pick<LocalFit, 'mesh'> | null, isShared: boolean = true): LocalFit {
+  const fit = createFlatFit(knots, FIRST_STIFFNESS * (CELL / knots.spacing) ** 2, isShared);
   if (!coarser) return fit;
   resampleValues(coarser.mesh, coarser.mesh.across, knots, fit.mesh.across);
   resampleValues(coarser.mesh, coarser.mesh.down, knots, fit.mesh.down);
@@ -79,6 +79,7 @@ export function followFrame(
       const fit = onKnots(
         knotsOver(pair.frame.area, CELL * pair.bin * 2 ** index),
         index + 1 < count && (index === 0 || pair.bin * 2 ** index < furthest) ? fitFrom(index + 1) : null,
+        index === 0 && !isRough,
       );
       const roughSteps = index === 0 && count > 1 ? ROUGH.finestSteps : ROUGH.steps;
       return open(index, (level) => {

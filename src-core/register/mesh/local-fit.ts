@@ -15,9 +15,9 @@ export interface LocalFit {
   readonly freedom: number;
 }
 
-export function createFlatFit(knots: Knots, stiffness: number): LocalFit {
-  const [shading, { values: information }] = [createField(knots), createField(knots)];
-  return { mesh: createMesh(knots), shading, information, stiffness, energy: 0, freedom: 0 };
+export function createFlatFit(knots: Knots, stiffness: number, isShared: boolean = true): LocalFit {
+  const [shading, { values: information }] = [createField(knots, isShared), createField(knots, isShared)];
+  return { mesh: createMesh(knots, isShared), shading, information, stiffness, energy: 0, freedom: 0 };
 }
 
 /** The rms displacement where the frame has detail to show it, in pixels, less what noise explains. */
