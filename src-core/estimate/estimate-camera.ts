@@ -124,7 +124,7 @@ export async function* estimateCamera(
     noise: {
       ...noise,
       expected,
-      caution: cautionFor(shared, exposures.length),
+      caution: cautionFor(shared),
       residualCorrelation: Math.min(MOST_CORRELATION, shared),
     },
   };

@@ -15,16 +15,18 @@ const SLIP_OF_REFERENCE = 0.4;
 
 /** The share of both that stays where the residuals are independent, and the correlation that adds the whole again. */
 const CAUTION = { least: 0.3, correlation: 0.4 };
-/** So few frames keep the whole of it. */
+
+/** Residuals that frames or pixels share are the model's own error. Where they share none, less of it is granted. */
+export function cautionFor(residualCorrelation: number): number {
+  return Math.min(1, CAUTION.least + residualCorrelation / CAUTION.correlation);
+}
+
+/** Up to so many frames, the estimate and the weights hide their errors, so clean residuals prove nothing. */
 const FEWEST_TO_JUDGE = 3;
 
-/**
- * Residuals that frames or pixels share are the model's own error. Where they share none, less of it is granted,
- * unless the frames are so few that the estimate and the weights hide their errors.
- */
-export function cautionFor(residualCorrelation: number, frames: number): number {
-  const least = Math.max(CAUTION.least, (FEWEST_TO_JUDGE - 1) / (frames - 1));
-  return Math.min(1, least + residualCorrelation / CAUTION.correlation);
+function cautionAmongFrames({ noise, exposures }: ImagingModel): number {
+  const forFewness = Math.max(0, (FEWEST_TO_JUDGE - 1) / (exposures.length - 1) - CAUTION.least);
+  return Math.min(1, noise.caution + forFewness);
 }
 
 /** The exposure that the others must agree with. The average view belongs to no frame, and nor does a sky. */
@@ -47,7 +49,10 @@ export function leastNoiseOf(model: ImagingModel): number {
   const { noise, units, colours } = model;
   if (!isCautious(model)) return noise.least;
   const grey = sumOf(colours.readings[0].mixes[0], (share) => share);
-  return Math.max(noise.least, noise.caution * grey * Math.max(LEAST_ERROR.levels * units.step, LEAST_ERROR.contrast));
+  return Math.max(
+    noise.least,
+    cautionAmongFrames(model) * grey * Math.max(LEAST_ERROR.levels * units.step, LEAST_ERROR.contrast),
+  );
 }
 
 /** The share of a noise variance that stands for the model's own error. It falls fast, lest real noise be distrusted. */
@@ -58,7 +63,8 @@ export function modelErrorShare(model: ImagingModel, noiseVariance: number): num
 /** The law for one exposure's pixels. */
 export function lawOf(model: ImagingModel, exposure: number, law: NoiseLaw, noiseVariance: number): NoiseLaw {
   if (!isCautious(model)) return law;
-  const share = exposure === model.reference ? SLIP_OF_REFERENCE : 1;
-  const slip = ((model.exposures[exposure].usualPrecision ?? 1) * (model.noise.caution * SLIP) ** 2) / noiseVariance;
+  const isReference = exposure === model.reference;
+  const [share, caution] = isReference ? [SLIP_OF_REFERENCE, model.noise.caution] : [1, cautionAmongFrames(model)];
+  const slip = ((model.exposures[exposure].usualPrecision ?? 1) * (caution * SLIP) ** 2) / noiseVariance;
   return { ...law, bySlope: share ** 2 * Math.max(law.bySlope, slip) };
 }
