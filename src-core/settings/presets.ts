@@ -4,6 +4,8 @@ import type { Settings } from './settings.ts';
 export interface Effort {
   /** Frames that are followed to see whether any bend. */
   readonly triedFrames: number;
+  /** Whether a few frames decide if any part moves on its own. */
+  readonly hurriesFlows: boolean;
   /** How often the meshes are refined against a new estimate. */
   readonly meshPasses: number;
   /** A stack of over twice as many frames is learnt from about these, and its other frames stream. */
@@ -41,6 +43,7 @@ export const MANY_TILES: readonly number[] = [8, 100];
 export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   fast: {
     triedFrames: 2,
+    hurriesFlows: true,
     meshPasses: 1,
     heldFrames: 32,
     probePixels: 50_000,
@@ -61,6 +64,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   },
   balanced: {
     triedFrames: 4,
+    hurriesFlows: false,
     meshPasses: 2,
     heldFrames: 32,
     probePixels: 90_000,
@@ -81,6 +85,7 @@ export const EFFORTS: Readonly<Record<Settings['preset'], Effort>> = {
   },
   thorough: {
     triedFrames: 8,
+    hurriesFlows: false,
     meshPasses: 4,
     heldFrames: 128,
     probePixels: 400_000,

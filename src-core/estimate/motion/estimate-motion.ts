@@ -123,7 +123,7 @@ export async function* estimateMotion(
   const wish = settings.view === 'auto' && job.alignment.subject ? 'reference' : settings.view;
   const view = maybeBent ? yield* atShare(0, findView(meshes, model, others, wish)) : 'reference';
   const nearest = view === 'average' ? [] : nearestTo(model.reference, others);
-  meshes.flows = yield* atShare(0.05, findFlows(model, pool, nearest));
+  meshes.flows = yield* atShare(0.05, findFlows(model, pool, nearest, effort.hurriesFlows));
   if (!maybeBent && meshes.flows.size === 0) return given;
 
   const started = new Set([...meshes.flows.keys(), ...meshes.fits.keys()]);

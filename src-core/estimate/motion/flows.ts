@@ -7,12 +7,14 @@ import type { MotionTasks } from './tasks.ts';
 
 /**
  * Dense flows to the reference, for the frames in which something has moved on its own. Each is sought both straight
- * to the reference and from neighbour to neighbour, and each place takes the one that fits.
+ * to the reference and from neighbour to neighbour, and each place takes the one that fits. In a hurry, the nearest and
+ * the furthest frames decide whether to look at the rest.
  */
 export async function* findFlows(
   model: ImagingModel,
   pool: Pool<MotionTasks>,
   indices: readonly number[],
+  isHurried: boolean,
 ): AsyncGenerator<void, Map<number, Mesh>> {
   const { exposures, reference } = model;
   const alone = referenceAlone(model);
@@ -26,18 +28,18 @@ export async function* findFlows(
     target: number,
     guess: Mesh | null = null,
   ): Promise<Mesh | null> => worker.findFlow(alone, exposures[index], exposures[target], guess);
+  // What creeps shows only in the furthest frames.
+  async function* endsHaveMoved(ends: readonly number[]): AsyncGenerator<void, boolean> {
+    const flows = yield* forFrames(pool, ends, (worker, index) => flowTo(worker, index, reference));
+    return [...flows.values()].some(Boolean);
+  }
+  const nearAndFar = new Set(sides.flatMap((side) => [...side.slice(0, 1), ...side.slice(-1)]));
+  if (isHurried && !(yield* endsHaveMoved([...nearAndFar]))) return new Map();
   const steps = yield* forFrames(pool, indices, (worker, index) =>
     flowTo(worker, index, neighbours.get(index) ?? reference),
   );
-  if (![...steps.values()].some(Boolean)) {
-    // What creeps shows only in the furthest frames.
-    const ends = yield* forFrames(
-      pool,
-      sides.flatMap((side) => side.slice(1).slice(-1)),
-      (worker, index) => flowTo(worker, index, reference),
-    );
-    if (![...ends.values()].some(Boolean)) return new Map();
-  }
+  const furthest = sides.flatMap((side) => side.slice(1).slice(-1));
+  if (!isHurried && ![...steps.values()].some(Boolean) && !(yield* endsHaveMoved(furthest))) return new Map();
   const chained = new Map<number, Mesh>();
   await mapOnPool(pool, sides, async (worker, side) => {
     let neighbour = exposures[reference];
