@@ -39,8 +39,10 @@ export interface BlurModel {
 }
 
 export interface DetailHints {
-  /** How much finer the most detailed places are than the whole. Less blur is undone there than they may have.
-   * It is below 0 for a few clean edges on a plain ground. */
+  /**
+   * How much finer the most detailed places are than the whole. Less blur is undone there than they may have.
+   * It is below 0 for a few clean edges on a plain ground.
+   */
   readonly finerInPlaces: number;
   /** How much the picture's fineness is uneven beyond the usual. A soft background hides nothing. */
   readonly background: number;
