@@ -16,6 +16,7 @@ import type { AlignedAxis, Alignment } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { Prior } from '../model/prior/prior.ts';
 import { solveLinear } from '../numeric/linear-system.ts';
+import { dot } from '../numeric/statistics.ts';
 import type { Precisions } from './preconditioner.ts';
 
 /** How firm the capped data is beside the prior, for the finest stripes that the frame can show. */
@@ -45,12 +46,6 @@ function footprintsOf(
     });
     return row;
   });
-}
-
-function dot(first: Float32Array, second: Float32Array): number {
-  let sum = 0;
-  for (let at = 0; at < first.length; at++) sum += first[at] * second[at];
-  return sum;
 }
 
 /** The rows of Kᵀ: each is the mixture of nearby footprints that its own pixel sees, and the others do not. */

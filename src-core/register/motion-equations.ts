@@ -4,7 +4,7 @@ import { compose, type Homography, invert } from '../image/homography.ts';
 import type { Rectangle } from '../image/picture.ts';
 import { centreOf } from '../image/regions.ts';
 import { solveLinear } from '../numeric/linear-system.ts';
-import { sumOf } from '../numeric/statistics.ts';
+import { dot, sumOf } from '../numeric/statistics.ts';
 import type { MotionModel } from './alignment.ts';
 import { type Comparison, withoutNoiseGradients } from './block-comparison.ts';
 import { effectsAt, MOTION_MODELS, motionBasis } from './motion-models.ts';
@@ -41,8 +41,6 @@ const EXPECTATIONS: readonly (readonly [readonly number[], number])[] = [
   [[0, 0, 0, 0, 0, 0, 0, 1], 0.01],
 ];
 
-const dot = (first: readonly number[], second: readonly number[]): number =>
-  sumOf(first, (value, index) => value * second[index]);
 const times = (matrix: readonly number[][], vector: readonly number[]): number[] =>
   matrix.map((row) => dot(row, vector));
 const radiusOf = ({ width, height }: Rectangle): number => Math.max(width, height) / 2;

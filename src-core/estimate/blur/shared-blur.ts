@@ -74,7 +74,7 @@ export class SharedBlur {
     const fits = cells.length > 0 ? fitSpectrum(cells, scale) : null;
     this.shape = fits && shapeIn(fits, isCautious(fit.model));
     this.periodicity = fits ? periodicityOf(fits) : 0;
-    this.ovalness = fits && !this.shape?.disc ? ovalnessOf(fits) : 0;
+    this.ovalness = fits ? ovalnessOf(fits) : 0;
     for (let pass = 0; this.shape && pass < 2; pass++) yield* this.try(fit);
   }
 

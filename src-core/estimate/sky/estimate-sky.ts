@@ -13,7 +13,7 @@ import { glowTerms } from '../../model/stars/sky.ts';
 import { solveLinear } from '../../numeric/linear-system.ts';
 import type { Pool } from '../../numeric/pool.ts';
 import { mapOnPool } from '../../numeric/pool.ts';
-import { clamp, median, spreadOver, sumOf } from '../../numeric/statistics.ts';
+import { clamp, logistic, median, spreadOver, sumOf } from '../../numeric/statistics.ts';
 import type { Job } from '../../register/job.ts';
 import { usedFrames } from '../../register/job.ts';
 import { LEAST_STARS } from '../../register/stars/is-starry.ts';
@@ -171,7 +171,7 @@ function skyLevel(zones: readonly ZoneSurvey[], exposure: number): number {
 function chanceOfNoStars({ settings }: Job, zones: readonly ZoneSurvey[]): number {
   // Where no zone has sources enough to compare, it must do that registration found them alike.
   if (settings.stars === 'on' || zones.every(({ census }) => census.count < LEAST_STARS)) return 0;
-  return 1 / (1 + Math.exp(sumOf(zones, ({ census }) => census.evidence)));
+  return logistic(-sumOf(zones, ({ census }) => census.evidence));
 }
 
 /**

@@ -106,3 +106,8 @@ export function gather(start: usize, offsets: v128): v128 {
   values = v128.load32_lane(start + i32x4.extract_lane(offsets, 2), values, 2);
   return v128.load32_lane(start + i32x4.extract_lane(offsets, 3), values, 3);
 }
+
+/** 0 where the divisor is not positive. */
+export function quotient(x: v128, divisor: v128): v128 {
+  return v128.and(f32x4.div(x, divisor), f32x4.gt(divisor, all(0)));
+}

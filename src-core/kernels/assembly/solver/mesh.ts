@@ -1,6 +1,6 @@
 // A mesh's equations. Planes of `count` floats follow one another: two make a displacement, and three a symmetric
 // 2×2 block (xx, xy, yy) or the weights of the three bends. Two rows of zeros lie above and below the knots.
-import { add, all, get, mad, mul, put, sub } from '../simd';
+import { add, all, get, mad, mul, put, quotient, sub } from '../simd';
 
 /** out = the second differences (xx, xy, yy) of one plane. They mean nothing at the border. */
 export function bendsOf(out: usize, plane: usize, stride: i32, count: i32): void {
@@ -119,6 +119,6 @@ export function weighMatch(
   for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
     const usual = add(all(typical), f32x4.pmax(all(0), sub(get(local + i), all(typical))));
     const variance = mul(all(redundancy), add(usual, f32x4.pmax(all(0), sub(get(squares + i), all(rare)))));
-    put(out + i, v128.and(f32x4.div(get(known + i), variance), f32x4.gt(variance, all(0))));
+    put(out + i, quotient(get(known + i), variance));
   }
 }

@@ -1,11 +1,6 @@
-import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
+import { add, all, clearTail, get, mad, mul, put, quotient, sub } from '../simd';
 import { nearestCells, patchHeight, patchStride, patchWidth } from './patch';
 import { extendRow, reflect } from './rows';
-
-/** 0 where the divisor is not positive. */
-function quotient(x: v128, divisor: v128): v128 {
-  return v128.and(f32x4.div(x, divisor), f32x4.gt(divisor, all(0)));
-}
 
 function median(a: v128, b: v128, c: v128): v128 {
   return f32x4.pmax(f32x4.pmin(a, b), f32x4.pmin(f32x4.pmax(a, b), c));

@@ -1,5 +1,6 @@
 // The likelihoods of sources' shapes. They come as four planes: sizes, ellipticities, and the variances of each.
 import { add, all, exp2, get, log2, mad, mul, put, sub, total } from '../simd';
+import { isBefore } from './canvas';
 
 /** A density under this power of two is taken as zero, since its products would soon be too small for a float. */
 const LEAST_POWER: f32 = -60;
@@ -37,7 +38,7 @@ function sumLogsAt(star: usize, galaxy: usize, freak: usize, share: f32, count: 
   for (let first = 0; first < count; first += 4) {
     const i = first << 2;
     const mixture = mad(mad(get(freak + i), all(share), get(star + i)), all(1 - share), get(galaxy + i));
-    sum = add(sum, v128.and(i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count - first)), log2(mixture)));
+    sum = add(sum, v128.and(isBefore(first, count), log2(mixture)));
   }
   return total(sum);
 }

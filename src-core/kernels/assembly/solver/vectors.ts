@@ -1,4 +1,4 @@
-import { add, all, get, log2, mad, mul, put, total } from '../simd';
+import { add, all, get, log2, mad, mul, put, quotient, total } from '../simd';
 
 /** out = a·x + b·y. */
 export function combine(out: usize, a: f32, x: usize, b: f32, y: usize, count: i32): void {
@@ -24,7 +24,7 @@ export function multiplyAdd(out: usize, x: usize, y: usize, count: i32): void {
 export function divide(out: usize, x: usize, y: usize, count: i32): void {
   for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
     const divisor = get(y + i);
-    put(out + i, v128.and(f32x4.div(get(x + i), divisor), f32x4.gt(divisor, all(0))));
+    put(out + i, quotient(get(x + i), divisor));
   }
 }
 
