@@ -47,10 +47,10 @@ export const kernelModule: KernelModule<Kernels> = {
 
 async function compile(entry, features) {
   const { default: asc } = await import('assemblyscript/asc');
-  const { rotateLoops } = await import('./rotate-loops.mjs');
+  const { reshapeLoops } = await import('./reshape-loops.mjs');
   let binary;
   const { error, stderr } = await asc.main([entry, '--outFile', 'kernel.wasm', '--enable', features, ...flags], {
-    transforms: [rotateLoops],
+    transforms: [reshapeLoops],
     writeFile: (_name, bytes) => {
       binary = bytes;
     },
@@ -61,7 +61,7 @@ async function compile(entry, features) {
 
 export async function buildKernels() {
   await mkdir(join(kernels, 'generated'), { recursive: true });
-  const scripts = [import.meta.url, new URL('rotate-loops.mjs', import.meta.url)];
+  const scripts = [import.meta.url, new URL('reshape-loops.mjs', import.meta.url)];
   const script = Buffer.concat(await Promise.all(scripts.map((url) => readFile(fileURLToPath(url)))));
   const shared = await sourcesIn(join(kernels, 'assembly'));
   for (const name of await readdir(join(kernels, 'assembly'))) {

@@ -1,5 +1,4 @@
 import type { Pointer } from '../kernels/heap.ts';
-import { advance } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 
@@ -8,13 +7,16 @@ export const SPLINE_REACH = 2;
 /** The padding that the stencil's kernel reads. */
 export const STENCIL_PADDING = 8;
 
-/** The planes that a stencil takes. */
-export const stencilEntries = (isCompact: boolean): number => (isCompact ? 13 : 25);
+const sideOf = (isCompact: boolean): number => (isCompact ? 3 : 4);
+
+/** The planes that a stencil takes. The other entries mirror these. */
+export const stencilEntries = (isCompact: boolean): number => sideOf(isCompact) ** 2;
 
 /** SᵀWnS as a 7×7 stencil for each pixel, or a compact one of 5×5. Applying it costs the same for any number of frames. */
 export class Stencil {
   private readonly storage: Pointer;
-  private readonly firstPixel: Pointer;
+  /** As the kernels take it. */
+  private readonly layout: readonly [firstPixel: Pointer, gap: number, side: number];
   /** As it is for all of a cautious model's first round. */
   private isEmpty = true;
 
@@ -22,9 +24,9 @@ export class Stencil {
     private readonly planes: Planes,
     private readonly isCompact: boolean,
   ) {
-    const { length, padding, stride } = planes.grid;
+    const { length } = planes.grid;
     this.storage = planes.heap.allocate(stencilEntries(isCompact) * length);
-    this.firstPixel = advance(this.storage, stencilEntries(isCompact) * padding * stride + padding);
+    this.layout = [planes.at(this.storage), 4 * length, sideOf(isCompact)];
   }
 
   clear(): void {
@@ -37,7 +39,7 @@ export class Stencil {
   add(patch: Patch, weights: Pointer): void {
     const { kernels, space } = this.planes;
     this.isEmpty = false;
-    kernels[this.isCompact ? 'assembleCompact' : 'assemble'](this.firstPixel, weights, patch.layout, space.spots);
+    kernels.assemble(...this.layout, weights, patch.layout, space.spots);
   }
 
   /** Adds another stencil of the same tile and kind, times `sign`. */
@@ -62,12 +64,7 @@ export class Stencil {
       return;
     }
     planes.extend(coefficients, SPLINE_REACH);
-    planes.kernels[this.isCompact ? 'applyCompactStencil' : 'applyStencil'](
-      planes.at(out),
-      this.firstPixel,
-      planes.at(coefficients),
-      ...planes.shape,
-    );
+    planes.kernels.applyStencil(planes.at(out), ...this.layout, planes.at(coefficients), ...planes.shape);
     planes.trim(coefficients, SPLINE_REACH);
     planes.fold(out, SPLINE_REACH);
   }

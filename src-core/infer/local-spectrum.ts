@@ -60,7 +60,8 @@ function ratiosFor(prior: PriorSpectrum, gaps: readonly number[]): number[] {
   return Array.from({ length: highestOctave(prior, gaps) - LOWEST_OCTAVE + 1 }, (_, at) => 2 ** (at + LOWEST_OCTAVE));
 }
 
-const binomialResponse = (frequency: number): number => Math.cos(frequency / 2) ** 2;
+/** Of the taps [1 2 1]. */
+const binomialResponse = (frequency: number): number => 2 + 2 * Math.cos(frequency);
 
 /** Band j is the image after the first j binomial filters, whose taps are `gaps` apart. */
 function responsesOfBands({ across, down }: Frequency, gaps: readonly number[]): number[] {

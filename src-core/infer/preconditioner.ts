@@ -1,4 +1,5 @@
 import { sightOf } from '../accumulate/data-term.ts';
+import { applyBands, GAPS } from '../kernels/bands.ts';
 import type { Grid } from '../kernels/grid.ts';
 import type { Pointer } from '../kernels/heap.ts';
 import { advance } from '../kernels/heap.ts';
@@ -22,9 +23,7 @@ export interface Precisions {
   readonly image: number;
 }
 
-/** How far apart each band's binomial taps are. A tile takes bands until one spans its blur and its prior's reach. */
-const GAPS: readonly number[] = [1, 1, 2, 4, 8, 16, 32];
-/** In the blur's widths. */
+/** In the blur's widths. A tile takes bands until one spans this, and its prior's reach. */
 const BLUR_REACH = { plain: 1.5, withAxes: 1 };
 /** A few pixels of scarce data, such as a border's, are not worth more bands. */
 const SCARCE_SHARE = 0.02;
@@ -70,7 +69,6 @@ function surveyRatios(
 export class Preconditioner {
   private gaps: readonly number[] = [];
   private blur!: BlurSpectrum;
-  /** The gains of the image itself, of it smoothed across and down if `hasAxes`, and then of each band, plane after plane. */
   private readonly gains: Pointer;
   private hasAxes = false;
   private lone: LoneFrame | null = null;
@@ -115,30 +113,7 @@ export class Preconditioner {
   }
 
   private filter(out: Pointer, residual: Pointer): void {
-    const { planes, gaps, hasAxes } = this;
-    const { kernels, space, grid } = planes;
-    const shape = [...planes.shape, planes.periodic] as const;
-    const at = (plane: Pointer): Pointer => planes.at(plane);
-    const gainOf = (band: number): Pointer => advance(this.gains, (hasAxes ? band + 2 : band) * grid.length);
-    const ofAxes = [at(this.gains), 4 * grid.length] as const;
-    planes.borrow(2, ([sum, spare]) => {
-      const other = (plane: Pointer): Pointer => (plane === spare ? out : spare);
-      const finest = Number(hasAxes);
-      let from = residual;
-      if (hasAxes) {
-        planes.extend(residual, 1);
-        kernels.analyseAxes(at(sum), at(spare), at(residual), ...ofAxes, ...planes.shape);
-        planes.trim(residual, 1);
-        from = spare;
-      } else planes.multiply(sum, gainOf(0), residual);
-      for (let band = finest; band < gaps.length; band++, from = other(from))
-        kernels.analyseBand(at(sum), at(other(from)), at(from), at(gainOf(band + 1)), ...shape, gaps[band], space.row);
-      from = gaps.length % 2 === 0 ? out : spare;
-      planes.multiply(from, gainOf(gaps.length), sum);
-      for (let band = gaps.length - 1; band >= finest; band--, from = other(from))
-        kernels.synthesiseBand(at(other(from)), at(from), at(gainOf(band)), at(sum), ...shape, gaps[band], space.row);
-      if (hasAxes) kernels.synthesiseAxes(at(out), at(spare), at(sum), ...ofAxes, ...shape, space.row);
-    });
+    applyBands(this.planes, out, residual, { gains: this.gains, count: this.gaps.length, hasAxes: this.hasAxes });
   }
 
   /** Each pixel's posterior deviation under a Gaussian of this variance, were its surroundings all like it. Call `update` first. */

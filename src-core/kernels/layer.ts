@@ -1,10 +1,9 @@
-import { sumOf } from '../numeric/statistics.ts';
+import { BLOCK, CHANNELS, ChannelRows } from './channel-rows.ts';
+import { roundUp } from './grid.ts';
 import type { Pointer } from './heap.ts';
-import { advance } from './heap.ts';
-import { packByFours, storeAddresses } from './mixing.ts';
 import type { Planes } from './planes.ts';
 
-/** Winograd's F(4, 3): from a filter's column to its six factors. */
+/** Winograd's F(4, 3): from a filter's three taps along one axis to its six factors. */
 const FACTORS = [
   [1 / 4, 0, 0],
   [-1 / 6, -1 / 6, -1 / 6],
@@ -15,69 +14,52 @@ const FACTORS = [
 ];
 /** This factor reaches every result unchanged, and so carries the constant. */
 const PLAIN_FACTOR = 1;
-const COLUMNS = [0, 1, 2];
+const PART_LENGTH = CHANNELS * (1 + CHANNELS);
+/** What the kernel works in. */
+const WORK_PIXELS = 512;
 
-/** A network's layer, whose outputs are a multiple of four. */
+const mixOfThree = (factors: readonly number[], taps: readonly number[], first: number): number =>
+  factors[0] * taps[first] + factors[1] * taps[first + 1] + factors[2] * taps[first + 2];
+
+/** A network's layer, from sixteen channels to sixteen. */
 export class Layer {
-  private readonly weights: Float32Array;
+  private readonly weights = new Float32Array(FACTORS.length ** 2 * PART_LENGTH);
 
-  /**
-   * Each of `rows` has a weight for each of `conditions` planes, then a 3×3 filter for each input with its taps `gap`
-   * apart, then a constant.
-   */
+  /** Each of `rows` has a 3×3 filter for each input, with its taps `gap` apart, and then a constant. */
   constructor(
     rows: readonly (readonly number[])[],
     private readonly gap: number,
-    conditions: number = 0,
   ) {
-    const transformed = (row: readonly number[], factors: readonly number[], part: number): number[] => {
-      const terms = row.slice(0, conditions).map((weight) => factors[1] * weight);
-      for (let first = conditions; first < row.length - 1; first += 9) {
-        terms.push(...COLUMNS.map((x) => sumOf(factors, (factor, y) => factor * row[first + 3 * y + x])));
+    const { weights } = this;
+    const partOf = (down: number, across: number): number => (down * FACTORS.length + across) * PART_LENGTH;
+    rows.forEach((row, out) => {
+      weights[partOf(PLAIN_FACTOR, PLAIN_FACTOR) + out] = row[9 * CHANNELS];
+      for (let input = 0; input < CHANNELS; input++) {
+        for (let across = 0; across < FACTORS.length; across++) {
+          const column = [0, 3, 6].map((first) => mixOfThree(FACTORS[across], row, 9 * input + first));
+          for (let down = 0; down < FACTORS.length; down++)
+            weights[partOf(down, across) + CHANNELS * (1 + input) + out] = mixOfThree(FACTORS[down], column, 0);
+        }
       }
-      return [...terms, part === PLAIN_FACTOR ? row[row.length - 1] : 0];
-    };
-    const parts = FACTORS.flatMap((factors, part) => rows.map((row) => transformed(row, factors, part)));
-    this.weights = packByFours(parts, parts[0].length - 1);
+    });
   }
 
-  /** Each of `outs` += max(0, its sum). The inputs are left extended, and must not be among the outputs. */
-  addTo(
-    planes: Planes,
-    outs: readonly Pointer[],
-    inputs: readonly Pointer[],
-    conditions: readonly Pointer[] = [],
-  ): void {
+  /**
+   * The input + max(0, the layer's sums). If `begin` is given, it writes what each row's sums start from, and the input
+   * is not added. It lives in the caller's scope of the heap.
+   */
+  over(planes: Planes, input: ChannelRows, begin?: (out: Pointer, y: number) => void): ChannelRows {
     const { heap, grid, kernels } = planes;
     const { gap } = this;
-    for (const plane of inputs) planes.extend(plane, gap);
-    heap.scoped(() => {
-      const read = [...conditions, ...inputs];
-      const part = (read.length + outs.length) * grid.stride;
-      const work = advance(heap.allocate(FACTORS.length * part + grid.stride), grid.padding);
-      const rows = [...read, ...outs].map((_, index) => advance(work, index * grid.stride));
-      const terms = read.flatMap((_, index) =>
-        index < conditions.length ? [rows[index]] : COLUMNS.map((x) => advance(rows[index], (x - 1) * gap)),
-      );
-      const [targets, sources] = [outs, read].map((list) =>
-        storeAddresses(
-          heap,
-          list.map((plane) => planes.at(plane)),
-        ),
-      );
-      kernels.addLayer(
-        targets,
-        outs.length,
-        sources,
-        read.length,
-        storeAddresses(heap, rows),
-        4 * part,
-        storeAddresses(heap, terms),
-        terms.length,
-        heap.store(this.weights),
-        gap,
-        ...planes.shape,
-      );
+    const [weights, work, list] = [heap.store(this.weights), heap.allocate(CHANNELS * WORK_PIXELS), heap.allocate(10)];
+    return new ChannelRows(planes, 4 * gap, (top, target) => {
+      for (let first = top; first < top + gap; first++) {
+        const inputs = [-1, 0, 1, 2, 3, 4].map((row) => input.row(first + row * gap));
+        const outs = [0, 1, 2, 3].map((row) => target(first + row * gap));
+        if (begin) for (const [row, out] of outs.entries()) begin(out, first + row * gap);
+        heap.integers(list, 10).set([...inputs, ...outs]);
+        kernels.applyLayer(list, weights, gap, begin !== undefined, roundUp(grid.width, BLOCK), work);
+      }
     });
   }
 }

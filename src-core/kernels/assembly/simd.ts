@@ -30,6 +30,11 @@ export function mad(sum: v128, a: v128, b: v128): v128 {
   return f32x4.add(sum, f32x4.mul(a, b));
 }
 
+/** What is at the address += a·b. */
+export function addTo(address: usize, a: v128, b: v128): void {
+  put(address, mad(get(address), a, b));
+}
+
 export function total(lanes: v128): f64 {
   const low = <f64>f32x4.extract_lane(lanes, 0) + <f64>f32x4.extract_lane(lanes, 1);
   return low + <f64>f32x4.extract_lane(lanes, 2) + <f64>f32x4.extract_lane(lanes, 3);
@@ -110,4 +115,22 @@ export function gather(start: usize, offsets: v128): v128 {
 /** 0 where the divisor is not positive. */
 export function quotient(x: v128, divisor: v128): v128 {
   return v128.and(f32x4.div(x, divisor), f32x4.gt(divisor, all(0)));
+}
+
+/**
+ * As a loop's condition, this has the build write the loop out, which must take at most `_most` steps and have no
+ * `break` or `continue`. With constant bounds, no test or counter is left.
+ */
+export function unrolled(goesOn: bool, _most: i32): bool {
+  return goesOn;
+}
+
+/**
+ * V8 makes all of a block's loads before any of its arithmetic, and spills those that find no register. This branch is
+ * never taken, as no array starts at 0, but the sums must be ready for it.
+ */
+export function finish(address: usize, a: v128, b: v128, c: v128, d: v128): void {
+  if (address !== 0) return;
+  put(0, v128.or(v128.or(a, b), v128.or(c, d)));
+  unreachable();
 }

@@ -1,9 +1,11 @@
 // The network that weighs the prior's filters. `training/network.py` holds the same arithmetic, and makes the numbers.
 
+import { BLOCK, ChannelRows, packByTerms } from '../../kernels/channel-rows.ts';
+import { roundUp } from '../../kernels/grid.ts';
 import type { Pointer } from '../../kernels/heap.ts';
 import { Layer } from '../../kernels/layer.ts';
 import type { Tap } from '../../kernels/mixing.ts';
-import { mix, tapsAround } from '../../kernels/mixing.ts';
+import { storeAddresses, tapsAround } from '../../kernels/mixing.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import learnt from './learnt-weights.json' with { type: 'json' };
@@ -19,15 +21,19 @@ function withoutMean(rows: Rows): Rows {
 }
 
 export const FILTERS: Rows = withoutMean(learnt.filters);
-const PROBES = withoutMean(learnt.probes);
-const FIRST_LAYER = new Layer(
-  learnt.hidden[0].map((row, out) => [...learnt.conditions[out], ...row]),
-  learnt.gaps[0],
-  learnt.conditions[0].length,
-);
-const LATER_LAYERS = learnt.hidden.slice(1).map((rows, index) => new Layer(rows, learnt.gaps[index + 1]));
 
-const atPixel = (plane: Pointer): Tap => [plane, 0, 0];
+function prepareNetwork(): { probes: Float32Array; conditions: Float32Array; layers: Layer[]; last: Float32Array } {
+  const withoutConstant = (rows: Rows): Float32Array => packByTerms(rows.map((row) => [...row, 0]));
+  return {
+    probes: withoutConstant(withoutMean(learnt.probes)),
+    conditions: withoutConstant(learnt.conditions),
+    layers: learnt.hidden.map((rows, index) => new Layer(rows, learnt.gaps[index])),
+    last: packByTerms(learnt.last),
+  };
+}
+
+/** It waits for its first use, since most threads that load this never run it. */
+let network: ReturnType<typeof prepareNetwork> | undefined;
 
 /**
  * Sets the weight of each filter at each pixel. The network sees the image in units in which `precision` is 1, and is
@@ -40,23 +46,35 @@ export function weighFilters(
   precision: Pointer,
   conditions: readonly Pointer[],
 ): void {
-  const { kernels, grid } = planes;
-  const width = PROBES.length;
-  planes.borrow(3 * width, (all) => {
-    const [features, state, before] = [0, 1, 2].map((part) => all.slice(part * width, (part + 1) * width));
-    planes.extend(image, 2);
-    mix(planes, features, tapsAround(image, 2), PROBES);
-    planes.trim(image, 2);
-    for (const plane of features) kernels.compress(plane, 1, 4, precision, grid.length);
-    FIRST_LAYER.addTo(planes, state, features, conditions);
-    for (const layer of LATER_LAYERS) {
-      for (const [index, plane] of state.entries()) planes.copy(before[index], plane);
-      layer.addTo(planes, state, before);
-    }
-    const changes = before.slice(0, weights.length);
-    mix(planes, changes, [...state, ...features].map(atPixel), learnt.last);
-    weights.forEach((plane, index) => {
-      kernels.expand(plane, changes[index], LOG_WEIGHT.middle, LOG_WEIGHT.span, precision, grid.length);
+  const { kernels, heap } = planes;
+  const [width, height, stride] = planes.shape;
+  network ??= prepareNetwork();
+  const { layers, ...mixes } = network;
+  const listOf = (taps: readonly Tap[]): Pointer =>
+    storeAddresses(
+      heap,
+      taps.map((tap) => planes.at(...tap)),
+    );
+  const atPixel = (plane: Pointer): Tap => [plane, 0, 0];
+  const mixerOf = (gains: Float32Array, taps: readonly Tap[]): ((out: Pointer, y: number) => void) => {
+    const [stored, sources] = [heap.store(gains), listOf(taps)];
+    return (out, y) => kernels.mixIntoChannels(out, stored, sources, taps.length, y * stride, roundUp(width, BLOCK));
+  };
+  heap.scoped(() => {
+    const probe = mixerOf(mixes.probes, tapsAround(image, 2));
+    const features = new ChannelRows(planes, 1, (y, target) => {
+      probe(target(y), y);
+      kernels.compressChannels(target(y), 4, planes.at(precision, 0, y), roundUp(width, BLOCK));
     });
+    const first = layers[0].over(planes, features, mixerOf(mixes.conditions, conditions.map(atPixel)));
+    const state = layers.slice(1).reduce((input, layer) => layer.over(planes, input), first);
+    const [last, outs] = [heap.store(mixes.last), listOf(weights.map(atPixel))];
+    planes.extend(image, 2);
+    for (let y = 0; y < height; y++) {
+      kernels.mixIntoPlanes(outs, y * stride, last, state.row(y), features.row(y), width);
+      for (const plane of weights)
+        kernels.expand(planes.at(plane, 0, y), LOG_WEIGHT.middle, LOG_WEIGHT.span, planes.at(precision, 0, y), width);
+    }
+    planes.trim(image, 2);
   });
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { applyBands, GAPS } from '../../../src-core/kernels/bands.ts';
 import { Heap } from '../../../src-core/kernels/heap.ts';
 import { bench, expectClose, mapPixels, reader, SHAPES, smoothBinomial, smoothGaussian, wrap } from '../model/plain.ts';
 import { dot } from '../sampling/dense.ts';
@@ -46,7 +47,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   });
 
   test('smoothing', () => {
-    for (const sigma of [0.8, 3]) {
+    for (const sigma of [0.3, 0.8, 1.1, 1.5, 3]) {
       expectClose(
         run((out) => planes.smoothGaussian(out, first, sigma)),
         smoothGaussian(shape, x, sigma),
@@ -60,47 +61,36 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     }
   });
 
-  test("the preconditioner's bands", () => {
-    const geometry = [...planes.shape, +shape.periodic, 2, space.row];
-    const smooth = smoothBinomial(shape, x, 2);
-    const [sum, spare, out] = [put(squares), planes.create(), planes.create()];
-    kernels.analyseBand(...[sum, spare, first, second].map((plane) => planes.at(plane)), ...geometry);
-    expectClose(
-      get(sum),
-      smooth.map((value, i) => squares[i] + y[i] * value),
-    );
-    kernels.synthesiseBand(...[out, first, second, put(squares)].map((plane) => planes.at(plane)), ...geometry);
-    expectClose(
-      get(out),
-      smooth.map((value, i) => value + y[i] * squares[i]),
-    );
-  });
-
-  test("the preconditioner's bands along each axis", () => {
-    const gains = [noise(), noise(), noise(), noise()];
-    const [gain, next] = gains.map(put);
-    const along = (pixels, dx, dy) => {
+  test.each([
+    [2, false],
+    [2, true],
+    [4, true],
+    [7, false],
+  ])("the preconditioner's %i bands, with axes %s", (count, hasAxes) => {
+    const along = (dx, dy) => (pixels) => {
       const at = reader(shape, pixels);
       return mapPixels(shape, (u, v) => (at(u - dx, v - dy) + 2 * at(u, v) + at(u + dx, v + dy)) / 4);
     };
+    const smoothings = GAPS.slice(0, count).map((gap) => (pixels) => smoothBinomial(shape, pixels, gap));
+    const chains = [[], ...smoothings.map((_, band) => smoothings.slice(0, band + 1))];
+    const bands = chains.map((steps) => ({ steps, sumOfTaps: 16 ** steps.length }));
+    if (hasAxes) bands.splice(1, 0, ...[along(1, 0), along(0, 1)].map((step) => ({ steps: [step], sumOfTaps: 4 })));
+    const gains = bands.map(() => noise());
+    const stored = planes.heap.allocate(bands.length * planes.grid.length);
+    bands.forEach(({ sumOfTaps }, band) => {
+      const plane = stored + 4 * band * planes.grid.length;
+      planes.write(
+        plane,
+        Float32Array.from(gains[band], (gain) => gain / sumOfTaps),
+      );
+    });
+    const through = (steps, pixels) => steps.reduce((image, step) => step(image), pixels);
     const times = (band, pixels) => pixels.map((value, i) => gains[band][i] * value);
-    const sumOf = (...images) => x.map((_, i) => images.reduce((total, image) => total + image[i], 0));
-    const [extended, sum, smooth] = [put(x), planes.create(), planes.create()];
-    planes.extend(extended, 1);
-    kernels.analyseAxes(
-      ...[sum, smooth, extended, gain].map((plane) => planes.at(plane)),
-      next - gain,
-      ...planes.shape,
-    );
-    expectClose([...planes.read(smooth, whole)], smoothBinomial(shape, x, 1));
+    const sumOf = (images) => x.map((_, i) => images.reduce((total, image) => total + image[i], 0));
+    const mixed = sumOf(bands.map(({ steps }, band) => times(band, through(steps, x))));
     expectClose(
-      [...planes.read(sum, whole)],
-      sumOf(...[x, along(x, 1, 0), along(x, 0, 1), smoothBinomial(shape, x, 1)].map((band, at) => times(at, band))),
-    );
-    const geometry = [next - gain, ...planes.shape, +shape.periodic, space.row];
-    expectClose(
-      run((out) => kernels.synthesiseAxes(...[out, first, second, gain].map((plane) => planes.at(plane)), ...geometry)),
-      sumOf(times(0, y), along(times(1, y), 1, 0), along(times(2, y), 0, 1), smoothBinomial(shape, x, 1)),
+      run((out) => applyBands(planes, out, first, { gains: stored, count, hasAxes })),
+      sumOf(bands.map(({ steps }, band) => through(steps.toReversed(), times(band, mixed)))),
     );
   });
 

@@ -9,9 +9,11 @@ import { createRandom } from '../../../src-core/sampling/random.ts';
 export const SHAPES = [
   [1, 1],
   [3, 2],
+  [4, 3],
   [7, 5],
   [13, 17],
   [37, 9],
+  [6, 43],
 ].flatMap(([width, height]) => [false, true].map((periodic) => ({ width, height, periodic })));
 
 export function bench({ width, height, periodic }, corner = [0, 0]) {

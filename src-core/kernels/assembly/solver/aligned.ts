@@ -1,13 +1,9 @@
 // A patch that is only shifted and enlarged a whole number of times has the same spline weights at every pixel.
-import { add, get, mad, mul, put } from '../simd';
+import { add, addTo, get, mad, mul, put } from '../simd';
 
 /** The weighted sum of four neighbours that lie `step` bytes apart. */
 function sumFour(at: usize, step: i32, a: v128, b: v128, c: v128, d: v128): v128 {
   return add(mad(mul(get(at), a), get(at + step), b), mad(mul(get(at + 2 * step), c), get(at + 3 * step), d));
-}
-
-function addTo(at: usize, a: v128, b: v128): void {
-  put(at, mad(get(at), a, b));
 }
 
 /**

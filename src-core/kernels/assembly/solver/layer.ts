@@ -1,97 +1,149 @@
-// A network's layer of 3×3 filters, by Winograd's F(4, 3) down the columns: six rows of products give four rows of
-// results, which halves the multiplications. `work` has six parts of `part` bytes: rows of inputs, then of sums.
-import { add, all, clearTail, get, mad, mul, put, sub } from '../simd';
-import { mixRowFourWays } from './mixing';
+// A network's layer of 3×3 filters, by Winograd's F(4×4, 3×3): 36 products give a block of 16 results, which is a quarter
+// of the multiplications. It takes a run of blocks at a time, so that their numbers stay in the cache.
+import { add, all, get, mad, put, sub } from '../simd';
+import { mixChannels, PIXEL_BYTES } from './channels';
 
-/** From six rows, `drop` bytes apart. Rows past `last` repeat it, and reach no result that is kept. */
-function transformInput(out: usize, part: usize, first: usize, last: usize, drop: usize, end: usize): void {
-  const second = min(first + drop, last);
-  const third = min(second + drop, last);
-  const fourth = min(third + drop, last);
-  const fifth = min(fourth + drop, last);
-  const sixth = min(fifth + drop, last);
-  for (let i: usize = 0; i < end; i += 16) {
-    const b = get(second + i);
-    const c = get(third + i);
-    const d = get(fourth + i);
-    const e = get(fifth + i);
-    const even = sub(e, c);
-    const odd = sub(d, b);
-    const wideEven = mad(e, all(-4), c);
-    const wideOdd = mad(d, all(-4), b);
-    let at = out + i;
-    put(at, mad(even, all(4), sub(get(first + i), c)));
-    at += part;
-    put(at, add(wideEven, wideOdd));
-    at += part;
-    put(at, sub(wideEven, wideOdd));
-    at += part;
-    put(at, add(even, add(odd, odd)));
-    at += part;
-    put(at, sub(even, add(odd, odd)));
-    put(at + part, mad(sub(get(sixth + i), d), all(-4), odd));
+/** In pixels: a run, and the columns that it reads. */
+const RUN: i32 = 32;
+const COLUMNS: i32 = RUN + 4;
+/** One of the 36 products, of all the run's blocks. */
+const PRODUCT_BYTES: i32 = (RUN >> 2) * PIXEL_BYTES;
+const WEIGHT_BYTES: i32 = 17 * PIXEL_BYTES;
+
+/** Writes six mixes of six neighbours, `gap` bytes apart. */
+function transform(
+  out: usize,
+  gap: i32,
+  a: v128,
+  b: v128,
+  c: v128,
+  d: v128,
+  e: v128,
+  f: v128,
+  four: v128,
+  less: v128,
+): void {
+  const even = sub(e, c);
+  const odd = sub(d, b);
+  const wideEven = mad(e, less, c);
+  const wideOdd = mad(d, less, b);
+  const twice = add(odd, odd);
+  put(out, mad(even, four, sub(a, c)));
+  put(out + gap, add(wideEven, wideOdd));
+  put(out + 2 * gap, sub(wideEven, wideOdd));
+  put(out + 3 * gap, add(even, twice));
+  put(out + 4 * gap, sub(even, twice));
+  put(out + 5 * gap, mad(sub(f, d), less, odd));
+}
+
+/** From six `rows`, each read from `start` bytes on. */
+function transformDown(out: usize, rows: usize, start: i32, count: i32): void {
+  const first = load<usize>(rows) + start;
+  const second = load<usize>(rows, 4) + start;
+  const third = load<usize>(rows, 8) + start;
+  const fourth = load<usize>(rows, 12) + start;
+  const fifth = load<usize>(rows, 16) + start;
+  const sixth = load<usize>(rows, 20) + start;
+  for (let i: usize = 0, end = <usize>count * PIXEL_BYTES; i < end; i += 16) {
+    inline.always(
+      transform(
+        out + i,
+        COLUMNS * PIXEL_BYTES,
+        get(first + i),
+        get(second + i),
+        get(third + i),
+        get(fourth + i),
+        get(fifth + i),
+        get(sixth + i),
+        all(4),
+        all(-4),
+      ),
+    );
   }
 }
 
-function addPositive(at: usize, value: v128): void {
-  put(at, add(get(at), f32x4.pmax(all(0), value)));
+/** Where the block that is `i` bytes into a product starts in its row. Taps that lie apart make the blocks interleave. */
+function blockStart(i: i32, step: i32): i32 {
+  return ((i & -step) << 2) + (i & (step - 1));
 }
 
-/** Adds the positive part of the results to `count` rows, `drop` bytes apart. */
-function addResults(out: usize, drop: usize, count: i32, sums: usize, part: usize, width: i32): void {
-  for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-    const at = sums + i;
-    const even = add(get(at + part), get(at + 2 * part));
-    const odd = sub(get(at + part), get(at + 2 * part));
-    const wideEven = add(get(at + 3 * part), get(at + 4 * part));
-    const wideOdd = sub(get(at + 3 * part), get(at + 4 * part));
-    addPositive(out + i, add(get(at), add(even, wideEven)));
-    if (count > 1) addPositive(out + drop + i, add(odd, add(wideOdd, wideOdd)));
-    if (count > 2) addPositive(out + 2 * drop + i, mad(even, all(4), wideEven));
-    if (count > 3) addPositive(out + 3 * drop + i, add(add(odd, get(at + 5 * part)), mul(all(8), wideOdd)));
+function transformAcross(out: usize, row: usize, step: i32, end: i32): void {
+  for (let i = 0; i < end; i += 16) {
+    const at = row + blockStart(i, step);
+    inline.always(
+      transform(
+        out + i,
+        PRODUCT_BYTES,
+        get(at),
+        get(at + step),
+        get(at + 2 * step),
+        get(at + 3 * step),
+        get(at + 4 * step),
+        get(at + 5 * step),
+        all(4),
+        all(-4),
+      ),
+    );
   }
-  for (let row = 0; row < count; row++) clearTail(out + row * drop, width);
+}
+
+function putResult(out: usize, base: usize, offset: i32, value: v128, kind: i32): void {
+  if (kind === 0) put(out + offset, value);
+  else if (kind === 1) put(out + offset, f32x4.pmax(all(0), add(get(out + offset), value)));
+  else put(out + offset, add(get(base + offset), f32x4.pmax(all(0), value)));
+}
+
+/** From six products, `gap` bytes apart, to four results, `step` bytes apart. */
+function transformBack(out: usize, base: usize, step: i32, products: usize, gap: i32, kind: i32): void {
+  const b = get(products + gap);
+  const c = get(products + 2 * gap);
+  const d = get(products + 3 * gap);
+  const e = get(products + 4 * gap);
+  const even = add(b, c);
+  const odd = sub(b, c);
+  const wideEven = add(d, e);
+  const wideOdd = sub(d, e);
+  inline.always(putResult(out, base, 0, add(get(products), add(even, wideEven)), kind));
+  inline.always(putResult(out, base, step, mad(odd, all(2), wideOdd), kind));
+  inline.always(putResult(out, base, 2 * step, mad(even, all(4), wideEven), kind));
+  inline.always(putResult(out, base, 3 * step, mad(add(odd, get(products + 5 * gap)), all(8), wideOdd), kind));
+}
+
+function finishRow(out: usize, base: usize, step: i32, products: usize, end: i32, isFirst: bool): void {
+  for (let i = 0; i < end; i += 16) {
+    const start = blockStart(i, step);
+    if (isFirst) inline.always(transformBack(out + start, 0, step, products + i, PRODUCT_BYTES, 1));
+    else inline.always(transformBack(out + start, base + start, step, products + i, PRODUCT_BYTES, 2));
+  }
 }
 
 /**
- * Each of `outs` += max(0, its sum), for inputs that were extended by `gap`. `rows` lists where each input and then
- * each sum lies in the first part of the work, and `terms` where each term starts there.
+ * Four rows of a layer, from six extended ones. `rows` lists those six and then the four, which like the taps lie `gap`
+ * pixels apart, 1 or 2. The first layer gives max(0, what is there + the sum), and a later one its input + max(0, the
+ * sum). `width` is a multiple of 8, and `work` is room for 512 pixels.
  */
-export function addLayer(
-  outs: usize,
-  outCount: i32,
-  inputs: usize,
-  inputCount: i32,
-  rows: usize,
-  part: i32,
-  terms: usize,
-  termCount: i32,
-  weights: usize,
-  gap: i32,
-  width: i32,
-  height: i32,
-  stride: i32,
-): void {
-  const drop = gap * stride;
-  const sums = rows + (inputCount << 2);
-  for (let top = 0; top < height; top += 4 * gap) {
-    for (let y = top; y < min(height, top + gap); y++) {
-      for (let input = 0; input < inputCount; input++) {
-        const plane = load<usize>(inputs + (input << 2)) - 16;
-        const row = load<usize>(rows + (input << 2)) - 16;
-        const last = plane + (height - 1 + gap) * stride;
-        transformInput(row, part, plane + y * stride - drop, last, drop, (width + 8) << 2);
+export function applyLayer(rows: usize, weights: usize, gap: i32, isFirst: bool, width: i32, work: usize): void {
+  const step = gap * PIXEL_BYTES;
+  const products = work + 6 * COLUMNS * PIXEL_BYTES;
+  for (let x = 0; x < width; x += RUN) {
+    const count = min(RUN, width - x);
+    const end = (count >> 2) * PIXEL_BYTES;
+    transformDown(work, rows, (x - gap) * PIXEL_BYTES, count + 2 * gap);
+    for (let row = 0; row < 6; row++) {
+      transformAcross(products + 6 * row * PRODUCT_BYTES, work + row * COLUMNS * PIXEL_BYTES, step, end);
+    }
+    for (let part = 0; part < 36; part++) {
+      mixChannels(products + part * PRODUCT_BYTES, weights + part * WEIGHT_BYTES, count >> 2);
+    }
+    for (let at = products; at < products + 6 * PRODUCT_BYTES; at += PRODUCT_BYTES) {
+      for (let i = 0; i < end; i += 16) {
+        inline.always(transformBack(at + i, 0, 6 * PRODUCT_BYTES, at + i, 6 * PRODUCT_BYTES, 0));
       }
-      let weight = weights;
-      for (let start = 0; start < 6 * part; start += part) {
-        for (let out = 0; out < outCount; out += 4, weight += (termCount + 1) << 4) {
-          mixRowFourWays(sums + (out << 2), terms, weight, termCount, start, width);
-        }
-      }
-      for (let out = 0; out < outCount; out++) {
-        const row = load<usize>(outs + (out << 2)) + y * stride;
-        addResults(row, drop, min(4, (height - y + gap - 1) / gap), load<usize>(sums + (out << 2)), part, width);
-      }
+    }
+    for (let row = 0; row < 4; row++) {
+      const out = load<usize>(rows + (row << 2), 24) + x * PIXEL_BYTES;
+      const base = load<usize>(rows + (row << 2), 4) + x * PIXEL_BYTES;
+      finishRow(out, base, step, products + 6 * row * PRODUCT_BYTES, end, isFirst);
     }
   }
 }

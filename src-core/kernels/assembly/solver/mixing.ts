@@ -1,4 +1,4 @@
-// Weighted sums of shifted planes: filters of any shape, and a network's layers. `sources` lists the address of each
+// Weighted sums of shifted planes: filters of any shape. `sources` lists the address of each
 // term's first pixel. Rows are written eight floats at a time, and the eight after each row are cleared.
 import { all, get, mad, put } from '../simd';
 
@@ -8,14 +8,7 @@ function clearAfter(row: usize, width: i32): void {
 }
 
 /** Four sums at once, since they share their loads. `weights` has four for each term, after four constants. */
-export function mixRowFourWays(
-  outs: usize,
-  sources: usize,
-  weights: usize,
-  terms: i32,
-  start: usize,
-  width: i32,
-): void {
+function mixRowFourWays(outs: usize, sources: usize, weights: usize, terms: i32, start: usize, width: i32): void {
   const last = sources + (terms << 2);
   for (let i = start, end = start + (width << 2); i < end; i += 32) {
     let a0 = v128.load32_splat(weights);

@@ -1,94 +1,212 @@
-import { add, all, clearTail, get, log2, mad, mul, put, sub } from '../simd';
-import { binomialAt, binomialColumns, extendRow, reflect } from './rows';
+// FᵀF, where F mixes ever smoother copies of an image. Each band smooths the one before it by K, the taps [1 2 1] along
+// both axes. All the bands run down the image together, each a few rows behind its source, so that what passes between
+// them stays in the cache: in rings of a few rows, which come extended.
+import { add, all, clearTail, get, mad, mul, put, slid1, slid2, slid3 } from '../simd';
+import { extendRow, reflect } from './rows';
 
-/** One band of F: smooth = K image, and sum += gain·smooth. */
-export function analyseBand(
-  sum: usize,
-  smooth: usize,
-  image: usize,
-  gain: usize,
-  width: i32,
-  height: i32,
-  stride: i32,
-  periodic: bool,
-  gap: i32,
-  row: usize,
-): void {
-  for (let y = 0; y < height; y++) {
-    binomialColumns(row, image, y, width, height, stride, periodic, gap);
-    const start = <usize>(y * stride);
-    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-      const value = mul(binomialAt(row + i, gap << 2), all(0.0625));
-      put(smooth + start + i, value);
-      put(sum + start + i, mad(get(sum + start + i), get(gain + start + i), value));
-    }
-  }
-}
-
-/** One band of Fᵀ, in Horner's form: out = K image + gain·sum. */
-export function synthesiseBand(
-  out: usize,
-  image: usize,
-  gain: usize,
-  sum: usize,
-  width: i32,
-  height: i32,
-  stride: i32,
-  periodic: bool,
-  gap: i32,
-  row: usize,
-): void {
-  for (let y = 0; y < height; y++) {
-    binomialColumns(row, image, y, width, height, stride, periodic, gap);
-    const start = <usize>(y * stride);
-    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-      const value = mul(binomialAt(row + i, gap << 2), all(0.0625));
-      put(out + start + i, mad(value, get(gain + start + i), get(sum + start + i)));
-    }
-    clearTail(out + start, width);
-  }
-}
+/** What is done with a row under K: sum += gain·row; the same, and then row = gain·sum; or row += gain·sum. */
+const ANALYSE: i32 = 0;
+const TURN: i32 = 1;
+const SYNTHESISE: i32 = 2;
 
 function binomial(before: v128, centre: v128, after: v128): v128 {
-  return add(add(before, after), add(centre, centre));
+  return mad(add(before, after), centre, all(2));
+}
+
+function binomialDown(above: usize, middle: usize, below: usize, i: usize): v128 {
+  return binomial(get(above + i), get(middle + i), get(below + i));
+}
+
+function binomialAcross(before: v128, own: v128, after: v128): v128 {
+  return binomial(slid3(before, own), own, slid1(own, after));
+}
+
+function putBand(out: usize, gain: usize, sum: usize, smooth: v128, use: i32): void {
+  if (use === SYNTHESISE) {
+    put(out, mad(smooth, get(gain), get(sum)));
+    return;
+  }
+  const gains = get(gain);
+  const total = mad(get(sum), gains, smooth);
+  put(sum, total);
+  put(out, use === TURN ? mul(gains, total) : smooth);
+}
+
+function filterBand(
+  out: usize,
+  gain: usize,
+  sum: usize,
+  above: usize,
+  middle: usize,
+  below: usize,
+  gap: i32,
+  end: usize,
+  use: i32,
+): void {
+  if (gap >= 4) {
+    for (let i: usize = 0; i < end; i += 16) {
+      const before = inline.always(binomialDown(above, middle, below, i - (gap << 2)));
+      const after = inline.always(binomialDown(above, middle, below, i + (gap << 2)));
+      const smooth = binomial(before, inline.always(binomialDown(above, middle, below, i)), after);
+      inline.always(putBand(out + i, gain + i, sum + i, smooth, use));
+    }
+    return;
+  }
+  let before = inline.always(binomialDown(above, middle, below, -16));
+  let own = inline.always(binomialDown(above, middle, below, 0));
+  for (let i: usize = 0; i < end; i += 16) {
+    const after = inline.always(binomialDown(above, middle, below, i + 16));
+    let sides: v128;
+    if (gap === 1) sides = add(slid3(before, own), slid1(own, after));
+    else sides = add(slid2(before, own), slid2(own, after));
+    inline.always(putBand(out + i, gain + i, sum + i, mad(sides, own, all(2)), use));
+    before = own;
+    own = after;
+  }
+}
+
+function analyseBand(
+  out: usize,
+  gain: usize,
+  sum: usize,
+  above: usize,
+  middle: usize,
+  below: usize,
+  gap: i32,
+  end: usize,
+): void {
+  inline.always(filterBand(out, gain, sum, above, middle, below, gap, end, ANALYSE));
+}
+
+function turnBand(
+  out: usize,
+  gain: usize,
+  sum: usize,
+  above: usize,
+  middle: usize,
+  below: usize,
+  gap: i32,
+  end: usize,
+): void {
+  inline.always(filterBand(out, gain, sum, above, middle, below, gap, end, TURN));
+}
+
+function synthesiseBand(
+  out: usize,
+  gain: usize,
+  sum: usize,
+  above: usize,
+  middle: usize,
+  below: usize,
+  gap: i32,
+  end: usize,
+): void {
+  inline.always(filterBand(out, gain, sum, above, middle, below, gap, end, SYNTHESISE));
+}
+
+function analysePixels(out: usize, gain: usize, sum: usize, image: usize, end: usize): void {
+  for (let i: usize = 0; i < end; i += 16) {
+    const own = get(image + i);
+    put(sum + i, mul(get(gain + i), own));
+    put(out + i, own);
+  }
 }
 
 /**
- * F's finest bands, where the axes differ: smooth = K image, and sum = a mix of the image, and of it under K across,
- * under K down and under both. Their four gains lie `gap` bytes apart. The image comes extended by one.
+ * The finest bands, where the axes differ: out = K image, and sum = a mix of the image, and of it under K across, under K
+ * down and under both. Their four gains lie `gap` bytes apart.
  */
-export function analyseAxes(
-  sum: usize,
-  smooth: usize,
-  image: usize,
-  gains: usize,
-  gap: i32,
-  width: i32,
-  height: i32,
-  stride: i32,
-): void {
-  for (let y = 0; y < height; y++) {
-    for (let i = <usize>(y * stride), end = i + (width << 2); i < end; i += 16) {
-      const at = image + i;
-      const gain = gains + i;
-      const own = get(at);
-      const across = binomialAt(at, 4);
-      const down = binomial(get(at - stride), own, get(at + stride));
-      const both = mul(binomial(binomialAt(at - stride, 4), across, binomialAt(at + stride, 4)), all(0.0625));
-      const along = mad(mul(get(gain + gap), across), get(gain + 2 * gap), down);
-      put(smooth + i, both);
-      put(sum + i, mad(mad(mul(get(gain), own), get(gain + 3 * gap), both), along, all(0.25)));
-    }
+function analyseAxes(out: usize, gains: usize, gap: i32, sum: usize, image: usize, stride: i32, end: usize): void {
+  let before = get(image - 16);
+  let own = get(image);
+  let downBefore = inline.always(binomialDown(image - stride, image, image + stride, -16));
+  let down = inline.always(binomialDown(image - stride, image, image + stride, 0));
+  for (let i: usize = 0; i < end; i += 16) {
+    const at = image + i + 16;
+    const after = get(at);
+    const downAfter = binomial(get(at - stride), after, get(at + stride));
+    const both = binomialAcross(downBefore, down, downAfter);
+    put(out + i, both);
+    const gain = gains + i;
+    const along = mad(mul(get(gain + gap), binomialAcross(before, own, after)), get(gain + 2 * gap), down);
+    put(sum + i, mad(mad(along, get(gain), own), get(gain + 3 * gap), both));
+    before = own;
+    own = after;
+    downBefore = down;
+    down = downAfter;
   }
 }
 
-/** The same bands of Fᵀ. `image` is what K along both axes is to be applied to. */
-export function synthesiseAxes(
+/** What K down makes of the same bands of Fᵀ, with the gains of the rows `up` and `down` bytes away. */
+function synthesiseDown(
   out: usize,
-  image: usize,
-  sum: usize,
   gains: usize,
   gap: i32,
+  up: i32,
+  down: i32,
+  above: usize,
+  sum: usize,
+  below: usize,
+  end: usize,
+): void {
+  const ofDown = gains + 2 * gap;
+  for (let i: usize = 0; i < end; i += 16) {
+    const at = ofDown + i;
+    const sides = mad(mul(get(at + up), get(above + i)), get(at + down), get(below + i));
+    put(out + i, mad(sides, mad(get(gains + i), get(at), all(2)), get(sum + i)));
+  }
+}
+
+/** out = what K across is to be applied to. */
+function gatherAcross(
+  out: usize,
+  gain: usize,
+  sum: usize,
+  above: usize,
+  middle: usize,
+  below: usize,
+  end: usize,
+): void {
+  for (let i: usize = 0; i < end; i += 16) {
+    put(out + i, mad(inline.always(binomialDown(above, middle, below, i)), get(gain + i), get(sum + i)));
+  }
+}
+
+function addAcross(out: usize, row: usize, end: usize): void {
+  let before = get(row - 16);
+  let own = get(row);
+  for (let i: usize = 0; i < end; i += 16) {
+    const after = v128.load(row + i, 16);
+    put(out + i, add(get(out + i), binomialAcross(before, own, after)));
+    before = own;
+    own = after;
+  }
+}
+
+/** A ring is three whole numbers: the address of its first pixel, its stride, and the mask that turns a row into its own. */
+function rowOf(rings: usize, ring: i32, y: i32): usize {
+  const at = rings + 12 * ring;
+  return load<usize>(at) + load<i32>(at, 4) * (y & load<i32>(at, 8));
+}
+
+/** How far apart a band's taps are. */
+function gapOf(band: i32): i32 {
+  return 1 << max(0, band - 1);
+}
+
+/**
+ * out = FᵀF image. `gains` are planes, `gap` bytes apart: of the image itself, of it under K across and down if `hasAxes`,
+ * and then of each band. The first of `rings` is for the sum, and the others are the sources of the bands of F and then
+ * of Fᵀ, in the order in which they run. With `hasAxes` the image comes extended by one, and F's first band has no ring.
+ */
+export function applyBands(
+  out: usize,
+  image: usize,
+  gains: usize,
+  gap: i32,
+  bands: i32,
+  hasAxes: bool,
+  rings: usize,
   width: i32,
   height: i32,
   stride: i32,
@@ -96,94 +214,55 @@ export function synthesiseAxes(
   row: usize,
 ): void {
   const end = (<usize>width) << 2;
-  const ofAcross = gains + gap;
-  const ofDown = ofAcross + gap;
-  for (let y = 0; y < height; y++) {
-    const start = y * stride;
-    const up = reflect(y - 1, height, periodic) * stride - start;
-    const down = reflect(y + 1, height, periodic) * stride - start;
-    for (let x: usize = 0; x < end; x += 16) {
-      const i = start + x;
-      const own = get(sum + i);
-      const columns = binomial(get(image + i + up), get(image + i), get(image + i + down));
-      put(row + x, mad(mul(get(ofAcross + i), own), columns, all(0.25)));
-      const above = mul(get(ofDown + i + up), get(sum + i + up));
-      const below = mul(get(ofDown + i + down), get(sum + i + down));
-      put(out + i, mad(mul(get(gains + i), own), binomial(above, mul(get(ofDown + i), own), below), all(0.25)));
+  const first = hasAxes ? 1 : 0;
+  const stages = 2 * bands;
+  const ofBands = gains + 2 * first * gap;
+  for (let front = 0, y = 0; y < height - 1 || front === 0; front++) {
+    y = front;
+    if (y < height) {
+      const target = rowOf(rings, 1 + first, y);
+      if (hasAxes) analyseAxes(target, gains + y * stride, gap, rowOf(rings, 0, y), image + y * stride, stride, end);
+      else analysePixels(target, gains + y * stride, rowOf(rings, 0, y), image + y * stride, end);
+      extendRow(target, width, periodic, 1);
     }
-    extendRow(row, width, periodic, 1);
-    for (let x: usize = 0; x < end; x += 16) {
-      put(out + start + x, mad(get(out + start + x), binomialAt(row + x, 4), all(0.25)));
+    for (let stage = first; stage < stages; stage++) {
+      const band = min(stage, stages - 1 - stage);
+      const reach = gapOf(band);
+      // The top of a periodic image reads its bottom.
+      y -= periodic ? height : reach;
+      if (<u32>y >= <u32>height) continue;
+      const up = reflect(y - reach, height, periodic);
+      const down = reflect(y + reach, height, periodic);
+      const above = rowOf(rings, 1 + stage, up);
+      const middle = rowOf(rings, 1 + stage, y);
+      const below = rowOf(rings, 1 + stage, down);
+      const sum = rowOf(rings, 0, y);
+      const isLast = stage === stages - 1;
+      const target = isLast ? out + y * stride : rowOf(rings, 2 + stage, y);
+      const gain = ofBands + band * gap + y * stride;
+      if (stage < bands - 1) analyseBand(target, gain + gap, sum, above, middle, below, reach, end);
+      else if (stage < bands) turnBand(target, gain + gap, sum, above, middle, below, reach, end);
+      else if (!isLast || !hasAxes) synthesiseBand(target, gain, sum, above, middle, below, reach, end);
+      else {
+        gatherAcross(row, gain - gap, sum, above, middle, below, end);
+        extendRow(row, width, periodic, 1);
+        const sumAbove = rowOf(rings, 0, up);
+        const sumBelow = rowOf(rings, 0, down);
+        synthesiseDown(
+          target,
+          gain - 2 * gap,
+          gap,
+          (up - y) * stride,
+          (down - y) * stride,
+          sumAbove,
+          sum,
+          sumBelow,
+          end,
+        );
+        addAcross(target, row, end);
+      }
+      if (isLast) clearTail(target, width);
+      else extendRow(target, width, periodic, gapOf(min(stage + 1, stages - 2 - stage)));
     }
-    clearTail(out + start, width);
-  }
-}
-
-/**
- * Moves each pixel's place to the table for its own octave of across / down, among tables of `entries` each that run
- * from 2^−most to 2^most.
- */
-export function locateTilts(places: usize, across: usize, down: usize, most: f32, entries: f32, count: i32): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
-    const tilt = f32x4.nearest(log2(f32x4.div(get(across + i), get(down + i))));
-    const table = add(f32x4.pmin(all(most), f32x4.pmax(all(-most), tilt)), all(most));
-    put(places + i, mad(get(places + i), table, all(entries)));
-  }
-}
-
-/**
- * Finds each pixel's place in a table with one entry for each octave of prior / data, from 2^lowest up to
- * 2^highest, and the scale 1/√data. Where data is scarcer than the table allows, it is taken as just enough.
- * `shared` is the share of a pixel's prior that comes from the weights to its left and above it.
- */
-export function locateRatios(
-  places: usize,
-  scales: usize,
-  density: usize,
-  noisePrecision: f32,
-  weights: usize,
-  imagePrecision: f32,
-  lowest: i32,
-  highest: i32,
-  shared: f32,
-  width: i32,
-  height: i32,
-  stride: i32,
-): void {
-  const scarcest = all(reinterpret<f32>((127 - highest) << 23));
-  for (let y = 0; y < height; y++) {
-    for (let i = <usize>(y * stride), end = i + (width << 2); i < end; i += 16) {
-      const own = get(weights + i);
-      const before = add(get(weights + i - 4), get(weights + i - stride));
-      const prior = mul(mad(mul(own, all(1 - shared)), before, all(shared / 2)), all(imagePrecision));
-      const data = f32x4.pmax(mul(get(density + i), all(noisePrecision)), mul(prior, scarcest));
-      const place = sub(log2(f32x4.div(prior, data)), all(<f32>lowest));
-      put(places + i, f32x4.pmin(all(<f32>(highest - lowest)), f32x4.pmax(all(0), place)));
-      put(scales + i, f32x4.div(all(1), f32x4.sqrt(data)));
-    }
-    clearTail(places + y * stride, width);
-    clearTail(scales + y * stride, width);
-  }
-}
-
-/** out = scale · table[place], interpolated. The table holds pairs: a value, and the step to the next. */
-export function lookUp(out: usize, table: usize, places: usize, scales: usize, count: i32): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
-    const place = get(places + i);
-    const whole = f32x4.floor(place);
-    // Adding 2²³ leaves a small whole number in the low bits.
-    const entries = i32x4.shl(v128.and(add(whole, all(8388608)), i32x4.splat(0xffff)), 3);
-    const low = v128.load64_lane(
-      table + i32x4.extract_lane(entries, 1),
-      v128.load64_zero(table + i32x4.extract_lane(entries, 0)),
-      1,
-    );
-    const high = v128.load64_lane(
-      table + i32x4.extract_lane(entries, 3),
-      v128.load64_zero(table + i32x4.extract_lane(entries, 2)),
-      1,
-    );
-    const value = mad(f32x4.shuffle(low, high, 0, 2, 4, 6), sub(place, whole), f32x4.shuffle(low, high, 1, 3, 5, 7));
-    put(out + i, mul(value, get(scales + i)));
   }
 }

@@ -46,3 +46,20 @@ export function binomialAt(at: usize, gapBytes: usize): v128 {
   const centre = get(at);
   return add(add(get(at - gapBytes), get(at + gapBytes)), add(centre, centre));
 }
+
+export function reversed(values: v128): v128 {
+  return f32x4.shuffle(values, values, 3, 2, 1, 0);
+}
+
+/**
+ * From a row's `last` four values, the four that start `past` its last whole vector, mirrored at its end. Those that lie
+ * more than four beyond the end are not the mirror's.
+ */
+export function mirroredEnd(last: v128, width: i32, past: i32): v128 {
+  const places = i8x16.add(
+    i8x16(0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12),
+    i8x16.splat(<i8>((4 + past - (width & 3)) << 2)),
+  );
+  const mirrored = i8x16.min_s(places, i8x16.sub(i8x16.splat(28), places));
+  return i8x16.swizzle(last, i8x16.add(mirrored, i32x4.splat(0x03020100)));
+}

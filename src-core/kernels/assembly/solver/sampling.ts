@@ -1,47 +1,8 @@
-// S, Sᵀ and SᵀWS for one patch. Each takes `spots`, room for 320 bytes for every four pixels of a row.
+// S and Sᵀ for one patch.
 
-import { add, all, clearTail, get, mad, mul, put } from '../simd';
-import { ENTRIES } from './compact-stencil';
-import { AXIS_BYTES, locate, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
-
-const SPOT_BYTES: usize = 2 * AXIS_BYTES;
-
-function spotOf(spots: usize, x: i32): usize {
-  return spots + <usize>(x >> 2) * SPOT_BYTES;
-}
-
-/** Turns `count` axes' places into cells and weights. */
-function locateAll(out: usize, places: usize, count: i32, slope: bool): void {
-  for (let i: usize = 0, end = <usize>count * AXIS_BYTES; i < end; i += AXIS_BYTES) {
-    inline.always(locate(out + i, get(places + i), slope));
-  }
-}
-
-function axesIn(patch: usize): i32 {
-  return ((patchWidth(patch) + 3) >> 2) << 1;
-}
-
-/** Locates a row's pixels. With `amounts`, groups of four that are all zero are passed over. */
-function locateRow(spots: usize, patch: usize, y: i32, amounts: usize): void {
-  placeRow(spots, patch, y);
-  for (let x = 0, spot = spots, width = patchWidth(patch); x < width; x += 4, spot += SPOT_BYTES) {
-    if (amounts !== 0 && !v128.any_true(f32x4.abs(get(amounts + (x << 2))))) continue;
-    inline.always(locate(spot, get(spot), false));
-    inline.always(locate(spot + AXIS_BYTES, get(spot + AXIS_BYTES), false));
-  }
-}
-
-function firstCell(spot: usize, lane: i32, stride: i32): usize {
-  return load<i32>(spot + (lane << 2), AXIS_BYTES) * stride + (load<i32>(spot + (lane << 2)) << 2);
-}
-
-function downWeight(spot: usize, lane: i32, row: i32): v128 {
-  return v128.load32_splat(spot + (lane << 4) + (row << 2), AXIS_BYTES + 16);
-}
-
-function acrossWeights(spot: usize, lane: i32): v128 {
-  return v128.load(spot + (lane << 4), 16);
-}
+import { add, addTo, all, clearTail, get, mad, mul, put } from '../simd';
+import { AXIS_BYTES, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
+import { acrossWeights, axesIn, downWeight, firstCell, locateAll, locateRow, SPOT_BYTES, spotOf } from './spots';
 
 /** Four columns, each summed down under one pixel's weights. */
 function sumDown(at: usize, spot: usize, lane: i32, stride: i32): v128 {
@@ -130,10 +91,6 @@ export function sampleWithSlopes(
   }
 }
 
-function addTo(at: usize, a: v128, b: v128): void {
-  put(at, mad(get(at), a, b));
-}
-
 function addDown(at: usize, across: v128, spot: usize, lane: i32, stride: i32): void {
   addTo(at, across, downWeight(spot, lane, 0));
   addTo(at + stride, across, downWeight(spot, lane, 1));
@@ -195,7 +152,7 @@ function jolt(at: usize, coin: i32): void {
 }
 
 /**
- * image += Sᵀ√W z, with the covariance that `assembleCompact` sums: the last bits of each z toss the coins for that. It
+ * image += Sᵀ√W z, with the covariance that a compact stencil sums: the last bits of each z toss the coins for that. It
  * overwrites z.
  */
 export function spreadCompactNoise(image: usize, z: usize, weights: usize, patch: usize, spots: usize): void {
@@ -215,108 +172,6 @@ export function spreadCompactNoise(image: usize, z: usize, weights: usize, patch
     }
     spreadRow(image, row, width, tileStride(patch), spots);
   }
-}
-
-/** w², with the product of the outer two added to each of those. */
-function compactSquares(weights: v128): v128 {
-  return mul(weights, add(weights, f32x4.shuffle(weights, all(0), 3, 4, 4, 0)));
-}
-
-function addAlong(at: usize, stride: i32, gain: v128, same: v128, right1: v128, right2: v128): void {
-  addTo(at, gain, same);
-  addTo(at + stride, gain, right1);
-  addTo(at + stride + stride, gain, right2);
-}
-
-/** Adds one pixel's outer product to the stencil, whose layout `stencil.ts` gives. */
-function addOuterProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
-  const zero = all(0);
-  const across = acrossWeights(spot, lane);
-  const weighted = mul(across, weight);
-  const left3 = mul(weighted, f32x4.shuffle(zero, across, 1, 2, 3, 4));
-  const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
-  const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
-  const same = mul(weighted, across);
-  const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
-  const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
-  const right3 = mul(weighted, f32x4.shuffle(across, zero, 3, 4, 5, 6));
-  for (let row = 0; row < 4; row++) {
-    const own = downWeight(spot, lane, row);
-    const square = mul(own, own);
-    let at = corner + row * 25 * stride;
-    addTo(at, square, same);
-    addTo(at + stride, square, right1);
-    addTo(at + 2 * stride, square, right2);
-    addTo(at + 3 * stride, square, right3);
-    at += 4 * stride;
-    for (let below = row + 1; below < 4; below++, at += 7 * stride) {
-      const both = mul(own, downWeight(spot, lane, below));
-      addTo(at, both, left3);
-      addTo(at + stride, both, left2);
-      addTo(at + 2 * stride, both, left1);
-      addTo(at + 3 * stride, both, same);
-      addTo(at + 4 * stride, both, right1);
-      addTo(at + 5 * stride, both, right2);
-      addTo(at + 6 * stride, both, right3);
-    }
-  }
-}
-
-function addCompactProduct(corner: usize, weight: v128, spot: usize, lane: i32, stride: i32): void {
-  const zero = all(0);
-  const across = acrossWeights(spot, lane);
-  const weighted = mul(across, weight);
-  const left2 = mul(weighted, f32x4.shuffle(zero, across, 2, 3, 4, 5));
-  const left1 = mul(weighted, f32x4.shuffle(zero, across, 3, 4, 5, 6));
-  const same = mul(weight, inline.always(compactSquares(across)));
-  const right1 = mul(weighted, f32x4.shuffle(across, zero, 1, 2, 3, 4));
-  const right2 = mul(weighted, f32x4.shuffle(across, zero, 2, 3, 4, 5));
-  const down = v128.load(spot + (lane << 4), AXIS_BYTES + 16);
-  let squares = inline.always(compactSquares(down));
-  for (let row = 0, at = corner; row < 4; row++) {
-    inline.always(addAlong(at, stride, f32x4.shuffle(squares, squares, 0, 0, 0, 0), same, right1, right2));
-    squares = f32x4.shuffle(squares, squares, 1, 2, 3, 0);
-    at += 3 * stride;
-    for (let below = row + 1; below < min(4, row + 3); below++) {
-      const both = mul(downWeight(spot, lane, row), downWeight(spot, lane, below));
-      addTo(at, both, left2);
-      addTo(at + stride, both, left1);
-      inline.always(addAlong(at + 2 * stride, stride, both, same, right1, right2));
-      at += 5 * stride;
-    }
-    at = corner + (row + 1) * ENTRIES * stride;
-  }
-}
-
-function addPixels(stencil: usize, weights: usize, patch: usize, spots: usize, isCompact: bool): void {
-  const width = patchWidth(patch);
-  const stride = tileStride(patch);
-  for (let y = 0, height = patchHeight(patch); y < height; y++) {
-    const row = weights + y * patchStride(patch);
-    locateRow(spots, patch, y, row);
-    for (let lane = 0; lane < 4; lane++) {
-      for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
-        if (load<i32>(row + (x << 2)) << 1 === 0) continue;
-        const corner = stencil + inline.always(firstCell(spot, lane, (isCompact ? ENTRIES : 25) * stride));
-        const weight = v128.load32_splat(row + (x << 2));
-        if (isCompact) inline.always(addCompactProduct(corner, weight, spot, lane, stride));
-        else inline.always(addOuterProduct(corner, weight, spot, lane, stride));
-      }
-    }
-  }
-}
-
-/** stencil += Sᵀ diag(weights) S. */
-export function assemble(stencil: usize, weights: usize, patch: usize, spots: usize): void {
-  inline.always(addPixels(stencil, weights, patch, spots, false));
-}
-
-/**
- * The same, but for one thing. Along each axis, the product of a pixel's outer two spline weights is at most 1/2304: it
- * goes to their own two entries, which halves the stencil and keeps its sums and its sign.
- */
-export function assembleCompact(stencil: usize, weights: usize, patch: usize, spots: usize): void {
-  inline.always(addPixels(stencil, weights, patch, spots, true));
 }
 
 /** out = values where the pixel falls in [left, right) × [top, bottom) of the tile, and 0 elsewhere. */
