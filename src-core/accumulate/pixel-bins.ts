@@ -66,7 +66,7 @@ export class PixelBins {
     const read = (bins: Pointer, part: number): Pointer => {
       const plane = planes.create();
       const first = advance(bins, SUMS * strip.y * strip.width + part);
-      kernels.pickSamples(plane, first, SUMS, 4 * SUMS * strip.width, ...shape);
+      kernels.pickSamples(plane, first, 4, SUMS, 4 * SUMS * strip.width, ...shape);
       return plane;
     };
     const [weights, across, down, first] = Array.from({ length: SUMS }, (_, part) => read(this.bins, part));

@@ -3,7 +3,8 @@ import type { Frame } from '../image/stack.ts';
 import { colourAt, PixelFlag } from '../image/stack.ts';
 import { rowsOf } from '../image/stored-frames.ts';
 import { lookUp, type ToneTable } from '../image/tone-table.ts';
-import { advance, type Pointer } from '../kernels/heap.ts';
+import { roundUp } from '../kernels/grid.ts';
+import type { Pointer } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 import type { Reading } from '../model/colours.ts';
@@ -17,26 +18,29 @@ export interface PixelTargets {
   readonly usable: Pointer;
 }
 
-function copyRows(out: Float32Array, length: number, samples: Frame['samples'], start: number, stride: number): void {
-  for (let to = 0, from = start; to < out.length; to += length, from += stride) {
-    out.set(samples.subarray(from, from + length), to);
-  }
-}
+/** Shared memory is copied byte by byte, unless both sides are aligned alike within this many. */
+const WORD = 8;
 
 /** A new plane for each of the frame's colours. */
 function copyColours(planes: Planes, frame: Frame, pixels: Lattice): Pointer[] {
-  const { width: frameWidth, channels } = frame;
   const { heap, grid, kernels } = planes;
+  const { channels } = frame;
   const colours = Array.from({ length: channels }, () => planes.create());
+  const samples = rowsOf(frame, pixels.y, (grid.height - 1) * pixels.step + 1);
+  const size = samples.BYTES_PER_ELEMENT;
   const step = pixels.step * channels;
-  const length = (grid.width - 1) * step + channels;
+  const length = size * ((grid.width - 1) * step + channels);
+  const [start, pitch] = [samples.byteOffset + size * pixels.x * channels, size * frame.width * step];
+  const stride = roundUp(length, WORD) + (pitch % WORD);
   heap.scoped(() => {
     // The kernel reads whole vectors.
-    const rows = heap.allocate(length * grid.height + 4 * step);
-    const samples = rowsOf(frame, pixels.y, (grid.height - 1) * pixels.step + 1);
-    copyRows(heap.floats(rows, length * grid.height), length, samples, pixels.x * channels, frameWidth * step);
+    const rows = heap.allocate(Math.ceil((stride * grid.height + WORD) / 4) + 4 * step) + (start % WORD);
+    const copy = heap.bytes(rows as Pointer, stride * grid.height);
+    for (let y = 0; y < grid.height; y++)
+      copy.set(new Uint8Array(samples.buffer, start + y * pitch, length), y * stride);
+    const kind = samples instanceof Int16Array ? -size : size;
     for (const [colour, plane] of colours.entries())
-      kernels.pickSamples(plane, advance(rows, colour), step, 4 * length, ...planes.shape);
+      kernels.pickSamples(plane, (rows + colour * size) as Pointer, kind, step, stride, ...planes.shape);
   });
   return colours;
 }

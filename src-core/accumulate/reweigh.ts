@@ -32,14 +32,15 @@ interface Weighing extends WeighingRule {
 type Judge = (excess: Pointer, comparison: Comparison) => void;
 
 /**
- * Sets wn from the first channel's residuals, given the estimate's splines. The sums that it returns are over `core`.
+ * Sets wn from the first channel's residuals, given the estimate's splines. The sums that it returns are over `core`,
+ * and zero without one.
  * `inspect` sees each observation with its new trust and its residual.
  */
 export function reweigh(
   data: DataTerm,
   splines: Splines,
   rule: WeighingRule,
-  core: Rectangle,
+  core: Rectangle | null,
   inspect?: (observation: Observation, residual: Pointer) => void,
 ): Misfit {
   return withWeigher(data, splines, rule, (weigh) =>
@@ -50,7 +51,7 @@ export function reweigh(
           const { kernels, grid } = observation.planes;
           kernels.keepIfNear(weights, observation.weights, LEAST_CHANGE, grid.length);
           data.setWeights(observation, weights, shift);
-          return observation.misfit(residual, core);
+          return core ? observation.misfit(residual, core) : { count: 0, squares: 0 };
         }),
       ),
     ),
@@ -86,10 +87,16 @@ export function withWeigher<Output>(
     };
     if (references.length > 0) {
       const witnesses = others.filter((each) => distanceOf(each) <= WITNESS_DISTANCE);
-      paintResiduals(ofWitnesses, weighing, witnesses, (_, { observation, residual }) =>
-        observation.planes.multiply(residual, residual, residual),
+      paintResiduals(ofWitnesses, weighing, witnesses, ({ planes }, _, residual) =>
+        planes.multiply(residual, residual, residual),
       );
-      paintResiduals(ofReference, weighing, references, judgeReference);
+      paintResiduals(ofReference, weighing, references, (observation, predicted, residual) =>
+        observation.planes.borrow(2, ([precision, excess]) => {
+          findPrecision(precision, weighing, observation, predicted);
+          observation.planes.scale(precision, 1 / rule.noiseVariance, precision);
+          judgeReference(excess, { observation, predicted, residual, precision });
+        }),
+      );
     }
     return work((observation, take) =>
       weigh(weighing, observation, observation.exposure === anchor ? judgeReference : judgeOther, take),
@@ -120,19 +127,21 @@ function weigh<Output>(weighing: Weighing, observation: Observation, judge: Judg
 }
 
 /** out = the mean of some observations' residuals on the tile, once `alter` has had them. It is extended, and zero far from them. */
-function paintResiduals(out: Pointer, weighing: Weighing, parts: readonly Observation[], alter: Judge): void {
+function paintResiduals(
+  out: Pointer,
+  weighing: Weighing,
+  parts: readonly Observation[],
+  alter: (observation: Observation, predicted: Pointer, residual: Pointer) => void,
+): void {
   const { planes, source } = weighing.data;
   planes.borrow(3, ([values, weights, smooth]) => {
     for (const observation of parts) {
-      observation.planes.borrow(4, ([predicted, residual, precision, excess]) => {
+      observation.planes.borrow(2, ([predicted, residual]) => {
         observation.predict(predicted, weighing.splines);
         observation.residual(residual, 0, predicted);
         observation.expectResiduals(residual);
-        findPrecision(precision, weighing, observation, predicted);
-        observation.planes.scale(precision, 1 / weighing.noiseVariance, precision);
-        alter(excess, { observation, predicted, residual, precision });
-        observation.patch.spread(values, residual);
-        observation.patch.spread(weights, observation.usable);
+        alter(observation, predicted, residual);
+        observation.patch.spreadWeighted(values, weights, residual, observation.usable);
       });
     }
     const gap = source.referenceToTile[0] * source.reading.lattices[0].step;

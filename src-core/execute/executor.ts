@@ -15,6 +15,8 @@ import type { WorkerTasks } from './worker-tasks.ts';
 
 /** Tiles for each worker between two chances to pause or stop. */
 const BATCH = 4;
+/** In output pixels, until the probes have measured it. */
+const USUAL_SMOOTHING = 2;
 
 async function openProbes(
   pool: Pool<TileTasks>,
@@ -22,7 +24,7 @@ async function openProbes(
   pixels: number,
   purpose: ProbePurpose,
 ): Promise<Probes> {
-  const halo = purpose === 'camera' ? haloWidth(model, 0) : roughHaloWidth(model);
+  const halo = purpose === 'camera' ? haloWidth(model, USUAL_SMOOTHING) : roughHaloWidth(model);
   const group = await TileGroup.ofProbes(pool, model, chooseProbes(model, pixels, halo), purpose === 'halves');
   const { each, areas } = group;
   async function* solveEverywhere(rounds: readonly Round[]): AsyncGenerator<void, SharpEstimate> {

@@ -4,7 +4,7 @@ import { divide, grow } from '../image/regions.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import { outputArea } from '../model/coordinates.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
-import { heldExposures, widestBlur } from '../model/imaging-model.ts';
+import { hasStreamedFrames, heldExposures, widestBlur } from '../model/imaging-model.ts';
 import { clamp } from '../numeric/statistics.ts';
 
 /** Larger cores waste less on halos, and smaller ones stay in the cache. */
@@ -14,7 +14,8 @@ const LEAST_CORE_SIDE = 48;
 const SPLIT_SIDE = 200;
 /** The second is for a tile that the first would leave mostly halo. */
 const TILE_BYTES = [96 * 2 ** 20, 120 * 2 ** 20];
-const MAX_HALO = 64;
+/** The least is as far as the prior's network and a narrow blur reach together. */
+const HALO_RANGE = [8, 64] as const;
 
 /** Memory for each pixel of a tile: the stencil, each channel's planes, and the frames' pixels. */
 export function bytesPerPixel(model: ImagingModel, chains: number): number {
@@ -28,9 +29,11 @@ export function bytesPerPixel(model: ImagingModel, chains: number): number {
   return 4 * (1.15 * planes + (1.1 * sampleFloats * exposures.length) / scale ** 2);
 }
 
-/** `smoothing` is how far the prior spreads the data, in output pixels. */
+/** `smoothing` is how far the prior spreads the data, in output pixels. Tiles then differ by under a tenth of a deviation where they meet. */
 export function haloWidth(model: ImagingModel, smoothing: number): number {
-  return Math.min(MAX_HALO, Math.ceil(6 + 6 * widestBlur(model) + 2 * smoothing));
+  // Streamed pixels fill only half of a halo.
+  const spare = hasStreamedFrames(model) ? 6 : 2;
+  return clamp(Math.ceil(spare + 6 * widestBlur(model) + 2 * smoothing), ...HALO_RANGE);
 }
 
 /** For tiles that only serve an estimate. */

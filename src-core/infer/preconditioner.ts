@@ -159,9 +159,10 @@ export class Preconditioner {
       );
       if (axes)
         kernels.locateTilts(places, axes.across, axes.down, GREATEST_TILT, highest - LOWEST_OCTAVE + 1, grid.length);
-      for (const [index, table] of tables.entries()) {
-        kernels.lookUp(advance(outs, index * grid.length), heap.store(table), places, scales, grid.length);
-      }
+      const [{ length }] = tables;
+      const stored = heap.allocate(tables.length * length);
+      for (const [index, table] of tables.entries()) heap.floats(advance(stored, index * length), length).set(table);
+      kernels.lookUp(outs, stored, 4 * length, tables.length, places, scales, grid.length);
     });
   }
 }

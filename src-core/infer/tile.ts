@@ -85,14 +85,14 @@ export class Tile {
     if (channel > 0) this.restart(this.posteriors[channel]);
   }
 
-  /** One round. It returns what it measured on the way. */
-  improve(channel: number, round: Round): Partial<Totals> {
+  /** One round. It returns what it measured on the way, which includes a weighing's misfit if that is to be `summed`. */
+  improve(channel: number, round: Round, summed: boolean = false): Partial<Totals> {
     if (round.admission) this.admit(this.posteriors[channel], round.admission);
     const posterior = this.prepared(channel, round.precisions);
     posterior.improveMean({ maxSteps: round.meanSteps, tolerance: 0 });
     if (round.drawSteps > 0) posterior.improveDraw({ maxSteps: round.drawSteps, tolerance: 0 });
     const measured = {
-      ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement')),
+      ...(round.weighing && this.reweigh(posterior, round.weighing, round.survey === 'disagreement', summed)),
       ...(round.survey === 'blur' && weighBlur(posterior, [this.core])[0]),
     };
     if (round.adapt) {
@@ -118,11 +118,11 @@ export class Tile {
     return { count: count * (inData > 0 ? (data.source.reading.chroma?.worth ?? 1) : 1), squares };
   }
 
-  reweigh(posterior: ChannelPosterior, rule: WeighingRule, noteDisagreement: boolean): Misfit {
+  reweigh(posterior: ChannelPosterior, rule: WeighingRule, noteDisagreement: boolean, summed: boolean = false): Misfit {
     this.stale.add(posterior);
     return posterior.data.withSplines(posterior.mean, (spline) => {
       const map = noteDisagreement && posterior === this.posteriors[0] ? new DisagreementMap(this.planes) : null;
-      const weighing = reweigh(posterior.data, spline, rule, this.core, map?.add);
+      const weighing = reweigh(posterior.data, spline, rule, summed ? this.core : null, map?.add);
       if (map) this.disagreement = map.worst(this.model, this.area);
       return ofAllFrames(posterior.data, weighing);
     });

@@ -13,7 +13,7 @@ export class WarmingTile {
   }
 
   round(channel: number, round: Round): Totals {
-    const measured = this.tile.improve(channel, round);
+    const measured = this.tile.improve(channel, round, true);
     return this.totals(channel, round.weighing ? (measured as Misfit) : { ...measured, ...this.tile.misfit(channel) });
   }
 

@@ -1,57 +1,48 @@
-import type { Heap, Pointer } from './heap.ts';
-import { NO_POINTER } from './heap.ts';
+import { roundUp } from './grid.ts';
+import type { Pointer } from './heap.ts';
 import type { Planes } from './planes.ts';
 
 /** A plane as seen from each pixel: its value `x` to the right and `y` below. */
 export type Tap = readonly [plane: Pointer, x: number, y: number];
 
-/** The square around a pixel, row by row, with its taps `gap` apart. A negative gap turns a filter into its adjoint. */
-export function tapsAround(plane: Pointer, radius: number, gap: number = 1): Tap[] {
-  const steps = Array.from({ length: 2 * radius + 1 }, (_, index) => (index - radius) * gap);
+export const atPixel = (plane: Pointer): Tap => [plane, 0, 0];
+
+/** The square around a pixel, row by row. */
+export function tapsAround(plane: Pointer, radius: number): Tap[] {
+  const steps = Array.from({ length: 2 * radius + 1 }, (_, index) => index - radius);
   return steps.flatMap((y) => steps.map((x): Tap => [plane, x, y]));
 }
 
-export function storeAddresses(heap: Heap, addresses: readonly Pointer[]): Pointer {
-  const pointer = heap.allocate(addresses.length);
-  heap.integers(pointer, addresses.length).set(addresses);
-  return pointer;
+/** The address of each tap's first pixel, on the heap. */
+export function listTaps(planes: Planes, taps: readonly Tap[]): Pointer {
+  const list = planes.heap.allocate(taps.length);
+  const addresses = planes.heap.integers(list, taps.length);
+  for (let index = 0; index < taps.length; index++) addresses[index] = planes.at(...taps[index]);
+  return list;
 }
 
-/** For each four rows: their constants, which follow the `terms` weights if there are any, then each term's weights. */
-export function packByFours(rows: readonly (readonly number[])[], terms: number): Float32Array {
-  const length = terms + 1;
-  const packed = new Float32Array(rows.length * length);
-  rows.forEach((row, out) => {
-    const first = 4 * (out >> 2) * length + (out & 3);
-    for (let term = 0; term < row.length; term++) packed[first + 4 * ((term + 1) % length)] = row[term];
-  });
-  return packed;
-}
+/** Weighted sums of planes, each by its own row of weights. */
+export class Mixes {
+  /** For each four rows, each term's weights. */
+  private readonly weights: Float32Array;
 
-/**
- * Each of `outs` = Σ weight · tap, by its own row of weights, plus any constant at the row's end. There is one, or a
- * multiple of four. `margin` pixels of the padding are filled too. The grid needs a padding of eight.
- */
-export function mix(
-  planes: Planes,
-  outs: readonly Pointer[],
-  taps: readonly Tap[],
-  rows: readonly (readonly number[])[],
-  margin: number = 0,
-): void {
-  const { heap, kernels, grid, shape } = planes;
-  const list = (items: readonly Tap[]): Pointer =>
-    storeAddresses(
-      heap,
-      items.map(([plane, x, y]) => planes.at(plane, x - margin, y - margin)),
-    );
-  const rest = [taps.length, grid.width + 2 * margin, grid.height + 2 * margin, shape[2]] as const;
-  heap.scoped(() => {
-    if (outs.length === 1) {
-      kernels.sumTaps(planes.at(outs[0], -margin, -margin), NO_POINTER, list(taps), heap.store(rows[0]), ...rest);
-      return;
-    }
-    const weights = heap.store(packByFours(rows, taps.length));
-    kernels.mixMany(list(outs.map((plane) => [plane, 0, 0])), outs.length / 4, list(taps), weights, ...rest);
-  });
+  constructor(rows: readonly (readonly number[])[]) {
+    const terms = rows[0].length;
+    this.weights = new Float32Array(roundUp(rows.length, 4) * terms);
+    rows.forEach((row, out) => {
+      for (let term = 0; term < terms; term++) this.weights[4 * ((out >> 2) * terms + term) + (out & 3)] = row[term];
+    });
+  }
+
+  /** Adds each sum to its own of `outs`. Up to seven floats past each row are summed too, so the grid needs a padding of eight. */
+  addTo(planes: Planes, outs: readonly Tap[], terms: readonly Tap[]): void {
+    const { heap, kernels, shape } = planes;
+    const groups = Math.ceil(outs.length / 4);
+    // A group that is not full adds zeros to its last.
+    const targets = Array.from({ length: 4 * groups }, (_, index) => outs[Math.min(index, outs.length - 1)]);
+    heap.scoped(() => {
+      const sources = listTaps(planes, terms);
+      kernels.addMixes(listTaps(planes, targets), groups, sources, heap.store(this.weights), terms.length, ...shape);
+    });
+  }
 }

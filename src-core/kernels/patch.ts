@@ -182,11 +182,7 @@ export class Patch {
 
   /** c += Sᵀ√W z. It overwrites z. */
   spreadNoise(coefficients: Pointer, z: Pointer, weights: Pointer): void {
-    const { planes } = this;
-    planes.borrow(1, ([root]) => {
-      planes.squareRoot(root, weights);
-      planes.multiply(z, z, root);
-    });
+    this.planes.multiplyByRoot(z, 1, weights);
     this.spread(coefficients, z);
   }
 

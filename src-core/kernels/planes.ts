@@ -116,6 +116,11 @@ export class Planes implements VectorSpace<Pointer> {
     this.kernels.clamp(out, x, least, most, this.grid.length);
   }
 
+  /** x = gain·x·√weights. */
+  multiplyByRoot(x: Pointer, gain: number, weights: Pointer): void {
+    this.kernels.multiplyByRoot(x, gain, weights, this.grid.length);
+  }
+
   squareRoot(out: Pointer, x: Pointer): void {
     this.kernels.squareRoot(out, x, this.grid.length);
   }

@@ -73,9 +73,13 @@ export function paste(
   whole: Picture,
   { x, y }: { x: number; y: number },
 ): void {
+  const length = width * channels;
+  // Shared memory is copied byte by byte unless both sides are aligned alike.
+  const staged = new Float32Array(length + 1);
   for (let row = 0; row < height; row++) {
-    const line = data.subarray(row * width * channels, (row + 1) * width * channels);
-    whole.data.set(line, ((y + row) * whole.width + x) * channels);
+    const to = ((y + row) * whole.width + x) * channels;
+    staged.set(data.subarray(row * length, (row + 1) * length), to & 1);
+    whole.data.set(staged.subarray(to & 1, length + (to & 1)), to);
   }
 }
 

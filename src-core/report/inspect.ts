@@ -43,7 +43,7 @@ export function drawCore(tile: Tile, index: number): Picture {
   );
   const picture = scratchPicture(model, local);
   const scaling = { level: model.units.level, gain: model.units.unit, root: false };
-  mixInto(picture, wholeOf(picture), channels, model.colours.toOutput, scaling);
+  mixInto(picture, channels, model.colours.toOutput, scaling);
   if (model.sky)
     addStars(
       model,
@@ -95,7 +95,7 @@ export function explainExposure(
   const unit = resultUnit(tile.model) * tile.model.exposures[exposure].gain;
   for (const posterior of tile.posteriors.filter(({ channel }) => channel === 0)) {
     posterior.data.withSplines(posterior.mean, (spline) =>
-      reweigh(posterior.data, spline, rule, local, (observation, residual) => {
+      reweigh(posterior.data, spline, rule, null, (observation, residual) => {
         if (observation.exposure !== exposure) return;
         const { planes, patch, lattice, trust } = observation;
         planes.borrow(1, ([inside]) => {

@@ -1,5 +1,4 @@
 import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
-import { wholeOf } from '../image/regions.ts';
 import type { ChainSums } from '../infer/chain.ts';
 import type { Tile } from '../infer/tile.ts';
 import { outputArea } from '../model/coordinates.ts';
@@ -42,39 +41,40 @@ export interface Published {
   readonly totals: Moments['totals'];
 }
 
-/** One row of one colour, whose values lie `step` apart. */
-function mixRow(
+/** Some pixels of one colour, whose values lie `step` apart. A short loop that is called often is compiled soonest. */
+function mixRun(
   out: Float32Array,
   step: number,
   channels: readonly Float32Array[],
   start: number,
   end: number,
   shares: Float64Array,
-  { level, gain, root }: Levels,
+  root: boolean,
 ): void {
   const first = channels[0];
   const second = channels[1] ?? first;
   const third = channels[2] ?? first;
-  for (let i = start, at = 0; i < end; i++, at += step) {
-    const value = shares[0] * first[i] + shares[1] * second[i] + shares[2] * third[i];
-    out[at] = level + gain * (root ? Math.sqrt(Math.max(0, value)) : value);
+  const a = shares[0];
+  const b = shares[1];
+  const c = shares[2];
+  const level = shares[3];
+  for (let i = start, at = start * step; i < end; i++, at += step) {
+    const value = a * first[i] + b * second[i] + c * third[i];
+    out[at] = level + (root ? Math.sqrt(Math.max(0, value)) : value);
   }
 }
 
-/** picture = level + gain · Σ shares · channels over a region, for each output colour. */
+/** picture = level + gain · Σ shares · channels, for each output colour. */
 export function mixInto(
-  { data, width, channels: step }: Picture,
-  region: Rectangle,
+  { data, width, height, channels: step }: Picture,
   channels: readonly Float32Array[],
   shares: ImagingModel['colours']['toOutput'],
-  levels: Levels,
+  { level, gain, root }: Levels,
 ): void {
+  const scale = root ? gain ** 2 : gain;
   shares.forEach(([a, b = 0, c = 0], colour) => {
-    const ofColour = Float64Array.of(a, b, c);
-    for (let y = 0; y < region.height; y++) {
-      const row = data.subarray(((region.y + y) * width + region.x) * step + colour);
-      mixRow(row, step, channels, y * region.width, (y + 1) * region.width, ofColour, levels);
-    }
+    const [out, ofColour] = [data.subarray(colour), Float64Array.of(scale * a, scale * b, scale * c, level)];
+    for (let y = 0; y < height; y++) mixRun(out, step, channels, y * width, (y + 1) * width, ofColour, root);
   });
 }
 
@@ -101,9 +101,9 @@ export function publish(
   );
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
   const [mean, std] = [scratchPicture(model, region), scratchPicture(model, region)];
-  mixInto(mean, wholeOf(mean), means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
+  mixInto(mean, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
   const isCurved = developmentOf(model)?.curve !== undefined;
-  if (!isCurved) mixInto(std, wholeOf(std), variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  if (!isCurved) mixInto(std, variances, squaredShares, { level: 0, gain: units.unit, root: true });
   if (model.sky) addStars(model, model.sky, region, { mean, std }, region);
   if (isCurved) deviationThroughCurve(model, mean, variances, std);
   developResult(model, mean);

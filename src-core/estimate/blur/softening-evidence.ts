@@ -5,7 +5,7 @@ import { SPLINE_REACH } from '../../accumulate/stencil.ts';
 import type { Rectangle } from '../../image/picture.ts';
 import type { ChannelPosterior } from '../../infer/posterior.ts';
 import type { Pointer } from '../../kernels/heap.ts';
-import { mix, tapsAround } from '../../kernels/mixing.ts';
+import { atPixel, Mixes, tapsAround } from '../../kernels/mixing.ts';
 
 /** xx, xy and yy, and a gain, which would otherwise pass for blur. */
 export const SOFTENING_TERMS = 4;
@@ -24,7 +24,7 @@ function withDerivatives({ planes, data }: ChannelPosterior, image: Pointer, wor
     planes.borrow(SOFTENING_TERMS * splines.length, (all) => {
       const groups = splines.map((spline, group) => {
         const terms = all.slice(SOFTENING_TERMS * group, SOFTENING_TERMS * (group + 1));
-        mix(planes, terms, tapsAround(spline, 1), DERIVATIVES);
+        new Mixes(DERIVATIVES).addTo(planes, terms.map(atPixel), tapsAround(spline, 1));
         for (const term of terms) planes.extend(term, SPLINE_REACH);
         return terms;
       });

@@ -1,50 +1,63 @@
 import type { Rectangle } from '../../image/picture.ts';
 import type { Pointer } from '../../kernels/heap.ts';
 import { advance } from '../../kernels/heap.ts';
-import { mix, tapsAround } from '../../kernels/mixing.ts';
+import { atPixel, Mixes, type Tap, tapsAround } from '../../kernels/mixing.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Random } from '../../sampling/random.ts';
 
+type Filters = readonly (readonly number[])[];
+
 /** The 5×5 stencil's offsets after its centre. Those before it mirror them. */
 const OFFSETS = Array.from({ length: 12 }, (_, index) => [((index + 3) % 5) - 2, Math.floor((index + 3) / 5)]);
+const TAPS = Array.from({ length: 9 }, (_, tap) => ({ tap, x: (tap % 3) - 1, y: Math.floor(tap / 3) - 1 }));
+/** Column by column: a store that overlaps the one before it would stall. */
+const TAPS_DOWN = TAPS.toSorted((first, second) => first.x - second.x);
+/** Each pair of a filter's taps, by the place of the first and the offset to the second. */
+const PAIRS = TAPS_DOWN.flatMap((first) =>
+  OFFSETS.flatMap(([across, down], offset) =>
+    TAPS.filter(({ x, y }) => x === first.x + across && y === first.y + down).map(({ tap }) => ({
+      ...first,
+      offset,
+      other: tap,
+    })),
+  ),
+);
+
+/** What 3×3 filters give each tap, and each pair of taps. Every tile has the same. */
+export class FilterSet {
+  readonly responses: Mixes;
+  readonly adjoints: Mixes;
+  readonly products: Mixes;
+
+  constructor(readonly filters: Filters) {
+    this.responses = new Mixes(filters);
+    this.adjoints = new Mixes(TAPS_DOWN.map(({ tap }) => filters.map((filter) => filter[tap])));
+    this.products = new Mixes(PAIRS.map(({ tap, other }) => filters.map((filter) => filter[tap] * filter[other])));
+  }
+}
 
 /** The penalty Σₖ Σ wₖ (fₖ ∗ x)², for 3×3 filters that each sum to zero and have a weight at every pixel. */
 export class FilterBank {
-  /** One plane for each filter. Call `fold` after any change. */
+  /** One plane for each filter. Call `assemble` after any change. */
   readonly weights: readonly Pointer[];
   private readonly couplings: readonly Pointer[];
 
   constructor(
     private readonly planes: Planes,
-    private readonly filters: readonly (readonly number[])[],
+    private readonly set: FilterSet,
   ) {
-    this.weights = filters.map(() => planes.create());
+    this.weights = set.filters.map(() => planes.create());
     const stencil = planes.heap.allocate(OFFSETS.length * planes.grid.length);
     this.couplings = OFFSETS.map((_, index) => advance(stencil, index * planes.grid.length));
   }
 
   /** Folds the filters and their weights into one stencil, which costs a sixth as much to apply. */
   assemble(): void {
-    const products = OFFSETS.map(([across, down]) =>
-      this.filters.flatMap((filter) =>
-        filter.map((tap, index) => {
-          const [x, y] = [(index % 3) + across, Math.floor(index / 3) + down];
-          return x >= 0 && x < 3 && y < 3 ? tap * filter[3 * y + x] : 0;
-        }),
-      ),
-    );
-    const taps = this.weights.flatMap((plane) => tapsAround(plane, 1, -1));
-    // Two thirds of the products are zero, so each plane is summed on its own.
-    products.forEach((row, index) => {
-      mix(
-        this.planes,
-        [this.couplings[index]],
-        taps.filter((_, term) => row[term] !== 0),
-        [row.filter((product) => product !== 0)],
-        1,
-      );
-    });
+    const { planes, couplings, weights } = this;
+    for (const plane of couplings) planes.zero(plane);
+    const targets = PAIRS.map(({ offset, x, y }): Tap => [couplings[offset], x, y]);
+    this.set.products.addTo(planes, targets, weights.map(atPixel));
   }
 
   /** out = keep·out + gain·DᵀWxD x. */
@@ -71,25 +84,23 @@ export class FilterBank {
 
   /** out += gain·Dᵀ(√wx z). */
   addNoise(out: Pointer, gain: number, random: Random): void {
-    const { planes, filters, weights } = this;
-    planes.borrow(filters.length + 1, ([sum, ...noises]) => {
+    const { planes, weights } = this;
+    planes.borrow(weights.length, (noises) => {
       noises.forEach((noise, index) => {
         planes.drawWhite(noise, random);
-        planes.squareRoot(sum, weights[index]);
-        planes.multiply(noise, noise, sum);
+        planes.multiplyByRoot(noise, gain, weights[index]);
       });
-      const taps = noises.flatMap((noise) => tapsAround(noise, 1, -1));
-      mix(planes, [sum], taps, [filters.flat()], 1);
-      planes.fold(sum, 1);
-      planes.combine(out, 1, out, gain, sum);
+      const targets = TAPS_DOWN.map(({ x, y }): Tap => [out, x, y]);
+      this.set.adjoints.addTo(planes, targets, noises.map(atPixel));
+      planes.fold(out, 1);
     });
   }
 
   penalty(image: Pointer, area: Rectangle): number {
-    const { planes, filters, weights } = this;
-    return planes.borrow(filters.length, (responses) => {
+    const { planes, weights } = this;
+    return planes.borrow(weights.length, (responses) => {
       planes.extend(image, 1);
-      mix(planes, responses, tapsAround(image, 1), filters);
+      this.set.responses.addTo(planes, responses.map(atPixel), tapsAround(image, 1));
       planes.trim(image, 1);
       return sumOf(responses, (response, index) => {
         planes.multiply(response, response, response);

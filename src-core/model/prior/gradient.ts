@@ -30,11 +30,10 @@ export class GradientPrior implements Prior {
 
   addNoise(out: Pointer, gain: number, random: Random): void {
     const { planes } = this;
-    planes.borrow(2, ([noise, root]) => {
-      planes.squareRoot(root, this.strength);
+    planes.borrow(1, ([noise]) => {
       for (const step of [1, planes.grid.stride]) {
         planes.drawWhite(noise, random);
-        planes.multiply(noise, noise, root);
+        planes.multiplyByRoot(noise, 1, this.strength);
         // Each difference takes from its own pixel and gives to the next. What passes the border folds back.
         const next = advance(out, step);
         planes.combine(out, 1, out, -gain, noise);

@@ -1,11 +1,10 @@
 import type { Rectangle } from '../../image/picture.ts';
 import type { Pointer } from '../../kernels/heap.ts';
-import type { Tap } from '../../kernels/mixing.ts';
-import { mix } from '../../kernels/mixing.ts';
+import { atPixel, Mixes } from '../../kernels/mixing.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import type { Random } from '../../sampling/random.ts';
-import { FilterBank } from './filter-bank.ts';
+import { FilterBank, FilterSet } from './filter-bank.ts';
 import { GradientPrior } from './gradient.ts';
 import { FILTERS, weighFilters } from './network.ts';
 import type { PriorAxes, PriorEvidence, PriorSpectrum } from './prior.ts';
@@ -60,6 +59,10 @@ const AXIS_SHARES = [0, 1].map((axis) =>
   }),
 );
 
+/** From the filters' weights to the prior's strength as a whole, across and down. */
+const STRENGTHS = new Mixes([FILTERS.map(() => STRENGTH_PER_WEIGHT), ...AXIS_SHARES]);
+const FILTER_SET = new FilterSet(FILTERS);
+
 /**
  * Eight learnt filters, each with a weight at every pixel that a small network sets from the estimate. It only says
  * how much each direction is smoothed at each place. Until it first adapts, it is an even penalty on gradients.
@@ -72,7 +75,7 @@ export class LearntPrior extends GradientPrior {
 
   constructor(planes: Planes) {
     super(planes);
-    this.bank = new FilterBank(planes, FILTERS);
+    this.bank = new FilterBank(planes, FILTER_SET);
     this.axisWeights = [planes.create(), planes.create()];
   }
 
@@ -104,15 +107,13 @@ export class LearntPrior extends GradientPrior {
       weighFilters(planes, bank.weights, evidence.mean, precision, conditions);
     });
     bank.assemble();
-    const taps = bank.weights.map((plane): Tap => [plane, 0, 0]);
-    planes.borrow(1, ([smoother]) => {
-      mix(planes, [strength], taps, [taps.map(() => STRENGTH_PER_WEIGHT)]);
-      planes.smoothBinomial(smoother, strength);
-      planes.smoothBinomial(strength, smoother);
+    planes.borrow(3, (sums) => {
+      STRENGTHS.addTo(planes, sums.map(atPixel), bank.weights.map(atPixel));
       this.axisWeights.forEach((plane, axis) => {
-        mix(planes, [smoother], taps, [AXIS_SHARES[axis]]);
-        planes.smoothGaussian(plane, smoother, AXIS_SMOOTHING.sigma);
+        planes.smoothGaussian(plane, sums[1 + axis], AXIS_SMOOTHING.sigma);
       });
+      planes.smoothBinomial(sums[1], sums[0]);
+      planes.smoothBinomial(strength, sums[1]);
     });
     planes.extend(strength, 1);
     this.hasAdapted = true;

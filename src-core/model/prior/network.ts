@@ -5,7 +5,7 @@ import { roundUp } from '../../kernels/grid.ts';
 import type { Pointer } from '../../kernels/heap.ts';
 import { Layer } from '../../kernels/layer.ts';
 import type { Tap } from '../../kernels/mixing.ts';
-import { storeAddresses, tapsAround } from '../../kernels/mixing.ts';
+import { atPixel, listTaps, tapsAround } from '../../kernels/mixing.ts';
 import type { Planes } from '../../kernels/planes.ts';
 import { sumOf } from '../../numeric/statistics.ts';
 import learnt from './learnt-weights.json' with { type: 'json' };
@@ -50,14 +50,8 @@ export function weighFilters(
   const [width, height, stride] = planes.shape;
   network ??= prepareNetwork();
   const { layers, ...mixes } = network;
-  const listOf = (taps: readonly Tap[]): Pointer =>
-    storeAddresses(
-      heap,
-      taps.map((tap) => planes.at(...tap)),
-    );
-  const atPixel = (plane: Pointer): Tap => [plane, 0, 0];
   const mixerOf = (gains: Float32Array, taps: readonly Tap[]): ((out: Pointer, y: number) => void) => {
-    const [stored, sources] = [heap.store(gains), listOf(taps)];
+    const [stored, sources] = [heap.store(gains), listTaps(planes, taps)];
     return (out, y) => kernels.mixIntoChannels(out, stored, sources, taps.length, y * stride, roundUp(width, BLOCK));
   };
   heap.scoped(() => {
@@ -68,7 +62,7 @@ export function weighFilters(
     });
     const first = layers[0].over(planes, features, mixerOf(mixes.conditions, conditions.map(atPixel)));
     const state = layers.slice(1).reduce((input, layer) => layer.over(planes, input), first);
-    const [last, outs] = [heap.store(mixes.last), listOf(weights.map(atPixel))];
+    const [last, outs] = [heap.store(mixes.last), listTaps(planes, weights.map(atPixel))];
     planes.extend(image, 2);
     for (let y = 0; y < height; y++) {
       kernels.mixIntoPlanes(outs, y * stride, last, state.row(y), features.row(y), width);

@@ -104,7 +104,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
     const expected = data.map((value) => Math.max(0, Math.log2(1.5 / value) + 2));
     const table = planes.heap.store([5, 7, 12, 7, 19, 7, 26, 0]);
     expectClose(
-      run((out) => kernels.lookUp(out, table, places, scales, planes.grid.length)),
+      run((out) => kernels.lookUp(out, table, 32, 1, places, scales, planes.grid.length)),
       expected.map((place, i) => (5 + 7 * place) / Math.sqrt(data[i])),
     );
   });

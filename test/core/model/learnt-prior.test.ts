@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { FilterBank } from '../../../src-core/model/prior/filter-bank.ts';
+import { FilterBank, FilterSet } from '../../../src-core/model/prior/filter-bank.ts';
 import { LearntPrior } from '../../../src-core/model/prior/learnt.ts';
 import learnt from '../../../src-core/model/prior/learnt-weights.json';
 import { FILTERS, weighFilters } from '../../../src-core/model/prior/network.ts';
@@ -70,7 +70,7 @@ describe.each(SHAPES)('$width×$height, periodic $periodic', (shape) => {
   });
 
   test('the folded stencil is Σ fᵀ w f', () => {
-    const bank = new FilterBank(planes, FILTERS);
+    const bank = new FilterBank(planes, new FilterSet(FILTERS));
     const weights = FILTERS.map(() => noise().map(Math.exp));
     for (const [index, plane] of bank.weights.entries()) planes.write(plane, Float32Array.from(weights[index]));
     bank.assemble();

@@ -48,24 +48,36 @@ export function locateRatios(
   }
 }
 
-/** out = scale · table[place], interpolated. The table holds pairs: a value, and the step to the next. */
-export function lookUp(out: usize, table: usize, places: usize, scales: usize, count: i32): void {
-  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+/**
+ * Each of `count` planes from `outs` on = scale · its table[place], interpolated. The planes have `length` floats, and the
+ * tables lie `gap` bytes apart. They hold pairs: a value, and the step to the next.
+ */
+export function lookUp(
+  outs: usize,
+  tables: usize,
+  gap: i32,
+  count: i32,
+  places: usize,
+  scales: usize,
+  length: i32,
+): void {
+  const end = (<usize>length) << 2;
+  const bytes = count * gap;
+  for (let i: usize = 0; i < end; i += 16) {
     const place = get(places + i);
+    const scale = get(scales + i);
     const whole = f32x4.floor(place);
+    const share = sub(place, whole);
     // Adding 2²³ leaves a small whole number in the low bits.
     const entries = i32x4.shl(v128.and(add(whole, all(8388608)), i32x4.splat(0xffff)), 3);
-    const low = v128.load64_lane(
-      table + i32x4.extract_lane(entries, 1),
-      v128.load64_zero(table + i32x4.extract_lane(entries, 0)),
-      1,
-    );
-    const high = v128.load64_lane(
-      table + i32x4.extract_lane(entries, 3),
-      v128.load64_zero(table + i32x4.extract_lane(entries, 2)),
-      1,
-    );
-    const value = mad(f32x4.shuffle(low, high, 0, 2, 4, 6), sub(place, whole), f32x4.shuffle(low, high, 1, 3, 5, 7));
-    put(out + i, mul(value, get(scales + i)));
+    const a = tables + i32x4.extract_lane(entries, 0);
+    const b = tables + i32x4.extract_lane(entries, 1);
+    const c = tables + i32x4.extract_lane(entries, 2);
+    const d = tables + i32x4.extract_lane(entries, 3);
+    for (let table = 0, out = outs + i; table < bytes; table += gap, out += end) {
+      const low = v128.load64_lane(b + table, v128.load64_zero(a + table), 1);
+      const high = v128.load64_lane(d + table, v128.load64_zero(c + table), 1);
+      put(out, mul(mad(f32x4.shuffle(low, high, 0, 2, 4, 6), share, f32x4.shuffle(low, high, 1, 3, 5, 7)), scale));
+    }
   }
 }

@@ -15,7 +15,7 @@ export * from './glow';
 export * from './knots';
 export { applyLayer } from './layer';
 export * from './mesh';
-export { copyRows, mixMany, sumTaps } from './mixing';
+export { addMixes, copyRows, sumTaps } from './mixing';
 export * from './network';
 export * from './noise';
 export * from './outliers';

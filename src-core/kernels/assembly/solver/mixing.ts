@@ -1,25 +1,25 @@
 // Weighted sums of shifted planes: filters of any shape. `sources` lists the address of each
-// term's first pixel. Rows are written eight floats at a time, and the eight after each row are cleared.
-import { all, get, mad, put } from '../simd';
+// term's first pixel. Rows are written eight floats at a time.
+import { add, all, get, mad, put } from '../simd';
 
 function clearAfter(row: usize, width: i32): void {
   put(row + (width << 2), all(0));
   put(row + (width << 2) + 16, all(0));
 }
 
-/** Four sums at once, since they share their loads. `weights` has four for each term, after four constants. */
+/** Four sums at once, since they share their loads. `weights` has four for each term. */
 function mixRowFourWays(outs: usize, sources: usize, weights: usize, terms: i32, start: usize, width: i32): void {
   const last = sources + (terms << 2);
   for (let i = start, end = start + (width << 2); i < end; i += 32) {
-    let a0 = v128.load32_splat(weights);
-    let b0 = v128.load32_splat(weights, 4);
-    let c0 = v128.load32_splat(weights, 8);
-    let d0 = v128.load32_splat(weights, 12);
+    let a0 = all(0);
+    let b0 = a0;
+    let c0 = a0;
+    let d0 = a0;
     let a1 = a0;
     let b1 = b0;
     let c1 = c0;
     let d1 = d0;
-    for (let source = sources, weight = weights + 16; source < last; source += 4, weight += 16) {
+    for (let source = sources, weight = weights; source < last; source += 4, weight += 16) {
       const from = load<usize>(source) + i;
       const left = v128.load(from);
       const right = v128.load(from, 16);
@@ -36,12 +36,11 @@ function mixRowFourWays(outs: usize, sources: usize, weights: usize, terms: i32,
       d0 = mad(d0, gain, left);
       d1 = mad(d1, gain, right);
     }
-    putPair(load<usize>(outs) + i, a0, a1);
-    putPair(load<usize>(outs, 4) + i, b0, b1);
-    putPair(load<usize>(outs, 8) + i, c0, c1);
-    putPair(load<usize>(outs, 12) + i, d0, d1);
+    addPair(load<usize>(outs) + i, a0, a1);
+    addPair(load<usize>(outs, 4) + i, b0, b1);
+    addPair(load<usize>(outs, 8) + i, c0, c1);
+    addPair(load<usize>(outs, 12) + i, d0, d1);
   }
-  for (let out = 0; out < 4; out++) clearAfter(load<usize>(outs + (out << 2)) + start, width);
 }
 
 function putPair(address: usize, left: v128, right: v128): void {
@@ -49,8 +48,12 @@ function putPair(address: usize, left: v128, right: v128): void {
   v128.store(address, right, 16);
 }
 
-/** Fills `groups` times four planes, whose addresses are listed in `outs`. */
-export function mixMany(
+function addPair(address: usize, left: v128, right: v128): void {
+  putPair(address, add(get(address), left), add(v128.load(address, 16), right));
+}
+
+/** Adds to `groups` times four planes, whose first pixels `outs` lists. */
+export function addMixes(
   outs: usize,
   groups: i32,
   sources: usize,
@@ -62,12 +65,12 @@ export function mixMany(
 ): void {
   for (let y = 0; y < height; y++) {
     for (let group = 0; group < groups; group++) {
-      mixRowFourWays(outs + (group << 4), sources, weights + group * ((terms + 1) << 4), terms, y * stride, width);
+      mixRowFourWays(outs + (group << 4), sources, weights + group * (terms << 4), terms, y * stride, width);
     }
   }
 }
 
-/** One sum. Each of `offsets` leads from `origin` to a term's first pixel. */
+/** One sum. Each of `offsets` leads from `origin` to a term's first pixel. The eight floats after each row are cleared. */
 export function sumTaps(
   out: usize,
   origin: usize,

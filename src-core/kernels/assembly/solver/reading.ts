@@ -1,29 +1,41 @@
-// From a frame's samples, copied row by row as floats, to planes.
+// From a frame's samples, copied row by row, to planes.
 import { all, clearTail, get, mad, put } from '../simd';
 
-/** out = every `step`-th float of the rows. */
+function loadFour<Sample>(at: usize, gap: i32): v128 {
+  if (isFloat<Sample>()) {
+    if (gap === 4) return get(at);
+    const pair = v128.load32_lane(at + gap, v128.load32_zero(at), 1);
+    return v128.load32_lane(at + 3 * gap, v128.load32_lane(at + 2 * gap, pair, 2), 3);
+  }
+  if (gap === sizeof<Sample>() && gap === 1)
+    return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at))));
+  const whole = i32x4(load<Sample>(at), load<Sample>(at + gap), load<Sample>(at + 2 * gap), load<Sample>(at + 3 * gap));
+  return f32x4.convert_i32x4_s(whole);
+}
+
+function pick<Sample>(out: usize, samples: usize, step: i32, width: i32): void {
+  const gap = step * sizeof<Sample>();
+  for (let x = 0, at = samples; x < width; x += 4, at += 4 * gap)
+    put(out + (x << 2), inline.always(loadFour<Sample>(at, gap)));
+}
+
+/** out = every `step`-th sample of the rows. `size` is a sample's bytes, negated for whole numbers with a sign. */
 export function pickSamples(
   out: usize,
   rows: usize,
+  size: i32,
   step: i32,
   rowStride: i32,
   width: i32,
   height: i32,
   stride: i32,
 ): void {
-  const gap = step << 2;
-  for (let y = 0; y < height; y++) {
-    const row = out + y * stride;
-    for (let x = 0, at = rows + y * rowStride; x < width; x += 4, at += 4 * gap) {
-      let values = get(at);
-      if (step > 1) {
-        values = v128.load32_lane(at + gap, values, 1);
-        values = v128.load32_lane(at + 2 * gap, values, 2);
-        values = v128.load32_lane(at + 3 * gap, values, 3);
-      }
-      put(row + (x << 2), values);
-    }
-    clearTail(row, width);
+  for (let y = 0; y < height; y++, out += stride, rows += rowStride) {
+    if (size === 1) pick<u8>(out, rows, step, width);
+    else if (size === 2) pick<u16>(out, rows, step, width);
+    else if (size === 4) pick<f32>(out, rows, step, width);
+    else pick<i16>(out, rows, step, width);
+    clearTail(out, width);
   }
 }
 

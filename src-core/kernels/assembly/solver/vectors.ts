@@ -32,6 +32,12 @@ export function squareRoot(out: usize, x: usize, count: i32): void {
   for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) put(out + i, f32x4.sqrt(get(x + i)));
 }
 
+export function multiplyByRoot(x: usize, gain: f32, weights: usize, count: i32): void {
+  for (let i: usize = 0, end = (<usize>count) << 2; i < end; i += 16) {
+    put(x + i, mul(mul(all(gain), get(x + i)), f32x4.sqrt(get(weights + i))));
+  }
+}
+
 /** Short runs are summed in float32, and the runs in float64. */
 export function dot(x: usize, y: usize, count: i32): f64 {
   const end = (<usize>count) << 2;
