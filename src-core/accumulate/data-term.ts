@@ -31,6 +31,8 @@ export class DataTerm {
   readonly observations: readonly Observation[];
   readonly streamed: StreamedFrames | null;
   private readonly groups: readonly FrameSums[];
+  /** Every step of a solve overwrites this, where a borrowed plane would first be zeroed. */
+  private readonly weighted: Pointer;
 
   constructor(
     readonly planes: Planes,
@@ -39,6 +41,7 @@ export class DataTerm {
     /** One whose pixels and weights this shares, under other blurs. */
     shared?: DataTerm,
   ) {
+    this.weighted = shared?.weighted ?? planes.create();
     this.observations = shared?.observations ?? observe(planes, source);
     const { reading, seed, solver } = source;
     const sumsOf = (observations: readonly Observation[]): FrameSums[] =>
@@ -130,13 +133,11 @@ export class DataTerm {
 
   /** out = AᵀWnA x. */
   apply(out: Pointer, image: Pointer): void {
-    this.sumOverGroups(out, (term, group, blur) =>
-      this.planes.borrow(1, ([weighted]) => {
-        blur.apply(term, image);
-        group.apply(weighted, term);
-        blur.applyAdjoint(term, weighted);
-      }),
-    );
+    this.sumOverGroups(out, (term, group, blur) => {
+      blur.apply(term, image);
+      group.apply(this.weighted, term);
+      blur.applyAdjoint(term, this.weighted);
+    });
   }
 
   /** out = AᵀWn (y − A x). */

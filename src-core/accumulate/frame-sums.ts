@@ -67,9 +67,10 @@ export class FrameSums {
     this.markStale();
     planes.borrow(1, ([change]) => {
       planes.combine(change, 1, weights, -1, observation.weights);
-      this.stencilOf(observation)?.add(patch, change);
       planes.multiplyAdd(shift, change, observation.values[0]);
-      patch.spread(this.weightedValues[0], shift);
+      const stencil = this.stencilOf(observation);
+      if (stencil) stencil.add(patch, change, [this.weightedValues[0], shift]);
+      else patch.spread(this.weightedValues[0], shift);
       planes.copy(observation.weights, weights);
       observation.hasWeight = true;
     });

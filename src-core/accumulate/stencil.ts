@@ -1,4 +1,4 @@
-import type { Pointer } from '../kernels/heap.ts';
+import { NO_POINTER, type Pointer } from '../kernels/heap.ts';
 import type { Patch } from '../kernels/patch.ts';
 import type { Planes } from '../kernels/planes.ts';
 
@@ -35,11 +35,12 @@ export class Stencil {
     this.isEmpty = true;
   }
 
-  /** Adds a patch's pixels with these weights. A negative weight takes a pixel back out. */
-  add(patch: Patch, weights: Pointer): void {
-    const { kernels, space } = this.planes;
+  /** Adds a patch's pixels with these weights. A negative weight takes a pixel back out. On the way it can do `patch.spread`. */
+  add(patch: Patch, weights: Pointer, spread?: readonly [sums: Pointer, amounts: Pointer]): void {
+    const { planes } = this;
+    const [sums, amounts] = spread ? [planes.at(spread[0]), spread[1]] : [NO_POINTER, NO_POINTER];
     this.isEmpty = false;
-    kernels.assemble(...this.layout, weights, patch.layout, space.spots);
+    planes.kernels.assemble(...this.layout, weights, sums, amounts, patch.layout, planes.space.spots);
   }
 
   /** Adds another stencil of the same tile and kind, times `sign`. */

@@ -111,13 +111,20 @@ function warpRow(
   smooth: boolean,
 ): void {
   const channels = coloursOf(frame);
+  const { samples, width, height, mosaic } = frame;
   for (let column = 0, at = 0; at < out.length; column++, at += channels) {
     const depth = map[6] * column + map[7] * row + map[8];
     const u = (map[0] * column + map[1] * row + map[2]) / depth;
     const v = (map[3] * column + map[4] * row + map[5]) / depth;
-    if (!(u >= -0.5 && v >= -0.5 && u <= frame.width - 0.5 && v <= frame.height - 0.5)) continue;
+    if (!(u >= -0.5 && v >= -0.5 && u <= width - 0.5 && v <= height - 0.5)) continue;
+    if (smooth) {
+      for (let colour = 0; colour < channels; colour++) out[at + colour] = cubicAt(read, u, v, colour);
+      continue;
+    }
+    const x = Math.min(width - 1, Math.floor(u + 0.5));
+    const y = Math.min(height - 1, Math.floor(v + 0.5));
     for (let colour = 0; colour < channels; colour++)
-      out[at + colour] = smooth ? cubicAt(read, u, v, colour) : read(Math.floor(u + 0.5), Math.floor(v + 0.5), colour);
+      out[at + colour] = mosaic ? read(x, y, colour) : samples[(y * width + x) * channels + colour];
   }
 }
 

@@ -15,7 +15,8 @@ export interface Sweep {
 /** Some or all of the chains on a tile whose warm-up is over. Results come by channel. */
 export class TileChains {
   private readonly contexts: readonly ChainContext[];
-  private hasGradients = false;
+  /** How many of the channels have theirs. */
+  private gradients = 0;
   private misfits: Misfit[] | undefined;
   private readonly chains = new Map<number, Chain[]>();
 
@@ -45,14 +46,13 @@ export class TileChains {
     { sweep, precisions, burningIn }: Sweep,
     guideAlone: boolean = false,
   ): Pick<ChainTotals, 'directions' | 'accepted'>[] {
-    this.findGradients();
-    return this.channelsOf(chain)
-      .slice(0, guideAlone ? 1 : undefined)
-      .map((each, channel) => each.move(sweep, precisions[channel], burningIn));
+    const moving = this.channelsOf(chain).slice(0, guideAlone ? 1 : undefined);
+    this.findGradients(moving.length);
+    return moving.map((each, channel) => each.move(sweep, precisions[channel], burningIn));
   }
 
   totals(chain: number): Omit<ChainTotals, 'directions' | 'accepted'>[] {
-    this.findGradients();
+    this.findGradients(this.contexts.length);
     this.misfits ??= this.contexts.map(({ channel }) => this.tile.misfit(channel));
     const { misfits } = this;
     return this.channelsOf(chain).map((each, channel) => each.totals(misfits[channel]));
@@ -63,11 +63,11 @@ export class TileChains {
   }
 
   /** A chain that never moves does not need them. */
-  private findGradients(): void {
-    if (this.hasGradients) return;
-    for (const { posterior, dataGradient } of this.contexts)
+  private findGradients(channels: number): void {
+    for (; this.gradients < channels; this.gradients++) {
+      const { posterior, dataGradient } = this.contexts[this.gradients];
       posterior.data.gradient(dataGradient, posterior.mean, posterior.channel);
-    this.hasGradients = true;
+    }
   }
 
   private channelsOf(chain: number): Chain[] {

@@ -18,11 +18,11 @@ const GLYPHS: Readonly<Record<string, string>> = {
 };
 const BAR = { top: 2, bottom: 8, labelTop: 10, height: 17, side: 2 };
 
+const rootMeanSquare = (a: number, b: number, c: number): number => Math.sqrt((a * a + b * b + c * c) / 3);
+
 /** For colour, the root mean square over the channels. */
 function deviationAt({ channels, data }: Picture, pixel: number): number {
-  if (channels === 1) return data[pixel];
-  const at = pixel * 3;
-  return Math.sqrt((data[at] * data[at] + data[at + 1] * data[at + 1] + data[at + 2] * data[at + 2]) / 3);
+  return channels === 1 ? data[pixel] : rootMeanSquare(data[3 * pixel], data[3 * pixel + 1], data[3 * pixel + 2]);
 }
 
 /** The deviation that gets the last colour, to two digits. Zero gets the first. */

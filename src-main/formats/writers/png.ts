@@ -68,7 +68,7 @@ export async function* encodePng(image: OutputImage): AsyncGenerator<Uint8Array>
     ...(description ? [chunk('tEXt', latin1(`Description\0${description}`))] : []),
   ]);
   // Filtered photographs hold few long repeats, so searching for them would cost time and save little.
-  const deflate = createDeflate({ level: 1, strategy: constants.Z_RLE, chunkSize: 2 ** 19 });
+  const deflate = createDeflate({ level: 1, memLevel: 9, strategy: constants.Z_RLE, chunkSize: 2 ** 19 });
   // A failure destroys `deflate`, and so is thrown by the loop.
   pipeline(Readable.from(filteredStrips(image), { highWaterMark: 2 }), deflate, () => undefined);
   for await (const compressed of deflate) yield chunk('IDAT', compressed);

@@ -1,7 +1,7 @@
 // Sums a patch's pixels into the stencil, whose layout `stencil.ts` gives.
 import { add, addTo, all, mul, slid1, slid2, slid3, unrolled } from '../simd';
 import { AXIS_BYTES, patchHeight, patchStride, patchWidth, tileStride } from './patch';
-import { acrossWeights, firstCell, locateRow, SPOT_BYTES, spotOf } from './spots';
+import { acrossWeights, firstCell, locateRow, SPOT_BYTES, spotOf, spreadRow } from './spots';
 
 /** The entries under so many pixels of a row stay in the nearest cache. */
 const RUN: i32 = 64;
@@ -60,13 +60,24 @@ function addInFull(stencil: usize, gap: i32, stride: i32, weights: usize, spots:
   inline.always(addRun(stencil, gap, 4, stride, weights, spots, count));
 }
 
-/** stencil += Sᵀ diag(weights) S. */
-export function assemble(stencil: usize, gap: i32, side: i32, weights: usize, patch: usize, spots: usize): void {
+/** stencil += Sᵀ diag(weights) S. With `amounts`, also sums += Sᵀ amounts, for which the pixels are already located. */
+export function assemble(
+  stencil: usize,
+  gap: i32,
+  side: i32,
+  weights: usize,
+  sums: usize,
+  amounts: usize,
+  patch: usize,
+  spots: usize,
+): void {
   const width = patchWidth(patch);
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = weights + y * patchStride(patch);
-    locateRow(spots, patch, y, row);
+    const ofAmounts = amounts === 0 ? row : amounts + y * patchStride(patch);
+    locateRow(spots, patch, y, row, ofAmounts);
+    if (amounts !== 0) spreadRow(sums, ofAmounts, width, stride, spots);
     for (let x = 0; x < width; x += RUN) {
       const count = min(RUN, width - x);
       if (side === 3) addCompactly(stencil, gap, stride, row + (x << 2), spotOf(spots, x), count);

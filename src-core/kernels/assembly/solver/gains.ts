@@ -39,9 +39,15 @@ export function locateRatios(
       const before = add(get(weights + i - 4), get(weights + i - stride));
       const prior = mul(mad(mul(own, all(1 - shared)), before, all(shared / 2)), all(imagePrecision));
       const data = f32x4.pmax(mul(get(density + i), all(noisePrecision)), mul(prior, scarcest));
-      const place = sub(log2(f32x4.div(prior, data)), all(<f32>lowest));
+      const inverse = f32x4.div(all(1), data);
+      put(places + i, mul(prior, inverse));
+      put(scales + i, inverse);
+    }
+    // Two short loops overlap better in the processor than one long chain of dependent steps.
+    for (let i = <usize>(y * stride), end = i + (width << 2); i < end; i += 16) {
+      const place = sub(log2(get(places + i)), all(<f32>lowest));
       put(places + i, f32x4.pmin(all(<f32>(highest - lowest)), f32x4.pmax(all(0), place)));
-      put(scales + i, f32x4.div(all(1), f32x4.sqrt(data)));
+      put(scales + i, f32x4.sqrt(get(scales + i)));
     }
     clearTail(places + y * stride, width);
     clearTail(scales + y * stride, width);

@@ -93,17 +93,26 @@ export const AXIS_BYTES: usize = 80;
  */
 export function placeRow(spots: usize, patch: usize, y: i32): void {
   const width = patchWidth(patch);
-  if (load<i32>(patch, 60) !== 0 || load<usize>(patch, 64) !== 0) {
+  if (load<i32>(patch, 60) !== 0) {
     for (let x = 0, spot = spots; x < width; x += 4, spot += 2 * AXIS_BYTES) {
       put(spot, inline.always(heldPosition(patch, 0, x, y)));
       put(spot + AXIS_BYTES, inline.always(heldPosition(patch, 1, x, y)));
     }
     return;
   }
-  const rows = all(<f32>y);
   const right = sub(tileLength(patch, 0), all(0.5));
   const bottom = sub(tileLength(patch, 1), all(0.5));
   const least = all(-0.5);
+  if (load<usize>(patch, 64) !== 0) {
+    const across = load<usize>(patch, 64) + y * patchStride(patch);
+    const down = load<usize>(patch, 68) + y * patchStride(patch);
+    for (let x = 0, spot = spots; x < width; x += 4, spot += 2 * AXIS_BYTES) {
+      put(spot, f32x4.pmin(right, f32x4.pmax(least, get(across + (x << 2)))));
+      put(spot + AXIS_BYTES, f32x4.pmin(bottom, f32x4.pmax(least, get(down + (x << 2)))));
+    }
+    return;
+  }
+  const rows = all(<f32>y);
   const four = all(4);
   let columns = columnsFrom(0);
   for (let x = 0, spot = spots; x < width; x += 4, spot += 2 * AXIS_BYTES) {

@@ -1,8 +1,19 @@
 // S and Sᵀ for one patch.
 
-import { add, addTo, all, clearTail, get, mad, mul, put } from '../simd';
+import { add, all, clearTail, get, mad, mul, put } from '../simd';
 import { AXIS_BYTES, patchHeight, patchStride, patchWidth, placeRow, position, tileStride } from './patch';
-import { acrossWeights, axesIn, downWeight, firstCell, locateAll, locateRow, SPOT_BYTES, spotOf } from './spots';
+import {
+  acrossWeights,
+  addDown,
+  axesIn,
+  downWeight,
+  firstCell,
+  locateAll,
+  locateRow,
+  SPOT_BYTES,
+  spotOf,
+  spreadRow,
+} from './spots';
 
 /** Four columns, each summed down under one pixel's weights. */
 function sumDown(at: usize, spot: usize, lane: i32, stride: i32): v128 {
@@ -31,7 +42,7 @@ export function sample(out: usize, image: usize, patch: usize, spots: usize): vo
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = out + y * patchStride(patch);
-    locateRow(spots, patch, y, 0);
+    locateRow(spots, patch, y, 0, 0);
     for (let x = 0, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
       const low = addPairs(
         inline.always(gather(image, spot, 0, stride)),
@@ -91,29 +102,11 @@ export function sampleWithSlopes(
   }
 }
 
-function addDown(at: usize, across: v128, spot: usize, lane: i32, stride: i32): void {
-  addTo(at, across, downWeight(spot, lane, 0));
-  addTo(at + stride, across, downWeight(spot, lane, 1));
-  addTo(at + 2 * stride, across, downWeight(spot, lane, 2));
-  addTo(at + 3 * stride, across, downWeight(spot, lane, 3));
-}
-
-function spreadRow(image: usize, amounts: usize, width: i32, stride: i32, spots: usize): void {
-  // Neighbours overlap, and a load that overlaps a recent store stalls: so take every fourth pixel in turn.
-  for (let lane = 0; lane < 4; lane++) {
-    for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
-      if (load<i32>(amounts + (x << 2)) << 1 === 0) continue;
-      const across = mul(v128.load32_splat(amounts + (x << 2)), acrossWeights(spot, lane));
-      inline.always(addDown(image + inline.always(firstCell(spot, lane, stride)), across, spot, lane, stride));
-    }
-  }
-}
-
 /** image += Sᵀ amounts. */
 export function spread(image: usize, amounts: usize, patch: usize, spots: usize): void {
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = amounts + y * patchStride(patch);
-    locateRow(spots, patch, y, row);
+    locateRow(spots, patch, y, row, row);
     spreadRow(image, row, patchWidth(patch), tileStride(patch), spots);
   }
 }
@@ -131,7 +124,7 @@ export function spreadWeighted(
   const stride = tileStride(patch);
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = y * patchStride(patch);
-    locateRow(spots, patch, y, 0);
+    locateRow(spots, patch, y, 0, 0);
     for (let lane = 0; lane < 4; lane++) {
       for (let x = lane, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
         const weight = mul(v128.load32_splat(weights + row + (x << 2)), acrossWeights(spot, lane));
@@ -160,7 +153,7 @@ export function spreadCompactNoise(image: usize, z: usize, weights: usize, patch
   for (let y = 0, height = patchHeight(patch); y < height; y++) {
     const row = z + y * patchStride(patch);
     const ofWeights = weights + y * patchStride(patch);
-    locateRow(spots, patch, y, 0);
+    locateRow(spots, patch, y, 0, 0);
     for (let x = 0, spot = spots; x < width; x += 4, spot += SPOT_BYTES) {
       const four = row + (x << 2);
       for (let lane: usize = 0; lane < 4; lane++) {
