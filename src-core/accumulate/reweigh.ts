@@ -12,7 +12,7 @@ import type { Observation, Splines } from './observation.ts';
 import { SPLINE_REACH } from './stencil.ts';
 
 /** A weight that would change by less than this share stays, which spares most pixels their place in the stencil. */
-const LEAST_CHANGE = 0.06;
+const LEAST_CHANGE = 0.15;
 /** The frames up to so far from the reference say whether its lone pixels are in the scene. */
 const WITNESS_DISTANCE = 2;
 

@@ -46,6 +46,7 @@ export class Patch {
   /** From the patch's pixels, once a mesh has displaced them, to the tile's. */
   toTile: Homography = [];
   private readonly places: readonly Pointer[];
+  private known?: Alignment | null;
 
   /** `area` is in the lattice's pixels. Only a patch that `bends` has room for a mesh. */
   constructor(
@@ -78,6 +79,7 @@ export class Patch {
   moveBy(homography: Homography, displace: (shifts: Pointer, axis: number) => void): void {
     const { area, lattice, planes } = this;
     this.toTile = compose(compose(homography, latticeToFrame(lattice)), translation(area.x, area.y));
+    this.known = undefined;
     planes.heap.floats(this.layout, 9).set(this.toTile);
     this.places.forEach(displace);
     if (this.places.length > 0) planes.kernels.placePixels(this.layout);
@@ -142,6 +144,11 @@ export class Patch {
   }
 
   get alignment(): Alignment | null {
+    if (this.known === undefined) this.known = this.findAlignment();
+    return this.known;
+  }
+
+  private findAlignment(): Alignment | null {
     const { planes, tile, toTile } = this;
     const [gap, , left, , , top] = toTile;
     const isAligned =

@@ -13,7 +13,7 @@ import { gapFor, matchEstimate } from './match-estimate.ts';
 
 const STEPS = 2;
 /** The stiffness is for displacements in the knots' spacing. */
-const FLOW = { steps: 4, stiffness: 15 };
+const FLOW = { steps: 2, stiffness: 15 };
 const STIFFNESS_RANGE = [0.05, 1e6] as const;
 const GREATEST_STIFFENING = 8;
 /** A plane bends nowhere, so the frame decides its six numbers however stiff the mesh is. */
@@ -55,10 +55,12 @@ export function refineMesh(
   estimate: SharpEstimate,
 ): LocalFit {
   let fit = first;
-  for (let step = 0; step < STEPS; step++) {
+  // The stiffness takes a few steps to settle, and those that skip pixels cost little.
+  const steps = gapFor(fit.mesh) > 1 ? 2 * STEPS : STEPS;
+  for (let step = 0; step < steps; step++) {
     space.heap.scoped(() => {
       const { stiffness } = fit;
-      const gap = step < STEPS - 1 ? gapFor(fit.mesh) : 1;
+      const gap = step < steps - 1 ? gapFor(fit.mesh) : 1;
       const equations = stepFit(fit, weighKnots(space, model, exposure, fit, estimate, gap), MESH_EFFORTS.full);
       fit = equations.assess(fit, createRandom(model.solver.seed, exposure.frame.number));
       const ratio = Math.max(1, fit.freedom - UNBENDING) / (stiffness * equations.bending());

@@ -25,7 +25,8 @@ export const CELL = 4;
 
 /** For displacements in a level's own pixels. Between that of parallax and that of turbulence. */
 export const FIRST_STIFFNESS = 20;
-const STEPS = 4;
+/** The finest level needs fewer steps, where coarser ones have led the way. */
+const CAREFUL = { steps: 4, finestSteps: 2 };
 /**
  * A rough mesh has few steps in which to arrive. So it is limper, and goes further than it is told to: a knot that takes
  * its pixels' information for itself moves too little. The steps that follow take its noise out.
@@ -81,9 +82,9 @@ export function followFrame(
         index + 1 < count && (index === 0 || pair.bin * 2 ** index < furthest) ? fitFrom(index + 1) : null,
         index === 0 && !isRough,
       );
-      const roughSteps = index === 0 && count > 1 ? ROUGH.finestSteps : ROUGH.steps;
+      const steps = (isRough ? ROUGH : CAREFUL)[index === 0 && count > 1 ? 'finestSteps' : 'steps'];
       return open(index, (level) => {
-        for (let taken = 1; taken < (isRough ? roughSteps : STEPS); taken++) step(level, fit, false);
+        for (let taken = 1; taken < steps; taken++) step(level, fit, false);
         return step(level, fit, index === 0 && !isRough);
       });
     };

@@ -1,5 +1,5 @@
 import { add, all, clearTail, finish, get, mad, mul, put, slid1, slid2, slid3, unrolled } from '../simd';
-import { binomialAt, binomialColumns, extendRow, mirroredEnd, reflect, reversed } from './rows';
+import { extendRow, mirroredEnd, reflect, reversed } from './rows';
 
 /** out = Σ taps[k] · (sources[2k] + sources[2k + 1]), for a list of row addresses. Sixteen floats a step. */
 function sumPairs(out: usize, sources: usize, taps: usize, pairs: i32, width: i32): void {
@@ -114,6 +114,33 @@ export function filterSeparably(
     else filterRowWithin4(out + y * stride, addresses, taps, width);
     clearTail(out + y * stride, width);
   }
+}
+
+/** Fills the buffer with row y of the image under the vertical taps [1 2 1], `gap` rows apart, and extends it. */
+function binomialColumns(
+  row: usize,
+  image: usize,
+  y: i32,
+  width: i32,
+  height: i32,
+  stride: i32,
+  periodic: bool,
+  gap: i32,
+): void {
+  const above = image + reflect(y - gap, height, periodic) * stride;
+  const middle = image + y * stride;
+  const below = image + reflect(y + gap, height, periodic) * stride;
+  for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
+    const centre = get(middle + i);
+    put(row + i, mad(add(get(above + i), get(below + i)), centre, all(2)));
+  }
+  extendRow(row, width, periodic, gap);
+}
+
+/** The horizontal taps [1 2 1]. With `binomialColumns`, the taps sum to 16. */
+function binomialAt(at: usize, gapBytes: usize): v128 {
+  const centre = get(at);
+  return mad(add(get(at - gapBytes), get(at + gapBytes)), centre, all(2));
 }
 
 /** [1 2 1] / 4 along both axes, with the taps `gap` pixels apart. */

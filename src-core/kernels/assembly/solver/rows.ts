@@ -1,5 +1,4 @@
 // Filters work a row at a time in a buffer, which has room for the filter's reach on both sides.
-import { add, get, put } from '../simd';
 
 /** The index inside [0, length) that an index outside stands for. */
 export function reflect(index: i32, length: i32, periodic: bool): i32 {
@@ -18,33 +17,6 @@ export function extendRow(row: usize, width: i32, periodic: bool, reach: i32): v
     store<f32>(row - (step << 2), load<f32>(row + (forLeft << 2)));
     store<f32>(row + (right << 2), load<f32>(row + (forRight << 2)));
   }
-}
-
-/** Fills the buffer with row y of the image under the vertical taps [1 2 1], `gap` rows apart, and extends it. */
-export function binomialColumns(
-  row: usize,
-  image: usize,
-  y: i32,
-  width: i32,
-  height: i32,
-  stride: i32,
-  periodic: bool,
-  gap: i32,
-): void {
-  const above = image + reflect(y - gap, height, periodic) * stride;
-  const middle = image + y * stride;
-  const below = image + reflect(y + gap, height, periodic) * stride;
-  for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-    const centre = get(middle + i);
-    put(row + i, add(add(get(above + i), get(below + i)), add(centre, centre)));
-  }
-  extendRow(row, width, periodic, gap);
-}
-
-/** The horizontal taps [1 2 1]. With `binomialColumns`, the taps sum to 16. */
-export function binomialAt(at: usize, gapBytes: usize): v128 {
-  const centre = get(at);
-  return add(add(get(at - gapBytes), get(at + gapBytes)), add(centre, centre));
 }
 
 export function reversed(values: v128): v128 {
