@@ -1,4 +1,3 @@
-import { sumOf } from '../numeric/statistics.ts';
 import { roundUp } from './grid.ts';
 import { advance, type Pointer } from './heap.ts';
 import type { Planes } from './planes.ts';
@@ -15,16 +14,20 @@ export interface Bands {
 }
 
 /** Room for the latest rows of F's sum, and of the source of each band of F and then of Fᵀ. */
-function createRings({ heap, grid, periodic }: Planes, gaps: readonly number[]): Pointer {
-  const reaches = [sumOf(gaps, Number), ...gaps, ...gaps.toReversed()];
-  const rings = heap.allocate(3 * reaches.length);
-  reaches.forEach((reach, ring) => {
+function createRings({ heap, grid, periodic }: Planes, count: number): Pointer {
+  const rings = heap.allocate(3 * (2 * count + 1));
+  const reachOfAll = 2 ** (count - 1);
+  for (let ring = 0; ring <= 2 * count; ring++) {
+    const reach = ring === 0 ? reachOfAll : GAPS[Math.min(ring - 1, 2 * count - ring)];
     const margin = ring === 0 ? 0 : roundUp(reach, 4);
     const stride = roundUp(grid.width, 4) + 2 * margin;
-    const rows = 2 ** Math.ceil(Math.log2(periodic ? grid.height : 2 * reach + 1));
+    const rows = periodic ? 2 ** 30 : 4 * reach;
     const first = advance(heap.allocate(stride * Math.min(grid.height, rows)), margin);
-    heap.integers(advance(rings, 3 * ring), 3).set([first, 4 * stride, rows - 1]);
-  });
+    const numbers = heap.integers(advance(rings, 3 * ring), 3);
+    numbers[0] = first;
+    numbers[1] = 4 * stride;
+    numbers[2] = rows - 1;
+  }
   return rings;
 }
 
@@ -32,13 +35,7 @@ function createRings({ heap, grid, periodic }: Planes, gaps: readonly number[]):
 export function applyBands(planes: Planes, out: Pointer, image: Pointer, { gains, count, hasAxes }: Bands): void {
   const { kernels, heap, space, grid } = planes;
   heap.scoped(() => {
-    const bands = [
-      planes.at(gains),
-      4 * grid.length,
-      count,
-      hasAxes,
-      createRings(planes, GAPS.slice(0, count)),
-    ] as const;
+    const bands = [planes.at(gains), 4 * grid.length, count, hasAxes, createRings(planes, count)] as const;
     if (hasAxes) planes.extend(image, 1);
     kernels.applyBands(planes.at(out), planes.at(image), ...bands, ...planes.shape, planes.periodic, space.row);
     if (hasAxes) planes.trim(image, 1);

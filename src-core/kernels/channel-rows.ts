@@ -43,7 +43,8 @@ export class ChannelRows {
   /** The first pixel of a row, which comes extended. Rows beyond the image continue it. */
   row(y: number): Pointer {
     const { kernels, grid, periodic } = this.planes;
-    const inside = kernels.reflect(Math.min(y, grid.height - 1 + REACH), grid.height, periodic);
+    const isInside = y >= 0 && y < grid.height;
+    const inside = isInside ? y : kernels.reflect(Math.min(y, grid.height - 1 + REACH), grid.height, periodic);
     for (; this.made <= inside; this.made += this.band) {
       this.make(this.made, this.target);
       for (let row = 0; row < this.band; row++)

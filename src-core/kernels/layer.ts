@@ -52,12 +52,15 @@ export class Layer {
     const { heap, grid, kernels } = planes;
     const { gap } = this;
     const [weights, work, list] = [heap.store(this.weights), heap.allocate(CHANNELS * WORK_PIXELS), heap.allocate(10)];
+    const rows = new Int32Array(10);
     return new ChannelRows(planes, 4 * gap, (top, target) => {
       for (let first = top; first < top + gap; first++) {
-        const inputs = [-1, 0, 1, 2, 3, 4].map((row) => input.row(first + row * gap));
-        const outs = [0, 1, 2, 3].map((row) => target(first + row * gap));
-        if (begin) for (const [row, out] of outs.entries()) begin(out, first + row * gap);
-        heap.integers(list, 10).set([...inputs, ...outs]);
+        for (let row = 0; row < 6; row++) rows[row] = input.row(first + (row - 1) * gap);
+        for (let row = 0; row < 4; row++) {
+          rows[6 + row] = target(first + row * gap);
+          begin?.(rows[6 + row] as Pointer, first + row * gap);
+        }
+        heap.integers(list, rows.length).set(rows);
         kernels.applyLayer(list, weights, gap, begin !== undefined, roundUp(grid.width, BLOCK), work);
       }
     });

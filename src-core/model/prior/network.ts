@@ -66,8 +66,7 @@ export function weighFilters(
     planes.extend(image, 2);
     for (let y = 0; y < height; y++) {
       kernels.mixIntoPlanes(outs, y * stride, last, state.row(y), features.row(y), width);
-      for (const plane of weights)
-        kernels.expand(planes.at(plane, 0, y), LOG_WEIGHT.middle, LOG_WEIGHT.span, planes.at(precision, 0, y), width);
+      kernels.expand(outs, y * stride, LOG_WEIGHT.middle, LOG_WEIGHT.span, planes.at(precision), width);
     }
     planes.trim(image, 2);
   });

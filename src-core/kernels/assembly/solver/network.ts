@@ -71,14 +71,19 @@ export function mixIntoPlanes(outs: usize, start: i32, weights: usize, first: us
   }
 }
 
-/** x = scale · exp(middle + span · x / √(1 + x²)), along a row. */
-export function expand(x: usize, middle: f32, span: f32, scale: usize, width: i32): void {
-  const offset = all(middle * <f32>1.44269504);
-  const gain = all(span * <f32>1.44269504);
-  for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-    const value = get(x + i);
-    const held = f32x4.div(value, f32x4.sqrt(mad(all(1), value, value)));
-    put(x + i, mul(get(scale + i), inline.always(exp2(mad(offset, gain, held)))));
+/** x = scale · exp(middle + span · x / √(1 + x²)), along a row of the eight planes that `mixIntoPlanes` wrote. */
+export function expand(outs: usize, start: i32, middle: f32, span: f32, scale: usize, width: i32): void {
+  const offset = all(middle * <f32>Math.LOG2E);
+  const gain = all(span * <f32>Math.LOG2E);
+  const end = (<usize>width) << 2;
+  for (let plane = 0; plane < 8; plane++) {
+    const x = load<usize>(outs + (plane << 2)) + start;
+    // Two short loops overlap better in the processor than one long chain of dependent steps.
+    for (let i: usize = 0; i < end; i += 16) {
+      const value = get(x + i);
+      put(x + i, mad(offset, gain, f32x4.div(value, f32x4.sqrt(mad(all(1), value, value)))));
+    }
+    for (let i: usize = 0; i < end; i += 16) put(x + i, mul(get(scale + start + i), inline.always(exp2(get(x + i)))));
+    clearTail(x, width);
   }
-  clearTail(x, width);
 }
