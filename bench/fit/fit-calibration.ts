@@ -46,7 +46,7 @@ function measureTerms({ settings }: Job, tile: Tile): { mean: Float32Array; vari
       }),
     ),
   );
-  return { mean: all[0].mean, variances: all.map(({ variance }) => variance) };
+  return { mean: planes.read(all[0].mean, local), variances: all.map(({ variance }) => planes.read(variance, local)) };
 }
 
 /** The fit starts here, and is drawn back a little. */

@@ -3,7 +3,7 @@ import type { WeighingRule } from '../accumulate/reweigh.ts';
 import { writeSpline } from '../estimate/motion/spline.ts';
 import { Probe } from '../estimate/probe.ts';
 import type { Picture, Rectangle } from '../image/picture.ts';
-import type { ChainSums, ChainTotals } from '../infer/chain.ts';
+import { type ChainSums, type ChainTotals, moveSums } from '../infer/chain.ts';
 import { repeatWarmUp, type WarmUp } from '../infer/repeat-warm-up.ts';
 import type { Round } from '../infer/round.ts';
 import type { SamplingPlan } from '../infer/sampling-plan.ts';
@@ -23,6 +23,9 @@ import { interruptibly, isInterruption, undoably } from './interruption.ts';
 import { ResidentTile } from './resident-tile.ts';
 import { type Streamed, streamTile } from './stream-tile.ts';
 
+/** One chain's, for each channel. */
+type CopiedSums = readonly ChainSums<Float32Array>[];
+
 export interface TileTasks {
   /** From now on, the calls of a run's steps throw an interruption while `flag[0]` is set. */
   watch(flag: Int32Array): void;
@@ -36,9 +39,9 @@ export interface TileTasks {
   compareHalves(id: number): HalvesSums;
   startChain(id: number, chain: number, plan: SamplingPlan): ChainTotals[];
   moveChain(id: number, chain: number, sweep: Sweep): ChainTotals[];
-  chainSums(id: number, chain: number): ChainSums[];
+  chainSums(id: number, chain: number): CopiedSums;
   /** Each of `chains` is the number of a chain that is here, or the sums of one that is not. */
-  publishTile(id: number, outputs: Outputs, chains: readonly (number | ChainSums[])[], exact: boolean): Published;
+  publishTile(id: number, outputs: Outputs, chains: readonly (number | CopiedSums)[], exact: boolean): Published;
   /** It gives up soon after `cancel[0]` is set, and has then written nothing. */
   streamTile(
     area: TileArea,
@@ -99,11 +102,15 @@ export function createTileTasks(space: SolverSpace): TileTasks {
         const moves = chains[id].move(chain, sweep);
         return chains[id].totals(chain).map((totals, channel) => ({ ...totals, ...moves[channel] }));
       }),
-    chainSums: (id, chain) => chains[id].sums(chain),
-    publishTile(id, outputs, sources, exact) {
-      const sums = sources.map((source) => (typeof source === 'number' ? chains[id].sums(source) : source));
-      return publish(tiles[id].uncertainty, outputs, sums, exact);
-    },
+    chainSums: (id, chain) =>
+      chains[id].sums(chain).map((sums) => moveSums(sums, (plane) => tiles[id].tile.planes.view(plane).slice())),
+    publishTile: (id, outputs, sources, exact) =>
+      heap.scoped(() => {
+        const stored = (copies: CopiedSums): ChainSums[] =>
+          copies.map((sums) => moveSums(sums, (plane) => heap.store(plane)));
+        const sums = sources.map((source) => (typeof source === 'number' ? chains[id].sums(source) : stored(source)));
+        return publish(tiles[id].uncertainty, outputs, sums, exact);
+      }),
     streamTile(area, script, outputs, cancel) {
       try {
         return interruptibly(space, cancel, () => passing(model, area, (tile) => streamTile(tile, script, outputs)));

@@ -17,10 +17,18 @@ export interface ChainTotals extends Misfit {
 }
 
 /** Sums of the scene's x − m over a chain's kept sweeps. The squares come in two halves, whose difference shows their error. */
-export interface ChainSums {
+export interface ChainSums<Plane = Pointer> {
   readonly counts: readonly [number, number];
-  readonly sum: Float32Array;
-  readonly squares: readonly [Float32Array, Float32Array];
+  readonly sum: Plane;
+  readonly squares: readonly Plane[];
+}
+
+/** The same sums in another place, as when they pass between workers. */
+export function moveSums<From, To>(
+  { counts, sum, squares }: ChainSums<From>,
+  move: (plane: From) => To,
+): ChainSums<To> {
+  return { counts, sum: move(sum), squares: squares.map((plane) => move(plane)) };
 }
 
 /** What a channel's chains share: they move x − m, so that no sum of squares subtracts large numbers. */
@@ -119,8 +127,7 @@ export class Chain {
   }
 
   sums(): ChainSums {
-    const copy = (plane: Pointer): Float32Array => this.context.posterior.planes.view(plane).slice();
-    return { counts: [...this.counts], sum: copy(this.sum), squares: [copy(this.squares[0]), copy(this.squares[1])] };
+    return { counts: this.counts, sum: this.sum, squares: this.squares };
   }
 
   private keep(): void {

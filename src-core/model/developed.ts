@@ -78,8 +78,10 @@ export function paste(
   const staged = new Float32Array(length + 1);
   for (let row = 0; row < height; row++) {
     const to = ((y + row) * whole.width + x) * channels;
-    staged.set(data.subarray(row * length, (row + 1) * length), to & 1);
-    whole.data.set(staged.subarray(to & 1, length + (to & 1)), to);
+    const values = data.subarray(row * length, (row + 1) * length);
+    const isSkewed = (values.byteOffset / 4 + to) % 2 === 1;
+    if (isSkewed) staged.set(values, to & 1);
+    whole.data.set(isSkewed ? staged.subarray(to & 1, length + (to & 1)) : values, to);
   }
 }
 

@@ -6,13 +6,13 @@ import { wholeOf } from '../image/regions.ts';
 import { cropPicture } from '../image/resample.ts';
 import { START_ERROR } from '../infer/chain.ts';
 import type { Tile } from '../infer/tile.ts';
-import { developmentOf, developResult, resultUnit, scratchPicture } from '../model/developed.ts';
+import { developmentOf, developResult, resultUnit } from '../model/developed.ts';
 import { drawSky } from '../model/stars/paint.ts';
 import { createRandom } from '../sampling/random.ts';
 import { weightsFor } from '../uncertainty/calibration.ts';
 import { addNuisanceDraw, inflateDraw } from '../uncertainty/widen.ts';
 import { addStars } from './add-stars.ts';
-import { mixInto, shownPart } from './publish.ts';
+import { mixColours, shownPart, viewColours } from './publish.ts';
 
 /** What the model fails to explain in one frame, at the frame's own size, in one channel. */
 export interface FrameResidual {
@@ -27,10 +27,11 @@ const DISPLAY_STREAM = 200;
 /** An independent posterior draw of the tile's core, at the warm-up's γ, widened as the deviation is. */
 export function drawCore(tile: Tile, index: number): Picture {
   const { planes, model } = tile;
-  const { region, local } = shownPart(tile);
+  const { region } = shownPart(tile);
   const weights = weightsFor(model);
-  const channels = tile.posteriors.map((posterior, channel) =>
-    planes.borrow(2, ([draw, image]) => {
+  const picture = planes.borrow(tile.posteriors.length + 1, ([draw, ...images]) => {
+    tile.posteriors.forEach((posterior, channel) => {
+      const image = images[channel];
       const random = createRandom(model.solver.seed, DISPLAY_STREAM, channel, index);
       posterior.drawCentred(image, random, { maxSteps: 200, tolerance: START_ERROR * planes.dimension });
       posterior.sceneOf(draw, image);
@@ -38,12 +39,11 @@ export function drawCore(tile: Tile, index: number): Picture {
       if (channel === 0) addNuisanceDraw(draw, posterior, weights, random);
       posterior.shownMean(image);
       planes.combine(image, 1, draw, 1, image);
-      return planes.read(image, local);
-    }),
-  );
-  const picture = scratchPicture(model, local);
-  const scaling = { level: model.units.level, gain: model.units.unit, root: false };
-  mixInto(picture, channels, model.colours.toOutput, scaling);
+    });
+    const scaling = { level: model.units.level, gain: model.units.unit, root: false };
+    const mixed = viewColours(tile, mixColours(tile, images, model.colours.toOutput, scaling));
+    return { ...mixed, data: mixed.data.slice() };
+  });
   if (model.sky)
     addStars(
       model,

@@ -1,15 +1,9 @@
 import { intersect, type Picture, type Rectangle } from '../image/picture.ts';
 import type { ChainSums } from '../infer/chain.ts';
 import type { Tile } from '../infer/tile.ts';
+import type { Pointer } from '../kernels/heap.ts';
 import { outputArea } from '../model/coordinates.ts';
-import {
-  developmentOf,
-  developResult,
-  deviationThroughCurve,
-  paste,
-  resultShares,
-  scratchPicture,
-} from '../model/developed.ts';
+import { developmentOf, developResult, deviationThroughCurve, paste, resultShares } from '../model/developed.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
 import { sumOf } from '../numeric/statistics.ts';
 import type { Moments } from '../uncertainty/moments.ts';
@@ -41,41 +35,31 @@ export interface Published {
   readonly totals: Moments['totals'];
 }
 
-/** Some pixels of one colour, whose values lie `step` apart. A short loop that is called often is compiled soonest. */
-function mixRun(
-  out: Float32Array,
-  step: number,
-  channels: readonly Float32Array[],
-  start: number,
-  end: number,
-  shares: Float64Array,
-  root: boolean,
-): void {
-  const first = channels[0];
-  const second = channels[1] ?? first;
-  const third = channels[2] ?? first;
-  const a = shares[0];
-  const b = shares[1];
-  const c = shares[2];
-  const level = shares[3];
-  for (let i = start, at = start * step; i < end; i++, at += step) {
-    const value = a * first[i] + b * second[i] + c * third[i];
-    out[at] = level + (root ? Math.sqrt(Math.max(0, value)) : value);
-  }
-}
-
-/** picture = level + gain · Σ shares · channels, for each output colour. */
-export function mixInto(
-  { data, width, height, channels: step }: Picture,
-  channels: readonly Float32Array[],
+/**
+ * level + gain · Σ shares · channels, for each output colour, over the shown part of a tile. It lives in the caller's
+ * scope of the heap.
+ */
+export function mixColours(
+  tile: Tile,
+  channels: readonly Pointer[],
   shares: ImagingModel['colours']['toOutput'],
   { level, gain, root }: Levels,
-): void {
+): Pointer {
+  const { planes } = tile;
+  const { x, y, width, height } = shownPart(tile).local;
   const scale = root ? gain ** 2 : gain;
-  shares.forEach(([a, b = 0, c = 0], colour) => {
-    const [out, ofColour] = [data.subarray(colour), Float64Array.of(scale * a, scale * b, scale * c, level)];
-    for (let y = 0; y < height; y++) mixRun(out, step, channels, y * width, (y + 1) * width, ofColour, root);
-  });
+  const mixes = planes.heap.store(shares.flatMap(([a, b = 0, c = 0]) => [scale * a, scale * b, scale * c, level]));
+  const out = planes.heap.allocate((width * height + 3) * shares.length);
+  const [first, second = first, third = first] = channels.map((plane) => planes.at(plane, x, y));
+  planes.kernels.mixColours(out, shares.length, mixes, root, first, second, third, width, height, planes.shape[2]);
+  return out;
+}
+
+/** What `mixColours` made. It is valid until the next allocation. */
+export function viewColours(tile: Tile, pixels: Pointer): Picture {
+  const { width, height } = shownPart(tile).local;
+  const channels = tile.model.colours.toOutput.length === 1 ? 1 : 3;
+  return { width, height, channels, data: tile.planes.heap.floats(pixels, width * height * channels) };
 }
 
 /** The part of the tile's core that is in the output: there, and in the tile's own pixels. */
@@ -84,7 +68,10 @@ export function shownPart({ model, area: { core, domain } }: Tile): { region: Re
   return { region, local: { ...region, x: region.x - domain.x, y: region.y - domain.y } };
 }
 
-/** Writes the tile's part of the pictures. `sums` has an entry for each chain, and in it one for each channel. */
+/**
+ * Writes the tile's part of the pictures. `sums` has an entry for each chain, and in it one for each channel. The caller's
+ * scope of the heap frees what this takes.
+ */
 export function publish(
   uncertainty: TileUncertainty,
   outputs: Outputs,
@@ -93,19 +80,20 @@ export function publish(
 ): Published {
   const { tile, support } = uncertainty;
   const { region, local } = shownPart(tile);
-  const { model } = tile;
+  const { model, planes } = tile;
   const { units, colours } = model;
   const moments = uncertainty.moments(sums, exact, local);
   const squaredShares = resultShares(model).map((shares) =>
     moments.map((_, channel) => sumOf(shares, (share, colour) => share * colours.toOutput[colour][channel]) ** 2),
   );
   const [means, variances] = [moments.map(({ mean }) => mean), moments.map(({ variance }) => variance)];
-  const [mean, std] = [scratchPicture(model, region), scratchPicture(model, region)];
-  mixInto(mean, means, colours.toOutput, { level: units.level, gain: units.unit, root: false });
-  const isCurved = developmentOf(model)?.curve !== undefined;
-  if (!isCurved) mixInto(std, variances, squaredShares, { level: 0, gain: units.unit, root: true });
+  const curved = developmentOf(model)?.curve && variances.map((variance) => planes.read(variance, local));
+  const [mean, std] = [
+    mixColours(tile, means, colours.toOutput, { level: units.level, gain: units.unit, root: false }),
+    mixColours(tile, variances, squaredShares, { level: 0, gain: curved ? 0 : units.unit, root: true }),
+  ].map((pixels) => viewColours(tile, pixels));
   if (model.sky) addStars(model, model.sky, region, { mean, std }, region);
-  if (isCurved) deviationThroughCurve(model, mean, variances, std);
+  if (curved) deviationThroughCurve(model, mean, curved, std);
   developResult(model, mean);
   paste(mean, outputs.mean, region);
   paste(std, outputs.std, region);

@@ -3,10 +3,10 @@ import type { ChainSums } from '../infer/chain.ts';
 import type { ChannelPosterior } from '../infer/posterior.ts';
 import type { Pointer } from '../kernels/heap.ts';
 
-/** One channel's posterior mean and variance over an area, in the engine's units. */
+/** One channel's posterior mean and variance in the engine's units, and their figures over an area. */
 export interface Moments {
-  readonly mean: Float32Array;
-  readonly variance: Float32Array;
+  readonly mean: Pointer;
+  readonly variance: Pointer;
   /** The mean square of the deviation's relative Monte Carlo error. NaN without two exact draws to measure it by. */
   readonly squaredError: number;
   /** About how many independent draws stand behind each pixel, with its neighbours'. Zero unless they are exact. */
@@ -17,16 +17,6 @@ export interface Moments {
 
 /** Pixels borrow from their neighbours until each has this many independent draws behind it. Past 235, none need to. */
 const wantedDraws = (draws: number): number => 60 * draws ** 0.25;
-
-function addUp(posterior: ChannelPosterior, out: Pointer, parts: readonly Float32Array[], gain: number): void {
-  const { planes } = posterior;
-  planes.borrow(1, ([part]) => {
-    for (const values of parts) {
-      planes.view(part).set(values);
-      planes.combine(out, 1, out, gain, part);
-    }
-  });
-}
 
 /**
  * Lowers the noise of mean squares from few draws. The local model gives the variance's fine structure, so only
@@ -47,7 +37,7 @@ function pool(posterior: ChannelPosterior, squares: Pointer, model: Pointer, dra
 /**
  * An exact sampler's mean is m, which has no Monte Carlo noise, and its variance the mean of (x − m)². Any other
  * reports its chains' own mean and variance. With no draws at all, the variance is the local model's.
- * `widen` has the last word on the variance.
+ * `widen` has the last word on the variance. The planes live in the caller's scope of the heap.
  */
 export function momentsOf(
   posterior: ChannelPosterior,
@@ -62,19 +52,14 @@ export function momentsOf(
   // With one half empty there is only one draw, however often it was repeated.
   const distinct = counts.includes(0) ? 1 : draws;
   const pooledDraws = exact && draws > 0 ? distinct * Math.max(1, wantedDraws(draws) / draws) : 0;
-  return planes.borrow(5, ([mean, variance, model, even, odd]) => {
+  const [mean, variance] = [planes.create(), planes.create()];
+  return planes.borrow(3, ([model, even, odd]) => {
     const read = (squaredError: number): Moments => {
       planes.fill(model, 1);
       const sampled = planes.dotWithin(variance, model, area);
       widen(variance);
       const totals = { sampled, widened: planes.dotWithin(variance, model, area) };
-      return {
-        mean: planes.read(mean, area),
-        variance: planes.read(variance, area),
-        squaredError,
-        pooledDraws,
-        totals,
-      };
+      return { mean, variance, squaredError, pooledDraws, totals };
     };
     posterior.shownMean(mean);
     posterior.localDeviation(model);
@@ -84,23 +69,14 @@ export function momentsOf(
       return read(Number.NaN);
     }
     [even, odd].forEach((squares, half) => {
-      addUp(
-        posterior,
-        squares,
-        chains.map((chain) => chain.squares[half]),
-        1 / Math.max(1, counts[half]),
-      );
+      if (counts[half] === 0) return;
+      for (const chain of chains) planes.combine(squares, 1, squares, 1 / counts[half], chain.squares[half]);
       if (exact) pool(posterior, squares, model, draws);
     });
     planes.combine(variance, counts[0] / draws, even, counts[1] / draws, odd);
     if (!exact) {
       planes.zero(even);
-      addUp(
-        posterior,
-        even,
-        chains.map((chain) => chain.sum),
-        1 / draws,
-      );
+      for (const chain of chains) planes.combine(even, 1, even, 1 / draws, chain.sum);
       planes.combine(mean, 1, mean, 1, even);
       planes.multiply(even, even, even);
       planes.combine(variance, 1, variance, -1, even);

@@ -150,7 +150,7 @@ describe.each([
     expect(accepted).toBeLessThanOrEqual(most + 1e-9);
     const [{ sum, squares }] = chains.sums(0);
     const { origin, stride } = tile.planes.grid;
-    const averages = (plane) => mapPixels(AREA, (x, y) => plane[origin + y * stride + x] / sweeps);
+    const averages = (plane) => mapPixels(AREA, (x, y) => tile.planes.view(plane)[origin + y * stride + x] / sweeps);
     const [even, odd] = squares.map(averages);
     const ratios = variances.map((variance, i) => (even[i] + odd[i]) / variance);
     expect(rms(averages(sum).map((value, i) => value / Math.sqrt(variances[i])))).toBeLessThan(0.06);

@@ -6,6 +6,7 @@ export * from './bins';
 export * from './borders';
 export { addFromCells, addToCells, findCells } from './cells';
 export { extendChannels, mixIntoChannels } from './channels';
+export * from './colours';
 export * from './corrections';
 export * from './detection';
 export * from './filters';
