@@ -77,7 +77,7 @@ export class Preconditioner {
     private readonly planes: Planes,
     private readonly prior: Prior,
   ) {
-    this.gains = planes.heap.allocate((GAPS.length + 3) * planes.grid.length);
+    this.gains = planes.heap.reserve((GAPS.length + 3) * planes.grid.length);
   }
 
   /** `density` is how much data each pixel has, smoothed. */

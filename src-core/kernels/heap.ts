@@ -48,6 +48,14 @@ export class Heap {
 
   /** Room for `count` zeroed four-byte values. This may move the memory: take views afterwards. */
   allocate(count: number): Pointer {
+    const untouched = this.highWater;
+    const start = this.reserve(count);
+    if (start < untouched) this.whole.fill(0, start, Math.min(this.top, untouched));
+    return start;
+  }
+
+  /** The same with any content, for values that are all written before one is read. */
+  reserve(count: number): Pointer {
     const start = this.top;
     const end = advance(start, (Math.ceil((count * 4) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES) / 4);
     // The spare line lets a kernel load a whole vector at the end of an array.
@@ -57,7 +65,6 @@ export class Heap {
       this.whole = new Uint8Array(this.memory.buffer);
       this.values = new DataView(this.whole.buffer);
     }
-    if (start < this.highWater) this.whole.fill(0, start, Math.min(end, this.highWater));
     this.top = end;
     this.highWater = Math.max(this.highWater, end);
     return start;

@@ -49,7 +49,7 @@ export function mixColours(
   const { x, y, width, height } = shownPart(tile).local;
   const scale = root ? gain ** 2 : gain;
   const mixes = planes.heap.store(shares.flatMap(([a, b = 0, c = 0]) => [scale * a, scale * b, scale * c, level]));
-  const out = planes.heap.allocate((width * height + 3) * shares.length);
+  const out = planes.heap.reserve((width * height + 3) * shares.length);
   const [first, second = first, third = first] = channels.map((plane) => planes.at(plane, x, y));
   planes.kernels.mixColours(out, shares.length, mixes, root, first, second, third, width, height, planes.shape[2]);
   return out;

@@ -48,7 +48,7 @@ export class FilterBank {
     private readonly set: FilterSet,
   ) {
     this.weights = set.filters.map(() => planes.create());
-    const stencil = planes.heap.allocate(OFFSETS.length * planes.grid.length);
+    const stencil = planes.heap.reserve(OFFSETS.length * planes.grid.length);
     this.couplings = OFFSETS.map((_, index) => advance(stencil, index * planes.grid.length));
   }
 

@@ -47,10 +47,11 @@ function sumDown(sources: usize, i: usize, radius: i32, t0: v128, t1: v128, t2: 
 
 function sumAcross(a: v128, b: v128, c: v128, radius: i32, t0: v128, t1: v128, t2: v128, t3: v128, t4: v128): v128 {
   const near = mad(mad(mul(t0, b), t1, add(slid3(a, b), slid1(b, c))), t2, add(slid2(a, b), slid2(b, c)));
-  return radius > 2 ? mad(mad(near, t3, add(slid1(a, b), slid3(b, c))), t4, add(a, c)) : near;
+  const far = radius > 2 ? mad(near, t3, add(slid1(a, b), slid3(b, c))) : near;
+  return radius > 3 ? mad(far, t4, add(a, c)) : far;
 }
 
-/** A row under a filter that reaches 2 or 4 pixels, with mirrored borders. Its columns never leave the registers. */
+/** A row under a filter that reaches 2 to 4 pixels, with mirrored borders. Its columns never leave the registers. */
 function filterRow(out: usize, sources: usize, taps: usize, radius: i32, width: i32): void {
   const t0 = add(v128.load32_splat(taps), v128.load32_splat(taps));
   const t1 = v128.load32_splat(taps, 4);
@@ -76,6 +77,10 @@ function filterRowWithin2(out: usize, sources: usize, taps: usize, width: i32): 
   inline.always(filterRow(out, sources, taps, 2, width));
 }
 
+function filterRowWithin3(out: usize, sources: usize, taps: usize, width: i32): void {
+  inline.always(filterRow(out, sources, taps, 3, width));
+}
+
 function filterRowWithin4(out: usize, sources: usize, taps: usize, width: i32): void {
   inline.always(filterRow(out, sources, taps, 4, width));
 }
@@ -95,7 +100,7 @@ export function filterSeparably(
   addresses: usize,
 ): void {
   const isNarrow = radius <= 4 && !periodic && width >= 4;
-  if (isNarrow) radius = radius > 2 ? 4 : 2;
+  if (isNarrow) radius = max(radius, 2);
   const across = addresses + ((radius + 1) << 3);
   for (let k = 0; k <= radius; k++) {
     store<usize>(across + (k << 3), row - (k << 2));
@@ -111,6 +116,7 @@ export function filterSeparably(
       extendRow(row, width, periodic, radius);
       sumPairs(out + y * stride, across, taps, radius + 1, width);
     } else if (radius === 2) filterRowWithin2(out + y * stride, addresses, taps, width);
+    else if (radius === 3) filterRowWithin3(out + y * stride, addresses, taps, width);
     else filterRowWithin4(out + y * stride, addresses, taps, width);
     clearTail(out + y * stride, width);
   }
