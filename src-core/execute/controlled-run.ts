@@ -196,7 +196,7 @@ export class ControlledRun implements Run, Stages {
     // The settings' limits end the first stretch only: `continue` asks for a number of samples.
     const { maxSeconds = Number.POSITIVE_INFINITY, targetError = 0 } = this.wanted === null ? this.job.settings : {};
     // Streamed tiles will repeat every sweep, so the resident tiles get only their share of the time.
-    const seconds = maxSeconds * (1 - this.state.streamedTiles.length / this.state.tiles.length);
+    const seconds = (maxSeconds * this.state.residentCount) / this.state.tiles.length;
     const goesOn = (): boolean =>
       gibbs.kept < wanted && (gibbs.kept === 0 || (gibbs.seconds < seconds && gibbs.plainError > targetError));
     const { gate } = this.control;
@@ -245,9 +245,9 @@ export class ControlledRun implements Run, Stages {
   }
 
   private report(stage: Stage, done: number, total: number): void {
-    const { model, tiles, streamedTiles, plan, gibbs } = this.state;
+    const { model, tiles, residentCount, plan, gibbs } = this.state;
     const count = tiles.length || tileOutput(model, 0).length;
-    const leading = count - streamedTiles.length;
+    const leading = residentCount || count;
     const planned = Math.min(plan.samples + plan.burnIn * plan.chains, 1000);
     const sweeps = stage === 'sampling' ? total : gibbs?.made || planned;
     const progress = this.meter.progress(stage, done, total, {

@@ -2,12 +2,15 @@ import { divide } from '../image/regions.ts';
 import type { SamplingPlan } from '../infer/sampling-plan.ts';
 import type { TileArea } from '../model/coordinates.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
+import { MANY_TILES } from '../settings/presets.ts';
 import { bytesPerPixel, tileAround } from './tiling.ts';
 
 /** Resident tiles stay in memory and learn γ together. Streamed ones pass through one at a time, with that γ. */
 export interface Roles {
   readonly residentTiles: readonly TileArea[];
   readonly streamedTiles: readonly TileArea[];
+  /** How many whole tiles the resident ones amount to. */
+  readonly residentCount: number;
 }
 
 const RESIDENT_BYTES = 400 * 2 ** 20;
@@ -22,20 +25,33 @@ export function assignRoles(model: ImagingModel, tiles: readonly TileArea[], hal
   const affordable = Math.floor((tiles.length * RESIDENT_BYTES) / (pixels * bytesPerPixel(model, plan.chains)));
   const isLong = plan.samples + plan.burnIn * plan.chains >= LONG_RUN_SWEEPS;
   if (tiles.length === 1 || (affordable >= tiles.length && (isLong || tiles.length <= FEW_TILES))) {
-    return { residentTiles: tiles, streamedTiles: [] };
+    return { residentTiles: tiles, streamedTiles: [], residentCount: tiles.length };
   }
   // Half is left for the streamed tiles that pass through, and for the quarters' halos.
   const count = Math.max(1, Math.min(affordable >> 1, LEAST_RESIDENTS, Math.max(2, Math.floor(tiles.length / 8))));
-  // The golden-ratio jitter keeps the choice from lining up in one column.
+  const quartersOf = ({ core }: TileArea): TileArea[] =>
+    divide(core, 2, 2).map((part) => tileAround(model, part, halo));
+  if (tiles.length > MANY_TILES[1]) {
+    // One quarter each of many tiles sees more of the scene than a few whole ones, in less memory.
+    const chosen = scattered(tiles, Math.min(LEAST_RESIDENTS, 4 * count));
+    return {
+      residentTiles: chosen.map((tile) => quartersOf(tile)[0]),
+      streamedTiles: tiles.flatMap((tile) => (chosen.includes(tile) ? quartersOf(tile).slice(1) : [tile])),
+      residentCount: chosen.length / 4,
+    };
+  }
+  const chosen = scattered(tiles, count);
+  // A few resident tiles are quartered, so that this stage too has work for many threads.
+  return {
+    residentTiles: chosen.flatMap(quartersOf),
+    streamedTiles: tiles.filter((tile) => !chosen.includes(tile)),
+    residentCount: count,
+  };
+}
+
+/** The golden-ratio jitter keeps the choice from lining up in one column. */
+function scattered(tiles: readonly TileArea[], count: number): TileArea[] {
   const place = (index: number): number =>
     Math.floor(((index + ((0.1 + index * 0.618034) % 1)) * tiles.length) / count);
-  const chosen = new Set(Array.from({ length: count }, (_, index) => tiles[place(index)]));
-  // A few resident tiles are quartered, so that this stage too has work for many threads.
-  const parts = count < LEAST_RESIDENTS ? 2 : 1;
-  return {
-    residentTiles: [...chosen]
-      .flatMap(({ core }) => divide(core, parts, parts))
-      .map((core) => tileAround(model, core, halo)),
-    streamedTiles: tiles.filter((tile) => !chosen.has(tile)),
-  };
+  return [...new Set(Array.from({ length: count }, (_, index) => tiles[place(index)]))];
 }

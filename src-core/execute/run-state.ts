@@ -19,6 +19,7 @@ export class RunState implements Inference {
   halo = 0;
   tiles: readonly TileArea[] = [];
   streamedTiles: readonly TileArea[] = [];
+  residentCount = 0;
   residentTiles: TileGroup<WarmingTile> | null = null;
   plan: SamplingPlan;
   halves: HalvesCheck;
@@ -41,8 +42,9 @@ export class RunState implements Inference {
     this.halo = haloWidth(model, smoothing);
     this.tiles = tileOutput(model, this.halo);
     this.plan = planSampling(this.settings, this.tiles.length, traitsOf(model).isForSky);
-    const { residentTiles, streamedTiles } = assignRoles(model, this.tiles, this.halo, this.plan);
+    const { residentTiles, streamedTiles, residentCount } = assignRoles(model, this.tiles, this.halo, this.plan);
     this.streamedTiles = streamedTiles;
+    this.residentCount = residentCount;
     return residentTiles;
   }
 
