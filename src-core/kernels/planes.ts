@@ -151,7 +151,7 @@ export class Planes implements VectorSpace<Pointer> {
   }
 
   fillNormal(out: Pointer, firstKey: number, secondKey: number): void {
-    this.kernels.fillNormal(this.at(out), ...this.shape, ...this.corner, firstKey | 0, secondKey | 0);
+    this.kernels.fillNormal(this.at(out), ...this.shape, ...this.corner, firstKey | 0, secondKey | 0, this.space.spots);
   }
 
   /** Continues the image into its padding. Undo it with `fold` or `trim` before the plane is used as a vector. */

@@ -1,4 +1,5 @@
 import type { KnotField } from '../image/mesh.ts';
+import type { Picture } from '../image/picture.ts';
 import type { Frame } from '../image/stack.ts';
 import type { ToneTable } from '../image/tone-table.ts';
 import type { Warp } from '../image/warp.ts';
@@ -9,6 +10,8 @@ export interface Exposure {
   readonly frame: Frame;
   /** In a bracket, `frame` may lack the pixels that it clips. This one has them. */
   readonly withHighlights?: Frame;
+  /** While a large frame's motion is sought: its luminance as that is followed, which is slow to read. */
+  readonly binned?: Picture;
   readonly warp: Warp;
   /** frame = gain · scene + offset, in the input's units. */
   readonly gain: number;

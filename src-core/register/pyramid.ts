@@ -43,6 +43,11 @@ function smoothed(
   return { pointer, width, height, bin, x, y };
 }
 
+export function placeOfPlane({ x, y, width, height }: Rectangle, bin: number): Omit<Plane, 'pointer'> {
+  const offset = (bin - 1) / 2;
+  return { width: Math.floor(width / bin), height: Math.floor(height / bin), bin, x: x + offset, y: y + offset };
+}
+
 /** Reads a region strip by strip, so that a large frame is never held as floats. `detail` is for `addDetail`. */
 export function readPlane(
   space: RegistrationSpace,
@@ -52,11 +57,10 @@ export function readPlane(
   detail?: Pointer,
 ): Plane {
   const { heap, kernels } = space;
-  const width = Math.floor(region.width / bin);
-  const height = Math.floor(region.height / bin);
+  const shape = placeOfPlane(region, bin);
+  const { width, height } = shape;
   const reach = source.frame.mosaic ? 2 : 1;
   const stripRows = Math.max(STRIP_ROWS, bin);
-  const shape = { width, height, bin, x: region.x + (bin - 1) / 2, y: region.y + (bin - 1) / 2 };
   return smoothed(space, shape, (rough) => {
     const strip = bin === 1 ? NO_POINTER : heap.allocate(region.width * stripRows);
     for (let first = 0; first < height * bin; first += stripRows) {

@@ -13,11 +13,13 @@ import type { Executor } from '../executor.ts';
 import { isLong } from '../frames/held-frames.ts';
 import { toleratesCompactStencil } from '../initial-model.ts';
 import { atShare } from '../progress-share.ts';
+import { forFrames, referenceAlone } from './batches.ts';
 import type { MotionChoice } from './choose-motion.ts';
 import { findFlows } from './flows.ts';
 import type { SharpEstimate } from './match-estimate.ts';
 import { Meshes } from './meshes.ts';
 import { estimateSharply } from './sharp-estimate.ts';
+import { binFor } from './tasks.ts';
 import { isTurbulent } from './turbulence.ts';
 
 /** Frames that are looked at to see whether it is the air that bends them. */
@@ -41,6 +43,7 @@ const LARGE_FRAME = 2 ** 21;
 const LEADING_FRAMES = 47;
 /** Further from the reference than these, a thing that moves has changed too much to add to it. */
 const NEAREST_FRAMES = 32;
+const LEAST_KEPT_BIN = 4;
 const BLUR = 0.3;
 
 /** The exposures that may have a mesh, besides the reference. Motion that the user gave stays as it is. */
@@ -94,6 +97,18 @@ function nearestTo(reference: number, others: readonly number[]): number[] {
   return byDistance.slice(0, NEAREST_FRAMES).sort((first, second) => first - second);
 }
 
+/** The model with these exposures `binned`, where that takes little room. A bracket's are followed as each pair clips. */
+async function* withBinnedFrames(
+  model: ImagingModel,
+  indices: readonly number[],
+  pool: Executor['pool'],
+): AsyncGenerator<void, ImagingModel> {
+  if (binFor(model) < LEAST_KEPT_BIN || model.bracket) return model;
+  const [alone, { exposures }] = [referenceAlone(model), model];
+  const binned = yield* forFrames(pool, indices, (worker, index) => worker.binFrame(alone, exposures[index]));
+  return { ...model, exposures: exposures.map((exposure, index) => ({ ...exposure, binned: binned.get(index) })) };
+}
+
 /** Whether few frames bend, and no part moves on its own in more than one. */
 function isRigid(choices: readonly MotionChoice[]): boolean {
   const count = (kind: 'bends' | 'parts'): number => choices.filter((choice) => choice[kind]).length;
@@ -114,6 +129,7 @@ export async function* estimateMotion(
   const isLarge = given.region.width * given.region.height > LARGE_FRAME;
   const scale = isLarge ? 1 : SCALE;
   let model = withBlur({ ...guideModel(given), scale }, { shapes: [opticalBlur(BLUR ** 2, scale)] });
+  model = yield* atShare(0, withBinnedFrames(model, [model.reference, ...nearestTo(model.reference, others)], pool));
   const meshes = new Meshes(model, pool);
   const isForced = settings.motion === 'local' || settings.view === 'average';
   const maybeBent =
@@ -172,5 +188,6 @@ export async function* estimateMotion(
     ...given.solver,
     hasCompactStencil: model.solver.hasCompactStencil && (view === 'average' || isLarge),
   };
-  return { ...given, exposures: meshes.exposuresIn(view), view, motionVariance: meshes.varianceIn(view), solver };
+  const exposures = meshes.exposuresIn(view).map(({ binned: _, ...exposure }) => exposure);
+  return { ...given, exposures, view, motionVariance: meshes.varianceIn(view), solver };
 }

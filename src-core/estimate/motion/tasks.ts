@@ -1,7 +1,7 @@
 import { compose, invert } from '../../image/homography.ts';
 import type { Mesh } from '../../image/mesh.ts';
 import { knotsOver } from '../../image/mesh.ts';
-import { intersect } from '../../image/picture.ts';
+import { createPicture, intersect, type Picture } from '../../image/picture.ts';
 import { grow, pixelsIn, wholeOf } from '../../image/regions.ts';
 import type { Frame } from '../../image/stack.ts';
 import { seenIn } from '../../image/warp.ts';
@@ -34,6 +34,8 @@ interface Joining {
 }
 
 export interface MotionTasks {
+  /** See `Exposure`. */
+  binFrame(model: ImagingModel, exposure: Exposure): Picture;
   /** A first mesh for a frame, against the reference. The reference's own is flat. */
   startMesh(model: ImagingModel, exposure: Exposure, coarseness: number): LocalFit;
   refineMesh(model: ImagingModel, exposure: Exposure, fit: LocalFit, estimate: SharpEstimate): LocalFit;
@@ -60,19 +62,19 @@ const SURROUND = 64;
 /** Larger frames get wider knots, so that a mesh's time and memory are bounded. */
 const MOST_FOLLOWED_PIXELS = 2 ** 20;
 
-function binFor({ region, exposures: [{ frame }] }: ImagingModel): number {
+export function binFor({ region, exposures: [{ frame }] }: ImagingModel): number {
   const { width, height } = intersect(grow(region, SURROUND), wholeOf(frame));
   let bin = frame.mosaic ? 2 : 1;
   while (width * height > MOST_FOLLOWED_PIXELS * bin ** 2) bin *= 2;
   return bin;
 }
 
-function excerptOf({ frame, gain, offset, warp }: Exposure, { units, region, colours }: ImagingModel): Excerpt {
+function excerptOf({ frame, binned, gain, offset, warp }: Exposure, { units, region, colours }: ImagingModel): Excerpt {
   const seen = seenIn({ ...warp, mesh: null }, grow(region, SURROUND));
   // Luminance is the mean of the colours, and the first channel is their sum under a mix.
   const grey = sumOf(colours.readings[0].mixes[0], (share) => share);
   const area = pixelsIn(seen, frame, 0) ?? wholeOf(frame);
-  return { frame, centre: offset + gain * units.level, spread: (gain * units.unit) / grey, area };
+  return { frame, binned, centre: offset + gain * units.level, spread: (gain * units.unit) / grey, area };
 }
 
 function pairOf(model: ImagingModel, exposure: Exposure, target: Exposure, bin: number): PicturePair {
@@ -91,6 +93,14 @@ function pairToFollow(model: ImagingModel, exposure: Exposure, target: Exposure,
 
 export function createMotionTasks(reader: RegistrationSpace, space: SolverSpace): MotionTasks {
   return {
+    binFrame: (model, exposure) =>
+      reader.heap.scoped(() => {
+        const source = excerptOf(exposure, model);
+        const { pointer, width, height } = readPlane(reader, source, source.area, binFor(model));
+        const picture = createPicture(width, height, 1);
+        picture.data.set(reader.heap.floats(pointer, width * height));
+        return picture;
+      }),
     startMesh(model, exposure, coarseness) {
       const reference = model.exposures[model.reference];
       const pair = pairToFollow(model, exposure, reference, coarseness * binFor(model));

@@ -3,7 +3,7 @@ import { compose, invert } from '../../image/homography.ts';
 import type { Lattice } from '../../image/lattice.ts';
 import { latticeToFrame } from '../../image/lattice.ts';
 import type { Mesh } from '../../image/mesh.ts';
-import type { Rectangle } from '../../image/picture.ts';
+import type { Picture, Rectangle } from '../../image/picture.ts';
 import { wholeOf } from '../../image/regions.ts';
 import { createGrid } from '../../kernels/grid.ts';
 import type { Pointer } from '../../kernels/heap.ts';
@@ -12,7 +12,7 @@ import { Planes } from '../../kernels/planes.ts';
 import type { SolverSpace } from '../../kernels/solver-space.ts';
 import type { Luminance } from '../luminance.ts';
 import type { Plane } from '../pyramid.ts';
-import { halve, readPlane } from '../pyramid.ts';
+import { halve, placeOfPlane, readPlane } from '../pyramid.ts';
 import type { RegistrationSpace } from '../space.ts';
 
 /** A picture, and the part of it to read. */
@@ -22,6 +22,8 @@ export interface Excerpt extends Luminance {
   readonly fineness?: number;
   /** Its finest level, if that has been read already. */
   readonly plane?: Plane;
+  /** The same, off the heap. It serves only where its size is the level's. */
+  readonly binned?: Picture;
 }
 
 /** Two pictures to be matched, from coarse to fine. */
@@ -76,6 +78,12 @@ export class LevelPair {
 /** Opens one level for the length of some work. Level 0 is the finest. */
 export type LevelOpener = <Output>(level: number, work: (pair: LevelPair) => Output) => Output;
 
+function finestLevel(reader: RegistrationSpace, source: Excerpt, bin: number): Plane {
+  const place = placeOfPlane(source.area, bin);
+  if (source.binned?.width !== place.width) return readPlane(reader, source, source.area, bin);
+  return { ...place, pointer: reader.heap.store(source.binned.data) };
+}
+
 export function withLevels<Output>(
   reader: RegistrationSpace,
   space: SolverSpace,
@@ -88,7 +96,7 @@ export function withLevels<Output>(
   const count = Math.max(1, 1 + Math.floor(Math.log2(shortest / bin / SHORTEST_SIDE)));
   return reader.heap.scoped(() => {
     const [owns, others] = [frame, target].map((source) => {
-      const levels = [source.plane ?? readPlane(reader, source, source.area, bin * (source.fineness ?? 1))];
+      const levels = [source.plane ?? finestLevel(reader, source, bin * (source.fineness ?? 1))];
       while (levels.length < count) levels.push(halve(reader, levels[levels.length - 1]));
       return levels;
     });

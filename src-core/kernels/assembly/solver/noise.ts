@@ -6,10 +6,18 @@ function scramble(word: v128): v128 {
   return v128.xor(twice, i32x4.shr_u(twice, 16));
 }
 
-/** The normal quantile of 24 random bits, by Giles's approximation to the inverse error function. */
-function quantile(bits: v128): v128 {
-  const x = mul(f32x4.convert_i32x4_s(v128.or(i32x4.shr_s(bits, 7), i32x4.splat(1))), all(5.9604645e-8));
-  const depth = mul(log2(mul(sub(all(1), x), sub(x, all(-1)))), all(-0.69314718));
+/** Uniform between −1 and 1, from 24 random bits. */
+function uniform(bits: v128): v128 {
+  return mul(f32x4.convert_i32x4_s(v128.or(i32x4.shr_s(bits, 7), i32x4.splat(1))), all(5.9604645e-8));
+}
+
+/** −ln(1 − x²). */
+function depthOf(x: v128): v128 {
+  return mul(log2(mul(sub(all(1), x), sub(x, all(-1)))), all(-0.69314718));
+}
+
+/** The normal quantile of a uniform x, by Giles's approximation to the inverse error function. */
+function quantile(x: v128, depth: v128): v128 {
   const w = sub(depth, all(2.5));
   let series = mad(all(3.43273939e-7), w, all(2.81022636e-8));
   series = mad(all(-4.39150654e-6), w, mad(all(-3.5233877e-6), w, series));
@@ -40,16 +48,19 @@ export function fillNormal(
   top: i32,
   firstKey: i32,
   secondKey: i32,
+  depths: usize,
 ): void {
+  const end = (<usize>width) << 2;
   for (let y = 0; y < height; y++) {
     const row = out + y * stride;
     let place = i32x4.add(i32x4.splat(firstKey + (top + y) * 100003 + left), i32x4(0, 1, 2, 3));
-    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) {
-      put(row + i, scramble(v128.xor(scramble(place), i32x4.splat(secondKey))));
+    for (let i: usize = 0; i < end; i += 16) {
+      put(row + i, uniform(scramble(v128.xor(scramble(place), i32x4.splat(secondKey)))));
       place = i32x4.add(place, i32x4.splat(4));
     }
-    // Two short loops overlap better in the processor than one long chain of dependent steps.
-    for (let i: usize = 0, end = (<usize>width) << 2; i < end; i += 16) put(row + i, quantile(v128.load(row + i)));
+    // Short loops overlap better in the processor than one long chain of dependent steps.
+    for (let i: usize = 0; i < end; i += 16) put(depths + i, depthOf(v128.load(row + i)));
+    for (let i: usize = 0; i < end; i += 16) put(row + i, quantile(v128.load(row + i), v128.load(depths + i)));
     clearTail(row, width);
   }
 }
