@@ -1,8 +1,8 @@
 import type { BlurEvidence } from '../infer/blur-evidence.ts';
 import { residualNoise } from '../infer/hyperparameters.ts';
-import { cautionFor } from '../model/caution.ts';
+import { cautionFor, isCautious } from '../model/caution.ts';
 import type { ImagingModel } from '../model/imaging-model.ts';
-import { guideModel, withBlur, withOptics } from '../model/imaging-model.ts';
+import { guideModel, withBlur, withNoise, withOptics } from '../model/imaging-model.ts';
 import type { Optics } from '../model/optics/optics.ts';
 import { traitsOf } from '../model/prior/priors.ts';
 import { median } from '../numeric/statistics.ts';
@@ -103,6 +103,12 @@ export async function* estimateCamera(
     if (!freedom || trial > effort.refits) return;
     const movable = held.map((index) => freedom.movable[index]);
     yield* fit.refit({ ...freedom, movable }, freedom.photometric && trial === 1);
+    const { correlation } = fit;
+    const caution = cautionFor(correlation.inTime + correlation.inSpace);
+    if (trial > 1 || !isCautious(fit.model) || caution === 1) return;
+    // More caution than the residuals call for would distrust plain noise, and what it left would pass for less noise.
+    fit = await ProbeFit.open(executor, withNoise(fit.model, { caution }), settings);
+    fit.correlation = correlation;
   }
 
   const trials = searches ? effort.trials : effort.refits + 1;
