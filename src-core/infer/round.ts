@@ -42,11 +42,6 @@ export interface RoundWish extends Pick<Round, 'meanSteps' | 'drawSteps' | 'adap
   readonly admit?: boolean;
 }
 
-interface Pace extends Pick<Effort, 'meanSteps' | 'drawSteps'> {
-  /** If the last round does not, only the leading tiles need take it. */
-  readonly weighsLast: boolean;
-}
-
 /** The most rounds for which one weighing will do: of a short stack, and of a long one, whose estimate settles at once. */
 const FEW_ROUNDS = { short: 3, long: 6 };
 
@@ -69,17 +64,12 @@ function opensAlone(model: ImagingModel): boolean {
 }
 
 /** Round `index` of a warm-up of `count`, from 0. */
-function planRound(
-  model: ImagingModel,
-  { meanSteps, drawSteps, weighsLast }: Pace,
-  index: number,
-  count: number,
-): RoundWish {
+function planRound(model: ImagingModel, { meanSteps, drawSteps }: Effort, index: number, count: number): RoundWish {
   const cautious = isCautious(model);
   const head = index === 0 ? 1 : 0;
   // Weighing visits every frame's pixels, and its weights settle quickly: so ever more rarely.
   const weighsOnce = !cautious && count <= FEW_ROUNDS[model.exposures.length > FIRST_FRAMES ? 'long' : 'short'];
-  const lastWeighed = weighsOnce ? 1 : count - (weighsLast ? 1 : 2);
+  const lastWeighed = weighsOnce ? 1 : count - 1;
   return {
     meanSteps: head && opensAlone(model) ? OPENING_STEPS : meanStepsFor(model, meanSteps) + head,
     drawSteps: drawSteps + head,
@@ -94,7 +84,7 @@ function planRound(
 /** The rounds in which the held frames make the estimate that the others are weighed by, and the fewest after those. */
 const STREAMING_ROUNDS = { before: 2, beforeIfCautious: 4, after: 3 };
 
-function planRounds(model: ImagingModel, effort: Pace, count: number): RoundWish[] {
+function planRounds(model: ImagingModel, effort: Effort, count: number): RoundWish[] {
   if (!hasStreamedFrames(model))
     return Array.from({ length: count }, (_, index) => planRound(model, effort, index, count));
   const before = STREAMING_ROUNDS[isCautious(model) ? 'beforeIfCautious' : 'before'];
@@ -133,7 +123,7 @@ export function planWarmUp(
   const steps = adapts ? effort : EFFORTS.thorough;
   const channels = model.colours.toOutput[0].map((_, channel) => {
     const count = Math.max(adapts ? 0 : LEAST_PLAIN_ROUNDS, channel === 0 ? effort.rounds : effort.chromaRounds);
-    return planRounds(model, { ...steps, weighsLast: tiles <= MANY_TILES[1] }, count);
+    return planRounds(model, steps, count);
   });
   return { channels, meanError: steps.meanError };
 }
