@@ -17,7 +17,8 @@ const STEPS = 10;
 // Counted from the kernels, for each pixel, with a nine-tap blur and three bands: the folded stencil, the blur twice, the
 // prior, the preconditioner and the vector steps.
 const OPERATIONS = 49 + 60 + 12 + 56 + 13;
-const BYTES = 60 + 16 + 16 + 132 + 64;
+// Only whole planes count, since the rows that pass between the bands stay in the cache.
+const BYTES = 44 + 16 + 16 + 24 + 64;
 
 /** The least of many timings, in nanoseconds, since other work can only add to one. */
 function fastest(work: () => void): number {

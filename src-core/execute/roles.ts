@@ -18,7 +18,7 @@ const RESIDENT_BYTES = 400 * 2 ** 20;
 const FEW_TILES = 6;
 /** A run this long is worth watching whole. A shorter one is faster with streamed tiles, which reuse warm memory. */
 const LONG_RUN_SWEEPS = 32;
-const LEAST_RESIDENTS = 16;
+const RESIDENT_QUARTERS = 10;
 
 export function assignRoles(model: ImagingModel, tiles: readonly TileArea[], halo: number, plan: SamplingPlan): Roles {
   const pixels = tiles.reduce((sum, { domain }) => sum + domain.width * domain.height, 0);
@@ -28,12 +28,13 @@ export function assignRoles(model: ImagingModel, tiles: readonly TileArea[], hal
     return { residentTiles: tiles, streamedTiles: [], residentCount: tiles.length };
   }
   // Half is left for the streamed tiles that pass through, and for the quarters' halos.
-  const count = Math.max(1, Math.min(affordable >> 1, LEAST_RESIDENTS, Math.max(2, Math.floor(tiles.length / 8))));
+  const count = Math.max(1, Math.min(affordable >> 1, Math.max(2, Math.floor(tiles.length / 8))));
+  // Resident tiles are quartered, so that this stage too has work for many threads.
   const quartersOf = ({ core }: TileArea): TileArea[] =>
     divide(core, 2, 2).map((part) => tileAround(model, part, halo));
   if (tiles.length > MANY_TILES[1]) {
     // One quarter each of many tiles sees more of the scene than a few whole ones, in less memory.
-    const chosen = scattered(tiles, Math.min(LEAST_RESIDENTS, 4 * count));
+    const chosen = scattered(tiles, Math.min(RESIDENT_QUARTERS, 4 * count));
     return {
       residentTiles: chosen.map((tile) => quartersOf(tile)[0]),
       streamedTiles: tiles.flatMap((tile) => (chosen.includes(tile) ? quartersOf(tile).slice(1) : [tile])),
@@ -41,7 +42,6 @@ export function assignRoles(model: ImagingModel, tiles: readonly TileArea[], hal
     };
   }
   const chosen = scattered(tiles, count);
-  // A few resident tiles are quartered, so that this stage too has work for many threads.
   return {
     residentTiles: chosen.flatMap(quartersOf),
     streamedTiles: tiles.filter((tile) => !chosen.includes(tile)),

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { initialModel } from '../../../src-core/estimate/initial-model.ts';
 import { mapPoint } from '../../../src-core/image/homography.ts';
 import { enlargeBicubic } from '../../../src-core/image/resample.ts';
 import { warpPoint } from '../../../src-core/image/warp.ts';
@@ -97,4 +98,25 @@ test('where no frame can be followed the result rests on the reference alone, an
   const bicubic = enlargeBicubic(stack.frames[0], 2);
   expect(errorIn(result.mean, rigid.truth, lost)).toBeLessThan(errorIn(bicubic, rigid.truth, lost));
   expect(result.report.warnings.join()).toMatch(/Most frames disagree with the result over \d+%/);
+});
+
+test('noise just above the error that a cautious model allows is not trimmed away', async () => {
+  const { stack } = simulate({ rollingShutter: 1, noiseStd: 2.5, bits: 8 }, leaves(168, 144, 3));
+  const { report } = await reconstruct(stack, { preset: 'fast' });
+  expect(report.localMotion).toBe(true);
+  expect(Math.abs(report.noiseStd / 2.5 - 1)).toBeLessThan(0.07);
+});
+
+test('frames that were binned beforehand are followed just as they would have been', async () => {
+  const model = initialModel(await jobOf(simulate({ parallax: 3 }, scene).stack));
+  const [worker] = poolOf(1);
+  const binned = async (exposure, of = exposure) => ({ ...exposure, binned: await worker.binFrame(model, of) });
+  const [reference, other] = [model.exposures[0], model.exposures[4]];
+  const ahead = { ...model, exposures: [await binned(reference)] };
+  for (const coarseness of [1, 2]) {
+    const { mesh } = await worker.startMesh(model, other, coarseness);
+    expect((await worker.startMesh(ahead, await binned(other), coarseness)).mesh).toEqual(mesh);
+  }
+  const swapped = await worker.startMesh(ahead, await binned(other, model.exposures[3]), 1);
+  expect(swapped.mesh).not.toEqual((await worker.startMesh(model, other, 1)).mesh);
 });

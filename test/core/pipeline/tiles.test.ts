@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { initialModel } from '../../../src-core/estimate/initial-model.ts';
+import { assignRoles } from '../../../src-core/execute/roles.ts';
 import { RunState } from '../../../src-core/execute/run-state.ts';
+import { tileOutput } from '../../../src-core/execute/tiling.ts';
 import { intersect } from '../../../src-core/image/picture.ts';
 import { cropPicture } from '../../../src-core/image/resample.ts';
 import { prepare, startReconstruction } from '../../../src-core/pipeline.ts';
@@ -20,6 +22,22 @@ test('resident and streamed tiles cover the output exactly once', () => {
   const output = { x: 0, y: 0, width: result.mean.width, height: result.mean.height };
   expect(tiles.reduce((sum, { core }) => sum + areaOf(intersect(core, output)), 0)).toBe(areaOf(output));
   expect(tiles.every((a) => tiles.every((b) => a === b || areaOf(intersect(a.core, b.core)) === 0))).toBe(true);
+});
+
+test('a very large image is led by small tiles from all over it, and is still covered exactly once', () => {
+  const { model, plan } = preparation;
+  const [{ frame, ...rest }] = model.exposures;
+  const size = { width: 2000, height: 1500 };
+  const vast = { ...model, region: { x: 0, y: 0, ...size }, exposures: [{ ...rest, frame: { ...frame, ...size } }] };
+  const whole = tileOutput(vast, 8);
+  const { residentTiles, streamedTiles, residentCount } = assignRoles(vast, whole, 8, plan);
+  const pixelsIn = (areas) => areas.reduce((sum, { core }) => sum + core.width * core.height, 0);
+  const all = [...residentTiles, ...streamedTiles];
+  expect(pixelsIn(all)).toBe(pixelsIn(whole));
+  const overlap = (a, b) => intersect(a.core, b.core).width * intersect(a.core, b.core).height;
+  expect(all.every((a) => all.every((b) => a === b || overlap(a, b) === 0))).toBe(true);
+  expect(pixelsIn(residentTiles) / pixelsIn(whole)).toBeCloseTo(residentCount / whole.length, 3);
+  for (const axis of ['x', 'y']) expect(new Set(residentTiles.map(({ core }) => core[axis])).size).toBeGreaterThan(6);
 });
 
 test('the intervals hold on the tiles that stream, with their few draws', async () => {
