@@ -5,16 +5,31 @@ import { type Knots, type Mesh, placeAlong } from './mesh.ts';
 
 export type Points = readonly [xs: Float64Array, ys: Float64Array];
 
-/** Where the knots lie, row by row. */
-export function pointsOf({ x, y, spacing, columns, rows }: Knots): Points {
-  const [xs, ys] = [new Float64Array(columns * rows), new Float64Array(columns * rows)];
+/** Lends lists of points, which last until it is next called. Fresh ones for each of a video's frames would fill memory. */
+export type PointLender = (lists: number, length: number) => Points[];
+
+export function createPointLender(): PointLender {
+  let room = new Float64Array(0);
+  return (lists, length) => {
+    if (room.length < 2 * lists * length) room = new Float64Array(2 * lists * length);
+    const axis = (index: number): Float64Array => room.subarray(index * length, (index + 1) * length);
+    return Array.from({ length: lists }, (_, list) => [axis(2 * list), axis(2 * list + 1)]);
+  };
+}
+
+export function copyPoints([xs, ys]: Points, from: Points): void {
+  xs.set(from[0]);
+  ys.set(from[1]);
+}
+
+/** Writes where the knots lie, row by row. */
+export function placeOnKnots([xs, ys]: Points, { x, y, spacing, columns, rows }: Knots): void {
   for (let row = 0, knot = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++, knot++) {
       xs[knot] = x + column * spacing;
       ys[knot] = y + row * spacing;
     }
   }
-  return [xs, ys];
 }
 
 /** In place. */
@@ -49,10 +64,9 @@ export function addInterpolated(
   }
 }
 
-/** The points, each moved by `gain` times the mesh's displacement at its partner in `at`. */
-export function displaced([xs, ys]: Points, gain: number, mesh: Mesh, at: Points): Points {
-  const moved = [xs.slice(), ys.slice()] as const;
-  addInterpolated(moved[0], gain, mesh, mesh.across, at);
-  addInterpolated(moved[1], gain, mesh, mesh.down, at);
-  return moved;
+/** out = the points, each moved by `gain` times the mesh's displacement at its partner in `at`, which is not `out`. */
+export function displace(out: Points, points: Points, gain: number, mesh: Mesh, at: Points): void {
+  copyPoints(out, points);
+  addInterpolated(out[0], gain, mesh, mesh.across, at);
+  addInterpolated(out[1], gain, mesh, mesh.down, at);
 }

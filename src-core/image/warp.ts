@@ -3,7 +3,7 @@ import { invert, mapPoint } from './homography.ts';
 import type { Mesh } from './mesh.ts';
 import { interpolateAt, sourceOf } from './mesh.ts';
 import type { Rectangle } from './picture.ts';
-import { displaced, mapPoints, type Points } from './points.ts';
+import { copyPoints, displace, mapPoints, type PointLender, type Points } from './points.ts';
 import type { Box } from './regions.ts';
 import { mapRegion } from './regions.ts';
 
@@ -22,11 +22,15 @@ export function warpPoint({ homography, mesh }: Warp, x: number, y: number): [nu
 }
 
 /** Where a frame shows some points of the view. Where its mesh folds or tears, that is only roughly so. */
-export function placesInFrame({ homography, mesh }: Warp, [xs, ys]: Points): Points {
-  const rigid = [xs.slice(), ys.slice()] as const;
+export function placesInFrame({ homography, mesh }: Warp, points: Points, lend: PointLender): Points {
+  const [rigid, ...spares] = lend(3, points[0].length);
+  copyPoints(rigid, points);
   mapPoints(invert(homography), rigid);
-  let places: Points = rigid;
-  for (let pass = 0; mesh && pass < UNDISPLACING_PASSES; pass++) places = displaced(rigid, -1, mesh, places);
+  let places = rigid;
+  for (let pass = 0; mesh && pass < UNDISPLACING_PASSES; pass++) {
+    displace(spares[pass % 2], rigid, -1, mesh, places);
+    places = spares[pass % 2];
+  }
   return places;
 }
 

@@ -4,7 +4,15 @@ import type { Homography } from '../../image/homography.ts';
 import { compose, invert, jacobianAt, mapPoint, translation } from '../../image/homography.ts';
 import type { KnotField, Knots, Mesh } from '../../image/mesh.ts';
 import { areaUnder, createMesh, departureOf, forEachKnot } from '../../image/mesh.ts';
-import { addInterpolated, displaced, mapPoints, type Points, pointsOf } from '../../image/points.ts';
+import {
+  addInterpolated,
+  createPointLender,
+  displace,
+  mapPoints,
+  type PointLender,
+  type Points,
+  placeOnKnots,
+} from '../../image/points.ts';
 import { centreOf } from '../../image/regions.ts';
 import type { Warp } from '../../image/warp.ts';
 import { placesInFrame } from '../../image/warp.ts';
@@ -32,8 +40,8 @@ function leadTo({ x, y, spacing, columns, rows, across, down }: Mesh, [xs, ys]: 
   }
 }
 
-/** How far from its place in the view a frame shows each of some knots, once its shift and `turn` are undone. */
-function distortionOf(warp: Warp, knots: Knots, turn: number): Mesh {
+/** How far from its place in the view a frame shows each of some knots, which lie at `points`, once its shift and `turn` are undone. */
+function distortionOf(warp: Warp, turn: number, knots: Knots, points: Points, lend: PointLender): Mesh {
   const toFrame = invert(warp.homography);
   const centre = centreOf(areaUnder(knots));
   const [cosine, sine] = [Math.cos(turn), Math.sin(turn)];
@@ -42,7 +50,7 @@ function distortionOf(warp: Warp, knots: Knots, turn: number): Mesh {
     [cosine, -sine, 0, sine, cosine, 0, 0, 0, 1],
     invert(translation(...mapPoint(toFrame, ...centre))),
   );
-  const seen = placesInFrame(warp, pointsOf(knots));
+  const seen = placesInFrame(warp, points, lend);
   mapPoints(back, seen);
   const distortion = createMesh(knots, false);
   leadTo(distortion, seen);
@@ -70,7 +78,10 @@ export function meanDistortion(
   knots: Knots,
   reach: number,
 ): { mean: Mesh; departures: number[] } {
-  const distortions = frames.map(({ warp, turn }) => distortionOf(warp, knots, turn));
+  const [points] = createPointLender()(1, knots.columns * knots.rows);
+  placeOnKnots(points, knots);
+  const lend = createPointLender();
+  const distortions = frames.map(({ warp, turn }) => distortionOf(warp, turn, knots, points, lend));
   return { mean: meanOfMeshes(distortions, reach), departures: distortions.map(departureOf) };
 }
 
@@ -94,7 +105,8 @@ export function offsetToStillView(warps: readonly Warp[], own: Warp, reference: 
   const total = sumOf(knots, ([, , share]) => share);
   const points = [Float64Array.from(knots, ([x]) => x), Float64Array.from(knots, ([, y]) => y)] as const;
   const weights = Float64Array.from(knots, ([, , share]) => share / total);
-  const placeIn = (warp: Warp): number[] => placesInFrame(warp, points).map((places) => dot(places, weights));
+  const lend = createPointLender();
+  const placeIn = (warp: Warp): number[] => placesInFrame(warp, points, lend).map((places) => dot(places, weights));
   const places = warps.map(placeIn);
   const mean = AXES.map((axis) => sumOf(places, (place) => place[axis]) / places.length);
   const wander = Math.sqrt(sumOf(places, ([x, y]) => (x - mean[0]) ** 2 + (y - mean[1]) ** 2) / places.length);
@@ -120,17 +132,19 @@ export interface ViewChange {
 
 /** Changes some frames' fits, in place, so that they lead to the next view. */
 export function changeView(frames: readonly BentFrame[], change: ViewChange): void {
-  for (const frame of frames) changeViewOf(frame, change);
+  const lend = createPointLender();
+  for (const frame of frames) changeViewOf(frame, change, lend);
 }
 
-function changeViewOf({ homography, fit: { mesh, shading } }: BentFrame, change: ViewChange): void {
-  const seen = pointsOf(mesh);
+function changeViewOf({ homography, fit: { mesh, shading } }: BentFrame, change: ViewChange, lend: PointLender): void {
+  const [seen, places] = lend(2, mesh.across.length);
+  placeOnKnots(seen, mesh);
   for (let knot = 0; knot < mesh.across.length; knot++) {
     seen[0][knot] += mesh.across[knot];
     seen[1][knot] += mesh.down[knot];
   }
   mapPoints(homography, seen);
-  const places = displaced(seen, 1, change.distortion, seen);
+  displace(places, seen, 1, change.distortion, seen);
   addInterpolated(shading.values, -1, change.shading, change.shading.values, places);
   mapPoints(invert(homography), places);
   leadTo(mesh, places);
