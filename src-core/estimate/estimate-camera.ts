@@ -85,11 +85,15 @@ export async function* estimateCamera(
   const plain = guideModel(heldAlone(given, held));
   let fit = await ProbeFit.open(executor, searches ? withOptics(plain, blur.trial) : plain, settings);
 
+  async function reopen(model: ImagingModel): Promise<void> {
+    const { correlation } = fit;
+    fit = await ProbeFit.open(executor, model, settings);
+    fit.correlation = correlation;
+  }
+
   async function* takeTrial(trial: number): AsyncGenerator<void, void> {
     if (streams && freedom && trial === effort.refits + 1) {
-      const { correlation } = fit;
-      fit = await ProbeFit.open(executor, withStreamed(fit, given, held), settings);
-      fit.correlation = correlation;
+      await reopen(withStreamed(fit, given, held));
       yield* fit.improve(false);
       // The noise of a few frames would hide some of the blur that all of them show.
       await fit.admit(yield* measureStreamed(fit, freedom));
@@ -103,12 +107,10 @@ export async function* estimateCamera(
     if (!freedom || trial > effort.refits) return;
     const movable = held.map((index) => freedom.movable[index]);
     yield* fit.refit({ ...freedom, movable }, freedom.photometric && trial === 1);
-    const { correlation } = fit;
-    const caution = cautionFor(correlation.inTime + correlation.inSpace);
-    if (trial > 1 || !isCautious(fit.model) || caution === 1) return;
+    if (trial > 1 || !isCautious(fit.model)) return;
+    const caution = cautionFor(fit.correlation.inTime + fit.correlation.inSpace);
     // More caution than the residuals call for would distrust plain noise, and what it left would pass for less noise.
-    fit = await ProbeFit.open(executor, withNoise(fit.model, { caution }), settings);
-    fit.correlation = correlation;
+    if (caution !== 1) await reopen(withNoise(fit.model, { caution }));
   }
 
   const trials = searches ? effort.trials : effort.refits + 1;

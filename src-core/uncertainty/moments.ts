@@ -54,7 +54,7 @@ export function momentsOf(
   const pooledDraws = exact && draws > 0 ? distinct * Math.max(1, wantedDraws(draws) / draws) : 0;
   const [mean, variance] = [planes.create(), planes.create()];
   return planes.borrow(3, ([model, even, odd]) => {
-    const read = (squaredError: number): Moments => {
+    const finish = (squaredError: number): Moments => {
       planes.fill(model, 1);
       const sampled = planes.dotWithin(variance, model, area);
       widen(variance);
@@ -66,7 +66,7 @@ export function momentsOf(
     planes.multiply(model, model, model);
     if (draws === 0) {
       planes.copy(variance, model);
-      return read(Number.NaN);
+      return finish(Number.NaN);
     }
     [even, odd].forEach((squares, half) => {
       if (counts[half] === 0) return;
@@ -80,13 +80,13 @@ export function momentsOf(
       planes.combine(mean, 1, mean, 1, even);
       planes.multiply(even, even, even);
       planes.combine(variance, 1, variance, -1, even);
-      return read(Number.NaN);
+      return finish(Number.NaN);
     }
-    if (counts.includes(0)) return read(Number.NaN);
+    if (counts.includes(0)) return finish(Number.NaN);
     planes.combine(even, 1, even, -1, odd);
     planes.divide(even, even, variance);
     // With equal halves, they differ by twice the whole's error in the variance. A deviation has half the variance's.
     const share = (counts[0] * counts[1]) / (2 * draws) ** 2;
-    return read((share * planes.dotWithin(even, even, area)) / (area.width * area.height));
+    return finish((share * planes.dotWithin(even, even, area)) / (area.width * area.height));
   });
 }

@@ -129,7 +129,8 @@ export async function* estimateMotion(
   const isLarge = given.region.width * given.region.height > LARGE_FRAME;
   const scale = isLarge ? 1 : SCALE;
   let model = withBlur({ ...guideModel(given), scale }, { shapes: [opticalBlur(BLUR ** 2, scale)] });
-  model = yield* atShare(0, withBinnedFrames(model, [model.reference, ...nearestTo(model.reference, others)], pool));
+  const nearest = nearestTo(model.reference, others);
+  model = yield* atShare(0, withBinnedFrames(model, [model.reference, ...nearest], pool));
   const meshes = new Meshes(model, pool);
   const isForced = settings.motion === 'local' || settings.view === 'average';
   const maybeBent =
@@ -138,8 +139,7 @@ export async function* estimateMotion(
   // A subject that walks bends in ways that look like air.
   const wish = settings.view === 'auto' && job.alignment.subject ? 'reference' : settings.view;
   const view = maybeBent ? yield* atShare(0, findView(meshes, model, others, wish)) : 'reference';
-  const nearest = view === 'average' ? [] : nearestTo(model.reference, others);
-  meshes.flows = yield* atShare(0.05, findFlows(model, pool, nearest, effort.hurriesFlows));
+  meshes.flows = yield* atShare(0.05, findFlows(model, pool, view === 'average' ? [] : nearest, effort.hurriesFlows));
   if (!maybeBent && meshes.flows.size === 0) return given;
 
   const started = new Set([...meshes.flows.keys(), ...meshes.fits.keys()]);
